@@ -1,0 +1,46 @@
+"""Run all methods that apply at a point, against a reference with more digits."""
+
+import math
+import time
+from typing import Any, NamedTuple
+
+from integrals.digits import PreciseValues
+from integrals.methods import METHODS
+from integrals.point import Point
+from integrals.precise import MAX_DIGITS, precise_masters
+
+
+class Trial(NamedTuple):
+    """`difference` is log₁₀ of the relative difference from the reference, by integral, poles aside."""
+
+    values: PreciseValues
+    seconds: float
+    difference: dict[str, float]
+    within_errors: bool
+
+
+def _log2_distance(a: Any, b: Any) -> float:
+    return (Point.of(a) - Point.of(b)).log2_abs()
+
+
+def compare_methods(
+    t: Point, digits: int, names: tuple[str, ...], *, below_cut: bool = False
+) -> dict[str, Trial]:
+    reference = precise_masters(t, min(digits + 10, MAX_DIGITS), "ode", names=names, below_cut=below_cut)
+    trials = {}
+    for name, method in METHODS.items():
+        covered = [integral for integral in names if integral in method.coverage(t.upper(), digits)]
+        if not covered or digits > method.MAX_DIGITS:
+            continue
+        start = time.perf_counter()
+        values = precise_masters(t, digits, name, names=covered, below_cut=below_cut)
+        seconds = time.perf_counter() - start
+        difference, within_errors = {}, True
+        for key in (key for key in covered if reference.errors[key] < math.inf):
+            gap = _log2_distance(values[key], reference[key])
+            difference[key] = (
+                (gap - _log2_distance(reference[key], 0)) * math.log10(2) if gap > -math.inf else gap
+            )
+            within_errors &= gap <= _log2_distance(values.errors[key], -reference.errors[key]) + 1e-9
+        trials[name] = Trial(values, seconds, difference, within_errors)
+    return trials

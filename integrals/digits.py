@@ -1,0 +1,123 @@
+"""High-precision results as mpmath numbers with error bounds, and as decimal text."""
+
+import math
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from typing import Any
+
+import mpmath
+from flint import acb, arb
+from mpmath.libmp import from_man_exp
+
+from integrals.balls import Balls, bits_for, working_bits
+from integrals.point import exact_real
+
+# Results carry this many bits beyond the digits asked for, so that those round correctly.
+SPARE_BITS = 20
+
+
+class Named(Mapping[str, Any]):
+    """Read-only values by name: `x.E1` and `x["E1"]` are the same."""
+
+    def __init__(self, values: Mapping[str, Any]) -> None:
+        self._values = dict(values)
+
+    def __getitem__(self, name: str) -> Any:
+        return self._values[name]
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        if name not in self._values:
+            raise AttributeError(f"{name} was not computed; this result holds {', '.join(self._values)}")
+        return self._values[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(f'{name}={value}' for name, value in self.items())})"
+
+
+class PreciseValues(Named):
+    """mpmath complex numbers by name, right to `digits` digits of their modulus.
+
+    `errors` bounds the modulus of each error, and `method` names the method used.
+    A pole is inf + nan·i with an infinite error.
+    """
+
+    def __init__(self, balls: Balls, digits: int, method: str) -> None:
+        pairs = {name: to_mpmath(ball, digits) for name, ball in balls.items()}
+        super().__init__({name: value for name, (value, _) in pairs.items()})
+        self.errors = Named({name: error for name, (_, error) in pairs.items()})
+        self.digits = digits
+        self.method = method
+
+    def text(self, name: str) -> dict[str, str]:
+        """Decimal strings "re", "im" and "error"; the error includes their rounding."""
+        return decimal_text(self[name], self.errors[name], self.digits)
+
+
+def _raw(exact: arb) -> Any:
+    mantissa, exponent = exact.man_exp()
+    return from_man_exp(int(mantissa), int(exponent))
+
+
+def to_mpmath(ball: acb | None, digits: int) -> tuple[Any, Any]:
+    """Value and error bound, built without mpmath's rounding to its global precision."""
+    if ball is None:
+        return mpmath.mpc("inf", "nan"), mpmath.inf
+    with working_bits(bits_for(digits) + SPARE_BITS):
+        real, imag = +ball.real, +ball.imag
+        # A part that cannot be told from zero has no digits to show.
+        shown = [arb(0) if part.contains(0) else part.mid() for part in (real, imag)]
+    with working_bits(30):
+        error = ((real - shown[0]).abs_upper() + (imag - shown[1]).abs_upper()).abs_upper()
+    return mpmath.mp.make_mpc(tuple(map(_raw, shown))), mpmath.mp.make_mpf(_raw(error))
+
+
+def _decade(x: Fraction) -> int:
+    """⌊log₁₀ x⌋."""
+    guess = math.floor(math.log10(x.numerator) - math.log10(x.denominator))
+    return guess + (x >= Fraction(10) ** (guess + 1)) - (x < Fraction(10) ** guess)
+
+
+def _write(count: int, place: int) -> str:
+    """count · 10^place, with every digit of count."""
+    if count == 0:
+        return "0"
+    sign, figures = "-" * (count < 0), str(abs(count))
+    exponent = place + len(figures) - 1
+    if place > 0 or exponent < -4:
+        return f"{sign}{figures[0]}{'.' * (len(figures) > 1)}{figures[1:]}e{exponent}"
+    figures = figures.rjust(1 - place, "0")
+    return sign + (f"{figures[:place]}.{figures[place:]}" if place else figures)
+
+
+def decimal_text(value: Any, error: Any, digits: int, *, every_digit: bool = False) -> dict[str, str]:
+    """Each part to `digits` significant digits, or to fewer if it is too small for the error to support them.
+
+    With `every_digit`, digits below the error are kept.
+    """
+    if not mpmath.isfinite(error):
+        return {"re": "inf", "im": "nan", "error": "inf"}
+    bound = exact_real(error)
+    text, rounding = {}, Fraction(0)
+    for key, part in (("re", exact_real(value.real)), ("im", exact_real(value.imag))):
+        place = _decade(abs(part)) - digits + 1 if part else 0
+        if bound and part and not every_digit:
+            place = max(place, _decade(2 * bound) + 1)
+        count = round(part / Fraction(10) ** place)
+        if abs(count) == 10**digits:
+            count, place = count // 10, place + 1
+        text[key] = _write(count, place)
+        rounding += abs(part - count * Fraction(10) ** place)
+    total = bound + rounding
+    if not total:
+        return text | {"error": "0"}
+    place = _decade(total) - 1
+    figures = str(math.ceil(total / Fraction(10) ** place))
+    return text | {"error": f"{figures[0]}.{figures[1]}e{place + len(figures) - 1}"}

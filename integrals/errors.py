@@ -1,0 +1,41 @@
+"""The exception and the warning that users meet, and helpers that word their messages."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """The input is malformed, or asks for a number that cannot be given. The message names the cause."""
+
+
+class InputWarning(UserWarning):
+    """The input is usable, but may not be what was meant."""
+
+
+def brief(value: object) -> str:
+    """Quote a user's value, short enough for a one-line message."""
+    if isinstance(value, list | tuple | set):
+        return "a list"
+    if isinstance(value, dict):
+        return "a section"
+    if isinstance(value, int) and value.bit_length() > 200:
+        return "a huge integer"
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def suggestion(word: object, choices: Iterable[str]) -> str:
+    """The mend for an unknown name: the closest choice, or all of them."""
+    by_lower = {choice.lower(): choice for choice in choices}
+    close = difflib.get_close_matches(str(word).lower()[:80], by_lower, n=1)
+    if close:
+        return f"did you mean {by_lower[close[0]]!r}?"
+    return "choose from " + ", ".join(by_lower.values())
+
+
+def whole_number(value: object, name: str, lowest: int, highest: int) -> int:
+    """Check a count such as `digits` against its stated limits."""
+    index = getattr(value, "__index__", None)
+    if index is None or isinstance(value, bool) or not lowest <= index() <= highest:
+        raise InputError(f"{name} must be a whole number from {lowest} to {highest}, not {brief(value)}")
+    return int(index())

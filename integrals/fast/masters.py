@@ -1,0 +1,43 @@
+"""The nine master integrals in double precision."""
+
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from numpy.typing import ArrayLike
+
+from integrals.fast.arguments import number_array
+from integrals.fast.table import Table
+
+TABLE_PATH = Path(__file__).with_name("masters.npz")
+RELATIVE_ERROR = 1e-13
+
+
+class Masters(NamedTuple):
+    """complex128 scalars or arrays of the shape of t. E4, E5 and E6 are the paper's barred integrals."""
+
+    J1: Any
+    J2: Any
+    J3: Any
+    E1: Any
+    E2: Any
+    E3: Any
+    E4: Any
+    E5: Any
+    E6: Any
+
+
+@cache
+def _table() -> Table:
+    return Table.load(TABLE_PATH)
+
+
+def masters(t: ArrayLike) -> Masters:
+    """The master integrals at real or complex t = q²/M² with |t| ≤ 1e12, to 1e-13 relative.
+
+    Real t means t + i0. At a pole (E6 at 4; E2 and E3 at 16) the value is complex(inf, nan).
+
+    >>> print(f"{masters(-2).E1.real:.12f}")
+    -8.134069019066
+    """
+    return Masters(*_table().checked(number_array(t, "t")))

@@ -1,0 +1,45 @@
+"""E1, E2, E3 from elliptic polylogarithms at sixth roots of unity (sec:polylog)."""
+
+from flint import acb, arb
+
+from integrals import maps
+from integrals.balls import Balls, power_tail, terms_needed, widen
+from integrals.methods import elliptic
+from integrals.point import Point
+
+DOMAIN = elliptic.NOME_DOMAIN
+MAX_DIGITS = 300
+LOST_BITS = 36
+
+# eq:Hbball-def: the weight of z = exp(iπk/3), by k.
+_WEIGHTS = {1: 24, 2: 21, 3: 8, 0: 7}
+
+
+def coverage(t: Point, digits: int) -> tuple[str, ...]:
+    return elliptic.nome_coverage(t)
+
+
+def _elliptic_polylogs(tau: acb, k: int) -> list[acb]:
+    """eq:ELi3-def, eq:ELi2-def and eq:ELi1-def, with log z = iπk/3."""
+    log_q, log_z = maps.log_q(tau), acb(0, arb.pi() * k / 3)
+    z = (acb(k) / 3).exp_pi_i()
+    size = maps.tau_to_q(tau).abs_upper()
+    count = terms_needed(size, 2)
+    sums = [
+        z.polylog(3) + log_z**3 / 12 - log_q * log_z**2 / 24 + log_q**3 / 720,
+        -(log_z**2) / 24 + log_q**2 / 240,
+        log_q / 120,
+    ]
+    for n in range(1, count):
+        power = maps.tau_to_q(n * tau)
+        for order in range(3):
+            sums[order] += n**order * ((power * z).polylog(3 - order) + (power / z).polylog(3 - order))
+    # |Liᵣ(x)| ≤ |x|/(1 − |x|).
+    return [widen(total, 2 * power_tail(size, 2, count) / (1 - size**count)) for total in sums]
+
+
+def evaluate(t: Point) -> Balls:
+    tau = maps.point_to_tau(t)
+    weighted = [[weight * value for value in _elliptic_polylogs(tau, k)] for k, weight in _WEIGHTS.items()]
+    h3, h2, h1 = (sum(column) for column in zip(*weighted, strict=True))
+    return elliptic.assemble(t, tau, elliptic.eta_log_derivatives(tau), elliptic.brackets(tau, h3, h2, h1))

@@ -1,0 +1,63 @@
+"""The Taylor series around t = 0, with a proved tail bound.
+
+All coefficients of E1 have one sign, and so have those of each Jₙ. Hence they are at most |E1(16)| 16⁻ᵏ <
+19 · 16⁻ᵏ and |Jₙ(4)| 4⁻ᵏ ≤ 48 · 4⁻ᵏ. That keeps those of the source S₅ below 5000 · 4⁻ᵏ, and by induction in
+its recurrence those of Ē5 below 1000 · 4⁻ᵏ.
+"""
+
+import math
+
+from flint import acb, acb_poly, ctx
+
+from integrals import origin, relations
+from integrals.balls import Balls, bits_for, power_tail, terms_needed, widen
+from integrals.laurent import Series
+from integrals.point import Point
+from integrals.relations import Constants
+
+MAX_TERMS = 20_000
+DOMAIN = f"|t| < 4, or |t| < 16 for E1–E3, as far as {MAX_TERMS} terms reach the digits"
+MAX_DIGITS = 1000
+LOST_BITS = 16
+
+SUNSET_BOUND = 19
+BUBBLE_RADIUS_BOUND = 1000
+
+
+def _reaches(t: Point, radius: int, digits: int) -> bool:
+    return (math.log2(radius) - t.log2_abs()) * MAX_TERMS > bits_for(digits) + 128
+
+
+def coverage(t: Point, digits: int) -> tuple[str, ...]:
+    if _reaches(t, 4, digits):
+        return relations.NAMES
+    return (*relations.SUNSETS, *relations.EXTRAS) if _reaches(t, 16, digits) else ()
+
+
+def evaluate(t: Point) -> Balls:
+    if t.is_at(0):
+        exact = {name: origin.exact_series(relations.formula_of(name), 0) for name in relations.MASTERS}
+        return {name: acb(origin.to_ball(origin.to_coefficient(series, 0))) for name, series in exact.items()}
+    x = t.ball()
+    if not _reaches(t, 4, 0):
+        length = _length(x, 16)
+        sums = (_sum(series, x, length, 16, SUNSET_BOUND) for series in origin.sunset_balls(length))
+        return relations.sunsets(x, *sums)
+    length = _length(x, 4)
+    sums = (
+        _sum(series, x, length, 4, BUBBLE_RADIUS_BOUND) for series in origin.basis_balls(length, ctx.prec)
+    )
+    return origin.masters(x, origin.Basis(*sums), Constants.balls())
+
+
+def _length(x: acb, radius: int) -> int:
+    """Rounded up, so that neighbouring points share their coefficients."""
+    length = terms_needed(x.abs_upper() / radius, 2) + 4
+    return length + -length % 16
+
+
+def _sum(series: Series, x: acb, length: int, radius: int, bound: int) -> acb:
+    terms = [series.coefficient(n) for n in range(length)]
+    # In blocks: Horner's rule over all terms would inflate a complex ball by up to √2 a term.
+    blocks = (x**start * acb_poly(terms[start : start + 16])(x) for start in range(0, length, 16))
+    return widen(sum(blocks, acb(0)), bound * power_tail(x.abs_upper() / radius, 2, length))

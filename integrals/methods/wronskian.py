@@ -1,0 +1,52 @@
+"""Ē5 and Ē6 on the whole plane, eq:E5-everywhere.
+
+The contour is the straight line in τ from τ⋆ = i/√12. It stays on the side of the cut that t is on, and
+spreads the singularities at t = 0 and ∞ out logarithmically, so it serves for the bubble terms too.
+"""
+
+from functools import lru_cache
+
+from flint import acb, arb, ctx
+
+from integrals import maps, quadrature
+from integrals.balls import Balls
+from integrals.methods import elliptic, wronskian_real, wronskian_terms
+from integrals.methods.wronskian_terms import QUADRATURE_GUARD, Integrals
+from integrals.point import Point
+
+DOMAIN = elliptic.NOME_DOMAIN
+MAX_DIGITS = 150
+LOST_BITS = 64
+
+_STAR = Point.of(-2)
+
+
+def coverage(t: Point, digits: int) -> tuple[str, ...]:
+    return wronskian_terms.COVERED if elliptic.nome_coverage(t) else ()
+
+
+@lru_cache(maxsize=16)
+def star_values(bits: int) -> Integrals:
+    """eq:star-values at β = √3, to the working precision `bits`."""
+    return wronskian_real.integrals_from_origin(_STAR)
+
+
+def evaluate(t: Point) -> Balls:
+    start = acb(0, 1 / arb(12).sqrt())
+    span = maps.point_to_tau(t) - start
+
+    def integrand(s: arb) -> Integrals:
+        tau = start + s * span
+        here = maps.tau_to_t(tau)
+        xi = maps.t_to_beta(here, here - 4)
+        eta1, eta2, eta3, eta6 = maps.etas(tau)
+        minus_dt = ((eta1 * eta2) ** 4 + 9 * (eta3 * eta6) ** 4) / (eta1 * eta2 * eta3 * eta6)
+        # dβ/dτ; the paper's lacks the factor −4.
+        jacobian = acb(0, -4 * arb.pi()) * minus_dt / (xi * here)
+        return wronskian_terms.integrands(here, xi, tau, span * jacobian)
+
+    totals = star_values(ctx.prec)
+    if t != _STAR:
+        contour = quadrature.unit_interval(integrand, ctx.prec - QUADRATURE_GUARD)
+        totals = Integrals(*(a + b for a, b in zip(totals, contour, strict=True)))
+    return wronskian_terms.assemble(t, totals)

@@ -1,0 +1,43 @@
+"""Ē5 and Ē6 by the Wrońskian along the real t line (sec:spacelike), from t = 0."""
+
+from flint import acb, arb, ctx
+
+from integrals import maps, quadrature
+from integrals.balls import Balls
+from integrals.methods import wronskian_terms
+from integrals.methods.wronskian_terms import QUADRATURE_GUARD, Integrals
+from integrals.point import Point
+
+DOMAIN = "real t < 4 other than 0"
+MAX_DIGITS = 150
+LOST_BITS = 64
+
+
+def coverage(t: Point, digits: int) -> tuple[str, ...]:
+    return wronskian_terms.COVERED if t.im == 0 and t.re < 4 and t.re != 0 else ()
+
+
+def integrals_from_origin(t: Point) -> Integrals:
+    """−∫ from β to ∞, with ξ = coth y below t = 0 and ξ = i/sinh y above.
+
+    In y the integrands are analytic at t = 0, so the paper's series tail is not needed.
+    """
+    spacelike = t.re < 0
+    end = (-t.ball() / 4 if spacelike else -t.ball() / (t - 4).ball()).sqrt().asinh()
+
+    def integrand(s: arb) -> Integrals:
+        sinh, cosh = (s * end).sinh_cosh()
+        if spacelike:
+            here, below_threshold = -4 * sinh**2, 4 * cosh**2
+            xi, slope = cosh / sinh, -1 / sinh**2
+        else:
+            here, below_threshold = 4 * (sinh / cosh) ** 2, 4 / cosh**2
+            xi, slope = acb(0, 1) / sinh, acb(0, -1) * cosh / sinh**2
+        tau = maps.t_to_tau(-here, below_threshold, 16 - here)
+        return wronskian_terms.integrands(here, xi, tau, end * slope)
+
+    return Integrals(*quadrature.unit_interval(integrand, ctx.prec - QUADRATURE_GUARD))
+
+
+def evaluate(t: Point) -> Balls:
+    return wronskian_terms.assemble(t, integrals_from_origin(t))

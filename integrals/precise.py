@@ -1,0 +1,138 @@
+"""The integrals to any number of digits: choose a method, check its domain, raise the precision as needed."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from flint import acb
+
+from integrals import relations
+from integrals.balls import Balls, bits_for, refine
+from integrals.digits import SPARE_BITS, PreciseValues
+from integrals.errors import InputError, brief, suggestion, whole_number
+from integrals.methods import METHODS, Method, ode
+from integrals.ode.system import SINGULAR_POINTS
+from integrals.point import Point
+from integrals.relations import Constants, Formula
+
+MAX_DIGITS = 1000
+MAX_DERIVATIVE = 20
+MAX_DECADES = 400
+
+_WITHOUT_TWO_PION_CUT = (*relations.SUNSETS, *relations.EXTRAS)
+
+
+def precise_masters(
+    t: Any,
+    digits: int = 30,
+    method: str = "auto",
+    *,
+    names: Iterable[str] | None = None,
+    derivative: int = 0,
+    below_cut: bool = False,
+) -> PreciseValues:
+    """The master integrals at one point t = q²/M², as mpmath numbers with `errors`.
+
+    t is an int, float, complex, Fraction, str or mpmath number, and is read exactly. Real t means t + i0,
+    or t − i0 with `below_cut`. `names` defaults to those of J1 … E6 that the method covers; E0 and the
+    four-dimensional E0bar … E3bar can be named too. `derivative=n` gives dⁿ/dtⁿ.
+
+    >>> precise_masters("1/3", digits=25).text("E6")["re"]
+    '0.1862903245395734166208537'
+    """
+    point = read_point(t)
+    digits = whole_number(digits, "digits", 1, MAX_DIGITS)
+    derivative = whole_number(derivative, "derivative", 0, MAX_DERIVATIVE)
+    method, wanted = plan(point, digits, method, names, derivative)
+    formulas = {name: relations.formula_of(name) for name in wanted}
+    if method == "ode":
+        return precise_formulas(point, formulas, digits, derivative, below_cut)
+
+    def compute(upper: Point) -> Balls:
+        m = METHODS[method].evaluate(upper)
+        return {name: formula(upper.ball(), m, Constants.balls()) for name, formula in formulas.items()}
+
+    return PreciseValues(_on_sheet(compute, point, digits, METHODS[method], below_cut), digits, method)
+
+
+def precise_formulas(
+    t: Point, formulas: Mapping[str, Formula], digits: int, derivative: int = 0, below_cut: bool = False
+) -> PreciseValues:
+    """Any real-coefficient formulas in the integrals, by the differential equations."""
+    balls = _on_sheet(
+        lambda upper: ode.evaluate_formulas(upper, formulas, derivative), t, digits, ode, below_cut
+    )
+    return PreciseValues(balls, digits, "ode")
+
+
+def read_point(t: Any) -> Point:
+    point = Point.of(t)
+    limit = MAX_DECADES * math.log2(10) + 1
+    if point.log2_abs() > limit:
+        raise InputError(f"t = {brief(t)} is beyond the limit of |t| ≤ 1e{MAX_DECADES}")
+    if any(-math.inf < (point - s).log2_abs() < -limit for s in SINGULAR_POINTS):
+        raise InputError(f"t = {brief(t)} is closer to 0, 4 or 16 than the limit of 1e-{MAX_DECADES}")
+    return point
+
+
+def plan(
+    t: Point, digits: int, method: str, names: Iterable[str] | None = None, derivative: int = 0
+) -> tuple[str, tuple[str, ...]]:
+    """The method to run and the integrals to return, or an immediate refusal."""
+    wanted = None if names is None else checked_names(names)
+    if method == "auto":
+        method = "ode" if derivative else _fastest(t, digits, wanted or relations.MASTERS)
+    if not isinstance(method, str) or method not in METHODS:
+        raise InputError(f"unknown method {brief(method)}; {suggestion(method, ['auto', *METHODS])}")
+    chosen, mend = METHODS[method], "use method 'ode' or 'auto'"
+    covered = chosen.coverage(t.upper(), digits)
+    if not covered:
+        raise InputError(f"method {method!r} does not reach this t: its domain is {chosen.DOMAIN}; {mend}")
+    if digits > chosen.MAX_DIGITS:
+        raise InputError(f"method {method!r} is limited to {chosen.MAX_DIGITS} digits; {mend}")
+    if derivative and method != "ode":
+        raise InputError(f"method {method!r} gives no derivatives; {mend}")
+    if wanted and (missing := [name for name in wanted if name not in covered]):
+        raise InputError(f"method {method!r} does not give {', '.join(missing)} at this t; {mend}")
+    return method, wanted or tuple(name for name in relations.MASTERS if name in covered)
+
+
+def checked_names(names: Iterable[str]) -> tuple[str, ...]:
+    wanted = (names,) if isinstance(names, str) else tuple(names)
+    if not wanted:
+        raise InputError("names is empty; name at least one integral")
+    for name in wanted:
+        if name not in relations.NAMES:
+            raise InputError(f"unknown integral {brief(name)}; {suggestion(name, relations.NAMES)}")
+    return wanted
+
+
+def _fastest(t: Point, digits: int, names: tuple[str, ...]) -> str:
+    """By the timings in docs/methods.md."""
+    if t.log2_abs() <= 1:
+        return "series"
+    for method in ("bubbles", "eisenstein"):
+        if set(names) <= set(METHODS[method].coverage(t.upper(), digits)):
+            return method
+    return "ode"
+
+
+def _on_sheet(
+    compute: Callable[[Point], Balls], t: Point, digits: int, method: Method, below_cut: bool
+) -> Balls:
+    """Compute in the upper half-plane, and reflect if need be."""
+
+    def real_below_threshold() -> Balls:
+        balls = compute(t.upper())
+        for name, ball in balls.items():
+            if ball is not None and t.im == 0 and t.re <= (16 if name in _WITHOUT_TWO_PION_CUT else 4):
+                balls[name] = acb(ball.real)
+        return balls
+
+    # The relations between the integrals cancel about one power of |t| and of each distance to 0, 4, 16.
+    closeness = [-(t - s).log2_abs() for s in SINGULAR_POINTS if not t.is_at(s)]
+    lost = sum(max(bits, 0) for bits in (t.log2_abs(), *closeness))
+    balls = refine(real_below_threshold, bits_for(digits) + SPARE_BITS, method.LOST_BITS + round(1.2 * lost))
+    if t.im < 0 or (below_cut and t.im == 0):
+        return {name: None if ball is None else ball.conjugate(exact=True) for name, ball in balls.items()}
+    return balls

@@ -1,0 +1,98 @@
+"""Conversions between the paper's variables t, β, q, τ and θ (tab:map), to any number of digits."""
+
+from typing import Any
+
+from flint import acb, arb
+
+from integrals import maps
+from integrals.balls import bits_for, refine
+from integrals.digits import SPARE_BITS, to_mpmath
+from integrals.errors import InputError, brief, suggestion, whole_number
+from integrals.point import Point
+from integrals.precise import MAX_DIGITS, read_point
+
+VARIABLES = ("t", "beta", "q", "tau", "theta")
+_MAX_IMAGINARY_TAU = 1000
+
+
+def convert(value: Any, source: str, target: str, digits: int = 30) -> Any:
+    """Convert between "t", "beta", "q", "tau" and "theta"; returns an mpmath number right to `digits`.
+
+    Real t means t + i0. β is the principal √(1 − 4/t), τ lies in the paper's fundamental region, and θ exists
+    for real t only. `value` is read exactly, as in `precise_masters`.
+
+    >>> print(convert(-2, "t", "tau", digits=12).imag)  # 1/√12
+    0.288675134594813
+    """
+    for variable in (source, target):
+        if variable not in VARIABLES:
+            raise InputError(f"unknown variable {brief(variable)}; {suggestion(variable, VARIABLES)}")
+    digits = whole_number(digits, "digits", 1, MAX_DIGITS)
+    x = Point.of(value, source)
+    _check_domain(x, source)
+    if source == "beta" and target != "beta":
+        x, source = _beta_to_t(x), "t"
+    if source == "theta" and x.is_at(0, 4, 16):
+        source = "t"
+
+    def compute() -> dict[str, acb]:
+        if source == target:
+            return {target: x.ball()}
+        return {target: _from_t(read_point(x), target) if source == "t" else _from_modular(x, source, target)}
+
+    number = to_mpmath(refine(compute, bits_for(digits) + SPARE_BITS, 32)[target], digits)[0]
+    return number.real if target == "theta" else number
+
+
+def _check_domain(x: Point, variable: str) -> None:
+    if variable == "tau" and not 1 / _MAX_IMAGINARY_TAU**2 <= x.im <= _MAX_IMAGINARY_TAU:
+        raise InputError(
+            f"tau must lie in the upper half-plane, with Im tau from 1e-6 to {_MAX_IMAGINARY_TAU}"
+        )
+    if variable == "q" and (x.is_at(0) or x.log2_abs() > -1e-6):
+        raise InputError("q must lie inside the unit disk, with 0 < |q| ≤ 0.999999")
+    if variable == "theta" and (x.im != 0 or abs(x.re) > 1e4 or 0 < abs(x.re) < 1e-4):
+        raise InputError("theta must be real: 0, or of a size from 1e-4 to 1e4")
+
+
+def _beta_to_t(beta: Point) -> Point:
+    re, im = 1 - beta.re**2 + beta.im**2, -2 * beta.re * beta.im
+    if re == im == 0:
+        raise InputError("beta = ±1 is t = ∞")
+    norm = re**2 + im**2
+    return Point(4 * re / norm, -4 * im / norm)
+
+
+def _from_t(t: Point, target: str) -> acb:
+    if target == "theta":
+        if t.im != 0:
+            raise InputError("theta exists for real t only")
+        return t.ball() if t.is_at(0, 4, 16) else maps.t_to_theta(t.re)
+    if t.is_at(0):
+        if target == "beta":
+            raise InputError("beta is infinite at t = 0")
+        return acb(target == "q")
+    if target == "beta":
+        beta = maps.point_to_beta(t.upper())
+        return beta.conjugate() if t.im < 0 else beta
+    tau = maps.point_to_tau(t.upper())
+    tau = -tau.conjugate() if t.im < 0 else tau
+    return tau if target == "tau" else maps.tau_to_q(tau)
+
+
+def _from_modular(x: Point, source: str, target: str) -> acb:
+    if target == "theta":
+        raise InputError(
+            f"theta exists for real t only, which a rounded {source} does not give; convert from t"
+        )
+    if source == "theta":
+        tau = maps.theta_to_tau(x.re)
+    else:
+        tau = x.ball() if source == "tau" else x.ball().log() / acb(0, 2 * arb.pi())
+    if target in ("tau", "q"):
+        return tau if target == "tau" else maps.tau_to_q(tau)
+    t = maps.tau_to_t(tau)
+    if target == "t":
+        return t
+    # Where t cannot be told from real, it is t + i0.
+    return maps.t_to_beta(t, t - 4) if t.imag.contains(0) else (1 - 4 / t).sqrt()
