@@ -1,0 +1,17 @@
+"""Constants of nature (CODATA 2022 and the Particle Data Group) and of mathematics."""
+
+ALPHA = 1 / 137.035999177
+HBAR_C = 0.1973269804  # GeV fm
+NANOBARN_PER_INVERSE_GEV2 = HBAR_C**2 * 1e7
+ZETA3 = 1.2020569031595942
+
+LEPTON_MASSES = {"electron": 0.51099895069e-3, "muon": 0.1056583755, "tau": 1.77693}  # GeV
+
+# The mass at which the scale-free l̄ᵢ are quoted by convention, whatever the mass of the run.
+LBAR_MASS = 0.13957  # GeV
+# The point that fixes F₀ when the decay constant follows the mass.
+PHYSICAL_MASS = 0.1349768  # GeV
+PHYSICAL_DECAY_CONSTANT = 0.0922  # GeV
+
+# Above about this energy the ρ meson takes over, and the chiral series of R stops shrinking.
+REACH = 0.6  # GeV
