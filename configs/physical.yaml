@@ -1,0 +1,52 @@
+# Two-flavour chiral perturbation theory at the physical point. These values are the defaults:
+# another config needs only the keys that it changes.
+# Quantities with a dimension carry a unit, and any input may carry an error: 0.273(33) or 0.273 +- 0.033.
+format: 1
+
+pion:                           # the values of HVPpy, the code of arXiv:2603.15252
+  mass: 134.9768 MeV            # the neutral pion
+  decay_constant: 92.2 MeV      # or `chiral`: follow the mass at one loop
+
+lecs:                           # also from HVPpy; l_i = 16 pi^2 l_i^r and rVi = (16 pi^2)^2 r_Vi^r
+  scale: 770 MeV
+  l1: -0.65(10)                 # or the scale-free form, such as lbar1: -0.4(6); likewise l2, l4, l6
+  l2: 0.273(33)
+  l4: 0.92(20)
+  l6: -1.96(7)
+  rV1: -5(8)
+  rV2: 4.0(1.2)
+
+contact:                        # estimates, not fits; the config `matched` fixes them from data instead
+  c1: 0.0675(200) GeV^-2        # rho pole F^2/(M^2 - q^2) with F = 154 MeV and M = 770 MeV; 30 % assumed
+  c1m: 0.0(1) GeV^-4            # taken to be of the size of c2
+  c2: 0.114(34) GeV^-4          # the same rho pole
+
+order: N3LO                     # NLO, NNLO or N3LO
+normalisation: isovector        # or light-connected, which is 10/9 of it
+lepton: muon                    # electron, tau, or a mass
+moments: 4                      # Pi1 to Pi4
+
+a_mu:                           # without a cutoff these diverge at N3LO
+  threshold: {sqrt_s_max: 0.4 GeV}
+  below_500MeV: {sqrt_s_max: 0.5 GeV}
+  low_q2: {q2_max: 0.1 GeV^2}
+  4pi_mixed: {sqrt_s_max: 0.6 GeV, channel: pi+pi-2pi0}
+  4pi_charged: {sqrt_s_max: 0.6 GeV, channel: 2pi+2pi-}
+
+windows:                        # delta defaults to 0.15 fm and t_min to 0.1 fm
+  SD: {t1: 0.4 fm}              # the series does not converge for the four standard windows
+  W: {t0: 0.4 fm, t1: 1.0 fm}
+  LD: {t0: 1.0 fm}
+  W2: {t0: 1.5 fm, t1: 1.9 fm}
+  tail: {t0: 2.8 fm}            # it does for this one
+
+delta_alpha:                    # the running of the coupling, by Q^2
+  low_q2: 0.05 GeV^2
+
+grid:                           # the range of the tables and plots
+  points: 200
+  sqrt_s_max: 0.8 GeV
+  q2_max: 0.4 GeV^2
+  x0_max: 6 fm
+
+plots: [pi_hat, r_ratio, form_factor, correlator, four_pion, a_mu_cutoff, windows, budget]

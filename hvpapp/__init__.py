@@ -1,0 +1,74 @@
+"""Hadronic vacuum polarization in two-flavour chiral perturbation theory through three loops.
+
+The names in `__all__` are the whole public interface. Units are GeV, and fm for Euclidean time;
+t = q²/M², and real t means t + i0. The integrals are those of arXiv:2603.15252.
+
+>>> import hvpapp
+>>> print(f"{hvpapp.load('physical').window(t0=2.8).value:.4e}")
+1.9925e-09
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from hvpapp.version import __version__
+
+if TYPE_CHECKING:
+    from hvpapp.config.loading import load
+    from hvpapp.figures.catalogue import plot
+    from hvpapp.results_file import read_results
+    from integrals.errors import InputError, InputWarning
+    from integrals.fast.masters import masters
+    from integrals.precise import precise_masters
+    from integrals.variables import convert
+    from observables.model import Model
+    from observables.parts import pi_bar_parts
+    from observables.precise import precise_pi_bar_parts
+    from observables.result import Result
+    from observables.series import exact_series
+
+__all__ = [
+    "InputError",
+    "InputWarning",
+    "Model",
+    "Result",
+    "__version__",
+    "convert",
+    "exact_series",
+    "load",
+    "masters",
+    "pi_bar_parts",
+    "plot",
+    "precise_masters",
+    "precise_pi_bar_parts",
+    "read_results",
+]
+
+# Imported on first use, so that `import hvpapp` and `hvpapp --help` cost nothing.
+_HOMES = {
+    "InputError": "integrals.errors",
+    "InputWarning": "integrals.errors",
+    "Model": "observables.model",
+    "Result": "observables.result",
+    "convert": "integrals.variables",
+    "exact_series": "observables.series",
+    "load": "hvpapp.config.loading",
+    "masters": "integrals.fast.masters",
+    "pi_bar_parts": "observables.parts",
+    "plot": "hvpapp.figures.catalogue",
+    "precise_masters": "integrals.precise",
+    "precise_pi_bar_parts": "observables.precise",
+    "read_results": "hvpapp.results_file",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'hvpapp' has no attribute {name!r}")
+        globals()[name] = getattr(import_module(_HOMES[name]), name)
+        return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,272 @@
+"""The command line. Each command imports its work when it runs, which keeps `--help` instant."""
+
+import io
+import os
+import sys
+import warnings
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from hvpapp.config.bundled import BUNDLED
+from hvpapp.figures import FIGURE_NAMES
+from hvpapp.version import __version__
+from integrals.errors import InputError, InputWarning
+
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
+)
+
+# Lets -2 and -1+3i through as arguments.
+_SIGNED_ARGUMENTS = {"ignore_unknown_options": True}
+_CONFIG_HELP = f"A YAML file, or one of {', '.join(BUNDLED)}."
+ConfigArgument = Annotated[str, typer.Argument(help=_CONFIG_HELP)]
+SetOption = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change one key; repeatable.")
+]
+OutOption = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
+NoPlotsOption = Annotated[bool, typer.Option("--no-plots", help="Skip the figures.")]
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"hvpapp {__version__}")
+        raise typer.Exit
+
+
+def _refuse_options(words: list[str]) -> None:
+    for word in words:
+        if word.startswith("--"):
+            raise InputError(f"no such option {word}; see --help")
+
+
+@app.callback()
+def _main(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Hadronic vacuum polarization in two-flavour chiral perturbation theory through three loops.
+
+    \b
+    Examples:
+      hvpapp run physical
+      hvpapp amu --sqrt-s-max 0.5GeV
+      hvpapp integrals -2 1/3 2+3i --digits 40
+    """
+
+
+@app.command()
+def run(
+    config: ConfigArgument = "physical",
+    out: OutOption = Path("results"),
+    assignments: SetOption = None,
+    no_plots: NoPlotsOption = False,
+) -> None:
+    """Compute all that a config asks for.
+
+    \b
+    Examples:
+      hvpapp run physical
+      hvpapp run my.yaml --out heavy --set pion.mass=220MeV --set "l6=-1.9(1)"
+    """
+    from hvpapp.commands.run import run
+
+    run(config, out, assignments or [], plots=not no_plots)
+
+
+@app.command()
+def amu(
+    config: ConfigArgument = "physical",
+    q2_max: Annotated[
+        str | None, typer.Option(metavar="X", help="Spacelike cutoff, such as 0.1GeV^2, or inf.")
+    ] = None,
+    sqrt_s_max: Annotated[
+        str | None, typer.Option(metavar="X", help="Timelike cutoff, such as 500MeV, or inf.")
+    ] = None,
+    window: Annotated[
+        str | None, typer.Option(metavar="NAME", help="SD, W, LD, W2 or one from the config.")
+    ] = None,
+    assignments: SetOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """One contribution to a_mu, order by order, with its error budget.
+
+    \b
+    Examples:
+      hvpapp amu charged --sqrt-s-max 0.5GeV
+      hvpapp amu --window tail --set lepton=electron --json
+    """
+    from hvpapp.commands.amu import amu
+
+    amu(config, assignments or [], q2_max, sqrt_s_max, window, as_json=as_json)
+
+
+@app.command(context_settings=_SIGNED_ARGUMENTS)
+def integrals(
+    points: Annotated[list[str], typer.Argument(metavar="T...", help="Values of t = q^2/M^2, read exactly.")],
+    digits: Annotated[
+        int | None, typer.Option(metavar="N", help="Up to 1000. Default: double precision.")
+    ] = None,
+    method: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="auto, ode, series, bubbles, bessel, polylog, eisenstein, poisson, "
+            "wronskian-real or wronskian.",
+        ),
+    ] = None,
+    only: Annotated[str | None, typer.Option(metavar="NAMES", help="Such as E1,E5,E1bar,E0.")] = None,
+    derivative: Annotated[int, typer.Option(metavar="N", help="Give the N-th derivative by t.")] = 0,
+    below_cut: Annotated[bool, typer.Option("--below-cut", help="Real t means t - i0, not t + i0.")] = False,
+    compare: Annotated[
+        bool, typer.Option("--compare", help="Set all methods that apply side by side.")
+    ] = False,
+    jobs: Annotated[int, typer.Option(metavar="N", help="Work on this many points at once.")] = 1,
+    as_json: JsonOption = False,
+) -> None:
+    """The master integrals J1-J3 and E1-E6 at given points.
+
+    \b
+    Examples:
+      hvpapp integrals -2 1/3 2+3i
+      hvpapp integrals 4+1e-30 --digits 100 --json
+      hvpapp integrals 1.5 --compare
+    """
+    _refuse_options(points)
+    from hvpapp.commands.integrals import Request, integrals
+
+    names = None if only is None else tuple(only.replace(",", " ").split())
+    integrals(
+        points,
+        Request(digits, method, names, derivative, below_cut),
+        compare=compare,
+        jobs=jobs,
+        as_json=as_json,
+    )
+
+
+@app.command()
+def series(
+    name: Annotated[str, typer.Argument(help="An integral such as E5, or PiE, PiJ0, PiJ1, PiJ2.")],
+    order: Annotated[int, typer.Argument(help="The highest power of t.")],
+    language: Annotated[str, typer.Option(metavar="NAME", help="mathematica or python.")] = "mathematica",
+) -> None:
+    """The exact Taylor series around t = 0, as text.
+
+    \b
+    Example:
+      hvpapp series E5 8 --language python
+    """
+    from observables.series import exact_series
+
+    print(exact_series(name, order).text(language.lower()))
+
+
+@app.command(context_settings=_SIGNED_ARGUMENTS)
+def scan(
+    words: Annotated[
+        list[str], typer.Argument(metavar="[CONFIG] KEY FROM TO", help="KEY is any numeric key.")
+    ],
+    steps: Annotated[int, typer.Option(metavar="N", help="The number of points, both ends included.")] = 11,
+    only: Annotated[
+        list[str] | None, typer.Option(metavar="RESULT", help="Show and plot this one; repeatable.")
+    ] = None,
+    out: OutOption = Path("scan"),
+    assignments: SetOption = None,
+    no_plots: NoPlotsOption = False,
+) -> None:
+    """The results as a function of one input or cutoff.
+
+    \b
+    Examples:
+      hvpapp scan pion.mass 135MeV 200MeV --set decay_constant=chiral --only window.tail
+      hvpapp scan heavy windows.tail.t0 2fm 4fm --steps 21
+    """
+    _refuse_options(words)
+    from hvpapp.commands.scan import scan
+
+    scan(words, steps, only or [], out, assignments or [], plots=not no_plots)
+
+
+@app.command()
+def plot(
+    names: Annotated[
+        list[str], typer.Argument(metavar="NAME...", help=f"all, or any of {', '.join(FIGURE_NAMES)}.")
+    ],
+    config: Annotated[str, typer.Option("--config", metavar="CONFIG", help=_CONFIG_HELP)] = "physical",
+    out: OutOption = Path("figures"),
+    assignments: SetOption = None,
+) -> None:
+    """Single figures, the paper's included, as PDF, PNG and CSV.
+
+    \b
+    Example:
+      hvpapp plot masters r_ratio --config charged
+    """
+    from hvpapp.commands.plot import plot
+
+    plot(names, config, out, assignments or [])
+
+
+@app.command()
+def init(
+    name: Annotated[
+        str, typer.Argument(help="A bundled config to copy, or the name of the new file.")
+    ] = "physical",
+) -> None:
+    """Write a commented config to edit, as NAME.yaml.
+
+    \b
+    Examples:
+      hvpapp init
+      hvpapp init heavy
+      hvpapp init my_ensemble
+    """
+    from hvpapp.commands.init import init
+
+    init(name)
+
+
+@app.command()
+def check() -> None:
+    """Run the physics identities on this installation.
+
+    Prints each residual, and exits with 1 if any is too large.
+    """
+    from hvpapp.commands.check import check
+
+    if not check():
+        raise typer.Exit(1)
+
+
+def _say(kind: str, message: object) -> None:
+    line = "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(message))
+    print(f"{kind}: {line}", file=sys.stderr)
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    _say("warning", message)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    warnings.showwarning = _show_warning
+    warnings.simplefilter("default", InputWarning)
+    try:
+        try:
+            app(prog_name="hvpapp")
+        finally:
+            sys.stdout.flush()
+    except InputError as error:
+        _say("error", error)
+        sys.exit(2)
+    except OSError as error:
+        # Standard output is full or closed; keep Python from trying it again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _say("error", error)
+        sys.exit(1)

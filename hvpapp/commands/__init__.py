@@ -1,0 +1,1 @@
+"""The work of each command. `hvpapp.cli` declares their arguments."""

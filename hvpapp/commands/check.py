@@ -1,0 +1,23 @@
+"""hvpapp check."""
+
+from hvpapp.identities import IDENTITIES
+from hvpapp.terminal import plain_table, progress, show
+
+
+def check() -> bool:
+    table = plain_table("identity", "residual", "limit", "")
+    failures = 0
+    with progress("check", len(IDENTITIES)) as advance:
+        for name, (compute, limit) in IDENTITIES.items():
+            residual = compute()
+            holds = residual <= limit
+            failures += not holds
+            table.add_row(name, f"{residual:.1e}", f"{limit:.0e}", "ok" if holds else "FAILED")
+            advance()
+    show(
+        table,
+        f"{failures} of {len(IDENTITIES)} identities fail; reinstall hvpapp."
+        if failures
+        else "All identities hold.",
+    )
+    return not failures

@@ -1,0 +1,164 @@
+"""hvpapp integrals."""
+
+import json
+import math
+import os
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from functools import partial
+from multiprocessing import get_context
+from signal import SIG_IGN, SIGINT, signal
+from typing import Any
+
+import numpy as np
+
+from hvpapp.terminal import plain_table, progress, show
+from integrals import precise, relations
+from integrals.comparison import compare_methods
+from integrals.digits import decimal_text
+from integrals.errors import InputError, whole_number
+from integrals.fast.arguments import check_reach
+from integrals.fast.masters import RELATIVE_ERROR, masters
+from integrals.point import Point
+
+Texts = dict[str, dict[str, str]]
+
+_DEFAULT_DIGITS = 30
+_DOUBLE_DIGITS = 15
+
+
+@dataclass(frozen=True)
+class Request:
+    digits: int | None
+    method: str | None
+    names: tuple[str, ...] | None
+    derivative: int
+    below_cut: bool
+
+    @property
+    def is_double(self) -> bool:
+        return self == Request(None, None, None, 0, False)
+
+
+def integrals(typed: Sequence[str], request: Request, *, compare: bool, jobs: int, as_json: bool) -> None:
+    jobs = whole_number(jobs, "--jobs", 1, 1024)
+    points = [precise.read_point(text) for text in typed]
+    if compare and (request.method or request.derivative):
+        raise InputError(
+            "--compare runs every method on the integrals themselves; leave out --method and --derivative"
+        )
+    if request.is_double and not compare:
+        for point in points:
+            check_reach(complex(point) if point.log2_abs() < 1000 else math.inf)
+        outcomes = [_double(point, _DOUBLE_DIGITS if as_json else 12) for point in points]
+    else:
+        digits = _DEFAULT_DIGITS if request.digits is None else request.digits
+        request = replace(request, digits=digits, method=(request.method or "auto").lower())
+        _refuse_early(typed, points, request)
+        outcomes = _in_parallel(partial(_compared if compare else _precise, request), points, jobs)
+
+    if as_json:
+        key = "methods" if compare else "values"
+        print(
+            json.dumps(
+                [{"t": text, key: outcome} for text, outcome in zip(typed, outcomes, strict=True)], indent=1
+            )
+        )
+    else:
+        for text, outcome in zip(typed, outcomes, strict=True):
+            show(f"t = {text}")
+            (_show_comparison if compare else _show_values)(outcome)
+    if compare and not all(trial["within_errors"] for outcome in outcomes for trial in outcome.values()):
+        raise SystemExit("error: two methods disagree by more than their errors")
+
+
+def _refuse_early(typed: Sequence[str], points: Sequence[Point], request: Request) -> None:
+    digits = whole_number(request.digits, "--digits", 1, precise.MAX_DIGITS)
+    derivative = whole_number(request.derivative, "--derivative", 0, precise.MAX_DERIVATIVE)
+    for text, point in zip(typed, points, strict=True):
+        try:
+            precise.plan(point, digits, str(request.method), request.names, derivative)
+        except InputError as error:
+            raise InputError(f"t = {text}: {error}") from None
+
+
+def _in_parallel(work: Callable[[Point], Any], points: Sequence[Point], jobs: int) -> list[Any]:
+    workers = min(jobs, len(points), os.cpu_count() or 1)
+    outcomes = []
+    with ExitStack() as stack, progress("integrals", len(points)) as advance:
+        apply: Any = map
+        if workers > 1:
+            # Ctrl-C reaches the parent alone, which then ends the workers.
+            apply = stack.enter_context(get_context("spawn").Pool(workers, signal, (SIGINT, SIG_IGN))).imap
+        for outcome in apply(work, points):
+            outcomes.append(outcome)
+            advance()
+    return outcomes
+
+
+def _precise(request: Request, t: Point) -> Texts:
+    assert request.digits and request.method
+    values = precise.precise_masters(
+        t,
+        request.digits,
+        request.method,
+        names=request.names,
+        derivative=request.derivative,
+        below_cut=request.below_cut,
+    )
+    return {name: values.text(name) for name in values}
+
+
+def _double(t: Point, digits: int) -> Texts:
+    x = complex(t)
+    distance = min(abs(x - singular) for singular in (0, 4, 16))
+    # Where rounding t to a double would show, or J3 would underflow, the solver steps in.
+    if abs(x) < 1e-90 or (Point.of(x) != t and min(abs(x - 4), abs(x - 16)) < 0.25) or (t.im and not x.imag):
+        return _precise(Request(digits, "auto", None, 0, False), t)
+    # Next to a zero of an integral, its error goes with its size nearby.
+    nearby = masters(np.array([x, x * (1 - 0.02 * distance / abs(x))]))
+    return {
+        name: decimal_text(
+            values[0], RELATIVE_ERROR * np.abs(values).max(), digits, every_digit=digits == _DOUBLE_DIGITS
+        )
+        for name, values in nearby._asdict().items()
+    }
+
+
+def _compared(request: Request, t: Point) -> dict[str, Any]:
+    assert request.digits
+    trials = compare_methods(
+        t, request.digits, request.names or relations.MASTERS, below_cut=request.below_cut
+    )
+    return {
+        method: {
+            "values": {name: trial.values.text(name) for name in trial.values},
+            "agreeing_digits": {
+                name: int(min(-gap, request.digits)) for name, gap in trial.difference.items()
+            },
+            "within_errors": trial.within_errors,
+            "seconds": trial.seconds,
+        }
+        for method, trial in trials.items()
+    }
+
+
+def _show_values(values: Texts) -> None:
+    width = max(len(text["re"]) for text in values.values())
+    for name, text in values.items():
+        imaginary = (
+            "" if text["im"] == "0" else f" {'-' if text['im'][0] == '-' else '+'} {text['im'].lstrip('-')}i"
+        )
+        value = "pole" if text["re"] == "inf" else f"{text['re']:>{width}}{imaginary}  ± {text['error']}"
+        show(f"  {name:<5} {value}")
+
+
+def _show_comparison(trials: dict[str, Any]) -> None:
+    values = trials["ode"]["values"]
+    _show_values(values)
+    table = plain_table("agreeing digits", *values, "time [s]")
+    for method, trial in trials.items():
+        digits = [str(trial["agreeing_digits"].get(name, "-")) for name in values]
+        table.add_row(method, *digits, f"{trial['seconds']:.3f}")
+    show("", table, "")

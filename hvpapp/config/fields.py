@@ -1,0 +1,156 @@
+"""The kinds of value that a config holds, as pydantic types."""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache
+from typing import Annotated, Any, ClassVar
+
+from pydantic import BaseModel, ConfigDict, PlainValidator, model_validator
+
+from hvpapp.config.yaml_reader import fold
+from hvpapp.quantities import Quantity, read_quantity
+from integrals.errors import InputError, brief, suggestion, whole_number
+from observables.constants import LEPTON_MASSES
+from observables.parameters import UNITS, checked_parameter
+from observables.uncertain import checked
+
+MAX_ENTRIES = 100
+MAX_NAME_LENGTH = 80
+
+
+class KeyProblem(InputError):
+    """Raised for a section, about one of its keys."""
+
+    def __init__(self, key: object, message: str) -> None:
+        super().__init__(message)
+        self.key = key
+
+
+class Section(BaseModel):
+    """A part of the config. Keys that are not given are `None`."""
+
+    model_config = ConfigDict(frozen=True, arbitrary_types_allowed=True)
+    other_spellings: ClassVar[Mapping[str, str]] = {}
+
+    @classmethod
+    @cache
+    def spellings(cls) -> dict[str, str]:
+        return {fold(name): name for name in cls.model_fields} | dict(cls.other_spellings)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _spell_keys(cls, given: Any) -> dict[str, Any]:
+        if given is not None and not isinstance(given, Mapping):
+            example = next(iter(cls.model_fields))
+            raise InputError(
+                f"expected keys such as '{example}: …', with a space after the colon, not {brief(given)}"
+            )
+        spelt = {}
+        for key, value in (given or {}).items():
+            name = cls.spellings().get(fold(key))
+            if name is None:
+                raise KeyProblem(key, f"unknown key; {cls.mend(key)}")
+            if name in spelt:
+                raise KeyProblem(key, f"duplicate key, since case does not count; keep one {name}")
+            spelt[name] = value
+        return spelt
+
+    @classmethod
+    def mend(cls, key: object) -> str:
+        return suggestion(key, cls.model_fields)
+
+
+def reader(read: Callable[[Any], Any]) -> PlainValidator:
+    def validate(value: Any) -> Any:
+        if value is None:
+            raise InputError("has no value; give one, or remove the key to use the default")
+        return read(value)
+
+    return PlainValidator(validate)
+
+
+def read_parameter(name: str, value: Any) -> Quantity:
+    quantity = read_quantity(value, UNITS.get(name, ""))
+    checked_parameter(name, quantity.mean)
+    return quantity
+
+
+def parameter(name: str) -> PlainValidator:
+    return reader(lambda value: read_parameter(name, value))
+
+
+def read_bounded(value: Any, unit: str, lowest: float, highest: float) -> Quantity:
+    quantity = read_quantity(value, unit)
+    checked(quantity.mean, "the value", lowest, highest, unit)
+    return quantity
+
+
+def bounded(unit: str, lowest: float, highest: float) -> PlainValidator:
+    return reader(lambda value: read_bounded(value, unit, lowest, highest))
+
+
+def read_cutoff(value: Any, unit: str) -> Quantity:
+    if isinstance(value, str | float) and re.fullmatch(
+        r"\+?\.?(inf(inity)?|∞)( .*)?", str(value).strip().lower()
+    ):
+        return Quantity(math.inf, unit=unit)
+    return read_bounded(value, unit, 1e-100, 1e100)
+
+
+def read_choice(value: Any, choices: Iterable[str]) -> str:
+    for choice in choices:
+        if isinstance(value, str) and fold(value.replace("³", "3")) == fold(choice):
+            return choice
+    raise InputError(f"unknown value {brief(value)}; choose from {', '.join(choices)}")
+
+
+def choice(choices: Iterable[str]) -> PlainValidator:
+    return reader(lambda value: read_choice(value, choices))
+
+
+def count(lowest: int, highest: int) -> PlainValidator:
+    def read(value: Any) -> int:
+        if isinstance(value, str) and re.fullmatch(r"\s*\+?[0-9]{1,18}(\.0*)?\s*", value):
+            value = int(value.partition(".")[0])
+        return whole_number(value, "the value", lowest, highest)
+
+    return reader(read)
+
+
+def read_decay_constant(value: Any) -> Quantity | str:
+    is_word = isinstance(value, str) and value.strip().isalpha() and "nan" not in value.lower()
+    return read_choice(value, ["chiral"]) if is_word else read_parameter("decay_constant", value)
+
+
+def read_lepton(value: Any) -> Quantity | str:
+    if isinstance(value, str) and value.strip().isalpha():
+        return read_choice({"e": "electron", "mu": "muon"}.get(fold(value), value), LEPTON_MASSES)
+    return read_parameter("lepton_mass", value)
+
+
+def read_text(value: Any) -> str:
+    if isinstance(value, bool) or not (isinstance(value, str | int) or hasattr(value, "__fspath__")):
+        raise InputError(f"expected text, not {brief(value)}")
+    return str(value).strip()
+
+
+def as_list(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, list | tuple) else [value]
+
+
+def named_entries(given: Any) -> dict[str, Any]:
+    """A set of results or tables under names that the user chooses."""
+    if given is None or (isinstance(given, list) and not given):
+        return {}
+    if not isinstance(given, Mapping):
+        raise InputError(f"expected entries such as 'name: {{…}}', not {brief(given)}")
+    if len(given) > MAX_ENTRIES:
+        raise InputError(f"more than the limit of {MAX_ENTRIES} entries")
+    for name in map(str, given):
+        if not (name.strip() and name.isprintable() and len(name) <= MAX_NAME_LENGTH):
+            raise KeyProblem(name, f"a name must be 1 to {MAX_NAME_LENGTH} printable characters")
+    return {str(name): value for name, value in given.items()}
+
+
+Text = Annotated[str | None, reader(read_text)]

@@ -1,0 +1,247 @@
+"""The keys of a config, format 1."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import BeforeValidator, model_validator
+
+from hvpapp.config import fields
+from hvpapp.config.fields import (
+    KeyProblem,
+    Section,
+    Text,
+    bounded,
+    choice,
+    count,
+    named_entries,
+    parameter,
+    reader,
+)
+from hvpapp.config.yaml_reader import fold
+from hvpapp.figures import FIGURE_NAMES
+from hvpapp.quantities import Quantity, read_quantity
+from integrals.errors import InputError, brief
+from observables.amplitude import ORDERS
+from observables.functions import ALL_CHANNELS
+from observables.model import NORMALISATIONS
+from observables.parameters import GAMMAS
+from observables.taylor import MAX_MOMENT
+from observables.windows import MAX_TIME, MIN_TIME, Window
+
+FORMAT = 1
+MAX_GRID_POINTS = 10_000
+MAX_DATA_TABLES = 12
+# The unit of each measured observable, and the variables that it may be given against.
+MEASURED = {
+    "cross_section": ("nb", ("sqrt_s", "s")),
+    "r_ratio": ("", ("sqrt_s", "s")),
+    "form_factor_squared": ("", ("sqrt_s", "s", "Q2")),
+    "correlator": ("GeV^3", ("x0",)),
+    "pi_hat": ("", ("Q2", "s")),
+}
+VARIABLE_UNITS = {"sqrt_s": "GeV", "s": "GeV^2", "Q2": "GeV^2", "x0": "fm"}
+
+Value = Quantity | None
+
+
+class Pion(Section):
+    mass: Annotated[Value, parameter("mass")] = None
+    decay_constant: Annotated[Value | str, reader(fields.read_decay_constant)] = None
+
+
+class Lecs(Section):
+    scale: Annotated[Value, parameter("scale")] = None
+    l1: Annotated[Value, parameter("l1")] = None
+    l2: Annotated[Value, parameter("l2")] = None
+    l4: Annotated[Value, parameter("l4")] = None
+    l6: Annotated[Value, parameter("l6")] = None
+    lbar1: Annotated[Value, parameter("lbar1")] = None
+    lbar2: Annotated[Value, parameter("lbar2")] = None
+    lbar4: Annotated[Value, parameter("lbar4")] = None
+    lbar6: Annotated[Value, parameter("lbar6")] = None
+    rV1: Annotated[Value, parameter("rV1")] = None
+    rV2: Annotated[Value, parameter("rV2")] = None
+
+    @model_validator(mode="after")
+    def _one_form_each(self) -> Self:
+        for i in GAMMAS:
+            if getattr(self, f"l{i}") and getattr(self, f"lbar{i}"):
+                raise KeyProblem(f"lbar{i}", f"both l{i} and lbar{i} are given; keep one")
+        return self
+
+
+class Match(Section):
+    Pi1: Annotated[Value, parameter("Pi1")] = None
+    Pi2: Annotated[Value, parameter("Pi2")] = None
+    mass: Annotated[Value, parameter("match_mass")] = None
+
+    @model_validator(mode="after")
+    def _something_to_match(self) -> Self:
+        if not (self.Pi1 or self.Pi2):
+            raise InputError("nothing to match; write {Pi1: 0.0996(10) GeV^-2, Pi2: -0.207(5) GeV^-4}")
+        return self
+
+
+class Contact(Section):
+    c1: Annotated[Value, parameter("c1")] = None
+    c1m: Annotated[Value, parameter("c1m")] = None
+    c2: Annotated[Value, parameter("c2")] = None
+    match: Match | None = None
+
+    @model_validator(mode="after")
+    def _given_or_matched(self) -> Self:
+        for n in (1, 2):
+            if getattr(self, f"c{n}") and getattr(self.match, f"Pi{n}", None):
+                raise KeyProblem(f"c{n}", f"c{n} is given, and also matched to Pi{n}; keep one")
+        return self
+
+
+class Cut(Section):
+    q2_max: Annotated[Value, reader(lambda value: fields.read_cutoff(value, "GeV^2"))] = None
+    sqrt_s_max: Annotated[Value, reader(lambda value: fields.read_cutoff(value, "GeV"))] = None
+    channel: Annotated[str | None, choice(ALL_CHANNELS)] = None
+
+    @model_validator(mode="after")
+    def _one_kernel(self) -> Self:
+        if self.q2_max and self.sqrt_s_max:
+            raise InputError("both q2_max (spacelike) and sqrt_s_max (timelike) are given; keep one")
+        return self
+
+
+class Edges(Section):
+    t0: Annotated[Value, bounded("fm", 0, MAX_TIME)] = None
+    t1: Annotated[Value, bounded("fm", MIN_TIME, MAX_TIME)] = None
+    delta: Annotated[Value, bounded("fm", MIN_TIME, MAX_TIME)] = None
+    t_min: Annotated[Value, bounded("fm", 0, MAX_TIME)] = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _open_sides(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping):
+            return given
+        return {
+            key: value for key, value in given.items() if value is not None or fold(key) not in ("t0", "t1")
+        }
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        Window(**{name: value.mean for name, value in self if value})
+        return self
+
+
+class Grid(Section):
+    points: Annotated[int | None, count(2, MAX_GRID_POINTS)] = None
+    sqrt_s_max: Annotated[Value, bounded("GeV", 1e-9, 1e6)] = None
+    q2_max: Annotated[Value, bounded("GeV^2", 1e-18, 1e12)] = None
+    x0_max: Annotated[Value, bounded("fm", 1e-3, MAX_TIME)] = None
+
+
+class Measured(Section):
+    file: Text = None
+    observable: Annotated[str | None, choice(MEASURED)] = None
+    channel: Annotated[str | None, choice(ALL_CHANNELS)] = None
+    table: Text = None
+    x_variable: Annotated[str | None, choice(VARIABLE_UNITS)] = None
+    x_unit: Text = None
+    y_unit: Text = None
+    x_column: Text = None
+    y_column: Text = None
+    error_columns: Annotated[
+        list[str] | None, reader(lambda value: [*map(fields.read_text, fields.as_list(value))])
+    ] = None
+    x_min: Text = None
+    x_max: Text = None
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if not self.file or not self.observable:
+            raise InputError(f"give both file and observable, which is one of {', '.join(MEASURED)}")
+        variables = MEASURED[self.observable][1]
+        if self.x_variable and self.x_variable not in variables:
+            raise KeyProblem("x_variable", f"{self.observable} is a function of {' or '.join(variables)}")
+        if self.channel and self.observable not in ("cross_section", "r_ratio"):
+            raise KeyProblem("channel", "only cross_section and r_ratio have channels")
+        return self
+
+
+def _read_format(value: Any) -> int:
+    if str(value).strip() != str(FORMAT):
+        raise InputError(f"this version reads format {FORMAT}, not {brief(value)}; upgrade hvpapp")
+    return FORMAT
+
+
+def _read_correlation(value: Any) -> float:
+    coefficient = read_quantity(value).mean
+    if abs(coefficient) > 1:
+        raise InputError(
+            f"a correlation lies between -1 and 1, not {coefficient:g}; no covariance is positive otherwise"
+        )
+    return coefficient
+
+
+def _read_plots(value: Any) -> list[str]:
+    return list(dict.fromkeys(fields.read_choice(name, FIGURE_NAMES) for name in fields.as_list(value)))
+
+
+_Named = BeforeValidator(named_entries)
+_Correlations = dict[str, Annotated[dict[str, Annotated[float, reader(_read_correlation)]], _Named]]
+
+
+class Settings(Section):
+    other_spellings: ClassVar[Mapping[str, str]] = {"normalization": "normalisation"}
+
+    format: Annotated[int | None, reader(_read_format)] = None
+    pion: Pion | None = None
+    lecs: Lecs | None = None
+    contact: Contact | None = None
+    match: Match | None = None  # the same as contact.match
+    correlations: Annotated[_Correlations | None, _Named] = None
+    order: Annotated[str | None, choice(ORDERS)] = None
+    normalisation: Annotated[str | None, choice(NORMALISATIONS)] = None
+    lepton: Annotated[Value | str, reader(fields.read_lepton)] = None
+    moments: Annotated[int | None, count(0, MAX_MOMENT)] = None
+    a_mu: Annotated[dict[str, Cut] | None, _Named] = None
+    windows: Annotated[dict[str, Edges] | None, _Named] = None
+    delta_alpha: Annotated[dict[str, Annotated[Quantity, bounded("GeV^2", 1e-100, 1e100)]] | None, _Named] = (
+        None
+    )
+    grid: Grid | None = None
+    plots: Annotated[list[str] | None, reader(_read_plots)] = None
+    data: Annotated[dict[str, Measured] | None, _Named] = None
+
+    @classmethod
+    def mend(cls, key: object) -> str:
+        if path := INPUT_PATHS.get(fold(key)):
+            return f"{path[-1]} belongs under '{path[-2]}:', indented"
+        return super().mend(key)
+
+    @model_validator(mode="after")
+    def _within_limits(self) -> Self:
+        if len(self.data or ()) > MAX_DATA_TABLES:
+            raise KeyProblem("data", f"more than the limit of {MAX_DATA_TABLES} tables")
+        return self
+
+
+# Where each input of the model stands, by its folded name.
+INPUT_PATHS: dict[str, tuple[str, ...]] = {
+    fold(name): (*place, name)
+    for place, section in (
+        (("contact", "match"), Match),
+        (("contact",), Contact),
+        (("lecs",), Lecs),
+        (("pion",), Pion),
+    )
+    for name in section.model_fields
+    if name != "match"
+}
+
+
+def as_plain(value: Any) -> Any:
+    """Settings as the dicts, lists and text of a YAML file."""
+    if isinstance(value, Section):
+        return {name: as_plain(item) for name, item in value if item is not None}
+    if isinstance(value, dict):
+        return {name: as_plain(item) for name, item in value.items()}
+    if isinstance(value, Quantity):
+        return str(value) if value.unit or value.sdev else value.mean
+    return list(value) if isinstance(value, list) else value

@@ -1,0 +1,146 @@
+"""YAML as nested dicts and lists of text, with the line of every key.
+
+No tag is acted on and no scalar is typed here, so `1e-4` and `no` reach the schema as written.
+"""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import yaml
+
+from integrals.errors import InputError, brief
+
+MAX_BYTES = 200_000
+MAX_DEPTH = 12
+MAX_ALIASES = 200
+MAX_VALUES = 10_000
+
+KeyPath = tuple[str, ...]
+
+_NULLS = ("", "~", "null", "Null", "NULL")
+_HARMLESS_TAGS = (None, "!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "map", "seq")))
+
+
+def fold(key: object) -> str:
+    """Keys match whatever their case, and with or without separators."""
+    return re.sub(r"[\s_-]", "", str(key).lower())
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where settings came from, for messages."""
+
+    name: str = ""
+    lines: dict[KeyPath, int] = field(default_factory=dict)
+
+    def locate(self, path: Iterable[object]) -> str:
+        keys = [key if key.isprintable() and len(key) < 100 else brief(key) for key in map(str, path)]
+        folded = tuple(map(fold, keys))
+        line = next(
+            (self.lines[folded[:n]] for n in range(len(keys), 0, -1) if folded[:n] in self.lines), None
+        )
+        place = f"{self.name}, line {line}" if line else self.name
+        return "".join(f"{part}: " for part in (place, ".".join(keys)) if part)
+
+
+def parse_yaml(text: str, name: str) -> tuple[Any, Origin]:
+    reader = _Reader(name)
+    try:
+        return reader.document(yaml.parse(text, Loader=yaml.SafeLoader)), reader.origin
+    except yaml.MarkedYAMLError as error:
+        mark = (
+            error.context_mark
+            if error.context_mark and "simple key" in str(error.context)
+            else error.problem_mark
+        )
+        line = mark.line + 1 if mark else 1
+        tabs = "\t" in "".join(text.split("\n")[line - 1 : line])
+        mend = (
+            "use spaces, not tabs"
+            if tabs
+            else "check the indentation, the brackets and the space after each colon"
+        )
+        raise InputError(f"{name}, line {line}: not valid YAML ({error.problem}); {mend}") from None
+    except yaml.YAMLError as error:
+        raise InputError(f"{name}: not valid YAML ({str(error).splitlines()[0]})") from None
+
+
+def _line(event: Any) -> int:
+    return int(event.start_mark.line) + 1
+
+
+class _Reader:
+    def __init__(self, name: str) -> None:
+        self.origin = Origin(name)
+        self._anchors: dict[str, tuple[Any, int]] = {}
+        self._values = self._aliases = 0
+
+    def document(self, events: Iterator[Any]) -> Any:
+        documents: list[Any] = []
+        for event in events:
+            if isinstance(event, yaml.DocumentStartEvent) and (value := self._node(next(events), events, ())):
+                if documents:
+                    raise self._error(event, (), "a second YAML document starts here; keep one")
+                documents.append(value)
+        return documents[0] if documents else None
+
+    def _error(self, event: Any, path: KeyPath, message: str) -> InputError:
+        place = Origin(f"{self.origin.name}, line {_line(event)}")
+        return InputError(place.locate(path) + message)
+
+    def _node(self, event: Any, events: Iterator[Any], path: KeyPath) -> Any:
+        if len(path) > MAX_DEPTH:
+            raise self._error(event, (), f"nested deeper than the limit of {MAX_DEPTH} levels")
+        before = self._values
+        value: Any
+        if isinstance(event, yaml.AliasEvent):
+            if event.anchor not in self._anchors:
+                raise self._error(event, path, f"the alias *{event.anchor} has no complete anchor before it")
+            value, size = self._anchors[event.anchor]
+            self._aliases += 1
+        elif event.tag not in _HARMLESS_TAGS:
+            raise self._error(
+                event, path, f"the YAML tag {brief(event.tag)} is not allowed; write a plain value"
+            )
+        elif isinstance(event, yaml.ScalarEvent):
+            value, size = None if event.style is None and event.value in _NULLS else event.value, 1
+        elif isinstance(event, yaml.MappingStartEvent):
+            value, size = self._mapping(events, path), 1
+        else:
+            value, size = [], 1
+            while not isinstance(item := next(events), yaml.SequenceEndEvent):
+                value.append(self._node(item, events, (*path, str(len(value)))))
+        self._values += size
+        if self._values > MAX_VALUES or self._aliases > MAX_ALIASES:
+            raise self._error(event, (), f"beyond the limit of {MAX_VALUES} values and {MAX_ALIASES} aliases")
+        if event.anchor and not isinstance(event, yaml.AliasEvent):
+            self._anchors[event.anchor] = value, self._values - before
+        return value
+
+    def _mapping(self, events: Iterator[Any], path: KeyPath) -> dict[str, Any]:
+        mapping: dict[str, Any] = {}
+        merged: dict[str, Any] = {}
+        while not isinstance(event := next(events), yaml.MappingEndEvent):
+            if not isinstance(event, yaml.ScalarEvent):
+                raise self._error(event, path, "a key must be plain text; put it in quotes")
+            key, line = event.value.strip(), _line(event)
+            value = self._node(next(events), events, (*path, key))
+            if key == "<<":
+                for base in reversed(value if isinstance(value, list) else [value]):
+                    if not isinstance(base, dict):
+                        raise self._error(event, path, "<< must merge a section")
+                    merged |= base
+                continue
+            last_key, last = next(reversed(mapping.items()), ("", None))
+            if value is None and key[:1].isdigit() and isinstance(last, str) and last[-1:].isdigit():
+                typed, mended = (brief(last + mark + key) for mark in ",.")
+                message = f"YAML splits {typed} at the decimal comma; write {mended}"
+                raise self._error(event, (*path, last_key), message)
+            if key in mapping:
+                first = self.origin.lines[tuple(map(fold, (*path, key)))]
+                raise self._error(event, (*path, key), f"duplicate key, first on line {first}; keep one")
+            mapping[key] = value
+            self.origin.lines[tuple(map(fold, (*path, key)))] = line
+        return merged | mapping

@@ -1,0 +1,1 @@
+"""Measured tables: reading them, and comparing them with the prediction."""

@@ -1,0 +1,73 @@
+"""Printing: tables to standard output, progress to standard error."""
+
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich import box
+from rich.console import Console, RenderableType
+from rich.measure import Measurement
+from rich.progress import (
+    BarColumn,
+    MofNCompleteColumn,
+    Progress,
+    SpinnerColumn,
+    TextColumn,
+    TimeElapsedColumn,
+)
+from rich.table import Table
+
+_SECONDS_BETWEEN_LINES = 3
+
+
+def _console(*, stderr: bool = False) -> Console:
+    """Names from a config are printed as they are, never read as markup."""
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+
+
+def show(*items: RenderableType) -> None:
+    """Tables get their natural width and text is not wrapped: a number that is cut would be misread."""
+    out = _console()
+    for item in items:
+        if isinstance(item, Table):
+            out.width = Measurement.get(out, out.options.update_width(10_000), item).maximum
+        out.print(item, soft_wrap=not isinstance(item, Table))
+
+
+def plain_table(first: str, *numeric: str) -> Table:
+    table = Table(first, box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True, show_edge=False)
+    for heading in numeric:
+        table.add_column(heading, justify="right")
+    return table
+
+
+@contextmanager
+def progress(description: str, total: int) -> Iterator[Callable[[], None]]:
+    """Yields the function that counts one step. A terminal gets a bar, and a log a line now and then."""
+    console = _console(stderr=True)
+    columns = SpinnerColumn(), TextColumn(description), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
+    bar = Progress(
+        *columns, console=console, transient=True, redirect_stdout=False, disable=not console.is_terminal
+    )
+    task, start, finished = bar.add_task("", total=total), time.monotonic(), threading.Event()
+
+    def log() -> None:
+        while not finished.wait(_SECONDS_BETWEEN_LINES + (time.monotonic() - start) / 4):
+            done = bar.tasks[0].completed
+            print(
+                f"{description}: {done:.0f} of {total} after {time.monotonic() - start:.0f} s",
+                file=sys.stderr,
+            )
+
+    if console.is_terminal:
+        bar.start()
+    else:
+        threading.Thread(target=log, daemon=True).start()
+    try:
+        yield lambda: bar.advance(task)
+    finally:
+        finished.set()
+        if console.is_terminal:
+            bar.stop()
