@@ -1,0 +1,171 @@
+"""Speed and memory against their targets, in units of U: `make bench`.
+
+U is the time of scipy.special.spence on 1e6 complex points, measured in the same run on one thread.
+"""
+
+import itertools
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from typing import Any
+
+import g2tools
+import gvar
+import numpy as np
+from scipy.special import spence
+
+import hvpapp
+from hvpapp.terminal import plain_table, progress, show
+from observables.constants import ALPHA, HBAR_C
+
+Row = tuple[str, float, float]  # the work, its time in seconds, and its target in U
+
+_RANDOM = np.random.default_rng(2603)
+_REAL = _RANDOM.uniform(-30, 60, 10**6)
+_COMPLEX = _REAL + 1j * _RANDOM.uniform(-30, 30, _REAL.size)
+
+
+def seconds(work: Callable[[], Any]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def median(work: Callable[[], Any], repeats: int) -> float:
+    return statistics.median(seconds(work) for _ in range(repeats))
+
+
+def median_over(work: Callable[[Any], Any], arguments: Iterable[Any]) -> float:
+    return statistics.median(seconds(partial(work, x)) for x in arguments)
+
+
+def arrays() -> Iterator[Row]:
+    model = hvpapp.load()
+    s = _REAL * model.inputs["mass"] ** 2
+    yield "masters, 1e6 real points", median(lambda: hvpapp.masters(_REAL), 5), 0.5
+    yield "masters, 1e6 complex points", median(lambda: hvpapp.masters(_COMPLEX), 5), 1.5
+    yield "pi_hat, 1e6 real points", median(lambda: model.pi_hat(s), 5), 0.5
+    yield "r_ratio, 1e6 real points", median(lambda: model.r_ratio(s), 5), 0.5
+    yield "masters, one scalar", median_over(hvpapp.masters, _REAL[:2000].tolist()), 1e-4
+    yield "the same, next to a threshold", median(lambda: hvpapp.masters(4.01), 2000), 1e-4
+
+
+def high_precision() -> Iterator[Row]:
+    points = _COMPLEX[:101].tolist()
+    yield "precise_masters, 38 digits", median_over(lambda t: hvpapp.precise_masters(t, 38), points), 0.06
+    yield "the same, 1000 digits", median_over(lambda t: hvpapp.precise_masters(t, 1000), points[:5]), 60
+    yield (
+        "wronskian, 19 digits",
+        median_over(lambda t: hvpapp.precise_masters(t, 19, "wronskian"), points[:9]),
+        3,
+    )
+
+
+def observables() -> Iterator[Row]:
+    model, fresh = hvpapp.load(), itertools.count(1)
+    quantities: dict[str, Callable[[hvpapp.Model], Any]] = {
+        "timelike a_μ": lambda m: m.a_mu(sqrt_s_max=0.5),
+        "spacelike a_μ": lambda m: m.a_mu(q2_max=0.1),
+        "window": lambda m: m.window(t0=2.8),
+    }
+    changes: dict[str, tuple[Callable[[float], hvpapp.Model], float]] = {
+        "new mass": (lambda x: model.replace(mass=0.135 + x), 0.01),
+        "new mass with an error": (lambda x: model.replace(mass=gvar.gvar(0.135 + x, 0.001)), 0.01),
+        "new LEC": (lambda x: model.replace(l6=gvar.gvar(-1.96 + x, 0.07)), 0.001),
+        "new LEC through load": (lambda x: hvpapp.load({"lecs": {"l6": f"{-1.96 + x} +- 0.07"}}), 0.001),
+    }
+
+    def once(quantity: Callable[[hvpapp.Model], Any], change: Callable[[float], hvpapp.Model]) -> Any:
+        return quantity(change(1e-5 * next(fresh))).budget
+
+    for (name, quantity), (how, (change, target)) in itertools.product(quantities.items(), changes.items()):
+        yield f"{name}, {how}", median(partial(once, quantity, change), 100), target
+
+
+def commands() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        for words, target in (("--help", 0.5), ("run physical --no-plots", 2.5), ("run physical", 10)):
+            command = [sys.executable, "-m", "hvpapp", *words.split()]
+            run = partial(subprocess.run, command, cwd=folder, check=True, capture_output=True)
+            yield f"hvpapp {words}", median(run, 3), target
+
+
+def scaling() -> Iterator[tuple[str, float, float]]:
+    """At 1e7 points: the time over ten times that of 1e6, and the peak memory over the output."""
+    model, many = hvpapp.load(), np.tile(_REAL, 10)
+    functions: dict[str, Callable[[Any], Any]] = {
+        "masters": hvpapp.masters,
+        "pi_hat": model.pi_hat,
+        "r_ratio": model.r_ratio,
+    }
+    for name, function in functions.items():
+        x = many if name == "masters" else many * model.inputs["mass"] ** 2
+        growth = median(partial(function, x), 3) / (10 * median(partial(function, x[: _REAL.size]), 5))
+        yield f"{name}: time per point, 1e7 over 1e6", growth, 1.5
+        tracemalloc.start()
+        output = function(x)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        size = sum(part.nbytes for part in output) if name == "masters" else output.nbytes
+        yield f"{name}: peak memory over output", peak / size, 2
+
+
+def beside_g2tools() -> None:
+    mass = 0.13957
+    model = hvpapp.load().replace(order="NLO")
+    spacing = 0.02  # fm
+    x0 = spacing * np.arange(1500)
+
+    def their_window() -> float:
+        correlator = np.append(0, model.replace(mass=mass).correlator(x0[1:])) * (spacing / HBAR_C) ** 3
+        window = g2tools.TanhWin(t0=1.5, t1=1.9, dt=0.15)
+        polarization = g2tools.fourier_vacpol(
+            correlator, ainv=HBAR_C / spacing, periodic=False, filter=window
+        )
+        return float(g2tools.a_mu(polarization, alpha=ALPHA, mmu=model.inputs["lepton_mass"]))
+
+    def their_a_mu() -> float:
+        return float(
+            g2tools.a_mu(g2tools.vacpol.scalar(mass), alpha=ALPHA, mmu=model.inputs["lepton_mass"], qmax=1e5)
+        )
+
+    table = plain_table("one loop", "hvpapp [s]", "g2tools [s]", "relative difference")
+    ours: dict[str, Callable[[float], Any]] = {
+        "a_μ": lambda m: model.replace(mass=m).a_mu(),
+        "window W2": lambda m: model.replace(mass=m).window("W2"),
+    }
+    for (name, our), their in zip(ours.items(), (their_a_mu, their_window), strict=True):
+        times = median_over(our, mass + 1e-6 * np.arange(1, 20)), median(their, 3)
+        table.add_row(name, *(f"{x:.2g}" for x in times), f"{abs(our(mass).value / their() - 1):.1e}")
+    show("", table)
+
+
+def main() -> None:
+    if os.environ.get("OPENBLAS_NUM_THREADS") != "1":
+        sys.exit("Set OPENBLAS_NUM_THREADS=1, as `make bench` does.")
+    unit = median(lambda: spence(_COMPLEX), 5)
+    table, missed = plain_table(f"U = {unit:.2f} s", "time [s]", "ratio", "target", ""), 0
+    groups = (arrays, high_precision, observables, commands, scaling)
+    with progress("benchmarks", len(groups)) as advance:
+        for group in groups:
+            for name, measured, target in group():
+                ratio = measured if group is scaling else measured / unit
+                missed += ratio > target
+                time_text = "" if group is scaling else f"{measured:.2g}"
+                table.add_row(
+                    name, time_text, f"{ratio:.2g}", f"{target:g}", "ok" if ratio <= target else "MISSED"
+                )
+            advance()
+    show(table)
+    beside_g2tools()
+    sys.exit(bool(missed))
+
+
+if __name__ == "__main__":
+    main()
