@@ -64,7 +64,7 @@ def dispersive_moments() -> float:
     model = load()
     powers = np.arange(3, 9)
     from_r = _dispersion_integral(model, lambda s: (-1 / s) ** (powers[:, None] + 1))
-    return _residual(from_r, [model.moment(n).value for n in powers])
+    return _residual(from_r, [model.moment(n).value for n in powers.tolist()])
 
 
 def dispersive_polarization() -> float:

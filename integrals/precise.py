@@ -109,7 +109,7 @@ def checked_names(names: Iterable[str]) -> tuple[str, ...]:
 
 def _fastest(t: Point, digits: int, names: tuple[str, ...]) -> str:
     """By the timings in docs/methods.md."""
-    if t.log2_abs() <= 1:
+    if t.log2_abs() <= math.log2(3):
         return "series"
     for method in ("bubbles", "eisenstein"):
         if set(names) <= set(METHODS[method].coverage(t.upper(), digits)):

@@ -34,14 +34,17 @@ def _settled(fine: Sequence[acb], coarse: Sequence[acb], sizes: Sequence[arb], g
     return [widen(a, abs(gap) + tolerance * size) for a, gap, size in zip(fine, gaps, sizes, strict=True)]
 
 
-def unit_interval(integrand: Integrand, goal: int) -> list[acb]:
-    """∫₀¹ by Gauss–Legendre panels, each halved until two rules agree to `goal` bits."""
+def unit_interval(integrand: Integrand, goal: int, bits_per_node: float = 5) -> list[acb]:
+    """∫₀¹ by Gauss–Legendre panels, each halved until two rules agree to `goal` bits.
+
+    `bits_per_node` sets the size of the rules; it is higher the further off the singularities are.
+    """
 
     def rule(count: int, middle: arb, half: arb) -> tuple[list[acb], list[arb]]:
         nodes = _legendre_rule(count, ctx.prec)
         return _weighted_sums([[half * w * v for v in integrand(middle + half * x)] for x, w in nodes])
 
-    count = goal // 5 + 6
+    count = int(goal / bits_per_node) + 6
     accepted = []
     panels = [(arb(0.5), arb(0.5))]
     while panels:

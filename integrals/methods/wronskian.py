@@ -2,6 +2,7 @@
 
 The contour is the straight line in τ from τ⋆ = i/√12. It stays on the side of the cut that t is on, and
 spreads the singularities at t = 0 and ∞ out logarithmically, so it serves for the bubble terms too.
+For |t| < 1/128 it starts from t = 0 instead, since the way from τ⋆ would cancel against the constants.
 """
 
 from functools import lru_cache
@@ -19,6 +20,7 @@ MAX_DIGITS = 150
 LOST_BITS = 64
 
 _STAR = Point.of(-2)
+_LOG2_SMALL = -7
 
 
 def coverage(t: Point, digits: int) -> tuple[str, ...]:
@@ -32,18 +34,24 @@ def star_values(bits: int) -> Integrals:
 
 
 def evaluate(t: Point) -> Balls:
-    start = acb(0, 1 / arb(12).sqrt())
-    span = maps.point_to_tau(t) - start
+    if t.log2_abs() < _LOG2_SMALL:
+        return wronskian_terms.assemble(t, wronskian_real.integrals_from_origin(t))
+    end = maps.point_to_tau(t)
+    span = end - acb(0, 1 / arb(12).sqrt())
+    # The integrands have a pole at t = 4, about this far from the end of the path; the nodes crowd towards it.
+    gap = abs((t - 4).ball()).sqrt().min(arb(1)).mid()
+    stretch = (1 / gap).log1p()
 
     def integrand(s: arb) -> Integrals:
-        tau = start + s * span
+        remaining = gap * (s * stretch).expm1()
+        tau = end - remaining * span
         here = maps.tau_to_t(tau)
         xi = maps.t_to_beta(here, here - 4)
         eta1, eta2, eta3, eta6 = maps.etas(tau)
         minus_dt = ((eta1 * eta2) ** 4 + 9 * (eta3 * eta6) ** 4) / (eta1 * eta2 * eta3 * eta6)
         # dβ/dτ; the paper's lacks the factor −4.
         jacobian = acb(0, -4 * arb.pi()) * minus_dt / (xi * here)
-        return wronskian_terms.integrands(here, xi, tau, span * jacobian)
+        return wronskian_terms.integrands(here, xi, tau, span * stretch * (remaining + gap) * jacobian)
 
     totals = star_values(ctx.prec)
     if t != _STAR:

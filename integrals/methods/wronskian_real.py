@@ -3,7 +3,7 @@
 from flint import acb, arb, ctx
 
 from integrals import maps, quadrature
-from integrals.balls import Balls
+from integrals.balls import Balls, sqrt_on_side, working_bits
 from integrals.methods import wronskian_terms
 from integrals.methods.wronskian_terms import QUADRATURE_GUARD, Integrals
 from integrals.point import Point
@@ -18,16 +18,17 @@ def coverage(t: Point, digits: int) -> tuple[str, ...]:
 
 
 def integrals_from_origin(t: Point) -> Integrals:
-    """−∫ from β to ∞, with ξ = coth y below t = 0 and ξ = i/sinh y above.
+    """−∫ from β to ∞, with ξ = i/sinh y for 0 < t < 4 and ξ = coth y otherwise.
 
-    In y the integrands are analytic at t = 0, so the paper's series tail is not needed.
+    In y the integrands are analytic at t = 0, so the paper's series tail is not needed. Small complex t
+    works too.
     """
-    spacelike = t.re < 0
-    end = (-t.ball() / 4 if spacelike else -t.ball() / (t - 4).ball()).sqrt().asinh()
+    timelike = t.im == 0 and t.re > 0
+    smallness, goal = max(-t.log2_abs(), 0), ctx.prec - QUADRATURE_GUARD
 
     def integrand(s: arb) -> Integrals:
         sinh, cosh = (s * end).sinh_cosh()
-        if spacelike:
+        if not timelike:
             here, below_threshold = -4 * sinh**2, 4 * cosh**2
             xi, slope = cosh / sinh, -1 / sinh**2
         else:
@@ -36,7 +37,10 @@ def integrals_from_origin(t: Point) -> Integrals:
         tau = maps.t_to_tau(-here, below_threshold, 16 - here)
         return wronskian_terms.integrands(here, xi, tau, end * slope)
 
-    return Integrals(*quadrature.unit_interval(integrand, ctx.prec - QUADRATURE_GUARD))
+    # The integrands cancel four powers of a small t, but then they are nearly polynomials.
+    with working_bits(ctx.prec + round(4 * smallness)):
+        end = sqrt_on_side(-t.ball() / ((t - 4).ball() if timelike else 4), -1).asinh()
+        return Integrals(*quadrature.unit_interval(integrand, goal, 5 + smallness))
 
 
 def evaluate(t: Point) -> Balls:
