@@ -14,6 +14,7 @@ from hvpapp.text_files import read_text
 from hvpapp.version import __version__
 from integrals.errors import InputError, brief
 from observables.result import Result
+from observables.uncertain import covariance_of
 
 FORMAT = 1
 _MAX_BYTES = 50_000_000
@@ -25,8 +26,7 @@ def result_entry(result: Result) -> dict[str, Any]:
 
 
 def covariance(results: Mapping[str, Result]) -> list[list[float]]:
-    matrix: list[list[float]] = gvar.evalcov([result.gvar for result in results.values()]).tolist()
-    return matrix
+    return list(covariance_of([result.gvar for result in results.values()]).tolist())
 
 
 def results_json(settings: Settings, results: Mapping[str, Result], data: Mapping[str, Any]) -> str:

@@ -7,10 +7,11 @@ from functools import lru_cache
 from flint import acb, arb, ctx
 
 from integrals.balls import widen
+from integrals.errors import InputError
 
 Integrand = Callable[[arb], Sequence[acb]]
 
-_MAX_HALVINGS = 14
+_MAX_HALVINGS = 10
 
 
 @lru_cache(maxsize=16)
@@ -87,4 +88,4 @@ def half_line(integrand: Integrand, scale: arb, goal: int) -> list[acb]:
         if settled is not None:
             return settled
         coarse = fine
-    return [acb("nan")] * len(coarse)
+    raise InputError("the Bessel integrals do not settle at this t; use method 'ode' or 'auto'")

@@ -37,7 +37,7 @@ class Model:
 
     Functions of q², s or x₀ take scalars or arrays of any shape and return central values, summed up to
     `order` ("NLO", "NNLO" or "N3LO"; by default the model's). With `errors=True` they return correlated
-    gvars. Moments, a_μ, windows and the charge radius return a `Result`.
+    gvars, or floats if no input has an error. Moments, a_μ, windows and the radius return a `Result`.
     """
 
     def __init__(

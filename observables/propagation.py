@@ -16,7 +16,7 @@ from observables.linear import linear_form
 from observables.parameters import Parameters, stepped_couplings, uncertain_inputs, value_and_gradient
 from observables.quadrature import Estimate
 from observables.result import Result, judge
-from observables.uncertain import Number, is_uncertain, mean, with_gradients
+from observables.uncertain import Number, compatible, is_uncertain, mean, with_gradients
 
 Formula = Callable[..., Orders]
 
@@ -113,11 +113,11 @@ class Propagator:
                 gradient[name] = gradient.get(name, 0.0) + float((coefficients[..., 0] @ slope).sum())
                 inputs[name] = value
 
-        total = sum(terms)
-        (uncertain,) = with_gradients(
-            np.array([total]), np.array([list(gradient.values())]), list(inputs.values())
-        )
-        if not np.isfinite([total, uncertain.sdev]).all():
+        total, inputs = sum(terms), compatible(inputs)
+        slopes = np.array([[gradient[name] for name in inputs]])
+        (uncertain,) = with_gradients(np.array([total]), slopes, list(inputs.values())).tolist()
+        error = uncertain.sdev if inputs else 0.0
+        if not np.isfinite([total, error]).all():
             raise InputError(
                 "the result or its variance is beyond the range of double precision for these inputs"
             )
@@ -126,7 +126,7 @@ class Propagator:
             value=total,
             unit=unit,
             orders=dict(zip(ORDERS, terms, strict=False)),
-            error=uncertain.sdev,
+            error=error,
             budget={name: abs(gradient[name]) * value.sdev for name, value in inputs.items()},
             numerical_error=float((np.abs(coefficients[..., 0]) @ errors).sum()),
             gvar=uncertain,

@@ -11,7 +11,7 @@ Status = Literal["prediction", "contact", "leading", "beyond"]
 
 @dataclass(frozen=True)
 class Result:
-    """`gvar` is the value with its correlated error from the inputs; `float(result)` is the value.
+    """`gvar` is the value with its correlated error from the inputs, or a float if no input has an error.
 
     `orders` are the separate terms. `error` is the standard deviation from all inputs and `budget` that
     from each. `truncation_error` is `None` where the series gives no estimate; `warnings` then say why.

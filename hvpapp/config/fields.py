@@ -124,7 +124,7 @@ def read_decay_constant(value: Any) -> Quantity | str:
 
 
 def read_lepton(value: Any) -> Quantity | str:
-    if isinstance(value, str) and value.strip().isalpha():
+    if isinstance(value, str) and value.strip()[:1].isalpha():
         return read_choice({"e": "electron", "mu": "muon"}.get(fold(value), value), LEPTON_MASSES)
     return read_parameter("lepton_mass", value)
 

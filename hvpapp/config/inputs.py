@@ -13,7 +13,7 @@ from integrals.errors import InputError, suggestion
 from observables.constants import LEPTON_MASSES
 from observables.model import Model
 from observables.parameters import Parameters
-from observables.uncertain import Number
+from observables.uncertain import Number, check_positive
 from observables.windows import Window
 
 
@@ -53,7 +53,7 @@ def build_model(settings: Settings, origin: Origin) -> Model:
     try:
         return Model(Parameters(**values), settings.order, settings.normalisation, windows)
     except InputError as error:
-        raise InputError(origin.locate(["pion", "decay_constant"]) + str(error)) from None
+        raise InputError(origin.locate([]) + str(error)) from None
 
 
 def _correlated(
@@ -77,16 +77,11 @@ def _correlated(
     if not names:
         return {}
     matrix = np.array([[pairs.get(frozenset((a, b)), float(a == b)) for a in names] for b in names])
-    if (lowest := np.linalg.eigvalsh(matrix)[0]) < -1e-12:
-        raise InputError(
-            f"{origin.locate(['correlations'])}the covariance of {', '.join(names)} is not positive "
-            f"(eigenvalue {lowest:.2g}); check the signs and sizes of the coefficients"
-        )
     sdevs = np.array([quantities[name].sdev for name in names])
-    return dict(
-        zip(
-            names,
-            gvar.gvar([quantities[name].mean for name in names], matrix * np.outer(sdevs, sdevs)),
-            strict=True,
-        )
-    )
+    gvars = gvar.gvar([quantities[name].mean for name in names], matrix * np.outer(sdevs, sdevs))
+    correlated = dict(zip(names, gvars, strict=True))
+    try:
+        check_positive(correlated)
+    except InputError as error:
+        raise InputError(origin.locate(["correlations"]) + str(error)) from None
+    return correlated

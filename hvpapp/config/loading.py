@@ -81,6 +81,8 @@ def _read(source: Source) -> tuple[Settings, Origin]:
             f"there is no config file {str(source)!r}; {close if close.endswith('?') else names}"
         )
     given, origin = parse_yaml(read_text(path, MAX_BYTES), str(path))
+    if given is None:
+        warnings.warn(f"{path} is empty, so all defaults are used", InputWarning, stacklevel=4)
     return _with_data_in(path.parent, resolve(given, origin)), origin
 
 

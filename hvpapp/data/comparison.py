@@ -16,6 +16,7 @@ from integrals.errors import InputError
 from integrals.fast.table import Array
 from observables.constants import REACH
 from observables.model import Model
+from observables.uncertain import covariance_of
 
 MAX_POINTS_IN_RANGE = 3000
 _RANGE_OF_THEORY = {
@@ -86,7 +87,7 @@ def compare(model: Model, entry: Measured) -> Comparison:
             f"the point at {data.x[in_range][error.argmin()]:g} {unit} has no error; mend it or leave it out"
         )
     pulls = (data.y[in_range] - gvar.mean(prediction)) / error
-    covariance = np.eye(error.size) + gvar.evalcov(prediction / error)
+    covariance = np.eye(error.size) + covariance_of(prediction / error)
     with_inputs = float(pulls @ np.linalg.solve(covariance, pulls))
     return Comparison(entry, data, in_range, prediction, pulls, float(pulls @ pulls), with_inputs)
 
@@ -114,8 +115,8 @@ def comparison_rows(comparisons: dict[str, Comparison]) -> list[dict[str, Any]]:
                     "unit": MEASURED[str(c.entry.observable)][0],
                     "measured": data.y[point],
                     "measured error": None if data.error is None else data.error[point],
-                    "predicted": c.prediction[k].mean,
-                    "predicted error": c.prediction[k].sdev,
+                    "predicted": gvar.mean(c.prediction[k]),
+                    "predicted error": gvar.sdev(c.prediction[k]),
                     "pull": None if c.pulls is None else c.pulls[k],
                 }
             )

@@ -10,13 +10,16 @@ import numpy as np
 
 from hvpapp.config.schema import MEASURED, VARIABLE_UNITS, Measured
 from hvpapp.config.yaml_reader import fold
-from hvpapp.data.table_files import CellTable, read_cells
+from hvpapp.data.table_files import CellTable, is_numeric, read_cells
 from hvpapp.quantities import conversion, dimension, split_number
 from integrals.errors import InputError, InputWarning, brief, suggestion
 from integrals.fast.table import Array
 
-_ERROR_HEADING = re.compile(r"(.*?)\s*[+-]")
-_X_HEADING = re.compile(r".* (low|high)|xerr[+-]", re.IGNORECASE)
+_SIGNED_HEADING = re.compile(r"(.+?)\s*[+-]")
+# Headings, folded and without a unit, that tell the role of a column.
+_ERROR_NAME = re.compile(r".*(err|uncert|stat|sys|sdev|std).*|unc|dy")
+_X_NAME = re.compile(r"x(val|0)?|.*(energy|sqrt|√).*|ecm|q\^?[2²]|time")
+_X_HEADING = re.compile(r".* (low|high)|x_?err.*|dx", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -53,7 +56,7 @@ def read_measurement(entry: Measured) -> Measurement:
     # The upper and the lower side of one error are averaged; separate errors add in quadrature.
     sides: dict[object, list[int]] = {}
     for column in error_columns:
-        signed = _ERROR_HEADING.fullmatch(table.header[column]) if table.header else None
+        signed = _SIGNED_HEADING.fullmatch(table.header[column]) if table.header else None
         sides.setdefault(signed[1] if signed else column, []).append(column)
     points = []
     for n, cells in rows:
@@ -70,13 +73,22 @@ def read_measurement(entry: Measured) -> Measurement:
     return Measurement(variable, xs, ys, sigmas if sigmas.any() else None)
 
 
+def _bare(heading: str) -> str:
+    return fold(re.sub(r"\s*[\[(][^\[(]*[\])]$", "", heading))
+
+
 def _columns(table: CellTable, entry: Measured) -> tuple[int, int, list[int]]:
-    filled = [k for k in range(len(table.rows[0][1])) if any(cells[k] for _, cells in table.rows)]
-    headings = table.header or [""] * len(table.rows[0][1])
-    # YODA and HEPData name their error columns "… +" and "… -".
+    width = len(table.rows[0][1])
+    filled = [k for k in range(width) if any(is_numeric(cells[k]) for _, cells in table.rows)]
+    headings = table.header or [""] * width
     values = [k for k in filled if not _X_HEADING.fullmatch(headings[k])]
-    errors = [k for k in values if _ERROR_HEADING.fullmatch(headings[k])]
-    values = [k for k in values if k not in errors]
+    # YODA and HEPData name their error columns "… +" and "… -".
+    errors = [
+        k
+        for k in values
+        if _SIGNED_HEADING.fullmatch(headings[k]) or _ERROR_NAME.fullmatch(_bare(headings[k]))
+    ]
+    values = sorted(set(values) - set(errors), key=lambda k: (not _X_NAME.fullmatch(_bare(headings[k])), k))
     if not errors and len(values) == 3 and not (entry.x_column or entry.y_column):
         errors = [values.pop()]
 
@@ -103,11 +115,8 @@ def _column(table: CellTable, name: str) -> int:
             raise InputError(f"{table.path} has columns 1 to {width}, and no column {name}")
         return int(name) - 1
 
-    def bare(heading: str) -> str:
-        return fold(re.sub(r"\s*[\[(][^\[(]*[\])]$", "", heading))
-
     matches = [k for k, heading in enumerate(table.header) if heading.lower() == name.lower()]
-    matches = matches or [k for k, heading in enumerate(table.header) if bare(heading) == fold(name)]
+    matches = matches or [k for k, heading in enumerate(table.header) if _bare(heading) == fold(name)]
     if len(matches) != 1:
         mend = suggestion(name, table.header) if table.header and not matches else "give its number"
         raise InputError(f"{table.path} has {len(matches) or 'no'} columns named {brief(name)}; {mend}")

@@ -6,6 +6,7 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
+from hvpapp.quantities import dimension
 from hvpapp.text_files import read_text
 from integrals.errors import InputError, brief
 
@@ -16,7 +17,8 @@ MAX_LINE_LENGTH = 10_000
 Line = tuple[int, str]
 Row = tuple[int, list[str]]
 
-_COMMENT = re.compile(r'\s*"?(#:?|\*|%|!|//)')
+# A spreadsheet's #N/A or #DIV/0! is a damaged cell, not a comment.
+_COMMENT = re.compile(r'\s*"?(#(?!N/A|#+[,;\t]|[A-Z/0]+[!?]):?|\*|%|!|//)')
 _NUMERIC = re.compile(r"[-+−–]?(\d+([.,]\d*)?|[.,]\d+)([edED][-+−]?\d+)?(\([\d.,]+\)\S*| ?(±|\+/?-).*| ?%)?")
 _DELIMITERS = (";", "\t", ",", "|", " ")
 _YODA_HEADER = ["xval", "xerr-", "xerr+", "yval", "yerr-", "yerr+"]
@@ -98,8 +100,12 @@ def _cells(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])]
 
 
+def is_numeric(cell: str) -> bool:
+    return bool(_NUMERIC.fullmatch(cell.lstrip("'")))
+
+
 def _numbers_and_words(cells: list[str]) -> tuple[int, int]:
-    numbers = sum(bool(_NUMERIC.fullmatch(cell.lstrip("'"))) for cell in cells)
+    numbers = sum(map(is_numeric, cells))
     return numbers, sum(map(bool, cells)) - numbers
 
 
@@ -111,6 +117,16 @@ def _delimiter(lines: list[Line]) -> str:
         return sum(numbers / (numbers + words) for numbers, words in counts if numbers >= 2)
 
     return max(_DELIMITERS, key=score)
+
+
+def _header(candidates: list[list[str]]) -> list[str]:
+    """The last line of the right width above the data; a row of units joins the names above it."""
+    if len(candidates) > 1 and all(
+        cell in ("", "-") or dimension(cell) is not None for cell in candidates[-1]
+    ):
+        units = (cell.strip("[]()-") and f" [{cell.strip('[]()')}]" for cell in candidates[-1])
+        return [name + unit for name, unit in zip(candidates[-2], units, strict=True)]
+    return candidates[-1] if candidates else []
 
 
 def _split(path: Path, lines: list[Line], header: list[str] | None = None) -> CellTable:
@@ -139,9 +155,7 @@ def _split(path: Path, lines: list[Line], header: list[str] | None = None) -> Ce
             for n, line in lines
             if n < rows[start][0]
         ]
-        header = next(
-            (cells for line in reversed(above) if len(cells := _cells(line, delimiter)) == width), []
-        )
+        header = _header([cells for line in above if len(cells := _cells(line, delimiter)) == width])
         named = rows[start - 1][1] if start else []
         if (
             delimiter == ","

@@ -70,7 +70,7 @@ def evaluate(t: Point) -> Balls:
 
         return pair
 
-    if root.imag < 1:
+    if root.imag < slow_rate.real.min(arb(1)):
         values = _along_ray(ball, slow_rate, whole, size)
     else:
         halves = _along_ray(ball, slow_rate, half(-1), size), _along_ray(ball, 4 + root, half(1), size)

@@ -38,7 +38,7 @@ def evaluate(t: Point) -> Balls:
         return wronskian_terms.assemble(t, wronskian_real.integrals_from_origin(t))
     end = maps.point_to_tau(t)
     span = end - acb(0, 1 / arb(12).sqrt())
-    # The integrands have a pole at t = 4, about this far from the end of the path; the nodes crowd towards it.
+    # The integrands have a pole at t = 4, about this far from the end of the path; the nodes crowd there.
     gap = abs((t - 4).ball()).sqrt().min(arb(1)).mid()
     stretch = (1 / gap).log1p()
 

@@ -1,0 +1,51 @@
+"""Reference values and comparisons that several test files use."""
+
+import json
+from pathlib import Path
+
+import mpmath
+import numpy as np
+
+TESTS = Path(__file__).parent
+ROOT = TESTS.parent
+MASTERS = json.loads((TESTS / "reference/masters.json").read_text())
+OBSERVABLES = json.loads((TESTS / "reference/observables.json").read_text())
+NAMES = ("J1", "J2", "J3", "E1", "E2", "E3", "E4", "E5", "E6")
+ORDERS = ("NLO", "NNLO", "N3LO")
+
+
+def as_complex(pair):
+    return complex(*map(float, pair))
+
+
+def point_id(point):
+    return str(as_complex(point["t"]))
+
+
+def relative(value, expected):
+    return np.max(np.abs(np.asarray(value) / np.asarray(expected) - 1))
+
+
+def gap(a, b):
+    """|a − b| for mpmath numbers or [re, im] strings, without rounding that matters."""
+    with mpmath.workdps(1100):
+        a, b = (mpmath.mpc(*x) if isinstance(x, list) else mpmath.mpmathify(x) for x in (a, b))
+        return abs(a - b)
+
+
+def scattered_points(seed, count):
+    """Real and complex points at all distances from 0, 4 and 16, and out to 1e12."""
+    random = np.random.default_rng(seed)
+    points = []
+    for centre, lowest, highest in (
+        (0, -14, 0),
+        (4, -13, 0),
+        (16, -13, 0),
+        (4, -0.5, 1),
+        (16, 0, 1.8),
+        (0, 1.5, 12),
+    ):
+        distance = 10 ** random.uniform(lowest, highest, 2 * count)
+        points += list(centre + distance[:count] * np.exp(1j * random.uniform(-np.pi, np.pi, count)))
+        points += list(centre + distance[count:] * random.choice([-1, 1], count))
+    return points

@@ -1,0 +1,197 @@
+"""The command line, run as a user runs it."""
+
+import csv
+import json
+import resource
+import signal
+
+import gvar
+import mpmath
+import pytest
+from typer.testing import CliRunner
+
+import hvpapp
+from hvpapp import identities
+from hvpapp.cli import app
+from tests.support import MASTERS, NAMES, OBSERVABLES, gap
+
+
+def snapshot(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def test_the_main_job_and_its_rerun(cli, tmp_path):
+    done = cli("run", "physical")
+    assert "19.9(7.8)" in done.stdout
+    assert all(
+        words in done.stdout for words in ("Predictions", "estimated contact terms", "Outside the range")
+    )
+    out = tmp_path / "results"
+    document = json.loads((out / "results.json").read_text())
+    assert (document["format"], document["version"]) == (1, hvpapp.__version__)
+    w2 = document["results"]["window.W2"]
+    assert w2["orders"] == pytest.approx(OBSERVABLES["windows"]["W2"]["a_mu"], rel=1e-10, abs=0)
+    assert w2["truncation_error"] is None
+    assert w2["budget"]["l6"] > 0
+    for name in ("pi_hat", "r_ratio", "four_pion", "windows"):
+        assert all((out / "plots" / f"{name}.{kind}").stat().st_size > 1000 for kind in ("png", "pdf", "csv"))
+
+    read = hvpapp.read_results(out)
+    model = hvpapp.load()
+    expected = gvar.corr(model.window("W2").gvar, model.moment(3).gvar)
+    assert gvar.corr(read["window.W2"].gvar, read["Pi3"].gvar) == pytest.approx(expected)
+
+    cli("run", "results/config.yaml", "--no-plots")
+    assert json.loads((out / "results.json").read_text()) == document
+    assert not (out / "plots").exists()
+
+
+@pytest.mark.parametrize("name", ["charged", "matched", "heavy", "paper"])
+def test_bundled_configs(cli, tmp_path, name):
+    cli("init", name)
+    cli("run", f"{name}.yaml", "--no-plots", "--out", "o")
+    assert hvpapp.read_results(tmp_path / "o")["Pi1"].value > 0
+    assert "exists already" in cli("init", name, code=2).stderr
+
+
+def test_names_stay_text(cli, tmp_path):
+    names = ["../x", "=1+1", "[red]", r"$\oops$", "_a:smile:"]
+    (tmp_path / "d.csv").write_text("0.35,70,3\n")
+    entry = {"file": "d.csv", "observable": "cross_section", "x_unit": "GeV", "y_unit": "nb"}
+    config = {
+        "windows": {name: {"t0": "3 fm"} for name in names},
+        "data": dict.fromkeys(names[:4], entry),
+        "plots": ["windows", "budget"],
+    }
+    (tmp_path / "c.yaml").write_text(json.dumps(config))
+    done = cli("run", "c.yaml", "--out", "o")
+    assert all(f"window.{name}" in done.stdout for name in names)
+    assert {path.name for path in tmp_path.iterdir()} == {"c.yaml", "d.csv", "o"}
+    assert "\n'=1+1," in (tmp_path / "o/tables/data.csv").read_text()
+    assert (tmp_path / "o/plots/data.pdf").exists()
+
+
+def test_failed_runs_leave_earlier_results_whole(cli, tmp_path):
+    def small_disk():
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))
+
+    cli("run", "--no-plots")
+    before = snapshot(tmp_path)
+    assert (
+        "earlier results are unchanged"
+        in cli("run", "heavy", "--no-plots", code=2, preexec_fn=small_disk).stderr
+    )
+    assert "windows.W: a window diverges" in cli("run", "--set", "windows.W.t_min=0fm", code=2).stderr
+    assert snapshot(tmp_path) == before
+
+
+def test_amu(cli):
+    assert "49(11)" in cli("amu", "charged", "--sqrt-s-max", "500 MeV").stdout
+    for option, expected in (
+        (("--q2-max", "0.1GeV²"), OBSERVABLES["a_mu_spacelike"]["0.1"]),
+        (("--window", "LD"), OBSERVABLES["windows"]["LD"]["a_mu"]),
+    ):
+        assert json.loads(cli("amu", *option, "--json").stdout)["orders"] == pytest.approx(
+            expected, rel=1e-10, abs=0
+        )
+    done = cli("amu", "--window", "W2", "--set", "l6=16", "--json")
+    assert done.stderr.startswith("warning: ")
+    assert json.loads(done.stdout)["value"]
+
+
+@pytest.mark.parametrize(("options", "digits"), [((), 13), (("--digits", "35", "--jobs", "2"), 35)])
+def test_integrals_json(cli, options, digits):
+    typed = {"-2": ["-2", "0"], "2+3i": ["2", "3"], "-300-400j": ["-300", "-400"], "17/4": ["4.25", "0"]}
+    printed = json.loads(cli("integrals", *typed, *options, "--json").stdout)
+    assert [entry["t"] for entry in printed] == list(typed)
+    for entry in printed:
+        reference = next(point for point in MASTERS["points"] if point["t"] == typed[entry["t"]])
+        assert tuple(entry["values"]) == NAMES
+        for name, text in entry["values"].items():
+            error = mpmath.mpf(text["error"])
+            assert (
+                gap([text["re"], text["im"]], reference[name])
+                <= error
+                < 20 * 10.0**-digits * gap(reference[name], 0)
+            )
+
+
+def test_double_precision_reads_points_exactly(cli):
+    (entry,) = json.loads(cli("integrals", "4+1e-20", "--json").stdout)
+    text = entry["values"]["E6"]
+    assert gap([text["re"], text["im"]], hvpapp.precise_masters("4+1e-20").E6) < mpmath.mpf(text["error"])
+
+
+def test_integrals_as_text(cli):
+    assert "E6    pole" in cli("integrals", "4").stdout
+    compared = cli("integrals", "1.5", "--compare", "--digits", "12").stdout
+    assert all(
+        f"\n{method} " in compared
+        for method in ("ode", "series", "bessel", "polylog", "poisson", "wronskian")
+    )
+    assert "-0.16666667" in cli("integrals", "0", "--only", "J1", "--derivative", "1", "--digits", "8").stdout
+    assert cli("series", "E1", "0").stdout == "(-7*Zeta[3])\n"
+
+
+def test_scan(cli, tmp_path):
+    cli("scan", "heavy", "pion.mass", "135", "MeV", "0.22GeV", "--steps", "3", "--only", "window.tail")
+    rows = [
+        row
+        for row in csv.DictReader((tmp_path / "scan/scan.csv").read_text().splitlines())
+        if row["name"] == "window.tail"
+    ]
+    assert [row["pion.mass [GeV]"] for row in rows] == ["0.135", "0.1775", "0.22"]
+    assert float(rows[-1]["value"]) == pytest.approx(
+        hvpapp.load("heavy").window("tail").value, rel=1e-12, abs=0
+    )
+    assert (tmp_path / "scan/scan.pdf").exists()
+    assert "-2.1" in cli("scan", "l6", "-2.1", "-1.8", "--steps", "2", "--no-plots").stdout
+    assert not (tmp_path / "scan/scan.pdf").exists()
+    assert (
+        "window.W2" not in cli("scan", "windows.tail.t0", "2fm", "4fm", "--steps", "2", "--no-plots").stdout
+    )
+
+
+def test_plot_keeps_earlier_figures(cli, tmp_path):
+    cli("plot", "bubbles")
+    cli("plot", "r_ratio", "--config", "charged")
+    assert {path.name for path in (tmp_path / "figures").glob("*.pdf")} == {"bubbles.pdf", "r_ratio.pdf"}
+
+
+def test_help_and_version(cli):
+    assert "hvpapp run physical" in cli("--help").stdout
+    assert cli("--version").stdout == f"hvpapp {hvpapp.__version__}\n"
+
+
+@pytest.mark.parametrize(("residual", "code"), [(0.0, 0), (1.0, 1), (float("nan"), 1)])
+def test_check_exit_code(monkeypatch, residual, code):
+    for name, (_, limit) in identities.IDENTITIES.items():
+        monkeypatch.setitem(identities.IDENTITIES, name, (lambda: residual, limit))
+    assert CliRunner().invoke(app, ["check"]).exit_code == code
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("run missing.yaml", "no config file"),
+        ("run --set pion.mass=135", "missing unit"),
+        ("amu", "diverges"),
+        ("amu --sqrt-s-max inf", "diverges"),
+        ("amu --q2-max 0.1", "--q2-max: missing unit"),
+        ("amu --q2-max 0.1GeV^2 --window W", "only one"),
+        ("integrals x", "cannot read"),
+        ("integrals 1e13", "beyond 1e12"),
+        ("integrals 1 --digits 100000", "1 to 1000"),
+        ("integrals 1 20 --method bessel", "t = 20: method 'bessel' does not reach"),
+        ("integrals 1 --digit 3", "no such option"),
+        ("scan order NLO NNLO", "cannot scan"),
+        ("scan pion.mass 135MeV", "KEY FROM TO"),
+        ("plot mastres", "did you mean 'masters'"),
+        ("plot data", "data section"),
+    ],
+)
+def test_bad_input_gets_one_line(cli, tmp_path, words, cause):
+    done = cli(*words.split(), code=2)
+    assert cause in done.stderr
+    assert (done.stderr.count("\n"), done.stdout, list(tmp_path.iterdir())) == (1, "", [])

@@ -1,0 +1,178 @@
+"""Moments, a_μ, the correlator and windows."""
+
+import math
+
+import g2tools
+import mpmath
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.integrate import quad
+
+import hvpapp
+from observables import kernels, quadrature, windows
+from observables.constants import ALPHA, HBAR_C
+from observables.result import judge
+from tests.support import OBSERVABLES, relative
+
+REFERENCE = {
+    "moments": lambda model, key, _: model.moment(int(key[2:])),
+    "a_mu_spacelike": lambda model, key, _: model.a_mu(q2_max=float(key)),
+    "a_mu_timelike": lambda model, key, _: model.a_mu(sqrt_s_max=float(key)),
+    "windows": lambda model, _, entry: model.window(**{k: v for k, v in entry.items() if k != "a_mu"}),
+}
+
+
+def test_the_defaults_are_the_reference_inputs(model):
+    means = {name: getattr(x, "mean", x) for name, x in model.inputs.items()}
+    assert means == OBSERVABLES["inputs"] | {"lepton_mass": OBSERVABLES["lepton_mass"]}
+
+
+@pytest.mark.parametrize("kind", REFERENCE)
+def test_reference_values(model, kind):
+    for key, entry in OBSERVABLES[kind].items():
+        result, terms = REFERENCE[kind](model, key, entry), entry.get("a_mu", entry)
+        assert result.orders == pytest.approx(terms, rel=1e-10, abs=0)
+        assert 0 < result.numerical_error < 1e-9 * abs(result.value)
+
+
+def test_high_moments_against_a_contour_integral(model):
+    q2 = 3.6 * model.inputs["mass"] ** 2 * np.exp(2j * np.pi * np.arange(512) / 512)
+    for n in (1, 7, 20, 40):
+        assert relative(model.moment(n).value, -np.mean(model.pi_hat(q2) / (-q2) ** n).real) < 1e-9
+
+
+@pytest.mark.parametrize("ratio", [1e-4, 0.15, 1.99, 2, 2.01, 2.6, 30, 1e5])
+def test_timelike_kernel_against_its_definition(ratio):
+    with mpmath.workdps(30):
+        breaks = sorted(
+            {0, 1, *(10.0**-k for k in range(1, 6)), *(1 - mpmath.mpf(10) ** -k for k in range(1, 12))}
+        )
+        expected = mpmath.quad(lambda x: x**2 * (1 - x) / (x**2 + (1 - x) * ratio**2), breaks)
+    assert relative(kernels.timelike_kernel(np.array([float(ratio)])), float(expected)) < 5e-14
+
+
+@pytest.mark.parametrize(("mass", "energy"), [(0.000511, 0.3), (0.10566, 0.3), (0.10566, 20), (1.777, 0.05)])
+def test_time_kernel_is_the_laplace_transform_of_the_timelike_one(mass, energy):
+    x0, weights = quadrature.gauss_panels(np.append(0, np.geomspace(1e-4, 80, 30)) / energy, 20)
+    transform = kernels.time_kernel(x0, mass) * np.exp(-energy * x0) @ weights
+    assert (
+        relative(transform, 8 * ALPHA**2 * kernels.timelike_kernel(np.array([energy / mass])) / energy**3)
+        < 1e-13
+    )
+
+
+@given(st.floats(-3.5, 2), st.floats(0.02, 0.8))
+@settings(max_examples=15)
+def test_three_kernels_agree_within_their_errors(model, lepton_decade, mass):
+    one_loop = model.replace(order="NLO", mass=mass, lepton_mass=10**lepton_decade)
+    spacelike = one_loop.a_mu()
+    for other in (one_loop.a_mu(sqrt_s_max=math.inf), one_loop.window(t_min=0)):
+        assert (
+            abs(other.value - spacelike.value)
+            < other.numerical_error + spacelike.numerical_error
+            < 1e-10 * other.value
+        )
+
+
+def test_one_loop_against_g2tools(model):
+    one_loop = model.replace(order="NLO", mass=0.13957)
+    options = {"alpha": ALPHA, "mmu": model.inputs["lepton_mass"]}
+    assert one_loop.a_mu().value == pytest.approx(70.769e-10, rel=1e-5)
+    assert relative(one_loop.a_mu().value, g2tools.a_mu(g2tools.vacpol.scalar(0.13957), **options)) < 1e-7
+    spacing = 0.02
+    correlator = np.append(0, one_loop.correlator(spacing * np.arange(1, 400))) * (spacing / HBAR_C) ** 3
+    theirs = g2tools.fourier_vacpol(
+        correlator, ainv=HBAR_C / spacing, periodic=False, filter=g2tools.TanhWin(1.5, 1.9)
+    )
+    assert relative(one_loop.window("W2", t_min=0).value, g2tools.a_mu(theirs, **options)) < 1e-6
+
+
+def test_uncut_two_loop_a_mu_is_the_limit(model):
+    assert relative(model.a_mu(order="NNLO").value, model.a_mu(q2_max=1e10, order="NNLO").value) < 1e-9
+
+
+@given(st.floats(0.05, 0.6), st.floats(0.01, 0.5), st.floats(1e-3, 1))
+@settings(max_examples=15)
+def test_windows_add_up(model, mass, delta, t_min):
+    changed = model.replace(mass=mass)
+    pieces = [changed.window(name, delta=delta, t_min=t_min) for name in ("SD", "W", "LD")]
+    whole = changed.window(t_min=t_min)
+    assert abs(sum(p.value for p in pieces) - whole.value) < sum(r.numerical_error for r in (*pieces, whole))
+    assert whole.numerical_error < 1e-9 * abs(whole.value)
+
+
+@pytest.mark.parametrize(
+    ("mass", "lepton", "edges"),
+    [
+        (0.22, 1.777, (3, None, 0.4, 0.05)),
+        (0.1, 0.000511, (1, 1.2, 0.003, 0.1)),
+        (0.4, 0.1, (20, None, 3, 1)),
+        (0.14, 0.1, (None, 0.2, 0.15, 2)),
+    ],
+)
+def test_windows_against_adaptive_quadrature(model, mass, lepton, edges):
+    changed, (t0, t1, delta, t_min) = model.replace(mass=mass, lepton_mass=lepton), edges
+
+    def integrand(x0):
+        return windows.weight(np.array([x0]), lepton, t0, t1, delta)[0] * changed.correlator(x0)
+
+    breaks = [x + k * delta for x in (t0, t1, t_min) if x for k in (-9, 0, 9) if t_min < x + k * delta < 60]
+    expected = quad(integrand, t_min, 60, points=breaks, epsabs=0, epsrel=1e-11, limit=300)[0]
+    assert relative(changed.window(t0=t0, t1=t1, delta=delta, t_min=t_min).value, expected) < 1e-10
+
+
+def test_one_loop_correlator_over_all_distances(model):
+    mass, times = mpmath.mpf(model.inputs["mass"]), [1e-5, 0.1, 3, 40, 300]
+    for x0, value in zip(times, model.correlator(times, "NLO"), strict=True):
+        with mpmath.workdps(25):
+            a = 2 * mass * x0 / HBAR_C
+            breaks = [0, *(mpmath.mpf(10) ** (k / 2) for k in range(-12, 4)), 150]
+            integral = mpmath.quad(lambda u, a=a: (u * (u + 2 * a)) ** 1.5 / (u + a) * mpmath.exp(-u), breaks)
+            assert (
+                relative(value, float((2 * mass / a) ** 3 * mpmath.exp(-a) * integral / (48 * mpmath.pi**2)))
+                < 1e-11
+            )
+
+
+@pytest.mark.parametrize(
+    ("method", "arguments", "cause"),
+    [
+        ("a_mu", {}, "diverges at N3LO.*q2_max"),
+        ("a_mu", {"sqrt_s_max": math.inf, "order": "NNLO"}, "diverges from NNLO on.*sqrt_s_max"),
+        ("window", {"name": "W2", "t_min": 0, "order": "NNLO"}, "diverges.*t_min"),
+        ("a_mu", {"q2_max": 1, "sqrt_s_max": 1}, "not both"),
+        ("a_mu", {"q2_max": -1}, "must be positive"),
+        ("a_mu", {"q2_max": math.nan}, "finite"),
+        ("a_mu", {"sqrt_s_max": 1e9}, "must lie between"),
+        ("a_mu", {"q2_max": 1, "channel": "4pi"}, "timelike"),
+        ("window", {"t0": 2, "t1": 1}, "must be above t0"),
+        ("window", {"delta": 0}, "must be positive"),
+        ("window", {"name": "W3"}, "unknown window"),
+        ("window", {"tmin": 1}, "did you mean 't_min'"),
+        ("moment", {"n": 0}, "1 to 100"),
+        ("correlator", {"x0": [1, 0]}, "diverges at x0 = 0"),
+        ("r_ratio", {"s": 1j}, "real number"),
+        ("pi_hat", {"q2": -1e11}, "beyond 1e12"),
+        ("pi_hat", {"q2": 1, "order": "N4LO"}, "unknown order"),
+    ],
+)
+def test_refusals(model, method, arguments, cause):
+    with pytest.raises(hvpapp.InputError, match=cause):
+        getattr(model, method)(**arguments)
+
+
+def test_truncation_error_and_status(model):
+    tail = model.window("tail")
+    assert (tail.status, tail.warnings) == ("prediction", ())
+    assert tail.truncation_error == pytest.approx(7.77e-10, rel=1e-3)
+    assert judge([4, -2, 1], mass=0.1, energy=0, contact=None).truncation_error == 1
+    diverging = model.window("W2")
+    assert (diverging.status, diverging.truncation_error) == ("beyond", None)
+    assert "does not converge" in diverging.warnings[0]
+    assert [model.moment(n).status for n in (1, 2, 3)] == ["contact", "contact", "prediction"]
+    assert model.a_mu(q2_max=0.1).status == "contact"
+    assert model.a_mu(sqrt_s_max=0.63).status == "beyond"
+    assert model.window("W", order="NLO").status == "leading"
+    assert model.a_mu(sqrt_s_max=0.2).value == 0
