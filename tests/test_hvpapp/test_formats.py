@@ -1,0 +1,39 @@
+"""Files of every released format stay readable. The fixtures are never regenerated."""
+
+import json
+
+import pytest
+
+import hvpapp
+from hvpapp.config.loading import open_config
+from hvpapp.results import compute_results
+from hvpapp.results_file import result_entry
+from tests.support import TESTS
+
+FORMAT_1 = TESTS / "fixtures/format1"
+
+
+def test_a_results_file_of_format_1_opens_whole():
+    stored = json.loads((FORMAT_1 / "results.json").read_text())["results"]
+    results = hvpapp.read_results(FORMAT_1)
+    assert json.loads(json.dumps({name: result_entry(result) for name, result in results.items()})) == stored
+    assert results["window.tail"].gvar.sdev == pytest.approx(stored["window.tail"]["error"], rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize("name", ["written.yaml", "config.yaml"])
+def test_a_config_of_format_1_gives_the_same_results(name):
+    stored, results = hvpapp.read_results(FORMAT_1), compute_results(open_config(FORMAT_1 / name))
+    assert results.keys() >= stored.keys()
+    for key, old in stored.items():
+        assert results[key].orders == pytest.approx(old.orders, rel=1e-10, abs=1e-10 * abs(old.value))
+        assert results[key].error == pytest.approx(old.error, rel=1e-6, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [('{"format": 2}', "upgrade"), ('{"format": 1, "res', "not a whole"), ("[]", "not a whole")],
+)
+def test_other_files_are_refused(tmp_path, text, cause):
+    (tmp_path / "results.json").write_text(text)
+    with pytest.raises(hvpapp.InputError, match=cause):
+        hvpapp.read_results(tmp_path)
