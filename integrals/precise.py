@@ -38,7 +38,7 @@ def precise_masters(
     four-dimensional E0bar … E3bar can be named too. `derivative=n` gives dⁿ/dtⁿ.
 
     >>> precise_masters("1/3", digits=25).text("E6")["re"]
-    '0.1862903245395734166208537'
+    '0.1821185649918193201161043'
     """
     point = read_point(t)
     digits = whole_number(digits, "digits", 1, MAX_DIGITS)

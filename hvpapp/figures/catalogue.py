@@ -75,11 +75,14 @@ def plot(name: str, config: Source | Model = "physical", ax: Any = None) -> Any:
         replace(open_config("physical"), model=config) if isinstance(config, Model) else open_config(config)
     )
     layout = _layout(figure_name(name), opened)
-    with styled():
-        if ax is None:
-            from matplotlib import pyplot
+    figure = None
+    if ax is None:
+        from matplotlib import pyplot
 
-            ax = layout.subplots(pyplot.figure(figsize=layout.size, layout="constrained"))
+        # Outside the style's scope: a notebook's backend sets itself up here, and must not be undone.
+        figure = pyplot.figure(figsize=layout.size, layout="constrained")
+    with styled():
+        ax = layout.subplots(figure) if figure else ax
         panels, needed = np.ravel(ax).tolist(), len(layout.heights) * len(layout.widths)
         if len(panels) != needed or not all(isinstance(panel, Axes) for panel in panels):
             raise InputError(f"the figure {name!r} needs {needed} matplotlib axes")

@@ -100,7 +100,6 @@ def four_pion(axes: Sequence[Axes], config: Config) -> Columns:
     )
     # The channels cost a five-dimensional integral a point, so they get fewer.
     sampled = np.unique(np.linspace(0, energy.size - 1, 16).astype(int))
-    sampled = sampled[energy[sampled] ** 2 < four_pion_channels.MAX_T * pion_mass(model) ** 2]
     for (channel, label), colour, marker in zip(_CHANNEL_LABELS.items(), COLOURS, "os", strict=False):
         for key, function in (
             (f"R {channel}", model.r_ratio),

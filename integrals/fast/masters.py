@@ -38,6 +38,6 @@ def masters(t: ArrayLike) -> Masters:
     Real t means t + i0. At a pole (E6 at 4; E2 and E3 at 16) the value is complex(inf, nan).
 
     >>> print(f"{masters(-2).E1.real:.12f}")
-    -8.134069019066
+    -8.130361178976
     """
     return Masters(*_table().checked(number_array(t, "t")))

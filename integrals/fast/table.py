@@ -29,6 +29,7 @@ _EDGE = HALF_WIDTH * CELLS_PER_UNIT
 _REAL_TERMS = 22
 # Large enough to spread the cost of the loop over patches, small enough to stay in cache.
 _CHUNK = 1 << 14
+_EXPONENTS = np.arange(64)
 
 
 def chunks(size: int) -> Iterator[slice]:
@@ -134,13 +135,19 @@ class Table:
         upper = complex(t.real, abs(t.imag))
         column = math.floor(min(max(upper.real * CELLS_PER_UNIT, -_EDGE - 1), _EDGE)) + _EDGE + 1
         patch = self._grid.item(int(min(upper.imag * CELLS_PER_UNIT, _EDGE)), column)
-        values: Array
-        if patch < _ZONES:
+        if patch >= _ZONES:
+            taylor = self._taylor[patch]
+            values = (upper - self._centres.item(patch)) ** _EXPONENTS[: len(taylor)] @ taylor
+        elif abs(upper - ZONE_CENTRES[patch]) < 1e-50:
             values = self._in_zone(patch, np.array([upper]))[0]
         else:
+            # The sum of `_in_zone` without its guards, which cost more than the arithmetic.
+            zone, (u, log_u) = self._zones[patch], _local_variable(patch, np.array([upper]))
+            sums = u ** _EXPONENTS[: len(zone)] @ zone.reshape(len(zone), -1)
             values = (
-                _powers(np.array([upper - self._centres[patch]]), self._taylor.shape[1])[:, 0]
-                @ self._taylor[patch]
+                log_u ** _EXPONENTS[: zone.shape[1]]
+                @ sums.reshape(zone.shape[1:])
+                * u ** self._leading[patch]
             )
         return np.asarray(values.conj() if t.imag < 0 else values)
 

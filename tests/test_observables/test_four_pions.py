@@ -6,7 +6,6 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-import hvpapp
 from integrals.point import Point
 from integrals.precise import precise_formulas
 from observables import four_pion_channels, four_pion_cut
@@ -63,13 +62,13 @@ def test_model_keeps_its_accuracy_at_threshold(model):
 
 
 def test_channels_add_up_to_the_three_loop_cut():
-    excess = np.geomspace(1e-6, four_pion_channels.MAX_T, 21)
+    excess = np.geomspace(1e-6, 1e12, 25)
     total = sum(rho4_channel(excess, channel) for channel in CHANNELS)
     assert relative(total, rho4(excess)) < four_pion_channels.RELATIVE_ERROR < 1e-4
     assert [rho4_channel(np.array([14.0]), c)[0] for c in CHANNELS] == pytest.approx([0.111, 0.434], rel=3e-3)
 
 
-@pytest.mark.parametrize("excess", [12.0, 65.0, 1200.0, 10000.0])
+@pytest.mark.parametrize("excess", [12.0, 65.0, 1200.0, 1e9])
 def test_each_channel_is_within_its_stated_error(excess, monkeypatch):
     usual = four_pion_channels._channels(excess)
     monkeypatch.setattr(four_pion_channels, "_node_counts", lambda _: (24, 36, 10))
@@ -88,5 +87,3 @@ def test_a_mu_by_channel(model):
         < sum(part.numerical_error for part in charges)
         < 1e-4 * four.value
     )
-    with pytest.raises(hvpapp.InputError, match="channels reach"):
-        model.r_ratio(1e4, channel=CHANNELS[0])
