@@ -97,7 +97,7 @@ def commands() -> Iterator[Row]:
 
 
 def scaling() -> Iterator[tuple[str, float, float]]:
-    """At 1e7 points: the time over ten times that of 1e6, and the peak memory over the output."""
+    """At 1e7 points: the time over that of ten calls with 1e6, and the peak memory over the output."""
     model, many = hvpapp.load(), np.tile(_REAL, 10)
     functions: dict[str, Callable[[Any], Any]] = {
         "masters": hvpapp.masters,
@@ -106,7 +106,12 @@ def scaling() -> Iterator[tuple[str, float, float]]:
     }
     for name, function in functions.items():
         x = many if name == "masters" else many * model.inputs["mass"] ** 2
-        growth = median(partial(function, x), 3) / (10 * median(partial(function, x[: _REAL.size]), 5))
+        pieces = np.split(x, 10)
+        rounds = (
+            (seconds(partial(function, x)), sum(seconds(partial(function, p)) for p in pieces))
+            for _ in range(3)
+        )
+        growth = statistics.median(whole / in_pieces for whole, in_pieces in rounds)
         yield f"{name}: time per point, 1e7 over 1e6", growth, 1.5
         tracemalloc.start()
         output = function(x)

@@ -69,17 +69,24 @@ def spacelike(mass: float, lepton_mass: float, q2_max: float) -> Estimate:
     return integrate(rule)
 
 
+@lru_cache(maxsize=64)
+def _correlator_nodes(first: float, end: float, count: int) -> tuple[Array, Array]:
+    edges = graded_edges(first, end), graded_edges(first / 2, end)
+    energy, weights, values = _spectral_rule(*edges, count, "all")
+    return energy, values * energy**2 * weights / (12 * math.pi**2)
+
+
 def correlator_rule(mass: float, x0: Array, count: int) -> tuple[Array, Array]:
     """G(x₀) = (1/12π²) ∫dω ω² R e^(−ωx₀) in GeV³, as [function, node] @ [node, x₀], with x₀ in fm."""
     times = x0 * (mass / HBAR_C)
-    edges = [
-        graded_edges(1 / math.sqrt(pions * times.max()), _rapidity(pions + _DECAY_FOLDS / times.min(), pions))
-        for pions in (2, 4)
-    ]
-    energy, weights, values = _spectral_rule(edges[0], edges[1], count, "all")
-    with np.errstate(under="ignore"):
-        decay = np.exp(np.multiply.outer(-energy, times))
-    return values * (mass**3 / (12 * math.pi**2) * energy**2 * weights), decay
+    # Rounded outwards, so that neighbouring masses share the nodes and the functions on them.
+    first = 2.0 ** math.floor(math.log2(1 / math.sqrt(times.max())))
+    end = math.ceil(2 * _rapidity(2 + _DECAY_FOLDS / times.min(), 2)) / 2
+    energy, values = _correlator_nodes(min(first, 1), end, count)
+    # e⁻⁷⁰⁰ is as good as zero, and spares the slow arithmetic of denormal numbers.
+    exponents = np.multiply.outer(-energy, times)
+    decay = np.exp(exponents, where=exponents > -700, out=np.zeros_like(exponents))
+    return values * mass**3, decay
 
 
 def correlator(x0: Array, mass: float) -> Array:

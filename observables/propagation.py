@@ -21,6 +21,8 @@ from observables.uncertain import Number, compatible, is_uncertain, mean, with_g
 Formula = Callable[..., Orders]
 
 _RELATIVE_STEP = 1e-6
+# Below this, variances underflow.
+_SMALLEST = 1e-145
 
 
 class ComplexGVar(NamedTuple):
@@ -117,7 +119,7 @@ class Propagator:
         slopes = np.array([[gradient[name] for name in inputs]])
         (uncertain,) = with_gradients(np.array([total]), slopes, list(inputs.values())).tolist()
         error = uncertain.sdev if inputs else 0.0
-        if not np.isfinite([total, error]).all():
+        if not np.isfinite([total, error]).all() or 0 < abs(total) < _SMALLEST:
             raise InputError(
                 "the result or its variance is beyond the range of double precision for these inputs"
             )

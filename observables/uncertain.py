@@ -24,6 +24,8 @@ def mean(value: Number) -> float:
 
 def checked(value: Number, name: str, lowest: float, highest: float, unit: str = "") -> Number:
     """A float or gvar within the limits."""
+    if type(value) is float and lowest <= value <= highest:
+        return value
     if not is_uncertain(value) and (isinstance(value, bool) or not isinstance(value, numbers.Real)):
         raise InputError(
             f"{name} must be a real number or a gvar{f' in {unit}' * bool(unit)}, not {brief(value)}"
@@ -84,6 +86,8 @@ def check_positive(gvars: Mapping[str, Number]) -> None:
     if len(gvars) < 2:
         return
     covariance = gvar.evalcov(list(gvars.values()))
+    if np.count_nonzero(covariance) == np.count_nonzero(covariance.diagonal()):
+        return
     sdevs = np.sqrt(np.abs(covariance.diagonal()))
     sdevs[sdevs == 0] = 1
     if (lowest := np.linalg.eigvalsh(covariance / np.outer(sdevs, sdevs))[0]) < -1e-9:

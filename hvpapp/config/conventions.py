@@ -1,19 +1,29 @@
 """Spot inputs that are valid, but look like another convention or a slip."""
 
 from collections.abc import Iterator
+from functools import cache
 
 from hvpapp.config.inputs import input_quantities
 from hvpapp.config.resolving import defaults
 from hvpapp.config.schema import Settings
+from observables.amplitude import ORDERS
 from observables.parameters import GAMMAS
 
 _SCALE_DEPENDENT = (*(f"l{i}" for i in GAMMAS), "rV1", "rV2")
 
 
+def _means(settings: Settings) -> dict[str, float]:
+    return {name: quantity.mean for name, quantity in input_quantities(settings).items()}
+
+
+@cache
+def _usual() -> dict[str, float]:
+    return _means(defaults())
+
+
 def doubts(settings: Settings) -> Iterator[tuple[str, str]]:
     """The name of an input, and what looks odd about it."""
-    x = {name: quantity.mean for name, quantity in input_quantities(settings).items()}
-    usual = {name: quantity.mean for name, quantity in input_quantities(defaults()).items()}
+    x, usual = _means(settings), _usual()
     if 0.118 <= x.get("decay_constant", 0) <= 0.16:
         yield "decay_constant", "looks like the convention F ≈ 130 MeV; here F ≈ 92 MeV, so divide by √2"
     for name, lowest, highest in (("mass", 1e-3, 2), ("decay_constant", 0.01, 1), ("scale", 0.01, 20)):
@@ -42,7 +52,5 @@ def doubts(settings: Settings) -> Iterator[tuple[str, str]]:
             "scale",
             f"{', '.join(stale)} keep their default values, which hold at 770 MeV; give them at this scale",
         )
-    if ignored := [
-        name for name in ("Pi1", "Pi2")[("NLO", "NNLO", "N3LO").index(settings.order or "") :] if name in x
-    ]:
+    if ignored := [name for name in ("Pi1", "Pi2")[ORDERS.index(settings.order or "") :] if name in x]:
         yield ignored[0], f"is not matched at order {settings.order}, which lacks its contact term"

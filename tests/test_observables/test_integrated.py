@@ -151,6 +151,7 @@ def test_one_loop_correlator_over_all_distances(model):
         ("window", {"delta": 0}, "must be positive"),
         ("window", {"name": "W3"}, "unknown window"),
         ("window", {"tmin": 1}, "did you mean 't_min'"),
+        ("window", {"t0": 400}, "range of double precision"),
         ("moment", {"n": 0}, "1 to 100"),
         ("correlator", {"x0": [1, 0]}, "diverges at x0 = 0"),
         ("r_ratio", {"s": 1j}, "real number"),
