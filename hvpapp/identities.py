@@ -29,7 +29,7 @@ def _residual(first: Any, second: Any) -> float:
 
 def unitarity(lowest: float, highest: float) -> float:
     """12π Im Π̂ against |F_V|² and, above t = 16, the four-pion cut."""
-    model = load()
+    model = load({})
     s = np.geomspace(lowest, highest, 50) * pion_mass(model) ** 2
     return _residual(12 * math.pi * model.pi_hat(s).imag, model.r_ratio(s))
 
@@ -44,7 +44,7 @@ def precise_unitarity() -> float:
 
 
 def four_pion_channels() -> float:
-    model = load()
+    model = load({})
     s = np.array([16.5, 30, 100]) * pion_mass(model) ** 2
     return _residual(sum(model.r_ratio(s, channel=channel) for channel in CHANNELS), model.r_four_pion(s))
 
@@ -61,7 +61,7 @@ def _dispersion_integral(model: Any, kernel: Callable[[Any], Any]) -> Any:
 
 
 def dispersive_moments() -> float:
-    model = load()
+    model = load({})
     powers = np.arange(3, 9)
     from_r = _dispersion_integral(model, lambda s: (-1 / s) ** (powers[:, None] + 1))
     return _residual(from_r, [model.moment(n).value for n in powers.tolist()])
@@ -69,7 +69,7 @@ def dispersive_moments() -> float:
 
 def dispersive_polarization() -> float:
     """Π̂ from R with three subtractions."""
-    model, q2 = load(), -0.1
+    model, q2 = load({}), -0.1
     polynomial = model.moment(1).value * q2 - model.moment(2).value * q2**2
     return _residual(
         polynomial + q2**3 * _dispersion_integral(model, lambda s: 1 / (s**3 * (s - q2))), model.pi_hat(q2)
@@ -78,7 +78,7 @@ def dispersive_polarization() -> float:
 
 def kernels() -> float:
     """The one-loop a_μ by the spacelike, the timelike and the Euclidean-time kernel."""
-    model = load().replace(order="NLO")
+    model = load({}).replace(order="NLO")
     return _residual([model.a_mu(sqrt_s_max=math.inf).value, model.window(t_min=0).value], model.a_mu().value)
 
 

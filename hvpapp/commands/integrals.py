@@ -25,7 +25,7 @@ from integrals.point import Point
 Texts = dict[str, dict[str, str]]
 
 _DEFAULT_DIGITS = 30
-_DOUBLE_DIGITS = 15
+_DOUBLE_DIGITS = 14
 
 
 @dataclass(frozen=True)

@@ -73,10 +73,15 @@ def _read(source: Source) -> tuple[Settings, Origin]:
         raise InputError(f"a config is a bundled name, a path or a dict, not {brief(source)}")
     path = _expanded(source)
     if isinstance(source, str) and source.lower() in BUNDLED and not path.is_file():
+        if Path(f"{source}.yaml").is_file():
+            message = f"using the bundled config {source!r}; for the file in this folder, write {source}.yaml"
+            warnings.warn(message, InputWarning, stacklevel=4)
         return _bundled(source.lower())
     if not os.path.lexists(path):
         names = f"the bundled configs are {', '.join(BUNDLED)}"
         close = suggestion(path.stem, BUNDLED)
+        if os.path.lexists(f"{path}.yaml"):
+            close = f"did you mean '{path}.yaml'?"
         raise InputError(
             f"there is no config file {str(source)!r}; {close if close.endswith('?') else names}"
         )

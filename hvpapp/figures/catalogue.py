@@ -71,9 +71,7 @@ def plot(name: str, config: Source | Model = "physical", ax: Any = None) -> Any:
     A figure with several panels takes and returns an array of axes. With a `Model` in place of a config,
     the ranges and windows are those of "physical".
     """
-    opened = (
-        replace(open_config("physical"), model=config) if isinstance(config, Model) else open_config(config)
-    )
+    opened = replace(open_config({}), model=config) if isinstance(config, Model) else open_config(config)
     layout = _layout(figure_name(name), opened)
     figure = None
     if ax is None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from fractions import Fraction
 
 import numpy as np
 
@@ -9,7 +10,6 @@ from integrals import origin, relations
 from integrals.fast.table import Array
 from integrals.methods import elliptic
 from integrals.methods.elliptic import PSI, PSI_PERIOD, PSI_T
-from integrals.relations import Constants
 
 
 def _eisenstein(a: int, psi: Sequence[int], tau: Array, derivatives: int) -> Array:
@@ -36,7 +36,7 @@ def sunsets_from_origin(tau: Array) -> dict[str, Array]:
     """Eₙ(τ) − Eₙ(t = 0), by eq:E1-eisen."""
     log_q = 2j * math.pi * tau
     of_t, of_period, h = (_eisenstein(a, psi, tau, 2) for a, psi in ((1, PSI_T), (1, PSI_PERIOD), (3, PSI)))
-    t, zeta3 = -np.exp(-log_q - 6 * of_t[0]), float(Constants.balls().zeta3)
+    t, zeta3 = -np.exp(-log_q - 6 * of_t[0]), float(origin.Coefficient(Fraction(0), Fraction(0), Fraction(1)))
     d = elliptic.LogDerivatives(-1 - 6 * of_t[1], -6 * of_t[2], 1 + 2 * of_period[1], 2 * of_period[2])
     brackets = 16 * zeta3 - 4 * log_q**3 - 48 * h[0], -12 * log_q**2 - 48 * h[1], -24 * log_q - 48 * h[2]
     values = elliptic.sunsets(t, np.exp(log_q + 2 * of_period[0]), d, brackets)

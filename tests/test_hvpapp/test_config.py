@@ -154,6 +154,16 @@ def test_other_conventions_are_warned_of(opened, text, message):
         opened(text)
 
 
+def test_a_file_beside_a_bundled_name_is_pointed_out(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("physical", "mine"):
+        (tmp_path / f"{name}.yaml").write_text("order: NLO")
+    with pytest.warns(hvpapp.InputWarning, match="using the bundled config"):
+        assert hvpapp.load("physical").order == "N3LO"
+    with pytest.raises(hvpapp.InputError, match=r"did you mean 'mine\.yaml'"):
+        hvpapp.load("mine")
+
+
 def test_correlations(opened):
     inputs = opened("correlations:\n  l1: {L2: -0.4}\n  rV1: {l6: 1}").model.inputs
     assert gvar.corr(inputs["l1"], inputs["l2"]) == pytest.approx(-0.4)
