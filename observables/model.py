@@ -16,6 +16,7 @@ from observables import amplitude, dispersive, functions, taylor
 from observables import windows as window_integrals
 from observables.amplitude import ORDERS
 from observables.constants import ALPHA, HBAR_C, NANOBARN_PER_INVERSE_GEV2
+from observables.four_pion_channels import CHANNELS
 from observables.parameters import ALTERNATIVES, Parameters, validated
 from observables.propagation import Formula, Propagator
 from observables.quadrature import Estimate
@@ -160,8 +161,10 @@ class Model:
                     "the timelike a_μ diverges from NNLO on, since R grows like s or faster; "
                     "give a cutoff such as sqrt_s_max = 0.5 GeV, or use order NLO"
                 )
+            # Below N3LO every four-pion channel is zero, and their sum is the cheapest way to say so.
+            is_charge_channel = _choice(channel, "channel", functions.ALL_CHANNELS) in CHANNELS
             timelike = partial(
-                dispersive.timelike, channel=_choice(channel, "channel", functions.ALL_CHANNELS)
+                dispersive.timelike, channel="4pi" if is_charge_channel and count < 3 else channel
             )
             arguments = masses | {"sqrt_s_max": cut}
             return self._propagator.result(

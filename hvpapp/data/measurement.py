@@ -10,7 +10,7 @@ import numpy as np
 
 from hvpapp.config.schema import MEASURED, VARIABLE_UNITS, Measured
 from hvpapp.config.yaml_reader import fold
-from hvpapp.data.table_files import CellTable, is_numeric, read_cells
+from hvpapp.data.table_files import CellTable, read_cells
 from hvpapp.quantities import conversion, dimension, split_number
 from integrals.errors import InputError, InputWarning, brief, suggestion
 from integrals.fast.table import Array
@@ -53,17 +53,11 @@ def read_measurement(entry: Measured) -> Measurement:
         raise InputError(f"{table.path} has no measured point")
     _check_decimal_marks(table, [x_column, y_column, *error_columns])
 
-    # The upper and the lower side of one error are averaged; separate errors add in quadrature.
-    sides: dict[object, list[int]] = {}
-    for column in error_columns:
-        signed = _SIGNED_HEADING.fullmatch(table.header[column]) if table.header else None
-        sides.setdefault(signed[1] if signed else column, []).append(column)
+    sides = _error_sides(table, error_columns)
     points = []
     for n, cells in rows:
         x, (y, own_error) = _number(table, n, cells, x_column)[0], _number(table, n, cells, y_column)
-        errors = [
-            np.mean([abs(_number(table, n, cells, c, y)[0]) for c in group]) for group in sides.values()
-        ]
+        errors = [np.mean([abs(_number(table, n, cells, c, y)[0]) for c in group]) for group in sides]
         points.append((x * x_factor, y * y_factor, math.hypot(own_error, *errors) * y_factor))
     xs, ys, sigmas = np.array(points).T
     if variable != "s" and xs.min() < 0:
@@ -73,13 +67,29 @@ def read_measurement(entry: Measured) -> Measurement:
     return Measurement(variable, xs, ys, sigmas if sigmas.any() else None)
 
 
+def _error_sides(table: CellTable, columns: list[int]) -> list[list[int]]:
+    """Pair each upper error with its lower one, by their headings or by the lower one's minus signs."""
+    sides: dict[object, list[int]] = {}
+    key: object = None
+    for column in columns:
+        if signed := table.header and _SIGNED_HEADING.fullmatch(table.header[column]):
+            key = signed[1]
+        elif key is None or not any(re.match("[-−][0-9.]", cells[column]) for _, cells in table.rows):
+            key = column
+        sides.setdefault(key, []).append(column)
+    return list(sides.values())
+
+
 def _bare(heading: str) -> str:
     return fold(re.sub(r"\s*[\[(][^\[(]*[\])]$", "", heading))
 
 
 def _columns(table: CellTable, entry: Measured) -> tuple[int, int, list[int]]:
     width = len(table.rows[0][1])
-    filled = [k for k in range(width) if any(is_numeric(cells[k]) for _, cells in table.rows)]
+    # Columns of labels or remarks are left out. One of damaged numbers is not, so that it gets refused.
+    filled = [
+        k for k in range(width) if any(cells[k] and not cells[k][0].isalpha() for _, cells in table.rows)
+    ]
     headings = table.header or [""] * width
     values = [k for k in filled if not _X_HEADING.fullmatch(headings[k])]
     # YODA and HEPData name their error columns "… +" and "… -".

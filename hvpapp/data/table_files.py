@@ -85,7 +85,7 @@ def _hepdata_blocks(lines: list[Line]) -> list[tuple[str, list[Line]]]:
         if line.startswith("#:") and has_data:
             blocks.append([])
             has_data = False
-        has_data = has_data or not _COMMENT.match(line)
+        has_data = has_data or bool(re.match(r'[\s"]*[-+−.]*\d', line))
         blocks[-1].append((n, line))
     if not has_data and len(blocks) > 1:
         blocks.pop()
@@ -93,19 +93,15 @@ def _hepdata_blocks(lines: list[Line]) -> list[tuple[str, list[Line]]]:
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
-    line = re.split(r"\s+#\s", line)[0] if not _COMMENT.match(line) else line
+    line = re.split(r"\s#\s", line)[0] if not _COMMENT.match(line) else line
     if delimiter == " ":
         # Keep "1.0 ± 0.1" and "energy [GeV]" in one piece.
         line = re.sub(r"\s+(?=[\[(])|\s*(±|\+/?-(?=\s))\s*", r"\1", " ".join(line.split()))
     return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])]
 
 
-def is_numeric(cell: str) -> bool:
-    return bool(_NUMERIC.fullmatch(cell.lstrip("'")))
-
-
 def _numbers_and_words(cells: list[str]) -> tuple[int, int]:
-    numbers = sum(map(is_numeric, cells))
+    numbers = sum(bool(_NUMERIC.fullmatch(cell.lstrip("'"))) for cell in cells)
     return numbers, sum(map(bool, cells)) - numbers
 
 
