@@ -96,6 +96,10 @@ def commands() -> Iterator[Row]:
             yield f"hvpapp {words}", median(run, 3), target
 
 
+def _each(function: Callable[[Any], Any], pieces: list[Any]) -> list[Any]:
+    return [function(piece) for piece in pieces]
+
+
 def scaling() -> Iterator[tuple[str, float, float]]:
     """At 1e7 points: the time over that of ten calls with 1e6, and the peak memory over the output."""
     model, many = hvpapp.load(), np.tile(_REAL, 10)
@@ -106,12 +110,9 @@ def scaling() -> Iterator[tuple[str, float, float]]:
     }
     for name, function in functions.items():
         x = many if name == "masters" else many * model.inputs["mass"] ** 2
-        pieces = np.split(x, 10)
-        rounds = (
-            (seconds(partial(function, x)), sum(seconds(partial(function, p)) for p in pieces))
-            for _ in range(3)
-        )
-        growth = statistics.median(whole / in_pieces for whole, in_pieces in rounds)
+        # Both keep all their output, so that both pay for the same amount of fresh memory.
+        whole, in_pieces = (partial(_each, function, np.split(x, count)) for count in (1, 10))
+        growth = statistics.median(seconds(whole) / seconds(in_pieces) for _ in range(3))
         yield f"{name}: time per point, 1e7 over 1e6", growth, 1.5
         tracemalloc.start()
         output = function(x)

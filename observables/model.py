@@ -21,7 +21,7 @@ from observables.parameters import ALTERNATIVES, Parameters, validated
 from observables.propagation import Formula, Propagator
 from observables.quadrature import Estimate
 from observables.result import Result
-from observables.uncertain import Number, checked, mean
+from observables.uncertain import Number, check_positive, checked, compatible, mean
 from observables.windows import MAX_TIME, MIN_TIME, STANDARD_WINDOWS, Window
 
 NORMALISATIONS = {"isovector": 1.0, "light-connected": 10 / 9}
@@ -83,7 +83,9 @@ class Model:
         displaced = {
             other: None for pair in ALTERNATIVES for name, other in (pair, pair[::-1]) if name in inputs
         }
-        return Model(self._parameters._replace(**displaced | inputs), order, normalisation, self._windows)
+        model = Model(self._parameters._replace(**displaced | inputs), order, normalisation, self._windows)
+        check_positive(compatible(inputs))
+        return model
 
     def pi_hat(self, q2: ArrayLike, order: str | None = None, *, errors: bool = False) -> Any:
         """Π̂(q²), at real q² + i0 or complex q² in GeV². It is real if all q² are real and below threshold.

@@ -11,7 +11,7 @@ from observables import amplitude, taylor
 from observables.amplitude import Couplings
 from observables.constants import LBAR_MASS, PHYSICAL_DECAY_CONSTANT, PHYSICAL_MASS, ZETA3
 from observables.linear import linear_form
-from observables.uncertain import Number, check_positive, checked, compatible, mean
+from observables.uncertain import Number, checked, compatible, mean
 
 # γᵢ, the scale dependence of lᵢ.
 GAMMAS = {1: 1 / 3, 2: 2 / 3, 4: 2.0, 6: -1 / 3}
@@ -65,9 +65,7 @@ def validated(parameters: Parameters) -> Parameters:
     for first, second in ALTERNATIVES:
         if (getattr(parameters, first) is None) == (getattr(parameters, second) is None):
             raise InputError(f"give either {first} or {second}, and not both")
-    parameters = Parameters(*map(checked_parameter, Parameters._fields, parameters))
-    check_positive(uncertain_inputs(parameters))
-    return parameters
+    return Parameters(*map(checked_parameter, Parameters._fields, parameters))
 
 
 def uncertain_inputs(parameters: Parameters) -> dict[str, Number]:

@@ -86,8 +86,6 @@ def check_positive(gvars: Mapping[str, Number]) -> None:
     if len(gvars) < 2:
         return
     covariance = gvar.evalcov(list(gvars.values()))
-    if np.count_nonzero(covariance) == np.count_nonzero(covariance.diagonal()):
-        return
     sdevs = np.sqrt(np.abs(covariance.diagonal()))
     sdevs[sdevs == 0] = 1
     if (lowest := np.linalg.eigvalsh(covariance / np.outer(sdevs, sdevs))[0]) < -1e-9:

@@ -13,7 +13,7 @@ from integrals.errors import InputError, suggestion
 from observables.constants import LEPTON_MASSES
 from observables.model import Model
 from observables.parameters import Parameters
-from observables.uncertain import Number, check_positive
+from observables.uncertain import Number, check_positive, compatible
 from observables.windows import Window
 
 
@@ -51,6 +51,7 @@ def build_model(settings: Settings, origin: Origin) -> Model:
         values |= _correlated(quantities, settings.correlations, origin)
     windows = {name: Window(**arguments(edges)) for name, edges in settings.windows.items()}
     try:
+        check_positive(compatible({name: quantity.gvar for name, quantity in quantities.items()}))
         return Model(Parameters(**values), settings.order, settings.normalisation, windows)
     except InputError as error:
         raise InputError(origin.locate([]) + str(error)) from None

@@ -170,6 +170,7 @@ def test_light_connected_normalisation(model):
         ({"l6": "-2"}, "real number"),
         ({"l6": -2, "lbar6": 16}, "not both"),
         ({"mas": 0.1}, "did you mean 'mass'"),
+        (dict(zip(("l1", "l2"), gvar.gvar([1, 1], [[1, 2], [2, 1]]), strict=True)), "not positive"),
         ({"order": "LO"}, "unknown order"),
         ({"decay_constant": "chiral", "l4": 100}, "not positive"),
     ],
