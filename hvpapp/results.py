@@ -7,7 +7,7 @@ from typing import Any
 from hvpapp.config.inputs import arguments, number
 from hvpapp.config.loading import Config
 from hvpapp.csv_text import Columns, from_rows
-from integrals.errors import InputError
+from integrals.errors import located
 from observables.result import Result
 
 
@@ -28,10 +28,8 @@ def _requests(config: Config) -> Iterator[tuple[str, tuple[str, ...], Callable[[
 def compute_results(config: Config) -> dict[str, Result]:
     results = {}
     for name, path, compute in _requests(config):
-        try:
+        with located(config.origin.locate(path)):
             results[name] = compute()
-        except InputError as error:
-            raise InputError(config.origin.locate(path) + str(error)) from None
     return results
 
 

@@ -1,7 +1,8 @@
 """The exception and the warning that users meet, and helpers that word their messages."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
 
 
 class InputError(ValueError):
@@ -31,6 +32,21 @@ def suggestion(word: object, choices: Iterable[str]) -> str:
     if close:
         return f"did you mean {by_lower[close[0]]!r}?"
     return "choose from " + ", ".join(by_lower.values())
+
+
+def one_of(value: object, name: str, choices: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"unknown {name} {brief(value)}; {suggestion(value, choices)}")
+    return value
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put `place` in front of any refusal from the block."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(place + str(error)) from None
 
 
 def whole_number(value: object, name: str, lowest: int, highest: int) -> int:

@@ -11,7 +11,7 @@ from integrals import relations
 from integrals.balls import working_bits
 from integrals.laurent import Series
 from integrals.ode import system
-from integrals.relations import Constants, Formula, Ring
+from integrals.relations import Basis, Constants, Formula
 
 # Divisions by t cost a few orders on the way to the amplitude.
 _SPARE_ORDERS = 6
@@ -28,26 +28,6 @@ class Coefficient(NamedTuple):
         # The three parts can cancel to about as many bits as their denominators have.
         with working_bits(128 + max(part.denominator.bit_length() for part in self)):
             return float(to_ball(self))
-
-
-class Basis(NamedTuple):
-    """The series from which all others follow algebraically."""
-
-    J1: Ring
-    J2: Ring
-    J3: Ring
-    e1: Ring
-    theta_e1: Ring
-    theta2_e1: Ring
-    e5: Ring
-    theta_e5: Ring
-
-
-def masters(t: Ring, basis: Basis, c: Constants) -> dict[str, Ring]:
-    m = {"J1": basis.J1, "J2": basis.J2, "J3": basis.J3}
-    m |= relations.sunsets(t, basis.e1, basis.theta_e1, basis.theta2_e1)
-    m |= {"E4": relations.e4(t, m, c), "E5": basis.e5}
-    return m | {"E6": relations.e6(t, m, basis.theta_e5, c)}
 
 
 def exact_series(formula: Formula, order: int) -> Series:
@@ -78,7 +58,7 @@ def _exact_masters(length: int) -> tuple[Series, dict[str, Series], Constants]:
         length,
     )
     t = Series([one], 1, length + 1)
-    return t, masters(t, _basis(t, e1, c), c), c
+    return t, relations.masters(t, _basis(t, e1, c), c), c
 
 
 def sunset_balls(length: int) -> tuple[Series, Series, Series]:

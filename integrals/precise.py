@@ -9,7 +9,7 @@ from flint import acb
 from integrals import relations
 from integrals.balls import Balls, bits_for, refine
 from integrals.digits import SPARE_BITS, PreciseValues
-from integrals.errors import InputError, brief, suggestion, whole_number
+from integrals.errors import InputError, brief, one_of, whole_number
 from integrals.methods import METHODS, Method, ode
 from integrals.ode.system import SINGULAR_POINTS
 from integrals.point import Point
@@ -82,8 +82,7 @@ def plan(
     wanted = None if names is None else checked_names(names)
     if method == "auto":
         method = "ode" if derivative else _fastest(t, digits, wanted or relations.MASTERS)
-    if not isinstance(method, str) or method not in METHODS:
-        raise InputError(f"unknown method {brief(method)}; {suggestion(method, ['auto', *METHODS])}")
+    one_of(method, "method", ["auto", *METHODS])
     chosen, mend = METHODS[method], "use method 'ode' or 'auto'"
     covered = chosen.coverage(t.upper(), digits)
     if not covered:
@@ -101,10 +100,7 @@ def checked_names(names: Iterable[str]) -> tuple[str, ...]:
     wanted = (names,) if isinstance(names, str) else tuple(names)
     if not wanted:
         raise InputError("names is empty; name at least one integral")
-    for name in wanted:
-        if name not in relations.NAMES:
-            raise InputError(f"unknown integral {brief(name)}; {suggestion(name, relations.NAMES)}")
-    return wanted
+    return tuple(one_of(name, "integral", relations.NAMES) for name in wanted)
 
 
 def _fastest(t: Point, digits: int, names: tuple[str, ...]) -> str:

@@ -72,6 +72,26 @@ def e6(t: Ring, m: Values, theta_e5: Ring, c: Constants) -> Ring:
     )
 
 
+class Basis(NamedTuple):
+    """The functions from which all others follow algebraically."""
+
+    J1: Ring
+    J2: Ring
+    J3: Ring
+    e1: Ring
+    theta_e1: Ring
+    theta2_e1: Ring
+    e5: Ring
+    theta_e5: Ring
+
+
+def masters(t: Ring, basis: Basis, c: Constants) -> dict[str, Ring]:
+    m = {"J1": basis.J1, "J2": basis.J2, "J3": basis.J3}
+    m |= sunsets(t, basis.e1, basis.theta_e1, basis.theta2_e1)
+    m |= {"E4": e4(t, m, c), "E5": basis.e5}
+    return m | {"E6": e6(t, m, basis.theta_e5, c)}
+
+
 def e1_bar(t: Ring, m: Values, c: Constants) -> Ring:
     """The finite part of E1 in four dimensions. This and the next two are from the authors' code HVPpy."""
     return (

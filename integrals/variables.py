@@ -7,7 +7,7 @@ from flint import acb, arb
 from integrals import maps
 from integrals.balls import bits_for, refine
 from integrals.digits import SPARE_BITS, to_mpmath
-from integrals.errors import InputError, brief, suggestion, whole_number
+from integrals.errors import InputError, one_of, whole_number
 from integrals.point import Point
 from integrals.precise import MAX_DIGITS, read_point
 
@@ -25,8 +25,7 @@ def convert(value: Any, source: str, target: str, digits: int = 30) -> Any:
     0.288675134594813
     """
     for variable in (source, target):
-        if variable not in VARIABLES:
-            raise InputError(f"unknown variable {brief(variable)}; {suggestion(variable, VARIABLES)}")
+        one_of(variable, "variable", VARIABLES)
     digits = whole_number(digits, "digits", 1, MAX_DIGITS)
     x = Point.of(value, source)
     _check_domain(x, source)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from integrals.errors import InputError, brief, suggestion, whole_number
+from integrals.errors import InputError, one_of, whole_number
 from integrals.fast.arguments import MAX_ABS_T, check_reach, number_array
 from integrals.fast.table import Array, chunks
 from observables import amplitude, dispersive, functions, taylor
@@ -17,7 +17,7 @@ from observables import windows as window_integrals
 from observables.amplitude import ORDERS
 from observables.constants import ALPHA, HBAR_C, NANOBARN_PER_INVERSE_GEV2
 from observables.four_pion_channels import CHANNELS
-from observables.parameters import ALTERNATIVES, Parameters, validated
+from observables.parameters import RIVALS, Parameters, validated
 from observables.propagation import Formula, Propagator
 from observables.quadrature import Estimate
 from observables.result import Result
@@ -25,12 +25,6 @@ from observables.uncertain import Number, check_positive, checked, compatible, m
 from observables.windows import MAX_TIME, MIN_TIME, STANDARD_WINDOWS, Window
 
 NORMALISATIONS = {"isovector": 1.0, "light-connected": 10 / 9}
-
-
-def _choice(value: Any, name: str, choices: Any) -> str:
-    if not isinstance(value, str) or value not in choices:
-        raise InputError(f"unknown {name} {brief(value)}; {suggestion(value, choices)}")
-    return value
 
 
 class Model:
@@ -49,8 +43,8 @@ class Model:
         windows: Mapping[str, Window] = STANDARD_WINDOWS,
     ) -> None:
         self._parameters = validated(parameters)
-        self._order = _choice(order, "order", ORDERS)
-        self._normalisation = _choice(normalisation, "normalisation", NORMALISATIONS)
+        self._order = one_of(order, "order", ORDERS)
+        self._normalisation = one_of(normalisation, "normalisation", NORMALISATIONS)
         self._windows = STANDARD_WINDOWS | windows
         self._mass = mean(self._parameters.mass)
         self._propagator = Propagator(self._parameters, self._count(None), NORMALISATIONS[normalisation])
@@ -77,12 +71,10 @@ class Model:
             inputs.pop("normalisation", self._normalisation),
         )
         for name in inputs:
-            _choice(name, "input", Parameters._fields)
+            one_of(name, "input", Parameters._fields)
         if isinstance(inputs.get("decay_constant"), str) and inputs["decay_constant"] == "chiral":
             inputs["decay_constant"] = None
-        displaced = {
-            other: None for pair in ALTERNATIVES for name, other in (pair, pair[::-1]) if name in inputs
-        }
+        displaced = {RIVALS[name]: None for name in inputs if name in RIVALS}
         model = Model(self._parameters._replace(**displaced | inputs), order, normalisation, self._windows)
         check_positive(compatible(inputs))
         return model
@@ -106,7 +98,7 @@ class Model:
         self, s: ArrayLike, order: str | None = None, *, errors: bool = False, channel: str = "all"
     ) -> Any:
         """R(s) = 12π Im Π̂(s). The channels are "all", "2pi", "4pi", "pi+pi-2pi0" and "2pi+2pi-"."""
-        spectral = partial(functions.spectral_at, channel=_choice(channel, "channel", functions.ALL_CHANNELS))
+        spectral = partial(functions.spectral_at, channel=one_of(channel, "channel", functions.ALL_CHANNELS))
         return self._real(spectral, self._momenta(s, "s", real=True), order, errors)
 
     def r_four_pion(self, s: ArrayLike, order: str | None = None, *, errors: bool = False) -> Any:
@@ -117,7 +109,7 @@ class Model:
         self, s: ArrayLike, order: str | None = None, *, errors: bool = False, channel: str = "all"
     ) -> Any:
         """σ(e⁺e⁻ → pions) = 4πα² R/(3s) in nb; channels as in `r_ratio`."""
-        _choice(channel, "channel", functions.ALL_CHANNELS)
+        one_of(channel, "channel", functions.ALL_CHANNELS)
 
         def sigma(s: Array, mass: float) -> Array:
             muon_pairs = 4 * math.pi * ALPHA**2 * NANOBARN_PER_INVERSE_GEV2 / (3 * np.maximum(s, mass**2))
@@ -164,7 +156,7 @@ class Model:
                     "give a cutoff such as sqrt_s_max = 0.5 GeV, or use order NLO"
                 )
             # Below N3LO every four-pion channel is zero, and their sum is the cheapest way to say so.
-            is_charge_channel = _choice(channel, "channel", functions.ALL_CHANNELS) in CHANNELS
+            is_charge_channel = one_of(channel, "channel", functions.ALL_CHANNELS) in CHANNELS
             timelike = partial(
                 dispersive.timelike, channel="4pi" if is_charge_channel and count < 3 else channel
             )
@@ -190,9 +182,9 @@ class Model:
         `t0`, `t1`, `delta` and `t_min` are in fm, and also change a named window. They default to no edge,
         no edge, 0.15 and 0.1.
         """
-        base = Window() if name is None else self._windows[_choice(name, "window", self._windows)]
+        base = Window() if name is None else self._windows[one_of(name, "window", self._windows)]
         shape = vars(
-            Window(**vars(base) | {_choice(key, "window edge", vars(base)): x for key, x in edges.items()})
+            Window(**vars(base) | {one_of(key, "window edge", vars(base)): x for key, x in edges.items()})
         )
         count = self._count(order)
         if mean(shape["t_min"]) == 0 and count > 1:
@@ -223,11 +215,10 @@ class Model:
             {"mass": self._parameters.mass},
             orders=self._count(order),
             unit="fm^2",
-            normalised=False,
         )
 
     def _count(self, order: str | None) -> int:
-        return 1 + ORDERS.index(self._order if order is None else _choice(order, "order", ORDERS))
+        return 1 + ORDERS.index(self._order if order is None else one_of(order, "order", ORDERS))
 
     def _masses(self) -> dict[str, Number]:
         return {"mass": self._parameters.mass, "lepton_mass": self._parameters.lepton_mass}
@@ -281,7 +272,6 @@ class Model:
             orders=self._count(order),
             errors=errors,
             is_complex=points.dtype.kind == "c" or bool(points.max(initial=0) > 4 * self._mass**2),
-            normalised=formula is not amplitude.form_factor,
         )
 
 

@@ -17,6 +17,7 @@ from observables.uncertain import Number, checked, compatible, mean
 GAMMAS = {1: 1 / 3, 2: 2 / 3, 4: 2.0, 6: -1 / 3}
 # Pairs of which exactly one is given.
 ALTERNATIVES = (*((f"l{i}", f"lbar{i}") for i in GAMMAS), ("c1", "Pi1"), ("c2", "Pi2"))
+RIVALS = {name: other for pair in ALTERNATIVES for name, other in (pair, pair[::-1])}
 UNITS = {
     **dict.fromkeys(("mass", "decay_constant", "scale", "lepton_mass", "match_mass"), "GeV"),
     **dict.fromkeys(("c1", "Pi1"), "GeV^-2"),

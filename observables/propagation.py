@@ -11,7 +11,7 @@ import numpy as np
 
 from integrals.errors import InputError
 from integrals.fast.table import Array, chunks
-from observables.amplitude import ORDERS, Orders
+from observables.amplitude import ORDERS, Orders, form_factor
 from observables.linear import linear_form
 from observables.parameters import Parameters, stepped_couplings, uncertain_inputs, value_and_gradient
 from observables.quadrature import Estimate
@@ -45,11 +45,14 @@ class Propagator:
         self._factor = factor
         self._cache: dict[Formula, Array] = {}
 
-    def _coefficients(self, formula: Formula, normalised: bool) -> Array:
+    def _coefficients(self, formula: Formula) -> Array:
         """[order, function, value and derivatives]."""
         if formula not in self._cache:
-            self._cache[formula] = value_and_gradient(linear_form(formula).coefficients(self._couplings))
-        return self._cache[formula] * (self._factor if normalised else 1)
+            # The normalisation belongs to the current correlator, not to the pion's form factor.
+            factor = 1 if formula is form_factor else self._factor
+            stepped = linear_form(formula).coefficients(self._couplings)
+            self._cache[formula] = value_and_gradient(stepped) * factor
+        return self._cache[formula]
 
     def pointwise(
         self,
@@ -60,10 +63,9 @@ class Propagator:
         orders: int,
         errors: bool,
         is_complex: bool = False,
-        normalised: bool = True,
     ) -> Any:
         """The sum of the first orders at each point; `functions(points, mass)` are the LEC-free ones."""
-        coefficients = self._coefficients(formula, normalised)[:orders].sum(axis=0).T
+        coefficients = self._coefficients(formula)[:orders].sum(axis=0).T
         coefficients = coefficients if errors else coefficients[:1]
         flat = points.reshape(-1)
         rows = np.empty((len(coefficients), flat.size), complex if is_complex else float)
@@ -92,14 +94,13 @@ class Propagator:
         unit: str = "",
         energy: float = 0,
         contact: str | None = None,
-        normalised: bool = True,
     ) -> Result:
         """One observable; `estimate` takes the central values of the arguments, in their order."""
         central = {name: None if value is None else mean(value) for name, value in arguments.items()}
         values, errors = estimate(*central.values())
         if not np.isfinite(values).all():
             raise InputError("the result is beyond the range of double precision for these inputs")
-        coefficients = self._coefficients(formula, normalised)[:orders]
+        coefficients = self._coefficients(formula)[:orders]
         by_order = values @ coefficients
         terms = by_order[:, 0].tolist()
 

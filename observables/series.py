@@ -7,7 +7,7 @@ from fractions import Fraction
 from flint import fmpz
 
 from integrals import origin, relations
-from integrals.errors import InputError, brief, suggestion, whole_number
+from integrals.errors import InputError, brief, one_of, suggestion, whole_number
 from integrals.origin import Coefficient
 from integrals.relations import Formula
 from observables.loops import LOOPS
@@ -32,9 +32,7 @@ class ExactSeries:
 
     def text(self, language: str = "mathematica") -> str:
         """The polynomial in t, for "mathematica", or "python" after `from mpmath import mpf, pi, zeta`."""
-        if language not in _LANGUAGES:
-            raise InputError(f"unknown language {brief(language)}; {suggestion(language, _LANGUAGES)}")
-        pi2, zeta3, power, fraction = _LANGUAGES[language]
+        pi2, zeta3, power, fraction = _LANGUAGES[one_of(language, "language", _LANGUAGES)]
 
         def written(part: Fraction, factor: str) -> str:
             # Through flint, since Python refuses to print integers of thousands of digits.

@@ -8,15 +8,13 @@ from hvpapp.config.fields import read_cutoff
 from hvpapp.config.inputs import number
 from hvpapp.config.loading import open_config
 from hvpapp.results_file import result_entry
-from integrals.errors import InputError
+from integrals.errors import InputError, located
 from observables.uncertain import Number
 
 
 def _cutoff(option: str, text: str, unit: str) -> Number:
-    try:
+    with located(f"{option}: "):
         return number(read_cutoff(text, unit))
-    except InputError as error:
-        raise InputError(f"{option}: {error}") from None
 
 
 def amu(

@@ -17,7 +17,7 @@ from hvpapp.terminal import plain_table, progress, show
 from integrals import precise, relations
 from integrals.comparison import compare_methods
 from integrals.digits import decimal_text
-from integrals.errors import InputError, whole_number
+from integrals.errors import InputError, located, whole_number
 from integrals.fast.arguments import check_reach
 from integrals.fast.masters import RELATIVE_ERROR, masters
 from integrals.point import Point
@@ -77,10 +77,8 @@ def _refuse_early(typed: Sequence[str], points: Sequence[Point], request: Reques
     digits = whole_number(request.digits, "--digits", 1, precise.MAX_DIGITS)
     derivative = whole_number(request.derivative, "--derivative", 0, precise.MAX_DERIVATIVE)
     for text, point in zip(typed, points, strict=True):
-        try:
+        with located(f"t = {text}: "):
             precise.plan(point, digits, str(request.method), request.names, derivative)
-        except InputError as error:
-            raise InputError(f"t = {text}: {error}") from None
 
 
 def _in_parallel(work: Callable[[Point], Any], points: Sequence[Point], jobs: int) -> list[Any]:

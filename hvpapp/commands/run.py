@@ -13,7 +13,7 @@ from hvpapp.output_folder import write_folder
 from hvpapp.results import budget_table, compute_results, result_row
 from hvpapp.results_file import covariance, results_json
 from hvpapp.terminal import plain_table, show
-from integrals.errors import InputError
+from integrals.errors import located
 from observables.result import Result
 
 
@@ -50,10 +50,8 @@ def _tables(
         "budget": budget_table(results),
         "covariance": {"name": list(results)} | dict(zip(results, covariance(results), strict=True)),
     }
-    try:
+    with located(config.origin.locate(["grid"])):
         tables |= {name: tabulate(config) for name, tabulate in curves.TABLES.items()}
-    except InputError as error:
-        raise InputError(config.origin.locate(["grid"]) + str(error)) from None
     return tables | ({"data": from_rows(comparison_rows(comparisons))} if comparisons else {})
 
 

@@ -57,8 +57,9 @@ def scan(
         for value in values:
             settings = override(base, [(key, str(replace(start, mean=value, sdev=sdev)))], origin)
             points.append(compute_results(Config(settings, build_model(settings, origin), origin)))
-            for name in set(only) - points[0].keys():
-                raise InputError(f"--only: there is no result {brief(name)}; {suggestion(name, points[0])}")
+            if missing := [name for name in only if name not in points[0]]:
+                mend = suggestion(missing[0], points[0])
+                raise InputError(f"--only: there is no result {brief(missing[0])}; {mend}")
             advance()
 
     label = ".".join(path) + f" [{start.unit}]" * bool(start.unit)

@@ -9,7 +9,7 @@ from hvpapp.config.fields import Section
 from hvpapp.config.schema import Settings
 from hvpapp.config.yaml_reader import Origin, fold
 from hvpapp.quantities import Quantity
-from integrals.errors import InputError, suggestion
+from integrals.errors import InputError, located, suggestion
 from observables.constants import LEPTON_MASSES
 from observables.model import Model
 from observables.parameters import Parameters
@@ -50,11 +50,9 @@ def build_model(settings: Settings, origin: Origin) -> Model:
     if settings.correlations:
         values |= _correlated(quantities, settings.correlations, origin)
     windows = {name: Window(**arguments(edges)) for name, edges in settings.windows.items()}
-    try:
+    with located(origin.locate([])):
         check_positive(compatible({name: quantity.gvar for name, quantity in quantities.items()}))
         return Model(Parameters(**values), settings.order, settings.normalisation, windows)
-    except InputError as error:
-        raise InputError(origin.locate([]) + str(error)) from None
 
 
 def _correlated(
@@ -81,8 +79,6 @@ def _correlated(
     sdevs = np.array([quantities[name].sdev for name in names])
     gvars = gvar.gvar([quantities[name].mean for name in names], matrix * np.outer(sdevs, sdevs))
     correlated = dict(zip(names, gvars, strict=True))
-    try:
+    with located(origin.locate(["correlations"])):
         check_positive(correlated)
-    except InputError as error:
-        raise InputError(origin.locate(["correlations"]) + str(error)) from None
     return correlated

@@ -14,10 +14,8 @@ from hvpapp.config.yaml_reader import Origin, fold, parse_yaml
 from hvpapp.quantities import Quantity
 from hvpapp.version import __version__
 from integrals.errors import InputError, brief, suggestion
-from observables.parameters import ALTERNATIVES
+from observables.parameters import RIVALS
 from observables.windows import STANDARD_WINDOWS, Window
-
-_RIVALS = {name: other for pair in ALTERNATIVES for name, other in (pair, pair[::-1])}
 
 
 def _validate(given: Any, origin: Origin) -> Settings:
@@ -63,7 +61,7 @@ def resolve(given: Any, origin: Origin) -> Settings:
         changes["contact"] = contact.model_copy(update={"match": match})
     for name in {"pion", "lecs", "contact", "grid"} & changes.keys():
         keys = _given(changes[name])
-        displaced = {_RIVALS[key]: None for key in (*keys, *_given(keys.get("match"))) if key in _RIVALS}
+        displaced = {RIVALS[key]: None for key in (*keys, *_given(keys.get("match"))) if key in RIVALS}
         base = getattr(defaults(), name)
         changes[name] = base.model_copy(
             update={k: v for k, v in (displaced | keys).items() if k in vars(base)}
@@ -110,8 +108,8 @@ def override(settings: Settings, changes: list[tuple[str, Any]], origin: Origin)
         inputs = [name, *value] if isinstance(value, dict) and fold(name) == "match" else [name]
         for given in (INPUT_PATHS[fold(x)][-1] for x in inputs if fold(x) in INPUT_PATHS):
             set_here.add(given)
-            if given in _RIVALS and _RIVALS[given] not in set_here:
-                _remove(plain, INPUT_PATHS[fold(_RIVALS[given])])
+            if given in RIVALS and RIVALS[given] not in set_here:
+                _remove(plain, INPUT_PATHS[fold(RIVALS[given])])
     return resolve(plain, origin)
 
 

@@ -12,7 +12,7 @@ from hvpapp.config.loading import Config
 from hvpapp.config.schema import MEASURED, VARIABLE_UNITS, Measured
 from hvpapp.data.measurement import Measurement, read_measurement
 from hvpapp.quantities import read_quantity
-from integrals.errors import InputError
+from integrals.errors import InputError, located
 from integrals.fast.table import Array
 from observables.constants import REACH
 from observables.model import Model
@@ -50,18 +50,16 @@ class Comparison:
         }
 
 
-def predict(
-    model: Model, entry: Measured, variable: str, x: Array, order: str | None = None, *, errors: bool
-) -> Any:
+def predict(model: Model, entry: Measured, variable: str, x: Array, order: str | None = None) -> Any:
     if entry.observable == "correlator":
-        return model.correlator(x, order, errors=errors)
+        return model.correlator(x, order, errors=True)
     q2 = {"sqrt_s": x**2, "s": x, "Q2": -x}[variable]
     if entry.observable == "form_factor_squared":
-        return curves.form_factor_squared(model, q2, order, errors=errors)
+        return curves.form_factor_squared(model, q2, order, errors=True)
     if entry.observable == "pi_hat":
-        return model.pi_hat(q2 + 0j, order, errors=errors).real
+        return model.pi_hat(q2 + 0j, order, errors=True).real
     function = model.cross_section if entry.observable == "cross_section" else model.r_ratio
-    return function(q2, order, errors=errors, channel=entry.channel or "all")
+    return function(q2, order, errors=True, channel=entry.channel or "all")
 
 
 def compare(model: Model, entry: Measured) -> Comparison:
@@ -78,7 +76,7 @@ def compare(model: Model, entry: Measured) -> Comparison:
             f"and 1 to {MAX_POINTS_IN_RANGE} must; "
             f"the table runs from {data.x.min():g} to {data.x.max():g} {unit}, so check x_unit, x_min, x_max"
         )
-    prediction = predict(model, entry, data.variable, data.x[in_range], errors=True)
+    prediction = predict(model, entry, data.variable, data.x[in_range])
     if data.error is None:
         return Comparison(entry, data, in_range, prediction, None, None, None)
     error = data.error[in_range]
@@ -95,10 +93,8 @@ def compare(model: Model, entry: Measured) -> Comparison:
 def compare_all(config: Config) -> dict[str, Comparison]:
     comparisons = {}
     for name, entry in (config.settings.data or {}).items():
-        try:
+        with located(config.origin.locate(["data", name])):
             comparisons[name] = compare(config.model, entry)
-        except InputError as error:
-            raise InputError(config.origin.locate(["data", name]) + str(error)) from None
     return comparisons
 
 

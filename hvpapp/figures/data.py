@@ -51,7 +51,7 @@ def _draw(ax: Axes, pull_ax: Axes, config: Config, name: str, c: Comparison) -> 
     x = np.linspace(left, inside.max() + margin, 30 if c.entry.channel in CHANNELS else 200)
     lines = {"x": x}
     for order in orders_of(model):
-        lines |= with_error(order, predict(model, c.entry, measured.variable, x, order, errors=True))
+        lines |= with_error(order, predict(model, c.entry, measured.variable, x, order))
     style.orders(ax, x, lines)
 
     others = ~c.in_range & (measured.x >= x[0]) & (measured.x <= x[-1])

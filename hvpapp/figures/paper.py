@@ -31,11 +31,10 @@ _T = "$t = q^2/M^2$"
 _COMPARED_DIGITS = 20
 
 
-def _grid(lowest: float = -8, highest: float = 24) -> Array:
+def _grid() -> Array:
     """It holds 0, 4 and 16 themselves, so that lines break at the poles, and points close beside them."""
     beside = [s + sign * d for s in (0, 4, 16) for sign in (1, -1) for d in np.geomspace(1e-3, 0.05, 6)]
-    t = np.union1d(np.arange(lowest * 16, highest * 16 + 1) / 16, beside)
-    return np.asarray(t[(t >= lowest) & (t <= highest)])
+    return np.union1d(np.arange(-8 * 16, 24 * 16 + 1) / 16, beside)
 
 
 def _masters(t: Array) -> dict[str, Array]:

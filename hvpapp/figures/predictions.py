@@ -188,6 +188,15 @@ def window_integrands(axes: Sequence[Axes], config: Config) -> Columns:
     return table
 
 
+def _percent_text(value: float) -> str:
+    if math.isnan(value):
+        return "n/a"
+    if value < 0.005:
+        return ""
+    decimals = 0 if value >= 10 else 1 if value >= 1 else 2
+    return f"{value:.{decimals}f}"
+
+
 def budget(axes: Sequence[Axes], config: Config) -> Columns:
     (ax,) = axes
     results = dict([item for item in compute_results(config).items() if item[1].value][:_MAX_BUDGETS])
@@ -204,21 +213,10 @@ def budget(axes: Sequence[Axes], config: Config) -> Columns:
         np.nan_to_num(shade, nan=-2), cmap="Blues", vmin=-2, vmax=2.6, edgecolors="white", linewidth=0.5
     )
     for (row, column), value in np.ndenumerate(percent):
-        text = (
-            "n/a"
-            if math.isnan(value)
-            else ""
-            if value < 0.005
-            else f"{value:.0f}"
-            if value >= 10
-            else f"{value:.2f}"
-            if value < 1
-            else f"{value:.1f}"
-        )
         ax.text(
             column + 0.5,
             row + 0.5,
-            text,
+            _percent_text(value),
             ha="center",
             va="center",
             size=7,

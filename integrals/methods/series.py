@@ -47,7 +47,7 @@ def evaluate(t: Point) -> Balls:
     sums = (
         _sum(series, x, length, 4, BUBBLE_RADIUS_BOUND) for series in origin.basis_balls(length, ctx.prec)
     )
-    return origin.masters(x, origin.Basis(*sums), Constants.balls())
+    return relations.masters(x, relations.Basis(*sums), Constants.balls())
 
 
 def _length(x: acb, radius: int) -> int:

@@ -93,10 +93,9 @@ def at_origin(c: Constants) -> State:
 
 
 def masters(t: Ring, y: State, c: Constants) -> dict[str, Ring]:
-    m = {"J1": y.j1, "J2": y.j2, "J3": y.j3}
-    m |= relations.sunsets(t, y.e1, y.theta_e1, t * y.curvature_e1 / (t - 16))
-    m |= {"E4": relations.e4(t, m, c), "E5": y.e5}
-    return m | {"E6": relations.e6(t, m, 2 * (t - 16) * y.slope_e5 / (t - 4), c)}
+    theta2_e1, theta_e5 = t * y.curvature_e1 / (t - 16), 2 * (t - 16) * y.slope_e5 / (t - 4)
+    basis = relations.Basis(y.j1, y.j2, y.j3, y.e1, y.theta_e1, theta2_e1, y.e5, theta_e5)
+    return relations.masters(t, basis, c)
 
 
 def coefficient_matrix(t: int) -> fmpq_mat:
