@@ -3,8 +3,10 @@
 import math
 import numbers
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import ROUND_HALF_EVEN, Context, Decimal, localcontext
 from functools import lru_cache
 from typing import Any
 
@@ -23,19 +25,29 @@ _BRACKETS = rf"(?:\s*\(\s*{_PLAIN}\s*\))*"
 _COMPACT = re.compile(rf"([+-]?{_PLAIN})({_BRACKETS})({_EXPONENT})({_BRACKETS})\s*(.*)", re.ASCII)
 _GROUPED = re.compile(rf"\((.*±.*?)\)\s*({_EXPONENT})\s*(.*)", re.ASCII)
 _UNIT = re.compile(r"(1?/)?([a-z]+)(?:\^?([+-]?\d))?", re.ASCII)
-# The power of energy, and the size in GeV to that power.
-_FM = 1 / Decimal(str(HBAR_C))
-_BASE_UNITS = {
-    **{
-        prefix + "ev": (1, Decimal(10) ** n)
-        for prefix, n in (("", -9), ("k", -6), ("m", -3), ("g", 0), ("t", 3))
-    },
-    **{
-        prefix + "b": (-2, _FM**2 * Decimal(10) ** n)
-        for prefix, n in (("m", -1), ("u", -4), ("n", -7), ("p", -10), ("f", -13))
-    },
-    "fm": (-1, _FM),
-}
+
+
+@contextmanager
+def _own_precision() -> Iterator[None]:
+    """Decimal arithmetic would otherwise round to whatever precision the caller has set."""
+    with localcontext(Context(prec=28, rounding=ROUND_HALF_EVEN)):
+        yield
+
+
+with _own_precision():
+    # The power of energy, and the size in GeV to that power.
+    _FM = 1 / Decimal(str(HBAR_C))
+    _BASE_UNITS = {
+        **{
+            prefix + "ev": (1, Decimal(10) ** n)
+            for prefix, n in (("", -9), ("k", -6), ("m", -3), ("g", 0), ("t", 3))
+        },
+        **{
+            prefix + "b": (-2, _FM**2 * Decimal(10) ** n)
+            for prefix, n in (("m", -1), ("u", -4), ("n", -7), ("p", -10), ("f", -13))
+        },
+        "fm": (-1, _FM),
+    }
 
 
 @dataclass(frozen=True)
@@ -81,6 +93,7 @@ def dimension(unit: str) -> int | None:
     return None if parsed is None else parsed[0]
 
 
+@_own_precision()
 def conversion(unit: str, target: str) -> Decimal:
     """The factor from `unit` to `target`; fm and GeV convert through ħc."""
     have, want = _unit(unit), _unit(target)
@@ -101,6 +114,7 @@ def decimal_points(text: str) -> str:
     return re.sub(r"(?<=\d),(?=\d)", ".", text)
 
 
+@_own_precision()
 def split_number(typed: str) -> tuple[Decimal, Decimal, str] | None:
     """Value, error and the text of the unit, or `None` if this is no number."""
     if len(typed) > MAX_CHARACTERS:
@@ -151,6 +165,7 @@ def read_quantity(value: Any, unit: str = "") -> Quantity:
 
 
 @lru_cache(maxsize=1024)
+@_own_precision()
 def _read_text(typed: str, unit: str) -> Quantity:
     if re.match(r"\s*[+-]?\.?(nan|inf)", typed.lower()):
         raise InputError(f"must be a finite number, not {brief(typed)}")

@@ -1,5 +1,8 @@
 """Numbers, errors and units as people type them."""
 
+import subprocess
+import sys
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -106,3 +109,13 @@ def test_any_text_is_read_or_refused(typed):
 )
 def test_printing(value, error, text):
     assert with_error(value, error) == text
+
+
+def test_the_callers_decimal_precision_does_not_round_inputs():
+    program = (
+        "import decimal; decimal.getcontext().prec = 2;"
+        "from hvpapp.quantities import read_quantity;"
+        "print(read_quantity('139.57 ± 1.25 MeV', 'GeV'), read_quantity('1/GeV', 'fm'))"
+    )
+    printed = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout
+    assert printed == "0.13957 +- 0.00125 GeV 0.1973269804 fm\n"
