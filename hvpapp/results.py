@@ -18,8 +18,8 @@ def _requests(config: Config) -> Iterator[tuple[str, tuple[str, ...], Callable[[
         yield f"Pi{n}", ("moments",), partial(model.moment, n)
     for name, cut in (settings.a_mu or {}).items():
         yield f"a_mu.{name}", ("a_mu", name), partial(model.a_mu, **arguments(cut))
-    for name in settings.windows or {}:
-        yield f"window.{name}", ("windows", name), partial(model.window, name)
+    for name, edges in (settings.windows or {}).items():
+        yield f"window.{name}", ("windows", name), partial(model.window, **arguments(edges))
     for name, q2 in (settings.delta_alpha or {}).items():
         yield f"delta_alpha.{name}", ("delta_alpha", name), partial(model.running_coupling, number(q2))
     yield "charge_radius2", (), model.charge_radius

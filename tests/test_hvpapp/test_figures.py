@@ -38,6 +38,11 @@ def test_draws_on_the_axes_given(model):
         hvpapp.plot("masters", ax=ax)
 
 
+def test_budget_of_a_model_with_windows_of_its_own():
+    ax = hvpapp.plot("budget", hvpapp.load({"windows": {"far": {"t0": "3 fm"}}}))
+    assert "window.tail" in [label.get_text() for label in ax.get_yticklabels()]
+
+
 def test_no_line_runs_through_a_pole():
     axes = hvpapp.plot("masters").ravel()
     for ax, pole in ((axes[1], 16), (axes[2], 16), (axes[5], 4)):
