@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 import hvpapp
-from hvpapp.terminal import plain_table, progress, show
-from integrals.comparison import Trial, compare_methods
-from integrals.point import Point
-from integrals.precise import precise_formulas
-from integrals.relations import MASTERS
-from observables.four_pion_cut import rho4
-from observables.precise import unitarity_excess
+from hvpapp.integrals.comparison import Trial, compare_methods
+from hvpapp.integrals.point import Point
+from hvpapp.integrals.precise import precise_formulas
+from hvpapp.integrals.relations import MASTERS
+from hvpapp.observables.chiral.four_pion_cut import rho4
+from hvpapp.observables.chiral.precise import unitarity_excess
+from hvpapp.output.terminal import plain_table, progress, show
 
 _RANDOM = np.random.default_rng(15252)
 # The centre of each region, and the decades of distance from it.

@@ -21,8 +21,8 @@ import numpy as np
 from scipy.special import spence
 
 import hvpapp
-from hvpapp.terminal import plain_table, progress, show
-from observables.constants import ALPHA, HBAR_C
+from hvpapp.observables.constants import ALPHA, HBAR_C
+from hvpapp.output.terminal import plain_table, progress, show
 
 Row = tuple[str, float, float]  # the work, its time in seconds, and its target in U
 

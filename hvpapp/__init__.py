@@ -14,18 +14,18 @@ from typing import TYPE_CHECKING, Any
 from hvpapp.version import __version__
 
 if TYPE_CHECKING:
+    from hvpapp.base.errors import InputError, InputWarning
     from hvpapp.config.loading import load
     from hvpapp.figures.catalogue import plot
-    from hvpapp.results_file import read_results
-    from integrals.errors import InputError, InputWarning
-    from integrals.fast.masters import masters
-    from integrals.precise import precise_masters
-    from integrals.variables import convert
-    from observables.model import Model
-    from observables.parts import pi_bar_parts
-    from observables.precise import precise_pi_bar_parts
-    from observables.result import Result
-    from observables.series import exact_series
+    from hvpapp.integrals.fast.masters import masters
+    from hvpapp.integrals.precise import precise_masters
+    from hvpapp.integrals.variables import convert
+    from hvpapp.observables.chiral.exact_series import exact_series
+    from hvpapp.observables.chiral.loop_tables import pi_bar_parts
+    from hvpapp.observables.chiral.precise import precise_pi_bar_parts
+    from hvpapp.observables.model import Model
+    from hvpapp.observables.uncertainty.result import Result
+    from hvpapp.output.results_file import read_results
 
 __all__ = [
     "InputError",
@@ -46,19 +46,19 @@ __all__ = [
 
 # Imported on first use, so that `import hvpapp` and `hvpapp --help` cost nothing.
 _HOMES = {
-    "InputError": "integrals.errors",
-    "InputWarning": "integrals.errors",
-    "Model": "observables.model",
-    "Result": "observables.result",
-    "convert": "integrals.variables",
-    "exact_series": "observables.series",
+    "InputError": "hvpapp.base.errors",
+    "InputWarning": "hvpapp.base.errors",
+    "Model": "hvpapp.observables.model",
+    "Result": "hvpapp.observables.uncertainty.result",
+    "convert": "hvpapp.integrals.variables",
+    "exact_series": "hvpapp.observables.chiral.exact_series",
     "load": "hvpapp.config.loading",
-    "masters": "integrals.fast.masters",
-    "pi_bar_parts": "observables.parts",
+    "masters": "hvpapp.integrals.fast.masters",
+    "pi_bar_parts": "hvpapp.observables.chiral.loop_tables",
     "plot": "hvpapp.figures.catalogue",
-    "precise_masters": "integrals.precise",
-    "precise_pi_bar_parts": "observables.precise",
-    "read_results": "hvpapp.results_file",
+    "precise_masters": "hvpapp.integrals.precise",
+    "precise_pi_bar_parts": "hvpapp.observables.chiral.precise",
+    "read_results": "hvpapp.output.results_file",
 }
 
 if not TYPE_CHECKING:

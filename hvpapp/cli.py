@@ -9,10 +9,10 @@ from typing import Annotated, Any
 
 import typer
 
+from hvpapp.base.errors import InputError, InputWarning
 from hvpapp.config.bundled import BUNDLED
 from hvpapp.figures import FIGURE_NAMES
 from hvpapp.version import __version__
-from integrals.errors import InputError, InputWarning
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
@@ -160,7 +160,7 @@ def series(
     Example:
       hvpapp series E5 8 --language python
     """
-    from observables.series import exact_series
+    from hvpapp.observables.chiral.exact_series import exact_series
 
     print(exact_series(name, order).text(language.lower()))
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from flint import acb, arb, ctx
 
-from integrals.errors import InputError
+from hvpapp.base.errors import InputError
 
 Balls = dict[str, acb]
 

@@ -4,10 +4,10 @@ import math
 import time
 from typing import Any, NamedTuple
 
-from integrals.digits import PreciseValues
-from integrals.methods import METHODS
-from integrals.point import Point
-from integrals.precise import MAX_DIGITS, precise_masters
+from hvpapp.integrals.digits import PreciseValues
+from hvpapp.integrals.methods import METHODS
+from hvpapp.integrals.point import Point
+from hvpapp.integrals.precise import MAX_DIGITS, precise_masters
 
 
 class Trial(NamedTuple):

@@ -4,8 +4,8 @@ from fractions import Fraction
 
 from flint import acb, arb
 
-from integrals.balls import sqrt_on_side
-from integrals.point import Point
+from hvpapp.integrals.balls import sqrt_on_side
+from hvpapp.integrals.point import Point
 
 
 def t_to_beta(t: acb, t_minus_4: acb) -> acb:

@@ -10,7 +10,7 @@ from typing import Any
 
 from flint import acb, fmpq
 
-from integrals.errors import InputError, brief
+from hvpapp.base.errors import InputError, brief
 
 MAX_CHARACTERS = 4000
 MAX_EXPONENT = 2000

@@ -6,14 +6,14 @@ from typing import Any
 
 from flint import acb
 
-from integrals import relations
-from integrals.balls import Balls, bits_for, refine
-from integrals.digits import SPARE_BITS, PreciseValues
-from integrals.errors import InputError, brief, one_of, whole_number
-from integrals.methods import METHODS, Method, ode
-from integrals.ode.system import SINGULAR_POINTS
-from integrals.point import Point
-from integrals.relations import Constants, Formula
+from hvpapp.base.errors import InputError, brief, one_of, whole_number
+from hvpapp.integrals import relations
+from hvpapp.integrals.balls import Balls, bits_for, refine
+from hvpapp.integrals.digits import SPARE_BITS, PreciseValues
+from hvpapp.integrals.methods import METHODS, Method, ode
+from hvpapp.integrals.ode.system import SINGULAR_POINTS
+from hvpapp.integrals.point import Point
+from hvpapp.integrals.relations import Constants, Formula
 
 MAX_DIGITS = 1000
 MAX_DERIVATIVE = 20

@@ -6,8 +6,8 @@ from functools import lru_cache
 
 from flint import acb, arb, ctx
 
-from integrals.balls import widen
-from integrals.errors import InputError
+from hvpapp.base.errors import InputError
+from hvpapp.integrals.balls import widen
 
 Integrand = Callable[[arb], Sequence[acb]]
 

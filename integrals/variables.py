@@ -4,12 +4,12 @@ from typing import Any
 
 from flint import acb, arb
 
-from integrals import maps
-from integrals.balls import bits_for, refine
-from integrals.digits import SPARE_BITS, to_mpmath
-from integrals.errors import InputError, one_of, whole_number
-from integrals.point import Point
-from integrals.precise import MAX_DIGITS, read_point
+from hvpapp.base.errors import InputError, one_of, whole_number
+from hvpapp.integrals import maps
+from hvpapp.integrals.balls import bits_for, refine
+from hvpapp.integrals.digits import SPARE_BITS, to_mpmath
+from hvpapp.integrals.point import Point
+from hvpapp.integrals.precise import MAX_DIGITS, read_point
 
 VARIABLES = ("t", "beta", "q", "tau", "theta")
 _MAX_IMAGINARY_TAU = 1000

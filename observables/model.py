@@ -9,20 +9,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from integrals.errors import InputError, one_of, whole_number
-from integrals.fast.arguments import MAX_ABS_T, check_reach, number_array
-from integrals.fast.table import Array, chunks
-from observables import amplitude, dispersive, functions, taylor
-from observables import windows as window_integrals
-from observables.amplitude import ORDERS
-from observables.constants import ALPHA, HBAR_C, NANOBARN_PER_INVERSE_GEV2
-from observables.four_pion_channels import CHANNELS
-from observables.parameters import RIVALS, Parameters, validated
-from observables.propagation import Formula, Propagator
-from observables.quadrature import Estimate
-from observables.result import Result
-from observables.uncertain import Number, check_positive, checked, compatible, mean
-from observables.windows import MAX_TIME, MIN_TIME, STANDARD_WINDOWS, Window
+from hvpapp.base.arrays import Array, chunks, number_array
+from hvpapp.base.errors import InputError, one_of, whole_number
+from hvpapp.integrals.fast.table import MAX_ABS_T, check_reach
+from hvpapp.observables.chiral import amplitude, taylor
+from hvpapp.observables.chiral import lec_free as functions
+from hvpapp.observables.chiral.amplitude import ORDERS
+from hvpapp.observables.chiral.couplings import RIVALS, Parameters, validated
+from hvpapp.observables.chiral.four_pion_channels import CHANNELS
+from hvpapp.observables.constants import ALPHA, HBAR_C, NANOBARN_PER_INVERSE_GEV2
+from hvpapp.observables.kernels import a_mu as dispersive
+from hvpapp.observables.kernels import windows as window_integrals
+from hvpapp.observables.kernels.quadrature import Estimate
+from hvpapp.observables.kernels.windows import MAX_TIME, MIN_TIME, STANDARD_WINDOWS, Window
+from hvpapp.observables.uncertainty.numbers import Number, check_positive, checked, compatible, mean
+from hvpapp.observables.uncertainty.propagation import Formula, Propagator
+from hvpapp.observables.uncertainty.result import Result
 
 NORMALISATIONS = {"isovector": 1.0, "light-connected": 10 / 9}
 

@@ -5,12 +5,13 @@ from pathlib import Path
 import numpy as np
 from rich.progress import track
 
-from integrals import relations
-from integrals.fast import masters
-from integrals.fast.build import build_table
-from integrals.fast.table import Array
-from observables import four_pion_cut, loops, parts
-from observables.four_pion_build import interval_coefficients
+from hvpapp.base.arrays import Array
+from hvpapp.integrals import relations
+from hvpapp.integrals.fast import masters
+from hvpapp.integrals.fast.build import build_table
+from hvpapp.observables.chiral import four_pion_cut, loops
+from hvpapp.observables.chiral import loop_tables as parts
+from hvpapp.observables.chiral.four_pion_build import interval_coefficients
 
 
 def save(path: Path, arrays: dict[str, Array]) -> None:

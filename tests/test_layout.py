@@ -1,20 +1,51 @@
+"""The layers import downwards only, and an install claims one top-level name."""
+
 import ast
+import subprocess
+import sys
 
 import pytest
 
 from tests.support import ROOT
 
+LAYERS = ["base", "integrals", "observables", "config", "data", "analysis", "output", "figures", "commands"]
 
-@pytest.mark.parametrize(
-    ("package", "above"), [("integrals", {"observables", "hvpapp"}), ("observables", {"hvpapp"})]
-)
-def test_imports_run_one_way(package, above):
-    imported = set()
-    for path in (ROOT / package).rglob("*.py"):
+
+def imports(layer):
+    names = set()
+    for path in (ROOT / "hvpapp" / layer).resolve().rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom):
-                imported.add(node.module.partition(".")[0])
+                names |= {f"{node.module}.{alias.name}" for alias in node.names}
             elif isinstance(node, ast.Import):
-                imported |= {alias.name.partition(".")[0] for alias in node.names}
-    assert "numpy" in imported
-    assert not imported & (above | {"yaml", "typer", "rich", "pydantic", "matplotlib"})
+                names |= {alias.name for alias in node.names}
+    return names
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_imports_run_one_way(layer):
+    used = {name.split(".")[1] for name in imports(layer) if name.startswith("hvpapp.")}
+    assert "base" in used
+    assert used <= {"version", *LAYERS[: LAYERS.index(layer) + 1]}
+
+
+@pytest.mark.parametrize("layer", ["integrals", "observables"])
+def test_the_physics_knows_no_files_or_screens(layer):
+    packages = {name.partition(".")[0] for name in imports(layer)}
+    assert "numpy" in packages
+    assert not packages & {"yaml", "typer", "rich", "pydantic", "matplotlib"}
+
+
+def test_a_users_modules_of_the_same_names_are_left_alone(tmp_path):
+    for name in ("integrals", "observables"):
+        (tmp_path / f"{name}.py").write_text("raise SystemExit('executed')")
+    code = "import hvpapp; print(hvpapp.load().window('tail').status)"
+    done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == ("prediction\n", "")
+
+
+def test_the_install_claims_one_name(tmp_path):
+    names = ["hvpapp", "integrals", "observables", "configs", "tests", "benchmarks", "scripts"]
+    code = f"from importlib.util import find_spec; print([name for name in {names} if find_spec(name)])"
+    done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True)
+    assert done.stdout == "['hvpapp']\n"

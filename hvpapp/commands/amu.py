@@ -3,13 +3,13 @@
 import json
 from collections.abc import Sequence
 
-from hvpapp import report
+from hvpapp.base.errors import InputError, located
 from hvpapp.config.fields import read_cutoff
 from hvpapp.config.inputs import number
 from hvpapp.config.loading import open_config
-from hvpapp.results_file import result_entry
-from integrals.errors import InputError, located
-from observables.uncertain import Number
+from hvpapp.observables.uncertainty.numbers import Number
+from hvpapp.output import report
+from hvpapp.output.results_file import result_entry
 
 
 def _cutoff(option: str, text: str, unit: str) -> Number:

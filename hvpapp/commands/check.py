@@ -1,7 +1,7 @@
 """hvpapp check."""
 
-from hvpapp.identities import IDENTITIES
-from hvpapp.terminal import plain_table, progress, show
+from hvpapp.analysis.identities import IDENTITIES
+from hvpapp.output.terminal import plain_table, progress, show
 
 
 def check() -> bool:

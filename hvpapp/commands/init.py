@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from hvpapp.base.errors import InputError
 from hvpapp.config.bundled import BUNDLED, bundled_path
-from integrals.errors import InputError
 
 
 def init(name: str) -> None:

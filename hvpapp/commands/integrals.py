@@ -13,14 +13,14 @@ from typing import Any
 
 import numpy as np
 
-from hvpapp.terminal import plain_table, progress, show
-from integrals import precise, relations
-from integrals.comparison import compare_methods
-from integrals.digits import decimal_text
-from integrals.errors import InputError, located, whole_number
-from integrals.fast.arguments import check_reach
-from integrals.fast.masters import RELATIVE_ERROR, masters
-from integrals.point import Point
+from hvpapp.base.errors import InputError, located, whole_number
+from hvpapp.integrals import precise, relations
+from hvpapp.integrals.comparison import compare_methods
+from hvpapp.integrals.digits import decimal_text
+from hvpapp.integrals.fast.masters import RELATIVE_ERROR, masters
+from hvpapp.integrals.fast.table import check_reach
+from hvpapp.integrals.point import Point
+from hvpapp.output.terminal import plain_table, progress, show
 
 Texts = dict[str, dict[str, str]]
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from hvpapp.config.loading import open_config
 from hvpapp.figures import FIGURE_NAMES
 from hvpapp.figures.catalogue import figure_name, render
-from hvpapp.output_folder import write_folder
+from hvpapp.output.folder import write_folder
 
 
 def plot(names: Sequence[str], source: str, out: Path, assignments: Sequence[str]) -> None:

@@ -4,17 +4,18 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from hvpapp import curves, report
+from hvpapp.analysis import curves
+from hvpapp.analysis.comparison import Comparison, compare_all, comparison_rows
+from hvpapp.analysis.results import budget_table, compute_results, result_row
+from hvpapp.base.errors import located
 from hvpapp.config.loading import Config, open_config
 from hvpapp.config.resolving import resolved_yaml
-from hvpapp.csv_text import Columns, csv_text, from_rows
-from hvpapp.data.comparison import Comparison, compare_all, comparison_rows
-from hvpapp.output_folder import write_folder
-from hvpapp.results import budget_table, compute_results, result_row
-from hvpapp.results_file import covariance, results_json
-from hvpapp.terminal import plain_table, show
-from integrals.errors import located
-from observables.result import Result
+from hvpapp.observables.uncertainty.result import Result
+from hvpapp.output import report
+from hvpapp.output.csv_text import Columns, csv_text, from_rows
+from hvpapp.output.folder import write_folder
+from hvpapp.output.results_file import covariance, results_json
+from hvpapp.output.terminal import plain_table, show
 
 
 def run(source: str, out: Path, assignments: Sequence[str], *, plots: bool) -> None:

@@ -7,19 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from hvpapp import report
+from hvpapp.analysis.results import compute_results, result_row
+from hvpapp.base.errors import InputError, brief, suggestion, whole_number
 from hvpapp.config.inputs import build_model
 from hvpapp.config.loading import Config, open_config
+from hvpapp.config.quantities import Quantity, dimension
 from hvpapp.config.resolving import key_path, override, resolved_yaml
 from hvpapp.config.schema import Settings, as_plain
 from hvpapp.config.yaml_reader import Origin
-from hvpapp.csv_text import csv_text, from_rows
-from hvpapp.output_folder import write_folder
-from hvpapp.quantities import Quantity, dimension
-from hvpapp.results import compute_results, result_row
-from hvpapp.terminal import plain_table, progress, show
-from integrals.errors import InputError, brief, suggestion, whole_number
-from observables.result import Result
+from hvpapp.observables.uncertainty.result import Result
+from hvpapp.output import report
+from hvpapp.output.csv_text import csv_text, from_rows
+from hvpapp.output.folder import write_folder
+from hvpapp.output.terminal import plain_table, progress, show
 
 MAX_STEPS = 1000
 

@@ -6,7 +6,7 @@ BUNDLED = ("physical", "charged", "matched", "heavy", "paper")
 
 
 def bundled_path(name: str) -> Path:
-    package = Path(__file__).parents[1]
+    package = Path(__file__).resolve().parents[1]
     # A wheel has them inside the package, and a checkout beside it.
     folder = package / "configs" if (package / "configs").is_dir() else package.parent / "configs"
     return folder / f"{name}.yaml"

@@ -6,8 +6,8 @@ from functools import cache
 from hvpapp.config.inputs import input_quantities
 from hvpapp.config.resolving import defaults
 from hvpapp.config.schema import Settings
-from observables.amplitude import ORDERS
-from observables.parameters import GAMMAS
+from hvpapp.observables.chiral.amplitude import ORDERS
+from hvpapp.observables.chiral.couplings import GAMMAS
 
 _SCALE_DEPENDENT = (*(f"l{i}" for i in GAMMAS), "rV1", "rV2")
 

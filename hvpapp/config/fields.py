@@ -8,12 +8,12 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import BaseModel, ConfigDict, PlainValidator, model_validator
 
+from hvpapp.base.errors import InputError, brief, suggestion, whole_number
+from hvpapp.config.quantities import Quantity, read_quantity
 from hvpapp.config.yaml_reader import fold
-from hvpapp.quantities import Quantity, read_quantity
-from integrals.errors import InputError, brief, suggestion, whole_number
-from observables.constants import LEPTON_MASSES
-from observables.parameters import UNITS, checked_parameter
-from observables.uncertain import checked
+from hvpapp.observables.chiral.couplings import UNITS, checked_parameter
+from hvpapp.observables.constants import LEPTON_MASSES
+from hvpapp.observables.uncertainty.numbers import checked
 
 MAX_ENTRIES = 100
 MAX_NAME_LENGTH = 80

@@ -5,16 +5,16 @@ from typing import Any
 import gvar
 import numpy as np
 
+from hvpapp.base.errors import InputError, located, suggestion
 from hvpapp.config.fields import Section
+from hvpapp.config.quantities import Quantity
 from hvpapp.config.schema import Settings
 from hvpapp.config.yaml_reader import Origin, fold
-from hvpapp.quantities import Quantity
-from integrals.errors import InputError, located, suggestion
-from observables.constants import LEPTON_MASSES
-from observables.model import Model
-from observables.parameters import Parameters
-from observables.uncertain import Number, check_positive, compatible
-from observables.windows import Window
+from hvpapp.observables.chiral.couplings import Parameters
+from hvpapp.observables.constants import LEPTON_MASSES
+from hvpapp.observables.kernels.windows import Window
+from hvpapp.observables.model import Model
+from hvpapp.observables.uncertainty.numbers import Number, check_positive, compatible
 
 
 def number(quantity: Quantity) -> Number:

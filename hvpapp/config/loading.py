@@ -8,15 +8,15 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from hvpapp.base.errors import InputError, InputWarning, brief, suggestion
+from hvpapp.base.text_files import plain_spaces, read_text
 from hvpapp.config.bundled import BUNDLED, bundled_path
 from hvpapp.config.conventions import doubts
 from hvpapp.config.inputs import build_model
 from hvpapp.config.resolving import override, resolve
 from hvpapp.config.schema import INPUT_PATHS, Settings
 from hvpapp.config.yaml_reader import MAX_BYTES, Origin, fold, parse_yaml
-from hvpapp.text_files import plain_spaces, read_text
-from integrals.errors import InputError, InputWarning, brief, suggestion
-from observables.model import Model
+from hvpapp.observables.model import Model
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
 

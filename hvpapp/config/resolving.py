@@ -7,15 +7,15 @@ from typing import Any
 import yaml
 from pydantic import ValidationError
 
+from hvpapp.base.errors import InputError, brief, suggestion
 from hvpapp.config.bundled import bundled_path
 from hvpapp.config.fields import KeyProblem, Section
+from hvpapp.config.quantities import Quantity
 from hvpapp.config.schema import INPUT_PATHS, Contact, Edges, Settings, as_plain
 from hvpapp.config.yaml_reader import Origin, fold, parse_yaml
-from hvpapp.quantities import Quantity
+from hvpapp.observables.chiral.couplings import RIVALS
+from hvpapp.observables.kernels.windows import STANDARD_WINDOWS, Window
 from hvpapp.version import __version__
-from integrals.errors import InputError, brief, suggestion
-from observables.parameters import RIVALS
-from observables.windows import STANDARD_WINDOWS, Window
 
 
 def _validate(given: Any, origin: Origin) -> Settings:

@@ -5,6 +5,7 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, model_validator
 
+from hvpapp.base.errors import InputError, brief
 from hvpapp.config import fields
 from hvpapp.config.fields import (
     KeyProblem,
@@ -17,16 +18,15 @@ from hvpapp.config.fields import (
     parameter,
     reader,
 )
+from hvpapp.config.quantities import Quantity, read_quantity
 from hvpapp.config.yaml_reader import fold
 from hvpapp.figures import FIGURE_NAMES
-from hvpapp.quantities import Quantity, read_quantity
-from integrals.errors import InputError, brief
-from observables.amplitude import ORDERS
-from observables.functions import ALL_CHANNELS
-from observables.model import NORMALISATIONS
-from observables.parameters import GAMMAS
-from observables.taylor import MAX_MOMENT
-from observables.windows import MAX_TIME, MIN_TIME, Window
+from hvpapp.observables.chiral.amplitude import ORDERS
+from hvpapp.observables.chiral.couplings import GAMMAS
+from hvpapp.observables.chiral.lec_free import ALL_CHANNELS
+from hvpapp.observables.chiral.taylor import MAX_MOMENT
+from hvpapp.observables.kernels.windows import MAX_TIME, MIN_TIME, Window
+from hvpapp.observables.model import NORMALISATIONS
 
 FORMAT = 1
 MAX_GRID_POINTS = 10_000

@@ -10,7 +10,7 @@ from typing import Any
 
 import yaml
 
-from integrals.errors import InputError, brief
+from hvpapp.base.errors import InputError, brief
 
 MAX_BYTES = 200_000
 MAX_DEPTH = 12

@@ -8,12 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
+from hvpapp.base.arrays import Array
+from hvpapp.base.errors import InputError, InputWarning, brief, suggestion
+from hvpapp.config.quantities import conversion, dimension, split_number
 from hvpapp.config.schema import MEASURED, VARIABLE_UNITS, Measured
 from hvpapp.config.yaml_reader import fold
 from hvpapp.data.table_files import CellTable, read_cells
-from hvpapp.quantities import conversion, dimension, split_number
-from integrals.errors import InputError, InputWarning, brief, suggestion
-from integrals.fast.table import Array
 
 _SIGNED_HEADING = re.compile(r"(.+?)\s*[+-]")
 # Headings, folded and without a unit, that tell the role of a column.

@@ -6,9 +6,9 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
-from hvpapp.quantities import dimension
-from hvpapp.text_files import read_text
-from integrals.errors import InputError, brief
+from hvpapp.base.errors import InputError, brief
+from hvpapp.base.text_files import read_text
+from hvpapp.config.quantities import dimension
 
 MAX_BYTES = 10_000_000
 MAX_ROWS = 50_000

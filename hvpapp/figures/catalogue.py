@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
+from hvpapp.base.errors import InputError, brief, suggestion
 from hvpapp.config.loading import Config, Source, open_config
-from hvpapp.csv_text import Columns, csv_text
 from hvpapp.figures import FIGURE_NAMES, data, domains, paper, predictions
 from hvpapp.figures.canvas import figure_files, new_figure, styled
-from hvpapp.terminal import progress
-from integrals.errors import InputError, brief, suggestion
-from observables.model import Model
+from hvpapp.observables.model import Model
+from hvpapp.output.csv_text import Columns, csv_text
+from hvpapp.output.terminal import progress
 
 
 class Layout(NamedTuple):

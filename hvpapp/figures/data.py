@@ -7,14 +7,14 @@ import gvar
 import numpy as np
 from matplotlib.axes import Axes
 
+from hvpapp.analysis.comparison import Comparison, compare_all, comparison_rows, predict
+from hvpapp.analysis.curves import orders_of, with_error
 from hvpapp.config.loading import Config
-from hvpapp.csv_text import Columns, from_rows
-from hvpapp.curves import orders_of, with_error
-from hvpapp.data.comparison import Comparison, compare_all, comparison_rows, predict
 from hvpapp.figures import style
 from hvpapp.figures.predictions import mark_energy_axis, mark_time_axis
-from observables.constants import REACH
-from observables.four_pion_channels import CHANNELS
+from hvpapp.observables.chiral.four_pion_channels import CHANNELS
+from hvpapp.observables.constants import REACH
+from hvpapp.output.csv_text import Columns, from_rows
 
 _X_LABELS = {
     "sqrt_s": r"$\sqrt{s}$ [GeV]",

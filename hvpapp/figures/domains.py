@@ -10,12 +10,12 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 
+from hvpapp.base.arrays import Array
 from hvpapp.config.loading import Config
-from hvpapp.csv_text import Columns
-from integrals import maps
-from integrals.balls import working_bits
-from integrals.fast import nome
-from integrals.fast.table import Array
+from hvpapp.integrals import maps
+from hvpapp.integrals.balls import working_bits
+from hvpapp.integrals.fast import nome
+from hvpapp.output.csv_text import Columns
 
 _PHASES = "twilight"
 _PIXELS = 360

@@ -7,21 +7,21 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-import integrals.fast.masters
+from hvpapp.analysis.curves import pion_mass
+from hvpapp.base.arrays import Array
 from hvpapp.config.loading import Config
-from hvpapp.csv_text import Columns, from_rows
-from hvpapp.curves import pion_mass
 from hvpapp.figures import style
 from hvpapp.figures.style import COLOURS
-from integrals import relations
-from integrals.comparison import compare_methods
-from integrals.fast.table import Array
-from integrals.point import Point
-from integrals.relations import Constants
-from observables import loops
-from observables.constants import ZETA3
-from observables.parts import pi_bar_parts
-from observables.uncertain import mean
+from hvpapp.integrals import relations
+from hvpapp.integrals.comparison import compare_methods
+from hvpapp.integrals.fast import masters as fast
+from hvpapp.integrals.point import Point
+from hvpapp.integrals.relations import Constants
+from hvpapp.observables.chiral import loops
+from hvpapp.observables.chiral.loop_tables import pi_bar_parts
+from hvpapp.observables.constants import ZETA3
+from hvpapp.observables.uncertainty.numbers import mean
+from hvpapp.output.csv_text import Columns, from_rows
 
 _LABELS = {
     **{f"E{n}": f"$E_{n}$" for n in (1, 2, 3)},
@@ -38,7 +38,7 @@ def _grid() -> Array:
 
 
 def _masters(t: Array) -> dict[str, Array]:
-    return integrals.fast.masters.masters(t)._asdict()
+    return fast.masters(t)._asdict()
 
 
 def _finish(ax: Axes, **labels: Any) -> None:

@@ -7,18 +7,19 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from hvpapp import curves
+from hvpapp.analysis import curves
+from hvpapp.analysis.curves import Q2, SQRT_S, X0, pion_mass
+from hvpapp.analysis.results import budget_table, compute_results
+from hvpapp.base.arrays import Array
 from hvpapp.config.loading import Config
-from hvpapp.csv_text import Columns
-from hvpapp.curves import Q2, SQRT_S, X0, pion_mass
 from hvpapp.figures import style
 from hvpapp.figures.style import COLOURS
-from hvpapp.report import A_MU_UNIT
-from hvpapp.results import budget_table, compute_results
-from integrals.fast.table import Array
-from observables import four_pion_channels, windows
-from observables.constants import REACH
-from observables.uncertain import mean
+from hvpapp.observables.chiral import four_pion_channels
+from hvpapp.observables.constants import REACH
+from hvpapp.observables.kernels import windows
+from hvpapp.observables.uncertainty.numbers import mean
+from hvpapp.output.csv_text import Columns
+from hvpapp.output.report import A_MU_UNIT
 
 _BANDS = "bands: errors of the inputs"
 _ENERGY = r"$\sqrt{s}$ [GeV]"

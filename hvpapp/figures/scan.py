@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from hvpapp import report
 from hvpapp.figures import style
 from hvpapp.figures.canvas import figure_files, new_figure, styled
-from observables.result import Result
+from hvpapp.observables.uncertainty.result import Result
+from hvpapp.output import report
 
 _MAX_PANELS = 24
 _COLOUR = style.COLOURS[0]

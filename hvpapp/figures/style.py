@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from integrals.fast.table import Array
+from hvpapp.base.arrays import Array
 
 # Paul Tol's "vibrant" scheme, which colour-blind readers can tell apart.
 COLOURS = ("#0077BB", "#EE7733", "#009988", "#CC3311", "#33BBEE", "#EE3377", "#888888")

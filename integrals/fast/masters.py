@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from numpy.typing import ArrayLike
 
-from integrals.fast.arguments import number_array
-from integrals.fast.table import Table
+from hvpapp.base.arrays import number_array
+from hvpapp.integrals.fast.table import Table
 
 TABLE_PATH = Path(__file__).with_name("masters.npz")
 RELATIVE_ERROR = 1e-13

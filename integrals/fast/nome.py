@@ -6,10 +6,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from integrals import origin, relations
-from integrals.fast.table import Array
-from integrals.methods import elliptic
-from integrals.methods.elliptic import PSI, PSI_PERIOD, PSI_T
+from hvpapp.base.arrays import Array
+from hvpapp.integrals import origin, relations
+from hvpapp.integrals.methods import elliptic
+from hvpapp.integrals.methods.elliptic import PSI, PSI_PERIOD, PSI_T
 
 
 def _eisenstein(a: int, psi: Sequence[int], tau: Array, derivatives: int) -> Array:

@@ -6,17 +6,15 @@ taken out. Points are sorted by patch, so that the work is a few matrix products
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from integrals.fast.arguments import check_reach
+from hvpapp.base.arrays import Array, chunks
+from hvpapp.base.errors import InputError
 
-Array = NDArray[Any]
-
+MAX_ABS_T = 1e12
 ZONE_CENTRES = (0, 4, 16, math.inf)
 FAR_ZONE = 3
 HALF_WIDTH = 64
@@ -27,13 +25,17 @@ _ZONES = len(ZONE_CENTRES)
 _EDGE = HALF_WIDTH * CELLS_PER_UNIT
 # Patches on the real axis reach less far along it than up from it.
 _REAL_TERMS = 22
-# Large enough to spread the cost of the loop over patches, small enough to stay in cache.
-_CHUNK = 1 << 14
 _EXPONENTS = np.arange(64)
 
 
-def chunks(size: int) -> Iterator[slice]:
-    return (slice(start, start + _CHUNK) for start in range(0, size, _CHUNK))
+def check_reach(t: Array | complex) -> None:
+    size = np.abs(t).max(initial=0) if isinstance(t, np.ndarray) else abs(t)
+    # The slack admits a point of modulus 1e12 that was rounded on its way here.
+    if size > MAX_ABS_T * (1 + 1e-15):
+        raise InputError(
+            f"|t| = |q²|/M² = {size:.6g} is beyond 1e12, the limit in double precision; "
+            "the integrals go further with precise_masters or --digits"
+        )
 
 
 class Table:

@@ -6,8 +6,8 @@ precision. `coverage(t, digits)` names the integrals that it gives there, none o
 
 from typing import Protocol
 
-from integrals.balls import Balls
-from integrals.methods import (
+from hvpapp.integrals.balls import Balls
+from hvpapp.integrals.methods import (
     bessel,
     bubbles,
     eisenstein,
@@ -18,7 +18,7 @@ from integrals.methods import (
     wronskian,
     wronskian_real,
 )
-from integrals.point import Point
+from hvpapp.integrals.point import Point
 
 
 class Method(Protocol):

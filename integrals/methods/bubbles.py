@@ -2,9 +2,9 @@
 
 from flint import acb, arb
 
-from integrals import maps, relations
-from integrals.balls import Balls, log_on_side
-from integrals.point import Point
+from hvpapp.integrals import maps, relations
+from hvpapp.integrals.balls import Balls, log_on_side
+from hvpapp.integrals.point import Point
 
 DOMAIN = "every t"
 MAX_DIGITS = 1000

@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 
-from integrals import relations
-from integrals.balls import Balls
-from integrals.ode import solver
-from integrals.ode.system import SINGULAR_POINTS
-from integrals.point import Point
-from integrals.relations import Constants, Formula
+from hvpapp.integrals import relations
+from hvpapp.integrals.balls import Balls
+from hvpapp.integrals.ode import solver
+from hvpapp.integrals.ode.system import SINGULAR_POINTS
+from hvpapp.integrals.point import Point
+from hvpapp.integrals.relations import Constants, Formula
 
 DOMAIN = "every t"
 MAX_DIGITS = 1000

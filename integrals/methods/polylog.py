@@ -2,10 +2,10 @@
 
 from flint import acb, arb
 
-from integrals import maps
-from integrals.balls import Balls, power_tail, terms_needed, widen
-from integrals.methods import elliptic
-from integrals.point import Point
+from hvpapp.integrals import maps
+from hvpapp.integrals.balls import Balls, power_tail, terms_needed, widen
+from hvpapp.integrals.methods import elliptic
+from hvpapp.integrals.point import Point
 
 DOMAIN = elliptic.NOME_DOMAIN
 MAX_DIGITS = 300

@@ -9,11 +9,11 @@ from functools import lru_cache
 
 from flint import acb, arb, ctx
 
-from integrals import maps, quadrature
-from integrals.balls import Balls
-from integrals.methods import elliptic, wronskian_real, wronskian_terms
-from integrals.methods.wronskian_terms import QUADRATURE_GUARD, Integrals
-from integrals.point import Point
+from hvpapp.integrals import maps, quadrature
+from hvpapp.integrals.balls import Balls
+from hvpapp.integrals.methods import elliptic, wronskian_real, wronskian_terms
+from hvpapp.integrals.methods.wronskian_terms import QUADRATURE_GUARD, Integrals
+from hvpapp.integrals.point import Point
 
 DOMAIN = elliptic.NOME_DOMAIN
 MAX_DIGITS = 150

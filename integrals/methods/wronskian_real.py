@@ -2,11 +2,11 @@
 
 from flint import acb, arb, ctx
 
-from integrals import maps, quadrature
-from integrals.balls import Balls, sqrt_on_side, working_bits
-from integrals.methods import wronskian_terms
-from integrals.methods.wronskian_terms import QUADRATURE_GUARD, Integrals
-from integrals.point import Point
+from hvpapp.integrals import maps, quadrature
+from hvpapp.integrals.balls import Balls, sqrt_on_side, working_bits
+from hvpapp.integrals.methods import wronskian_terms
+from hvpapp.integrals.methods.wronskian_terms import QUADRATURE_GUARD, Integrals
+from hvpapp.integrals.point import Point
 
 DOMAIN = "real t < 4 other than 0"
 MAX_DIGITS = 150

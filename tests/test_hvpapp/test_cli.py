@@ -11,7 +11,7 @@ import pytest
 from typer.testing import CliRunner
 
 import hvpapp
-from hvpapp import identities
+from hvpapp.analysis import identities
 from hvpapp.cli import app
 from tests.support import MASTERS, NAMES, OBSERVABLES, gap
 

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import hvpapp
+from hvpapp.analysis.comparison import compare_all
 from hvpapp.config.loading import open_config
-from hvpapp.data.comparison import compare_all
 from hvpapp.data.measurement import read_measurement
 
 CSV = "energy,sigma,error\n0.31,27.5,1.5\n0.33,49,2\n0.35,66.25,2.5\n"

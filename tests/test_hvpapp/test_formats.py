@@ -5,9 +5,9 @@ import json
 import pytest
 
 import hvpapp
+from hvpapp.analysis.results import compute_results
 from hvpapp.config.loading import open_config
-from hvpapp.results import compute_results
-from hvpapp.results_file import result_entry
+from hvpapp.output.results_file import result_entry
 from tests.support import TESTS
 
 FORMAT_1 = TESTS / "fixtures/format1"

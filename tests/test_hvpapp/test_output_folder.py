@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 from hvpapp import InputError, InputWarning
-from hvpapp.csv_text import csv_text
-from hvpapp.output_folder import MANIFEST, write_folder
+from hvpapp.output.csv_text import csv_text
+from hvpapp.output.folder import MANIFEST, write_folder
 
 FIRST = {"plots/a.png": b"a", "tables/b.csv": "b", "results.json": "1"}
 SECOND = {"tables/b.csv": "B", "results.json": "2"}

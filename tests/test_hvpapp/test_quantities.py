@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hvpapp import InputError
-from hvpapp.quantities import Quantity, read_quantity
-from hvpapp.report import with_error
+from hvpapp.config.quantities import Quantity, read_quantity
+from hvpapp.output.report import with_error
 
 
 @pytest.mark.parametrize(

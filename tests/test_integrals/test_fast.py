@@ -9,10 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hvpapp
-from integrals import relations
-from integrals.fast import build, masters
-from integrals.fast.table import CELLS_PER_UNIT, Table
-from observables import loops, parts
+from hvpapp.integrals import relations
+from hvpapp.integrals.fast import build, masters
+from hvpapp.integrals.fast.table import CELLS_PER_UNIT, Table
+from hvpapp.observables.chiral import loop_tables as parts
+from hvpapp.observables.chiral import loops
 from tests.support import MASTERS, NAMES, as_complex, point_id, relative, scattered_points
 
 TABLES = {

@@ -6,11 +6,11 @@ import pytest
 from flint import acb, ctx, fmpq
 
 import hvpapp
-from integrals.balls import working_bits
-from integrals.comparison import compare_methods
-from integrals.methods import METHODS, wronskian
-from integrals.ode import frobenius, solver, system
-from integrals.point import Point
+from hvpapp.integrals.balls import working_bits
+from hvpapp.integrals.comparison import compare_methods
+from hvpapp.integrals.methods import METHODS, wronskian
+from hvpapp.integrals.ode import frobenius, solver, system
+from hvpapp.integrals.point import Point
 from tests.support import MASTERS, NAMES, as_complex, gap, scattered_points
 
 

@@ -13,8 +13,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hvpapp
-from integrals.digits import decimal_text
-from integrals.point import Point
+from hvpapp.integrals.digits import decimal_text
+from hvpapp.integrals.point import Point
 from tests.support import NAMES, gap
 
 

@@ -6,9 +6,9 @@ import mpmath
 import pytest
 
 import hvpapp
-from integrals import origin
-from integrals.balls import working_bits
-from integrals.methods import series
+from hvpapp.integrals import origin
+from hvpapp.integrals.balls import working_bits
+from hvpapp.integrals.methods import series
 from tests.support import NAMES
 
 # eq:elliptics-t0, as (rational, π², ζ(3)).

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hvpapp import InputError, convert, masters
-from integrals.fast import nome
+from hvpapp.integrals.fast import nome
 from tests.support import gap, relative, scattered_points
 
 

@@ -9,10 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hvpapp
-from hvpapp import identities
-from integrals.point import Point
-from integrals.precise import precise_formulas
-from observables import loops, parts
+from hvpapp.analysis import identities
+from hvpapp.integrals.point import Point
+from hvpapp.integrals.precise import precise_formulas
+from hvpapp.observables.chiral import loop_tables as parts
+from hvpapp.observables.chiral import loops
 from tests.support import MASTERS, OBSERVABLES, ORDERS, as_complex, gap, point_id, relative, scattered_points
 
 PARTS = {"E": "PiE", "J": "PiJ", "zeta": "PiZeta"}

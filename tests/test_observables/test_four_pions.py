@@ -6,13 +6,13 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from integrals.point import Point
-from integrals.precise import precise_formulas
-from observables import four_pion_channels, four_pion_cut
-from observables.four_pion_build import interval_coefficients
-from observables.four_pion_channels import CHANNELS, rho4_channel
-from observables.four_pion_cut import rho4
-from observables.precise import unitarity_excess
+from hvpapp.integrals.point import Point
+from hvpapp.integrals.precise import precise_formulas
+from hvpapp.observables.chiral import four_pion_channels, four_pion_cut
+from hvpapp.observables.chiral.four_pion_build import interval_coefficients
+from hvpapp.observables.chiral.four_pion_channels import CHANNELS, rho4_channel
+from hvpapp.observables.chiral.four_pion_cut import rho4
+from hvpapp.observables.chiral.precise import unitarity_excess
 from tests.support import MASTERS, relative
 
 

@@ -11,9 +11,10 @@ from hypothesis import strategies as st
 from scipy.integrate import quad
 
 import hvpapp
-from observables import kernels, quadrature, windows
-from observables.constants import ALPHA, HBAR_C
-from observables.result import judge
+from hvpapp.observables.constants import ALPHA, HBAR_C
+from hvpapp.observables.kernels import qed as kernels
+from hvpapp.observables.kernels import quadrature, windows
+from hvpapp.observables.uncertainty.result import judge
 from tests.support import OBSERVABLES, relative
 
 REFERENCE = {

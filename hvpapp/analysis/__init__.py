@@ -1,0 +1,1 @@
+"""From a config to results, curves, comparisons and fits, each computed once."""

@@ -1,0 +1,148 @@
+"""Identities between independent parts of the program. Each returns its largest relative residual."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from flint import acb
+
+from hvpapp.analysis.curves import pion_mass
+from hvpapp.config.loading import load
+from hvpapp.integrals import relations
+from hvpapp.integrals.balls import working_bits
+from hvpapp.integrals.comparison import compare_methods
+from hvpapp.integrals.fast.masters import masters
+from hvpapp.integrals.ode import solver, system
+from hvpapp.integrals.point import Point
+from hvpapp.integrals.precise import precise_masters
+from hvpapp.integrals.relations import Constants
+from hvpapp.observables.chiral.four_pion_channels import CHANNELS
+from hvpapp.observables.chiral.precise import unitarity_excess
+from hvpapp.observables.kernels.quadrature import gauss_panels
+
+
+def _residual(first: Any, second: Any) -> float:
+    return float(np.max(np.abs(np.asarray(first) / np.asarray(second) - 1)))
+
+
+def unitarity(lowest: float, highest: float) -> float:
+    """12π Im Π̂ against |F_V|² and, above t = 16, the four-pion cut."""
+    model = load({})
+    s = np.geomspace(lowest, highest, 50) * pion_mass(model) ** 2
+    return _residual(12 * math.pi * model.pi_hat(s).imag, model.r_ratio(s))
+
+
+def precise_unitarity() -> float:
+    with working_bits(320):
+        points = map(Point.of, ("4.5", "9", "15.5"))
+        return max(
+            float(abs(unitarity_excess(t.ball(), solver.masters_at(t), Constants.balls())).upper())
+            for t in points
+        )
+
+
+def four_pion_channels() -> float:
+    model = load({})
+    s = np.array([16.5, 30, 100]) * pion_mass(model) ** 2
+    return _residual(sum(model.r_ratio(s, channel=channel) for channel in CHANNELS), model.r_four_pion(s))
+
+
+def _dispersion_integral(model: Any, kernel: Callable[[Any], Any]) -> Any:
+    """(1/12π²) ∫ds R(s) kernel(s) up to t = 7e11, beyond which kernels below s⁻⁴ leave less than 1e-10."""
+    total = 0.0
+    for channel, pions in (("2pi", 2), ("4pi", 4)):
+        y, weights = gauss_panels(np.linspace(0, 12.25 + (pions == 2) * 0.69, 30), 20)
+        threshold = (pions * pion_mass(model)) ** 2
+        s = threshold * np.cosh(y) ** 2
+        total += (model.r_ratio(s, channel=channel) * kernel(s) * threshold * np.sinh(2 * y)) @ weights
+    return total / (12 * math.pi**2)
+
+
+def dispersive_moments() -> float:
+    model = load({})
+    powers = np.arange(3, 9)
+    from_r = _dispersion_integral(model, lambda s: (-1 / s) ** (powers[:, None] + 1))
+    return _residual(from_r, [model.moment(n).value for n in powers.tolist()])
+
+
+def dispersive_polarization() -> float:
+    """Π̂ from R with three subtractions."""
+    model, q2 = load({}), -0.1
+    polynomial = model.moment(1).value * q2 - model.moment(2).value * q2**2
+    return _residual(
+        polynomial + q2**3 * _dispersion_integral(model, lambda s: 1 / (s**3 * (s - q2))), model.pi_hat(q2)
+    )
+
+
+def kernels() -> float:
+    """The one-loop a_μ by the spacelike, the timelike and the Euclidean-time kernel."""
+    model = load({}).replace(order="NLO")
+    return _residual([model.a_mu(sqrt_s_max=math.inf).value, model.window(t_min=0).value], model.a_mu().value)
+
+
+def _differences(t: Point, method: str, step: Fraction, digits: int) -> dict[str, list[acb]]:
+    """Values and three derivatives by central differences."""
+    rows = [precise_masters(Point(t.re + k * step, t.im), digits, method) for k in (-2, -1, 0, 1, 2)]
+    h = Point(step).ball()
+    derivatives = {}
+    for name in rows[0]:
+        a, b, c, d, e = (Point.of(row[name]).ball() for row in rows)
+        derivatives[name] = [
+            c,
+            (d - b) / (2 * h),
+            (d - 2 * c + b) / h**2,
+            (e - 2 * d + 2 * b - a) / (2 * h**3),
+        ]
+    return derivatives
+
+
+def differential_equations() -> float:
+    """eq:diffeq-E1, eq:diffeq-E5bar and those of the bubbles, on values from closed forms and quadrature."""
+    point, step = Point.of("7+2i"), Fraction(1, 10**8)
+    with working_bits(256):
+        t, f = (
+            point.ball(),
+            _differences(point, "eisenstein", step, 50) | _differences(point, "wronskian", step, 32),
+        )
+        e1, e5, j = f["E1"], f["E5"], [[acb(1)], f["J1"], f["J2"], f["J3"]]
+        sides = [(t * (t - 4) * j[n][1], 2 * j[n][0] + n * t * j[n - 1][0]) for n in (1, 2, 3)]
+        higher = (t - 16) * (t - 4) * t**2 * e1[3] + 6 * t * (t**2 - 15 * t + 32) * e1[2]
+        sides.append((higher + (7 * t**2 - 68 * t + 64) * e1[1] + (t - 4) * e1[0], acb(24)))
+        bubbles = {name: f[name][0] for name in relations.BUBBLES}
+        state = system.source_state(
+            Constants.balls(), bubbles, e1[0], t * e1[1], (t - 16) * (e1[1] + t * e1[2])
+        )
+        operator = (t - 4) * ((t - 4) * t**2 * e5[2] / 4 + (t - 3) * t * e5[1] / 2 + e5[0] / 2)
+        sides.append((operator, system.source(t, state)))
+        return max(float(abs(left / right - 1).upper()) for left, right in sides)
+
+
+def method_agreement() -> float:
+    trials = [
+        trial
+        for t in ("-1.5", "9+2i")
+        for trial in compare_methods(Point.of(t), 25, relations.MASTERS).values()
+    ]
+    return max(10 ** max(trial.difference.values()) if trial.within_errors else math.inf for trial in trials)
+
+
+def tables() -> float:
+    points = (-1e9, -37.5, -0.3, 1e-7, 3.9, 4.2, 11.0, 15.5, 16.5, 40.0, 5 + 5j, -20 - 30j, 300j)
+    return max(_residual(masters(t), [complex(x) for x in precise_masters(t, 18).values()]) for t in points)
+
+
+# Each with the residual that it must stay below.
+IDENTITIES: dict[str, tuple[Callable[[], float], float]] = {
+    "two-pion unitarity, 4 < t < 16": (lambda: unitarity(4.1, 15.9), 1e-11),
+    "the same at high precision": (precise_unitarity, 1e-45),
+    "unitarity with four pions, t > 16": (lambda: unitarity(16.1, 1e6), 1e-11),
+    "four-pion channels against the three-loop cut": (four_pion_channels, 1e-6),
+    "dispersion relation, Π3 to Π8": (dispersive_moments, 1e-9),
+    "dispersion relation, Π̂(−0.1 GeV²)": (dispersive_polarization, 1e-9),
+    "one-loop a_μ by three kernels": (kernels, 1e-11),
+    "differential equations": (differential_equations, 1e-13),
+    "all methods at 25 digits": (method_agreement, 1e-25),
+    "double precision against the solver": (tables, 1e-13),
+}

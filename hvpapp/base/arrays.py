@@ -1,0 +1,36 @@
+"""The arrays that users pass to the double-precision functions."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hvpapp.base.errors import InputError, brief
+
+Array = NDArray[Any]
+
+# Large enough to spread the cost of Python's loops, small enough to stay in cache.
+_CHUNK = 1 << 14
+
+
+def chunks(size: int, length: int = _CHUNK) -> Iterator[slice]:
+    return (slice(start, start + length) for start in range(0, size, length))
+
+
+def number_array(values: Any, name: str, *, real: bool = False) -> Array:
+    """`values` as finite float64, or complex128 where allowed; without a copy if it is that already."""
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind == "O" and not any(item is None or isinstance(item, str) for item in array.flat):
+            array = array.astype(complex)
+            array = array if array.imag.any() else array.real
+    except (TypeError, ValueError, OverflowError):
+        array = np.asarray(None)
+    if array.dtype.kind not in ("iuf" if real else "iufc"):
+        kind = "real number" if real else "number"
+        raise InputError(f"{name} must be a {kind} or an array of them, not {brief(values)}")
+    array = array.astype(complex if array.dtype.kind == "c" else float, copy=False)
+    if not np.isfinite(array).all():
+        raise InputError(f"{name} must be finite, but holds nan or inf")
+    return array

@@ -1,0 +1,1 @@
+"""Text and files. These modules only present what `analysis` hands them."""

@@ -1,0 +1,152 @@
+"""Put a set of files into a folder so that nothing is lost.
+
+All files are written in a staging folder first and then renamed into place; a failure undoes the renames.
+A manifest records what the program wrote, so that it replaces and removes its own files only.
+"""
+
+import hashlib
+import json
+import os
+import shutil
+import signal
+import sys
+import tempfile
+import threading
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from itertools import count
+from pathlib import Path
+
+from hvpapp.base.errors import InputError, InputWarning
+
+MANIFEST = ".hvpapp-files.json"
+_STAGING = ".hvpapp-staging-"
+
+# By file: the command that wrote it, and the digests that it may have.
+Manifest = dict[str, tuple[str, list[str]]]
+
+
+def write_folder(
+    folder: Path, files: Mapping[str, str | bytes], owner: str, *, drop_stale: bool = True
+) -> None:
+    """`files` go into place in their order. `drop_stale` removes earlier files of the same owner."""
+    contents = {name: x.encode("utf-8") if isinstance(x, str) else x for name, x in files.items()}
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with _locked(folder):
+            for leftover in folder.glob(_STAGING + "*"):
+                shutil.rmtree(leftover, ignore_errors=True)
+            with tempfile.TemporaryDirectory(prefix=_STAGING, dir=folder) as staging:
+                _publish(folder, Path(staging), contents, owner, drop_stale)
+    except OSError as error:
+        cause = "it is a file, not a folder" if folder.is_file() else error.strerror
+        raise InputError(f"cannot write to {folder}: {cause}; earlier results are unchanged") from None
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def _read_manifest(folder: Path) -> Manifest:
+    try:
+        entries = json.loads((folder / MANIFEST).read_bytes()).items()
+        manifest = {name: (str(owner), list(digests)) for name, (owner, digests) in entries}
+    except (FileNotFoundError, ValueError, TypeError, AttributeError):
+        return {}
+    return {name: x for name, x in manifest.items() if not Path(name).anchor and ".." not in Path(name).parts}
+
+
+def _publish(folder: Path, staging: Path, contents: dict[str, bytes], owner: str, drop_stale: bool) -> None:
+    old = _read_manifest(folder)
+    new = {name: (owner, [_digest(content)]) for name, content in contents.items()}
+    stale = [name for name, (writer, _) in old.items() if drop_stale and writer == owner and name not in new]
+
+    edited = {}
+    for name in (*stale, *new):
+        path, known = folder / name, [*old.get(name, ("", []))[1], *new.get(name, ("", []))[1]]
+        if not (path.exists() or path.is_symlink()) or (
+            path.is_file() and _digest(path.read_bytes()) in known
+        ):
+            continue
+        if name not in old:
+            raise InputError(f"{path} exists and was not written by hvpapp; move it, or choose another --out")
+        backups = (path.with_name(f"{path.name}.edited-{n}") for n in count(1))
+        edited[name] = next(backup for backup in backups if not backup.exists())
+
+    # If the process is killed between two renames, this manifest still claims both generations.
+    both = old | {
+        name: (owner, [*old.get(name, ("", []))[1], *digests]) for name, (_, digests) in new.items()
+    }
+    final = {name: entry for name, entry in (old | new).items() if name not in stale}
+    steps = [
+        (MANIFEST, json.dumps(both).encode()),
+        *((name, None) for name in stale),
+        *contents.items(),
+        (MANIFEST, json.dumps(final, indent=1).encode()),
+    ]
+    moves = []
+    for n, (name, content) in enumerate(steps):
+        moves.append((folder / name, edited.get(name, staging / f"old{n}")))
+        if content is not None:
+            with (staging / f"new{n}").open("wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            moves.append((staging / f"new{n}", folder / name))
+    with _signals_deferred():
+        _rename_all(moves)
+    for name in stale:
+        if (folder / name).parent != folder:
+            with suppress(OSError):
+                (folder / name).parent.rmdir()
+    for name, backup in edited.items():
+        warnings.warn(
+            f"{folder / name} had been edited, and is kept as {backup.name}", InputWarning, stacklevel=2
+        )
+
+
+def _rename_all(moves: list[tuple[Path, Path]]) -> None:
+    done = []
+    try:
+        for source, target in moves:
+            if source.exists() or source.is_symlink():
+                target.parent.mkdir(exist_ok=True)
+                source.replace(target)
+                done.append((source, target))
+    except BaseException:
+        for source, target in reversed(done):
+            target.replace(source)
+        raise
+
+
+@contextmanager
+def _signals_deferred() -> Iterator[None]:
+    """Ctrl-C and `kill` take effect after the block."""
+    caught: list[int] = []
+    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    handlers = {number: signal.signal(number, lambda number, _: caught.append(number)) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        if caught:
+            signal.raise_signal(caught[0])
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    """Two runs into one folder take turns, where the system has locks."""
+    if sys.platform == "win32":
+        yield
+        return
+    import fcntl
+
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        with suppress(OSError):
+            fcntl.flock(descriptor, fcntl.LOCK_EX)
+        yield
+    finally:
+        os.close(descriptor)

@@ -1,0 +1,146 @@
+"""The inputs of a model, and the couplings that follow from them."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hvpapp.base.arrays import Array
+from hvpapp.base.errors import InputError
+from hvpapp.observables.chiral import amplitude, taylor
+from hvpapp.observables.chiral.amplitude import Couplings
+from hvpapp.observables.chiral.linear_form import linear_form
+from hvpapp.observables.constants import LBAR_MASS, PHYSICAL_DECAY_CONSTANT, PHYSICAL_MASS, ZETA3
+from hvpapp.observables.uncertainty.numbers import Number, checked, compatible, mean
+
+# γᵢ, the scale dependence of lᵢ.
+GAMMAS = {1: 1 / 3, 2: 2 / 3, 4: 2.0, 6: -1 / 3}
+# Pairs of which exactly one is given.
+ALTERNATIVES = (*((f"l{i}", f"lbar{i}") for i in GAMMAS), ("c1", "Pi1"), ("c2", "Pi2"))
+RIVALS = {name: other for pair in ALTERNATIVES for name, other in (pair, pair[::-1])}
+UNITS = {
+    **dict.fromkeys(("mass", "decay_constant", "scale", "lepton_mass", "match_mass"), "GeV"),
+    **dict.fromkeys(("c1", "Pi1"), "GeV^-2"),
+    **dict.fromkeys(("c1m", "c2", "Pi2"), "GeV^-4"),
+}
+_MASS_LIMITS = (1e-9, 1e4)
+_COUPLING_LIMITS = (-1e12, 1e12)
+_OPTIONAL = {"decay_constant", "match_mass", *(name for pair in ALTERNATIVES for name in pair)}
+# Complex-step differentiation: f(x + ih) = f(x) + ih f′(x) to double precision.
+_STEP = 1e-40
+
+
+class Parameters(NamedTuple):
+    """Floats or gvars in GeV. lᵢ = 16π² lᵢʳ(μ) and r_Vi = (16π²)² r_Viʳ(μ)."""
+
+    mass: Number = None
+    decay_constant: Number | None = None  # None: follow the mass at one loop
+    scale: Number = None
+    lepton_mass: Number = None
+    l1: Number | None = None
+    l2: Number | None = None
+    l4: Number | None = None
+    l6: Number | None = None
+    lbar1: Number | None = None
+    lbar2: Number | None = None
+    lbar4: Number | None = None
+    lbar6: Number | None = None
+    rV1: Number = None
+    rV2: Number = None
+    c1: Number | None = None
+    c1m: Number = None
+    c2: Number | None = None
+    Pi1: Number | None = None
+    Pi2: Number | None = None
+    match_mass: Number | None = None  # None: match at `mass`
+
+
+def checked_parameter(name: str, value: Number | None) -> Number | None:
+    if value is None and name in _OPTIONAL:
+        return None
+    unit = UNITS.get(name, "")
+    return checked(value, name, *(_MASS_LIMITS if unit == "GeV" else _COUPLING_LIMITS), unit)
+
+
+def validated(parameters: Parameters) -> Parameters:
+    for first, second in ALTERNATIVES:
+        if (getattr(parameters, first) is None) == (getattr(parameters, second) is None):
+            raise InputError(f"give either {first} or {second}, and not both")
+    return Parameters(*map(checked_parameter, Parameters._fields, parameters))
+
+
+def uncertain_inputs(parameters: Parameters) -> dict[str, Number]:
+    return compatible(parameters._asdict())
+
+
+def stepped_couplings(parameters: Parameters, orders: int) -> Array:
+    """[coupling, column]: column 0 is central; column j + 1 has an imaginary step in uncertain input j."""
+    names = list(uncertain_inputs(parameters))
+    central = [0.0 if value is None else mean(value) for value in parameters]
+    columns = np.repeat(np.array(central, complex)[:, None], len(names) + 1, axis=1)
+    columns[[Parameters._fields.index(name) for name in names], range(1, len(names) + 1)] += 1j * _STEP
+    p = Parameters(*(None if value is None else row for value, row in zip(parameters, columns, strict=True)))
+    c1, c2 = _contact_terms(p, orders)
+    return _couplings(p, p.mass, c1, c2)
+
+
+def value_and_gradient(stepped: Array) -> Array:
+    """Turn the columns of a function of `stepped_couplings` into its value and its derivatives."""
+    result: Array = stepped.imag / _STEP
+    result[..., 0] = stepped[..., 0].real
+    return result
+
+
+def _lec(p: Parameters, i: int) -> Any:
+    given = getattr(p, f"l{i}")
+    return (
+        given
+        if given is not None
+        else GAMMAS[i] / 2 * (getattr(p, f"lbar{i}") + 2 * np.log(LBAR_MASS / p.scale))
+    )
+
+
+def _decay_constant(p: Parameters, mass: Any) -> Any:
+    """F = F₀ [1 + M² (l₄ − L)/(16π²F₀²)], with F₀ fixed by the physical point."""
+    if p.decay_constant is not None:
+        return p.decay_constant
+
+    def loop(m: Any) -> Any:
+        return m**2 * (_lec(p, 4) - 2 * np.log(m / p.scale)) / (16 * math.pi**2)
+
+    discriminant = PHYSICAL_DECAY_CONSTANT**2 - 4 * loop(PHYSICAL_MASS)
+    chiral_limit = (PHYSICAL_DECAY_CONSTANT + np.sqrt(discriminant)) / 2
+    decay_constant = chiral_limit + loop(mass) / chiral_limit
+    if discriminant[0].real <= 0 or decay_constant[0].real <= 0:
+        raise InputError(
+            "the one-loop decay constant is not positive for this mass and l4; give decay_constant a value"
+        )
+    return decay_constant
+
+
+def _couplings(p: Parameters, mass: Any, c1: Any, c2: Any) -> Array:
+    one = np.ones_like(mass)
+    return np.array(
+        Couplings(
+            xi=(mass / (4 * math.pi * _decay_constant(p, mass))) ** 2,
+            L=2 * np.log(mass / p.scale),
+            **{f"l{i}": _lec(p, i) for i in GAMMAS},
+            rV1=p.rV1,
+            rV2=p.rV2,
+            c1=c1 * mass**2,
+            c1m=p.c1m * mass**4,
+            c2=c2 * mass**4,
+            pi2=math.pi**2 * one,
+            zeta3=ZETA3 * one,
+        )
+    )
+
+
+def _contact_terms(p: Parameters, orders: int) -> tuple[Any, Any]:
+    """c₁ and c₂, given or such that Π₁ and Π₂ take their given values at the order of the model."""
+    if p.Pi1 is None and p.Pi2 is None:
+        return p.c1, p.c2
+    mass = p.mass if p.match_mass is None else p.match_mass
+    coefficients = linear_form(amplitude.pi_bar).coefficients(_couplings(p, mass, 0, 0))[:orders].sum(axis=0)
+    first, second = (taylor.moment(1.0, n).values @ coefficients / mass ** (2 * n) for n in (1, 2))
+    return p.c1 if p.Pi1 is None else p.Pi1 - first, p.c2 if p.Pi2 is None else second - p.Pi2

@@ -1,0 +1,81 @@
+"""ρ₄ by charge channel from the tree-level current, by a Gauss product rule over phase space.
+
+This shares nothing with the three-loop cut, so the sum of the channels tests the whole chain. M = 1.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from hvpapp.base.arrays import Array
+from hvpapp.observables.kernels.quadrature import gauss_panels
+
+CHANNELS = ("pi+pi-2pi0", "2pi+2pi-")
+# It covers the difference from much finer rules at every t.
+RELATIVE_ERROR = 5e-5
+
+
+def rho4_channel(excess: Array, channel: str) -> Array:
+    return np.array([_channels(x)[CHANNELS.index(channel)] if x > 0 else 0.0 for x in excess.tolist()])
+
+
+def _node_counts(excess: float) -> tuple[int, int, int]:
+    """For the energy sharing, the polar angles and the azimuth. The propagators sharpen up to t ≈ 1e4."""
+    level = min(math.ceil(0.7 * math.log1p(excess / 4)), 6)
+    return 11 + level, 2 + 4 * level, min(3 + 2 * level, 8)
+
+
+def _pair(mass_excess: Array, boost: Array, cosine: Array, azimuth: float) -> list[Array]:
+    """Momenta (E, x, y, z) of two pions of invariant mass 2 + mass_excess, whose sum is `boost` along z."""
+    mass = 2 + mass_excess
+    energy, k = np.hypot(mass, boost), np.sqrt(mass_excess * (4 + mass_excess)) / 2
+    across, along = k * np.sqrt(1 - cosine**2), k * cosine / mass
+    half = np.broadcast_arrays(energy / 2, 0 * along, 0 * along, boost / 2)
+    relative = np.broadcast_arrays(
+        boost * along, across * np.cos(azimuth), across * np.sin(azimuth), energy * along
+    )
+    return [np.array([h + sign * r for h, r in zip(half, relative, strict=True)]) for sign in (1, -1)]
+
+
+@lru_cache(maxsize=4096)
+def _channels(excess: float) -> tuple[float, float]:
+    t, (shares, polars, azimuths) = 16 + excess, _node_counts(excess)
+    energy = math.sqrt(t)
+    kinetic = excess / (energy + 4)
+
+    # The kinetic energy is shared as the squares of a unit vector, which smooths all square-root edges.
+    angle, angle_weight = gauss_panels(np.array([0, math.pi / 2]), shares)
+    cosine, cosine_weight = gauss_panels(np.array([-1, 1]), polars)
+    polar, share, cosine12, cosine34 = np.ix_(angle, angle, cosine, cosine)
+    x, y, z = np.sin(polar) * np.cos(share), np.sin(polar) * np.sin(share), np.cos(polar)
+    excess12, excess34, free = kinetic * x**2, kinetic * y**2, kinetic * z**2
+    boost = np.sqrt(free * (2 * energy - free) * (t - (excess12 - excess34) ** 2)) / (2 * energy)
+
+    # dΦ₄ = ds₁₂ ds₃₄/(2π)² × three two-body phase spaces.
+    measure = 4 * kinetic**2 * x * y * z * np.sin(polar) * boost / (4 * math.pi * energy)
+    for pair_excess in (excess12, excess34):
+        measure = measure * np.sqrt(pair_excess * (4 + pair_excess)) / (8 * math.pi**2)
+    for weight in np.ix_(angle_weight, angle_weight, cosine_weight / 2, cosine_weight / 2):
+        measure = measure * weight
+    measure *= 32 * math.pi**2 * (16 * math.pi**2) ** 2 / (6 * t * azimuths)
+
+    sums, first_pair = np.zeros(2), _pair(excess12, boost, cosine12, 0.0)
+    for azimuth in math.pi * (np.arange(azimuths) + 0.5) / azimuths:
+        pions = [*first_pair, *_pair(excess34, -boost, cosine34, azimuth)]
+        sums += [(measure * current**2).sum() for current in _currents(pions, energy)]
+    # Identical pions weigh 1/2 a pair.
+    return float(sums[0] / 2), float(sums[1] / 4)
+
+
+def _currents(p: list[Array], energy: float) -> tuple[Array, Array]:
+    """The spatial currents of both channels, in the rest frame of the photon."""
+    poles = [2 * pion[1:] / ((2 * pion[0] - energy) * energy) for pion in p]
+
+    def current(a: int, b: int, c: int, d: int) -> Array:
+        vertex = 1 + 2 * (p[a][0] * p[b][0] - (p[a][1:] * p[b][1:]).sum(axis=0))
+        return np.asarray(vertex * (poles[c] - poles[d]))
+
+    neutral = current(0, 1, 2, 3)
+    charged = current(0, 2, 1, 3) + current(0, 3, 1, 2) + current(1, 2, 0, 3) + current(1, 3, 0, 2)
+    return neutral, charged

@@ -1,0 +1,45 @@
+"""The LEC-free parts of the three-loop amplitude to any number of digits."""
+
+from typing import Any
+
+from flint import acb, arb
+
+from hvpapp.base.errors import InputError, whole_number
+from hvpapp.integrals import maps
+from hvpapp.integrals.digits import PreciseValues
+from hvpapp.integrals.point import Point
+from hvpapp.integrals.precise import MAX_DIGITS, precise_formulas, read_point
+from hvpapp.integrals.relations import Constants, Ring, Values
+from hvpapp.observables.chiral import amplitude, loops
+
+
+def precise_pi_bar_parts(t: Any, L: Any, digits: int = 30, *, below_cut: bool = False) -> PreciseValues:
+    """Π̄_E, Π̄_J and Π̄_ζ as `E`, `J` and `zeta`, for L = 2 log(M/μ); arguments as in `precise_masters`.
+
+    >>> precise_pi_bar_parts(17, "-3.5", digits=20).text("E")["re"]
+    '59.808338794779754932'
+    """
+    point, log = read_point(t), Point.of(L, "L")
+    digits = whole_number(digits, "digits", 1, MAX_DIGITS)
+    if log.im != 0:
+        raise InputError("L = 2 log(M/μ) must be real")
+    formulas = {
+        "E": loops.pi_bar_e,
+        "J": lambda t, m, c: loops.pi_bar_j(t, m, c, log.ball()),
+        "zeta": lambda t, m, c: amplitude.pi_bar_zeta(t, log.ball(), *c),
+    }
+    if point.is_at(0):
+        # Subtracted at t = 0; balls around zero would never reach a relative accuracy.
+        return PreciseValues(dict.fromkeys(formulas, acb(0)), digits, "ode")
+    return precise_formulas(point, formulas, digits, below_cut=below_cut)
+
+
+def unitarity_excess(t: acb, m: Values, c: Constants) -> Ring:
+    """Im Π̄_N3LO minus its two-pion part, at real t > 4: ρ₄, and zero below 16. No LEC enters it."""
+    f = {name: formula(t, m, c) for name, formula in loops.LOOPS.items()}
+    couplings = amplitude.Couplings(
+        **dict.fromkeys(amplitude.Couplings._fields, arb(0)) | c._asdict() | {"xi": 1}
+    )
+    total = amplitude.pi_bar(couplings, t, f["B"], f["PiE"], f["PiJ0"], f["PiJ1"], f["PiJ2"])[2].imag
+    two_pion = amplitude.two_pion(couplings, t.real, f["B"].real, f["B"].imag, f["J1"].real, f["U"].real)[2]
+    return acb(total - 2 * arb.pi() * maps.t_to_beta(t, t - 4).real ** 3 * two_pion / 3)
