@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
-from typing import Any
+from typing import Any, Self
 
 import mpmath
 from flint import acb, arb
@@ -37,6 +37,23 @@ class Named(Mapping[str, Any]):
 
     def __len__(self) -> int:
         return len(self._values)
+
+    # mpmath would round each number to its global precision when it is unpickled or copied.
+    def __getstate__(self) -> dict[str, Any]:
+        raw = {name: getattr(x, "_mpf_", None) or x._mpc_ for name, x in self._values.items()}
+        return vars(self) | {"_values": raw}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        make = {2: mpmath.mp.make_mpc, 4: mpmath.mp.make_mpf}
+        vars(self).update(
+            state, _values={name: make[len(raw)](raw) for name, raw in state["_values"].items()}
+        )
+
+    # gvar.dump and gvar.load would rebuild a mapping from its items.
+    def _remove_gvars(self, gvars: Any) -> Self:
+        return self
+
+    _distribute_gvars = _remove_gvars
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({', '.join(f'{name}={value}' for name, value in self.items())})"

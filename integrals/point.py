@@ -8,12 +8,16 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from flint import acb, fmpq
+import mpmath
+import numpy as np
+from flint import acb, arb, fmpq, fmpz
 
 from hvpapp.base.errors import InputError, brief
 
 MAX_CHARACTERS = 4000
 MAX_EXPONENT = 2000
+# Far more than the 1000 digits that can be asked for.
+_CONSTANT_BITS = 4096
 
 _DECIMAL = r"(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?"
 _TERM = re.compile(rf"([+-])(?:({_DECIMAL})(?:/({_DECIMAL}))?)?(\*?[ij])?", re.ASCII)
@@ -31,10 +35,20 @@ class Point:
             return value
         if isinstance(value, str | Decimal):
             return _parse(str(value), name)
-        if getattr(value, "shape", None) == ():
+        if isinstance(value, np.ndarray) and value.ndim == 0:
             value = value[()]
-        if isinstance(value, bool) or not (isinstance(value, numbers.Complex) or hasattr(value, "_mpf_")):
-            raise InputError(f"{name} must be a single number, not {brief(value)}")
+        if isinstance(value, arb | acb) and not value.is_exact():
+            raise InputError(
+                f"{name} is a ball, and the error bounds would leave out its radius; "
+                "pass its mid(), or the number as text"
+            )
+        if isinstance(value, fmpz | fmpq):
+            return cls(Fraction(int(value.numerator), int(value.denominator)))
+        if hasattr(value, "_mpf_"):
+            return cls(exact_real(value, name))
+        is_interval = hasattr(value, "_mpi_") or hasattr(value, "_mpci_")
+        if isinstance(value, bool) or is_interval or not isinstance(value, numbers.Complex | acb):
+            raise InputError(f"{name} must be a single number without an error, not {brief(value)}")
         return cls(exact_real(value.real, name), exact_real(value.imag, name))
 
     def __sub__(self, other: "Point | int") -> "Point":
@@ -68,7 +82,9 @@ def exact_real(value: Any, name: str = "the number") -> Fraction:
     if isinstance(value, numbers.Rational):
         return Fraction(int(value.numerator), int(value.denominator))
     if hasattr(value, "_mpf_"):
-        sign, mantissa, exponent, bits = value._mpf_
+        # mpmath's constants, such as pi, have as many digits as are asked of them.
+        is_constant = isinstance(value, type(mpmath.pi))
+        sign, mantissa, exponent, bits = value.func(_CONSTANT_BITS, "n") if is_constant else value._mpf_
         if mantissa == 0 and exponent != 0:
             raise InputError(f"{name} must be finite, not {value}")
         if abs(exponent + bits) > 4 * MAX_EXPONENT:

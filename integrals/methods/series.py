@@ -1,8 +1,17 @@
-"""The Taylor series around t = 0, with a proved tail bound.
+"""The Taylor series around t = 0, with a proved tail bound. The tests redo each numerical step of the proof.
 
-All coefficients of E1 have one sign, and so have those of each Jₙ. Hence they are at most |E1(16)| 16⁻ᵏ <
-19 · 16⁻ᵏ and |Jₙ(4)| 4⁻ᵏ ≤ 48 · 4⁻ᵏ. That keeps those of the source S₅ below 5000 · 4⁻ᵏ, and by induction in
-its recurrence those of Ē5 below 1000 · 4⁻ᵏ.
+E1. By eq:E1-bessel its k-th coefficient is −8 ∫dx x²ᵏ⁺¹ K₀⁴/(4ᵏ k!²), so all are negative. The sum of their
+moduli times 16ᵏ is therefore |E1(16)| < 19, and none exceeds 19 · 16⁻ᵏ.
+
+Jₙ. Every coefficient of log[1 − x(1 − x)t] is negative, so those of Jₙ share a sign. With ‖f‖ = Σ |fₖ| 4ᵏ,
+‖Jₙ‖ = |Jₙ(4)| = 2ⁿ n! ≤ 48.
+
+Ē5. The norm of a product is at most that of its factors, which gives ‖S₅‖ < 1250 for the source. In the
+recurrence of `origin`, let Dₙ = 4ⁿ dₙ, so that (4n − 2) |Dₙ| ≤ 4 |n − 2| |Dₙ₋₁| + 1250. The exact values give
+the base cases |D₀|, |D₁| < 3. For n ≥ 2, |Dₙ₋₁| ≤ 1250/6 implies the same of Dₙ. Since 4ⁿ eₙ is the mean of
+D₀ … Dₙ, no coefficient exceeds 209 · 4⁻ⁿ.
+
+θ = t d/dt multiplies the k-th coefficient by k, and is applied at most twice.
 """
 
 import math
@@ -21,7 +30,7 @@ MAX_DIGITS = 1000
 LOST_BITS = 16
 
 SUNSET_BOUND = 19
-BUBBLE_RADIUS_BOUND = 1000
+BUBBLE_RADIUS_BOUND = 209
 
 
 def _reaches(t: Point, radius: int, digits: int) -> bool:

@@ -6,6 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 import flint
+import gvar
 import mpmath
 import numpy as np
 import pytest
@@ -163,3 +164,23 @@ def test_printed_error_covers_the_rounding(number, decade, digits, spare):
         text = decimal_text(value, error, digits)
         assert gap([text["re"], text["im"]], value) + error <= mpmath.mpf(text["error"]) * (1 + 1e-50)
     assert len(text["re"].partition("e")[0].replace(".", "").lstrip("-0")) <= digits
+
+
+def test_mpmaths_constants_are_read_to_all_digits():
+    with mpmath.workdps(60):
+        text = mpmath.nstr(+mpmath.pi, 60)
+    assert hvpapp.precise_masters(mpmath.pi, 40).text("E1") == hvpapp.precise_masters(text, 40).text("E1")
+
+
+def test_a_ball_is_exact_or_refused():
+    assert hvpapp.precise_masters(flint.acb(1, 2), 20).E1 == hvpapp.precise_masters("1+2i", 20).E1
+    assert hvpapp.precise_masters(flint.fmpq(1, 3), 20).E1 == hvpapp.precise_masters("1/3", 20).E1
+    for wide in (
+        flint.arb(1, 1e-5),
+        flint.acb(flint.arb(1, 1e-5), 1),
+        mpmath.iv.mpf([1, 1.1]),
+        gvar.gvar(1, 0.1),
+    ):
+        for function in (hvpapp.precise_masters, hvpapp.masters):
+            with pytest.raises(hvpapp.InputError):
+                function(wide)

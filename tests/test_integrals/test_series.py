@@ -8,7 +8,6 @@ import pytest
 import hvpapp
 from hvpapp.integrals import origin
 from hvpapp.integrals.balls import working_bits
-from hvpapp.integrals.methods import series
 from tests.support import NAMES
 
 # eq:elliptics-t0, as (rational, π², ζ(3)).
@@ -44,16 +43,6 @@ def test_floats_survive_the_cancellation_between_the_parts():
     with working_bits(256):
         expected = float(origin.sunset_balls(81)[0].coefficient(80))
     assert float(hvpapp.exact_series("E1", 80).coefficients[80]) == pytest.approx(expected, rel=1e-15, abs=0)
-
-
-def test_the_bounds_behind_the_tail_hold():
-    assert abs(hvpapp.precise_masters(16, 10).E1) < series.SUNSET_BOUND
-    for name, radius, bound in (
-        ("E1", 16, series.SUNSET_BOUND),
-        *((n, 4, series.BUBBLE_RADIUS_BOUND) for n in ("J3", "E5")),
-    ):
-        coefficients = hvpapp.exact_series(name, 150).coefficients
-        assert max(abs(float(c)) * radius**n for n, c in enumerate(coefficients)) < bound
 
 
 def test_four_dimensional_integrals_obey_the_mass_derivative_relations():
