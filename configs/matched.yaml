@@ -1,4 +1,6 @@
 # The contact terms c1 and c2 fixed by the first two Taylor moments, in place of the rho-pole estimate.
+# These moments are those of the full R, omega and phi included, but the theory takes them as isovector.
+# So they are too large for that, and must not be multiplied by 10/9 with `normalisation: light-connected`.
 # Keys that are left out take their values from `physical`.
 format: 1
 

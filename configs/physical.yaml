@@ -21,7 +21,19 @@ contact:                        # estimates, not fits; the config `matched` fixe
   c1m: 0.0(1) GeV^-4            # taken to be of the size of c2
   c2: 0.114(34) GeV^-4          # the same rho pole
 
-order: N3LO                     # NLO, NNLO or N3LO
+rho:                            # for `order: resummed` and the volume corrections; `hvpapp init resummed` explains it
+  model: omnes
+  mass: 774.4(1.0) MeV
+  width: 150.0(1.5) MeV
+  at: 139.57 MeV
+  slope: 0.165(20) GeV^-2
+  mass_drift: 0.00(25) GeV^-1
+  slope_drift: 0(1) GeV^-4
+  omega_mixing: 0
+  omega_phase: 0
+  sqrt_s_max: 1 GeV
+
+order: N3LO                     # NLO, NNLO, N3LO or resummed
 normalisation: isovector        # or light-connected, which is 10/9 of it
 lepton: muon                    # electron, tau, or a mass
 moments: 4                      # Pi1 to Pi4

@@ -9,9 +9,10 @@ from typing import Annotated, Any
 
 import typer
 
-from hvpapp.base.errors import InputError, InputWarning
+from hvpapp.base.errors import Incomplete, InputError, InputWarning
 from hvpapp.config.bundled import BUNDLED
-from hvpapp.figures import FIGURE_NAMES
+from hvpapp.config.figure_names import FIGURE_NAMES
+from hvpapp.output.encoding import SPELL_OUT
 from hvpapp.version import __version__
 
 app = typer.Typer(
@@ -27,6 +28,7 @@ SetOption = Annotated[
 ]
 OutOption = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
+LatexOption = Annotated[bool, typer.Option("--latex", help="Give the results as a LaTeX table.")]
 NoPlotsOption = Annotated[bool, typer.Option("--no-plots", help="Skip the figures.")]
 
 
@@ -64,6 +66,9 @@ def run(
     out: OutOption = Path("results"),
     assignments: SetOption = None,
     no_plots: NoPlotsOption = False,
+    latex: Annotated[
+        bool, typer.Option("--latex", help="Also write results.tex, a table for a paper.")
+    ] = False,
 ) -> None:
     """Compute all that a config asks for.
 
@@ -74,7 +79,7 @@ def run(
     """
     from hvpapp.commands.run import run
 
-    run(config, out, assignments or [], plots=not no_plots)
+    run(config, out, assignments or [], plots=not no_plots, latex=latex)
 
 
 @app.command()
@@ -86,9 +91,24 @@ def amu(
     sqrt_s_max: Annotated[
         str | None, typer.Option(metavar="X", help="Timelike cutoff, such as 500MeV, or inf.")
     ] = None,
+    sqrt_s_min: Annotated[
+        str | None, typer.Option(metavar="X", help="The lower end of the energies.")
+    ] = None,
+    channel: Annotated[
+        str | None, typer.Option(metavar="NAME", help="all, 2pi, 4pi, pi+pi-2pi0 or 2pi+2pi-; timelike only.")
+    ] = None,
     window: Annotated[
         str | None, typer.Option(metavar="NAME", help="SD, W, LD, W2 or one from the config.")
     ] = None,
+    t0: Annotated[
+        str | None, typer.Option(metavar="X", help="The lower edge of a window, such as 2.8fm.")
+    ] = None,
+    t1: Annotated[str | None, typer.Option(metavar="X", help="Its upper edge.")] = None,
+    delta: Annotated[
+        str | None, typer.Option(metavar="X", help="The width of its edges; 0 is sharp.")
+    ] = None,
+    t_min: Annotated[str | None, typer.Option(metavar="X", help="Where its integral starts.")] = None,
+    latex: LatexOption = False,
     assignments: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -98,10 +118,13 @@ def amu(
     Examples:
       hvpapp amu charged --sqrt-s-max 0.5GeV
       hvpapp amu --window tail --set lepton=electron --json
+      hvpapp amu resummed --t0 1.5fm --t1 1.9fm
     """
     from hvpapp.commands.amu import amu
 
-    amu(config, assignments or [], q2_max, sqrt_s_max, window, as_json=as_json)
+    cut = {"q2_max": q2_max, "sqrt_s_max": sqrt_s_max, "sqrt_s_min": sqrt_s_min, "channel": channel}
+    edges = {"t0": t0, "t1": t1, "delta": delta, "t_min": t_min}
+    amu(config, assignments or [], cut, window, edges, as_json=as_json, latex=latex)
 
 
 @app.command(context_settings=_SIGNED_ARGUMENTS)
@@ -254,7 +277,9 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+            stream.reconfigure(errors=SPELL_OUT)
+    # Figures go to files. A backend inherited from Jupyter may not exist here, and matplotlib would not load.
+    os.environ["MPLBACKEND"] = "agg"
     warnings.showwarning = _show_warning
     warnings.simplefilter("default", InputWarning)
     try:
@@ -263,7 +288,8 @@ def main() -> None:
         finally:
             sys.stdout.flush()
     except InputError as error:
-        _say("error", error)
+        for cause in error.causes if isinstance(error, Incomplete) else [error]:
+            _say("error", cause)
         sys.exit(2)
     except OSError as error:
         # Standard output is full or closed; keep Python from trying it again at exit.

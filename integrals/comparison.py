@@ -4,6 +4,7 @@ import math
 import time
 from typing import Any, NamedTuple
 
+from hvpapp.integrals.balls import working_bits
 from hvpapp.integrals.digits import PreciseValues
 from hvpapp.integrals.methods import METHODS
 from hvpapp.integrals.point import Point
@@ -44,3 +45,22 @@ def compare_methods(
             within_errors &= gap <= _log2_distance(values.errors[key], -reference.errors[key]) + 1e-9
         trials[name] = Trial(values, seconds, difference, within_errors)
     return trials
+
+
+def errors_at_fixed_precision(t: Point, bits: int) -> dict[str, tuple[float, float, float]]:
+    """By method, for E1–E3, E5 and E6: log₁₀ of the largest true error and of its bound, and the time."""
+    names = ("E1", "E2", "E3", "E5", "E6")
+    with working_bits(2 * bits):
+        exact = METHODS["ode"].evaluate(t)
+    outcomes = {}
+    for name, method in METHODS.items():
+        if covered := [key for key in names if key in method.coverage(t, bits // 3)]:
+            start = time.perf_counter()
+            with working_bits(bits):
+                balls = method.evaluate(t)
+            seconds = time.perf_counter() - start
+            with working_bits(2 * bits):
+                error = max(float(abs(balls[key].mid() / exact[key] - 1)) for key in covered)
+                bound = max(float(balls[key].rad() / abs(exact[key])) for key in covered)
+            outcomes[name] = math.log10(error), math.log10(bound), seconds
+    return outcomes

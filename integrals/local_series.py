@@ -78,7 +78,7 @@ class Series:
         """For series without the symbol, whose leading zeros are exact."""
         (part,) = self.parts
         terms = part.coeffs()
-        zeros = next(n for n, term in enumerate(terms) if not term.is_zero())
+        zeros = [term == 0 for term in terms].index(False)
         terms, low = terms[zeros:], self.low + zeros
         inverse = [1 / terms[0]]
         for n in range(1, self.high - low if len(terms) > 1 else 1):

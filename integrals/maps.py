@@ -1,6 +1,7 @@
 """Maps between t, β, τ and θ in ball arithmetic, for t in the closed upper half-plane."""
 
 from fractions import Fraction
+from typing import Any
 
 from flint import acb, arb
 
@@ -76,3 +77,14 @@ def t_to_theta(t: Fraction) -> acb:
     if t < 16:
         return acb(34 - 36 * (tau - 0.5).arg() / arb.pi())
     return acb(96 * tau.imag / arb(3).sqrt())
+
+
+def sunset_to_t(z: Any) -> Any:
+    """eq:t-to-tau. It holds in any ring."""
+    return -64 * z / ((z - 9) * (z - 1))
+
+
+def point_to_sunset(t: Point) -> acb:
+    """eq:t-to-tsun. Two separate roots give eq:rho2 on the real axis too."""
+    root = sqrt_on_side((t - 4).ball(), 1) * sqrt_on_side((t - 16).ball(), 1)
+    return (5 * t.ball() - 32 + 4 * root) / t.ball()

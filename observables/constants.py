@@ -15,3 +15,7 @@ PHYSICAL_DECAY_CONSTANT = 0.0922  # GeV
 
 # Above about this energy the ρ meson takes over, and the chiral series of R stops shrinking.
 REACH = 0.6  # GeV
+# The resummed two-pion model lacks the excited ρ mesons and inelasticity, which matter from here on.
+RESUMMED_REACH = 1.2  # GeV
+
+OMEGA_MASS, OMEGA_WIDTH = 0.78266, 0.00868  # GeV

@@ -1,34 +1,54 @@
 """Spot inputs that are valid, but look like another convention or a slip."""
 
-from collections.abc import Iterator
-from functools import cache
+from collections.abc import Collection, Iterator, Mapping
 
-from hvpapp.config.inputs import input_quantities
-from hvpapp.config.resolving import defaults
-from hvpapp.config.schema import Settings
-from hvpapp.observables.chiral.amplitude import ORDERS
-from hvpapp.observables.chiral.couplings import GAMMAS
+from hvpapp.observables.chiral.couplings import SCALE_DEPENDENT
+from hvpapp.observables.uncertainty.linearised import ORDERS
 
-_SCALE_DEPENDENT = (*(f"l{i}" for i in GAMMAS), "rV1", "rV2")
+# Neutral and charged pions, between which F changes by less than 1 %.
+_PHYSICAL_MASSES = (0.13, 0.145)
 
 
-def _means(settings: Settings) -> dict[str, float]:
-    return {name: quantity.mean for name, quantity in input_quantities(settings).items()}
+def doubts(
+    x: Mapping[str, float], usual: Mapping[str, float], order: str, normalisation: str, meant: Collection[str]
+) -> Iterator[tuple[str, str]]:
+    """The name of an input, and what looks odd about it.
 
-
-@cache
-def _usual() -> dict[str, float]:
-    return _means(defaults())
-
-
-def doubts(settings: Settings) -> Iterator[tuple[str, str]]:
-    """The name of an input, and what looks odd about it."""
-    x, usual = _means(settings), _usual()
+    Those in `meant` were set on purpose, whatever to.
+    """
     if 0.118 <= x.get("decay_constant", 0) <= 0.16:
         yield "decay_constant", "looks like the convention F ≈ 130 MeV; here F ≈ 92 MeV, so divide by √2"
-    for name, lowest, highest in (("mass", 1e-3, 2), ("decay_constant", 0.01, 1), ("scale", 0.01, 20)):
+    ranges = (("mass", 1e-3, 2), ("decay_constant", 0.01, 1), ("scale", 0.01, 20), ("rho_mass", 0.1, 5))
+    for name, lowest, highest in ranges:
         if not lowest <= x.get(name, lowest) <= highest:
             yield name, f"{x[name]:g} GeV is far from the usual {usual[name]:g} GeV; check the unit"
+    if (
+        order in ORDERS[1:]
+        and x.get("decay_constant") == usual["decay_constant"]
+        and "decay_constant" not in meant
+        and not _PHYSICAL_MASSES[0] <= x["mass"] <= _PHYSICAL_MASSES[1]
+    ):
+        yield (
+            "mass",
+            "is not the physical one, but the decay constant keeps its physical value; "
+            "give decay_constant too, or set it to chiral",
+        )
+    yield from _about_lecs(x, usual)
+    if x.get("Pi1", 0) < 0 or x.get("Pi2", 0) > 0:
+        yield "Pi1" if x.get("Pi1", 0) < 0 else "Pi2", "has an unusual sign; here Pi1 > 0 and Pi2 < 0"
+    if order in ORDERS and (matched := [name for name in ("Pi1", "Pi2") if name in x]):
+        if ignored := [name for name in ("Pi1", "Pi2")[ORDERS.index(order) :] if name in x]:
+            yield ignored[0], f"is not matched at order {order}, which lacks its contact term"
+        if normalisation == "light-connected":
+            yield (
+                matched[0],
+                "is multiplied by 10/9 as if it were isovector; "
+                "moments of the full measured R hold the ω and φ "
+                "too, so the light-connected result then comes out too large",
+            )
+
+
+def _about_lecs(x: Mapping[str, float], usual: Mapping[str, float]) -> Iterator[tuple[str, str]]:
     for i, plausible in {1: 3, 2: 2.5, 4: 3.5, 6: 5}.items():
         value = x.get(f"l{i}", 0)
         if value > plausible or value < -10:
@@ -41,16 +61,12 @@ def doubts(settings: Settings) -> Iterator[tuple[str, str]]:
     for name in ("rV1", "rV2"):
         if 0 < abs(x[name]) < 2e-3:
             yield name, f"looks like {name}^r; here {name} = (16π²)² {name}^r, so multiply by 24937"
-    if all(x.get(name) == 0 for name in _SCALE_DEPENDENT):
+    if all(x.get(name) == 0 for name in SCALE_DEPENDENT):
         yield "l1", "every LEC is zero, so the results hold the pion loops alone and are not predictions"
-    if x.get("Pi1", 0) < 0 or x.get("Pi2", 0) > 0:
-        yield "Pi1" if x.get("Pi1", 0) < 0 else "Pi2", "has an unusual sign; here Pi1 > 0 and Pi2 < 0"
     if x["scale"] != usual["scale"] and (
-        stale := [name for name in _SCALE_DEPENDENT if x.get(name) == usual[name]]
+        stale := [name for name in SCALE_DEPENDENT if x.get(name) == usual[name]]
     ):
         yield (
             "scale",
             f"{', '.join(stale)} keep their default values, which hold at 770 MeV; give them at this scale",
         )
-    if ignored := [name for name in ("Pi1", "Pi2")[ORDERS.index(settings.order or "") :] if name in x]:
-        yield ignored[0], f"is not matched at order {settings.order}, which lacks its contact term"

@@ -25,17 +25,22 @@ def model():
     return hvpapp.load("physical")
 
 
+@pytest.fixture(scope="session")
+def resummed():
+    return hvpapp.load("resummed")
+
+
 @pytest.fixture
 def cli(tmp_path):
     """Run the program as a user does, in an empty folder, and check its exit code."""
 
-    def run(*words, code=0, **options):
+    def run(*words, code=0, env=None, encoding="utf-8", **options):
         done = subprocess.run(
             [sys.executable, "-m", "hvpapp", *map(str, words)],
             cwd=tmp_path,
             capture_output=True,
-            encoding="utf-8",
-            env=os.environ | {"PYTHONIOENCODING": "utf-8"},
+            encoding=encoding,
+            env=os.environ | {"PYTHONIOENCODING": "utf-8"} | (env or {}),
             **options,
         )
         assert "Traceback" not in done.stderr

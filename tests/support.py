@@ -5,11 +5,15 @@ from pathlib import Path
 
 import mpmath
 import numpy as np
+import pytest
 
 TESTS = Path(__file__).parent
 ROOT = TESTS.parent
 MASTERS = json.loads((TESTS / "reference/masters.json").read_text())
 OBSERVABLES = json.loads((TESTS / "reference/observables.json").read_text())
+RESUMMED = json.loads((TESTS / "reference/resummed.json").read_text())
+# For tests that move the inputs far from their usual values on purpose.
+unusual_inputs = pytest.mark.filterwarnings(r"ignore:\w+. (is|looks|every|.* (keep|is far))")
 NAMES = ("J1", "J2", "J3", "E1", "E2", "E3", "E4", "E5", "E6")
 ORDERS = ("NLO", "NNLO", "N3LO")
 
@@ -49,3 +53,8 @@ def scattered_points(seed, count):
         points += list(centre + distance[:count] * np.exp(1j * random.uniform(-np.pi, np.pi, count)))
         points += list(centre + distance[count:] * random.choice([-1, 1], count))
     return points
+
+
+def rho_inputs(section):
+    """The `rho` section of a reference case as arguments of `replace`."""
+    return {key if key.startswith("omega") else f"rho_{key}": value for key, value in section.items()}

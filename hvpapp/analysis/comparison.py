@@ -7,7 +7,6 @@ from typing import Any
 import gvar
 import numpy as np
 
-from hvpapp.analysis import curves
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError, located
 from hvpapp.config.loading import Config
@@ -55,7 +54,7 @@ def predict(model: Model, entry: Measured, variable: str, x: Array, order: str |
         return model.correlator(x, order, errors=True)
     q2 = {"sqrt_s": x**2, "s": x, "Q2": -x}[variable]
     if entry.observable == "form_factor_squared":
-        return curves.form_factor_squared(model, q2, order, errors=True)
+        return model.form_factor_squared(q2, order, errors=True)
     if entry.observable == "pi_hat":
         return model.pi_hat(q2 + 0j, order, errors=True).real
     function = model.cross_section if entry.observable == "cross_section" else model.r_ratio
@@ -92,7 +91,7 @@ def compare(model: Model, entry: Measured) -> Comparison:
 
 def compare_all(config: Config) -> dict[str, Comparison]:
     comparisons = {}
-    for name, entry in (config.settings.data or {}).items():
+    for name, entry in config.settings.data.items():
         with located(config.origin.locate(["data", name])):
             comparisons[name] = compare(config.model, entry)
     return comparisons

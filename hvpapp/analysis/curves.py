@@ -1,107 +1,180 @@
 """Functions of the model on the config's grid, for the tables and the figures.
 
-A column named after an order holds the sum up to that order, and "… error" its error from the inputs.
+A column named after an order holds the sum up to it, and "… error" its error from the inputs. "truncation
+error" belongs to the highest chiral order. A resummed model has the three chiral orders beside it.
 """
 
-from collections.abc import Callable
-from functools import partial
-from typing import Any
+from collections.abc import Iterator
+from contextlib import suppress
 
 import gvar
 import numpy as np
 
 from hvpapp.base.arrays import Array
+from hvpapp.base.errors import InputError
 from hvpapp.config.loading import Config
-from hvpapp.config.schema import Grid
-from hvpapp.observables.chiral.amplitude import ORDERS
+from hvpapp.observables import approximants
+from hvpapp.observables.bands import Function, band_of
+from hvpapp.observables.chiral.four_pion_channels import channel_share
+from hvpapp.observables.kinematics import CHARGE_CHANNELS
 from hvpapp.observables.model import Model
-from hvpapp.observables.uncertainty.numbers import mean
+from hvpapp.observables.resummed.source import RESUMMED
+from hvpapp.observables.theory import ALL_ORDERS, Theory
+from hvpapp.observables.uncertainty.linearised import ORDERS
 
 Curves = dict[str, Array]
-SQRT_S, Q2, X0 = "sqrt_s [GeV]", "Q2 [GeV^2]", "x0 [fm]"
+SQRT_S, Q2, X0, S, MASS = "sqrt_s [GeV]", "Q2 [GeV^2]", "x0 [fm]", "q2 [GeV^2]", "mass [GeV]"
+TRUNCATION = "truncation error"
+_UNTRUNCATED = "(Re F)^2 + (Im F)^2; the columns of the chiral orders hold |F|^2 truncated at that order"
 
 
-def orders_of(model: Model) -> tuple[str, ...]:
-    return ORDERS[: ORDERS.index(model.order) + 1]
+def orders_of(theory: Theory) -> tuple[str, ...]:
+    return ALL_ORDERS[: ALL_ORDERS.index(theory.order) + 1]
 
 
-def pion_mass(model: Model) -> float:
-    return mean(model.inputs["mass"])
-
-
-def grid_of(config: Config) -> tuple[int, float, float, float]:
-    """The number of points, and the largest √s, Q² and x₀."""
-    grid = config.settings.grid
-    assert isinstance(grid, Grid) and grid.points and grid.sqrt_s_max and grid.q2_max and grid.x0_max
-    return grid.points, grid.sqrt_s_max.mean, grid.q2_max.mean, grid.x0_max.mean
+def chiral_order(theory: Theory) -> str:
+    return ORDERS[-1] if theory.order == RESUMMED else theory.order
 
 
 def energies(config: Config, pions: int = 2) -> Array:
     """From a threshold up, denser near it. A heavy pion stretches the range."""
-    points, highest, _, _ = grid_of(config)
-    threshold = pions * pion_mass(config.model)
-    return threshold + (max(highest, 1.2 * threshold) - threshold) * np.linspace(0, 1, points) ** 1.5
+    grid, threshold = config.settings.grid, pions * config.theory.mass
+    return (
+        threshold
+        + (max(grid.sqrt_s_max, 1.2 * threshold) - threshold) * np.linspace(0, 1, grid.points) ** 1.5
+    )
+
+
+def times(config: Config) -> Array:
+    grid = config.settings.grid
+    return np.linspace(min(0.1, grid.x0_max / 10), grid.x0_max, grid.points)
 
 
 def with_error(name: str, gvars: Array) -> Curves:
     return {name: gvar.mean(gvars), f"{name} error": gvar.sdev(gvars)}
 
 
-def by_order(model: Model, function: Callable[..., Any], x: Array) -> Curves:
+def by_order(theory: Theory, function: Function, x: Array, more: Curves | None = None) -> Curves:
     curves: Curves = {}
-    for order in orders_of(model):
-        curves |= with_error(order, function(x, order, errors=True))
-    return curves
-
-
-def form_factor_squared(model: Model, q2: Array, order: str | None = None, *, errors: bool = False) -> Any:
-    """|F_V|², expanded in ξ as it is in R."""
-    count = ORDERS.index(order or model.order)
-    one_loop, two_loop = (model.form_factor(q2 + 0j, ORDERS[min(n, count)], errors=errors) for n in (1, 2))
-    square_of_first = (one_loop.real - 1) ** 2 + one_loop.imag**2
-    return 2 * two_loop.real - 1 + square_of_first * (count == 2)
+    for order in orders_of(theory):
+        curves |= with_error(order, function(theory, x, order, errors=True))
+    return curves | (more or {}) | {TRUNCATION: np.abs(function.band(theory, x, chiral_order(theory)).error)}
 
 
 def pi_hat(config: Config) -> Curves:
-    points, _, highest, _ = grid_of(config)
-    q2 = np.linspace(0, highest, points)
+    q2 = np.linspace(0, config.settings.grid.q2_max, config.settings.grid.points)
     delta_alpha = with_error("Delta alpha", config.model.delta_alpha(-q2, errors=True))
-    return {Q2: q2} | by_order(config.model, config.model.pi_hat, -q2) | delta_alpha
+    return {Q2: q2} | by_order(config.theory, Function("pi_hat"), -q2, delta_alpha)
 
 
 def r_ratio(config: Config) -> Curves:
-    model, energy = config.model, energies(config)
-    curves = {SQRT_S: energy} | by_order(model, model.r_ratio, energy**2)
+    model, energy, more = config.model, energies(config), dict[str, Array]()
     for channel in ("2pi", "4pi"):
-        curves |= with_error(f"R {channel}", model.r_ratio(energy**2, errors=True, channel=channel))
+        more |= with_error(f"R {channel}", model.r_ratio(energy**2, errors=True, channel=channel))
     for channel in ("all", "2pi", "4pi"):
-        curves |= with_error(
+        more |= with_error(
             f"sigma {channel} [nb]", model.cross_section(energy**2, errors=True, channel=channel)
         )
-    return curves
+    return {SQRT_S: energy} | by_order(config.theory, Function("r_ratio"), energy**2, more)
 
 
 def form_factor(config: Config) -> Curves:
-    points, sqrt_s_max, q2_max, _ = grid_of(config)
-    model, q2 = config.model, np.linspace(-q2_max, sqrt_s_max**2, points)
-    value = model.form_factor(q2 + 0j)
-    squares = by_order(model, partial(form_factor_squared, model), q2)
-    return {"q2 [GeV^2]": q2} | squares | {"Re F": value.real, "Im F": value.imag}
+    grid = config.settings.grid
+    q2 = np.linspace(-grid.q2_max, grid.sqrt_s_max**2, grid.points)
+    value = config.model.form_factor(q2 + 0j, errors=False)
+    more = {"Re F": value.real, "Im F": value.imag, _UNTRUNCATED: np.abs(value) ** 2}
+    return {S: q2} | by_order(config.theory, Function("form_factor_squared"), q2, more)
 
 
-def times(config: Config) -> Array:
-    points, _, _, highest = grid_of(config)
-    return np.linspace(min(0.1, highest / 10), highest, points)
+def phase(config: Config) -> Curves:
+    """In radians. The resummed phase is there at any order, unless the ρ is bound."""
+    energy, theory = energies(config), config.theory
+    with suppress(InputError):
+        theory = theory.changed(order=RESUMMED)
+    return {SQRT_S: energy} | by_order(theory, Function("phase"), energy**2)
 
 
 def correlator(config: Config) -> Curves:
     x0 = times(config)
-    return {X0: x0} | by_order(config.model, config.model.correlator, x0)
+    return {X0: x0} | by_order(config.theory, Function("correlator"), x0)
 
 
-TABLES: dict[str, Callable[[Config], Curves]] = {
-    "pi_hat": pi_hat,
-    "r_ratio": r_ratio,
-    "form_factor": form_factor,
-    "correlator": correlator,
-}
+def four_pion(config: Config) -> Curves:
+    """Below N3LO there are no four pions, and these are the three-loop curves all the same."""
+    model, energy = config.model, energies(config, pions=4)[1:]
+    order = RESUMMED if model.order == RESUMMED else "N3LO"
+    curves = {SQRT_S: energy} | with_error("R 4pi", model.r_four_pion(energy**2, order, errors=True))
+    sigma = model.cross_section(energy**2, order, errors=False, channel="4pi")
+    for channel in CHARGE_CHANNELS:
+        share = channel_share((energy / config.theory.mass) ** 2 - 16, channel)
+        curves |= {
+            f"R {channel}": _figures(share * curves["R 4pi"]),
+            f"sigma {channel} [nb]": _figures(share * sigma),
+        }
+    if order == RESUMMED:
+        curves["R 4pi three loops"] = model.r_four_pion(energy**2, "N3LO", errors=False)
+    return curves
+
+
+def _figures(values: Array) -> Array:
+    """The four digits that a charge channel is good for."""
+    return np.array([float(f"{x:.4g}") for x in values])
+
+
+def a_mu_cutoff(config: Config) -> Curves:
+    theory, (lowest, highest) = config.theory, energies(config)[[0, -1]]
+    energy = np.linspace(lowest, highest, 100 if theory.order == RESUMMED else 41)
+    curves = {"sqrt_s_max [GeV]": energy}
+    for order in orders_of(theory):
+        results = [config.model.a_mu(sqrt_s_max=cut, order=order).gvar for cut in energy]
+        curves |= with_error(order, np.array(results))
+    whole = [config.model.a_mu(sqrt_s_max=cut, order=ORDERS[-1]) for cut in energy]
+    terms = np.array([list(result.orders.values()) for result in whole]).T
+    beyond = np.logical_or.accumulate([result.status == "beyond" for result in whole])
+    return curves | {
+        TRUNCATION: np.abs(band_of(terms, chiral_order(theory)).error),
+        "series fails": 1 * beyond,
+    }
+
+
+def window_integrands(config: Config) -> Curves:
+    model, x0, g = config.model, times(config), Function("correlator")
+    values = with_error("G", g(config.theory, x0, errors=True))
+    weights = {"no window": model.window_weight(x0, t_min=0)}
+    weights |= {f"window.{name}": model.window_weight(x0, name) for name in config.settings.windows}
+    curves = {X0: x0}
+    for name, weight in gvar.mean(weights).items():
+        curves |= {f"{name} [1/fm]": weight * values["G"], f"{name} error": weight * values["G error"]}
+    if model.order != RESUMMED:
+        band = g.band(config.theory, x0, model.order)
+        curves[TRUNCATION] = gvar.mean(weights["no window"]) * np.abs(band.error)
+    return curves
+
+
+def _unbound(theory: Theory, masses: Array) -> Iterator[tuple[float, Model]]:
+    for mass in masses.tolist():
+        with suppress(InputError):
+            yield mass, Model(theory.changed(mass=mass, order=RESUMMED))
+
+
+def windows_by_mass(config: Config) -> Curves:
+    """Resummed at any order, since the series does not reach these windows."""
+    models = dict(_unbound(config.theory, np.linspace(0.13, 0.42, 20)))
+    if not models:
+        raise InputError("the ρ is bound at every pion mass from 130 MeV on")
+    curves = {MASS: np.array(list(models))} | with_error(
+        "a_mu", np.array([m.a_mu().gvar for m in models.values()])
+    )
+    for name in config.settings.windows:
+        curves |= with_error(f"window.{name}", np.array([m.window(name).gvar for m in models.values()]))
+    return curves
+
+
+def approximated(config: Config) -> Curves:
+    model, grid = config.model, config.settings.grid
+    q2, moments = np.linspace(0, grid.q2_max, grid.points), [model.moment(n).value for n in range(1, 7)]
+    return (
+        {Q2: q2, "Pi hat": model.pi_hat(-q2, errors=False)}
+        | {f"Taylor {n}": approximants.taylor(moments[:n], q2) for n in (2, 3, 4, 6)}
+        | {f"Pade {n}/{n}": approximants.pade(moments[: 2 * n], q2) for n in (1, 2, 3)}
+    )

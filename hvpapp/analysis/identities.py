@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from flint import acb
 
-from hvpapp.analysis.curves import pion_mass
 from hvpapp.config.loading import load
 from hvpapp.integrals import relations
 from hvpapp.integrals.balls import working_bits
@@ -18,9 +17,13 @@ from hvpapp.integrals.ode import solver, system
 from hvpapp.integrals.point import Point
 from hvpapp.integrals.precise import precise_masters
 from hvpapp.integrals.relations import Constants
-from hvpapp.observables.chiral.four_pion_channels import CHANNELS
 from hvpapp.observables.chiral.precise import unitarity_excess
+from hvpapp.observables.constants import HBAR_C
 from hvpapp.observables.kernels.quadrature import gauss_panels
+from hvpapp.observables.kinematics import CHARGE_CHANNELS
+from hvpapp.observables.resummed.scattering import whole_h
+from hvpapp.observables.resummed.source import RESUMMED
+from hvpapp.observables.uncertainty.numbers import mean
 
 
 def _residual(first: Any, second: Any) -> float:
@@ -30,7 +33,7 @@ def _residual(first: Any, second: Any) -> float:
 def unitarity(lowest: float, highest: float) -> float:
     """12π Im Π̂ against |F_V|² and, above t = 16, the four-pion cut."""
     model = load({})
-    s = np.geomspace(lowest, highest, 50) * pion_mass(model) ** 2
+    s = np.geomspace(lowest, highest, 50) * model.inputs["mass"] ** 2
     return _residual(12 * math.pi * model.pi_hat(s).imag, model.r_ratio(s))
 
 
@@ -45,8 +48,10 @@ def precise_unitarity() -> float:
 
 def four_pion_channels() -> float:
     model = load({})
-    s = np.array([16.5, 30, 100]) * pion_mass(model) ** 2
-    return _residual(sum(model.r_ratio(s, channel=channel) for channel in CHANNELS), model.r_four_pion(s))
+    s = np.array([16.5, 30, 100]) * model.inputs["mass"] ** 2
+    return _residual(
+        sum(model.r_ratio(s, channel=channel) for channel in CHARGE_CHANNELS), model.r_four_pion(s)
+    )
 
 
 def _dispersion_integral(model: Any, kernel: Callable[[Any], Any]) -> Any:
@@ -54,7 +59,7 @@ def _dispersion_integral(model: Any, kernel: Callable[[Any], Any]) -> Any:
     total = 0.0
     for channel, pions in (("2pi", 2), ("4pi", 4)):
         y, weights = gauss_panels(np.linspace(0, 12.25 + (pions == 2) * 0.69, 30), 20)
-        threshold = (pions * pion_mass(model)) ** 2
+        threshold = (pions * model.inputs["mass"]) ** 2
         s = threshold * np.cosh(y) ** 2
         total += (model.r_ratio(s, channel=channel) * kernel(s) * threshold * np.sinh(2 * y)) @ weights
     return total / (12 * math.pi**2)
@@ -80,6 +85,38 @@ def kernels() -> float:
     """The one-loop a_μ by the spacelike, the timelike and the Euclidean-time kernel."""
     model = load({}).replace(order="NLO")
     return _residual([model.a_mu(sqrt_s_max=math.inf).value, model.window(t_min=0).value], model.a_mu().value)
+
+
+def form_factor_dispersion() -> float:
+    """The resummed F_V from its imaginary part, with two subtractions."""
+    model, q2 = load(RESUMMED), np.array([-0.5, 0.05, 0.5 + 0.25j])
+    y, weights = gauss_panels(np.concatenate([np.linspace(0, 3, 60), np.linspace(3.2, 13, 30)]), 16)
+    threshold = 4 * model.inputs["mass"] ** 2
+    s = threshold * np.cosh(y) ** 2
+    integral = model.form_factor(s).imag / (s**2 * (s - q2[:, None])) @ (threshold * np.sinh(2 * y) * weights)
+    slope = model.charge_radius().value / (6 * HBAR_C**2)
+    return _residual(1 + slope * q2 + q2**2 * integral / math.pi, model.form_factor(q2))
+
+
+def resummed_kernels() -> float:
+    model = load("ee")
+    return _residual(model.a_mu(q2_max=math.inf).value, model.a_mu().value)
+
+
+def resummed_windows() -> float:
+    model = load("ee")
+    return _residual(sum(model.window(name, t_min=0).value for name in ("SD", "W", "LD")), model.a_mu().value)
+
+
+def chiral_phase() -> float:
+    """With A = 2F₀² and B from the LECs, the inverse amplitude expands to the phase of the two-loop F_V."""
+    model = load({})
+    x = {name: mean(value) for name, value in model.inputs.items()}
+    mass, kappa0 = x["mass"], 1 / (2 * x["decay_constant"] ** 2)
+    s = mass**2 * np.geomspace(4.1, 100, 20)
+    polynomial = 2 * (x["l2"] - 2 * x["l1"]) * s + 4 * mass**2 * (x["l4"] - 2 * math.log(mass / x["scale"]))
+    kappa1 = kappa0**2 * (whole_h("omnes", s, mass).real + polynomial / (16 * math.pi**2))
+    return _residual(s * (1 - 4 * mass**2 / s) ** 1.5 / (48 * math.pi) * (kappa0 + kappa1), model.phase(s))
 
 
 def _differences(t: Point, method: str, step: Fraction, digits: int) -> dict[str, list[acb]]:
@@ -142,6 +179,10 @@ IDENTITIES: dict[str, tuple[Callable[[], float], float]] = {
     "dispersion relation, Π3 to Π8": (dispersive_moments, 1e-9),
     "dispersion relation, Π̂(−0.1 GeV²)": (dispersive_polarization, 1e-9),
     "one-loop a_μ by three kernels": (kernels, 1e-11),
+    "dispersion relation, resummed F_V": (form_factor_dispersion, 1e-11),
+    "resummed a_μ, spacelike against timelike": (resummed_kernels, 1e-11),
+    "resummed windows add up to a_μ": (resummed_windows, 1e-11),
+    "the resummed phase expands to the two-loop one": (chiral_phase, 1e-11),
     "differential equations": (differential_equations, 1e-13),
     "all methods at 25 digits": (method_agreement, 1e-25),
     "double precision against the solver": (tables, 1e-13),

@@ -1,59 +1,46 @@
-"""Compute the numbers that a config asks for."""
+"""The numbers that a config asks for."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any
 
-from hvpapp.base.errors import located
+from hvpapp.base.errors import noting
 from hvpapp.config.inputs import arguments, number
 from hvpapp.config.loading import Config
+from hvpapp.config.yaml_reader import KeyPath
 from hvpapp.observables.uncertainty.result import Result
-from hvpapp.output.csv_text import Columns, from_rows
+
+# The name of a result, the key that asks for it, and how to compute it.
+Request = tuple[str, KeyPath, Callable[[], Result]]
+
+A_MU_UNIT = 1e-10
 
 
-def _requests(config: Config) -> Iterator[tuple[str, tuple[str, ...], Callable[[], Result]]]:
-    """The name of each result, the key that asks for it, and how to compute it."""
+def _requests(config: Config) -> Iterator[Request]:
     settings, model = config.settings, config.model
-    for n in range(1, (settings.moments or 0) + 1):
+    for n in range(1, settings.moments + 1):
         yield f"Pi{n}", ("moments",), partial(model.moment, n)
-    for name, cut in (settings.a_mu or {}).items():
+    for name, cut in settings.a_mu.items():
         yield f"a_mu.{name}", ("a_mu", name), partial(model.a_mu, **arguments(cut))
-    for name, edges in (settings.windows or {}).items():
-        yield f"window.{name}", ("windows", name), partial(model.window, **arguments(edges))
-    for name, q2 in (settings.delta_alpha or {}).items():
+    for name in settings.windows:
+        yield f"window.{name}", ("windows", name), partial(model.window, name)
+    for name, q2 in settings.delta_alpha.items():
         yield f"delta_alpha.{name}", ("delta_alpha", name), partial(model.running_coupling, number(q2))
     yield "charge_radius2", (), model.charge_radius
 
 
-def compute_results(config: Config) -> dict[str, Result]:
+def compute_results(config: Config, failures: dict[str, str]) -> dict[str, Result]:
+    """Those that cannot be computed go into `failures`, with their cause."""
     results = {}
     for name, path, compute in _requests(config):
-        with located(config.origin.locate(path)):
+        with noting(failures, name, config.origin.locate(path)):
             results[name] = compute()
     return results
 
 
 def is_a_mu(name: str) -> bool:
-    return name.startswith(("a_mu.", "window."))
+    return name.startswith(("a_mu.", "window.", "ensemble."))
 
 
-def result_row(name: str, result: Result) -> dict[str, Any]:
-    return {
-        "name": name,
-        "unit": result.unit,
-        "value": result.value,
-        "error": result.error,
-        "truncation_error": result.truncation_error,
-        "numerical_error": result.numerical_error,
-        **result.orders,
-        "status": result.status,
-    }
-
-
-def budget_table(results: Mapping[str, Result]) -> Columns:
-    return from_rows(
-        [
-            {"name": name, "value": r.value, **r.budget, "truncation": r.truncation_error}
-            for name, r in results.items()
-        ]
-    )
+def scale_of(name: str) -> float:
+    """The unit in which people read this result."""
+    return A_MU_UNIT if is_a_mu(name) else 1.0

@@ -9,6 +9,14 @@ class InputError(ValueError):
     """The input is malformed, or asks for a number that cannot be given. The message names the cause."""
 
 
+class Incomplete(InputError):
+    """Some of what was asked for could not be computed; the rest has been delivered."""
+
+    def __init__(self, causes: Iterable[str]) -> None:
+        self.causes = list(dict.fromkeys(causes))
+        super().__init__("; ".join(self.causes))
+
+
 class InputWarning(UserWarning):
     """The input is usable, but may not be what was meant."""
 
@@ -47,6 +55,15 @@ def located(place: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(place + str(error)) from None
+
+
+@contextmanager
+def noting(failures: dict[str, str], name: str, place: str = "") -> Iterator[None]:
+    """Keep a refusal from the block under `name`, and go on."""
+    try:
+        yield
+    except InputError as error:
+        failures[name] = place + str(error)
 
 
 def whole_number(value: object, name: str, lowest: int, highest: int) -> int:

@@ -2,25 +2,22 @@
 
 import json
 import math
-import os
-from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from multiprocessing import get_context
-from signal import SIG_IGN, SIGINT, signal
 from typing import Any
 
 import numpy as np
 
 from hvpapp.base.errors import InputError, located, whole_number
+from hvpapp.commands.workers import in_parallel
 from hvpapp.integrals import precise, relations
 from hvpapp.integrals.comparison import compare_methods
 from hvpapp.integrals.digits import decimal_text
 from hvpapp.integrals.fast.masters import RELATIVE_ERROR, masters
 from hvpapp.integrals.fast.table import check_reach
 from hvpapp.integrals.point import Point
-from hvpapp.output.terminal import plain_table, progress, show
+from hvpapp.output.terminal import plain_table, show
 
 Texts = dict[str, dict[str, str]]
 
@@ -56,7 +53,9 @@ def integrals(typed: Sequence[str], request: Request, *, compare: bool, jobs: in
         digits = _DEFAULT_DIGITS if request.digits is None else request.digits
         request = replace(request, digits=digits, method=(request.method or "auto").lower())
         _refuse_early(typed, points, request)
-        outcomes = _in_parallel(partial(_compared if compare else _precise, request), points, jobs)
+        outcomes = in_parallel(
+            "integrals", partial(_compared if compare else _precise, request), points, jobs
+        )
 
     if as_json:
         key = "methods" if compare else "values"
@@ -79,20 +78,6 @@ def _refuse_early(typed: Sequence[str], points: Sequence[Point], request: Reques
     for text, point in zip(typed, points, strict=True):
         with located(f"t = {text}: "):
             precise.plan(point, digits, str(request.method), request.names, derivative)
-
-
-def _in_parallel(work: Callable[[Point], Any], points: Sequence[Point], jobs: int) -> list[Any]:
-    workers = min(jobs, len(points), os.cpu_count() or 1)
-    outcomes = []
-    with ExitStack() as stack, progress("integrals", len(points)) as advance:
-        apply: Any = map
-        if workers > 1:
-            # Ctrl-C reaches the parent alone, which then ends the workers.
-            apply = stack.enter_context(get_context("spawn").Pool(workers, signal, (SIGINT, SIG_IGN))).imap
-        for outcome in apply(work, points):
-            outcomes.append(outcome)
-            advance()
-    return outcomes
 
 
 def _precise(request: Request, t: Point) -> Texts:

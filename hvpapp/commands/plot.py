@@ -3,18 +3,22 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from hvpapp.analysis.run import Run
+from hvpapp.base.errors import Incomplete
+from hvpapp.config.figure_names import FIGURE_NAMES
 from hvpapp.config.loading import open_config
-from hvpapp.figures import FIGURE_NAMES
 from hvpapp.figures.catalogue import figure_name, render
 from hvpapp.output.folder import write_folder
 
 
 def plot(names: Sequence[str], source: str, out: Path, assignments: Sequence[str]) -> None:
     chosen = [figure_name(name) for name in names if name != "all"]
-    config = open_config(source, assignments)
+    run = Run(open_config(source, assignments))
     if "all" in names:
-        chosen += [name for name in FIGURE_NAMES if name != "data" or config.settings.data]
-    files = render(list(dict.fromkeys(chosen)), config)
-    write_folder(out, files, "plot", drop_stale=False)
+        chosen += [name for name in FIGURE_NAMES if name != "data" or run.config.settings.data]
+    if files := render(list(dict.fromkeys(chosen)), run):
+        write_folder(out, files, "plot", drop_stale=False)
     for name in files:
         print(out / name)
+    if run.failures:
+        raise Incomplete(run.failures.values())

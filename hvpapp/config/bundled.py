@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-BUNDLED = ("physical", "charged", "matched", "heavy", "paper")
+BUNDLED = ("physical", "charged", "matched", "heavy", "paper", "resummed", "ee")
 
 
 def bundled_path(name: str) -> Path:

@@ -11,8 +11,8 @@ from pydantic import BaseModel, ConfigDict, PlainValidator, model_validator
 from hvpapp.base.errors import InputError, brief, suggestion, whole_number
 from hvpapp.config.quantities import Quantity, read_quantity
 from hvpapp.config.yaml_reader import fold
-from hvpapp.observables.chiral.couplings import UNITS, checked_parameter
 from hvpapp.observables.constants import LEPTON_MASSES
+from hvpapp.observables.inputs import UNITS, checked_input
 from hvpapp.observables.uncertainty.numbers import checked
 
 MAX_ENTRIES = 100
@@ -61,6 +61,10 @@ class Section(BaseModel):
         return suggestion(key, cls.model_fields)
 
 
+def given_keys(section: Section | None) -> dict[str, Any]:
+    return {name: value for name, value in vars(section).items() if value is not None} if section else {}
+
+
 def reader(read: Callable[[Any], Any]) -> PlainValidator:
     def validate(value: Any) -> Any:
         if value is None:
@@ -72,7 +76,7 @@ def reader(read: Callable[[Any], Any]) -> PlainValidator:
 
 def read_parameter(name: str, value: Any) -> Quantity:
     quantity = read_quantity(value, UNITS.get(name, ""))
-    checked_parameter(name, quantity.mean)
+    checked_input(name, quantity.mean)
     return quantity
 
 
@@ -91,6 +95,8 @@ def bounded(unit: str, lowest: float, highest: float) -> PlainValidator:
 
 
 def read_cutoff(value: Any, unit: str) -> Quantity:
+    if isinstance(value, Quantity) and value.mean == math.inf:
+        return value
     if isinstance(value, str | float) and re.fullmatch(
         r"\+?\.?(inf(inity)?|∞)( .*)?", str(value).strip().lower()
     ):

@@ -1,19 +1,17 @@
-"""From resolved settings to the model: inputs with errors become gvars, correlated as the config says."""
+"""From resolved settings to the theory: inputs with errors become gvars, correlated as the config says."""
 
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import gvar
 import numpy as np
 
 from hvpapp.base.errors import InputError, located, suggestion
-from hvpapp.config.fields import Section
 from hvpapp.config.quantities import Quantity
-from hvpapp.config.schema import Settings
+from hvpapp.config.resolving import Resolved, default_means
 from hvpapp.config.yaml_reader import Origin, fold
-from hvpapp.observables.chiral.couplings import Parameters
-from hvpapp.observables.constants import LEPTON_MASSES
 from hvpapp.observables.kernels.windows import Window
-from hvpapp.observables.model import Model
+from hvpapp.observables.theory import Theory
 from hvpapp.observables.uncertainty.numbers import Number, check_positive, compatible
 
 
@@ -23,41 +21,34 @@ def number(quantity: Quantity) -> Number:
     return gvar.gvar(quantity.mean, quantity.sdev) if quantity.sdev else quantity.mean
 
 
-def arguments(section: Section) -> dict[str, Any]:
-    """The keys that are set, as keyword arguments of a method of the model."""
-    return {
-        name: number(x) if isinstance(x, Quantity) else x
-        for name, x in vars(section).items()
-        if x is not None
-    }
+def arguments(keys: Mapping[str, Quantity | str]) -> dict[str, Any]:
+    """As keyword arguments of a method of the model."""
+    return {name: number(x) if isinstance(x, Quantity) else x for name, x in keys.items()}
 
 
-def input_quantities(settings: Settings) -> dict[str, Quantity]:
-    """By the names of `Parameters`."""
-    assert settings.pion and settings.lecs and settings.contact
-    lepton, match = settings.lepton, settings.contact.match
-    named = vars(settings.pion) | vars(settings.lecs) | vars(settings.contact)
-    named["lepton_mass"] = Quantity(LEPTON_MASSES[lepton], unit="GeV") if isinstance(lepton, str) else lepton
-    if match:
-        named |= {"Pi1": match.Pi1, "Pi2": match.Pi2, "match_mass": match.mass}
-    return {name: value for name, value in named.items() if isinstance(value, Quantity)}
-
-
-def build_model(settings: Settings, origin: Origin) -> Model:
-    assert settings.order and settings.normalisation and settings.windows is not None
-    quantities = input_quantities(settings)
-    values = {name: number(quantity) for name, quantity in quantities.items()}
-    if settings.correlations:
-        values |= _correlated(quantities, settings.correlations, origin)
+def build_theory(settings: Resolved, origin: Origin, meant: Collection[str]) -> Theory:
+    values = arguments(settings.inputs) | _correlated(settings.inputs, settings.correlations, origin)
     windows = {name: Window(**arguments(edges)) for name, edges in settings.windows.items()}
+    passed = {name: quantity.gvar for name, quantity in settings.inputs.items() if quantity.gvar is not None}
     with located(origin.locate([])):
-        check_positive(compatible({name: quantity.gvar for name, quantity in quantities.items()}))
-        return Model(Parameters(**values), settings.order, settings.normalisation, windows)
+        check_positive(compatible(passed))
+        return Theory(
+            values,
+            settings.order,
+            settings.normalisation,
+            settings.rho_model,
+            windows,
+            default_means(),
+            frozenset(meant),
+            frozenset(passed),
+        )
 
 
 def _correlated(
-    quantities: dict[str, Quantity], given: dict[str, dict[str, float]], origin: Origin
+    quantities: Mapping[str, Quantity], given: Mapping[str, Mapping[str, float]], origin: Origin
 ) -> dict[str, Number]:
+    if not given:
+        return {}
     eligible = {fold(name): name for name, x in quantities.items() if x.sdev and x.gvar is None}
     pairs: dict[frozenset[str], float] = {}
     for first, row in given.items():

@@ -2,30 +2,41 @@
 
 import os
 import warnings
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from hvpapp.base.errors import InputError, InputWarning, brief, suggestion
-from hvpapp.base.text_files import plain_spaces, read_text
+from hvpapp.base.text_files import read_text
 from hvpapp.config.bundled import BUNDLED, bundled_path
-from hvpapp.config.conventions import doubts
-from hvpapp.config.inputs import build_model
-from hvpapp.config.resolving import override, resolve
-from hvpapp.config.schema import INPUT_PATHS, Settings
-from hvpapp.config.yaml_reader import MAX_BYTES, Origin, fold, parse_yaml
-from hvpapp.observables.model import Model
+from hvpapp.config.inputs import build_theory
+from hvpapp.config.overrides import assignment, inputs_in, override
+from hvpapp.config.resolving import Resolved, resolve
+from hvpapp.config.schema import INPUT_PATHS
+from hvpapp.config.yaml_reader import MAX_BYTES, KeyPath, Origin, parse_yaml
+from hvpapp.observables.model import Model, theory_of
+from hvpapp.observables.resummed.source import RESUMMED
+from hvpapp.observables.theory import Theory
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
 
 
 @dataclass(frozen=True)
 class Config:
-    settings: Settings
-    model: Model
+    settings: Resolved
+    theory: Theory
     origin: Origin
+
+    @property
+    def model(self) -> Model:
+        return Model(self.theory)
+
+    def changed(self, changes: Sequence[tuple[str | KeyPath, Any]], origin: Origin) -> "Config":
+        """It warns of the doubts that are new."""
+        settings, set_here = override(self.settings, changes, origin)
+        return _opened(settings, origin, self.theory.meant | set_here, self.theory.doubts)
 
 
 def load(config: Source = "physical") -> Model:
@@ -42,31 +53,37 @@ def load(config: Source = "physical") -> Model:
 def open_config(source: Source, assignments: Sequence[str] = ()) -> Config:
     """`assignments` are the KEY=VALUE of `--set`."""
     settings, origin = _read(source)
-    blamed = origin
+    # A file may be an edited copy of the defaults, so its values do not count as set on purpose.
+    meant = inputs_in(source) if isinstance(source, Mapping) else set()
     if assignments:
-        settings = override(settings, [*map(_assignment, assignments)], Origin("--set"))
-        blamed = Origin(f"{origin.name} with --set")
-    settings = _with_data_in(Path(), settings)
-    for name, doubt in doubts(settings):
-        warnings.warn(blamed.locate(INPUT_PATHS[fold(name)]) + doubt, InputWarning, stacklevel=3)
-    return Config(settings, build_model(settings, blamed), blamed)
+        settings, set_here = override(settings, [*map(assignment, assignments)], Origin("--set"))
+        origin, meant = Origin(f"{origin.name} with --set"), meant | set_here
+    return _opened(_with_files_in(Path(), settings), origin, meant)
 
 
-def _assignment(text: str) -> tuple[str, Any]:
-    key, sign, value = plain_spaces(text).partition("=")
-    if not sign or not key.strip():
-        raise InputError(f"--set needs KEY=VALUE, such as pion.mass=139.57MeV, not {brief(text)}")
-    value = value.strip()
-    return key.strip(), parse_yaml(value, f"--set {key}")[0] if value[:1] in ("{", "[") else value or None
+def config_of(model: Model) -> Config:
+    """A model with the requests and ranges of the bundled config that suits its order."""
+    base = open_config({}) if model.order != RESUMMED else _opened(*_bundled(RESUMMED), ())
+    return replace(base, theory=replace(theory_of(model), windows=base.theory.windows))
+
+
+def _opened(
+    settings: Resolved, origin: Origin, meant: Collection[str], known: Collection[tuple[str, str]] = ()
+) -> Config:
+    theory = build_theory(settings, origin, meant)
+    for name, doubt in theory.doubts:
+        if (name, doubt) not in known:
+            warnings.warn(origin.locate(INPUT_PATHS[name]) + doubt, InputWarning, stacklevel=4)
+    return Config(settings, theory, origin)
 
 
 @cache
-def _bundled(name: str) -> tuple[Settings, Origin]:
+def _bundled(name: str) -> tuple[Resolved, Origin]:
     given, origin = parse_yaml(bundled_path(name).read_text(encoding="utf-8"), name)
     return resolve(given, origin), origin
 
 
-def _read(source: Source) -> tuple[Settings, Origin]:
+def _read(source: Source) -> tuple[Resolved, Origin]:
     if isinstance(source, Mapping):
         return resolve(source, Origin()), Origin()
     if not isinstance(source, str | os.PathLike):
@@ -88,18 +105,15 @@ def _read(source: Source) -> tuple[Settings, Origin]:
     given, origin = parse_yaml(read_text(path, MAX_BYTES), str(path))
     if given is None:
         warnings.warn(f"{path} is empty, so all defaults are used", InputWarning, stacklevel=4)
-    return _with_data_in(path.parent, resolve(given, origin)), origin
+    return _with_files_in(path.parent, resolve(given, origin)), origin
 
 
-def _with_data_in(folder: Path, settings: Settings) -> Settings:
+def _with_files_in(folder: Path, settings: Resolved) -> Resolved:
     """Make the paths of data files absolute, so that the resolved config runs from anywhere."""
-    if not settings.data:
-        return settings
-    data = {
-        name: entry.model_copy(update={"file": str((folder / _expanded(str(entry.file))).absolute())})
-        for name, entry in settings.data.items()
-    }
-    return settings.model_copy(update={"data": data})
+    changes = [
+        (place, str((folder / _expanded(file)).absolute())) for place, file in settings.files().items()
+    ]
+    return override(settings, changes, Origin())[0] if changes else settings
 
 
 def _expanded(path: str | os.PathLike[str]) -> Path:

@@ -149,7 +149,9 @@ def split_number(typed: str) -> tuple[Decimal, Decimal, str] | None:
 
 
 def read_quantity(value: Any, unit: str = "") -> Quantity:
-    """Text, a plain number if `unit` is empty, or a gvar that is already in `unit`."""
+    """Text, a plain number if `unit` is empty, or a gvar or quantity that is already in `unit`."""
+    if isinstance(value, Quantity):
+        return value
     if is_uncertain(value):
         if not math.isfinite(value.mean + value.sdev):
             raise InputError("must be a finite number, not nan or inf")

@@ -1,6 +1,6 @@
-"""The keys of a config, format 1."""
+"""The keys of a config, format 1, as a user may write them: each is optional."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, model_validator
@@ -14,19 +14,21 @@ from hvpapp.config.fields import (
     bounded,
     choice,
     count,
+    given_keys,
     named_entries,
     parameter,
     reader,
 )
+from hvpapp.config.figure_names import FIGURE_NAMES
 from hvpapp.config.quantities import Quantity, read_quantity
-from hvpapp.config.yaml_reader import fold
-from hvpapp.figures import FIGURE_NAMES
-from hvpapp.observables.chiral.amplitude import ORDERS
+from hvpapp.config.yaml_reader import KeyPath, fold
 from hvpapp.observables.chiral.couplings import GAMMAS
-from hvpapp.observables.chiral.lec_free import ALL_CHANNELS
 from hvpapp.observables.chiral.taylor import MAX_MOMENT
+from hvpapp.observables.inputs import NORMALISATIONS, RHO_NAMES
 from hvpapp.observables.kernels.windows import MAX_TIME, MIN_TIME, Window
-from hvpapp.observables.model import NORMALISATIONS
+from hvpapp.observables.kinematics import ALL_CHANNELS
+from hvpapp.observables.resummed.scattering import MODELS
+from hvpapp.observables.theory import ALL_ORDERS
 
 FORMAT = 1
 MAX_GRID_POINTS = 10_000
@@ -96,22 +98,45 @@ class Contact(Section):
         return self
 
 
+class Rho(Section):
+    model: Annotated[str | None, choice(MODELS)] = None
+    mass: Annotated[Value, parameter("rho_mass")] = None
+    width: Annotated[Value, parameter("rho_width")] = None
+    coupling: Annotated[Value, parameter("rho_coupling")] = None
+    at: Annotated[Value, parameter("rho_at")] = None
+    slope: Annotated[Value, parameter("rho_slope")] = None
+    mass_drift: Annotated[Value, parameter("rho_mass_drift")] = None
+    slope_drift: Annotated[Value, parameter("rho_slope_drift")] = None
+    omega_mixing: Annotated[Value, parameter("omega_mixing")] = None
+    omega_phase: Annotated[Value, parameter("omega_phase")] = None
+    sqrt_s_max: Annotated[Value, parameter("rho_sqrt_s_max")] = None
+
+    @model_validator(mode="after")
+    def _width_or_coupling(self) -> Self:
+        if self.width and self.coupling:
+            raise KeyProblem("coupling", "both width and coupling are given; keep one")
+        return self
+
+
 class Cut(Section):
     q2_max: Annotated[Value, reader(lambda value: fields.read_cutoff(value, "GeV^2"))] = None
     sqrt_s_max: Annotated[Value, reader(lambda value: fields.read_cutoff(value, "GeV"))] = None
+    sqrt_s_min: Annotated[Value, bounded("GeV", 0, 1e100)] = None
     channel: Annotated[str | None, choice(ALL_CHANNELS)] = None
 
     @model_validator(mode="after")
     def _one_kernel(self) -> Self:
-        if self.q2_max and self.sqrt_s_max:
-            raise InputError("both q2_max (spacelike) and sqrt_s_max (timelike) are given; keep one")
+        if self.q2_max and (self.sqrt_s_max or self.sqrt_s_min):
+            raise InputError("both q2_max (spacelike) and a range of sqrt_s (timelike) are given; keep one")
+        if self.sqrt_s_min and self.sqrt_s_max and self.sqrt_s_min.mean >= self.sqrt_s_max.mean:
+            raise KeyProblem("sqrt_s_min", "must lie below sqrt_s_max; swap or mend them")
         return self
 
 
 class Edges(Section):
     t0: Annotated[Value, bounded("fm", 0, MAX_TIME)] = None
     t1: Annotated[Value, bounded("fm", MIN_TIME, MAX_TIME)] = None
-    delta: Annotated[Value, bounded("fm", MIN_TIME, MAX_TIME)] = None
+    delta: Annotated[Value, bounded("fm", 0, MAX_TIME)] = None
     t_min: Annotated[Value, bounded("fm", 0, MAX_TIME)] = None
 
     @model_validator(mode="before")
@@ -195,8 +220,9 @@ class Settings(Section):
     lecs: Lecs | None = None
     contact: Contact | None = None
     match: Match | None = None  # the same as contact.match
+    rho: Rho | None = None
     correlations: Annotated[_Correlations | None, _Named] = None
-    order: Annotated[str | None, choice(ORDERS)] = None
+    order: Annotated[str | None, choice(ALL_ORDERS)] = None
     normalisation: Annotated[str | None, choice(NORMALISATIONS)] = None
     lepton: Annotated[Value | str, reader(fields.read_lepton)] = None
     moments: Annotated[int | None, count(0, MAX_MOMENT)] = None
@@ -211,7 +237,7 @@ class Settings(Section):
 
     @classmethod
     def mend(cls, key: object) -> str:
-        if path := INPUT_PATHS.get(fold(key)):
+        if len(path := INPUT_PATHS.get(INPUT_NAMES.get(fold(key), ""), ())) > 1:
             return f"{path[-1]} belongs under '{path[-2]}:', indented"
         return super().mend(key)
 
@@ -222,26 +248,38 @@ class Settings(Section):
         return self
 
 
-# Where each input of the model stands, by its folded name.
-INPUT_PATHS: dict[str, tuple[str, ...]] = {
-    fold(name): (*place, name)
-    for place, section in (
-        (("contact", "match"), Match),
-        (("contact",), Contact),
-        (("lecs",), Lecs),
-        (("pion",), Pion),
-    )
-    for name in section.model_fields
-    if name != "match"
+# Where each input of the model stands.
+INPUT_PATHS: dict[str, KeyPath] = {
+    **{name: ("pion", name) for name in Pion.model_fields},
+    **{name: ("lecs", name) for name in Lecs.model_fields},
+    **{name: ("contact", name) for name in ("c1", "c1m", "c2")},
+    **{name: ("contact", "match", name) for name in ("Pi1", "Pi2")},
+    "match_mass": ("contact", "match", "mass"),
+    "lepton_mass": ("lepton",),
+    **{name: ("rho", name.removeprefix("rho_")) for name in RHO_NAMES},
 }
+INPUT_AT = {path: name for name, path in INPUT_PATHS.items()}
+INPUT_NAMES = {fold(name): name for name in INPUT_PATHS}
 
 
-def as_plain(value: Any) -> Any:
-    """Settings as the dicts, lists and text of a YAML file."""
+def value_at(settings: Settings, path: KeyPath) -> Any:
+    value: Any = settings
+    for key in path:
+        value = value.get(key) if isinstance(value, dict) else getattr(value, key, None)
+    return value
+
+
+def as_tree(value: Any, leaf: Callable[[Quantity], Any] = lambda quantity: quantity) -> Any:
+    """Settings as dicts and lists, which validate to the same settings."""
     if isinstance(value, Section):
-        return {name: as_plain(item) for name, item in value if item is not None}
+        value = given_keys(value)
     if isinstance(value, dict):
-        return {name: as_plain(item) for name, item in value.items()}
-    if isinstance(value, Quantity):
-        return str(value) if value.unit or value.sdev else value.mean
-    return list(value) if isinstance(value, list) else value
+        return {name: as_tree(item, leaf) for name, item in value.items()}
+    if isinstance(value, list):
+        return [as_tree(item, leaf) for item in value]
+    return leaf(value) if isinstance(value, Quantity) else value
+
+
+def as_plain(settings: Settings) -> Any:
+    """The same with the text and numbers of a YAML file."""
+    return as_tree(settings, lambda x: str(x) if x.unit or x.sdev else x.mean)

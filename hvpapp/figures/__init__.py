@@ -1,15 +1,20 @@
-"""Figures. Importing this package alone does not import matplotlib."""
+"""Figures. Each draws what `analysis` hands it on the axes given, and returns the numbers that it drew."""
 
-MODEL_FIGURES = (
-    "pi_hat",
-    "r_ratio",
-    "form_factor",
-    "correlator",
-    "four_pion",
-    "a_mu_cutoff",
-    "windows",
-    "budget",
-    "data",
-)
-PAPER_FIGURES = ("bubbles", "masters", "e4", "pi_e", "pi_j", "methods", "q_disk", "tau_plane")
-FIGURE_NAMES = (*MODEL_FIGURES, *PAPER_FIGURES)
+import os
+import sys
+import warnings
+
+from hvpapp.base.errors import InputWarning
+
+# Jupyter passes its backend on to scripts, and matplotlib would not load if it lacks that one.
+if "matplotlib" not in sys.modules and (_inherited := os.environ.pop("MPLBACKEND", None)):
+    try:
+        import matplotlib
+
+        matplotlib.rcParams["backend"] = _inherited
+    except ValueError:
+        warnings.warn(
+            f"MPLBACKEND={_inherited} is not available here, and is ignored", InputWarning, stacklevel=2
+        )
+    finally:
+        os.environ["MPLBACKEND"] = _inherited

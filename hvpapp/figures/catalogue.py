@@ -1,15 +1,17 @@
 """The figures by name."""
 
+import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from hvpapp.base.errors import InputError, brief, suggestion
-from hvpapp.config.loading import Config, Source, open_config
-from hvpapp.figures import FIGURE_NAMES, data, domains, paper, predictions
+from hvpapp.analysis.run import Run
+from hvpapp.base.errors import InputError, InputWarning, brief, noting, suggestion
+from hvpapp.config.figure_names import FIGURE_NAMES
+from hvpapp.config.loading import Source, config_of, open_config
+from hvpapp.figures import budget, data, domains, paper, predictions
 from hvpapp.figures.canvas import figure_files, new_figure, styled
 from hvpapp.observables.model import Model
 from hvpapp.output.csv_text import Columns, csv_text
@@ -17,12 +19,14 @@ from hvpapp.output.terminal import progress
 
 
 class Layout(NamedTuple):
-    draw: Callable[[Sequence[Axes], Config], Columns]
-    size: tuple[float, float] = (4.8, 3.4)
+    draw: Callable[[Sequence[Axes], Run], Columns]
+    size: tuple[float, float] = (4.8, 3.9)
     heights: tuple[float, ...] = (1,)
     widths: tuple[float, ...] = (1,)
 
     def subplots(self, figure: Any) -> Any:
+        if self.draw is data.data:
+            return data.subplots(figure, len(self.widths))
         return figure.subplots(
             len(self.heights), len(self.widths), height_ratios=self.heights, width_ratios=self.widths
         )
@@ -32,20 +36,25 @@ _LAYOUTS = {
     "pi_hat": Layout(predictions.pi_hat),
     "r_ratio": Layout(predictions.r_ratio),
     "form_factor": Layout(predictions.form_factor),
+    "phase": Layout(predictions.phase),
     "correlator": Layout(predictions.correlator),
     "four_pion": Layout(predictions.four_pion),
     "a_mu_cutoff": Layout(predictions.a_mu_cutoff),
     "windows": Layout(predictions.window_integrands),
-    "budget": Layout(predictions.budget, (6.6, 4.4)),
-    "data": Layout(data.data, (4.8, 4.4), heights=(3, 1)),
-    "bubbles": Layout(paper.bubbles),
-    "masters": Layout(paper.masters, (7, 7), heights=(1, 1, 1), widths=(1, 1)),
-    "e4": Layout(paper.e4, (7, 3.4), widths=(2.2, 1)),
-    "pi_e": Layout(paper.pi_e, (7, 4)),
+    "windows_mass": Layout(predictions.windows_by_mass),
+    "pade": Layout(predictions.pade, (5.2, 5.4)),
+    "budget": Layout(budget.budget),
+    "data": Layout(data.data),
+    "bubbles": Layout(paper.bubbles, (4.8, 3.5)),
+    "masters": Layout(paper.masters, (7.4, 9), heights=(1, 1, 1), widths=(1, 1)),
+    "e4": Layout(paper.e4, (7, 3.7), widths=(2.2, 1)),
+    "pi_e": Layout(paper.pi_e, (7, 4.8)),
     "pi_j": Layout(paper.pi_j, (7, 4)),
     "methods": Layout(paper.methods, (7, 5.2), heights=(1, 1)),
     "q_disk": Layout(domains.q_disk, (10.5, 3.3), widths=(1, 1, 1)),
     "tau_plane": Layout(domains.tau_plane, (6.6, 3.8)),
+    "q_plane": Layout(domains.q_plane, (5.4, 4.4)),
+    "sunset": Layout(domains.sunset, (6.6, 3.8)),
 }
 
 
@@ -56,46 +65,58 @@ def figure_name(name: str) -> str:
     return spelt
 
 
-def _layout(name: str, config: Config) -> Layout:
+def _layout(name: str, run: Run) -> Layout:
     layout = _LAYOUTS[name]
+    if name == "budget":
+        return layout._replace(size=(6.6, 1.1 + 0.21 * min(len(run.results), budget.MAX_RESULTS)))
     if name != "data":
         return layout
-    if not (tables := len(config.settings.data or ())):
+    if not (tables := len(run.config.settings.data)):
         raise InputError("the figure 'data' needs a config with a data section")
-    return layout._replace(size=(layout.size[0] * tables, layout.size[1]), widths=(1,) * tables)
+    return layout._replace(size=data.size(tables), heights=(1, 1), widths=(1,) * tables)
+
+
+def _pyplot_figure(size: tuple[float, float]) -> Any:
+    from matplotlib import pyplot
+
+    try:
+        return pyplot.figure(figsize=size, layout="constrained")
+    except ImportError as error:
+        warnings.warn(f"matplotlib's backend does not load ({error}); using agg", InputWarning, stacklevel=3)
+        pyplot.switch_backend("agg")
+        return pyplot.figure(figsize=size, layout="constrained")
 
 
 def plot(name: str, config: Source | Model = "physical", ax: Any = None) -> Any:
     """Draw a figure on `ax`, or on a new pyplot figure, and return the axes.
 
     A figure with several panels takes and returns an array of axes. With a `Model` in place of a config,
-    the ranges and windows are those of "physical".
+    the ranges and windows are those of "physical", or of "resummed" at that order.
     """
-    opened = replace(open_config({}), model=config) if isinstance(config, Model) else open_config(config)
-    layout = _layout(figure_name(name), opened)
-    figure = None
-    if ax is None:
-        from matplotlib import pyplot
-
-        # Outside the style's scope: a notebook's backend sets itself up here, and must not be undone.
-        figure = pyplot.figure(figsize=layout.size, layout="constrained")
+    run = Run(config_of(config) if isinstance(config, Model) else open_config(config))
+    layout = _layout(figure_name(name), run)
+    # Outside the style's scope: a notebook's backend sets itself up here, and must not be undone.
+    figure = _pyplot_figure(layout.size) if ax is None else None
     with styled():
         ax = layout.subplots(figure) if figure else ax
         panels, needed = np.ravel(ax).tolist(), len(layout.heights) * len(layout.widths)
         if len(panels) != needed or not all(isinstance(panel, Axes) for panel in panels):
             raise InputError(f"the figure {name!r} needs {needed} matplotlib axes")
-        layout.draw(panels, opened)
+        layout.draw(panels, run)
+    for cause in run.failures.values():
+        warnings.warn(cause, InputWarning, stacklevel=2)
     return ax
 
 
-def render(names: Sequence[str], config: Config) -> dict[str, str | bytes]:
-    """PNG, PDF and CSV of each figure, by file name."""
-    layouts = {name: _layout(name, config) for name in names}
+def render(names: Sequence[str], run: Run) -> dict[str, str | bytes]:
+    """PNG, PDF and CSV of each figure, by file name. One that cannot be drawn joins the run's failures."""
+    layouts = {name: _layout(name, run) for name in names}
     files: dict[str, str | bytes] = {}
     with styled(), progress("figures", len(names)) as advance:
         for name, layout in layouts.items():
-            figure = new_figure(layout.size)
-            files[f"{name}.csv"] = csv_text(layout.draw(np.ravel(layout.subplots(figure)).tolist(), config))
-            files |= figure_files(name, figure)
+            with noting(run.failures, f"plots/{name}", f"figure {name}: "):
+                figure = new_figure(layout.size)
+                files[f"{name}.csv"] = csv_text(layout.draw(np.ravel(layout.subplots(figure)).tolist(), run))
+                files |= figure_files(name, figure)
             advance()
     return files

@@ -1,106 +1,115 @@
-"""Domain colouring: the colour is the phase, and each band of shade a factor 2 in modulus."""
+"""Domain colouring: the colour is the phase, and thin lines are equal steps in the logarithm of the modulus."""
 
 import math
 from collections.abc import Sequence
-from fractions import Fraction
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
+from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.patches import Circle
 
-from hvpapp.base.arrays import Array
-from hvpapp.config.loading import Config
-from hvpapp.integrals import maps
-from hvpapp.integrals.balls import working_bits
-from hvpapp.integrals.fast import nome
+from hvpapp.analysis import domains
+from hvpapp.analysis.domains import RIM, Domain
+from hvpapp.analysis.run import Run
 from hvpapp.output.csv_text import Columns
 
-_PHASES = "twilight"
-_PIXELS = 360
-_RIM = 0.97
-# Six digits: these come from plain double-precision sums.
-_rounded = np.vectorize(lambda x: float(f"{x:.6g}"))
+# Paler than matplotlib's, so that black lines show everywhere.
+_PHASES = ListedColormap(0.3 + 0.7 * colormaps["twilight"](np.linspace(0, 1, 256))[:, :3])
+_SYMBOLS = {"q": "q", "tau": r"\tau", "sunset": r"t_\ominus"}
 
 
-def _paint(
-    ax: Axes, right_or_upper: Array, mirror_axis: int, extent: tuple[float, float, float, float]
-) -> None:
-    values = np.concatenate([np.flip(right_or_upper, mirror_axis).conj(), right_or_upper], axis=mirror_axis)
+def _paint(ax: Axes, domain: Domain, name: str, powers: range) -> None:
+    """The lines are where the modulus is one of these powers of 2."""
+    z, values = domain.points, domain.values[name]
     known = np.isfinite(values) & (values != 0)
     values = np.where(known, values, 1)
-    colours = colormaps[_PHASES](np.angle(values) / (2 * math.pi) + 0.5)
-    shade = (np.log2(np.abs(values)) % 1)[..., None]
-    colours[..., :3] = 0.12 + colours[..., :3] * (0.62 + 0.26 * shade)
-    colours[..., 3] = known
-    ax.imshow(colours, origin="lower", extent=extent)
+    extent = (z[0, 0].real, z[0, -1].real, z[0, 0].imag, z[-1, 0].imag)
+    picture = ax.imshow(
+        _PHASES(np.angle(values) / (2 * math.pi) + 0.5),
+        origin="lower",
+        extent=extent,
+        interpolation="bilinear",
+    )
+    size = np.log2(np.abs(values))
+    # Lines that the grid cannot resolve would be noise.
+    crowded = np.hypot(*np.gradient(size)) > 0.5 * powers.step
+    lines = ax.contour(
+        z.real,
+        z.imag,
+        np.ma.masked_where(crowded | ~known, size),
+        list(powers),
+        colors="black",
+        linewidths=0.35,
+        linestyles="solid",
+        alpha=0.6,
+    )
+    if domain.variable == "q":
+        for artist in (picture, lines):
+            artist.set_clip_path(Circle((0, 0), RIM, transform=ax.transData))
+        ax.add_patch(Circle((0, 0), 1, fill=False, linewidth=0.5))
+        extent = (-1.06, 1.06, -1.06, 1.06)
+    ax.plot(domain.edge.real, domain.edge.imag, color="black", linewidth=1.3)
+    symbol = _SYMBOLS[domain.variable]
+    bottom = 0 if domain.variable == "tau" else extent[2]
+    ax.set(xlabel=f"Re ${symbol}$", ylabel=f"Im ${symbol}$", xlim=extent[:2], ylim=(bottom, extent[3]))
 
 
-def _phase_bar(ax: Axes, label: str) -> None:
+def _mark(ax: Axes, domain: Domain, offsets: Sequence[tuple[int, int]]) -> None:
+    box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.9, "pad": 1}
+    for (t, z), offset in zip(domain.marks.items(), offsets, strict=True):
+        ax.plot(
+            z.real, z.imag, "o", color="white", markeredgecolor="black", markersize=4, clip_on=False, zorder=5
+        )
+        ax.annotate(
+            f"$t={t}$",
+            (z.real, z.imag),
+            offset,
+            textcoords="offset points",
+            ha="center",
+            va="center",
+            size=9,
+            bbox=box,
+        )
+
+
+def _phase_bar(ax: Axes, label: str, factor: int) -> None:
     bar = ax.figure.colorbar(
         ScalarMappable(Normalize(-math.pi, math.pi), _PHASES), cax=ax.inset_axes((1.04, 0, 0.04, 1))
     )
     bar.set_ticks([-math.pi, 0, math.pi], labels=[r"$-\pi$", "0", r"$\pi$"])
-    bar.set_label(f"arg {label}; bands: factors of 2")
+    bar.set_label(f"arg {label}; lines: factors of {factor}")
 
 
-def _real_axis() -> Array:
-    """τ along t > 0, the edge of the physical sheet."""
-    with working_bits(64):
-        return np.array([complex(maps.theta_to_tau(Fraction(x))) for x in (*np.linspace(0, 16, 129), 200)])
+_ON_THE_DISK = [(-12, 13), (0, 12), (-19, 0), (17, 0)]
 
 
-def q_disk(axes: Sequence[Axes], config: Config) -> Columns:
-    centres = (np.arange(_PIXELS) + 0.5) * 2 / _PIXELS - 1
-    q = centres + 1j * centres[_PIXELS // 2 :, None]
-    inside = np.abs(q) < _RIM
-    table = {"Re q": q[inside].real, "Im q": q[inside].imag}
-    edge = np.exp(2j * math.pi * _real_axis())
-    for ax, (name, values) in zip(
-        axes, nome.sunsets_from_origin(np.log(q[inside]) / (2j * math.pi)).items(), strict=True
-    ):
-        picture = np.full(q.shape, np.nan, complex)
-        picture[inside] = values
-        _paint(ax, picture, 0, (-1, 1, -1, 1))
-        for side in (edge, edge.conj()):
-            ax.plot(side.real, side.imag, color="white", linewidth=1)
-        ax.set(xlabel="Re $q$", ylabel="Im $q$", title=f"$E_{name[1]}(q) - E_{name[1]}(t=0)$")
-        table |= {f"Re {name}": values.real, f"Im {name}": values.imag}
-    _phase_bar(axes[-1], "of the value")
-    return {key: _rounded(column) for key, column in table.items()}
+def q_disk(axes: Sequence[Axes], run: Run) -> Columns:
+    domain = run[domains.sunsets_over_q]
+    for ax, name in zip(axes, domain.values, strict=True):
+        _paint(ax, domain, name, range(-12, 12, 2))
+        _mark(ax, domain, _ON_THE_DISK)
+        ax.set_title(f"$E_{name[1]}(q) - E_{name[1]}(t=0)$")
+    _phase_bar(axes[-1], "of the value", 4)
+    return domain.table()
 
 
-def tau_plane(axes: Sequence[Axes], config: Config) -> Columns:
-    (ax,), step = axes, 0.5 / 240
-    tau = (np.arange(240) + 0.5) * step + 1j * (np.arange(4, 288)[:, None] + 0.5) * step
-    t = nome.t_of_tau(tau.ravel())
-    _paint(ax, t.reshape(tau.shape), 1, (-0.5, 0.5, 4 * step, 288 * step))
-    edge = _real_axis()
-    for sign in (1, -1):
-        ax.plot(sign * edge.real, edge.imag, color="white", linewidth=1.2)
-    for label, point in (("$t = 4$", edge[32]), ("$t = 16$", edge[128])):
-        ax.plot(
-            point.real,
-            point.imag,
-            "o",
-            color="white",
-            markeredgecolor="black",
-            markersize=4,
-            clip_on=False,
-            zorder=5,
-        )
-        box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 1}
-        ax.annotate(
-            label,
-            (point.real, point.imag),
-            (-3, 14),
-            textcoords="offset points",
-            ha="right" if point.real > 0.4 else "center",
-            bbox=box,
-        )
-    ax.set(xlabel=r"Re $\tau$", ylabel=r"Im $\tau$", xlim=(-0.5, 0.5), ylim=(0, 288 * step))
-    ax.set_title(r"$t(\tau)$; the physical sheet lies above the white line")
-    _phase_bar(ax, "$t$")
-    table = {"Re tau": tau.real.ravel(), "Im tau": tau.imag.ravel(), "Re t": t.real, "Im t": t.imag}
-    return {key: _rounded(column) for key, column in table.items()}
+def _map_to_t(ax: Axes, domain: Domain, offsets: Sequence[tuple[int, int]], sheet: str) -> Columns:
+    _paint(ax, domain, "t", range(-8, 11))
+    _mark(ax, domain, offsets)
+    ax.set_title(f"$t({_SYMBOLS[domain.variable]})$; the physical sheet lies {sheet} the thick line")
+    _phase_bar(ax, "$t$", 2)
+    return domain.table()
+
+
+def q_plane(axes: Sequence[Axes], run: Run) -> Columns:
+    return _map_to_t(axes[0], run[domains.t_over_q], _ON_THE_DISK, "inside")
+
+
+def tau_plane(axes: Sequence[Axes], run: Run) -> Columns:
+    return _map_to_t(axes[0], run[domains.t_over_tau], [(0, 55), (-4, 16), (-20, 12)], "above")
+
+
+def sunset(axes: Sequence[Axes], run: Run) -> Columns:
+    return _map_to_t(axes[0], run[domains.t_over_sunset], [(-17, 10), (21, 10), (0, 13)], "outside")

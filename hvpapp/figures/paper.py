@@ -6,174 +6,150 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
-from hvpapp.analysis.curves import pion_mass
+from hvpapp.analysis import paper
+from hvpapp.analysis.paper import SERIES_ORDERS, T
+from hvpapp.analysis.run import Run
 from hvpapp.base.arrays import Array
-from hvpapp.config.loading import Config
 from hvpapp.figures import style
-from hvpapp.figures.style import COLOURS
+from hvpapp.figures.style import COLOURS, GREY
 from hvpapp.integrals import relations
-from hvpapp.integrals.comparison import compare_methods
-from hvpapp.integrals.fast import masters as fast
-from hvpapp.integrals.point import Point
-from hvpapp.integrals.relations import Constants
-from hvpapp.observables.chiral import loops
-from hvpapp.observables.chiral.loop_tables import pi_bar_parts
-from hvpapp.observables.constants import ZETA3
-from hvpapp.observables.uncertainty.numbers import mean
+from hvpapp.integrals.fast.masters import RELATIVE_ERROR
 from hvpapp.output.csv_text import Columns, from_rows
 
-_LABELS = {
-    **{f"E{n}": f"$E_{n}$" for n in (1, 2, 3)},
-    **{f"E{n}": rf"$\bar E_{n}$" for n in (4, 5, 6)},
-}
-_T = "$t = q^2/M^2$"
-_COMPARED_DIGITS = 20
-
-
-def _grid() -> Array:
-    """It holds 0, 4 and 16 themselves, so that lines break at the poles, and points close beside them."""
-    beside = [s + sign * d for s in (0, 4, 16) for sign in (1, -1) for d in np.geomspace(1e-3, 0.05, 6)]
-    return np.union1d(np.arange(-8 * 16, 24 * 16 + 1) / 16, beside)
-
-
-def _masters(t: Array) -> dict[str, Array]:
-    return fast.masters(t)._asdict()
+_LABELS = {**{f"E{n}": f"E_{n}" for n in (1, 2, 3)}, **{f"E{n}": rf"\bar E_{n}" for n in (4, 5, 6)}}
+_T = r"$t = q^2/M_\pi^2$"
+_THRESHOLDS = {"2π": 4, "4π": 16}
+_SERIES_LINES: tuple[dict[str, Any], ...] = (
+    {"color": COLOURS[2], "linestyle": ":", "label": f"series to $t^{{{SERIES_ORDERS[0]}}}$"},
+    {
+        "color": COLOURS[5],
+        "linestyle": "-.",
+        "linewidth": 1,
+        "label": f"series to $t^{{{SERIES_ORDERS[1]}}}$",
+    },
+)
+_BOUND_LINE: dict[str, Any] = {"color": GREY, "linewidth": 0.8, "label": "error bound in doubles"}
 
 
 def _finish(ax: Axes, **labels: Any) -> None:
     ax.axhline(0, color="0.8", linewidth=0.6, zorder=0)
     ax.set(xlabel=_T, **labels)
-    style.thresholds(ax, {r"$2\pi$": 4, r"$4\pi$": 16})
+    style.thresholds(ax, _THRESHOLDS)
 
 
-def _table(t: Array, values: Mapping[str, Array]) -> Columns:
+def _table(values: Mapping[str, Array]) -> Columns:
     finite = {name: np.where(np.isfinite(x), x, complex(np.nan, np.nan)) for name, x in values.items()}
-    return {"t": t} | {
+    return {"t": T} | {
         f"{part} {name}": take(x)
         for name, x in finite.items()
         for part, take in (("Re", np.real), ("Im", np.imag))
     }
 
 
-def _terms(formula: relations.Formula, t: Array, names: Sequence[str]) -> dict[str, Array]:
-    """Each named integral times its bracket, for a formula that is linear in them."""
-    m, zeros = _masters(t), dict.fromkeys(relations.MASTERS, 0)
-    c = Constants(math.pi**2, ZETA3)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        rest = formula(t, zeros, c)
-        return {name: (formula(t, zeros | {name: 1}, c) - rest) * m[name] for name in names}
+def _with_series(ax: Axes, values: Mapping[str, Array], name: str, accuracy: float) -> None:
+    """The short series over the function, and the errors of both series below it."""
+    limits, sums = ax.get_ylim(), [values[f"{name} to t^{n}"] for n in SERIES_ORDERS]
+    ax.plot(T, sums[0], **_SERIES_LINES[0], zorder=3)
+    ax.lines[-1].set_label("_series")
+    ax.set_ylim(limits)
+    below, exact = style.panel_below(ax), np.where(np.isfinite(values[name]), values[name], np.nan)
+    bound = accuracy * np.abs(exact)
+    for series, line in zip(sums, _SERIES_LINES, strict=True):
+        error = np.abs(series - exact)
+        below.plot(T, np.where(error > bound, error, np.nan), **line)
+    below.plot(T, bound, **_BOUND_LINE)
+    below.set(yscale="log", ylabel="error", ylim=(1e-15, 30), yticks=[1e-12, 1e-6, 1])
+    below.minorticks_off()
+    style.thresholds(below, _THRESHOLDS, named=False)
 
 
-def bubbles(axes: Sequence[Axes], config: Config) -> Columns:
-    (ax,), t = axes, _grid()
-    m = _masters(t)
-    values = {"J1": m["J1"], "J2/4": m["J2"] / 4, "J3/24": m["J3"] / 24}
+def _series_key() -> list[Line2D]:
+    return [Line2D([], [], **line) for line in (*_SERIES_LINES, _BOUND_LINE)]
+
+
+def _legend_beside(ax: Axes, *more: Line2D, title: str | None = None) -> None:
+    handles = [*ax.get_legend_handles_labels()[0], *more]
+    ax.legend(handles=handles, loc="center left", bbox_to_anchor=(1, 0.5), title=title)
+
+
+def bubbles(axes: Sequence[Axes], run: Run) -> Columns:
+    (ax,), values = axes, run[paper.bubbles]
     for label, curve, colour in zip(("$J_1$", "$J_2/4$", "$J_3/24$"), values.values(), COLOURS, strict=False):
-        style.complex_curve(ax, t, curve, 4, color=colour, label=label)
+        style.complex_curve(ax, T, curve, 4, color=colour, label=label)
     _finish(ax, ylabel="$J_n(t)$, scaled")
-    style.complex_legend(ax, loc="lower left")
-    return _table(t, values)
+    style.legend(ax, None, 5, style.complex_key())
+    return _table(values)
 
 
-def masters(axes: Sequence[Axes], config: Config) -> Columns:
-    t = _grid()
-    values = {name: curve for name, curve in _masters(t).items() if name in _LABELS}
-    limits = {"E2": (-4, 16), "E3": (-12, 12), "E6": (-16, 16)}
-    for ax, (name, curve) in zip(axes, values.items(), strict=True):
+def masters(axes: Sequence[Axes], run: Run) -> Columns:
+    values, limits = run[paper.elliptic], {"E2": (-4, 16), "E3": (-12, 12), "E6": (-16, 16)}
+    for ax, name in zip(axes, paper.ELLIPTIC, strict=True):
         sunset = name in relations.SUNSETS
-        style.complex_curve(ax, t, curve, 16 if sunset else 4, color=COLOURS[0])
+        style.complex_curve(ax, T, values[name], 16 if sunset else 4, color=COLOURS[0])
         ax.lines[-1].set_color(COLOURS[1])
-        _finish(ax, ylabel=_LABELS[name][:-1] + f"({2 if sunset else 4};t)$", ylim=limits.get(name))
-    axes[0].legend(axes[0].lines[:2], ("Re", "Im"), loc="lower left")
-    return _table(t, values)
-
-
-def e4(axes: Sequence[Axes], config: Config) -> Columns:
-    (ax, zoom), t = axes, _grid()
-    values = _terms(relations.e4, t, relations.SUNSETS)
-    for (name, curve), colour in zip(values.items(), COLOURS, strict=False):
-        style.complex_curve(ax, t, curve, 16, color=colour, label=f"{_LABELS[name]} term")
-    values["sum"] = np.sum(list(values.values()), axis=0)
-    values["E4"] = _masters(t)["E4"]
-    style.complex_curve(ax, t, values["sum"], 16, color="black", label="their sum")
-    style.complex_curve(ax, t, values["E4"], 4, color="0.65", label=r"all of $\bar E_4$")
-    _finish(ax, ylabel=r"terms of $\bar E_4(4;t)$")
-    style.complex_legend(ax, loc="upper right", ncols=2)
-    near = t > 14
-    zoom.plot(t[near], values["sum"].imag[near], "--", color="black")
-    _finish(zoom, ylabel="Im of their sum")
-    return _table(t, values)
-
-
-def pi_e(axes: Sequence[Axes], config: Config) -> Columns:
-    (ax,), t = axes, _grid()
-    values = _terms(loops.pi_bar_e, t, ("E1", "E2", "E3", "E5", "E6"))
-    total = pi_bar_parts(t, 0).E
-    values["rest"] = total - np.sum(list(values.values()), axis=0)
-    for (name, curve), colour in zip(values.items(), COLOURS, strict=False):
-        threshold = 4 if name in ("E5", "E6") else math.inf if name == "rest" else 16
-        label = "the rest" if name == "rest" else f"{_LABELS[name]} term"
-        style.complex_curve(ax, t, curve, threshold, color=colour, linewidth=1, label=label)
-    style.complex_curve(ax, t, total, 4, color="black", linewidth=2, label=r"$\bar\Pi_E$")
-    _finish(ax, ylabel=r"$\bar\Pi_E(t)$ and its terms", ylim=(-300, 300))
-    style.complex_legend(ax, loc="center left", bbox_to_anchor=(1, 0.5))
-    return _table(t, values | {"PiE": total})
-
-
-def pi_j(axes: Sequence[Axes], config: Config) -> Columns:
-    (ax,), t = axes, _grid()
-    log = 2 * math.log(pion_mass(config.model) / mean(config.model.inputs["scale"]))
-    m, c = _masters(t), Constants(math.pi**2, ZETA3)
-
-    def with_only(scale: float, *names: str) -> Array:
-        kept = dict.fromkeys(relations.BUBBLES, 0) | {
-            name: m[name] * (scale if name == "J1" else 1) for name in names
-        }
-        with np.errstate(divide="ignore", invalid="ignore"):
-            return np.asarray(loops.pi_bar_j(t, kept, c, log))
-
-    # The terms in J₁, J₁² and J₁³ follow from scaling J₁ by 1, −1 and 2.
-    rest = with_only(1)
-    plus, minus, double = (with_only(scale, "J1") - rest for scale in (1, -1, 2))
-    square = (plus + minus) / 2
-    cube = (double - 2 * plus - 2 * square) / 6
-    second = with_only(1, "J2") - rest
-    terms = {
-        ("J1", "$J_1$"): plus - square - cube,
-        ("J1^2", "$J_1^2$"): square,
-        ("J1^3", "$J_1^3$"): cube,
-        ("J2", "$J_2$"): second,
-        ("J1 J2", "$J_1J_2$"): with_only(1, "J1", "J2") - rest - plus - second,
-        ("J3", "$J_3$"): with_only(1, "J3") - rest,
-    }
-    for ((_, label), curve), colour in zip(terms.items(), COLOURS, strict=False):
-        style.complex_curve(ax, t, curve, 4, color=colour, linewidth=1, label=f"{label} term")
-    parts = pi_bar_parts(t, log)
-    style.complex_curve(ax, t, parts.J, 4, color="black", linewidth=2, label=r"$\bar\Pi_J$")
-    ax.plot(t, parts.zeta.real, ":", color="black", label=r"$\bar\Pi_\zeta$")
-    _finish(ax, ylabel=rf"$\bar\Pi_J(t)$ and its terms, at $L = {log:.2f}$", ylim=(-500, 500))
-    style.complex_legend(ax, loc="center left", bbox_to_anchor=(1, 0.5))
-    return _table(
-        t, {name: curve for (name, _), curve in terms.items()} | {"PiJ": parts.J, "PiZeta": parts.zeta}
+        _finish(ax, ylabel=f"${_LABELS[name]}({2 if sunset else 4};t)$", ylim=limits.get(name))
+        _with_series(ax, values, name, RELATIVE_ERROR)
+    parts = (
+        Line2D([], [], color=COLOURS[0], label="Re"),
+        Line2D([], [], color=COLOURS[1], linestyle="--", label="Im"),
     )
+    style.legend(axes[0], None, 3, [*parts, _series_key()[0]])
+    style.legend(axes[1], None, 2, _series_key()[1:])
+    return _table(values)
 
 
-def methods(axes: Sequence[Axes], config: Config) -> Columns:
-    rows = [
-        {
-            "t": t,
-            "method": method,
-            "log10 difference": max(trial.difference.values()),
-            "time [s]": trial.seconds,
-        }
-        for t in (-7, -5, -3, -1, 1, 3, 5, 8, 11, 14, 17, 20, 23)
-        for method, trial in compare_methods(
-            Point.of(t), _COMPARED_DIGITS, ("E1", "E2", "E3", "E5", "E6")
-        ).items()
-    ]
+def e4(axes: Sequence[Axes], run: Run) -> Columns:
+    (ax, zoom), values = axes, run[paper.e4]
+    for name, colour in zip(relations.SUNSETS, COLOURS, strict=False):
+        style.complex_curve(ax, T, values[name], 16, color=colour, label=f"${_LABELS[name]}$ term")
+    style.complex_curve(ax, T, values["sum"], 16, color="black", label="their sum")
+    style.complex_curve(ax, T, values["E4"], 4, color="0.65", label=r"all of $\bar E_4$")
+    _finish(ax, ylabel=r"terms of $\bar E_4(4;t)$")
+    style.legend(ax, None, 4, style.complex_key())
+    near = T > 14
+    label, scale = style.scaled("Im of their sum", "", values["sum"].imag[near])
+    zoom.plot(T[near], scale * values["sum"].imag[near], "--", color="black")
+    _finish(zoom, ylabel=label)
+    return _table(values)
+
+
+def pi_e(axes: Sequence[Axes], run: Run) -> Columns:
+    (ax,), values = axes, run[paper.pi_e]
+    for name, colour in zip(
+        ("E1", "E2", "E3", "E5", "E6", "rest"), (*COLOURS[:2], *COLOURS[3:]), strict=False
+    ):
+        threshold = 4 if name in ("E5", "E6") else math.inf if name == "rest" else 16
+        label = "the rest" if name == "rest" else f"${_LABELS[name]}$ term"
+        style.complex_curve(ax, T, values[name], threshold, color=colour, linewidth=1, label=label)
+    style.complex_curve(ax, T, values["PiE"], 4, color="black", linewidth=2, label=r"$\bar\Pi_E$")
+    _finish(ax, ylabel=r"$\bar\Pi_E(t)$ and its terms", ylim=(-300, 300))
+    _with_series(ax, values, "PiE", 10 * RELATIVE_ERROR)
+    _legend_beside(ax, *style.complex_key(), *_series_key())
+    return _table(values)
+
+
+def pi_j(axes: Sequence[Axes], run: Run) -> Columns:
+    (ax,), values = axes, run[paper.pi_j]
+    for name, colour in zip(list(values)[:6], COLOURS, strict=False):
+        style.complex_curve(
+            ax, T, values[name], 4, color=colour, linewidth=1, label=f"${name.replace('J', 'J_')}$ term"
+        )
+    style.complex_curve(ax, T, values["PiJ"], 4, color="black", linewidth=2, label=r"$\bar\Pi_J$")
+    ax.plot(T, values["PiZeta"].real, ":", color="black", label=r"$\bar\Pi_\zeta$")
+    _finish(ax, ylabel=r"$\bar\Pi_J(t)$ and its terms")
+    title = (
+        rf"$M_\pi$ = {1000 * run.config.theory.mass:.5g} MeV" + f"\n$L = {paper.chiral_log(run.config):.2f}$"
+    )
+    _legend_beside(ax, *style.complex_key(), title=title)
+    return _table(values)
+
+
+def methods(axes: Sequence[Axes], run: Run) -> Columns:
+    rows = run[paper.methods]
     names = dict.fromkeys(str(row["method"]) for row in rows)
-    for name, colour, marker in zip(names, ("black", *COLOURS), "xo^vsD<>", strict=False):
+    for name, colour, marker in zip(names, ("black", *COLOURS, "#661188"), "xo^vsD<>*", strict=False):
         own = from_rows([row for row in rows if row["method"] == name])
         line: dict[str, Any] = {
             "color": colour,
@@ -182,15 +158,14 @@ def methods(axes: Sequence[Axes], config: Config) -> Columns:
             "markerfacecolor": "none",
             "linewidth": 0.8,
         }
-        axes[0].plot(own["t"], 10 ** np.array(own["log10 difference"]), label=name, **line)
+        axes[0].plot(own["t"], -np.array(own["log10 bound"]), label=name, **line)
         axes[1].plot(own["t"], own["time [s]"], **line)
-    axes[0].axhline(
-        10.0**-_COMPARED_DIGITS, color=style.GREY, linestyle="--", linewidth=0.8, label="digits asked for"
-    )
-    for ax, label in zip(
-        axes, ("largest relative difference\nfrom ode at 30 digits", "time per point [s]"), strict=True
-    ):
-        ax.set(xlabel=_T, ylabel=label, yscale="log", xlim=(-8, 24))
-        style.thresholds(ax, {r"$2\pi$": 4, r"$4\pi$": 16})
-    axes[0].legend(loc="center left", bbox_to_anchor=(1, 0.5))
+    digits = paper.WORKING_BITS * math.log10(2)
+    axes[0].axhline(digits, color=GREY, linestyle="--", linewidth=0.8, label="working precision")
+    for ax, label in zip(axes, (f"certified digits, of {digits:.0f}", "time per point [s]"), strict=True):
+        ax.set(xlabel=_T, ylabel=label, xlim=(-8, 24))
+        ax.margins(y=0.12)
+        style.thresholds(ax, _THRESHOLDS)
+    axes[1].set_yscale("log")
+    _legend_beside(axes[0])
     return from_rows(rows)

@@ -1,4 +1,4 @@
-"""Figures of the model's functions and results. Each draws on the axes given and returns what it drew."""
+"""Figures of the model's functions."""
 
 import math
 from collections.abc import Sequence
@@ -8,230 +8,221 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from hvpapp.analysis import curves
-from hvpapp.analysis.curves import Q2, SQRT_S, X0, pion_mass
-from hvpapp.analysis.results import budget_table, compute_results
+from hvpapp.analysis.curves import MASS, Q2, SQRT_S, TRUNCATION, X0, Curves, S
+from hvpapp.analysis.run import Run
 from hvpapp.base.arrays import Array
-from hvpapp.config.loading import Config
 from hvpapp.figures import style
-from hvpapp.figures.style import COLOURS
-from hvpapp.observables.chiral import four_pion_channels
-from hvpapp.observables.constants import REACH
-from hvpapp.observables.kernels import windows
-from hvpapp.observables.uncertainty.numbers import mean
+from hvpapp.figures.style import COLOURS, ENERGY, LINES, TIME
+from hvpapp.observables.bands import Function
+from hvpapp.observables.kinematics import CHARGE_CHANNELS
+from hvpapp.observables.resummed.source import RESUMMED
+from hvpapp.observables.theory import Theory
+from hvpapp.output import symbols
 from hvpapp.output.csv_text import Columns
-from hvpapp.output.report import A_MU_UNIT
 
-_BANDS = "bands: errors of the inputs"
-_ENERGY = r"$\sqrt{s}$ [GeV]"
-_TIME = r"$x_0$ [fm]"
-_CHANNEL_LABELS = dict(
-    zip(four_pion_channels.CHANNELS, (r"$\pi^+\pi^-2\pi^0$", r"$2\pi^+2\pi^-$"), strict=True)
-)
+_CHANNEL_LABELS = dict(zip(CHARGE_CHANNELS, (r"$\pi^+\pi^-2\pi^0$", r"$2\pi^+2\pi^-$"), strict=True))
+_MOMENTUM = r"$Q^2$ [GeV$^2$]"
 _MAX_WINDOWS = 7
-_MAX_BUDGETS = 40
 
 
-def _legend(ax: Axes, location: Any, title: str | None = _BANDS) -> None:
-    ax.legend(loc=location, title=title, title_fontsize=8, alignment="left")
-
-
-def mark_energy_axis(ax: Axes, config: Config, power: int = 1) -> None:
+def mark_thresholds(ax: Axes, theory: Theory, power: int = 1, *, named: bool = True) -> None:
     """For an axis in √s, or in s with power = 2."""
-    mass = pion_mass(config.model)
-    style.thresholds(ax, {r"$2\pi$": (2 * mass) ** power, r"$4\pi$": (4 * mass) ** power})
-    style.beyond_reach(ax, (-math.inf, -(REACH**power)), (REACH**power, math.inf))
+    places = {"2π": (2 * theory.mass) ** power, "4π": (4 * theory.mass) ** power}
+    style.thresholds(ax, places, named=named)
 
 
-def mark_time_axis(ax: Axes, config: Config) -> None:
-    """Shade the times at which the three-loop term of G is not below the two-loop one."""
-    x0 = np.linspace(max(ax.get_xlim()[0], 0.01), max(ax.get_xlim()[1], 0.02), 200)
-    nlo, nnlo, n3lo = (config.model.correlator(x0, order) for order in ("NLO", "NNLO", "N3LO"))
-    style.beyond_reach(ax, (0, x0[np.abs(n3lo - nnlo) > np.abs(nnlo - nlo)].max(initial=0)))
+def _by_order(
+    ax: Axes, run: Run, x: Array, table: Curves, valid: tuple[float, float], scale: float | Array = 1.0
+) -> None:
+    """The frame holds the resummed curve, or else the series a little beyond where it is `valid`."""
+    style.orders(ax, x, table, scale)
+    top = curves.chiral_order(run.config.theory)
+    inside = (x >= valid[0]) & (x <= valid[1])
+    framed = [(table[order] * scale)[inside] for order in ("NLO", top)]
+    if RESUMMED in table:
+        style.frame(ax, table[RESUMMED] * scale, *framed, room=0.15)
+    elif inside.sum() > 1:
+        reach = max(np.abs(values).max() for values in framed) * 4
+        style.frame(ax, *framed, *(np.clip(table[order] * scale, -reach, reach) for order in ("NLO", top)))
+    else:
+        style.frame(ax, *(table[order] * scale for order in curves.orders_of(run.config.theory)))
+    style.shade_outside(ax, *valid)
+    style.legend(ax, symbols.masses(run.config.theory))
 
 
-def pi_hat(axes: Sequence[Axes], config: Config) -> Columns:
-    (ax,), table = axes, curves.pi_hat(config)
-    style.orders(ax, table[Q2], table)
-    style.beyond_reach(ax, (REACH**2, math.inf))
-    ax.set(xlabel=r"$Q^2$ [GeV$^2$]", ylabel=r"$\hat\Pi(-Q^2)$")
-    _legend(ax, "lower left", _BANDS + ",\nmostly of the contact terms" * (config.model.order != "NLO"))
+def _valid(run: Run, name: str) -> tuple[float, float]:
+    return Function(name).valid_range(run.config.theory, "N3LO")
+
+
+def _over_energy(ax: Axes, run: Run, x: Array, table: Curves, highest: float, scale: float = 1.0) -> None:
+    ax.set_xlim(0.92 * x[0], x[-1])
+    _by_order(ax, run, x, table, (0, highest), scale)
+    mark_thresholds(ax, run.config.theory)
+
+
+def pi_hat(axes: Sequence[Axes], run: Run) -> Columns:
+    (ax,), table = axes, run[curves.pi_hat]
+    label, scale = style.scaled(r"$\hat\Pi(-Q^2)$", "", table[run.config.theory.order])
+    ax.set(xlabel=_MOMENTUM, ylabel=label, xlim=(0, table[Q2][-1]))
+    _by_order(ax, run, table[Q2], table, (0, -_valid(run, "pi_hat")[0]), scale)
     return table
 
 
-def r_ratio(axes: Sequence[Axes], config: Config) -> Columns:
-    (ax,), table = axes, curves.r_ratio(config)
-    style.orders(ax, table[SQRT_S], table)
-    ax.set(xlabel=_ENERGY, ylabel="$R(s)$", xlim=(0.9 * table[SQRT_S][0], None), ylim=(0, None))
-    mark_energy_axis(ax, config)
-    _legend(ax, "upper left")
+def r_ratio(axes: Sequence[Axes], run: Run) -> Columns:
+    (ax,), table = axes, run[curves.r_ratio]
+    ax.set(xlabel=ENERGY, ylabel="$R(s)$")
+    _over_energy(ax, run, table[SQRT_S], table, math.sqrt(_valid(run, "r_ratio")[1]))
     return table
 
 
-def form_factor(axes: Sequence[Axes], config: Config) -> Columns:
-    (ax,), table = axes, curves.form_factor(config)
-    style.orders(ax, table["q2 [GeV^2]"], table)
-    ax.set(xlabel=r"$q^2$ [GeV$^2$]", ylabel=r"$|F_V(q^2)|^2$")
-    mark_energy_axis(ax, config, power=2)
-    _legend(ax, (0.07, 0.62))
+def phase(axes: Sequence[Axes], run: Run) -> Columns:
+    (ax,), table = axes, run[curves.phase]
+    ax.set(xlabel=ENERGY, ylabel=r"$\delta(s)$ [degrees]")
+    shown = {name: column for name, column in table.items() if not name.startswith("NLO")}
+    ax.set_xlim(0.92 * table[SQRT_S][0], table[SQRT_S][-1])
+    style.orders(ax, table[SQRT_S], shown, 180 / math.pi)
+    style.frame(ax, np.degrees(table[RESUMMED if RESUMMED in table else run.config.theory.order]))
+    style.shade_outside(ax, 0, math.sqrt(_valid(run, "phase")[1]))
+    mark_thresholds(ax, run.config.theory)
+    style.legend(ax, symbols.masses(run.config.theory))
     return table
 
 
-def correlator(axes: Sequence[Axes], config: Config) -> Columns:
-    (ax,), table = axes, curves.correlator(config)
-    style.orders(ax, table[X0], table)
-    ax.set(xlabel=_TIME, ylabel=r"$G(x_0)$ [GeV$^3$]", xlim=(0, None))
-    if (table["NLO"] > 0).any():
-        ax.set_yscale("log", nonpositive="mask")
-    mark_time_axis(ax, config)
-    _legend(ax, "upper right")
+def form_factor(axes: Sequence[Axes], run: Run) -> Columns:
+    (ax,), table = axes, run[curves.form_factor]
+    ax.set(xlabel=r"$q^2$ [GeV$^2$]", ylabel=r"$|F_V(q^2)|^2$", xlim=table[S][[0, -1]])
+    _by_order(ax, run, table[S], table, _valid(run, "form_factor_squared"))
+    if RESUMMED in table:
+        ax.set(yscale="log", ylim=(0.7 * table[RESUMMED].min(), 1.6 * table[RESUMMED].max()))
+    else:
+        ax.set_ylim(0, None)
+    mark_thresholds(ax, run.config.theory, power=2)
     return table
 
 
-def four_pion(axes: Sequence[Axes], config: Config) -> Columns:
-    (ax,), model = axes, config.model
-    energy = curves.energies(config, pions=4)[1:]
-    table = {SQRT_S: energy} | curves.with_error("R 4pi", model.r_four_pion(energy**2, "N3LO", errors=True))
-    style.band(
-        ax,
-        energy,
-        table["R 4pi"],
-        table["R 4pi error"],
-        color="black",
-        label=r"$4\pi$, from the three-loop cut",
-    )
-    # The channels cost a five-dimensional integral a point, so they get fewer.
-    sampled = np.unique(np.linspace(0, energy.size - 1, 16).astype(int))
-    for (channel, label), colour, marker in zip(_CHANNEL_LABELS.items(), COLOURS, "os", strict=False):
-        for key, function in (
-            (f"R {channel}", model.r_ratio),
-            (f"sigma {channel} [nb]", model.cross_section),
-        ):
-            table[key] = np.full(energy.size, np.nan)
-            table[key][sampled] = function(energy[sampled] ** 2, "N3LO", channel=channel)
-        ax.plot(
-            energy, table[f"R {channel}"], marker, color=colour, markersize=3.5, label=f"{label}, tree level"
-        )
+def correlator(axes: Sequence[Axes], run: Run) -> Columns:
+    """Over its one-loop value, since G itself spans a dozen decades."""
+    (ax,), table = axes, run[curves.correlator]
+    ax.set(xlabel=TIME, ylabel=r"$G(x_0)\,/\,G_\mathrm{NLO}(x_0)$", xlim=(0, table[X0][-1]))
+    one_loop = np.where(table["NLO"] > 1e-290, table["NLO"], np.nan)
+    _by_order(ax, run, table[X0], table, _valid(run, "correlator"), 1 / one_loop)
+    ax.set_ylim(0, max(ax.get_ylim()[1], 3))
+    return table
+
+
+def four_pion(axes: Sequence[Axes], run: Run) -> Columns:
+    (ax,), table, theory = axes, run[curves.four_pion], run.config.theory
+    energy, is_resummed = table[SQRT_S], theory.order == RESUMMED
+    style.band(ax, energy, table["R 4pi"], table["R 4pi error"], color="black", label="sum")
+    for (channel, label), colour, dashes in zip(_CHANNEL_LABELS.items(), COLOURS, ("--", "-."), strict=False):
+        ax.plot(energy, table[f"R {channel}"], dashes, color=colour, linewidth=1.2, label=label)
+    if is_resummed:
+        ax.plot(energy, table["R 4pi three loops"], ":", color="black", label="three loops alone")
     top = table["R 4pi"].max()
     ax.set(
-        xlabel=_ENERGY,
+        xlabel=ENERGY,
         ylabel=r"$R_{4\pi}(s)$",
         yscale="log",
-        xlim=(0.97 * energy[0], None),
-        ylim=(top / 1e7, top * 3),
+        xlim=(0.98 * energy[0], energy[-1]),
+        ylim=(top / 1e6, top * 4),
     )
-    mark_energy_axis(ax, config)
-    _legend(ax, "lower right", None)
+    reach = Function("r_ratio", "4pi").valid_range(theory)[1]
+    style.shade_outside(ax, 0, math.sqrt(reach), "beyond its reach")
+    mark_thresholds(ax, theory)
+    what = {RESUMMED: "three loops × $|F_V|^2$", "N3LO": "three loops"}
+    note = what.get(theory.order, f"zero at {theory.order}; N³LO term")
+    style.legend(ax, f"{note}; {symbols.masses(theory)}", 3 if is_resummed else 4)
     return table
 
 
-def a_mu_cutoff(axes: Sequence[Axes], config: Config) -> Columns:
-    (ax,), model = axes, config.model
-    ends = curves.energies(config)[[0, -1]]
-    energy = np.linspace(ends[0], ends[1], 50)
-    table = {"sqrt_s_max [GeV]": energy}
-    for order in curves.orders_of(model):
-        results = [model.a_mu(sqrt_s_max=cut, order=order) for cut in energy]
-        table |= curves.with_error(order, np.array([result.gvar for result in results]))
-    table["truncation error"] = np.array([result.truncation_error for result in results], dtype=float)
-    style.orders(ax, energy, table, 1 / A_MU_UNIT)
-    ax.set(
-        xlabel=r"$\sqrt{s_{\max}}$ [GeV]",
-        ylabel=r"$a_\mu(s < s_{\max})\times 10^{10}$",
-        xlim=(0.9 * energy[0], None),
-    )
-    ax.set_ylim(0, ax.get_ylim()[1])
-    if np.isfinite(table["truncation error"]).any():
-        centre, spread = table[model.order] / A_MU_UNIT, table["truncation error"] / A_MU_UNIT
-        colour = style.ORDER_LINES[model.order]["color"]
-        ax.fill_between(
-            energy,
-            centre - spread,
-            centre + spread,
-            color=colour,
-            alpha=0.1,
-            linewidth=0,
-            label="truncation error",
-        )
-    mark_energy_axis(ax, config)
-    _legend(ax, "upper left")
+def a_mu_cutoff(axes: Sequence[Axes], run: Run) -> Columns:
+    (ax,), table = axes, run[curves.a_mu_cutoff]
+    energy = table["sqrt_s_max [GeV]"]
+    label, scale = style.scaled(r"$a_\mu(s < s_\mathrm{max})$", "", table[run.config.theory.order], 10)
+    ax.set(xlabel=r"$\sqrt{s_\mathrm{max}}$ [GeV]", ylabel=label)
+    highest = energy[table["series fails"] == 0].max(initial=0) if table["series fails"].any() else math.inf
+    _over_energy(ax, run, energy, table, highest, scale)
     return table
 
 
-def window_integrands(axes: Sequence[Axes], config: Config) -> Columns:
-    (ax,), model = axes, config.model
-    x0 = curves.times(config)
-    g = curves.with_error("G", model.correlator(x0, errors=True))
-    table = {X0: x0}
-    named = {
-        name: {key: x.mean for key, x in edges if x}
-        for name, edges in (config.settings.windows or {}).items()
-    }
-
-    def draw(key: str, edges: dict[str, float], **line: Any) -> Array:
-        weight = windows.weight(
-            x0, mean(model.inputs["lepton_mass"]), edges.get("t0"), edges.get("t1"), edges["delta"]
-        )
-        weight = np.where(x0 >= edges["t_min"], weight, np.nan)
-        table[f"{key} [1/fm]"], table[f"{key} error"] = weight * g["G"], weight * g["G error"]
-        style.band(ax, x0, weight * g["G"] / A_MU_UNIT, weight * g["G error"] / A_MU_UNIT, **line)
-        return np.asarray(weight * g["G"] / A_MU_UNIT)
-
-    whole = np.abs(
-        draw("no window", {"delta": 1, "t_min": 0}, color="black", linewidth=0.8, label="no window", zorder=3)
+def window_integrands(axes: Sequence[Axes], run: Run) -> Columns:
+    """A chiral series is shown from a little before the time at which it starts to converge."""
+    (ax,), table, theory = axes, run[curves.window_integrands], run.config.theory
+    x0, whole = table[X0], table["no window [1/fm]"]
+    first = 0 if theory.order == RESUMMED else _valid(run, "correlator")[0]
+    left = 0.8 * min(first, 0.6 * x0[-1])
+    shown = x0 >= left
+    label, scale = style.scaled(r"$\Theta\,w\,G$", "fm$^{-1}$", whole[shown], 10)
+    style.band(
+        ax,
+        x0,
+        whole * scale,
+        table["no window error"] * scale,
+        color="black",
+        linewidth=1,
+        label="no window",
+        zorder=3,
     )
-    for (name, edges), colour in zip(list(named.items())[:_MAX_WINDOWS], COLOURS, strict=False):
-        draw(f"window.{name}", edges, color=colour, label=style.literal(name))
-    ax.set(xlabel=_TIME, ylabel=r"$\Theta\, w\, G\times 10^{10}$ [fm$^{-1}$]", xlim=(0, None))
-    if whole[-1] > 0:
-        ax.set(yscale="log", ylim=(max(whole.min() / 5, whole.max() / 1e9), whole.max() * 2))
-    mark_time_axis(ax, config)
-    _legend(ax, "upper right", f"to {model.order.replace('3', '³')}; {_BANDS}")
-    return table
-
-
-def _percent_text(value: float) -> str:
-    if math.isnan(value):
-        return "n/a"
-    if value < 0.005:
-        return ""
-    decimals = 0 if value >= 10 else 1 if value >= 1 else 2
-    return f"{value:.{decimals}f}"
-
-
-def budget(axes: Sequence[Axes], config: Config) -> Columns:
-    (ax,) = axes
-    results = dict([item for item in compute_results(config).items() if item[1].value][:_MAX_BUDGETS])
-    table = budget_table(results)
-    sources = [
-        key for key in table if key not in ("name", "value") and (key == "truncation" or any(table[key]))
+    if TRUNCATION in table:
+        error = np.hypot(table[TRUNCATION], table["no window error"])
+        style.fill(ax, x0, whole * scale, error * scale, COLOURS[0], 0.13, "with truncation")
+    visible = [
+        name
+        for name in run.config.settings.windows
+        if np.abs(table[f"window.{name} [1/fm]"][shown]).max() > 0.01 * np.abs(whole[shown]).max()
     ]
-    if not results:
-        return table
-    percent = 100 * np.array([table[key] for key in sources], dtype=float).T / np.abs(table["value"])[:, None]
-    with np.errstate(divide="ignore"):
-        shade = np.clip(np.log10(percent), -2, 2)
-    ax.pcolormesh(
-        np.nan_to_num(shade, nan=-2), cmap="Blues", vmin=-2, vmax=2.6, edgecolors="white", linewidth=0.5
+    for name, colour in zip(visible[:_MAX_WINDOWS], COLOURS, strict=False):
+        y, error = table[f"window.{name} [1/fm]"], table[f"window.{name} error"]
+        style.band(ax, x0, y * scale, error * scale, color=colour, label=style.literal(name))
+    ax.set(xlabel=TIME, ylabel=label, xlim=(left, x0[-1]))
+    style.frame(ax, [0], whole[shown] * scale)
+    style.shade_outside(ax, first, math.inf)
+    style.legend(
+        ax, f"{symbols.masses(theory)}, {LINES[theory.order]['label']}", 5 if theory.order == RESUMMED else 3
     )
-    for (row, column), value in np.ndenumerate(percent):
-        ax.text(
-            column + 0.5,
-            row + 0.5,
-            _percent_text(value),
-            ha="center",
-            va="center",
-            size=7,
-            color="white" if value > 15 else "black",
+    return table
+
+
+def windows_by_mass(axes: Sequence[Axes], run: Run) -> Columns:
+    (ax,), table, theory = axes, run[curves.windows_by_mass], run.config.theory
+    mass = 1000 * table[MASS]
+    label, scale = style.scaled(r"$a_\mu^{\pi\pi}$", "", table["a_mu"], 10)
+    style.band(ax, mass, table["a_mu"] * scale, table["a_mu error"] * scale, color="black", label="total")
+    for name, colour in zip(list(run.config.settings.windows)[:_MAX_WINDOWS], COLOURS, strict=False):
+        y, error = table[f"window.{name}"], table[f"window.{name} error"]
+        style.band(ax, mass, y * scale, error * scale, color=colour, label=style.literal(name))
+    ax.set(xlabel=r"$M_\pi$ [MeV]", ylabel=label, ylim=(0, None))
+    style.thresholds(ax, {"": 1000 * theory.mass}, named=False)
+    style.legend(ax, f"resummed; dotted: {symbols.masses(theory)}", 5)
+    return table
+
+
+def pade(axes: Sequence[Axes], run: Run) -> Columns:
+    (ax,), table, theory = axes, run[curves.approximated], run.config.theory
+    q2, exact = table[Q2], table["Pi hat"]
+    label, scale = style.scaled(r"$\hat\Pi(-Q^2)$", "", exact)
+    ax.set(xlabel=_MOMENTUM, ylabel=label, xlim=(0, q2[-1]))
+    below = style.panel_below(ax, 0.6)
+    ax.plot(q2, exact * scale, color="black", linewidth=2.5, label=LINES[theory.order]["label"])
+    for (name, values), colour in zip(list(table.items())[2:], COLOURS, strict=True):
+        kind, degree = name.split()
+        line: dict[str, Any] = {
+            "color": colour,
+            "linewidth": 1.1,
+            "linestyle": "--" if kind == "Taylor" else "-",
+        }
+        # No line through a pole of an approximant.
+        jumps = np.abs(np.diff(values, prepend=0)) > np.ptp(exact)
+        shown = np.where(jumps, np.nan, values * scale)
+        ax.plot(
+            q2, shown, label=f"Taylor, {degree} terms" if kind == "Taylor" else f"Padé [{degree}]", **line
         )
-    ax.set_xticks(
-        np.arange(len(sources)) + 0.5,
-        [key.replace("truncation", "trunc.").replace("decay_constant", "F") for key in sources],
-    )
-    ax.set_yticks(np.arange(len(results)) + 0.5, [style.literal(name) for name in results])
-    ax.tick_params(length=0)
-    ax.set(
-        xlabel="source of error (n/a: the series gives no estimate)",
-        title="error in per cent of the result",
-        ylim=(len(results), 0),
-    )
+        below.plot(q2[1:], np.abs(values[1:] / exact[1:] - 1), **line)
+    style.frame(ax, 1.3 * exact * scale)
+    below.set(ylabel="relative error", yscale="log", ylim=(2e-7, 9))
+    lowest = Function("pi_hat").valid_range(theory)[0]
+    for panel in (ax, below):
+        style.thresholds(panel, {r"$4M_\pi^2$": 4 * theory.mass**2}, named=panel is ax)
+        style.shade_outside(panel, 0, -lowest, "beyond its reach")
+    style.legend(ax, symbols.masses(theory))
     return table

@@ -1,59 +1,82 @@
 """The figure of a scan: one panel for each result that moves."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from hvpapp.analysis.results import is_a_mu
+from hvpapp.analysis.scan import Scan, Series
+from hvpapp.config.schema import INPUT_AT
 from hvpapp.figures import style
 from hvpapp.figures.canvas import figure_files, new_figure, styled
+from hvpapp.observables.bands import band_of
+from hvpapp.observables.uncertainty.linearised import ORDERS
 from hvpapp.observables.uncertainty.result import Result
-from hvpapp.output import report
+from hvpapp.output import symbols
 
 _MAX_PANELS = 24
-_COLOUR = style.COLOURS[0]
 
 
-def render_scan(
-    label: str, values: Sequence[float], series: Mapping[str, Sequence[Result]]
-) -> dict[str, bytes]:
+def _x_label(scan: Scan) -> str:
+    name = INPUT_AT.get(scan.path, scan.path[-1])
+    symbol = f"${symbols.INPUTS[name]}$" if name in symbols.INPUTS else style.literal(".".join(scan.path))
+    return symbol + f" [{symbols.unit(scan.unit)}]" * bool(scan.unit)
+
+
+def render_scan(scan: Scan, series: Series) -> dict[str, bytes]:
     shown = dict(list(series.items())[:_MAX_PANELS])
     columns = min(len(shown), 3 if len(shown) < 10 else 4)
     rows = math.ceil(len(shown) / columns)
     with styled():
-        figure = new_figure((max(3.1 * columns, 5), 2.3 * rows + 0.7))
+        figure = new_figure((max(3.1 * columns, 5.4), 2.3 * rows + 0.9))
+        lines: dict[str, None] = {}
         for n, (name, results) in enumerate(shown.items(), start=1):
             ax = figure.add_subplot(rows, columns, n)
-            _panel(ax, np.array(values), name, results)
-            ax.set(xlabel=style.literal(label), ylabel=style.literal(report.label(name, results[0])))
-        first = next(iter(shown.values()))[0]
+            known = {x: result for x, result in zip(scan.values, results, strict=True) if result is not None}
+            lines |= dict.fromkeys(_panel(ax, np.array(list(known)), name, list(known.values())))
+            ax.set_xlabel(_x_label(scan))
+        colour = style.LINES[list(lines)[-1]]["color"]
         key = [
-            *(Line2D([], [], **style.ORDER_LINES[order]) for order in first.orders),
-            Patch(color=_COLOUR, alpha=0.3, linewidth=0, label="errors of the inputs"),
-            Patch(color=_COLOUR, alpha=0.1, linewidth=0, label="with truncation"),
-            Patch(color="0.92", label="beyond the theory's reach"),
+            *(Line2D([], [], **style.LINES[line]) for line in lines),
+            style.band_key(colour, "inputs"),
+            style.band_key(colour, "with truncation", 0.13),
+            Patch(**style.SHADE, label="beyond the theory"),
         ]
-        figure.legend(handles=key, loc="outside upper center", ncols=6 if columns > 2 else 3)
+        title = symbols.masses(scan.base.theory, without=INPUT_AT.get(scan.path))
+        figure.legend(handles=key, loc="outside upper center", ncols=7 if columns > 2 else 3, title=title)
         return figure_files("scan", figure)
 
 
-def _panel(ax: Axes, x: np.ndarray, name: str, results: Sequence[Result]) -> None:
-    scale = report.scale_of(name)
-    sums = np.cumsum([list(result.orders.values()) for result in results], axis=1).T / scale
-    error = np.array([result.error for result in results]) / scale
-    for order, y in zip(results[0].orders, sums, strict=True):
-        style.band(ax, x, y, error * (order == list(results[0].orders)[-1]), **style.ORDER_LINES[order])
-    total = np.hypot(error, np.array([result.truncation_error for result in results], dtype=float) / scale)
-    # The truncation error grows without bound where the series stops converging; it must not set the range.
-    lowest, highest = ax.get_ylim()
-    ax.fill_between(x, sums[-1] - total, sums[-1] + total, color=_COLOUR, alpha=0.1, linewidth=0)
-    room = 0.6 * (highest - lowest)
-    ax.set_ylim(max(ax.get_ylim()[0], lowest - room), min(ax.get_ylim()[1], highest + room))
-    half_step = abs(x[1] - x[0]) / 2
-    beyond = [at for at, result in zip(x, results, strict=True) if result.status == "beyond"]
-    style.beyond_reach(ax, *((at - 1.02 * half_step, at + 1.02 * half_step) for at in beyond))
-    if any(result.status == "contact" for result in results):
-        ax.set_title("rests on contact terms", loc="right", color=style.GREY, size=8)
+def _panel(ax: Axes, x: np.ndarray, name: str, results: Sequence[Result]) -> list[str]:
+    """It returns the names of its lines."""
+    values, errors = np.array([[result.value, result.error] for result in results]).T
+    symbol, unit = symbols.result(name, style.literal), symbols.unit(results[0].unit)
+    label, scale = style.scaled(symbol, unit, values, 10 if is_a_mu(name) else None)
+    truncation = np.array([result.truncation_error for result in results], dtype=float)
+    terms = np.array([list(result.orders.values()) for result in results]).T
+    is_contact = any(text.startswith("dominated") for result in results for text in result.warnings)
+    names = list(results[0].orders)
+    if set(names) <= set(ORDERS):
+        sums = dict(zip(names, np.cumsum(terms, axis=0), strict=True))
+        if len(names) > 1 and terms[0].any() and not is_contact:
+            truncation = np.abs(band_of(terms, names[-1]).error)
+    else:
+        sums = {names[0] if names[0] in style.LINES else "resummed": values}
+    top = list(sums)[-1]
+    for line, y in sums.items():
+        style.band(ax, x, y * scale, errors * scale * (line == top), **style.LINES[line])
+    limits = ax.get_ylim()
+    style.fill(ax, x, values * scale, np.hypot(errors, truncation) * scale, style.LINES[top]["color"], 0.13)
+    room = 0.6 * (limits[1] - limits[0])
+    ax.set(
+        ylabel=label, ylim=(max(ax.get_ylim()[0], limits[0] - room), min(ax.get_ylim()[1], limits[1] + room))
+    )
+    beyond = [result.status == "beyond" for result in results]
+    ax.fill_between(x, 0, beyond, step="mid", transform=ax.get_xaxis_transform(), **style.SHADE)
+    if is_contact:
+        ax.set_title("rests on contact terms", loc="right", color=style.GREY, size=9)
+    return list(sums)

@@ -1,39 +1,59 @@
 """The one look of all figures, and the marks that they share."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
+from hvpapp.analysis.curves import TRUNCATION
 from hvpapp.base.arrays import Array
+from hvpapp.observables.uncertainty.linearised import ORDERS
 
 # Paul Tol's "vibrant" scheme, which colour-blind readers can tell apart.
 COLOURS = ("#0077BB", "#EE7733", "#009988", "#CC3311", "#33BBEE", "#EE3377", "#888888")
 GREY = "0.4"
-ORDER_LINES: Mapping[str, dict[str, Any]] = {
+# Hatched, so that it is not taken for an error band.
+SHADE: dict[str, Any] = {
+    "facecolor": "none",
+    "edgecolor": "0.72",
+    "hatch": "///",
+    "linewidth": 0,
+    "zorder": 0,
+}
+LINES: Mapping[str, dict[str, Any]] = {
     "NLO": {"color": COLOURS[2], "linestyle": ":", "label": "NLO"},
     "NNLO": {"color": COLOURS[1], "linestyle": "--", "label": "to NNLO"},
     "N3LO": {"color": COLOURS[0], "linestyle": "-", "label": "to N³LO"},
+    "resummed": {"color": COLOURS[3], "linestyle": "-", "label": "resummed"},
+    "luscher": {"color": "black", "linestyle": (0, (5, 2)), "linewidth": 1, "label": "Lüscher"},
+    "hansen-patella": {"color": GREY, "linestyle": "-.", "linewidth": 1, "label": "Hansen–Patella"},
 }
+ENERGY, TIME = r"$\sqrt{s}$ [GeV]", r"$x_0$ [fm]"
 RC: Any = {
-    "font.family": "serif",
-    "font.serif": ["DejaVu Serif"],
-    "mathtext.fontset": "dejavuserif",
-    "font.size": 9,
-    "axes.titlesize": 9,
-    "legend.fontsize": 8,
-    "legend.edgecolor": "none",
-    "legend.framealpha": 0.9,
-    "legend.fancybox": False,
+    "font.family": "STIXGeneral",
+    "mathtext.fontset": "stix",
+    "font.size": 10.5,
+    "axes.titlesize": 10,
+    "legend.fontsize": 9.5,
+    "legend.title_fontsize": 9.5,
+    "legend.frameon": False,
+    "legend.columnspacing": 1.2,
+    "legend.handlelength": 1.8,
+    "legend.handletextpad": 0.5,
+    "legend.labelspacing": 0.25,
+    "hatch.linewidth": 0.5,
     "lines.linewidth": 1.5,
     "xtick.direction": "in",
     "ytick.direction": "in",
     "xtick.top": True,
     "ytick.right": True,
     "axes.xmargin": 0,
-    "axes.formatter.limits": (-3, 4),
+    # A scale belongs in the label of the axis, and there alone.
+    "axes.formatter.limits": (-12, 12),
     "axes.formatter.useoffset": False,
     "text.usetex": False,
 }
@@ -44,45 +64,95 @@ def literal(name: str) -> str:
     return " " * name.startswith("_") + name.replace("$", r"\$")
 
 
+def scaled(symbol: str, unit: str, values: Any, power: int | None = None) -> tuple[str, float]:
+    """A label and the factor that it states. `power` is kept if the values are then of a readable size."""
+    sizes = np.abs(np.asarray(values, float))
+    decade = math.floor(math.log10(sizes[np.isfinite(sizes)].max(initial=0) or 1))
+    if not -2 <= decade + (power or 0) <= 3:
+        power = -decade
+    label = symbol + rf" $\times\,10^{{{power}}}$" * bool(power) + f" [{unit}]" * bool(unit)
+    return label, 10.0 ** (power or 0)
+
+
+def legend(ax: Axes, title: str | None, columns: int = 3, more: Sequence[Any] = ()) -> None:
+    """Above the frame, where it can cover nothing."""
+    handles = [*ax.get_legend_handles_labels()[0], *more]
+    ax.legend(
+        handles=handles,
+        loc="lower center",
+        bbox_to_anchor=(0.5, 1),
+        ncols=columns,
+        title=title,
+        borderaxespad=0.9,
+    )
+
+
+def fill(
+    ax: Axes, x: Any, y: Array, error: Array, colour: str, alpha: float = 0.3, label: str | None = None
+) -> None:
+    if np.any(np.nan_to_num(error)):
+        ax.fill_between(x, y - error, y + error, color=colour, alpha=alpha, linewidth=0, label=label)
+
+
 def band(ax: Axes, x: Any, y: Array, error: Array, **line: Any) -> None:
     ax.plot(x, y, **line)
-    if np.any(error):
-        ax.fill_between(x, y - error, y + error, color=line["color"], alpha=0.2, linewidth=0)
+    fill(ax, x, y, error, line["color"])
 
 
 def orders(ax: Axes, x: Array, curves: Mapping[str, Array], scale: float | Array = 1.0) -> None:
-    """Each partial sum in `curves`, with its error from the inputs."""
-    for order, line in ORDER_LINES.items():
+    """Each sum in `curves`.
+
+    The highest chiral one has a band for its inputs, and a paler one with its truncation.
+    """
+    chiral = [order for order in ORDERS if order in curves]
+    for order, line in LINES.items():
         if order in curves:
-            band(ax, x, curves[order] * scale, np.abs(curves[f"{order} error"] * scale), **line)
+            has_band = order not in chiral[:-1]
+            band(ax, x, curves[order] * scale, curves[f"{order} error"] * np.abs(scale) * has_band, **line)
+    if chiral and TRUNCATION in curves:
+        top, error = chiral[-1], np.hypot(curves[f"{chiral[-1]} error"], curves[TRUNCATION])
+        fill(ax, x, curves[top] * scale, error * np.abs(scale), LINES[top]["color"], 0.13, "with truncation")
 
 
-def thresholds(ax: Axes, places: Mapping[str, float]) -> None:
+def frame(ax: Axes, *values: Any, room: float = 0.08) -> None:
+    """Let these values set the range, and not the bands, which grow without bound where a series fails."""
+    shown = np.concatenate([np.ravel(x) for x in values])
+    shown = shown[np.isfinite(shown)]
+    if shown.size and (span := np.ptp(shown)) > 1e-12 * np.abs(shown).max():
+        lowest, highest = shown.min(), shown.max()
+        ax.set_ylim(lowest - 0.08 * span * (lowest != 0), highest + room * span * (highest != 0))
+
+
+def thresholds(ax: Axes, places: Mapping[str, float], *, named: bool = True) -> None:
     left, right = ax.get_xlim()
     for label, x in places.items():
         if left < x < right:
             ax.axvline(x, color=GREY, linewidth=0.6, linestyle=(0, (1, 2)), zorder=0.5)
-            ax.annotate(
-                label,
-                (x, 1),
-                (0, 2),
-                ax.get_xaxis_transform(),
-                "offset points",
-                ha="center",
-                va="bottom",
-                color=GREY,
-                size=8,
-            )
+            if named:
+                where = ax.get_xaxis_transform()
+                ax.annotate(
+                    label,
+                    (x, 1),
+                    (0, 1),
+                    where,
+                    "offset points",
+                    ha="center",
+                    va="bottom",
+                    color=GREY,
+                    size=9,
+                )
 
 
-def beyond_reach(ax: Axes, *spans: tuple[float, float]) -> None:
+def shade_outside(ax: Axes, lowest: float, highest: float, label: str = "series fails") -> None:
     left, right = ax.get_xlim()
-    visible = [(max(a, left), min(b, right)) for a, b in spans if max(a, left) < min(b, right)]
-    for n, span in enumerate(visible):
-        ax.axvspan(
-            *span, color="0.92", linewidth=0, zorder=0, label=None if n else "beyond the theory's reach"
-        )
+    spans = [(left, min(lowest, right)), (max(highest, lowest, left), right)]
+    for n, span in enumerate(span for span in spans if span[0] < span[1]):
+        ax.axvspan(*span, **SHADE, label=None if n else label)
     ax.set_xlim(left, right)
+
+
+def band_key(colour: str, label: str, alpha: float = 0.3) -> Patch:
+    return Patch(color=colour, alpha=alpha, linewidth=0, label=label)
 
 
 def complex_curve(ax: Axes, t: Array, values: Array, threshold: float, **line: Any) -> None:
@@ -93,6 +163,19 @@ def complex_curve(ax: Axes, t: Array, values: Array, threshold: float, **line: A
     ax.plot(t, np.where(t >= threshold, finite.imag, np.nan), "--", **line)
 
 
-def complex_legend(ax: Axes, **placement: Any) -> None:
-    parts = Line2D([], [], color=GREY, label="Re"), Line2D([], [], color=GREY, linestyle="--", label="Im")
-    ax.legend(handles=[*ax.get_legend_handles_labels()[0], *parts], **placement)
+def complex_key() -> list[Line2D]:
+    return [Line2D([], [], color=GREY, label="Re"), Line2D([], [], color=GREY, linestyle="--", label="Im")]
+
+
+def panel_below(ax: Axes, share: float = 0.4) -> Axes:
+    """Give the foot of a panel to a second one with the same x axis, so that users pass one axes for both."""
+    if (place := ax.get_subplotspec()) is None:
+        below = ax.inset_axes((0, -share - 0.04, 1, share), sharex=ax)
+    else:
+        grid = place.subgridspec(2, 1, height_ratios=(1, share), hspace=0)
+        ax.set_subplotspec(grid[0])
+        below = ax.figure.add_subplot(grid[1], sharex=ax)
+    below.set_xlabel(ax.get_xlabel())
+    ax.xaxis.label.set_visible(False)
+    ax.tick_params(labelbottom=False)
+    return below

@@ -1,45 +1,48 @@
 """Results as text for the terminal."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
-from hvpapp.analysis.results import is_a_mu
-from hvpapp.observables.model import Model
+from hvpapp.analysis.comparison import Comparison
+from hvpapp.analysis.results import A_MU_UNIT, is_a_mu, scale_of
+from hvpapp.analysis.scan import Scan, Series
+from hvpapp.observables.theory import Theory
+from hvpapp.observables.uncertainty.linearised import Status
+from hvpapp.observables.uncertainty.numbers import with_error
 from hvpapp.observables.uncertainty.result import Result
 from hvpapp.output.terminal import plain_table, show
 
-A_MU_UNIT = 1e-10
-_HEADINGS = {
-    "prediction": "Predictions: the series converges, and no contact term enters",
-    "leading": "Leading term only: nothing tells how large the next order is",
-    "contact": "Not predictions: these rest on {} contact terms",
-    "beyond": "Outside the range of the theory: do not quote these",
+# The mark of each status, its name, and the heading of its table.
+STANDING: Mapping[Status, tuple[str, str, str]] = {
+    "prediction": ("·", "prediction", "Predictions: the series converges, and no contact term enters"),
+    "model": ("M", "model", "From a model of the ρ with fitted inputs: not predictions of the chiral theory"),
+    "measured": ("D", "measured", "Measured"),
+    "leading": ("L", "leading term only", "Leading term only: nothing tells how large the next order is"),
+    "loops": ("P", "pion loops alone", "Not predictions: the pion loops alone, without LECs"),
+    "contact": ("C", "rests on contact terms", "Not predictions: these rest on {} contact terms"),
+    "zero": ("0", "zero", "Zero"),
+    "beyond": ("!", "outside the range of the theory", "Outside the range of the theory: do not quote these"),
 }
-_MARKS = {"prediction": "·", "leading": "L", "contact": "C", "beyond": "!"}
-MARKS_KEY = (
-    "· prediction   L leading term only   C rests on contact terms   ! outside the range of the theory\n"
-    "In brackets: the errors from the inputs and from truncation, in quadrature."
-)
-_KEY = (
-    "In brackets: the errors from the inputs and from truncating the series, in quadrature.\n"
-    "Without a truncation error there is no total error. NLO, NNLO, N3LO are the separate terms."
+_BRACKETS = "In brackets: the errors from the inputs and from truncation, in quadrature."
+_STAR = (
+    "* No truncation error can be given, so the bracket holds the inputs alone and is not the whole error."
 )
 
 
-def with_error(value: float, error: float) -> str:
-    """19.9(7.8) or 0.273(33): two digits of the error."""
-    if error <= 1e-9 * abs(value):
-        return f"{value:.9g}"
-    exponent = math.floor(math.log10(max(abs(value), error)))
-    if not -3 <= exponent <= 5:
-        return f"{with_error(value / 10.0**exponent, error / 10.0**exponent)}e{exponent}"
-    decimals = max(1 - int(f"{error:.1e}".partition("e")[2]), 0)
-    shown = f"{error:.{decimals}f}"
-    return f"{value:.{decimals}f}({shown if float(shown) >= 1 else shown.lstrip('0.')})"
+def total_text(result: Result, scale: float) -> str:
+    error = math.hypot(result.error, result.truncation_error or 0, result.numerical_error)
+    return with_error(result.value / scale, error / scale) + "*" * (result.truncation_error is None)
 
 
-def scale_of(name: str) -> float:
-    return A_MU_UNIT if is_a_mu(name) else 1.0
+def figures(value: float | None, scale: float, digits: int) -> str:
+    return "" if value is None else f"{value / scale + 0.0:.{digits}g}"
+
+
+def term_columns(results: Iterable[Result]) -> list[str]:
+    """A single term that is the whole result needs no column."""
+    return list(
+        dict.fromkeys(term for r in results for term in r.orders if len(r.orders) > 1 or term == "NLO")
+    )
 
 
 def label(name: str, result: Result) -> str:
@@ -47,49 +50,94 @@ def label(name: str, result: Result) -> str:
     return name + f" [{unit}]" * bool(unit)
 
 
-def _total(name: str, result: Result) -> str:
-    if result.truncation_error is None:
-        return f"{result.value / scale_of(name):.4g}"
-    error = math.hypot(result.error, result.truncation_error, result.numerical_error)
-    return with_error(result.value / scale_of(name), error / scale_of(name))
+def marked_total(result: Result | None, scale: float) -> str:
+    return "failed  " if result is None else f"{total_text(result, scale)} {STANDING[result.status][0]}"
 
 
-def marked_total(name: str, result: Result) -> str:
-    return f"{_total(name, result)} {_MARKS[result.status]}"
+def key(results: Iterable[Result | None], *, marks: bool = False) -> list[str]:
+    """The lines that explain the brackets, stars and marks of these results."""
+    shown = [result for result in results if result is not None]
+    statuses = [x[:2] for status, x in STANDING.items() if any(r.status == status for r in shown)]
+    return [
+        *["   ".join(map(" ".join, statuses))] * marks,
+        _BRACKETS,
+        *[_STAR] * any(result.truncation_error is None for result in shown),
+    ]
 
 
-def _row(name: str, result: Result) -> list[str]:
+def notes(results: Mapping[str, Result]) -> list[str]:
+    """Each warning once, with the results that it concerns."""
+    names: dict[str, list[str]] = {}
+    for name, result in results.items():
+        for warning in result.warnings:
+            names.setdefault(warning, []).append(name)
+    by_reach = sorted(names.items(), key=lambda item: len(item[1]) == len(results))
+    return [
+        f"  {'all' if len(own) == len(results) > 1 else ', '.join(own)}: {text}" for text, own in by_reach
+    ]
+
+
+def _row(name: str, result: Result, terms: list[str]) -> list[str]:
     scale = scale_of(name)
-    truncation = "unknown" if result.truncation_error is None else f"{result.truncation_error / scale:.2g}"
-    terms = [f"{term / scale:.4g}" for term in result.orders.values()]
-    return [label(name, result), _total(name, result), f"{result.error / scale:.2g}", truncation, *terms]
+    return [
+        label(name, result),
+        total_text(result, scale),
+        figures(result.error, scale, 2),
+        figures(result.truncation_error, scale, 2) or "unknown",
+        *(figures(result.orders.get(term), scale, 4) for term in terms),
+    ]
 
 
-def show_results(results: Mapping[str, Result], model: Model) -> None:
-    contact = "matched" if "Pi1" in model.inputs else "estimated"
-    for status, heading in _HEADINGS.items():
-        group = {name: result for name, result in results.items() if result.status == status}
-        if not group:
-            continue
-        table = plain_table("", "result", "inputs", "truncation", *next(iter(group.values())).orders)
-        notes: dict[str, list[str]] = {}
-        for name, result in group.items():
-            table.add_row(*_row(name, result))
-            for warning in result.warnings:
-                notes.setdefault(warning, []).append(name)
+def show_results(results: Mapping[str, Result], theory: Theory) -> None:
+    contact = "matched" if "Pi1" in theory.inputs else "estimated"
+    for status, (_, _, heading) in STANDING.items():
+        if group := {name: result for name, result in results.items() if result.status == status}:
+            terms = term_columns(group.values())
+            table = plain_table("", "result", "inputs", "truncation", *terms)
+            for name, result in group.items():
+                table.add_row(*_row(name, result, terms))
+            show(heading.format(contact), table, *notes(group), "")
+    if results:
         show(
-            heading.format(contact),
-            table,
-            *(f"  {', '.join(names)}: {note}" for note, names in notes.items()),
-            "",
+            *key(results.values()),
+            *["NLO, NNLO, N3LO are the separate terms."] * bool(term_columns(results.values())),
         )
-    show(_KEY)
 
 
 def show_budget(result: Result) -> None:
     table = plain_table("input", "error [1e-10]")
     for name, error in sorted(result.budget.items(), key=lambda item: -item[1]):
         if error:
-            table.add_row(name, f"{error / A_MU_UNIT:.2g}")
+            table.add_row(name, figures(error, A_MU_UNIT, 2))
     if table.row_count:
         show("", table)
+
+
+def show_scan(scan: Scan, series: Series) -> None:
+    names = list(series)
+    for start in range(0, len(names), 3):
+        group = names[start : start + 3]
+        headings = (label(name, next(r for r in series[name] if r is not None)) for name in group)
+        table = plain_table(scan.label, *headings)
+        for n, x in enumerate(scan.values):
+            table.add_row(f"{x:.6g}", *(marked_total(series[name][n], scale_of(name)) for name in group))
+        show(table, "")
+    shown = [result for results in series.values() for result in results]
+    show(*(key(shown, marks=True) if series else ["No result depends on this input."]))
+
+
+def show_comparisons(comparisons: Mapping[str, Comparison]) -> None:
+    if not comparisons:
+        return
+    table = plain_table("data", "points", "range", "χ²", "χ² with input errors")
+    for name, comparison in comparisons.items():
+        summary = comparison.summary()
+        chi2 = [
+            "no errors" if summary[key] is None else f"{summary[key]:.2f}"
+            for key in ("chi2", "chi2_with_inputs")
+        ]
+        lowest, highest = summary["range"]
+        table.add_row(
+            name, str(summary["points"]), f"{lowest:g} to {highest:g} {summary['range_unit']}", *chi2
+        )
+    show("", table, "The χ² take the measured errors as uncorrelated, and leave out the truncation error.")

@@ -9,9 +9,10 @@ from typing import Any
 
 import gvar
 
+from hvpapp.analysis.run import Run
 from hvpapp.base.errors import InputError, brief
 from hvpapp.base.text_files import read_text
-from hvpapp.config.schema import Settings, as_plain
+from hvpapp.config.schema import as_plain
 from hvpapp.observables.uncertainty.numbers import covariance_of
 from hvpapp.observables.uncertainty.result import Result
 from hvpapp.version import __version__
@@ -22,21 +23,22 @@ _KEYS = [field.name for field in fields(Result) if field.name != "gvar"]
 
 
 def result_entry(result: Result) -> dict[str, Any]:
-    return {key: getattr(result, key) for key in _KEYS}
+    return {key: getattr(result, key) for key in (*_KEYS, "total_error")}
 
 
 def covariance(results: Mapping[str, Result]) -> list[list[float]]:
     return list(covariance_of([result.gvar for result in results.values()]).tolist())
 
 
-def results_json(settings: Settings, results: Mapping[str, Result], data: Mapping[str, Any]) -> str:
+def results_json(run: Run) -> str:
     document = {
         "format": FORMAT,
         "version": __version__,
-        "inputs": as_plain(settings),
-        "results": {name: result_entry(result) for name, result in results.items()},
-        "covariance": {"names": list(results), "matrix": covariance(results)},
-        "data": data,
+        "inputs": as_plain(run.config.settings.spelt_out),
+        "results": {name: result_entry(result) for name, result in run.results.items()},
+        "covariance": {"names": list(run.results), "matrix": covariance(run.results)},
+        "data": {name: comparison.summary() for name, comparison in run.comparisons.items()},
+        "failed": run.failures,
     }
     return json.dumps(document, indent=1, allow_nan=False) + "\n"
 
@@ -61,6 +63,8 @@ def read_results(path: str | os.PathLike[str]) -> dict[str, Result]:
 
 def _results(document: Any) -> dict[str, Result]:
     names, entries = document["covariance"]["names"], document["results"]
+    if not names:
+        return {}
     gvars = gvar.gvar([entries[name]["value"] for name in names], document["covariance"]["matrix"])
     results = {}
     for name, x in zip(names, gvars, strict=True):

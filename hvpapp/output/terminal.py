@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from rich import box
 from rich.console import Console, RenderableType
@@ -18,6 +19,8 @@ from rich.progress import (
     TimeElapsedColumn,
 )
 from rich.table import Table
+
+from hvpapp.output.encoding import printable
 
 _SECONDS_BETWEEN_LINES = 3
 
@@ -36,10 +39,19 @@ def show(*items: RenderableType) -> None:
         out.print(item, soft_wrap=not isinstance(item, Table))
 
 
+class _Table(Table):
+    """Symbols that the terminal lacks are spelt out before the widths of the columns are taken."""
+
+    def add_row(self, *cells: Any, **options: Any) -> None:
+        super().add_row(*map(printable, cells), **options)
+
+
 def plain_table(first: str, *numeric: str) -> Table:
-    table = Table(first, box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True, show_edge=False)
+    table = _Table(
+        printable(first), box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True, show_edge=False
+    )
     for heading in numeric:
-        table.add_column(heading, justify="right")
+        table.add_column(printable(heading), justify="right")
     return table
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from numpy.typing import ArrayLike
 
-from hvpapp.base.arrays import number_array
+from hvpapp.base.arrays import masked_like, number_array, unmasked
 from hvpapp.integrals.fast.table import Table
 
 TABLE_PATH = Path(__file__).with_name("masters.npz")
@@ -40,4 +40,6 @@ def masters(t: ArrayLike) -> Masters:
     >>> print(f"{masters(-2).E1.real:.12f}")
     -8.130361178976
     """
-    return Masters(*_table().checked(number_array(t, "t")))
+    points, mask = unmasked(t)
+    values = _table().checked(number_array(points, "t"))
+    return Masters(*(values if mask is None else (masked_like(row, mask) for row in values)))

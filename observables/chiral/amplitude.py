@@ -1,13 +1,12 @@
 """The amplitude, the form factor and the spectral function order by order, as polynomials in their arguments.
 
-They are written for any ring. `linear.py` runs them once on symbols and splits off the functions of t.
+They are written for any ring. `linear_form.py` runs them once on symbols and splits off the functions of t.
 """
 
 from typing import Any, NamedTuple
 
 Ring = Any
 Orders = tuple[Ring, Ring, Ring]
-ORDERS = ("NLO", "NNLO", "N3LO")
 
 
 class Couplings(NamedTuple):
@@ -85,9 +84,22 @@ def two_pion(c: Couplings, t: Ring, ReB: Ring, ImB: Ring, ReJ1: Ring, ReU: Ring)
     return one, 2 * first, first**2 + (c.xi * t * ImB / 2) ** 2 + 2 * second
 
 
+def phase(c: Couplings, t: Ring, ReB: Ring, ImB: Ring, ImJ1: Ring, ImU: Ring) -> Orders:
+    """The phase of F_V expanded in ξ, which is δ by Watson's theorem."""
+    zero = 0 * t
+    without_loops, with_loops = form_factor(c, t, zero, zero, zero), form_factor(c, t, ImB, ImJ1, ImU)
+    first, second = (with_loops[n] - without_loops[n] for n in (1, 2))
+    return zero, first, second - first * form_factor(c, t, ReB, zero, zero)[1]
+
+
+def four_pion(c: Couplings, t: Ring, cut: Ring) -> Orders:
+    """R_4π, with cut = ρ₄/8π."""
+    return 0 * t, 0 * t, 3 * c.xi**2 * cut
+
+
 def r_ratio(
     c: Couplings, t: Ring, ReB: Ring, ImB: Ring, ReJ1: Ring, ReU: Ring, phase: Ring, cut: Ring
 ) -> Orders:
     """R_2π + R_4π, with phase = β³/4 and cut = ρ₄/8π."""
     nlo, nnlo, n3lo = (phase * term for term in two_pion(c, t, ReB, ImB, ReJ1, ReU))
-    return nlo, nnlo, n3lo + 3 * c.xi**2 * cut
+    return nlo, nnlo, n3lo + four_pion(c, t, cut)[2]

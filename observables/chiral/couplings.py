@@ -1,4 +1,4 @@
-"""The inputs of a model, and the couplings that follow from them."""
+"""The inputs of the chiral expansion, and the couplings that follow from them."""
 
 import math
 from typing import Any, NamedTuple
@@ -11,32 +11,21 @@ from hvpapp.observables.chiral import amplitude, taylor
 from hvpapp.observables.chiral.amplitude import Couplings
 from hvpapp.observables.chiral.linear_form import linear_form
 from hvpapp.observables.constants import LBAR_MASS, PHYSICAL_DECAY_CONSTANT, PHYSICAL_MASS, ZETA3
-from hvpapp.observables.uncertainty.numbers import Number, checked, compatible, mean
+from hvpapp.observables.uncertainty.numbers import Number, compatible, mean
 
 # γᵢ, the scale dependence of lᵢ.
 GAMMAS = {1: 1 / 3, 2: 2 / 3, 4: 2.0, 6: -1 / 3}
-# Pairs of which exactly one is given.
-ALTERNATIVES = (*((f"l{i}", f"lbar{i}") for i in GAMMAS), ("c1", "Pi1"), ("c2", "Pi2"))
-RIVALS = {name: other for pair in ALTERNATIVES for name, other in (pair, pair[::-1])}
-UNITS = {
-    **dict.fromkeys(("mass", "decay_constant", "scale", "lepton_mass", "match_mass"), "GeV"),
-    **dict.fromkeys(("c1", "Pi1"), "GeV^-2"),
-    **dict.fromkeys(("c1m", "c2", "Pi2"), "GeV^-4"),
-}
-_MASS_LIMITS = (1e-9, 1e4)
-_COUPLING_LIMITS = (-1e12, 1e12)
-_OPTIONAL = {"decay_constant", "match_mass", *(name for pair in ALTERNATIVES for name in pair)}
+SCALE_DEPENDENT = (*(f"l{i}" for i in GAMMAS), "rV1", "rV2")
 # Complex-step differentiation: f(x + ih) = f(x) + ih f′(x) to double precision.
 _STEP = 1e-40
 
 
-class Parameters(NamedTuple):
+class ChiralInputs(NamedTuple):
     """Floats or gvars in GeV. lᵢ = 16π² lᵢʳ(μ) and r_Vi = (16π²)² r_Viʳ(μ)."""
 
     mass: Number = None
     decay_constant: Number | None = None  # None: follow the mass at one loop
     scale: Number = None
-    lepton_mass: Number = None
     l1: Number | None = None
     l2: Number | None = None
     l4: Number | None = None
@@ -55,31 +44,19 @@ class Parameters(NamedTuple):
     match_mass: Number | None = None  # None: match at `mass`
 
 
-def checked_parameter(name: str, value: Number | None) -> Number | None:
-    if value is None and name in _OPTIONAL:
-        return None
-    unit = UNITS.get(name, "")
-    return checked(value, name, *(_MASS_LIMITS if unit == "GeV" else _COUPLING_LIMITS), unit)
-
-
-def validated(parameters: Parameters) -> Parameters:
-    for first, second in ALTERNATIVES:
-        if (getattr(parameters, first) is None) == (getattr(parameters, second) is None):
-            raise InputError(f"give either {first} or {second}, and not both")
-    return Parameters(*map(checked_parameter, Parameters._fields, parameters))
-
-
-def uncertain_inputs(parameters: Parameters) -> dict[str, Number]:
+def uncertain_inputs(parameters: ChiralInputs) -> dict[str, Number]:
     return compatible(parameters._asdict())
 
 
-def stepped_couplings(parameters: Parameters, orders: int) -> Array:
+def stepped_couplings(parameters: ChiralInputs, orders: int) -> Array:
     """[coupling, column]: column 0 is central; column j + 1 has an imaginary step in uncertain input j."""
     names = list(uncertain_inputs(parameters))
     central = [0.0 if value is None else mean(value) for value in parameters]
     columns = np.repeat(np.array(central, complex)[:, None], len(names) + 1, axis=1)
-    columns[[Parameters._fields.index(name) for name in names], range(1, len(names) + 1)] += 1j * _STEP
-    p = Parameters(*(None if value is None else row for value, row in zip(parameters, columns, strict=True)))
+    columns[[ChiralInputs._fields.index(name) for name in names], range(1, len(names) + 1)] += 1j * _STEP
+    p = ChiralInputs(
+        *(None if value is None else row for value, row in zip(parameters, columns, strict=True))
+    )
     c1, c2 = _contact_terms(p, orders)
     return _couplings(p, p.mass, c1, c2)
 
@@ -91,7 +68,7 @@ def value_and_gradient(stepped: Array) -> Array:
     return result
 
 
-def _lec(p: Parameters, i: int) -> Any:
+def lec(p: ChiralInputs, i: int) -> Any:
     given = getattr(p, f"l{i}")
     return (
         given
@@ -100,31 +77,38 @@ def _lec(p: Parameters, i: int) -> Any:
     )
 
 
-def _decay_constant(p: Parameters, mass: Any) -> Any:
-    """F = F₀ [1 + M² (l₄ − L)/(16π²F₀²)], with F₀ fixed by the physical point."""
-    if p.decay_constant is not None:
-        return p.decay_constant
+def decay_constant_at(p: ChiralInputs, mass: Any, known_mass: Any, known_decay_constant: Any) -> Any:
+    """F = F₀ [1 + M² (l₄ − L)/(16π²F₀²)], with F₀ fixed by one known point. For gvars or stepped columns."""
 
     def loop(m: Any) -> Any:
-        return m**2 * (_lec(p, 4) - 2 * np.log(m / p.scale)) / (16 * math.pi**2)
+        return m**2 * (lec(p, 4) - 2 * np.log(m / p.scale)) / (16 * math.pi**2)
 
-    discriminant = PHYSICAL_DECAY_CONSTANT**2 - 4 * loop(PHYSICAL_MASS)
-    chiral_limit = (PHYSICAL_DECAY_CONSTANT + np.sqrt(discriminant)) / 2
-    decay_constant = chiral_limit + loop(mass) / chiral_limit
-    if discriminant[0].real <= 0 or decay_constant[0].real <= 0:
-        raise InputError(
-            "the one-loop decay constant is not positive for this mass and l4; give decay_constant a value"
-        )
-    return decay_constant
+    def positive(x: Any) -> Any:
+        if (x[0].real if isinstance(x, np.ndarray) else mean(x)) <= 0:
+            raise InputError(
+                "the one-loop decay constant is not positive for this mass and l4; "
+                "give decay_constant a value"
+            )
+        return x
+
+    discriminant = positive(known_decay_constant**2 - 4 * loop(known_mass))
+    chiral_limit = (known_decay_constant + np.sqrt(discriminant)) / 2
+    return positive(chiral_limit + loop(mass) / chiral_limit)
 
 
-def _couplings(p: Parameters, mass: Any, c1: Any, c2: Any) -> Array:
+def _decay_constant(p: ChiralInputs, mass: Any) -> Any:
+    if p.decay_constant is not None:
+        return p.decay_constant
+    return decay_constant_at(p, mass, PHYSICAL_MASS, PHYSICAL_DECAY_CONSTANT)
+
+
+def _couplings(p: ChiralInputs, mass: Any, c1: Any, c2: Any) -> Array:
     one = np.ones_like(mass)
     return np.array(
         Couplings(
             xi=(mass / (4 * math.pi * _decay_constant(p, mass))) ** 2,
             L=2 * np.log(mass / p.scale),
-            **{f"l{i}": _lec(p, i) for i in GAMMAS},
+            **{f"l{i}": lec(p, i) for i in GAMMAS},
             rV1=p.rV1,
             rV2=p.rV2,
             c1=c1 * mass**2,
@@ -136,7 +120,7 @@ def _couplings(p: Parameters, mass: Any, c1: Any, c2: Any) -> Array:
     )
 
 
-def _contact_terms(p: Parameters, orders: int) -> tuple[Any, Any]:
+def _contact_terms(p: ChiralInputs, orders: int) -> tuple[Any, Any]:
     """c₁ and c₂, given or such that Π₁ and Π₂ take their given values at the order of the model."""
     if p.Pi1 is None and p.Pi2 is None:
         return p.c1, p.c2

@@ -4,20 +4,42 @@ This shares nothing with the three-loop cut, so the sum of the channels tests th
 """
 
 import math
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
+from numpy.polynomial import Chebyshev
 
 from hvpapp.base.arrays import Array
 from hvpapp.observables.kernels.quadrature import gauss_panels
+from hvpapp.observables.kinematics import CHARGE_CHANNELS
 
-CHANNELS = ("pi+pi-2pi0", "2pi+2pi-")
 # It covers the difference from much finer rules at every t.
 RELATIVE_ERROR = 5e-5
+# From this log(t/16) on, the shares of the channels are constant within that error.
+_LAST_SHARE = 15.9
 
 
 def rho4_channel(excess: Array, channel: str) -> Array:
-    return np.array([_channels(x)[CHANNELS.index(channel)] if x > 0 else 0.0 for x in excess.tolist()])
+    return np.array([_channels(x)[CHARGE_CHANNELS.index(channel)] if x > 0 else 0.0 for x in excess.tolist()])
+
+
+def channel_share(excess: Array, channel: str) -> Array:
+    """The share of a channel in ρ₄, interpolated in log(t/16): far cheaper for many points."""
+    position = np.minimum(np.log1p(excess / 16), _LAST_SHARE)
+    mixed = np.empty_like(position)
+    for panel in np.unique(position.astype(int)).tolist():
+        chosen = position.astype(int) == panel
+        mixed[chosen] = _mixed_share(panel)(position[chosen])
+    return mixed if channel == CHARGE_CHANNELS[0] else 1 - mixed
+
+
+@cache
+def _mixed_share(panel: int) -> Chebyshev:
+    def share(positions: Array) -> Array:
+        mixed, charged = np.transpose([_channels(16 * math.expm1(x)) for x in positions])
+        return np.asarray(mixed / (mixed + charged))
+
+    return Chebyshev.interpolate(share, 5, (panel, panel + 1))
 
 
 def _node_counts(excess: float) -> tuple[int, int, int]:

@@ -1,66 +1,130 @@
-"""The LEC-free functions of each linear form at arrays of points, as [function, point]."""
+"""The LEC-free functions of each linear form, as [function, point]."""
 
 import math
-from fractions import Fraction
+from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from hvpapp.base.arrays import Array
-from hvpapp.observables.chiral import amplitude
-from hvpapp.observables.chiral.four_pion_channels import CHANNELS, rho4_channel
+from hvpapp.observables.chiral import amplitude, taylor
+from hvpapp.observables.chiral.four_pion_channels import RELATIVE_ERROR, rho4_channel
 from hvpapp.observables.chiral.four_pion_cut import rho4
 from hvpapp.observables.chiral.linear_form import linear_form
 from hvpapp.observables.chiral.loop_tables import loop_table
+from hvpapp.observables.kernels.quadrature import Estimate, gauss_panels, graded_edges
+from hvpapp.observables.kinematics import CHARGE_CHANNELS, DECAY_FOLDS, TWO_PION_CHANNELS, excess, rapidity
 
-ALL_CHANNELS = ("all", "2pi", "4pi", *CHANNELS)
 
-
-def _loops(names: tuple[str, ...], t: Array) -> dict[str, Array]:
+def loop_functions(names: tuple[str, ...], t: Array) -> dict[str, Array]:
     values = loop_table(*names)(t)
     below_threshold = t.dtype.kind == "f" and t.max(initial=0) <= 4
     return dict(zip(names, np.ascontiguousarray(values.real if below_threshold else values), strict=True))
 
 
-def polarization(t: Array) -> Array:
-    """For Π̂. Real below threshold."""
-    loops = _loops(("B", "PiE", "PiJ0", "PiJ1", "PiJ2"), t)
-    return linear_form(amplitude.pi_bar).functions(t=t, **loops) / (32 * math.pi**2)
+def four_pion_part(above: Array, channel: str) -> Array:
+    """The part of ρ₄ in a channel, at t = 16 + above."""
+    if channel == "2pi":
+        return np.zeros_like(above)
+    return rho4_channel(above, channel) if channel in CHARGE_CHANNELS else rho4(above)
 
 
-def form_factor(t: Array) -> Array:
-    return linear_form(amplitude.form_factor).functions(t=t, **_loops(("B", "J1", "U"), t))
-
-
-def spectral(t: Array, beta2: Array, rho: Array) -> Array:
+def _spectral(t: Array, beta2: Array, rho: Array) -> Array:
     """For R, from β² and ρ₄. Zero for either switches its channel off."""
-    b, j1, u = _loops(("B", "J1", "U"), t).values()
+    b, j1, u = loop_functions(("B", "J1", "U"), t).values()
+    beta3 = beta2 * np.sqrt(beta2)
+    # Im B comes from β, since next to threshold t has too few digits for it.
     return linear_form(amplitude.r_ratio).functions(
         t=t,
         ReB=b.real,
-        ImB=b.imag,
+        ImB=math.pi * beta3 / 3,
         ReJ1=j1.real,
         ReU=u.real,
-        phase=beta2 * np.sqrt(beta2) / 4,
+        phase=beta3 / 4,
         cut=rho / (8 * math.pi),
     )
 
 
-def four_pion_part(excess: Array, channel: str) -> Array:
-    """The part of ρ₄ in a channel, at t = 16 + excess."""
-    if channel == "2pi":
-        return np.zeros_like(excess)
-    return rho4_channel(excess, channel) if channel in CHANNELS else rho4(excess)
+def _spectrum(two_pion_edges: Array, four_pion_edges: Array, count: int, channel: str) -> tuple[Array, Array]:
+    """ω/M, and the functions of R times dω/M. In ω = threshold × cosh y both cuts open smoothly."""
+    y2, w2 = gauss_panels(two_pion_edges, count)
+    y4, w4 = gauss_panels(four_pion_edges, count)
+    energy = np.concatenate([2 * np.cosh(y2), 4 * np.cosh(y4)])
+    weights = np.concatenate([2 * np.sinh(y2) * w2, 4 * np.sinh(y4) * w4])
+    beta2 = np.concatenate([np.tanh(y2) ** 2 * (channel in TWO_PION_CHANNELS), 0 * y4])
+    rho = np.concatenate([0 * y2, four_pion_part(16 * np.sinh(y4) ** 2, channel)])
+    return energy, _spectral(energy**2, beta2, rho) * weights
 
 
-def spectral_at(s: Array, mass: float, channel: str) -> Array:
-    square = mass * mass
-    # With the rounding error of M² restored, the distance to a threshold keeps all its digits.
-    rounding = float(Fraction(mass) ** 2 - Fraction(square))
+@lru_cache(maxsize=64)
+def _exponentials(first: float, end: float, count: int, channel: str) -> tuple[Array, Array]:
+    energy, values = _spectrum(graded_edges(first, end), graded_edges(first / 2, end), count, channel)
+    return energy, values * energy**2 / (12 * math.pi**2)
 
-    def excess(threshold: int) -> Array:
-        above = s - threshold * square
-        return np.where(above > 0, np.maximum(above - threshold * rounding, 0), 0) / square
 
-    two_pion_excess = excess(4)
-    beta2 = two_pion_excess / (4 + two_pion_excess) * (channel in ("all", "2pi"))
-    return spectral(s / square, beta2, four_pion_part(excess(16), channel))
+@dataclass(frozen=True)
+class ChiralFunctions:
+    mass: float
+    channel: str = "all"
+
+    @property
+    def threshold(self) -> float:
+        return (2 if self.channel in TWO_PION_CHANNELS else 4) * self.mass
+
+    @property
+    def relative_error(self) -> float:
+        return RELATIVE_ERROR * (self.channel in CHARGE_CHANNELS)
+
+    def spectral(self, s: Array) -> Array:
+        above = excess(s, self.mass, 4) / self.mass**2
+        beta2 = above / (4 + above) * (self.channel in TWO_PION_CHANNELS)
+        rho = four_pion_part(excess(s, self.mass, 16) / self.mass**2, self.channel)
+        return _spectral(s / self.mass**2, beta2, rho)
+
+    def polarization(self, q2: Array) -> Array:
+        t = q2 / self.mass**2
+        loops = loop_functions(("B", "PiE", "PiJ0", "PiJ1", "PiJ2"), t)
+        return linear_form(amplitude.pi_bar).functions(t=t, **loops) / (32 * math.pi**2)
+
+    def form_factor(self, q2: Array) -> Array:
+        t = q2 / self.mass**2
+        return linear_form(amplitude.form_factor).functions(t=t, **loop_functions(("B", "J1", "U"), t))
+
+    def modulus(self, q2: Array) -> Array:
+        t = q2 / self.mass**2
+        b, j1, u = loop_functions(("B", "J1", "U"), t).values()
+        return linear_form(amplitude.two_pion).functions(
+            t=t, ReB=b.real, ImB=b.imag, ReJ1=j1.real, ReU=u.real
+        )
+
+    def phase(self, s: Array) -> Array:
+        t, above = s / self.mass**2, excess(s, self.mass, 4) / self.mass**2
+        beta = np.sqrt(above / (4 + above))
+        b, u = loop_functions(("B", "U"), t).values()
+        return linear_form(amplitude.phase).functions(
+            t=t, ReB=b.real, ImB=math.pi * beta**3 / 3, ImJ1=-math.pi * beta, ImU=u.imag * (above > 0)
+        )
+
+    def moment(self, n: int) -> Estimate:
+        return taylor.moment(self.mass, n)
+
+    def form_factor_slope(self) -> Estimate:
+        return Estimate.rounded(taylor.form_factor_slope(self.mass))
+
+    def spacelike(self, q2: Array, count: int) -> Array:
+        return self.polarization(-q2)
+
+    def spectrum(self, lowest: float, highest: float, count: int) -> tuple[Array, Array]:
+        two, four = (
+            graded_edges(1, rapidity(highest, threshold), rapidity(lowest, threshold))
+            for threshold in (2 * self.mass, 4 * self.mass)
+        )
+        energy, values = _spectrum(two, four, count, self.channel)
+        return energy * self.mass, values * self.mass
+
+    def exponentials(self, earliest: float, latest: float, count: int) -> tuple[Array, Array]:
+        # Rounded outwards, so that neighbouring masses share the nodes and the functions on them.
+        first = 2.0 ** math.floor(math.log2(1 / math.sqrt(latest * self.mass)))
+        end = math.ceil(2 * rapidity(2 + DECAY_FOLDS / (earliest * self.mass), 2)) / 2
+        energy, values = _exponentials(min(first, 1), end, count, self.channel)
+        return energy * self.mass, values * self.mass**3

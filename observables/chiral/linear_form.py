@@ -1,4 +1,4 @@
-"""Split a formula of `amplitude` into Σₖ (polynomial in the couplings)ₖ × (LEC-free function of t)ₖ.
+"""Split a formula of the chiral expansion into Σₖ (polynomial in the couplings)ₖ × (LEC-free function of t)ₖ.
 
 Every observable is linear in the functions, so these are integrated once, whatever the LECs are.
 """

@@ -5,9 +5,10 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from hvpapp.base.arrays import number_array
+from hvpapp.base.arrays import masked_like, number_array
 from hvpapp.base.errors import InputError
 from hvpapp.integrals.fast.table import Table
 from hvpapp.observables.chiral import amplitude
@@ -34,6 +35,10 @@ def pi_bar_parts(t: ArrayLike, L: ArrayLike) -> PiBarParts:
     >>> print(f"{pi_bar_parts(17, -3.5).E:.9f}")
     59.808338795+62.972335954j
     """
+    if np.ma.isMaskedArray(t) or np.ma.isMaskedArray(L):
+        parts = pi_bar_parts(np.ma.filled(t, 0), np.ma.filled(L, 0))
+        mask = np.ma.getmaskarray(np.ma.asarray(t)) | np.ma.getmaskarray(np.ma.asarray(L))
+        return PiBarParts(*(masked_like(np.asarray(part)[~mask], np.asarray(mask)) for part in parts))
     points, log = number_array(t, "t"), number_array(L, "L", real=True)
     e, j0, j1, j2 = loop_table("PiE", "PiJ0", "PiJ1", "PiJ2").checked(points)
     try:

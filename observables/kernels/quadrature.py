@@ -1,6 +1,6 @@
 """Gauss–Legendre panels in double precision, with an error from comparing successive rules."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cache
 from typing import NamedTuple
 
@@ -11,13 +11,13 @@ from hvpapp.base.errors import InputError
 from hvpapp.integrals.fast.masters import RELATIVE_ERROR
 
 _NODES_PER_PANEL = (11, 15, 22, 32, 48)
-_TOLERANCE = 1e-11
+TOLERANCE = 1e-11
 # Below this, doubles lose digits to underflow.
 _TINY = 1e-290
 
 
 class Estimate(NamedTuple):
-    """One value and one absolute error for each LEC-free function."""
+    """One value and one absolute error for each function of a source."""
 
     values: Array
     errors: Array
@@ -27,32 +27,52 @@ class Estimate(NamedTuple):
         return cls(values, RELATIVE_ERROR * np.abs(values))
 
 
+class Sum(NamedTuple):
+    """The sums of one rule, and those of the moduli of their terms."""
+
+    values: Array
+    sizes: Array
+
+    @classmethod
+    def of(cls, functions: Array, weights: Array) -> "Sum":
+        """[function, node] @ [node, …]."""
+        return cls(functions @ weights, np.abs(functions) @ np.abs(weights))
+
+
 @cache
-def _rule(count: int) -> tuple[Array, Array]:
+def gauss_rule(count: int) -> tuple[Array, Array]:
     return np.polynomial.legendre.leggauss(count)
 
 
 def gauss_panels(edges: Array, count: int) -> tuple[Array, Array]:
     """Nodes and weights of `count` points between each two edges."""
-    x, w = _rule(count)
+    x, w = gauss_rule(count)
     half = np.diff(edges)[:, None] / 2
     return (edges[:-1, None] + half * (1 + x)).ravel(), (half * w).ravel()
 
 
-def graded_edges(first: float, end: float) -> Array:
-    """Edges from 0 to `end`: the widths double from `first` until they reach 1."""
-    edges = [0.0]
+def graded_edges(first: float, end: float, start: float = 0.0) -> Array:
+    """Edges from `start` to `end`: the widths double from `first` until they reach 1."""
+    edges = [start]
     while edges[-1] < end:
         edges.append(edges[-1] + min(max(edges[-1], first), 1.0))
-    return np.minimum(edges, end)
+    return np.minimum(edges, max(start, end))
 
 
-def integrate(rule: Callable[[int], tuple[Array, Array]], tolerance: float = _TOLERANCE) -> Estimate:
-    """Σ functions · weights, for `rule(nodes per panel)` = ([function, node], positive weights [node, …])."""
+def edges_around(start: float, end: float, poles: Iterable[complex]) -> Array:
+    """Edges from `start` to `end`, with no panel much longer than its distance from the nearest pole."""
+    edges, places = [start], list(poles)
+    while (x := edges[-1]) < end:
+        ahead = (abs(x - pole) * (0.5 if pole.real > x else 1.0) for pole in places)
+        edges.append(min(x + max(min(ahead), 1e-14 * x), end))
+    return np.array(edges)
+
+
+def integrate(rule: Callable[[int], Sum], tolerance: float = TOLERANCE) -> Estimate:
+    """Apply `rule` with more and more nodes a panel, until two agree."""
     previous = None
     for count in _NODES_PER_PANEL:
-        functions, weights = rule(count)
-        values, sizes = functions @ weights, np.abs(functions) @ weights
+        values, sizes = rule(count)
         if (
             previous is not None
             and ((change := np.abs(values - previous)) <= tolerance * sizes + _TINY).all()

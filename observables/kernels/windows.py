@@ -1,42 +1,64 @@
 """Euclidean windows of a_μ: ∫dx₀ Θ(x₀) w(x₀) G(x₀) over x₀ > t_min, with times in fm."""
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from types import MappingProxyType
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from hvpapp.base.arrays import Array
-from hvpapp.base.errors import InputError
+from hvpapp.base.arrays import Array, chunks
+from hvpapp.base.errors import InputError, one_of
 from hvpapp.observables.constants import HBAR_C
-from hvpapp.observables.kernels.a_mu import correlator_rule
+from hvpapp.observables.kernels.own_weight import OwnWeight
 from hvpapp.observables.kernels.qed import time_kernel
-from hvpapp.observables.kernels.quadrature import Estimate, gauss_panels, integrate
+from hvpapp.observables.kernels.quadrature import gauss_panels
 from hvpapp.observables.uncertainty.numbers import Number, checked, mean
+from hvpapp.observables.uncertainty.points import Points
+from hvpapp.observables.uncertainty.transport import Portable
 
 MIN_TIME, MAX_TIME = 1e-6, 1e4
+DEFAULT_T_MIN = 0.1
+# After this many decay times, even x₀⁴ G is below 1e-16 of its integral.
+DECAY_TIMES = 50
 
 
 @dataclass(frozen=True)
-class Window:
+class Window(Portable):
     """Θ = [tanh((x₀ − t0)/delta) − tanh((x₀ − t1)/delta)]/2. `None` means no edge on that side."""
 
     t0: Number | None = None
     t1: Number | None = None
     delta: Number = 0.15
-    t_min: Number = 0.1
+    t_min: Number = DEFAULT_T_MIN
 
     def __post_init__(self) -> None:
-        for name, lowest in (("t0", 0), ("t1", MIN_TIME), ("delta", MIN_TIME), ("t_min", 0)):
+        for name, lowest in (("t0", 0), ("t1", MIN_TIME), ("delta", 0), ("t_min", 0)):
             if getattr(self, name) is not None or name in ("delta", "t_min"):
                 object.__setattr__(self, name, checked(getattr(self, name), name, lowest, MAX_TIME, "fm"))
-        if 0 < mean(self.t_min) < MIN_TIME:
-            raise InputError(f"t_min must be 0 or at least {MIN_TIME:g} fm")
+        for name in ("delta", "t_min"):
+            if 0 < mean(getattr(self, name)) < MIN_TIME:
+                raise InputError(f"{name} must be 0 or at least {MIN_TIME:g} fm")
         if self.t0 is not None and self.t1 is not None and mean(self.t1) <= mean(self.t0):
             raise InputError(
                 f"t1 = {mean(self.t1):g} fm must be above t0 = {mean(self.t0):g} fm; swap or mend them"
             )
+        if self.is_sharp and self.t1 is not None and mean(self.t1) <= mean(self.t_min):
+            raise InputError(f"this sharp window is empty: it ends before t_min = {mean(self.t_min):g} fm")
+
+    @property
+    def is_sharp(self) -> bool:
+        return mean(self.delta) == 0
+
+    @property
+    def start(self) -> float:
+        """Where the integral begins."""
+        return max(mean(self.t_min), mean(self.t0) if self.is_sharp and self.t0 is not None else 0)
+
+    def changed(self, edges: Mapping[str, Number | None]) -> "Window":
+        return Window(**vars(self) | {one_of(key, "window edge", vars(self)): x for key, x in edges.items()})
 
 
 STANDARD_WINDOWS = MappingProxyType(
@@ -44,53 +66,83 @@ STANDARD_WINDOWS = MappingProxyType(
 )
 
 
-def weight(x0: Array, lepton_mass: float, t0: float | None, t1: float | None, delta: float) -> Array:
-    """Θ w/ħc, so that its product with G is in fm⁻¹. Θ is a product of steps, exact also in its far tails."""
-    log_theta = np.zeros_like(x0)
-    if t0 is not None:
-        log_theta -= np.logaddexp(0, 2 * (t0 - x0) / delta)
-    if t1 is not None:
-        log_theta -= np.logaddexp(0, 2 * (x0 - t1) / delta)
-    overlap = 1 if t0 is None or t1 is None else -math.expm1(2 * (t0 - t1) / delta)
-    with np.errstate(under="ignore"):
-        return np.asarray(overlap * np.exp(log_theta) * time_kernel(x0 / HBAR_C, lepton_mass) / HBAR_C)
+def checked_times(x0: ArrayLike, lowest: float = MIN_TIME) -> Points:
+    points = Points.of(x0, "x0", real=True)
+    if points.values.size and not lowest <= points.values.min() <= points.values.max() <= MAX_TIME:
+        reason = "; the correlator diverges at x0 = 0" * (lowest > 0)
+        raise InputError(f"x0 must lie between {lowest:g} and {MAX_TIME:g} fm{reason}")
+    return points
+
+
+def step(x0: Array, edge: float) -> Array:
+    """1/2 on the edge itself, also if rounding has moved a lattice point off it."""
+    return np.where(np.abs(x0 - edge) <= 1e-12 * edge, 0.5, x0 > edge)
+
+
+@dataclass(frozen=True)
+class WindowRule:
+    """A window without errors, times the user's own weight if there is one."""
+
+    lepton_mass: float
+    window: Window
+    own: OwnWeight | None = None
+
+    @classmethod
+    def of(cls, lepton_mass: float, own: OwnWeight | None = None, **edges: float | None) -> "WindowRule":
+        return cls(lepton_mass, Window(**edges), own)
+
+    def weight(self, x0: Array) -> Array:
+        """Θ w/ħc, so that its product with G is in fm⁻¹. It knows nothing of t_min."""
+        kernel, positive = np.zeros_like(x0), np.flatnonzero(x0 > 0)
+        for part in chunks(positive.size, 1024):
+            at = x0[positive[part]]
+            kernel[positive[part]] = time_kernel(at / HBAR_C, self.lepton_mass) * (
+                self.own(at) if self.own else 1
+            )
+        with np.errstate(under="ignore"):
+            return np.asarray(self._theta(x0) * kernel / HBAR_C)
+
+    def _theta(self, x0: Array) -> Array:
+        """A product of steps, exact also in its far tails."""
+        t0, t1, delta = self.window.t0, self.window.t1, self.window.delta
+        if delta == 0:
+            return np.ones_like(x0) * (1 if t0 is None else step(x0, t0)) - (
+                0 if t1 is None else step(x0, t1)
+            )
+        log_theta = np.zeros_like(x0)
+        if t0 is not None:
+            log_theta -= np.logaddexp(0, 2 * (t0 - x0) / delta)
+        if t1 is not None:
+            log_theta -= np.logaddexp(0, 2 * (x0 - t1) / delta)
+        overlap = 1 if t0 is None or t1 is None else -math.expm1(2 * (t0 - t1) / delta)
+        return np.asarray(overlap * np.exp(log_theta))
+
+    def nodes(self, decay: float, count: int, cut: float | None = None) -> tuple[Array, Array]:
+        return _nodes(self, decay, count, cut)
 
 
 @lru_cache(maxsize=256)
-def _time_rule(
-    decay: float,
-    lepton_mass: float,
-    t0: float | None,
-    t1: float | None,
-    delta: float,
-    t_min: float,
-    count: int,
-) -> tuple[Array, Array]:
-    """Panels that are narrow at the edges and at t_min, for a G that falls at least as e^(−x₀/decay)."""
-    finest = min(1.5 * delta, 2 * decay)
+def _nodes(rule: WindowRule, decay: float, count: int, cut: float | None) -> tuple[Array, Array]:
+    window = rule.window
+    finest = min(1.5 * window.delta or math.inf, 2 * decay)
     # At one loop the integrand vanishes like x₀, so this start leaves out less than 1e-15.
-    start = t_min or 1e-8 * min(finest, HBAR_C / lepton_mass)
-    end = max(start, t0 or 0) + 50 * decay
-    if t1 is not None:
-        end = min(end, max(start, t1) + 25 * delta)
-    features = [edge for edge in (start, t0, t1) if edge is not None]
-    edges = [start]
+    start = window.start or 1e-8 * min(finest, HBAR_C / rule.lepton_mass)
+    end = max(start, window.t0 or 0) + DECAY_TIMES * decay
+    if rule.own:
+        end = max(end, rule.own.reach(start, decay) + DECAY_TIMES * decay)
+    if window.t1 is not None:
+        end = min(end, max(start, window.t1) + 25 * window.delta)
+    edges = time_edges(start, end, [edge for edge in (window.t0, window.t1) if edge is not None], finest, cut)
+    x0, weights = gauss_panels(rule.own.resolved(edges, decay) if rule.own else edges, count)
+    return x0, weights * rule.weight(x0)
+
+
+def time_edges(
+    start: float, end: float, features: Sequence[float], finest: float, cut: float | None = None
+) -> Array:
+    """Panels that are narrow at the start and at the features, and of which one ends at `cut`."""
+    cuts = [cut] if cut is not None and start < cut < end else []
+    edges, places = [start], [start, *features, *cuts]
     while (x := edges[-1]) < end:
-        edges.append(x + min(x, max(finest, min(abs(x - edge) for edge in features) / 2)))
-    x0, weights = gauss_panels(np.array(edges), count)
-    return x0, weights * weight(x0, lepton_mass, t0, t1, delta)
-
-
-@lru_cache(maxsize=1024)
-def window(
-    mass: float, lepton_mass: float, t0: float | None, t1: float | None, delta: float, t_min: float
-) -> Estimate:
-    # Rounded up to a power of two, so that neighbouring masses share the kernel.
-    decay = 2.0 ** math.ceil(math.log2(HBAR_C / (2 * mass)))
-
-    def rule(count: int) -> tuple[Array, Array]:
-        x0, weights = _time_rule(decay, lepton_mass, t0, t1, delta, t_min, count)
-        values, exponentials = correlator_rule(mass, x0, count)
-        return values, exponentials @ weights
-
-    return integrate(rule)
+        edges.append(min(x + min(x, max(finest, min(abs(x - place) for place in places) / 2)), end))
+    return np.union1d(edges, cuts)

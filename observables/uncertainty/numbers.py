@@ -3,7 +3,8 @@
 import math
 import numbers
 from collections.abc import Mapping, Sequence
-from typing import Any
+from itertools import combinations
+from typing import Any, TypeVar
 
 import gvar
 import numpy as np
@@ -12,6 +13,7 @@ from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError, brief
 
 Number = Any
+Key = TypeVar("Key")
 
 
 def is_uncertain(value: Number) -> bool:
@@ -44,7 +46,7 @@ def checked(value: Number, name: str, lowest: float, highest: float, unit: str =
     return value if is_uncertain(value) else float(value)
 
 
-def compatible(inputs: Mapping[str, Number]) -> dict[str, Number]:
+def compatible(inputs: Mapping[Key, Number]) -> dict[Key, Number]:
     """The gvars among the inputs.
 
     A fitter takes derivatives with gvars of zero error and a covariance of its own, which cannot be mixed
@@ -52,12 +54,17 @@ def compatible(inputs: Mapping[str, Number]) -> dict[str, Number]:
     """
     gvars = {name: x for name, x in inputs.items() if is_uncertain(x)}
     if len({id(x.cov) for x in gvars.values()}) > 1:
-        gvars = {name: x for name, x in gvars.items() if x.cov is not gvar.gvar.cov and x.var == 0}
+        gvars = {name: x for name, x in gvars.items() if is_derivative(x)}
         if len({id(x.cov) for x in gvars.values()}) != 1:
             raise InputError(
                 "the inputs mix gvars from before and after gvar.switch_gvar(); load the model again"
             )
     return gvars
+
+
+def is_derivative(value: Number) -> bool:
+    """Whether a fitter made this gvar to take a derivative."""
+    return is_uncertain(value) and value.cov is not gvar.gvar.cov and value.var == 0
 
 
 def with_gradients(values: Array, gradients: Array, inputs: Sequence[Number]) -> Array:
@@ -67,30 +74,54 @@ def with_gradients(values: Array, gradients: Array, inputs: Sequence[Number]) ->
     """
     if not inputs:
         return values
+    # Not by gvar.wsum_gvar, whose time grows with the number of gvars in the whole process.
     shifts = np.array([x - x.mean for x in inputs], dtype=object)
+    result: Array = gradients.astype(object) @ shifts + values
     # gvar.sdev fails on long arrays that have no derivative at all, so each keeps one that is zero.
-    anchor = shifts[0] - shifts[0]
-    rows = zip(np.ascontiguousarray(gradients), values.tolist(), strict=True)
-    return np.array(
-        [(gvar.wsum_gvar(row, shifts) if row.any() else anchor) + x for row, x in rows], dtype=object
-    )
+    constant = ~gradients.any(axis=1)
+    result[constant] = shifts[0] - shifts[0] + values[constant]
+    return result
 
 
 def covariance_of(values: Any) -> Array:
     """Of a sequence of gvars, floats or both."""
+    if not len(values):
+        return np.zeros((0, 0))
     return np.asarray(gvar.evalcov(np.asarray(values) + gvar.gvar(0.0, 0.0)))
+
+
+def correlation_of(gvars: Sequence[Number]) -> Array:
+    """Of a few gvars. Unlike gvar.evalcorr, it takes the same time however many others exist."""
+    units = [x / (x.sdev or 1) for x in gvars]
+    matrix = np.eye(len(units))
+    for i, j in combinations(range(len(units)), 2):
+        # A small admixture, since gvar hides the sign of a negative variance.
+        small = units[j] / 1024
+        matrix[i, j] = matrix[j, i] = 256 * ((units[i] + small).var - (units[i] - small).var)
+    return matrix
 
 
 def check_positive(gvars: Mapping[str, Number]) -> None:
     """gvar itself accepts a covariance that is not positive."""
     if len(gvars) < 2:
         return
-    covariance = gvar.evalcov(list(gvars.values()))
-    sdevs = np.sqrt(np.abs(covariance.diagonal()))
-    sdevs[sdevs == 0] = 1
-    if (lowest := np.linalg.eigvalsh(covariance / np.outer(sdevs, sdevs))[0]) < -1e-9:
-        names = [name for name, row in zip(gvars, covariance, strict=True) if np.count_nonzero(row) > 1]
+    correlation = correlation_of(list(gvars.values()))
+    if not (lowest := np.linalg.eigvalsh(np.nan_to_num(correlation, nan=2))[0]) >= -1e-9:
+        names = [name for name, row in zip(gvars, correlation, strict=True) if np.count_nonzero(row) > 1]
         raise InputError(
             f"the covariance of {', '.join(names)} is not positive (eigenvalue {lowest:.2g}); "
             "check the signs and sizes of the correlations"
         )
+
+
+def with_error(value: float, error: float) -> str:
+    """19.9(7.8) or 0.273(33): two digits of the error. One too small for eight digits shows as (0)."""
+    if error <= 5e-10 * abs(value):
+        figures, _, power = f"{value:.8g}".partition("e")
+        return f"{figures}(0)" + (f"e{int(power)}" if power else "")
+    exponent = math.floor(math.log10(max(abs(value), error)))
+    if not -3 <= exponent <= 5:
+        return f"{with_error(value / 10.0**exponent, error / 10.0**exponent)}e{exponent}"
+    decimals = max(1 - int(f"{error:.1e}".partition("e")[2]), 0)
+    shown = f"{error:.{decimals}f}"
+    return f"{value:.{decimals}f}({shown if float(shown) >= 1 else shown.lstrip('0.')})"

@@ -1,9 +1,11 @@
-"""Join the couplings with the LEC-free functions, and carry the errors of the inputs through.
+"""Carry the errors of the inputs through a quantity of the form Σₖ coefficientₖ × functionₖ.
 
-Derivatives by the couplings are exact. Those of the functions, by the masses and cutoffs, are differences.
+The coefficients bring their derivatives along. Those of the functions, by masses, cutoffs and points, are
+differences.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -11,132 +13,151 @@ import numpy as np
 
 from hvpapp.base.arrays import Array, chunks
 from hvpapp.base.errors import InputError
-from hvpapp.observables.chiral.amplitude import ORDERS, Orders, form_factor
-from hvpapp.observables.chiral.couplings import (
-    Parameters,
-    stepped_couplings,
-    uncertain_inputs,
-    value_and_gradient,
-)
-from hvpapp.observables.chiral.linear_form import linear_form
 from hvpapp.observables.kernels.quadrature import Estimate
+from hvpapp.observables.uncertainty.containers import ComplexGVar
+from hvpapp.observables.uncertainty.linearised import Caveat, Linearised, Slope
 from hvpapp.observables.uncertainty.numbers import Number, compatible, is_uncertain, mean, with_gradients
-from hvpapp.observables.uncertainty.result import Result, judge
-
-Formula = Callable[..., Orders]
+from hvpapp.observables.uncertainty.points import Points
 
 _RELATIVE_STEP = 1e-6
-# Below this, variances underflow.
-_SMALLEST = 1e-145
+# Within this many standard deviations of a threshold, the slope says little about the error.
+_NEAR_EDGE = 2
 
 
-class ComplexGVar(NamedTuple):
-    """Correlated gvars for both parts, since a gvar cannot be complex."""
+class Coefficients(NamedTuple):
+    """`array` is [term, function, column]: column 0 holds the values, and the others the slopes by `inputs`."""
 
-    real: Any
-    imag: Any
-
-
-def _slope(function: Callable[[float], Array], x: float) -> Array:
-    step = _RELATIVE_STEP * x or _RELATIVE_STEP
-    return np.asarray((function(x + step) - function(x - step)) / (2 * step))
+    terms: Sequence[str]
+    inputs: Mapping[str, Number]
+    array: Array
 
 
-class Propagator:
-    def __init__(self, parameters: Parameters, orders: int, factor: float) -> None:
-        self._mass = mean(parameters.mass)
-        self._inputs = uncertain_inputs(parameters)
-        self._couplings = stepped_couplings(parameters, orders)
-        self._factor = factor
-        self._cache: dict[Formula, Array] = {}
+def central_values(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: x.mean if is_uncertain(x) else x for name, x in arguments.items()}
 
-    def _coefficients(self, formula: Formula) -> Array:
-        """[order, function, value and derivatives]."""
-        if formula not in self._cache:
-            # The normalisation belongs to the current correlator, not to the pion's form factor.
-            factor = 1 if formula is form_factor else self._factor
-            stepped = linear_form(formula).coefficients(self._couplings)
-            self._cache[formula] = value_and_gradient(stepped) * factor
-        return self._cache[formula]
 
-    def pointwise(
-        self,
-        formula: Formula,
-        functions: Callable[[Array, float], Array],
-        points: Array,
-        *,
-        orders: int,
-        errors: bool,
-        is_complex: bool = False,
-    ) -> Any:
-        """The sum of the first orders at each point; `functions(points, mass)` are the LEC-free ones."""
-        coefficients = self._coefficients(formula)[:orders].sum(axis=0).T
-        coefficients = coefficients if errors else coefficients[:1]
-        flat = points.reshape(-1)
-        rows = np.empty((len(coefficients), flat.size), complex if is_complex else float)
-        for part in chunks(flat.size):
-            block = coefficients @ functions(flat[part], self._mass)
-            if errors and "mass" in self._inputs:
-                slope = coefficients[0] @ _slope(partial(functions, flat[part]), self._mass)
-                block = block.astype(slope.dtype, copy=False)
-                block[1 + list(self._inputs).index("mass")] += slope
-            rows[:, part] = block if is_complex else block.real
-        if not errors:
-            return rows[0].reshape(points.shape)[()]
+def _sides(function: Callable[[float], Any], x: float, step: float) -> dict[float, Any]:
+    """The function a step to either side, as far as it exists there."""
+    values = {}
+    for shift in (step, -step):
+        with suppress(InputError):
+            values[shift] = function(x + shift)
+    return values
 
-        def gvars(part: Array) -> Any:
-            return with_gradients(part[0], part[1:].T, list(self._inputs.values())).reshape(points.shape)[()]
 
-        return ComplexGVar(gvars(rows.real), gvars(rows.imag)) if is_complex else gvars(rows)
+def _slope(function: Callable[[float], Any], x: float) -> Any:
+    step = _RELATIVE_STEP * abs(x) or _RELATIVE_STEP
+    sides = _sides(function, x, step)
+    if len(sides) == 2:
+        return (sides[step] - sides[-step]) / (2 * step)
+    shift = next(iter(sides), step)
+    return (function(x + shift) - function(x)) / shift
 
-    def result(
-        self,
-        formula: Formula,
-        estimate: Callable[..., Estimate],
-        arguments: Mapping[str, Number | None],
-        *,
-        orders: int,
-        unit: str = "",
-        energy: float = 0,
-        contact: str | None = None,
-    ) -> Result:
-        """One observable; `estimate` takes the central values of the arguments, in their order."""
-        central = {name: None if value is None else mean(value) for name, value in arguments.items()}
-        values, errors = estimate(*central.values())
-        if not np.isfinite(values).all():
-            raise InputError("the result is beyond the range of double precision for these inputs")
-        coefficients = self._coefficients(formula)[:orders]
-        by_order = values @ coefficients
-        terms = by_order[:, 0].tolist()
 
-        inputs = dict(self._inputs)
-        gradient = dict(zip(inputs, by_order[:, 1:].sum(axis=0).tolist(), strict=True))
+def _widest_secant(function: Callable[[float], float], x: Number) -> float:
+    secants = [(y - function(x.mean)) / shift for shift, y in _sides(function, x.mean, x.sdev).items()]
+    return float(max((_slope(function, x.mean), *secants), key=abs))
 
-        def moved(name: str, x: float) -> Array:
-            return estimate(*(central | {name: x}).values()).values
 
-        for name, value in arguments.items():
-            if is_uncertain(value):
-                slope = _slope(partial(moved, name), mean(value))
-                gradient[name] = gradient.get(name, 0.0) + float((coefficients[..., 0] @ slope).sum())
-                inputs[name] = value
+def linearise(
+    coefficients: Coefficients,
+    estimate: Callable[..., Estimate],
+    arguments: Mapping[str, Any],
+    *,
+    edges: Mapping[str, Sequence[float]] | None = None,
+    closed: bool = False,
+) -> Linearised:
+    """`estimate` takes the central arguments by name.
 
-        total, inputs = sum(terms), compatible(inputs)
-        slopes = np.array([[gradient[name] for name in inputs]])
-        (uncertain,) = with_gradients(np.array([total]), slopes, list(inputs.values())).tolist()
-        error = uncertain.sdev if inputs else 0.0
-        if not np.isfinite([total, error]).all() or 0 < abs(total) < _SMALLEST:
-            raise InputError(
-                "the result or its variance is beyond the range of double precision for these inputs"
-            )
-        verdict = judge(terms, mass=self._mass, energy=energy, contact=contact)
-        return Result(
-            value=total,
-            unit=unit,
-            orders=dict(zip(ORDERS, terms, strict=False)),
-            error=error,
-            budget={name: abs(gradient[name]) * value.sdev for name, value in inputs.items()},
-            numerical_error=float((np.abs(coefficients[..., 0]) @ errors).sum()),
-            gvar=uncertain,
-            **verdict._asdict(),
+    `edges` are those of their values at which it has a kink.
+    """
+    central = central_values(arguments)
+    values, errors = estimate(**central)
+    if not np.isfinite(values).all():
+        raise InputError("the result is beyond the range of double precision for these inputs")
+    if not (closed or values.any()):
+        raise InputError(
+            "the result is not zero, but so small that it is beyond the range of double precision"
         )
+    by_term, summed = values @ coefficients.array, coefficients.array[..., 0].sum(axis=0)
+    inputs = dict(coefficients.inputs)
+    slopes = dict(zip(inputs, by_term[:, 1:].sum(axis=0).tolist(), strict=True))
+
+    def moved(name: str, x: float) -> float:
+        return float(summed @ estimate(**central | {name: x}).values)
+
+    caveats = []
+    for name, x in arguments.items():
+        if not is_uncertain(x):
+            continue
+        if any(abs(x.mean - edge) < _NEAR_EDGE * x.sdev for edge in (edges or {}).get(name, ())):
+            slope = _widest_secant(partial(moved, name), x)
+            text = (
+                f"{name} is within its error of a threshold, so its error is the larger of two unequal sides"
+            )
+            caveats.append(Caveat(text))
+        else:
+            slope = _slope(partial(moved, name), x.mean)
+        inputs[name], slopes[name] = x, slopes.get(name, 0.0) + slope
+    return Linearised(
+        terms=dict(zip(coefficients.terms, by_term[:, 0].tolist(), strict=True)),
+        slopes=tuple(Slope(name, x, slopes[name]) for name, x in inputs.items()),
+        numerical_error=float((np.abs(coefficients.array[..., 0]) @ errors).sum()),
+        caveats=tuple(caveats),
+        closed=closed,
+    )
+
+
+def pointwise(
+    coefficients: Coefficients,
+    functions: Callable[..., Array],
+    arguments: Mapping[str, Any],
+    points: Points,
+    *,
+    errors: bool,
+    is_complex: bool = False,
+) -> Any:
+    """The sum of the terms at each point. `functions(x, **arguments)` gives [function, point].
+
+    Without `errors`, it may leave out the last functions if their coefficients have no central value.
+    """
+    weights, central, x = coefficients.array.sum(axis=0).T, central_values(arguments), points.values
+
+    def value(at: Array, **changes: float) -> Array:
+        rows = functions(at, **central | changes)
+        return np.asarray(weights[0, : len(rows)] @ rows)
+
+    def moved(at: Array, name: str, to: float) -> Array:
+        return value(at, **{name: to})
+
+    uncertain = {name: a for name, a in arguments.items() if is_uncertain(a)}
+    inputs = [*coefficients.inputs.values(), *uncertain.values()] if errors else []
+    rows = np.empty(
+        (1 + len(inputs) + (errors and points.has_gvars), x.size), complex if is_complex else float
+    )
+    for part in chunks(x.size):
+        if errors:
+            block = [*weights @ functions(x[part], **central)]
+            block += [_slope(partial(moved, x[part], name), mean(a)) for name, a in uncertain.items()]
+            if points.has_gvars:
+                step = _RELATIVE_STEP * np.where(x[part] == 0, 1e-2, np.abs(x[part]))
+                block.append((value(x[part] + step) - value(x[part] - step)) / (2 * step))
+        else:
+            block = [value(x[part])]
+        for row, new in zip(rows, block, strict=True):
+            row[part] = new if is_complex else new.real
+    if not errors:
+        return points.shaped(rows[0])
+
+    usable = compatible(dict(enumerate([*inputs, *points.gvars.values()])))
+    columns = [k for k in usable if k < len(inputs)]
+
+    def gvars(part: Array) -> Any:
+        result = with_gradients(part[0], part[1:][columns].T, [inputs[k] for k in columns])
+        for k, (index, at) in enumerate(points.gvars.items(), start=len(inputs)):
+            if k in usable:
+                result = result.astype(object, copy=False)
+                result[index] = result[index] + part[-1, index] * (at - at.mean)
+        return points.shaped(result)
+
+    return ComplexGVar(gvars(rows.real), gvars(rows.imag)) if is_complex else gvars(rows)

@@ -2,8 +2,11 @@
 
 import csv
 import json
+import os
 import resource
 import signal
+import subprocess
+import sys
 
 import gvar
 import mpmath
@@ -22,7 +25,7 @@ def snapshot(folder):
 
 def test_the_main_job_and_its_rerun(cli, tmp_path):
     done = cli("run", "physical")
-    assert "19.9(7.8)" in done.stdout
+    assert "19.9(8.0)" in done.stdout
     assert all(
         words in done.stdout for words in ("Predictions", "estimated contact terms", "Outside the range")
     )
@@ -46,7 +49,7 @@ def test_the_main_job_and_its_rerun(cli, tmp_path):
     assert not (out / "plots").exists()
 
 
-@pytest.mark.parametrize("name", ["charged", "matched", "heavy", "paper"])
+@pytest.mark.parametrize("name", ["charged", "matched", "heavy", "paper", "resummed", "ee"])
 def test_bundled_configs(cli, tmp_path, name):
     cli("init", name)
     cli("run", f"{name}.yaml", "--no-plots", "--out", "o")
@@ -82,12 +85,12 @@ def test_failed_runs_leave_earlier_results_whole(cli, tmp_path):
         "earlier results are unchanged"
         in cli("run", "heavy", "--no-plots", code=2, preexec_fn=small_disk).stderr
     )
-    assert "windows.W: a window diverges" in cli("run", "--set", "windows.W.t_min=0fm", code=2).stderr
+    assert "windows.W.t_min: " in cli("run", "--set", "windows.W.t_min=-1fm", code=2).stderr
     assert snapshot(tmp_path) == before
 
 
 def test_amu(cli):
-    assert "49(11)" in cli("amu", "charged", "--sqrt-s-max", "500 MeV").stdout
+    assert "49(17)" in cli("amu", "charged", "--sqrt-s-max", "500 MeV").stdout
     for option, expected in (
         (("--q2-max", "0.1GeV²"), OBSERVABLES["a_mu_spacelike"]["0.1"]),
         (("--window", "LD"), OBSERVABLES["windows"]["LD"]["a_mu"]),
@@ -180,6 +183,10 @@ def test_check_exit_code(monkeypatch, residual, code):
         ("amu --sqrt-s-max inf", "diverges"),
         ("amu --q2-max 0.1", "--q2-max: missing unit"),
         ("amu --q2-max 0.1GeV^2 --window W", "only one"),
+        ("amu --t0 1", "--t0: missing unit"),
+        ("amu --t0 2fm --channel 4pi", "needs a range of energy"),
+        ("amu --sqrt-s-min 0.6GeV --sqrt-s-max 0.5GeV", "must lie below"),
+        ("amu resummed --set mass=500MeV", "the ρ is bound"),
         ("integrals x", "cannot read"),
         ("integrals 1e13", "beyond 1e12"),
         ("integrals 1 --digits 100000", "1 to 1000"),
@@ -195,3 +202,95 @@ def test_bad_input_gets_one_line(cli, tmp_path, words, cause):
     done = cli(*words.split(), code=2)
     assert cause in done.stderr
     assert (done.stderr.count("\n"), done.stdout, list(tmp_path.iterdir())) == (1, "", [])
+
+
+def test_one_result_that_fails_does_not_cost_the_others(cli, tmp_path):
+    changes = "--set", "windows.W.t_min=0fm", "--set", "windows.far.t0=400fm"
+    done = cli("run", *changes, "--no-plots", code=2)
+    first, second = done.stderr.splitlines()
+    assert ("windows.W: a window diverges" in first, "windows.far: " in second) == (True, True)
+    assert "19.9(8.0)" in done.stdout
+    assert hvpapp.read_results(tmp_path / "results")["window.tail"].status == "prediction"
+    assert list(json.loads((tmp_path / "results/results.json").read_text())["failed"]) == [
+        "window.W",
+        "window.far",
+    ]
+
+
+def test_a_scan_goes_on_past_a_point_that_fails(cli):
+    done = cli("scan", "resummed", "mass", "300MeV", "500MeV", "--steps", "3", "--only", "window.W", code=2)
+    assert (done.stdout.count(" M\n"), done.stdout.count("failed")) == (2, 1)
+    assert "at pion.mass [GeV] = 0.5: the ρ is bound" in done.stderr
+
+
+def test_a_scan_takes_a_correlation(cli):
+    assert (
+        "No result" in cli("scan", "correlations.l1.l2", "-0.5", "0.5", "--steps", "2", "--no-plots").stdout
+    )
+
+
+def test_a_mass_whose_threshold_is_at_a_cutoff(cli, tmp_path):
+    cli("run", "--set", "pion.mass=200(2)MeV", "--no-plots")
+    assert hvpapp.read_results(tmp_path / "results")["a_mu.threshold"].error > 0
+
+
+def test_every_printed_number_has_an_error(cli):
+    assert "-0.2070(50)*" in cli("run", "matched", "--no-plots").stdout
+    assert "(35)* C" in cli("scan", "l6", "-2", "-1.9", "--steps", "2", "--only", "Pi2", "--no-plots").stdout
+
+
+def test_the_papers_config_predicts_nothing(cli, tmp_path):
+    assert "Predictions" not in cli("run", "paper", "--no-plots").stdout
+    assert hvpapp.read_results(tmp_path / "results")["Pi4"].status == "loops"
+
+
+def test_amu_by_edges_channel_and_range(cli, model):
+    for words, expected in (
+        ("--t0 1.5fm --t1 1.9fm", model.window("W2")),
+        ("--window tail --delta 0", model.window(t0=2.8, delta=0)),
+        ("--sqrt-s-max 0.6GeV --channel 4pi", model.a_mu(sqrt_s_max=0.6, channel="4pi")),
+        ("--sqrt-s-min 0.3GeV --sqrt-s-max 0.4GeV", model.a_mu(sqrt_s_min=0.3, sqrt_s_max=0.4)),
+        ("resummed", model.a_mu(order="resummed")),
+    ):
+        printed = json.loads(cli("amu", *words.split(), "--json").stdout)
+        assert printed["value"] == pytest.approx(expected.value, rel=1e-12, abs=0)
+        assert (printed["status"], printed["total_error"] is None) == (
+            expected.status,
+            expected.total is None,
+        )
+
+
+def test_a_backend_from_jupyter_is_harmless(cli, tmp_path):
+    cli("plot", "bubbles", env={"MPLBACKEND": "no-such-backend"})
+    for backend in ("no-such-backend", "module://no_such_module"):
+        code = "import hvpapp; print(hvpapp.plot('bubbles').has_data())"
+        done = subprocess.run(
+            [sys.executable, "-c", code],
+            env=os.environ | {"MPLBACKEND": backend},
+            capture_output=True,
+            text=True,
+        )
+        assert (done.stdout, "InputWarning" in done.stderr) == ("True\n", True)
+
+
+@pytest.mark.skipif((os.cpu_count() or 1) < 2, reason="needs two workers")
+def test_a_worker_that_dies_ends_the_command():
+    code = "import os; from hvpapp.commands.workers import in_parallel; in_parallel('', os._exit, [1, 1], 2)"
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=60)
+    assert (done.returncode, done.stderr.startswith("error: a worker process died")) == (1, True)
+
+
+@pytest.mark.parametrize("code_page", ["cp1252", "cp437", "ascii"])
+def test_symbols_are_spelt_out_where_they_are_lacking(cli, code_page):
+    options = {"env": {"PYTHONIOENCODING": code_page}, "encoding": code_page}
+    assert "uncut a_mu diverges" in cli("amu", code=2, **options).stderr
+    printed = cli("run", "resummed", "--no-plots", **options).stdout
+    assert ("model of the rho" in printed, "?" in printed, "\\u" in printed) == (True, False, False)
+
+
+def test_latex(cli, tmp_path):
+    cli("run", "--latex", "--no-plots", "--set", "windows={a_50%: {t0: 2.8 fm}, W: }")
+    text = (tmp_path / "results/results.tex").read_text()
+    assert r"$a_\mu$ (a 50\%) & $10^{-10}$ & $19.9(8.0)$ & $9.539$ & $6.278$ & $4.108$ &  \\" in text
+    assert "outside the range of the theory" in text
+    assert (text.isascii(), text.count("$") % 2, text.count("{") - text.count("}")) == (True, 0, 0)

@@ -7,7 +7,6 @@ import yaml
 import hvpapp
 from hvpapp.config.bundled import BUNDLED
 from hvpapp.config.loading import open_config
-from hvpapp.config.resolving import resolved_yaml
 
 CLEAN = """pion:
   mass: 139.57 MeV
@@ -61,13 +60,13 @@ def test_defaults_fill_in_and_sets_replace(opened):
         assert opened("").settings == open_config("physical").settings
     settings = opened(CLEAN).settings
     assert list(settings.windows) == ["Far"]
-    assert (settings.windows["Far"].delta.mean, settings.lecs.l4.mean) == (0.15, 0.92)
-    assert opened("windows: {W2: }").settings.windows["W2"].t1.mean == 1.9
+    assert (settings.windows["Far"]["delta"].mean, settings.inputs["l4"].mean) == (0.15, 0.92)
+    assert opened("windows: {W2: }").settings.windows["W2"]["t1"].mean == 1.9
 
 
 def test_anchors_and_merges(opened):
     windows = opened("windows:\n  a: &w {t0: 2 fm, delta: 0.2 fm}\n  b: {<<: *w, t0: 3 fm}").settings.windows
-    assert (windows["b"].t0.mean, windows["b"].delta.mean) == (3, 0.2)
+    assert (windows["b"]["t0"].mean, windows["b"]["delta"].mean) == (3, 0.2)
 
 
 def test_match_at_either_level(opened):
@@ -99,6 +98,9 @@ def test_match_at_either_level(opened):
         ("correlations:\n  l1: {mass: 0.5}", "line 2: .*mass is not an input with an error"),
         ("contact:\n  c1: 0.1 GeV^-2\n  match: {Pi1: 0.1 GeV^-2}", r"line 2: contact\.c1: .*keep one"),
         ("a_mu:\n  x: {q2_max: 1 GeV^2, sqrt_s_max: 1 GeV}", "line 2: a_mu.x: both"),
+        ("a_mu:\n  x: {sqrt_s_min: 1 GeV, sqrt_s_max: 0.5 GeV}", "line 2: a_mu.x.sqrt_s_min: must lie below"),
+        ("rho:\n  width: 150 MeV\n  coupling: 6", "line 3: rho.coupling: both"),
+        ("order: resummed\npion: {mass: 500 MeV}", "the ρ is bound"),
         ("order: N4LO", "line 1: order: .*NLO, NNLO, N3LO"),
         ("format: 2", "reads format 1"),
         ("moments: 1000000", "0 to 100"),
@@ -141,7 +143,9 @@ def test_python_refuses_the_same(config, message):
     ("text", "message"),
     [
         ("pion: {decay_constant: 130.4 MeV}", "divide by √2"),
-        ("pion: {mass: 135 GeV}", "check the unit"),
+        ("pion: {mass: 135 GeV, decay_constant: 93 MeV}", "check the unit"),
+        ("pion: {mass: 220 MeV}", "decay constant keeps its physical value"),
+        ("normalisation: light-connected\nmatch: {Pi1: 0.1 GeV^-2}", "10/9 as if it were isovector"),
         ("lecs: {l6: 16}", "write lbar6"),
         ("lecs: {l1: -4.1e-3}", "multiply by 157.9"),
         ("lecs: {rV2: 1.6(5)e-4}", "multiply by 24937"),
@@ -175,6 +179,7 @@ def test_overrides(opened):
     config = opened(
         CLEAN,
         "PION.Mass=0.2 GeV",
+        "decay_constant=chiral",
         "lbar6=16(1)",
         "windows.far.t1=4fm",
         "Pi1=0.1/GeV²",
@@ -183,7 +188,7 @@ def test_overrides(opened):
     assert config.model.inputs["mass"] == 0.2
     assert {"lbar6", "Pi1", "c2"} <= config.model.inputs.keys()
     assert not {"l6", "c1"} & config.model.inputs.keys()
-    assert (config.settings.windows["Far"].t0.mean, config.settings.windows["Far"].t1.mean) == (3, 4)
+    assert (config.settings.windows["Far"]["t0"].mean, config.settings.windows["Far"]["t1"].mean) == (3, 4)
     assert list(config.settings.a_mu) == ["x"]
     assert "Pi1" not in open_config("matched", ["c1=0.06 GeV^-2", "c2=0.1 GeV^-4"]).model.inputs
     for assignments in (["l6"], ["l7=1"], ["l6=-2", "lbar6=16"], ["order.x=1"], ["pion.mass="]):
@@ -195,5 +200,35 @@ def test_overrides(opened):
 @pytest.mark.parametrize("name", BUNDLED)
 def test_resolved_configs_read_back_exactly(opened, name):
     settings = open_config(name).settings
-    assert opened(resolved_yaml(settings)).settings == settings
-    assert open_config(yaml.safe_load(resolved_yaml(settings))).settings == settings
+    assert opened(settings.as_yaml()).settings == settings
+    assert open_config(yaml.safe_load(settings.as_yaml())).settings == settings
+
+
+def test_replace_warns_as_load_does(model):
+    for changes, message in (
+        ({"decay_constant": 0.1304}, "divide by √2"),
+        ({"l6": 16}, "write lbar6"),
+        ({"mass": 0.22}, "keeps its physical value"),
+        ({"Pi1": 0.1, "normalisation": "light-connected"}, "10/9"),
+    ):
+        with pytest.warns(hvpapp.InputWarning, match=message):
+            changed = model.replace(**changes)
+        # Once is enough.
+        changed.replace(rV1=-4)
+
+
+def test_a_decay_constant_that_was_chosen_gets_no_warning(model):
+    for heavy in (
+        model.replace(mass=0.22, decay_constant=0.0922),
+        hvpapp.load({"pion": {"mass": "220 MeV", "decay_constant": "92.2 MeV"}}),
+        open_config("physical", ["mass=220MeV", "decay_constant=92.2MeV"]).model,
+    ):
+        assert heavy.replace(mass=0.23).inputs["decay_constant"] == 0.0922
+
+
+def test_inputs_of_the_rho_go_by_their_names():
+    inputs = open_config(
+        "resummed", ["rho_coupling=5.95", "rho.mass=780MeV", "omega_mixing=0.002"]
+    ).model.inputs
+    assert (inputs["rho_coupling"], inputs["rho_mass"], inputs["omega_mixing"]) == (5.95, 0.78, 0.002)
+    assert ("rho_width" in inputs, inputs["mass"]) == (False, 0.1349768)

@@ -8,8 +8,9 @@ import pytest
 from matplotlib import pyplot, rcParams
 
 import hvpapp
+from hvpapp.analysis.run import Run
+from hvpapp.config.figure_names import FIGURE_NAMES, MODEL_FIGURES
 from hvpapp.config.loading import open_config
-from hvpapp.figures import FIGURE_NAMES, MODEL_FIGURES
 from hvpapp.figures.catalogue import render
 from tests.support import relative
 
@@ -40,7 +41,7 @@ def test_draws_on_the_axes_given(model):
 
 def test_budget_of_a_model_with_windows_of_its_own():
     ax = hvpapp.plot("budget", hvpapp.load({"windows": {"far": {"t0": "3 fm"}}}))
-    assert "window.tail" in [label.get_text() for label in ax.get_yticklabels()]
+    assert r"$a_\mu$ (tail)" in [label.get_text() for label in ax.get_yticklabels()]
 
 
 def test_no_line_runs_through_a_pole():
@@ -52,7 +53,7 @@ def test_no_line_runs_through_a_pole():
 
 
 def test_files_and_the_terms_of_pi_j():
-    files = render(["pi_j"], open_config("physical"))
+    files = render(["pi_j"], Run(open_config("physical")))
     assert (files["pi_j.png"][:4], files["pi_j.pdf"][:4]) == (b"\x89PNG", b"%PDF")
     table = columns(files["pi_j.csv"])
     far = np.abs(table["t"] - 2) > 3
@@ -65,8 +66,12 @@ def test_files_and_the_terms_of_pi_j():
 
 @pytest.mark.parametrize(
     "changes",
-    [["order=NLO", "windows={}", "a_mu={}", "moments=0"], ["mass=600MeV", "lepton=tau", "grid.points=2"]],
+    [
+        ["order=NLO", "windows={}", "a_mu={}", "moments=0"],
+        ["mass=600MeV", "decay_constant=110MeV", "lepton=tau", "grid.points=2"],
+    ],
 )
 def test_unusual_configs_still_draw(changes):
     names = [name for name in MODEL_FIGURES if name != "data"]
-    assert len(render(names, open_config("physical", changes))) == 3 * len(names)
+    run = Run(open_config("physical", changes))
+    assert (len(render(names, run)), run.failures) == (3 * len(names), {})

@@ -16,13 +16,15 @@ FORMAT_1 = TESTS / "fixtures/format1"
 def test_a_results_file_of_format_1_opens_whole():
     stored = json.loads((FORMAT_1 / "results.json").read_text())["results"]
     results = hvpapp.read_results(FORMAT_1)
-    assert json.loads(json.dumps({name: result_entry(result) for name, result in results.items()})) == stored
+    read = json.loads(json.dumps({name: result_entry(result) for name, result in results.items()}))
+    assert {name: {key: read[name][key] for key in entry} for name, entry in stored.items()} == stored
     assert results["window.tail"].gvar.sdev == pytest.approx(stored["window.tail"]["error"], rel=1e-12, abs=0)
 
 
+@pytest.mark.filterwarnings("ignore:.*10/9")
 @pytest.mark.parametrize("name", ["written.yaml", "config.yaml"])
 def test_a_config_of_format_1_gives_the_same_results(name):
-    stored, results = hvpapp.read_results(FORMAT_1), compute_results(open_config(FORMAT_1 / name))
+    stored, results = hvpapp.read_results(FORMAT_1), compute_results(open_config(FORMAT_1 / name), {})
     assert results.keys() >= stored.keys()
     for key, old in stored.items():
         assert results[key].orders == pytest.approx(old.orders, rel=1e-10, abs=1e-10 * abs(old.value))

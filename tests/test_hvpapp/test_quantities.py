@@ -114,7 +114,7 @@ def test_printing(value, error, text):
 def test_the_callers_decimal_precision_does_not_round_inputs():
     program = (
         "import decimal; decimal.getcontext().prec = 2;"
-        "from hvpapp.quantities import read_quantity;"
+        "from hvpapp.config.quantities import read_quantity;"
         "print(read_quantity('139.57 ± 1.25 MeV', 'GeV'), read_quantity('1/GeV', 'fm'))"
     )
     printed = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout

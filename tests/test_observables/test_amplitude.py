@@ -14,7 +14,19 @@ from hvpapp.integrals.point import Point
 from hvpapp.integrals.precise import precise_formulas
 from hvpapp.observables.chiral import loop_tables as parts
 from hvpapp.observables.chiral import loops
-from tests.support import MASTERS, OBSERVABLES, ORDERS, as_complex, gap, point_id, relative, scattered_points
+from tests.support import (
+    MASTERS,
+    OBSERVABLES,
+    ORDERS,
+    as_complex,
+    gap,
+    point_id,
+    relative,
+    scattered_points,
+    unusual_inputs,
+)
+
+pytestmark = unusual_inputs
 
 PARTS = {"E": "PiE", "J": "PiJ", "zeta": "PiZeta"}
 lecs = st.fixed_dictionaries({name: st.floats(-5, 5) for name in ("l1", "l2", "l4", "l6", "rV1", "rV2")})

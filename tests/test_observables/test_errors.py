@@ -8,7 +8,9 @@ import numpy as np
 import pytest
 
 import hvpapp
-from tests.support import relative
+from tests.support import relative, unusual_inputs
+
+pytestmark = unusual_inputs
 
 RESULTS = {
     "moment": lambda m: m.moment(2),
@@ -61,7 +63,7 @@ def test_budget_against_differences(uncertain, kind):
 )
 def test_covariance_of_functions(uncertain, name, x):
     gvars = getattr(uncertain, name)(x, errors=True)
-    columns = np.array([shift for _, shift in shifts(uncertain, lambda m: getattr(m, name)(x))])
+    columns = np.array([shift for _, shift in shifts(uncertain, lambda m: getattr(m, name)(x, errors=False))])
     if np.iscomplexobj(columns):
         gvars, columns = np.concatenate([gvars.real, gvars.imag]), np.hstack([columns.real, columns.imag])
     np.testing.assert_allclose(gvar.evalcov(gvars), columns.T @ columns, rtol=1e-5)

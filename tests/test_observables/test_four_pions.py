@@ -10,10 +10,13 @@ from hvpapp.integrals.point import Point
 from hvpapp.integrals.precise import precise_formulas
 from hvpapp.observables.chiral import four_pion_channels, four_pion_cut
 from hvpapp.observables.chiral.four_pion_build import interval_coefficients
-from hvpapp.observables.chiral.four_pion_channels import CHANNELS, rho4_channel
+from hvpapp.observables.chiral.four_pion_channels import rho4_channel
 from hvpapp.observables.chiral.four_pion_cut import rho4
 from hvpapp.observables.chiral.precise import unitarity_excess
-from tests.support import MASTERS, relative
+from hvpapp.observables.kinematics import CHARGE_CHANNELS
+from tests.support import MASTERS, relative, unusual_inputs
+
+pytestmark = unusual_inputs
 
 
 def solver_rho4(t):
@@ -63,9 +66,11 @@ def test_model_keeps_its_accuracy_at_threshold(model):
 
 def test_channels_add_up_to_the_three_loop_cut():
     excess = np.geomspace(1e-6, 1e12, 25)
-    total = sum(rho4_channel(excess, channel) for channel in CHANNELS)
+    total = sum(rho4_channel(excess, channel) for channel in CHARGE_CHANNELS)
     assert relative(total, rho4(excess)) < four_pion_channels.RELATIVE_ERROR < 1e-4
-    assert [rho4_channel(np.array([14.0]), c)[0] for c in CHANNELS] == pytest.approx([0.111, 0.434], rel=3e-3)
+    assert [rho4_channel(np.array([14.0]), c)[0] for c in CHARGE_CHANNELS] == pytest.approx(
+        [0.111, 0.434], rel=3e-3
+    )
 
 
 @pytest.mark.parametrize("excess", [12.0, 65.0, 1200.0, 1e9])
@@ -79,7 +84,7 @@ def test_each_channel_is_within_its_stated_error(excess, monkeypatch):
 
 def test_a_mu_by_channel(model):
     whole, two, four, *charges = (
-        model.a_mu(sqrt_s_max=1.0, channel=c) for c in ("all", "2pi", "4pi", *CHANNELS)
+        model.a_mu(sqrt_s_max=1.0, channel=c) for c in ("all", "2pi", "4pi", *CHARGE_CHANNELS)
     )
     assert relative(two.value + four.value, whole.value) < 1e-13
     assert (

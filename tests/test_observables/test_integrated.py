@@ -3,6 +3,7 @@
 import math
 
 import g2tools
+import gvar
 import mpmath
 import numpy as np
 import pytest
@@ -13,9 +14,10 @@ from scipy.integrate import quad
 import hvpapp
 from hvpapp.observables.constants import ALPHA, HBAR_C
 from hvpapp.observables.kernels import qed as kernels
-from hvpapp.observables.kernels import quadrature, windows
-from hvpapp.observables.uncertainty.result import judge
-from tests.support import OBSERVABLES, relative
+from hvpapp.observables.kernels import quadrature
+from tests.support import OBSERVABLES, relative, unusual_inputs
+
+pytestmark = unusual_inputs
 
 REFERENCE = {
     "moments": lambda model, key, _: model.moment(int(key[2:])),
@@ -117,7 +119,7 @@ def test_windows_against_adaptive_quadrature(model, mass, lepton, edges):
     changed, (t0, t1, delta, t_min) = model.replace(mass=mass, lepton_mass=lepton), edges
 
     def integrand(x0):
-        return windows.weight(np.array([x0]), lepton, t0, t1, delta)[0] * changed.correlator(x0)
+        return changed.window_weight(x0, t0=t0, t1=t1, delta=delta, t_min=t_min) * changed.correlator(x0)
 
     breaks = [x + k * delta for x in (t0, t1, t_min) if x for k in (-9, 0, 9) if t_min < x + k * delta < 60]
     expected = quad(integrand, t_min, 60, points=breaks, epsabs=0, epsrel=1e-11, limit=300)[0]
@@ -149,10 +151,19 @@ def test_one_loop_correlator_over_all_distances(model):
         ("a_mu", {"sqrt_s_max": 1e9}, "must lie between"),
         ("a_mu", {"q2_max": 1, "channel": "4pi"}, "timelike"),
         ("window", {"t0": 2, "t1": 1}, "must be above t0"),
-        ("window", {"delta": 0}, "must be positive"),
+        ("window", {"delta": -1}, "must lie between"),
         ("window", {"name": "W3"}, "unknown window"),
         ("window", {"tmin": 1}, "did you mean 't_min'"),
         ("window", {"t0": 400}, "range of double precision"),
+        ("window", {"t0": 2000}, "not zero, but so small"),
+        ("window", {"t1": 0.05, "delta": 0}, "empty"),
+        ("window", {"weight": 1}, "must be a function"),
+        ("window", {"weight": lambda x: 0 * x}, "zero at every time"),
+        ("window", {"weight": lambda x: np.exp(1.1 * x)}, "grows too fast"),
+        ("window", {"weight": lambda x: np.log(1 - x)}, "finite"),
+        ("window", {"weight": lambda x: np.sin(1e5 * x)}, "too many"),
+        ("a_mu", {"sqrt_s_min": 0.5, "sqrt_s_max": 0.4}, "must lie below"),
+        ("a_mu", {"sqrt_s_min": 0.5}, "diverges"),
         ("moment", {"n": 0}, "1 to 100"),
         ("correlator", {"x0": [1, 0]}, "diverges at x0 = 0"),
         ("r_ratio", {"s": 1j}, "real number"),
@@ -165,16 +176,105 @@ def test_refusals(model, method, arguments, cause):
         getattr(model, method)(**arguments)
 
 
-def test_truncation_error_and_status(model):
-    tail = model.window("tail")
-    assert (tail.status, tail.warnings) == ("prediction", ())
-    assert tail.truncation_error == pytest.approx(7.77e-10, rel=1e-3)
-    assert judge([4, -2, 1], mass=0.1, energy=0, contact=None).truncation_error == 1
-    diverging = model.window("W2")
-    assert (diverging.status, diverging.truncation_error) == ("beyond", None)
-    assert "does not converge" in diverging.warnings[0]
-    assert [model.moment(n).status for n in (1, 2, 3)] == ["contact", "contact", "prediction"]
-    assert model.a_mu(q2_max=0.1).status == "contact"
-    assert model.a_mu(sqrt_s_max=0.63).status == "beyond"
-    assert model.window("W", order="NLO").status == "leading"
-    assert model.a_mu(sqrt_s_max=0.2).value == 0
+@given(st.floats(0.28, 0.9), st.floats(0.01, 0.5))
+@settings(max_examples=10)
+def test_energy_ranges_add_up(model, split, rest):
+    for order in ("N3LO", "resummed"):
+        low, whole = (model.a_mu(sqrt_s_max=cut, order=order) for cut in (split, split + rest))
+        high = model.a_mu(sqrt_s_min=split, sqrt_s_max=split + rest, order=order)
+        assert (whole - low - high).status == "zero"
+        assert high.numerical_error < 1e-9 * high.value
+
+
+@pytest.mark.parametrize("excess", [1e-3, 1e-6, 1e-9, 1e-12])
+def test_a_cutoff_just_above_threshold(model, excess):
+    cut = 2 * model.inputs["mass"] * (1 + excess)
+    near, further = (model.a_mu(sqrt_s_max=x) for x in (cut, 2 * model.inputs["mass"] * (1 + 4 * excess)))
+    assert abs(further.value / near.value / 32 - 1) < 10 * excess + near.numerical_error / near.value
+
+
+def test_sharp_windows(model):
+    sharp = model.window("W2", delta=0)
+    expected = quad(lambda x: model.window_weight(x) * model.correlator(x), 1.5, 1.9, epsabs=0, epsrel=1e-12)[
+        0
+    ]
+    assert relative(sharp.value, expected) < 1e-11
+    assert relative(model.window("W2", delta=1e-5).value, sharp.value) < 1e-8
+    assert model.window("W2", delta=0, t_min=0).value == sharp.value
+
+
+@pytest.mark.parametrize(
+    ("weight", "edges"),
+    [
+        (lambda x: (1 + np.tanh((x - 2.8) / 0.15)) / 2, {"t0": 2.8}),
+        (lambda x: (1 + math.tanh((x - 2.8) / 0.15)) / 2, {"t0": 2.8}),
+        (lambda x: (x > 1.5) & (x < 1.9), {"t0": 1.5, "t1": 1.9, "delta": 0}),
+        (lambda x: 1 if 3.01 < x < 3.05 else 0, {"t0": 3.01, "t1": 3.05, "delta": 0}),
+        (lambda x: x > 60, {"t0": 60, "delta": 0}),
+        (lambda x: 1, {}),
+    ],
+)
+def test_a_users_own_weight(model, weight, edges):
+    own, built_in = model.window(weight=weight), model.window(**edges)
+    assert abs(own.value - built_in.value) < own.numerical_error + built_in.numerical_error < 1e-9 * own.value
+    assert own.budget == pytest.approx(built_in.budget, rel=1e-9, abs=0)
+
+
+def test_a_weight_that_changes_is_not_remembered(model):
+    state = [1.0]
+
+    def weight(x0):
+        return state[0] * (x0 > 3)
+
+    first = model.window(weight=weight).value
+    state[0] = 2.0
+    assert relative(model.window(weight=weight).value, 2 * first) < 1e-12
+
+
+def lattice_correlator(model, spacing, length):
+    return np.append(0, model.correlator(spacing * np.arange(1, length), "NLO")) * (spacing / HBAR_C) ** 3
+
+
+def test_lattice_windows_tend_to_the_integral(model):
+    g = lattice_correlator(model, 0.05, 500)
+    assert (
+        relative(
+            model.lattice_window(g, 0.05, "W2", periodic=False),
+            model.window("W2", order="NLO", t_min=0).value,
+        )
+        < 1e-8
+    )
+    sharp = model.lattice_window(g, 0.05, periodic=False, t0=1.5, t1=1.9, delta=0)
+    assert relative(sharp, model.window("W2", order="NLO", delta=0).value) < 1e-4
+    periodic = np.concatenate([g, g[-2:0:-1]])
+    assert (
+        relative(model.lattice_window(periodic, 0.05, "LD"), model.lattice_window(g, 0.05, "LD", False))
+        < 1e-14
+    )
+
+
+def test_lattice_windows_against_g2tools(model):
+    half = lattice_correlator(model, 0.1, 200)
+    means = np.concatenate([half, half[-2:0:-1]])
+    g, spacing = gvar.gvar(means, 0.01 * means), gvar.gvar(0.1, 0.001)
+    theirs = g2tools.a_mu(
+        g2tools.fourier_vacpol(g, ainv=HBAR_C / spacing, periodic=True, filter=g2tools.TanhWin(0.4, 1.0)),
+        alpha=ALPHA,
+        mmu=model.inputs["lepton_mass"],
+    )
+    ours = model.lattice_window(g, spacing, "W")
+    assert relative(ours.mean, theirs.mean) < 1e-6
+    assert (ours - theirs).sdev < 1e-4 * ours.sdev
+
+
+@pytest.mark.parametrize(
+    ("g", "spacing", "cause"),
+    [
+        ([[1, 2], [3, 4]], 0.1, "shape"),
+        ([1, 2, 3], -0.1, "spacing must be positive"),
+        (np.ma.masked_less([3, 1, 3], 2), 0.1, "masked"),
+    ],
+)
+def test_lattice_window_refuses(model, g, spacing, cause):
+    with pytest.raises(hvpapp.InputError, match=cause):
+        model.lattice_window(g, spacing)

@@ -1,0 +1,92 @@
+"""The results as a function of one key of the config."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from hvpapp.analysis.results import compute_results
+from hvpapp.base.errors import InputError, brief, noting, suggestion
+from hvpapp.config.loading import Config
+from hvpapp.config.overrides import key_path, override
+from hvpapp.config.quantities import Quantity
+from hvpapp.config.schema import as_tree, value_at
+from hvpapp.config.yaml_reader import KeyPath, Origin
+from hvpapp.observables.uncertainty.result import Result
+
+_ORIGIN = Origin("scan")
+# A result is `None` at a point where it cannot be computed.
+Series = dict[str, list[Result | None]]
+
+
+@dataclass(frozen=True)
+class Scan:
+    base: Config
+    path: KeyPath
+    unit: str
+    values: list[float]
+    points: list[dict[str, Result]] = field(default_factory=list)
+    failures: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def label(self) -> str:
+        return ".".join(self.path) + f" [{self.unit}]" * bool(self.unit)
+
+    def names(self) -> list[str]:
+        return list(dict.fromkeys(name for point in self.points for name in point))
+
+    def series(self, only: Sequence[str]) -> Series:
+        """Of the results named, or else of those that move."""
+        every = {name: [point.get(name) for point in self.points] for name in self.names()}
+        return {
+            name: results for name, results in every.items() if (name in only if only else _moves(results))
+        }
+
+
+def _moves(series: list[Result | None]) -> bool:
+    results = [result for result in series if result is not None]
+    return bool(np.ptp([x.value for x in results]) > 2 * max(x.numerical_error for x in results))
+
+
+def _as_quantity(value: object) -> Quantity | None:
+    return Quantity(value) if isinstance(value, float) else value if isinstance(value, Quantity) else None
+
+
+def _paths(base: Config, key: str) -> Iterator[KeyPath]:
+    yield key_path(as_tree(base.settings.spelt_out), key)
+
+
+def scan(
+    base: Config, key: str, ends: Sequence[str], steps: int, only: Sequence[str], advance: Callable[[], None]
+) -> Scan:
+    paths = list(_paths(base, key))
+    settings = [override(base.settings, [(paths[0], end)], _ORIGIN)[0].spelt_out for end in ends]
+    path = key_path(as_tree(settings[0]), ".".join(paths[0])) if "." in key else paths[0]
+    start, stop = (_as_quantity(value_at(each, path)) for each in settings)
+    if start is None or stop is None or not math.isfinite(stop.mean - start.mean):
+        raise InputError(
+            f"cannot scan {key}; choose a numeric input or cutoff, such as pion.mass, and finite ends"
+        )
+    if start.mean == stop.mean or start.unit != stop.unit:
+        raise InputError("FROM and TO must be different values, and both or neither in lattice units")
+
+    # The input keeps its error along the scan, unless FROM brings one.
+    before = _as_quantity(value_at(base.settings.spelt_out, path))
+    sdev = start.sdev or (before.sdev if before and before.unit == start.unit else 0.0)
+    done = Scan(base, path, start.unit, np.linspace(start.mean, stop.mean, steps).tolist())
+    for value in done.values:
+        place, failures, results = f"at {done.label} = {value:g}: ", dict[str, str](), {}
+        with noting(failures, "all"):
+            point = base.changed([(each, replace(start, mean=value, sdev=sdev)) for each in paths], _ORIGIN)
+            results = compute_results(point, failures)
+        if results and (unknown := [name for name in only if name not in results and name not in failures]):
+            raise InputError(
+                f"--only: there is no result {brief(unknown[0])}; {suggestion(unknown[0], results)}"
+            )
+        done.points.append(results)
+        done.failures.update(
+            {place + name: place + cause.removeprefix("scan: ") for name, cause in failures.items()}
+        )
+        advance()
+    return done

@@ -1,0 +1,83 @@
+"""Change single keys of a config, as `--set`, `scan` and `fit` do."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from hvpapp.base.errors import InputError, brief, suggestion
+from hvpapp.base.text_files import plain_spaces
+from hvpapp.config.resolving import Resolved, resolve
+from hvpapp.config.schema import INPUT_AT, INPUT_NAMES, INPUT_PATHS, Settings, as_tree
+from hvpapp.config.yaml_reader import KeyPath, Origin, fold, parse_yaml
+from hvpapp.observables.inputs import RIVALS
+
+_INPUT_AT_FOLDED = {tuple(map(fold, path)): name for path, name in INPUT_AT.items()}
+
+
+def assignment(text: str) -> tuple[str, Any]:
+    key, sign, value = plain_spaces(text).partition("=")
+    if not sign or not key.strip():
+        raise InputError(f"--set needs KEY=VALUE, such as pion.mass=139.57MeV, not {brief(text)}")
+    value = value.strip()
+    return key.strip(), parse_yaml(value, f"--set {key}")[0] if value[:1] in ("{", "[") else value or None
+
+
+def key_path(tree: Mapping[str, Any], key: str) -> KeyPath:
+    """A dotted key as it is spelt in `tree`. An input may go by its name: `l6` is `lecs.l6`."""
+    parts = [part.strip() for part in key.split(".")]
+    if len(parts) == 1 and fold(key) in INPUT_NAMES:
+        return INPUT_PATHS[INPUT_NAMES[fold(key)]]
+    if fold(parts[0]) == "match":
+        parts.insert(0, "contact")
+    if len(parts) == 1 and fold(key) not in Settings.spellings():
+        choices = [*Settings.model_fields, *map(".".join, INPUT_AT), *INPUT_PATHS]
+        raise InputError(f"unknown key {brief(key)}; {suggestion(key, choices)}")
+    parts[0] = Settings.spellings().get(fold(parts[0]), parts[0])
+    section: Any = tree
+    for n, part in enumerate(parts):
+        known = section if isinstance(section, dict) else {}
+        if part not in known:
+            parts[n] = next((name for name in known if fold(name) == fold(part)), part)
+        section = known.get(parts[n])
+    return tuple(parts)
+
+
+def inputs_in(value: Any, path: KeyPath = ()) -> set[str]:
+    """The names of the inputs that a value at this place sets."""
+    if isinstance(value, Mapping) and len(path) < 3:
+        return {name for key, item in value.items() for name in inputs_in(item, (*path, key))}
+    name = _INPUT_AT_FOLDED.get(tuple(map(fold, path)))
+    return {name} if name else set()
+
+
+def override(
+    resolved: Resolved, changes: Sequence[tuple[str | KeyPath, Any]], origin: Origin
+) -> tuple[Resolved, set[str]]:
+    """The new config, and the inputs that were set.
+
+    A value displaces its alternative, as `lbar6` does `l6`.
+    """
+    tree = as_tree(resolved.spelt_out)
+    set_here: set[str] = set()
+    for key, value in changes:
+        path = key_path(tree, key) if isinstance(key, str) else key
+        section = tree
+        for part in path[:-1]:
+            if not isinstance(section.get(part), dict):
+                section[part] = {}
+            section = section[part]
+        section[path[-1]] = value
+        set_here |= inputs_in(value, path)
+        for name in set_here & RIVALS.keys():
+            if RIVALS[name] not in set_here:
+                _remove(tree, INPUT_PATHS[RIVALS[name]])
+    return resolve(tree, origin), set_here
+
+
+def _remove(tree: dict[str, Any], path: KeyPath) -> None:
+    section = tree.get(path[0])
+    if len(path) == 1:
+        tree.pop(path[0], None)
+    elif isinstance(section, dict):
+        _remove(section, path[1:])
+        if path[0] == "match" and section.keys() <= {"mass"}:
+            del tree["match"]

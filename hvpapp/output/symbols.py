@@ -1,0 +1,80 @@
+"""Results, inputs and units in TeX's mathematics, as far as both LaTeX and matplotlib read it."""
+
+import re
+from collections.abc import Callable
+
+from hvpapp.observables.theory import Theory
+from hvpapp.observables.uncertainty.numbers import mean
+
+INPUTS = {
+    "mass": r"M_\pi",
+    "decay_constant": r"F_\pi",
+    "scale": r"\mu",
+    "lepton_mass": r"m_\ell",
+    **{f"l{i}": f"l_{i}" for i in (1, 2, 4, 6)},
+    **{f"lbar{i}": rf"\bar l_{i}" for i in (1, 2, 4, 6)},
+    "rV1": "r_{V1}",
+    "rV2": "r_{V2}",
+    "c1": "c_1",
+    "c1m": "c_{1m}",
+    "c2": "c_2",
+    "Pi1": r"\Pi_1",
+    "Pi2": r"\Pi_2",
+    "match_mass": r"M_\mathrm{match}",
+    "rho_mass": r"M_\rho",
+    "rho_width": r"\Gamma_\rho",
+    "rho_coupling": r"g_{\rho\pi\pi}",
+    "rho_at": r"M_{\pi,0}",
+    "rho_slope": r"\alpha_V",
+    "rho_mass_drift": r"M_\rho'",
+    "rho_slope_drift": r"\alpha_V'",
+    "omega_mixing": r"\epsilon_\omega",
+    "omega_phase": r"\phi_\omega",
+    "rho_sqrt_s_max": r"\sqrt{s_\mathrm{max}}",
+    "sqrt_s_max": r"\sqrt{s_\mathrm{max}}",
+    "sqrt_s_min": r"\sqrt{s_\mathrm{min}}",
+    "q2_max": r"Q^2_\mathrm{max}",
+    "q2": "Q^2",
+    "t0": "t_0",
+    "t1": "t_1",
+    "delta": r"\Delta",
+    "t_min": r"t_\mathrm{min}",
+    "L": "L",
+    "T": "T",
+    "spacing": "a",
+    "monopole_mass": "M_V",
+    "Z": "Z",
+}
+ORDERS = {"N3LO": "N$^3$LO"}
+
+
+def unit(text: str) -> str:
+    return re.sub(r"\^(-?\d+)", r"$^{\1}$", text)
+
+
+def result(name: str, literal: Callable[[str], str]) -> str:
+    """`literal` makes the user's own part of the name safe."""
+    kind, _, own = name.partition(".")
+    if kind == "ensemble":
+        ensemble, part, window = re.split(r"\.(volume|mass|measured|corrected)\.", own, maxsplit=1)
+        symbol = {"volume": r"\Delta_V a_\mu", "mass": r"\Delta_M a_\mu"}.get(part, r"a_\mu")
+        words = [ensemble, *[window] * (window != "a_mu"), *[part] * (part not in ("volume", "mass"))]
+        return f"${symbol}$ ({literal(', '.join(words))})"
+    if own:
+        symbol = r"\Delta\alpha" if kind == "delta_alpha" else r"a_\mu"
+        return f"${symbol}$ ({literal(own.replace('_', ' '))})"
+    return r"$\langle r^2\rangle$" if kind == "charge_radius2" else rf"$\Pi_{{{kind.removeprefix('Pi')}}}$"
+
+
+def masses(theory: Theory, without: str | None = None) -> str:
+    """The line that says for which pion a figure or table holds. `without` is an input that varies in it."""
+    parts = [rf"$M_\pi$ = {1000 * theory.mass:.5g} MeV"] * (without != "mass")
+    if without == "mass" and "decay_constant" not in theory.inputs:
+        parts.append(r"$F_\pi$ follows $M_\pi$ at one loop")
+    elif without != "decay_constant":
+        parts.append(rf"$F_\pi$ = {1000 * theory.decay_constant:.4g} MeV")
+    if theory.normalisation != "isovector":
+        parts.append(theory.normalisation)
+    if abs((lepton := mean(theory.inputs["lepton_mass"])) / theory.usual["lepton_mass"] - 1) > 1e-3:
+        parts.append(rf"$m_\ell$ = {1000 * lepton:.4g} MeV")
+    return ", ".join(parts)

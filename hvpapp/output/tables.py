@@ -1,0 +1,63 @@
+"""What goes into the CSV files."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from hvpapp.analysis import curves
+from hvpapp.analysis.comparison import comparison_rows
+from hvpapp.analysis.run import Run
+from hvpapp.analysis.scan import Scan
+from hvpapp.base.errors import noting
+from hvpapp.observables.uncertainty.result import Result
+from hvpapp.output.csv_text import Columns, from_rows
+from hvpapp.output.results_file import covariance
+
+_CURVES = {
+    "pi_hat": curves.pi_hat,
+    "r_ratio": curves.r_ratio,
+    "form_factor": curves.form_factor,
+    "correlator": curves.correlator,
+}
+
+
+def result_row(name: str, result: Result) -> dict[str, Any]:
+    return {
+        "name": name,
+        "unit": result.unit,
+        "value": result.value,
+        "error": result.error,
+        "truncation_error": result.truncation_error,
+        "numerical_error": result.numerical_error,
+        **result.orders,
+        "status": result.status,
+        "total_error": result.total_error,
+    }
+
+
+def budget(results: Mapping[str, Result]) -> Columns:
+    return from_rows(
+        [
+            {"name": name, "value": r.value, **r.budget, "truncation": r.truncation_error}
+            for name, r in results.items()
+        ]
+    )
+
+
+def scan(done: Scan) -> Columns:
+    points = zip(done.values, done.points, strict=True)
+    return from_rows([{done.label: x} | result_row(*item) for x, point in points for item in point.items()])
+
+
+def of_run(run: Run) -> dict[str, Columns]:
+    results = run.results
+    tables: dict[str, Columns] = {
+        "results": from_rows([result_row(name, result) for name, result in results.items()]),
+        "budget": budget(results),
+        "covariance": {"name": list(results)} | dict(zip(results, covariance(results), strict=True)),
+    }
+    if run.comparisons:
+        tables["data"] = from_rows(comparison_rows(run.comparisons))
+    for name, analysis in _CURVES.items():
+        with noting(run.failures, f"tables/{name}", run.config.origin.locate(["grid"])):
+            tables[name] = run[analysis]
+    return tables

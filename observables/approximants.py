@@ -1,0 +1,21 @@
+"""Taylor and Padé approximants of Π̂(−Q²) = −Σ Πₙ Q²ⁿ."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.polynomial import polynomial
+from scipy.linalg import toeplitz
+
+from hvpapp.base.arrays import Array
+
+
+def taylor(moments: Sequence[float], q2: Array) -> Array:
+    return np.asarray(-polynomial.polyval(q2, [0, *moments]))
+
+
+def pade(moments: Sequence[float], q2: Array) -> Array:
+    """The [n/n] approximant, from 2n moments."""
+    n, c = len(moments) // 2, np.array([0, *moments])
+    denominator = np.append(1, np.linalg.solve(toeplitz(c[n : 2 * n], c[n:0:-1]), -c[n + 1 :]))
+    numerator = np.convolve(c, denominator)[: n + 1]
+    return np.asarray(-polynomial.polyval(q2, numerator) / polynomial.polyval(q2, denominator))

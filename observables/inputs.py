@@ -1,0 +1,48 @@
+"""Every input of a model by name: its unit, its limits and its alternative."""
+
+from collections.abc import Mapping
+
+from hvpapp.base.errors import InputError
+from hvpapp.observables.chiral.couplings import GAMMAS, ChiralInputs
+from hvpapp.observables.resummed.inputs import RhoInputs
+from hvpapp.observables.uncertainty.numbers import Number, checked
+
+RHO_NAMES = (*RhoInputs._fields[1:], "rho_sqrt_s_max")
+NAMES = (*ChiralInputs._fields[:3], "lepton_mass", *ChiralInputs._fields[3:], *RHO_NAMES)
+NORMALISATIONS = {"isovector": 1.0, "light-connected": 10 / 9}
+
+# Pairs of which exactly one is given.
+ALTERNATIVES = (
+    *((f"l{i}", f"lbar{i}") for i in GAMMAS),
+    ("c1", "Pi1"),
+    ("c2", "Pi2"),
+    ("rho_width", "rho_coupling"),
+)
+RIVALS = {name: other for pair in ALTERNATIVES for name, other in (pair, pair[::-1])}
+UNITS = {
+    **dict.fromkeys(("mass", "decay_constant", "scale", "lepton_mass", "match_mass"), "GeV"),
+    **dict.fromkeys(("rho_mass", "rho_width", "rho_at", "rho_sqrt_s_max"), "GeV"),
+    "rho_mass_drift": "GeV^-1",
+    **dict.fromkeys(("c1", "Pi1", "rho_slope"), "GeV^-2"),
+    **dict.fromkeys(("c1m", "c2", "Pi2", "rho_slope_drift"), "GeV^-4"),
+}
+MASS_LIMITS = (1e-9, 1e4)
+_COUPLING_LIMITS = (-1e12, 1e12)
+_OPTIONAL = {"decay_constant", "match_mass", *RIVALS}
+
+
+def checked_input(name: str, value: Number | None) -> Number | None:
+    if value is None and name in _OPTIONAL:
+        return None
+    unit = UNITS.get(name, "")
+    return checked(
+        value, name, *(MASS_LIMITS if unit == "GeV" or name == "rho_coupling" else _COUPLING_LIMITS), unit
+    )
+
+
+def validated(inputs: Mapping[str, Number | None]) -> dict[str, Number]:
+    """Those that are given, in the order of NAMES."""
+    for first, second in ALTERNATIVES:
+        if (inputs.get(first) is None) == (inputs.get(second) is None):
+            raise InputError(f"give either {first} or {second}, and not both")
+    return {name: x for name in NAMES if (x := checked_input(name, inputs.get(name))) is not None}

@@ -1,0 +1,61 @@
+"""A window of a correlator that is known on a lattice."""
+
+from typing import Any
+
+import numpy as np
+
+from hvpapp.base.arrays import Array
+from hvpapp.base.errors import InputError
+from hvpapp.observables.constants import HBAR_C
+from hvpapp.observables.kernels.quadrature import Estimate
+from hvpapp.observables.kernels.windows import Window, WindowRule, step
+from hvpapp.observables.uncertainty.linearised import Linearised, Slope
+from hvpapp.observables.uncertainty.numbers import Number, compatible, mean, with_gradients
+from hvpapp.observables.uncertainty.points import Points
+from hvpapp.observables.uncertainty.propagation import Coefficients, central_values, linearise
+
+
+def _trapezoid(length: int, periodic: bool) -> tuple[Array, Array]:
+    """The distance of each time slice from the source, and its share in the sum."""
+    t = np.arange(length)
+    if periodic:
+        # Each distance is met twice, but for the ends 0 and T/2, which have half the weight anyway.
+        return np.minimum(t, length - t), np.full(length, 0.5)
+    return t, np.where((t == 0) | (t == length - 1), 0.5, 1.0)
+
+
+def lattice_sum(
+    correlator: Any, spacing: Number, lepton_mass: Number, window: Window, *, periodic: bool, own: Any = None
+) -> Linearised:
+    """G is in lattice units and the spacing in fm. The errors of G are booked under "statistics"."""
+    g = Points.of(correlator, "G", real=True)
+    if g.mask is not None and g.mask.any():
+        raise InputError("G has masked time slices; a window needs them all, so fill them in or cut G short")
+    if len(g.shape) != 1 or g.values.size < 2:
+        raise InputError(f"G must be one value for each time slice from t = 0, not of shape {g.shape}")
+    distances, shares = _trapezoid(g.values.size, periodic)
+    # A sharp edge stays between the same two time slices while the spacing is varied.
+    x0 = distances * mean(spacing)
+    fixed = {"t_min": window.t_min} | ({"t0": window.t0, "t1": window.t1} if window.is_sharp else {})
+    for name, edge in fixed.items():
+        if edge is not None:
+            inside = step(x0, mean(edge))
+            shares = shares * (1 - inside if name == "t1" else inside)
+    smooth = {} if window.is_sharp else {"t0": window.t0, "t1": window.t1, "delta": window.delta}
+
+    def weights(spacing: float, **rule: Any) -> Array:
+        weight = WindowRule.of(own=own, t_min=0.0, **rule).weight(distances * spacing)
+        return np.asarray(shares * weight * HBAR_C**3 / spacing**2)
+
+    arguments = {"spacing": spacing, "lepton_mass": lepton_mass} | smooth
+    total = linearise(
+        Coefficients(["measured"], {}, np.ones((1, 1, 1))),
+        lambda **x: Estimate.rounded(np.array([weights(**x) @ g.values])),
+        arguments,
+        closed=True,
+    )._replace(closed=False)
+    if not (gvars := compatible(g.gvars)):
+        return total
+    central = weights(**central_values(arguments))
+    (noise,) = with_gradients(np.zeros(1), central[None, list(gvars)], list(gvars.values()))
+    return total._replace(slopes=(Slope("statistics", noise, 1.0), *total.slopes))

@@ -1,0 +1,31 @@
+"""Channels, and distances from their thresholds that keep all their digits."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from hvpapp.base.arrays import Array
+
+TWO_PION_CHANNELS = ("all", "2pi")
+CHARGE_CHANNELS = ("pi+pi-2pi0", "2pi+2pi-")
+ALL_CHANNELS = (*TWO_PION_CHANNELS, "4pi", *CHARGE_CHANNELS)
+# Beyond this many e-folds from threshold, even ω⁶ e^(−ωx₀) is below 1e-20 of its integral.
+DECAY_FOLDS = 70
+
+
+def rapidity(energy: float, threshold: float) -> float:
+    """arccosh(energy/threshold), accurate at threshold and zero below."""
+    return 2 * math.asinh(math.sqrt(max(energy - threshold, 0) / (2 * threshold)))
+
+
+def distance(s: Array, mass: float, threshold: int) -> Array:
+    """s − threshold × M², with the rounding error of M² restored. The rounded threshold itself is at zero."""
+    square = mass * mass
+    above = s - threshold * square
+    return np.asarray(above - (above != 0) * threshold * float(Fraction(mass) ** 2 - Fraction(square)))
+
+
+def excess(s: Array, mass: float, threshold: int) -> Array:
+    """The distance above the threshold, and zero below."""
+    return np.asarray(np.maximum(distance(s, mass, threshold), 0))

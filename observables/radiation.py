@@ -1,0 +1,37 @@
+"""Final-state radiation of point-like pions, which bare cross sections include."""
+
+import math
+
+import numpy as np
+from scipy.special import spence
+
+from hvpapp.base.arrays import Array
+from hvpapp.observables.constants import ALPHA
+
+
+def eta(s: Array, mass: float) -> Array:
+    """Above threshold."""
+    sigma = np.sqrt(1 - 4 * mass**2 / s)
+    rest = 4 * mass**2 / (s * (1 + sigma))  # 1 − σ
+    ell = np.log((1 + sigma) / rest)
+    # spence(x) is Li₂(1 − x).
+    f = (
+        4 * (spence(1 + sigma) - spence(rest))
+        + 2 * ell * np.log(sigma)
+        + 3 * (spence(rest / 2) - spence((1 + sigma) / 2))
+        + math.pi**2 / 2
+    )
+    return np.asarray(
+        3 * (1 + sigma**2) / (2 * sigma**2)
+        - 4 * np.log(sigma)
+        + 6 * np.log((1 + sigma) / 2)
+        + (1 + sigma**2) * f / sigma
+        - rest * (3 + 3 * sigma - 7 * sigma**2 + 5 * sigma**3) * ell / (4 * sigma**3)
+    )
+
+
+def radiation_factor(s: Array, mass: float) -> Array:
+    """1 + (α/π) η, and 1 up to threshold."""
+    factor, above = np.ones_like(s), s > 4 * mass**2 * (1 + 1e-9)
+    factor[above] += ALPHA / math.pi * eta(s[above], mass)
+    return factor

@@ -1,0 +1,1 @@
+"""The two-pion channel through the ρ, by unitarity: a model with fitted inputs."""

@@ -1,0 +1,87 @@
+"""The resummed two-pion channel as a source."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from hvpapp.base.errors import InputError
+from hvpapp.observables.chiral import amplitude
+from hvpapp.observables.chiral.source import ChiralExpansion
+from hvpapp.observables.constants import RESUMMED_REACH
+from hvpapp.observables.kinematics import TWO_PION_CHANNELS
+from hvpapp.observables.resummed.form_factor import FormFactor, form_factor_of
+from hvpapp.observables.resummed.functions import ROWS, ResummedFunctions
+from hvpapp.observables.resummed.inputs import RhoInputs, constants_and_slopes
+from hvpapp.observables.source import OF_THE_CURRENT, Quantity
+from hvpapp.observables.uncertainty.linearised import Caveat
+from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean
+from hvpapp.observables.uncertainty.propagation import Coefficients
+
+RESUMMED = "resummed"
+_FOUR_PIONS = Caveat(
+    "three loops times |F_V|²: this follows the measured cross section up to 0.85 GeV, "
+    "and is 15 times too low at 1 GeV",
+    "leading",
+)
+
+
+class ResummedSource:
+    growth = 0
+
+    def __init__(
+        self,
+        model: str,
+        inputs: RhoInputs,
+        cutoff: Number,
+        factor: float,
+        chiral: Callable[[], ChiralExpansion],
+    ) -> None:
+        self.cutoff, self._model, self._factor, self._chiral = cutoff, model, factor, chiral
+        self.arguments: Mapping[str, Number] = {"mass": inputs.mass, "rho_sqrt_s_max": cutoff}
+        self._constants, self._inputs, slopes = constants_and_slopes(model, inputs)
+        self._has_omega = is_uncertain(inputs.omega_mixing) or inputs.omega_mixing != 0
+        self._array = np.zeros((1, ROWS, 1 + len(self._inputs)))
+        self._array[0, 0, 0], self._array[0, 1:, 1:] = 1, slopes
+        self.form_factor(mean(inputs.mass))
+        if mean(cutoff) <= 2 * mean(inputs.mass):
+            raise InputError(f"rho.sqrt_s_max = {mean(cutoff):g} GeV must lie above the two-pion threshold")
+
+    def form_factor(self, mass: float) -> FormFactor:
+        return form_factor_of(self._model, mass, *self._constants[:3])
+
+    def functions(
+        self, channel: str = "all", *, slopes: bool = True, **arguments: float
+    ) -> ResummedFunctions:
+        omega = (self._constants[3], self._constants[4]) if self._has_omega else None
+        return ResummedFunctions(
+            self.form_factor(arguments["mass"]), omega, arguments["rho_sqrt_s_max"], channel, slopes
+        )
+
+    def coefficients(self, quantity: Quantity, channel: str = "all") -> Coefficients:
+        if channel in TWO_PION_CHANNELS:
+            return Coefficients(
+                [RESUMMED], self._inputs, self._array * (self._factor if quantity in OF_THE_CURRENT else 1)
+            )
+        _, chiral_inputs, prefactor = self._chiral().coefficients(amplitude.four_pion, 3)
+        value, *slopes = prefactor[2, 0] / (8 * np.pi)
+        inputs = {**self._inputs, **chiral_inputs}
+        array = np.zeros((1, ROWS, 1 + len(inputs)))
+        array[..., : self._array.shape[2]] = value * self._array
+        array[0, 0, [1 + list(inputs).index(name) for name in chiral_inputs]] += slopes
+        return Coefficients([RESUMMED], inputs, array)
+
+    def caveats(
+        self, quantity: Quantity, *, energy: float | None = None, moment: int = 0, channel: str = "all"
+    ) -> list[Caveat]:
+        caveats = [Caveat(f"from the {self._model} model with fitted inputs", "model")]
+        if quantity not in OF_THE_CURRENT:
+            return caveats
+        cutoff = energy if quantity == "spectral" and energy is not None else mean(self.cutoff)
+        if channel in TWO_PION_CHANNELS:
+            caveats.insert(0, Caveat(f"the two-pion part below {cutoff:g} GeV, not the whole HVP"))
+        else:
+            caveats.append(_FOUR_PIONS)
+        if cutoff > RESUMMED_REACH:
+            text = f"outside the range of the model: it takes in energies above {RESUMMED_REACH} GeV"
+            caveats.append(Caveat(text, "beyond"))
+        return caveats

@@ -1,0 +1,111 @@
+"""One set of inputs, and the sources that it gives. `Model` is the front that users see."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from hvpapp.base.errors import one_of
+from hvpapp.observables.chiral.couplings import ChiralInputs
+from hvpapp.observables.chiral.source import ChiralExpansion, ChiralSource
+from hvpapp.observables.doubts import doubts
+from hvpapp.observables.inputs import NAMES, NORMALISATIONS, RHO_NAMES, RIVALS, validated
+from hvpapp.observables.kernels.windows import STANDARD_WINDOWS, Window
+from hvpapp.observables.resummed import scattering
+from hvpapp.observables.resummed.inputs import RhoInputs
+from hvpapp.observables.resummed.source import RESUMMED, ResummedSource
+from hvpapp.observables.source import Source
+from hvpapp.observables.uncertainty.linearised import ORDERS
+from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean
+from hvpapp.observables.uncertainty.transport import Portable
+
+ALL_ORDERS = (*ORDERS, RESUMMED)
+_CHOICES = {"order": ALL_ORDERS, "normalisation": NORMALISATIONS, "rho_model": scattering.MODELS}
+
+
+@dataclass(frozen=True, eq=False)
+class Theory(Portable):
+    """`usual` are the means of the default inputs, `meant` the names of those that the user set on purpose,
+    and `passed` the names of the user's own gvars."""
+
+    inputs: Mapping[str, Number]
+    order: str
+    normalisation: str
+    rho_model: str
+    windows: Mapping[str, Window]
+    usual: Mapping[str, float]
+    meant: frozenset[str] = frozenset()
+    passed: frozenset[str] = frozenset()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "inputs", validated(self.inputs))
+        for name, choices in _CHOICES.items():
+            one_of(getattr(self, name), name, choices)
+        self.source(None)
+
+    def _state(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.__dataclass_fields__}
+
+    def changed(self, **changes: Any) -> "Theory":
+        """An input displaces its alternative; `decay_constant` may be "chiral"."""
+        choices = {name: changes.pop(name) for name in _CHOICES if name in changes}
+        for name in changes:
+            one_of(name, "input", NAMES)
+        if isinstance(changes.get("decay_constant"), str) and changes["decay_constant"] == "chiral":
+            changes["decay_constant"] = None
+        changes = {RIVALS[name]: None for name in changes if name in RIVALS} | changes
+        return replace(
+            self,
+            inputs={**self.inputs, **changes},
+            meant=self.meant.union(changes),
+            passed=self.passed.difference(changes).union(n for n, x in changes.items() if is_uncertain(x)),
+            **choices,
+        )
+
+    @property
+    def mass(self) -> float:
+        return mean(self.inputs["mass"])
+
+    @property
+    def decay_constant(self) -> float:
+        return self.chiral.decay_constant
+
+    @property
+    def factor(self) -> float:
+        return NORMALISATIONS[self.normalisation]
+
+    @property
+    def uses_rho(self) -> bool:
+        """Whether the order is resummed, or the user has a ρ of their own."""
+        return self.order == RESUMMED or any(
+            name in self.meant or mean(self.inputs[name]) != self.usual.get(name)
+            for name in RHO_NAMES
+            if name in self.inputs
+        )
+
+    @cached_property
+    def doubts(self) -> list[tuple[str, str]]:
+        means = {name: mean(x) for name, x in self.inputs.items()}
+        return list(doubts(means, self.usual, self.order, self.normalisation, self.meant))
+
+    @cached_property
+    def chiral(self) -> ChiralExpansion:
+        matched_orders = len(ORDERS) if self.order == RESUMMED else 1 + ORDERS.index(self.order)
+        return ChiralExpansion(
+            ChiralInputs(*map(self.inputs.get, ChiralInputs._fields)), matched_orders, self.factor
+        )
+
+    @cached_property
+    def resummed(self) -> ResummedSource:
+        inputs = RhoInputs(*map(self.inputs.get, RhoInputs._fields))
+        return ResummedSource(
+            self.rho_model, inputs, self.inputs["rho_sqrt_s_max"], self.factor, lambda: self.chiral
+        )
+
+    def source(self, order: str | None) -> Source:
+        order = self.order if order is None else one_of(order, "order", ALL_ORDERS)
+        return self.resummed if order == RESUMMED else ChiralSource(self.chiral, order)
+
+    def window(self, name: str | None, edges: Mapping[str, Number | None]) -> Window:
+        known = STANDARD_WINDOWS | dict(self.windows)
+        return (Window() if name is None else known[one_of(name, "window", known)]).changed(edges)

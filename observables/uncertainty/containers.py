@@ -1,0 +1,55 @@
+"""The containers of gvars that users get."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple, Self
+
+from hvpapp.observables.uncertainty.numbers import Number, is_uncertain
+from hvpapp.observables.uncertainty.transport import Portable
+
+
+class _Parts(NamedTuple):
+    real: Any
+    imag: Any
+
+
+class ComplexGVar(Portable, _Parts):
+    """Correlated gvars for both parts, since a gvar cannot be complex."""
+
+    def _state(self) -> dict[str, Any]:
+        return self._asdict()
+
+    @classmethod
+    def _restored(cls, state: dict[str, Any]) -> Self:
+        return cls(**state)
+
+
+class _IteratedName(str):
+    __slots__ = ()
+
+
+class _NoGVars(float):
+    def __iter__(self) -> Iterator[Any]:
+        return iter(())
+
+
+class Inputs(Portable, dict[str, Number]):
+    """Floats and gvars by name.
+
+    `gvar.fmt_errorbudget` loops over the names and needs each value to be a gvar or a collection of them. So
+    a float that is looked up from such a loop also counts as an empty collection; any other way gives it
+    plain.
+    """
+
+    def __iter__(self) -> Iterator[str]:
+        return map(_IteratedName, self.keys())
+
+    def __getitem__(self, name: str) -> Number:
+        value = super().__getitem__(name)
+        return _NoGVars(value) if isinstance(name, _IteratedName) and not is_uncertain(value) else value
+
+    def _state(self) -> dict[str, Any]:
+        return dict(self.items())
+
+    @classmethod
+    def _restored(cls, state: dict[str, Any]) -> Self:
+        return cls(state)

@@ -1,0 +1,56 @@
+"""The points at which a user asks for a function: of any shape, perhaps masked, perhaps gvars."""
+
+import warnings
+from collections.abc import Collection, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hvpapp.base.arrays import Array, masked_like, number_array, unmasked
+from hvpapp.base.errors import InputError, InputWarning
+from hvpapp.observables.uncertainty.numbers import Number, is_uncertain
+
+
+class Points(NamedTuple):
+    """`values` are the means of the points that are not masked, in one dimension; `gvars` go by index in
+    them.
+    """
+
+    values: Array
+    gvars: Mapping[int, Number]
+    shape: tuple[int, ...]
+    mask: Array | None
+
+    @classmethod
+    def of(cls, given: Any, name: str, *, real: bool = False) -> "Points":
+        given, mask = unmasked(given)
+        gvars = {}
+        try:
+            array = np.asarray(given)
+        except ValueError:
+            raise InputError(f"{name} must be a number or a rectangular array of them") from None
+        if array.dtype.kind == "O" and (gvars := {k: x for k, x in enumerate(array.flat) if is_uncertain(x)}):
+            given = np.reshape([x.mean if is_uncertain(x) else x for x in array.flat], array.shape)
+            if not all(0 <= x.var < np.inf for x in gvars.values()):
+                raise InputError(f"the errors of {name} must be finite")
+        values = number_array(given, name, real=real)
+        return cls(values.reshape(-1), gvars, values.shape, mask)
+
+    @property
+    def has_gvars(self) -> bool:
+        return bool(self.gvars)
+
+    def want_errors(self, errors: bool | None, passed: Collection[str], stacklevel: int) -> bool:
+        """What the flag `errors` means, given the names of the user's own gvars among the inputs."""
+        if errors is None and passed and not self.gvars:
+            warnings.warn(
+                f"your gvars for {', '.join(sorted(passed))} are dropped from this result, "
+                "so a fit would not see "
+                "them; pass errors=True to keep them, or errors=False for central values",
+                InputWarning,
+                stacklevel=stacklevel,
+            )
+        return self.has_gvars if errors is None else bool(errors)
+
+    def shaped(self, values: Array) -> Any:
+        return masked_like(values.reshape(self.shape), self.mask)[()]

@@ -1,0 +1,152 @@
+"""Let objects that hold gvars pass through pickle, copy and `gvar.dump` with all their correlations.
+
+gvar's own pickle keeps a mean and an error only. Here a gvar travels as its derivatives by the primary gvars,
+and each primary under a name that is unique across processes. So results that come back from a pool of
+workers are correlated with each other and with the inputs that were sent.
+"""
+
+import copy
+import os
+import pickle
+import uuid
+from bisect import bisect_right
+from collections.abc import Sequence
+from typing import Any, NamedTuple, Self
+
+import gvar
+import numpy as np
+
+# The process that made a primary gvar, and its index there.
+Name = tuple[str, int]
+
+
+class _Ledger:
+    """The names of the primaries of one covariance matrix. A forked process inherits those made so far."""
+
+    def __init__(self, covariance: Any) -> None:
+        self.covariance = covariance
+        self._starts, self._makers = [0], [uuid.uuid4().hex]
+        self._imported: dict[Name, int] = {}
+        self._foreign_names: dict[int, Name] = {}
+
+    def forked(self) -> None:
+        self._starts.append(len(self.covariance))
+        self._makers.append(uuid.uuid4().hex)
+
+    def name(self, index: int) -> Name:
+        return self._foreign_names.get(index) or (self._makers[bisect_right(self._starts, index) - 1], index)
+
+    def index(self, name: Name) -> int | None:
+        is_own = name[1] < len(self.covariance) and self.name(name[1]) == name
+        return name[1] if is_own else self._imported.get(name)
+
+    def adopt(self, names: Sequence[Name], covariance: Any) -> None:
+        if any(self.index(name) is None for name in names):
+            for name, primary in zip(names, gvar.gvar(np.zeros(len(names)), covariance), strict=True):
+                index = int(primary.internaldata[1].indices()[0])
+                self._imported[name], self._foreign_names[index] = index, name
+
+    def block(self, index: int) -> range:
+        """The primaries that were made together with this one, and may be correlated with it."""
+        block_of, first, last = self.covariance.blockid, index, index
+        while first > 0 and block_of(first - 1) == block_of(index):
+            first -= 1
+        while last + 1 < len(self.covariance) and block_of(last + 1) == block_of(index):
+            last += 1
+        return range(first, last + 1)
+
+    def made(self, mean: float, indices: Sequence[Any], slopes: Any) -> Any:
+        derivatives = gvar.svec(len(indices))
+        if len(indices):
+            derivatives.assign(np.asarray(slopes, float), np.asarray(indices, np.intp))
+        return gvar.GVar(mean, derivatives, self.covariance)
+
+
+_LEDGERS: dict[int, _Ledger] = {}
+
+
+def _ledger() -> _Ledger:
+    return _LEDGERS.setdefault(id(gvar.gvar.cov), _Ledger(gvar.gvar.cov))
+
+
+def _after_fork() -> None:
+    for ledger in _LEDGERS.values():
+        ledger.forked()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=_ledger, after_in_child=_after_fork)
+
+
+class _Packed(NamedTuple):
+    blocks: list[tuple[list[Name], Any]]
+    gvars: list[tuple[float, list[Name], Any]]
+
+
+def _pack(gvars: Sequence[Any]) -> _Packed:
+    ledger = _ledger()
+    if any(x.cov is not ledger.covariance for x in gvars):
+        raise pickle.PicklingError("its gvars belong to a fit in progress, or predate gvar.switch_gvar()")
+    vectors = [x.internaldata[1] for x in gvars]
+    needed: set[int] = set()
+    for index in {index for vector in vectors for index in vector.indices().tolist()}:
+        if index not in needed:
+            needed.update(ledger.block(index))
+    indices = sorted(needed)
+    blocks = gvar.evalcov_blocks([ledger.made(0.0, [i], [1.0]) for i in indices]) if indices else []
+    return _Packed(
+        [([ledger.name(indices[k]) for k in members], covariance) for members, covariance in blocks],
+        [
+            (x.mean, [*map(ledger.name, vector.indices().tolist())], vector.values())
+            for x, vector in zip(gvars, vectors, strict=True)
+        ],
+    )
+
+
+def _unpack(packed: _Packed) -> list[Any]:
+    ledger = _ledger()
+    for names, covariance in packed.blocks:
+        ledger.adopt(names, covariance)
+    return [ledger.made(mean, [*map(ledger.index, names)], slopes) for mean, names, slopes in packed.gvars]
+
+
+class _Stripped:
+    """An object with references in place of its gvars."""
+
+    def __init__(self, kind: type["Portable"], state: Any) -> None:
+        self._kind, self._state = kind, state
+
+    def _distribute_gvars(self, gvars: Sequence[Any]) -> "Portable":
+        return self._kind._restored(gvar.distribute_gvars(self._state, gvars))
+
+
+def _rebuild(stripped: _Stripped, packed: _Packed) -> "Portable":
+    return stripped._distribute_gvars(_unpack(packed))
+
+
+class Portable:
+    """The state may nest gvars in dicts, lists, tuples, arrays and other portable objects."""
+
+    __slots__ = ()
+
+    def _state(self) -> dict[str, Any]:
+        return dict(vars(self))
+
+    @classmethod
+    def _restored(cls, state: dict[str, Any]) -> Self:
+        restored = object.__new__(cls)
+        vars(restored).update(state)
+        return restored
+
+    def _remove_gvars(self, gvars: list[Any]) -> _Stripped:
+        return _Stripped(type(self), gvar.remove_gvars(self._state(), gvars))
+
+    def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
+        gvars: list[Any] = []
+        return _rebuild, (self._remove_gvars(gvars), _pack(gvars))
+
+    def __copy__(self) -> Self:
+        return self._restored(self._state())
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        return self._restored(copy.deepcopy(self._state(), memo))
