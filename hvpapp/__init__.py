@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from hvpapp.integrals.fast.masters import masters
     from hvpapp.integrals.precise import precise_masters
     from hvpapp.integrals.variables import convert
+    from hvpapp.observables.box import Box
     from hvpapp.observables.chiral.exact_series import exact_series
     from hvpapp.observables.chiral.loop_tables import pi_bar_parts
     from hvpapp.observables.chiral.precise import precise_pi_bar_parts
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from hvpapp.output.results_file import read_results
 
 __all__ = [
+    "Box",
     "InputError",
     "InputWarning",
     "Model",
@@ -46,6 +48,7 @@ __all__ = [
 
 # Imported on first use, so that `import hvpapp` and `hvpapp --help` cost nothing.
 _HOMES = {
+    "Box": "hvpapp.observables.box",
     "InputError": "hvpapp.base.errors",
     "InputWarning": "hvpapp.base.errors",
     "Model": "hvpapp.observables.model",

@@ -2,8 +2,8 @@
 
 import math
 import warnings
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,6 +29,9 @@ from hvpapp.observables.uncertainty.points import Points
 from hvpapp.observables.uncertainty.propagation import Coefficients, pointwise
 from hvpapp.observables.uncertainty.result import Result, judged
 from hvpapp.observables.uncertainty.transport import Portable
+
+if TYPE_CHECKING:
+    from hvpapp.observables.box import Box
 
 Weight = Callable[[Any], Any]
 
@@ -252,6 +255,23 @@ class Model(Portable):
         )
         return judged(value._replace(unit="fm^2").noted(*source.caveats("form_factor")))
 
+    def box(
+        self,
+        L: Number,
+        T: Number | None = None,
+        tastes: Sequence[Number] | None = None,
+        monopole_mass: Number | None = None,
+    ) -> "Box":
+        """The corrections for a periodic box of side `L` and time extent `T` in fm; `None` is infinite.
+
+        `tastes` are the four staggered pion masses after the Goldstone's, in GeV. `monopole_mass` is that of
+        "hansen-patella", and by default follows from the charge radius of the ρ model.
+        """
+        # Only here, since it brings much of SciPy with it.
+        from hvpapp.observables.box import Box, box_arguments
+
+        return Box(self._theory, box_arguments(self._theory, L, T, tastes, monopole_mass))
+
     def _lepton(self) -> dict[str, Number]:
         return {"lepton_mass": self._theory.inputs["lepton_mass"]}
 
@@ -273,6 +293,7 @@ class Model(Portable):
             )
         pions = 2 if channel in TWO_PION_CHANNELS else 4
         threshold = pions * self._theory.mass
+        closed = mean(highest) <= threshold
         value = applied(
             source,
             "spectral",
@@ -280,8 +301,8 @@ class Model(Portable):
             self._lepton() | {"sqrt_s_min": lowest, "sqrt_s_max": highest},
             channel=channel,
             edges={"mass": [mean(highest) / pions], "sqrt_s_max": [threshold], "sqrt_s_min": [threshold]},
-            closed=mean(highest) <= threshold,
-        )
+            may_vanish=closed,
+        )._replace(closed=closed)
         caveats = [*source.caveats("spectral", energy=mean(highest), channel=channel)]
         if mean(lowest) > threshold:
             caveats.append(Caveat(f"it leaves out the energies below {mean(lowest):g} GeV"))

@@ -48,7 +48,7 @@ def _spectral(t: Array, beta2: Array, rho: Array) -> Array:
 def _spectrum(two_pion_edges: Array, four_pion_edges: Array, count: int, channel: str) -> tuple[Array, Array]:
     """ω/M, and the functions of R times dω/M. In ω = threshold × cosh y both cuts open smoothly."""
     y2, w2 = gauss_panels(two_pion_edges, count)
-    y4, w4 = gauss_panels(four_pion_edges, count)
+    y4, w4 = gauss_panels(four_pion_edges[: 1 if channel == "2pi" else None], count)
     energy = np.concatenate([2 * np.cosh(y2), 4 * np.cosh(y4)])
     weights = np.concatenate([2 * np.sinh(y2) * w2, 4 * np.sinh(y4) * w4])
     beta2 = np.concatenate([np.tanh(y2) ** 2 * (channel in TWO_PION_CHANNELS), 0 * y4])

@@ -52,8 +52,8 @@ def lattice_sum(
         Coefficients(["measured"], {}, np.ones((1, 1, 1))),
         lambda **x: Estimate.rounded(np.array([weights(**x) @ g.values])),
         arguments,
-        closed=True,
-    )._replace(closed=False)
+        may_vanish=True,
+    )
     if not (gvars := compatible(g.gvars)):
         return total
     central = weights(**central_values(arguments))

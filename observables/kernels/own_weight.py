@@ -41,17 +41,17 @@ class OwnWeight:
             raise InputError(f"weight(x0) must give one number for each x0, not the shape {checked.shape}")
         return np.broadcast_to(checked, x0.shape)
 
-    def reach(self, start: float, decay: float) -> float:
-        """The last time at which the integrand is near its largest size."""
-        largest, last = 0.0, start
+    def peak_and_reach(self, start: float, decay: float) -> tuple[float, float]:
+        """The time at which the integrand is largest, and the last at which it comes near that."""
+        largest, peak, last = 0.0, start, start
         # In stages, so that the function is not asked about times that cannot matter.
         for first in range(0, _FARTHEST, 100):
             x0 = start + decay * np.arange(first, first + 100, _FIRST_WIDTH / 16)
             sizes = np.abs(self(x0)) * _envelope(x0, start, decay)
-            largest = max(largest, sizes.max())
+            largest, peak = max((largest, peak), (sizes.max(), x0[sizes.argmax()]))
             last = x0[sizes > 1e-3 * largest].max(initial=last)
             if largest and sizes[-500:].max() < 1e-18 * largest:
-                return float(last)
+                return float(peak), float(last)
         cause = "grows too fast for the integral to converge" if largest else "is zero at every time tried"
         raise InputError(f"the weight {cause}")
 

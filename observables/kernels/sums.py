@@ -9,6 +9,7 @@ import numpy as np
 from hvpapp.base.arrays import Array, chunks
 from hvpapp.observables.constants import HBAR_C
 from hvpapp.observables.kernels.quadrature import TOLERANCE, Estimate, Sum, integrate
+from hvpapp.observables.kinematics import DECAY_FOLDS
 
 
 class EnergyRule(Protocol):
@@ -96,9 +97,11 @@ def decay_time(energy: float) -> float:
 
 def decays(energies: Array, x0: Array) -> Array:
     """e^(−ωx₀) as [ω, x₀], with x₀ in fm."""
-    exponents = np.multiply.outer(-energies, x0 / HBAR_C)
-    # e⁻⁷⁰⁰ is as good as zero, and spares the slow arithmetic of denormal numbers.
-    return np.asarray(np.exp(exponents, where=exponents.real > -700, out=np.zeros_like(exponents)))
+    times = x0 / HBAR_C
+    exponents = np.multiply.outer(-energies, times)
+    # Terms far below the slowest are left out, and so are denormal numbers, whose arithmetic is slow.
+    wanted = exponents.real > np.maximum(-energies.real.min(initial=np.inf) * times - DECAY_FOLDS, -700)
+    return np.asarray(np.exp(exponents, where=wanted, out=np.zeros_like(exponents)))
 
 
 def amplitudes_and_decays(functions: Spectral, x0: Array, count: int) -> tuple[Array, Array]:

@@ -117,32 +117,55 @@ class WindowRule:
         overlap = 1 if t0 is None or t1 is None else -math.expm1(2 * (t0 - t1) / delta)
         return np.asarray(overlap * np.exp(log_theta))
 
+    def typical_time(self, decay: float) -> float:
+        window = self.window
+        # A soft edge lets earlier times outweigh it.
+        edge = window.t0 if window.t0 is not None and window.delta < 2 * decay else 0
+        return float(
+            max(window.start, edge, self.own.peak_and_reach(window.start, decay)[0] if self.own else 0)
+        )
+
     def nodes(self, decay: float, count: int, cut: float | None = None) -> tuple[Array, Array]:
         return _nodes(self, decay, count, cut)
 
 
 @lru_cache(maxsize=256)
 def _nodes(rule: WindowRule, decay: float, count: int, cut: float | None) -> tuple[Array, Array]:
+    def weighted(edges: Array) -> tuple[Array, Array]:
+        x0, weights = gauss_panels(edges, count)
+        return x0, weights * rule.weight(x0)
+
+    edges = _edges(rule, decay)
+    if cut is None:
+        return weighted(edges)
+    x0, weights = _nodes(rule, decay, count, None)
+    if not edges[0] < cut < edges[-1]:
+        return x0, weights
+    # Only the panel that is cut needs new weights.
+    after = np.searchsorted(edges, cut)
+    kept = (x0 < edges[after - 1]) | (x0 > edges[after])
+    new_x0, new_weights = weighted(np.array([edges[after - 1], cut, edges[after]]))
+    return np.append(x0[kept], new_x0), np.append(weights[kept], new_weights)
+
+
+@lru_cache(maxsize=64)
+def _edges(rule: WindowRule, decay: float) -> Array:
     window = rule.window
     finest = min(1.5 * window.delta or math.inf, 2 * decay)
     # At one loop the integrand vanishes like x₀, so this start leaves out less than 1e-15.
     start = window.start or 1e-8 * min(finest, HBAR_C / rule.lepton_mass)
     end = max(start, window.t0 or 0) + DECAY_TIMES * decay
     if rule.own:
-        end = max(end, rule.own.reach(start, decay) + DECAY_TIMES * decay)
+        end = max(end, rule.own.peak_and_reach(start, decay)[1] + DECAY_TIMES * decay)
     if window.t1 is not None:
         end = min(end, max(start, window.t1) + 25 * window.delta)
-    edges = time_edges(start, end, [edge for edge in (window.t0, window.t1) if edge is not None], finest, cut)
-    x0, weights = gauss_panels(rule.own.resolved(edges, decay) if rule.own else edges, count)
-    return x0, weights * rule.weight(x0)
+    edges = time_edges(start, end, [edge for edge in (window.t0, window.t1) if edge is not None], finest)
+    return rule.own.resolved(edges, decay) if rule.own else edges
 
 
-def time_edges(
-    start: float, end: float, features: Sequence[float], finest: float, cut: float | None = None
-) -> Array:
-    """Panels that are narrow at the start and at the features, and of which one ends at `cut`."""
-    cuts = [cut] if cut is not None and start < cut < end else []
-    edges, places = [start], [start, *features, *cuts]
+def time_edges(start: float, end: float, features: Sequence[float], finest: float) -> Array:
+    """Panels that are narrow at the start and at the features."""
+    edges, places = [start], [start, *features]
     while (x := edges[-1]) < end:
         edges.append(min(x + min(x, max(finest, min(abs(x - place) for place in places) / 2)), end))
-    return np.union1d(edges, cuts)
+    return np.array(edges)

@@ -25,7 +25,7 @@ ROWS = 6
 _OMEGA_POLE = complex(OMEGA_MASS, -OMEGA_WIDTH / 2) ** 2
 
 
-def _padded(rows: Array) -> Array:
+def padded(rows: Array) -> Array:
     return np.concatenate([rows, np.zeros((ROWS - len(rows), *rows.shape[1:]))])
 
 
@@ -59,7 +59,7 @@ class ResummedFunctions:
 
     def _with_omega(self, squares: Array, s: Array) -> Array:
         if self.omega is None:
-            return _padded(squares) if self.slopes else squares[:1]
+            return padded(squares) if self.slopes else squares[:1]
         mixing, phase = self.omega
         pole = cmath.exp(1j * phase) * s / (_OMEGA_POLE - s)
         factor = _squared(np.array([1 + mixing * pole, *(pole, 1j * mixing * pole) * self.slopes]))
@@ -80,7 +80,7 @@ class ResummedFunctions:
             cut = rho4(t) * channel_share(t, self.channel)
         else:
             cut = four_pion_part(t, self.channel)
-        return np.asarray(_padded(_squared(self.pion.on_cut(s, above + 12 * self.mass**2))) * cut)
+        return np.asarray(padded(_squared(self.pion.on_cut(s, above + 12 * self.mass**2))) * cut)
 
     def spectral(self, s: Array) -> Array:
         above = excess(s, self.mass, 4 if self.channel in TWO_PION_CHANNELS else 16)
@@ -101,10 +101,10 @@ class ResummedFunctions:
         d = excess(s, self.mass, 4)
         s = np.maximum(s, 4 * self.mass**2)
         kappa = 1 / self.pion.amplitude.inverse(s, d)
-        return _padded(np.array([np.abs(np.angle(kappa)), -kappa.imag, -s * kappa.imag]))
+        return padded(np.array([np.abs(np.angle(kappa)), -kappa.imag, -s * kappa.imag]))
 
     def form_factor_slope(self) -> Estimate:
-        return Estimate.rounded(_padded(self.pion.slope_at_zero))
+        return Estimate.rounded(padded(self.pion.slope_at_zero))
 
     def _edges(self, lowest: float, highest: float, finest: float = math.inf) -> Array:
         """Panels in x = √(s − threshold²), in which R is analytic at threshold."""

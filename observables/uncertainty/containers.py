@@ -7,20 +7,24 @@ from hvpapp.observables.uncertainty.numbers import Number, is_uncertain
 from hvpapp.observables.uncertainty.transport import Portable
 
 
+class PortableTuple(Portable):
+    """For a named tuple, which must come after this among the bases."""
+
+    def _state(self: Any) -> dict[str, Any]:
+        return dict(self._asdict())
+
+    @classmethod
+    def _restored(cls, state: dict[str, Any]) -> Self:
+        return cls(**state)
+
+
 class _Parts(NamedTuple):
     real: Any
     imag: Any
 
 
-class ComplexGVar(Portable, _Parts):
+class ComplexGVar(PortableTuple, _Parts):
     """Correlated gvars for both parts, since a gvar cannot be complex."""
-
-    def _state(self) -> dict[str, Any]:
-        return self._asdict()
-
-    @classmethod
-    def _restored(cls, state: dict[str, Any]) -> Self:
-        return cls(**state)
 
 
 class _IteratedName(str):

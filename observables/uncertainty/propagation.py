@@ -36,18 +36,22 @@ def central_values(arguments: Mapping[str, Any]) -> dict[str, Any]:
     return {name: x.mean if is_uncertain(x) else x for name, x in arguments.items()}
 
 
-def _sides(function: Callable[[float], Any], x: float, step: float) -> dict[float, Any]:
-    """The function a step to either side, as far as it exists there."""
+def _step(x: float) -> float:
+    return _RELATIVE_STEP * abs(x) or _RELATIVE_STEP
+
+
+def _sides(function: Callable[[float], Any], x: float, shifts: Sequence[float]) -> dict[float, Any]:
+    """The function at these shifts from x, as far as it exists there."""
     values = {}
-    for shift in (step, -step):
+    for shift in shifts:
         with suppress(InputError):
             values[shift] = function(x + shift)
     return values
 
 
 def _slope(function: Callable[[float], Any], x: float) -> Any:
-    step = _RELATIVE_STEP * abs(x) or _RELATIVE_STEP
-    sides = _sides(function, x, step)
+    step = _step(x)
+    sides = _sides(function, x, (step, -step))
     if len(sides) == 2:
         return (sides[step] - sides[-step]) / (2 * step)
     shift = next(iter(sides), step)
@@ -55,7 +59,9 @@ def _slope(function: Callable[[float], Any], x: float) -> Any:
 
 
 def _widest_secant(function: Callable[[float], float], x: Number) -> float:
-    secants = [(y - function(x.mean)) / shift for shift, y in _sides(function, x.mean, x.sdev).items()]
+    secants = [
+        (y - function(x.mean)) / shift for shift, y in _sides(function, x.mean, (x.sdev, -x.sdev)).items()
+    ]
     return float(max((_slope(function, x.mean), *secants), key=abs))
 
 
@@ -65,17 +71,19 @@ def linearise(
     arguments: Mapping[str, Any],
     *,
     edges: Mapping[str, Sequence[float]] | None = None,
-    closed: bool = False,
+    may_vanish: bool = False,
+    forward: bool = False,
 ) -> Linearised:
     """`estimate` takes the central arguments by name.
 
-    `edges` are those of their values at which it has a kink.
+    `edges` are those of their values at which it has a kink. `forward` differences take half the time, and
+    are good to five digits.
     """
     central = central_values(arguments)
     values, errors = estimate(**central)
     if not np.isfinite(values).all():
         raise InputError("the result is beyond the range of double precision for these inputs")
-    if not (closed or values.any()):
+    if not (may_vanish or values.any()):
         raise InputError(
             "the result is not zero, but so small that it is beyond the range of double precision"
         )
@@ -96,6 +104,8 @@ def linearise(
                 f"{name} is within its error of a threshold, so its error is the larger of two unequal sides"
             )
             caveats.append(Caveat(text))
+        elif forward and (side := _sides(partial(moved, name), x.mean, [_step(x.mean)])):
+            slope = next((y - summed @ values) / shift for shift, y in side.items())
         else:
             slope = _slope(partial(moved, name), x.mean)
         inputs[name], slopes[name] = x, slopes.get(name, 0.0) + slope
@@ -104,7 +114,6 @@ def linearise(
         slopes=tuple(Slope(name, x, slopes[name]) for name, x in inputs.items()),
         numerical_error=float((np.abs(coefficients.array[..., 0]) @ errors).sum()),
         caveats=tuple(caveats),
-        closed=closed,
     )
 
 

@@ -1,0 +1,56 @@
+"""Πₙ and Π̂(−Q²) as rules for G(x₀), over x₀ > t_min in fm."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from hvpapp.base.arrays import Array
+from hvpapp.observables.constants import HBAR_C
+from hvpapp.observables.kernels.quadrature import gauss_panels
+from hvpapp.observables.kernels.windows import DECAY_TIMES, time_edges
+
+
+def _edges(t_min: float, decay: float, decays: float, cut: float | None) -> Array:
+    start = t_min or 1e-8 * decay
+    edges = time_edges(start, start + decays * decay, [], 2 * decay)
+    return edges if cut is None else np.union1d(edges, [np.clip(cut, edges[0], edges[-1])])
+
+
+@dataclass(frozen=True)
+class MomentRule:
+    """Πₙ = (−1)ⁿ⁺¹ 2/(2n + 2)! ∫dx₀ x₀²ⁿ⁺² G."""
+
+    n: int
+    t_min: float
+
+    def typical_time(self, decay: float) -> float:
+        return max(self.t_min, 2 * self.n * decay)
+
+    def nodes(self, decay: float, count: int, cut: float | None = None) -> tuple[Array, Array]:
+        power = 2 * self.n + 2
+        x0, weights = gauss_panels(_edges(self.t_min, decay, DECAY_TIMES + 3 * power, cut), count)
+        return x0, (-1) ** (self.n + 1) * 2 / math.factorial(power) * (
+            x0 / HBAR_C
+        ) ** power * weights / HBAR_C
+
+
+@dataclass(frozen=True)
+class PolarizationRule:
+    """Π̂(−Q²) = −∫dx₀ [x₀² − (4/Q²) sin²(Qx₀/2)] G."""
+
+    q2: float
+    t_min: float
+
+    def typical_time(self, decay: float) -> float:
+        return self.t_min
+
+    def nodes(self, decay: float, count: int, cut: float | None = None) -> tuple[Array, Array]:
+        edges, q = _edges(self.t_min, decay, DECAY_TIMES, cut), math.sqrt(abs(self.q2)) / HBAR_C
+        periods = np.linspace(edges[0], edges[-1], 2 + int(q * edges[-1] / 6))
+        x0, weights = gauss_panels(np.union1d(edges, periods), count)
+        y = q * x0 / 2
+        # 1 − sin(y)/y, which cancels at small y.
+        series = y**2 * np.polyval([(-1) ** k / math.factorial(2 * k + 3) for k in reversed(range(9))], y**2)
+        rest = np.where(y < 1, series, 1 - np.sinc(y / math.pi))
+        return x0, -((x0 / HBAR_C) ** 2) * rest * (2 - rest) * weights / HBAR_C

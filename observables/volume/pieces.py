@@ -1,0 +1,119 @@
+"""The parts of which a correction is made, each summed over a time rule or given at chosen times."""
+
+import math
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from typing import Any, Protocol
+
+import numpy as np
+
+from hvpapp.base.arrays import Array, chunks
+from hvpapp.observables.chiral.functions import ChiralFunctions
+from hvpapp.observables.constants import HBAR_C
+from hvpapp.observables.kernels.quadrature import Estimate, Sum, integrate
+from hvpapp.observables.kernels.sums import TimeRule, decay_time, decays
+from hvpapp.observables.volume import integrands
+from hvpapp.observables.volume.contour import Contour, gap_below, image_kernel, periodic_kernel
+from hvpapp.observables.volume.integrands import Lattice
+
+
+class LocatedRule(TimeRule, Protocol):
+    def typical_time(self, decay: float) -> float:
+        """Before it, the rule has little weight."""
+
+
+@dataclass(frozen=True)
+class Times:
+    """A rule's nodes, or with no rule single times. It is hashable only as the former."""
+
+    rule: LocatedRule | None
+    decay: float
+    cut: float | None
+    single: Any = None
+
+    def nodes(self, count: int) -> Array:
+        return np.asarray(self.rule.nodes(self.decay, count, self.cut)[0] if self.rule else self.single)
+
+    def summed(self, kernel: Array, count: int) -> Sum:
+        """[…, x₀] summed over the rule, or left as it is."""
+        if self.rule is None:
+            return Sum(kernel, np.abs(kernel))
+        return Sum.of(kernel, self.rule.nodes(self.decay, count, self.cut)[1])
+
+
+def _contour_kernel(contour: Contour, times: Times, count: int) -> Sum:
+    (energies, weights), x0 = contour.nodes(count), times.nodes(count)
+    kernel = decays(energies, x0) if times.cut is None else periodic_kernel(energies, x0, 2 * times.cut)
+    return times.summed(kernel * weights[:, None], count)
+
+
+def _image_kernel(energies: Array, times: Times, count: int) -> Sum:
+    assert times.cut is not None
+    return times.summed(image_kernel(energies, times.nodes(count), 2 * times.cut), count)
+
+
+_rule_kernel = lru_cache(maxsize=256)(_contour_kernel)
+
+
+@dataclass(frozen=True)
+class Piece:
+    """`integrand(kind, lattice, contour, count)` is ΔC, and has no singularity below `edge`.
+
+    With no integrand, this is what a finite T does to the infinite-volume correlator itself.
+    """
+
+    lattice: Lattice
+    edge: float
+    integrand: Callable[[Any, Lattice, Contour, int], Array] | None
+    kind: Hashable = None
+
+    def _summed(self, times: Times, typical: float, count: int) -> Sum:
+        x0, T = times.nodes(count), self.lattice.T
+        if self.integrand is None:
+            assert T is not None
+            latest = max(x0.max() / HBAR_C, 2 * T)
+            energies, amplitudes = ChiralFunctions(self.lattice.mass, "2pi").exponentials(
+                T / 2, latest, count
+            )
+            kernel = _image_kernel(energies, times, count)
+            return Sum(amplitudes @ kernel.values, np.abs(amplitudes) @ kernel.sizes)
+        contour = Contour.below(self.edge, self.lattice.L, x0.min(), typical)
+        kernel = (_rule_kernel if times.rule else _contour_kernel)(contour, times, count)
+        rows = self.integrand(self.kind, self.lattice, contour, count)
+        total = Sum((rows @ kernel.values).imag, np.abs(rows) @ kernel.sizes)
+        if times.cut is None:
+            return total
+        constants, inside = (
+            integrands.constant_terms(self.lattice),
+            times.summed(1.0 * (x0 <= times.cut), count),
+        )
+        return Sum(
+            total.values - np.multiply.outer(constants, inside.values),
+            total.sizes + np.multiply.outer(np.abs(constants), inside.sizes),
+        )
+
+    @property
+    def _cut(self) -> float | None:
+        return None if self.lattice.T is None else self.lattice.T * HBAR_C / 2
+
+    def _over(self, rule: LocatedRule) -> Estimate:
+        # The correction falls as exp(−M √(L² + 4x₀²)), which in a large box is slower than G at first.
+        slower = math.sqrt(1 + self.lattice.mass * self.lattice.L / 22)
+        times = Times(rule, decay_time(self.edge / slower), self._cut)
+        return integrate(partial(self._summed, times, rule.typical_time(HBAR_C / self.edge)))
+
+    def at(self, x0: Array) -> Array:
+        """[function, x₀]. Times that share a contour go together."""
+        gaps, columns = gap_below(self.edge, x0), dict[int, Array]()
+        for gap in np.unique(gaps):
+            group = np.flatnonzero(gaps == gap)
+            for part in chunks(group.size, 512):
+                times = Times(None, 0, self._cut, x0[group[part]])
+                values = integrate(partial(self._summed, times, times.single.max())).values
+                columns |= dict(zip(group[part].tolist(), values.T, strict=True))
+        return np.array([columns[k] for k in range(x0.size)]).T
+
+
+# Several methods share a piece.
+over_rule = lru_cache(maxsize=1024)(Piece._over)
