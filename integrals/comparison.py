@@ -6,9 +6,11 @@ from typing import Any, NamedTuple
 
 from hvpapp.integrals.balls import working_bits
 from hvpapp.integrals.digits import PreciseValues
-from hvpapp.integrals.methods import METHODS
+from hvpapp.integrals.methods import METHODS, SAMPLING_METHODS
 from hvpapp.integrals.point import Point
 from hvpapp.integrals.precise import MAX_DIGITS, precise_masters
+
+SAMPLED_DIGITS = 6
 
 
 class Trial(NamedTuple):
@@ -31,10 +33,12 @@ def compare_methods(
     trials = {}
     for name, method in METHODS.items():
         covered = [integral for integral in names if integral in method.coverage(t.upper(), digits)]
-        if not covered or digits > method.MAX_DIGITS:
+        # Sampling joins with the digits that it has everywhere.
+        own_digits = min(digits, SAMPLED_DIGITS) if name in SAMPLING_METHODS else digits
+        if not covered or own_digits > method.MAX_DIGITS:
             continue
         start = time.perf_counter()
-        values = precise_masters(t, digits, name, names=covered, below_cut=below_cut)
+        values = precise_masters(t, own_digits, name, names=covered, below_cut=below_cut)
         seconds = time.perf_counter() - start
         difference, within_errors = {}, True
         for key in (key for key in covered if reference.errors[key] < math.inf):

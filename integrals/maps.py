@@ -84,6 +84,11 @@ def sunset_to_t(z: Any) -> Any:
     return -64 * z / ((z - 9) * (z - 1))
 
 
+def tau_to_sunset(tau: acb) -> acb:
+    eta1, eta2, eta3, eta6 = etas(tau)
+    return 9 + 72 * eta2 / eta3 * (eta6 / eta1) ** 5
+
+
 def point_to_sunset(t: Point) -> acb:
     """eq:t-to-tsun. Two separate roots give eq:rho2 on the real axis too."""
     root = sqrt_on_side((t - 4).ball(), 1) * sqrt_on_side((t - 16).ball(), 1)

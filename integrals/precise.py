@@ -8,9 +8,9 @@ from flint import acb
 
 from hvpapp.base.errors import InputError, brief, one_of, whole_number
 from hvpapp.integrals import relations
-from hvpapp.integrals.balls import Balls, bits_for, refine
+from hvpapp.integrals.balls import Balls, bits_for, refine, working_bits
 from hvpapp.integrals.digits import SPARE_BITS, PreciseValues
-from hvpapp.integrals.methods import METHODS, Method, ode
+from hvpapp.integrals.methods import METHODS, SAMPLING_METHODS, Method, ode
 from hvpapp.integrals.ode.system import SINGULAR_POINTS
 from hvpapp.integrals.point import Point
 from hvpapp.integrals.relations import Constants, Formula
@@ -24,7 +24,7 @@ _WITHOUT_TWO_PION_CUT = (*relations.SUNSETS, *relations.EXTRAS)
 
 def precise_masters(
     t: Any,
-    digits: int = 30,
+    digits: int | None = None,
     method: str = "auto",
     *,
     names: Iterable[str] | None = None,
@@ -35,13 +35,14 @@ def precise_masters(
 
     t is an int, float, complex, Fraction, str or mpmath number, and is read exactly. Real t means t + i0,
     or t − i0 with `below_cut`. `names` defaults to those of J1 … E6 that the method covers; E0 and the
-    four-dimensional E0bar … E3bar can be named too. `derivative=n` gives dⁿ/dtⁿ.
+    four-dimensional E0bar … E3bar can be named too. `derivative=n` gives dⁿ/dtⁿ. `digits` defaults to 30, or
+    to all that the method gives.
 
     >>> precise_masters("1/3", digits=25).text("E6")["re"]
     '0.1821185649918193201161043'
     """
     point = read_point(t)
-    digits = whole_number(digits, "digits", 1, MAX_DIGITS)
+    digits = default_digits(method) if digits is None else whole_number(digits, "digits", 1, MAX_DIGITS)
     derivative = whole_number(derivative, "derivative", 0, MAX_DERIVATIVE)
     method, wanted = plan(point, digits, method, names, derivative)
     formulas = {name: relations.formula_of(name) for name in wanted}
@@ -53,6 +54,10 @@ def precise_masters(
         return {name: formula(upper.ball(), m, Constants.balls()) for name, formula in formulas.items()}
 
     return PreciseValues(_on_sheet(compute, point, digits, METHODS[method], below_cut), digits, method)
+
+
+def default_digits(method: str) -> int:
+    return min(30, METHODS[method].MAX_DIGITS) if isinstance(method, str) and method in METHODS else 30
 
 
 def precise_formulas(
@@ -113,6 +118,16 @@ def _fastest(t: Point, digits: int, names: tuple[str, ...]) -> str:
     return "ode"
 
 
+def _sampled(compute: Callable[[], Balls], digits: int) -> Balls:
+    with working_bits(64):
+        balls = compute()
+    if (reached := min(ball.rel_accuracy_bits() for ball in balls.values())) < bits_for(digits):
+        raise InputError(
+            f"sampling reaches only {int(reached * math.log10(2))} digits at this t; ask for fewer"
+        )
+    return balls
+
+
 def _on_sheet(
     compute: Callable[[Point], Balls], t: Point, digits: int, method: Method, below_cut: bool
 ) -> Balls:
@@ -128,7 +143,12 @@ def _on_sheet(
     # The relations between the integrals cancel about one power of |t| and of each distance to 0, 4, 16.
     closeness = [-(t - s).log2_abs() for s in SINGULAR_POINTS if not t.is_at(s)]
     lost = sum(max(bits, 0) for bits in (t.log2_abs(), *closeness))
-    balls = refine(real_below_threshold, bits_for(digits) + SPARE_BITS, method.LOST_BITS + round(1.2 * lost))
+    if any(method is METHODS[name] for name in SAMPLING_METHODS):
+        balls = _sampled(real_below_threshold, digits)
+    else:
+        balls = refine(
+            real_below_threshold, bits_for(digits) + SPARE_BITS, method.LOST_BITS + round(1.2 * lost)
+        )
     if t.im < 0 or (below_cut and t.im == 0):
         return {name: None if ball is None else ball.conjugate(exact=True) for name, ball in balls.items()}
     return balls

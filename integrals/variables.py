@@ -1,4 +1,6 @@
-"""Conversions between the paper's variables t, β, q, τ and θ (tab:map), to any number of digits."""
+"""Conversions between the paper's variables t, β, q, τ, θ (tab:map) and the sunset variable, to any number of
+digits.
+"""
 
 from typing import Any
 
@@ -11,15 +13,17 @@ from hvpapp.integrals.digits import SPARE_BITS, to_mpmath
 from hvpapp.integrals.point import Point
 from hvpapp.integrals.precise import MAX_DIGITS, read_point
 
-VARIABLES = ("t", "beta", "q", "tau", "theta")
+VARIABLES = ("t", "beta", "q", "tau", "theta", "sunset")
 _MAX_IMAGINARY_TAU = 1000
 
 
 def convert(value: Any, source: str, target: str, digits: int = 30) -> Any:
-    """Convert between "t", "beta", "q", "tau" and "theta"; returns an mpmath number right to `digits`.
+    """Convert between "t", "beta", "q", "tau", "theta" and "sunset"; returns an mpmath number right to
+    `digits`.
 
     Real t means t + i0. β is the principal √(1 − 4/t), τ lies in the paper's fundamental region, and θ exists
-    for real t only. `value` is read exactly, as in `precise_masters`.
+    for real t only. The sunset variable is that of eq:t-to-tsun, outside the circle of radius 3. `value` is
+    read exactly, as in `precise_masters`.
 
     >>> print(convert(-2, "t", "tau", digits=12).imag)  # 1/√12
     0.288675134594813
@@ -31,6 +35,8 @@ def convert(value: Any, source: str, target: str, digits: int = 30) -> Any:
     _check_domain(x, source)
     if source == "beta" and target != "beta":
         x, source = _beta_to_t(x), "t"
+    if source == "sunset" and target != "sunset":
+        x, source = _sunset_to_t(x), "t"
     if source == "theta" and x.is_at(0, 4, 16):
         source = "t"
 
@@ -62,18 +68,27 @@ def _beta_to_t(beta: Point) -> Point:
     return Point(4 * re / norm, -4 * im / norm)
 
 
+def _sunset_to_t(z: Point) -> Point:
+    """`maps.sunset_to_t` in exact rationals."""
+    re, im = z.re**2 - z.im**2 - 10 * z.re + 9, (2 * z.re - 10) * z.im
+    if re == im == 0:
+        raise InputError("sunset = 1 or 9 is t = ∞")
+    norm = -(re**2 + im**2) / 64
+    return Point((z.re * re + z.im * im) / norm, (z.im * re - z.re * im) / norm)
+
+
 def _from_t(t: Point, target: str) -> acb:
     if target == "theta":
         if t.im != 0:
             raise InputError("theta exists for real t only")
         return t.ball() if t.is_at(0, 4, 16) else maps.t_to_theta(t.re)
     if t.is_at(0):
-        if target == "beta":
-            raise InputError("beta is infinite at t = 0")
+        if target in ("beta", "sunset"):
+            raise InputError(f"{target} is infinite at t = 0")
         return acb(target == "q")
-    if target == "beta":
-        beta = maps.point_to_beta(t.upper())
-        return beta.conjugate() if t.im < 0 else beta
+    if target in ("beta", "sunset"):
+        value = (maps.point_to_beta if target == "beta" else maps.point_to_sunset)(t.upper())
+        return value.conjugate() if t.im < 0 else value
     tau = maps.point_to_tau(t.upper())
     tau = -tau.conjugate() if t.im < 0 else tau
     return tau if target == "tau" else maps.tau_to_q(tau)
@@ -90,6 +105,8 @@ def _from_modular(x: Point, source: str, target: str) -> acb:
         tau = x.ball() if source == "tau" else x.ball().log() / acb(0, 2 * arb.pi())
     if target in ("tau", "q"):
         return tau if target == "tau" else maps.tau_to_q(tau)
+    if target == "sunset":
+        return maps.tau_to_sunset(tau)
     t = maps.tau_to_t(tau)
     if target == "t":
         return t

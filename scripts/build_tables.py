@@ -6,7 +6,7 @@ import numpy as np
 from rich.progress import track
 
 from hvpapp.base.arrays import Array
-from hvpapp.integrals import relations
+from hvpapp.integrals import laurent, poles, relations
 from hvpapp.integrals.fast import masters
 from hvpapp.integrals.fast.build import build_table
 from hvpapp.observables.chiral import four_pion_cut, loops
@@ -22,6 +22,7 @@ def save(path: Path, arrays: dict[str, Array]) -> None:
 def main() -> None:
     save(masters.TABLE_PATH, build_table({name: relations.formula_of(name) for name in relations.MASTERS}))
     save(parts.TABLE_PATH, build_table(loops.LOOPS))
+    save(laurent.TABLE_PATH, build_table({name: poles.COEFFICIENTS[name] for name in poles.TABULATED}))
     columns = [interval_coefficients(k) for k in track(range(four_pion_cut.INTERVALS), "four-pion cut")]
     save(four_pion_cut.TABLE_PATH, {"coefficients": np.ascontiguousarray(np.transpose(columns))})
 

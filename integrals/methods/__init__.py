@@ -11,6 +11,7 @@ from hvpapp.integrals.methods import (
     bessel,
     bubbles,
     eisenstein,
+    feynman,
     ode,
     poisson,
     polylog,
@@ -41,4 +42,7 @@ METHODS: dict[str, Method] = {
     "poisson": poisson,
     "wronskian-real": wronskian_real,
     "wronskian": wronskian,
+    "feynman": feynman,
 }
+# These work in doubles, so more working bits do not help them.
+SAMPLING_METHODS = ("feynman",)

@@ -1,6 +1,8 @@
 """E1, E2, E3 from elliptic polylogarithms at sixth roots of unity (sec:polylog)."""
 
-from flint import acb, arb
+from fractions import Fraction
+
+from flint import acb
 
 from hvpapp.integrals import maps
 from hvpapp.integrals.balls import Balls, power_tail, terms_needed, widen
@@ -19,10 +21,10 @@ def coverage(t: Point, digits: int) -> tuple[str, ...]:
     return elliptic.nome_coverage(t)
 
 
-def _elliptic_polylogs(tau: acb, k: int) -> list[acb]:
-    """eq:ELi3-def, eq:ELi2-def and eq:ELi1-def, with log z = iπk/3."""
-    log_q, log_z = maps.log_q(tau), acb(0, arb.pi() * k / 3)
-    z = (acb(k) / 3).exp_pi_i()
+def elliptic_polylogs(tau: acb, turns: Fraction) -> list[acb]:
+    """eq:ELi3-def, eq:ELi2-def and eq:ELi1-def, with log z = 2πi × turns."""
+    x = Point(turns).ball()
+    log_q, log_z, z = maps.log_q(tau), maps.log_q(x), maps.tau_to_q(x)
     size = maps.tau_to_q(tau).abs_upper()
     count = terms_needed(size, 2)
     sums = [
@@ -40,6 +42,8 @@ def _elliptic_polylogs(tau: acb, k: int) -> list[acb]:
 
 def evaluate(t: Point) -> Balls:
     tau = maps.point_to_tau(t)
-    weighted = [[weight * value for value in _elliptic_polylogs(tau, k)] for k, weight in _WEIGHTS.items()]
+    weighted = [
+        [weight * value for value in elliptic_polylogs(tau, Fraction(k, 6))] for k, weight in _WEIGHTS.items()
+    ]
     h3, h2, h1 = (sum(column) for column in zip(*weighted, strict=True))
     return elliptic.assemble(t, tau, elliptic.eta_log_derivatives(tau), elliptic.brackets(tau, h3, h2, h1))

@@ -1,0 +1,57 @@
+"""The elliptic polylogarithms and the periods from which the paper builds E1, to any number of digits."""
+
+from fractions import Fraction
+from typing import Any
+
+from flint import acb, arb
+
+from hvpapp.base.errors import InputError, whole_number
+from hvpapp.integrals import maps
+from hvpapp.integrals.balls import Balls, bits_for, refine
+from hvpapp.integrals.digits import SPARE_BITS, PreciseValues, to_mpmath
+from hvpapp.integrals.methods import elliptic, polylog
+from hvpapp.integrals.point import Point
+from hvpapp.integrals.precise import MAX_DIGITS, read_point
+
+_IMAGINARY_TAU = (Fraction(1, 100), 1000)
+
+
+def elliptic_polylog(n: int, tau: Any, x: Any, digits: int = 30) -> Any:
+    """𝓛iₙ(q, z) of eq:ELi3-def to eq:ELi1-def, for n = 3, 2, 1, with log q = 2πiτ and log z = 2πix for real
+    x.
+
+    Taking τ and x fixes the branches of the logarithms. Both are read exactly, so ζ₆ is x = "1/6".
+
+    >>> print(elliptic_polylog(3, "1/2i", 0, digits=20).real)
+    1.24979786454707
+    """
+    n, digits = whole_number(n, "n", 1, 3), whole_number(digits, "digits", 1, polylog.MAX_DIGITS)
+    point, turns = Point.of(tau, "tau"), Point.of(x, "x")
+    if not _IMAGINARY_TAU[0] <= point.im <= _IMAGINARY_TAU[1] or abs(point.re) > 1000:
+        raise InputError("tau must have an imaginary part from 0.01 to 1000, and a real part within ±1000")
+    if turns.im != 0 or abs(turns.re) > 1000:
+        raise InputError("x must be real and within ±1000; z = exp(2πix) lies on the unit circle")
+
+    def compute() -> Balls:
+        return {"value": polylog.elliptic_polylogs(point.ball(), turns.re)[3 - n]}
+
+    return to_mpmath(refine(compute, bits_for(digits) + SPARE_BITS, polylog.LOST_BITS)["value"], digits)[0]
+
+
+def periods(t: Any, digits: int = 30) -> PreciseValues:
+    """`varpi1` of the three-loop sunset, and `varpi_c` and `varpi_r` of the two-loop one (eq:periods).
+
+    All belong to the τ of `convert`: τ = i varpi_c/varpi_r. Real t means t + i0.
+    """
+    point, digits = read_point(t), whole_number(digits, "digits", 1, MAX_DIGITS)
+    if point.is_at(0):
+        raise InputError("varpi1 and varpi_r diverge at t = 0")
+
+    def compute() -> Balls:
+        tau = maps.point_to_tau(point.upper())
+        tau = -tau.conjugate() if point.im < 0 else tau
+        eta1, eta2, eta3, eta6 = maps.etas(tau)
+        first, real = elliptic.period(tau), arb.pi() / arb(3).sqrt() * eta1**6 * eta6 / (eta2**3 * eta3**2)
+        return {"varpi1": first, "varpi_c": acb(0, -1) * tau * real, "varpi_r": real}
+
+    return PreciseValues(refine(compute, bits_for(digits) + SPARE_BITS, 32), digits, "eta")
