@@ -14,10 +14,13 @@ from typing import TYPE_CHECKING, Any
 from hvpapp.version import __version__
 
 if TYPE_CHECKING:
+    from hvpapp.analysis.fit import Fit, fit
     from hvpapp.base.errors import InputError, InputWarning
     from hvpapp.config.loading import load
     from hvpapp.figures.catalogue import plot
+    from hvpapp.integrals.building_blocks import elliptic_polylog, periods
     from hvpapp.integrals.fast.masters import masters
+    from hvpapp.integrals.laurent import laurent
     from hvpapp.integrals.precise import precise_masters
     from hvpapp.integrals.variables import convert
     from hvpapp.observables.box import Box
@@ -30,15 +33,20 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Box",
+    "Fit",
     "InputError",
     "InputWarning",
     "Model",
     "Result",
     "__version__",
     "convert",
+    "elliptic_polylog",
     "exact_series",
+    "fit",
+    "laurent",
     "load",
     "masters",
+    "periods",
     "pi_bar_parts",
     "plot",
     "precise_masters",
@@ -49,14 +57,19 @@ __all__ = [
 # Imported on first use, so that `import hvpapp` and `hvpapp --help` cost nothing.
 _HOMES = {
     "Box": "hvpapp.observables.box",
+    "Fit": "hvpapp.analysis.fit",
     "InputError": "hvpapp.base.errors",
     "InputWarning": "hvpapp.base.errors",
     "Model": "hvpapp.observables.model",
     "Result": "hvpapp.observables.uncertainty.result",
     "convert": "hvpapp.integrals.variables",
+    "elliptic_polylog": "hvpapp.integrals.building_blocks",
     "exact_series": "hvpapp.observables.chiral.exact_series",
+    "fit": "hvpapp.analysis.fit",
+    "laurent": "hvpapp.integrals.laurent",
     "load": "hvpapp.config.loading",
     "masters": "hvpapp.integrals.fast.masters",
+    "periods": "hvpapp.integrals.building_blocks",
     "pi_bar_parts": "hvpapp.observables.chiral.loop_tables",
     "plot": "hvpapp.figures.catalogue",
     "precise_masters": "hvpapp.integrals.precise",

@@ -55,7 +55,8 @@ def _main(
     \b
     Examples:
       hvpapp run physical
-      hvpapp amu --sqrt-s-max 0.5GeV
+      hvpapp amu resummed --window W
+      hvpapp volume --L 6.272fm
       hvpapp integrals -2 1/3 2+3i --digits 40
     """
 
@@ -127,6 +128,73 @@ def amu(
     amu(config, assignments or [], cut, window, edges, as_json=as_json, latex=latex)
 
 
+@app.command()
+def volume(
+    config: ConfigArgument = "physical",
+    side: Annotated[
+        str | None, typer.Option("--L", metavar="X", help="The side of the box, such as 6.272fm.")
+    ] = None,
+    extent: Annotated[
+        str | None, typer.Option("--T", metavar="X", help="Its time extent. Default: infinite.")
+    ] = None,
+    window: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="a_mu or a window; repeatable. Default: all.")
+    ] = None,
+    assignments: SetOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Finite-volume corrections by six methods, for one box or the config's ensembles.
+
+    \b
+    Examples:
+      hvpapp volume --L 6.272fm
+      hvpapp volume --L 4fm --T 8fm --window W --set pion.mass=220MeV --set decay_constant=chiral
+      hvpapp volume lattice --json
+    """
+    from hvpapp.commands.volume import volume
+
+    volume(config, side, extent, window or [], assignments or [], as_json=as_json)
+
+
+@app.command()
+def fit(
+    config: ConfigArgument,
+    free: Annotated[str, typer.Option(metavar="NAMES", help="The inputs to fit, such as l6,rV2.")],
+    no_priors: Annotated[
+        bool, typer.Option("--no-priors", help="Do not take the config's errors as priors.")
+    ] = False,
+    out: OutOption = Path("fit"),
+    assignments: SetOption = None,
+    no_plots: NoPlotsOption = False,
+) -> None:
+    """Fit inputs to the config's data, and write a config that holds them.
+
+    \b
+    Example:
+      hvpapp fit my.yaml --free rho_mass,rho_width,rho_slope --no-priors
+    """
+    from hvpapp.commands.fit import fit
+
+    fit(config, free, out, assignments or [], priors=not no_priors, plots=not no_plots)
+
+
+@app.command()
+def rescale(
+    scale: Annotated[str, typer.Option(metavar="X", help="The new renormalisation scale, such as 1GeV.")],
+    config: ConfigArgument = "physical",
+    assignments: SetOption = None,
+) -> None:
+    """Print the config with its LECs run to another scale.
+
+    \b
+    Example:
+      hvpapp rescale --scale 1GeV > at_1GeV.yaml
+    """
+    from hvpapp.commands.rescale import rescale
+
+    rescale(config, scale, assignments or [])
+
+
 @app.command(context_settings=_SIGNED_ARGUMENTS)
 def integrals(
     points: Annotated[list[str], typer.Argument(metavar="T...", help="Values of t = q^2/M^2, read exactly.")],
@@ -138,7 +206,7 @@ def integrals(
         typer.Option(
             metavar="NAME",
             help="auto, ode, series, bubbles, bessel, polylog, eisenstein, poisson, "
-            "wronskian-real or wronskian.",
+            "wronskian-real, wronskian or feynman.",
         ),
     ] = None,
     only: Annotated[str | None, typer.Option(metavar="NAMES", help="Such as E1,E5,E1bar,E0.")] = None,
@@ -146,6 +214,9 @@ def integrals(
     below_cut: Annotated[bool, typer.Option("--below-cut", help="Real t means t - i0, not t + i0.")] = False,
     compare: Annotated[
         bool, typer.Option("--compare", help="Set all methods that apply side by side.")
+    ] = False,
+    with_poles: Annotated[
+        bool, typer.Option("--poles", help="Give the Laurent expansions of E1-E6 in d = 4 - 2 eps.")
     ] = False,
     jobs: Annotated[int, typer.Option(metavar="N", help="Work on this many points at once.")] = 1,
     as_json: JsonOption = False,
@@ -157,18 +228,19 @@ def integrals(
       hvpapp integrals -2 1/3 2+3i
       hvpapp integrals 4+1e-30 --digits 100 --json
       hvpapp integrals 1.5 --compare
+      hvpapp integrals -2 --poles
     """
     _refuse_options(points)
-    from hvpapp.commands.integrals import Request, integrals
+    from hvpapp.commands.integrals import Request, integrals, poles
 
     names = None if only is None else tuple(only.replace(",", " ").split())
-    integrals(
-        points,
-        Request(digits, method, names, derivative, below_cut),
-        compare=compare,
-        jobs=jobs,
-        as_json=as_json,
-    )
+    request = Request(digits, method, names, derivative, below_cut)
+    if with_poles and compare:
+        raise InputError("give only one of --poles and --compare")
+    if with_poles:
+        poles(points, request, jobs=jobs, as_json=as_json)
+    else:
+        integrals(points, request, compare=compare, jobs=jobs, as_json=as_json)
 
 
 @app.command()
@@ -207,6 +279,7 @@ def scan(
     Examples:
       hvpapp scan pion.mass 135MeV 200MeV --set decay_constant=chiral --only window.tail
       hvpapp scan heavy windows.tail.t0 2fm 4fm --steps 21
+      hvpapp scan L 5fm 9fm --only ensemble.box.volume.a_mu
     """
     _refuse_options(words)
     from hvpapp.commands.scan import scan

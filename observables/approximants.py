@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 from numpy.polynomial import polynomial
-from scipy.linalg import toeplitz
 
 from hvpapp.base.arrays import Array
 
@@ -16,6 +15,6 @@ def taylor(moments: Sequence[float], q2: Array) -> Array:
 def pade(moments: Sequence[float], q2: Array) -> Array:
     """The [n/n] approximant, from 2n moments."""
     n, c = len(moments) // 2, np.array([0, *moments])
-    denominator = np.append(1, np.linalg.solve(toeplitz(c[n : 2 * n], c[n:0:-1]), -c[n + 1 :]))
+    denominator = np.append(1, np.linalg.solve(c[n + np.subtract.outer(range(n), range(n))], -c[n + 1 :]))
     numerator = np.convolve(c, denominator)[: n + 1]
     return np.asarray(-polynomial.polyval(q2, numerator) / polynomial.polyval(q2, denominator))

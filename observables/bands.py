@@ -12,6 +12,7 @@ from hvpapp.observables.kinematics import TWO_PION_CHANNELS
 from hvpapp.observables.model import Model
 from hvpapp.observables.resummed.source import RESUMMED
 from hvpapp.observables.theory import Theory
+from hvpapp.observables.uncertainty.containers import ComplexGVar
 from hvpapp.observables.uncertainty.linearised import ORDERS
 from hvpapp.observables.uncertainty.numbers import mean
 from hvpapp.observables.uncertainty.truncation import geometric_tail, last_term_and_ratio
@@ -25,7 +26,7 @@ _FOUR_PION_REACH = 0.85  # GeV
 
 
 class Band(NamedTuple):
-    """The truncation error, with the sign of the last term, and the ratio of the terms."""
+    """The truncation error, with the sign expected of the next term, and the signed ratio of the terms."""
 
     error: Array
     ratio: Array
@@ -49,7 +50,7 @@ def band_of(terms: Array, order: str, *, merged: bool = False) -> Band:
     error = geometric_tail(np.where(np.isfinite(last), last, np.abs(series[-1])), ratio)
     if order == "NLO" or merged:
         error = error + np.abs(terms[1 + ORDERS.index(order) :].sum(axis=0))
-    return Band(np.copysign(error, series[-1]), ratio)
+    return Band(np.copysign(error, series[-2]), np.copysign(ratio, series[-1] * series[-2]))
 
 
 class Function(NamedTuple):
@@ -61,7 +62,8 @@ class Function(NamedTuple):
     def __call__(self, theory: Theory, x: Any, order: str | None = None, *, errors: bool = False) -> Any:
         method: Callable[..., Any] = getattr(Model(theory), self.name)
         values = method(x, order, errors=errors, **{"channel": self.channel} if self.channel != "all" else {})
-        return values.real if self.name == "pi_hat" and not _is_gvars(values) else values
+        is_complex = isinstance(values, ComplexGVar) or np.iscomplexobj(values)
+        return values.real if is_complex else values
 
     def terms(self, theory: Theory, x: Array) -> Array:
         return np.diff([self(theory, x, order) for order in ORDERS], axis=0, prepend=0)
@@ -99,7 +101,3 @@ class Function(NamedTuple):
             for sign in (-1, 1)
         )
         return lowest, highest
-
-
-def _is_gvars(values: Any) -> bool:
-    return not isinstance(values, tuple) and np.asarray(values).dtype.kind == "O"

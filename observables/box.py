@@ -1,7 +1,6 @@
 """A model in a periodic box: every correction as a method, which checks its arguments and picks a rule."""
 
 import math
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -10,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hvpapp.base.arrays import Array
-from hvpapp.base.errors import InputError, InputWarning, brief, one_of, whole_number
+from hvpapp.base.errors import InputError, brief, one_of, whole_number
 from hvpapp.observables.constants import ALPHA, HBAR_C
 from hvpapp.observables.inputs import MASS_LIMITS
 from hvpapp.observables.kernels.moments import MomentRule, PolarizationRule
@@ -84,6 +83,15 @@ def box_arguments(
     return box
 
 
+def box_doubts(box: Mapping[str, Number]) -> list[str]:
+    sizes = {name: mean(box["mass"]) * mean(box[name]) / HBAR_C for name in ("L", "T") if name in box}
+    return [
+        f"M{name} = {size:.3g} is below {SAFE_ML}, so effects that these corrections leave out may matter"
+        for name, size in sizes.items()
+        if size < SAFE_ML * (1 - 1e-12)
+    ]
+
+
 class Box(Portable):
     """Made by `Model.box`. Every number is the correction, infinite volume minus box: add it to a lattice
     result.
@@ -94,14 +102,6 @@ class Box(Portable):
 
     def __init__(self, theory: Theory, box: Mapping[str, Number]) -> None:
         self._theory, self._box = theory, dict(box)
-        sizes = {name: theory.mass * mean(box[name]) / HBAR_C for name in ("L", "T") if name in box}
-        self._doubts = [
-            f"M{name} = {size:.3g} is below {SAFE_ML}, so effects that these corrections leave out may matter"
-            for name, size in sizes.items()
-            if size < SAFE_ML * (1 - 1e-12)
-        ]
-        for doubt in self._doubts:
-            warnings.warn(doubt, InputWarning, stacklevel=3)
 
     def __repr__(self) -> str:
         return f"Box({', '.join(f'{name}={value}' for name, value in self._box.items())})"
@@ -187,7 +187,7 @@ class Box(Portable):
     ) -> Linearised:
         _check_start(method, start)
         return methods.correction(self._theory, self._box, method, rule, arguments).noted(
-            *map(Caveat, self._doubts)
+            *map(Caveat, box_doubts(self._box))
         )
 
     def _function(

@@ -68,5 +68,6 @@ def _about_lecs(x: Mapping[str, float], usual: Mapping[str, float]) -> Iterator[
     ):
         yield (
             "scale",
-            f"{', '.join(stale)} keep their default values, which hold at 770 MeV; give them at this scale",
+            f"{', '.join(stale)} keep their default values, which hold at 770 MeV; "
+            "give them at this scale, or run them there with `hvpapp rescale`",
         )

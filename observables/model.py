@@ -1,5 +1,6 @@
 """The model: every observable as a method, which checks its arguments and picks a source and a rule."""
 
+import dataclasses
 import math
 import warnings
 from collections.abc import Callable, Mapping, Sequence
@@ -13,7 +14,7 @@ from hvpapp.base.errors import InputError, InputWarning, one_of, whole_number
 from hvpapp.integrals.fast.table import MAX_ABS_T, check_reach
 from hvpapp.observables.chiral.taylor import MAX_MOMENT
 from hvpapp.observables.constants import ALPHA, HBAR_C, NANOBARN_PER_INVERSE_GEV2
-from hvpapp.observables.inputs import RHO_NAMES
+from hvpapp.observables.inputs import RHO_NAMES, checked_input
 from hvpapp.observables.kernels import sums
 from hvpapp.observables.kernels.a_mu import RunningCoupling, Spacelike, Timelike
 from hvpapp.observables.kernels.lattice import lattice_sum
@@ -74,6 +75,11 @@ class Model(Portable):
             if name in inputs or (name, doubt) not in self._theory.doubts:
                 warnings.warn(f"{name}: {doubt}", InputWarning, stacklevel=2)
         return Model(theory)
+
+    def at_scale(self, scale: float) -> "Model":
+        """The same physics, with all LECs and contact terms run to another renormalisation scale in GeV."""
+        changes = self._theory.run_to(mean(checked_input("scale", scale)))
+        return Model(dataclasses.replace(self._theory.changed(**changes), passed=self._theory.passed))
 
     def pi_hat(self, q2: ArrayLike, order: str | None = None, *, errors: bool | None = None) -> Any:
         """Π̂(q²), at real q² + i0 or complex q² in GeV². It is real if all q² are real and below threshold.
@@ -268,9 +274,12 @@ class Model(Portable):
         "hansen-patella", and by default follows from the charge radius of the ρ model.
         """
         # Only here, since it brings much of SciPy with it.
-        from hvpapp.observables.box import Box, box_arguments
+        from hvpapp.observables.box import Box, box_arguments, box_doubts
 
-        return Box(self._theory, box_arguments(self._theory, L, T, tastes, monopole_mass))
+        box = box_arguments(self._theory, L, T, tastes, monopole_mass)
+        for doubt in box_doubts(box):
+            warnings.warn(doubt, InputWarning, stacklevel=2)
+        return Box(self._theory, box)
 
     def _lepton(self) -> dict[str, Number]:
         return {"lepton_mass": self._theory.inputs["lepton_mass"]}

@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from scipy.special import spence
 
 from hvpapp.base.arrays import Array
 from hvpapp.observables.constants import ALPHA
@@ -11,6 +10,9 @@ from hvpapp.observables.constants import ALPHA
 
 def eta(s: Array, mass: float) -> Array:
     """Above threshold."""
+    # Only here, since SciPy takes long to load.
+    from scipy.special import spence
+
     sigma = np.sqrt(1 - 4 * mass**2 / s)
     rest = 4 * mass**2 / (s * (1 + sigma))  # 1 − σ
     ell = np.log((1 + sigma) / rest)

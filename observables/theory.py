@@ -1,18 +1,20 @@
 """One set of inputs, and the sources that it gives. `Model` is the front that users see."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 from hvpapp.base.errors import one_of
-from hvpapp.observables.chiral.couplings import ChiralInputs
+from hvpapp.observables.chiral.couplings import ChiralInputs, decay_constant_at
+from hvpapp.observables.chiral.running import run_to
 from hvpapp.observables.chiral.source import ChiralExpansion, ChiralSource
 from hvpapp.observables.doubts import doubts
 from hvpapp.observables.inputs import NAMES, NORMALISATIONS, RHO_NAMES, RIVALS, validated
 from hvpapp.observables.kernels.windows import STANDARD_WINDOWS, Window
 from hvpapp.observables.resummed import scattering
-from hvpapp.observables.resummed.inputs import RhoInputs
+from hvpapp.observables.resummed.inputs import RhoInputs, width_per_squared_coupling
 from hvpapp.observables.resummed.source import RESUMMED, ResummedSource
 from hvpapp.observables.source import Source
 from hvpapp.observables.uncertainty.linearised import ORDERS
@@ -69,6 +71,26 @@ class Theory(Portable):
     @property
     def decay_constant(self) -> float:
         return self.chiral.decay_constant
+
+    def decay_constant_at(self, mass: Number) -> Number:
+        """At one loop, from this theory's own mass and decay constant."""
+        return decay_constant_at(self.chiral.inputs, mass, self.inputs["mass"], self.inputs["decay_constant"])
+
+    def run_to(self, scale: float) -> dict[str, Number]:
+        return run_to(self.chiral.inputs, scale)
+
+    @property
+    def rho_mass(self) -> float:
+        """Where the phase passes 90° at this pion mass."""
+        pole = self.resummed.form_factor(self.mass).amplitude.rho_pole
+        return math.nan if pole is None else math.sqrt(4 * self.mass**2 + pole.real)
+
+    @property
+    def rho_coupling(self) -> Number:
+        x = self.inputs
+        if "rho_coupling" in x:
+            return x["rho_coupling"]
+        return (x["rho_width"] / width_per_squared_coupling(x["rho_mass"], x["rho_at"])) ** 0.5
 
     @property
     def factor(self) -> float:

@@ -12,6 +12,7 @@ ROOT = TESTS.parent
 MASTERS = json.loads((TESTS / "reference/masters.json").read_text())
 OBSERVABLES = json.loads((TESTS / "reference/observables.json").read_text())
 RESUMMED = json.loads((TESTS / "reference/resummed.json").read_text())
+VOLUME = json.loads((TESTS / "reference/volume.json").read_text())
 # For tests that move the inputs far from their usual values on purpose.
 unusual_inputs = pytest.mark.filterwarnings(r"ignore:\w+. (is|looks|every|.* (keep|is far))")
 NAMES = ("J1", "J2", "J3", "E1", "E2", "E3", "E4", "E5", "E6")

@@ -7,112 +7,250 @@ from typing import Any
 import gvar
 import numpy as np
 
+from hvpapp.analysis.curves import TRUNCATION, Curves, orders_of, with_error
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError, located
+from hvpapp.config.ensembles import Spacings
+from hvpapp.config.fields import read_lattice
 from hvpapp.config.loading import Config
-from hvpapp.config.quantities import read_quantity
-from hvpapp.config.schema import MEASURED, VARIABLE_UNITS, Measured
-from hvpapp.data.measurement import Measurement, read_measurement
+from hvpapp.config.quantities import LATTICE_LENGTH
+from hvpapp.config.table_schema import MEASURED, VARIABLE_UNITS, Measured
+from hvpapp.data.measurement import Measurement
+from hvpapp.data.reading import read_measurement
+from hvpapp.observables.bands import Band, Function, band_of
 from hvpapp.observables.constants import REACH
-from hvpapp.observables.model import Model
-from hvpapp.observables.uncertainty.numbers import covariance_of
+from hvpapp.observables.kernels.windows import MIN_TIME
+from hvpapp.observables.kinematics import CHARGE_CHANNELS
+from hvpapp.observables.radiation import radiation_factor
+from hvpapp.observables.resummed.source import RESUMMED
+from hvpapp.observables.theory import Theory
+from hvpapp.observables.uncertainty.linearised import ORDERS
+from hvpapp.observables.uncertainty.numbers import Number, covariance_of, is_uncertain, mean
 
 MAX_POINTS_IN_RANGE = 3000
-_RANGE_OF_THEORY = {
-    "sqrt_s": (0, REACH),
-    "s": (-(REACH**2), REACH**2),
-    "Q2": (0, REACH**2),
-    "x0": (1e-6, math.inf),
-}
+# Correlations with a smaller eigenvalue cannot be inverted with any confidence.
+_SINGULAR = 1e-10
+
+
+@dataclass(frozen=True)
+class Table:
+    """A measurement, and how the theory predicts it. `spacing` is in fm."""
+
+    entry: Measured
+    data: Measurement
+    spacing: Number | None
+
+    @property
+    def function(self) -> Function:
+        return Function(str(self.entry.observable), self.entry.channel or "all")
+
+    @property
+    def unit(self) -> str:
+        return VARIABLE_UNITS[self.data.variable]
+
+    def predict(
+        self,
+        theory: Theory,
+        x: Array,
+        order: str | None = None,
+        *,
+        errors: bool = False,
+        stretch: Number = 1.0,
+    ) -> Any:
+        """`stretch` is a factor on x, from the spacing."""
+        variable, period = self.data.variable, self.data.period
+        if self.entry.process == "tau":
+            theory = theory.changed(omega_mixing=0.0)
+        at = x**2 if variable == "sqrt_s" else -x if variable == "Q2" else x * stretch
+        values = self.function(theory, at, order, errors=errors)
+        if period is not None:
+            values = values + self.function(theory, (period - x) * stretch, order, errors=errors)
+        return values * radiation_factor(at, theory.mass) if self.entry.final_state_radiation else values
+
+    def band(self, theory: Theory, x: Array, order: str) -> Band:
+        terms = np.diff([self.predict(theory, x, each) for each in ORDERS], axis=0, prepend=0)
+        return band_of(terms, order, merged=self.entry.observable == "pi_hat")
+
+    def _in_variable(self, lowest: float, highest: float) -> tuple[float, float]:
+        forms = {"sqrt_s": (0, math.sqrt(max(highest, 0))), "Q2": (0, -lowest)}
+        return forms.get(self.data.variable, (lowest, highest))
+
+    def valid_range(self, theory: Theory) -> tuple[float, float]:
+        return self._in_variable(*self.function.valid_range(theory))
+
+    def _bound(self, text: str | None, default: float) -> float:
+        if not text:
+            return default
+        bound = read_lattice(text, self.unit)
+        if bound.unit == LATTICE_LENGTH and self.spacing is None:
+            raise InputError(f"{text} is in lattice units, which needs a spacing")
+        return bound.mean * (mean(self.spacing) if bound.unit == LATTICE_LENGTH else 1)
+
+    def _between(self, lowest: float, highest: float) -> Array:
+        """The config's own bounds go before these."""
+        lowest, highest = self._bound(self.entry.x_min, lowest), self._bound(self.entry.x_max, highest)
+        x = self.data.x
+        # The slack keeps a point on the edge inside after a change of unit.
+        inside = (x >= lowest * (1 - math.copysign(1e-12, lowest))) & (
+            x <= highest * (1 + math.copysign(1e-12, highest))
+        )
+        return np.flatnonzero(inside & (x >= MIN_TIME if self.data.variable == "x0" else True))
+
+    def counted(self, theory: Theory) -> Array:
+        """The points of the χ²."""
+        return self._between(*self.valid_range(theory))
+
+    def listed(self, theory: Theory) -> Array:
+        """Those, and the others below the ρ or at any time."""
+        widest = (0, math.inf) if self.data.variable == "x0" else self._in_variable(-(REACH**2), REACH**2)
+        listed = np.union1d(self._between(*widest), self.counted(theory))
+        if not 0 < listed.size <= MAX_POINTS_IN_RANGE:
+            raise InputError(
+                f"{listed.size} points lie between x_min and x_max, by default the range of the theory, "
+                "and 1 to "
+                f"{MAX_POINTS_IN_RANGE} must; the table runs from {self.data.x.min():g} to "
+                f"{self.data.x.max():g} "
+                f"{self.unit}, so check x_unit, x_min and x_max"
+            )
+        return listed
+
+    def check_errors(self, chosen: Array) -> None:
+        assert self.data.error is not None
+        if (error := self.data.error[chosen]).min(initial=1) < 1e-100:
+            raise InputError(
+                f"the point at {self.data.x[chosen][error.argmin()]:g} {self.unit} has no error; "
+                "mend it or leave it out"
+            )
+
+
+def read_tables(config: Config) -> dict[str, Table]:
+    tables, spacings = {}, Spacings()
+    for name, entry in config.settings.data.items():
+        with located(config.origin.locate(["data", name])):
+            spacing = spacings.primary_and_fm(entry.spacing)[1] if entry.spacing else None
+            tables[name] = Table(entry, read_measurement(entry, str(entry.observable), spacing), spacing)
+    return tables
+
+
+def is_invertible(covariance: Array) -> bool:
+    sdevs = np.sqrt(covariance.diagonal())
+    try:
+        np.linalg.cholesky(covariance / np.outer(sdevs, sdevs) - _SINGULAR * np.eye(sdevs.size))
+    except np.linalg.LinAlgError:
+        return False
+    return True
+
+
+def chi2_terms(residuals: Array, covariance: Array) -> Array:
+    """Each point's share of χ²."""
+    sdevs = np.sqrt(covariance.diagonal())
+    pulls = residuals / sdevs
+    return np.asarray(pulls * np.linalg.solve(covariance / np.outer(sdevs, sdevs), pulls))
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """`prediction` (gvars) and `pulls` hold the points `in_range`. Pulls and χ² need measured errors."""
+    """The arrays hold the `listed` points, and the χ² those that are `counted` among them.
 
-    entry: Measured
-    measurement: Measurement
-    in_range: Array
+    Pulls and χ² need measured errors. `missing` says why there is no χ².
+    """
+
+    table: Table
+    listed: Array
+    counted: Array
+    measured: Array
     prediction: Array
     pulls: Array | None
-    chi2: float | None
-    chi2_with_inputs: float | None
+    chi2: float | None = None
+    chi2_with_inputs: float | None = None
+    chi2_with_truncation: float | None = None
+    missing: str = ""
+
+    @property
+    def x(self) -> Array:
+        return np.asarray(self.table.data.x[self.listed])
 
     def summary(self) -> dict[str, Any]:
-        x = self.measurement.x[self.in_range]
+        x = self.x[self.counted]
         return {
             "points": len(x),
-            "range": [float(x.min()), float(x.max())],
-            "range_unit": VARIABLE_UNITS[self.measurement.variable],
+            "range": [float(x.min()), float(x.max())] if len(x) else None,
+            "range_unit": self.table.unit,
             "chi2": self.chi2,
             "chi2_with_inputs": self.chi2_with_inputs,
+            "chi2_with_truncation": self.chi2_with_truncation,
+            "points_in_table": len(self.table.data.x),
+            "reading": list(self.table.data.notes),
         }
 
 
-def predict(model: Model, entry: Measured, variable: str, x: Array, order: str | None = None) -> Any:
-    if entry.observable == "correlator":
-        return model.correlator(x, order, errors=True)
-    q2 = {"sqrt_s": x**2, "s": x, "Q2": -x}[variable]
-    if entry.observable == "form_factor_squared":
-        return model.form_factor_squared(q2, order, errors=True)
-    if entry.observable == "pi_hat":
-        return model.pi_hat(q2 + 0j, order, errors=True).real
-    function = model.cross_section if entry.observable == "cross_section" else model.r_ratio
-    return function(q2, order, errors=True, channel=entry.channel or "all")
-
-
-def compare(model: Model, entry: Measured) -> Comparison:
-    data = read_measurement(entry)
-    unit = VARIABLE_UNITS[data.variable]
-    lowest, highest = _RANGE_OF_THEORY[data.variable]
-    lowest = read_quantity(entry.x_min, unit).mean if entry.x_min else lowest
-    highest = read_quantity(entry.x_max, unit).mean if entry.x_max else highest
-    # The slack keeps a point on the edge inside after a change of unit.
-    in_range = (data.x >= lowest - 1e-12 * abs(lowest)) & (data.x <= highest + 1e-12 * abs(highest))
-    if not 0 < in_range.sum() <= MAX_POINTS_IN_RANGE:
-        raise InputError(
-            f"{in_range.sum()} points lie between {lowest:g} and {highest:g} {unit}, "
-            f"and 1 to {MAX_POINTS_IN_RANGE} must; "
-            f"the table runs from {data.x.min():g} to {data.x.max():g} {unit}, so check x_unit, x_min, x_max"
-        )
-    prediction = predict(model, entry, data.variable, data.x[in_range])
+def compare(theory: Theory, table: Table) -> Comparison:
+    data, listed = table.data, table.listed(theory)
+    x, counted = data.x[listed], np.isin(listed, table.counted(theory))
+    x_scale, y_scale = data.scales()
+    measured, prediction = data.gvars(listed) * y_scale, table.predict(theory, x, errors=True)
     if data.error is None:
-        return Comparison(entry, data, in_range, prediction, None, None, None)
-    error = data.error[in_range]
-    if error.min() < 1e-100:
-        raise InputError(
-            f"the point at {data.x[in_range][error.argmin()]:g} {unit} has no error; mend it or leave it out"
-        )
-    pulls = (data.y[in_range] - gvar.mean(prediction)) / error
-    covariance = np.eye(error.size) + covariance_of(prediction / error)
-    with_inputs = float(pulls @ np.linalg.solve(covariance, pulls))
-    return Comparison(entry, data, in_range, prediction, pulls, float(pulls @ pulls), with_inputs)
+        return Comparison(table, listed, counted, measured, prediction, None, missing="no errors")
+    table.check_errors(listed)
+    fixed = theory.changed(**gvar.mean(dict(theory.inputs))) if is_uncertain(x_scale) else None
+    residuals = measured - (
+        gvar.mean(prediction) if fixed is None else table.predict(fixed, x, errors=True, stretch=x_scale)
+    )
+    pulls = gvar.mean(residuals) / gvar.sdev(residuals)
+    if not counted.any():
+        return Comparison(table, listed, counted, measured, prediction, pulls, missing="none in range")
+    covariances = [covariance_of(residuals[counted])]
+    if not is_invertible(covariances[0]):
+        return Comparison(table, listed, counted, measured, prediction, pulls, missing="singular covariance")
+    covariances.append(covariances[0] + covariance_of(prediction[counted]))
+    truncation = 0 if theory.order == RESUMMED else table.band(theory, x[counted], theory.order).covariance()
+    covariances.append(covariances[1] + truncation)
+    alone, with_inputs, with_truncation = (
+        float(chi2_terms(gvar.mean(residuals[counted]), c).sum()) for c in covariances
+    )
+    return Comparison(
+        table, listed, counted, measured, prediction, pulls, alone, with_inputs, with_truncation
+    )
 
 
-def compare_all(config: Config) -> dict[str, Comparison]:
+def compare_all(config: Config, tables: dict[str, Table] | None = None) -> dict[str, Comparison]:
     comparisons = {}
-    for name, entry in config.settings.data.items():
+    for name, table in (tables or read_tables(config)).items():
         with located(config.origin.locate(["data", name])):
-            comparisons[name] = compare(config.model, entry)
+            comparisons[name] = compare(config.theory, table)
     return comparisons
 
 
+def prediction_lines(theory: Theory, c: Comparison) -> Curves:
+    """Each order over the listed points and a little beyond, laid out as in `curves`."""
+    table, lowest, highest = c.table, c.x.min(), c.x.max()
+    margin = 0.03 * (highest - lowest) or 0.1 * abs(lowest) or 0.01
+    left = lowest - margin if table.data.variable == "s" else max(lowest - margin, lowest / 2)
+    points = 30 if table.entry.channel in CHARGE_CHANNELS else 700 if theory.order == RESUMMED else 200
+    lines = {"x": (x := np.linspace(left, highest + margin, points))}
+    for order in orders_of(theory) if theory.order != RESUMMED else [RESUMMED]:
+        lines |= with_error(order, table.predict(theory, x, order, errors=True))
+    return (
+        lines
+        if theory.order == RESUMMED
+        else lines | {TRUNCATION: np.abs(table.band(theory, x, theory.order).error)}
+    )
+
+
 def comparison_rows(comparisons: dict[str, Comparison]) -> list[dict[str, Any]]:
-    rows = []
-    for name, c in comparisons.items():
-        data = c.measurement
-        for k, point in enumerate(np.flatnonzero(c.in_range)):
-            rows.append(
-                {
-                    "data": name,
-                    "variable": f"{data.variable} [{VARIABLE_UNITS[data.variable]}]",
-                    "x": data.x[point],
-                    "unit": MEASURED[str(c.entry.observable)][0],
-                    "measured": data.y[point],
-                    "measured error": None if data.error is None else data.error[point],
-                    "predicted": gvar.mean(c.prediction[k]),
-                    "predicted error": gvar.sdev(c.prediction[k]),
-                    "pull": None if c.pulls is None else c.pulls[k],
-                }
-            )
-    return rows
+    return [
+        {
+            "data": name,
+            "variable": f"{c.table.data.variable} [{c.table.unit}]",
+            "x": x,
+            "unit": MEASURED[str(c.table.entry.observable)][0],
+            "measured": mean(c.measured[k]),
+            "measured error": None if c.pulls is None else c.measured[k].sdev,
+            "predicted": mean(c.prediction[k]),
+            "predicted error": gvar.sdev(c.prediction[k]),
+            "pull": None if c.pulls is None else c.pulls[k],
+            "in chi2": int(c.counted[k]),
+        }
+        for name, c in comparisons.items()
+        for k, x in enumerate(c.x)
+    ]

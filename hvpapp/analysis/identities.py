@@ -13,6 +13,7 @@ from hvpapp.integrals import relations
 from hvpapp.integrals.balls import working_bits
 from hvpapp.integrals.comparison import compare_methods
 from hvpapp.integrals.fast.masters import masters
+from hvpapp.integrals.methods import SAMPLING_METHODS
 from hvpapp.integrals.ode import solver, system
 from hvpapp.integrals.point import Point
 from hvpapp.integrals.precise import precise_masters
@@ -24,6 +25,7 @@ from hvpapp.observables.kinematics import CHARGE_CHANNELS
 from hvpapp.observables.resummed.scattering import whole_h
 from hvpapp.observables.resummed.source import RESUMMED
 from hvpapp.observables.uncertainty.numbers import mean
+from hvpapp.observables.volume.bubble import shells
 
 
 def _residual(first: Any, second: Any) -> float:
@@ -119,6 +121,33 @@ def chiral_phase() -> float:
     return _residual(s * (1 - 4 * mass**2 / s) ** 1.5 / (48 * math.pi) * (kappa0 + kappa1), model.phase(s))
 
 
+def levels_against_contour() -> float:
+    model, x0 = load(RESUMMED).replace(rho_sqrt_s_max=20.0), np.array([3.0, 6.0])
+    box = model.box(5)
+    energies, weights = box.levels(40)
+    in_box = weights @ np.exp(-np.outer(energies, x0) / HBAR_C)
+    return _residual(model.correlator(x0) - in_box, box.correlator(x0, "luscher"))
+
+
+def momentum_sum() -> float:
+    """The one-loop correlator in a periodic box."""
+    model, (L, T, x0) = load({}), np.array([5, 7, 2]) / HBAR_C
+    squares, counts = shells(200)
+    p2 = (2 * math.pi / L) ** 2 * squares
+    omega = np.sqrt(p2 + model.inputs["mass"] ** 2)
+    in_box = (
+        counts @ (p2 * (np.cosh(omega * (T / 2 - x0)) / (omega * np.sinh(omega * T / 2))) ** 2) / (3 * L**3)
+    )
+    return _residual(model.correlator(2, "NLO") - in_box, model.box(5, 7).correlator(2, "NLO"))
+
+
+def box_limits() -> float:
+    """Equal taste masses are the continuum, and a long T is an infinite one."""
+    model = load({})
+    boxes = model.box(5, tastes=[model.inputs["mass"]] * 4), model.box(5, 60)
+    return _residual([box.a_mu().value for box in boxes], model.box(5).a_mu().value)
+
+
 def _differences(t: Point, method: str, step: Fraction, digits: int) -> dict[str, list[acb]]:
     """Values and three derivatives by central differences."""
     rows = [precise_masters(Point(t.re + k * step, t.im), digits, method) for k in (-2, -1, 0, 1, 2)]
@@ -160,9 +189,17 @@ def method_agreement() -> float:
     trials = [
         trial
         for t in ("-1.5", "9+2i")
-        for trial in compare_methods(Point.of(t), 25, relations.MASTERS).values()
+        for method, trial in compare_methods(Point.of(t), 25, relations.MASTERS).items()
+        if method not in SAMPLING_METHODS
     ]
     return max(10 ** max(trial.difference.values()) if trial.within_errors else math.inf for trial in trials)
+
+
+def feynman_parameters() -> float:
+    return max(
+        _residual([*map(complex, precise_masters(t, 9, "feynman").values())], masters(t)[3:6])
+        for t in (-2, 9)
+    )
 
 
 def tables() -> float:
@@ -183,7 +220,11 @@ IDENTITIES: dict[str, tuple[Callable[[], float], float]] = {
     "resummed a_μ, spacelike against timelike": (resummed_kernels, 1e-11),
     "resummed windows add up to a_μ": (resummed_windows, 1e-11),
     "the resummed phase expands to the two-loop one": (chiral_phase, 1e-11),
+    "a box's levels against its contour integral": (levels_against_contour, 1e-10),
+    "one loop in a box against the sum over momenta": (momentum_sum, 1e-11),
+    "equal tastes and a long T": (box_limits, 1e-10),
     "differential equations": (differential_equations, 1e-13),
     "all methods at 25 digits": (method_agreement, 1e-25),
+    "E1 to E3 from their Feynman parameters": (feynman_parameters, 1e-9),
     "double precision against the solver": (tables, 1e-13),
 }

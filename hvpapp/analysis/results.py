@@ -1,13 +1,19 @@
 """The numbers that a config asks for."""
 
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
+from itertools import chain
+from typing import TYPE_CHECKING
 
-from hvpapp.base.errors import noting
+from hvpapp.base.errors import InputError, noting
 from hvpapp.config.inputs import arguments, number
 from hvpapp.config.loading import Config
 from hvpapp.config.yaml_reader import KeyPath
 from hvpapp.observables.uncertainty.result import Result
+
+if TYPE_CHECKING:
+    from hvpapp.analysis.ensembles import Lattice
 
 # The name of a result, the key that asks for it, and how to compute it.
 Request = tuple[str, KeyPath, Callable[[], Result]]
@@ -28,13 +34,41 @@ def _requests(config: Config) -> Iterator[Request]:
     yield "charge_radius2", (), model.charge_radius
 
 
-def compute_results(config: Config, failures: dict[str, str]) -> dict[str, Result]:
+def lattices_of(config: Config) -> dict[str, "Lattice"]:
+    if not config.settings.ensembles:
+        return {}
+    # Only now, since a box brings much of SciPy with it.
+    from hvpapp.analysis.ensembles import lattices
+
+    return lattices(config)
+
+
+def _ensemble_requests(name: str, lattice: "Lattice", results: Mapping[str, Result]) -> Iterator[Request]:
+    def earlier(key: str) -> Result:
+        if (result := results.get(f"ensemble.{name}.{key}")) is None:
+            raise InputError("without its corrections, there are no corrected windows")
+        return result
+
+    for key, compute in lattice.requests(earlier):
+        yield f"ensemble.{name}.{key}", ("ensembles", name), compute
+
+
+def compute_results(
+    config: Config, failures: dict[str, str], lattices: Mapping[str, "Lattice"] | None = None
+) -> dict[str, Result]:
     """Those that cannot be computed go into `failures`, with their cause."""
-    results = {}
-    for name, path, compute in _requests(config):
+    results: dict[str, Result] = {}
+    lattices = lattices_of(config) if lattices is None else lattices
+    of_ensembles = (_ensemble_requests(name, lattice, results) for name, lattice in lattices.items())
+    for name, path, compute in chain(_requests(config), *of_ensembles):
         with noting(failures, name, config.origin.locate(path)):
             results[name] = compute()
     return results
+
+
+def ensemble_parts(name: str) -> list[str]:
+    """The ensemble, the part and the window of ensemble.NAME.PART.WINDOW."""
+    return re.split(r"\.(volume|mass|measured|corrected)\.", name.removeprefix("ensemble."), maxsplit=1)
 
 
 def is_a_mu(name: str) -> bool:

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from hvpapp.analysis.comparison import Comparison, compare_all
-from hvpapp.analysis.results import compute_results
+from hvpapp.analysis.results import compute_results, lattices_of
 from hvpapp.config.loading import Config
 from hvpapp.observables.uncertainty.result import Result
 
@@ -21,7 +21,7 @@ class Run:
 
     @cached_property
     def results(self) -> dict[str, Result]:
-        return compute_results(self.config, self.failures)
+        return compute_results(self.config, self.failures, self[lattices_of])
 
     @cached_property
     def comparisons(self) -> dict[str, Comparison]:

@@ -1,7 +1,7 @@
 """The results as a function of one key of the config."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -23,6 +23,7 @@ Series = dict[str, list[Result | None]]
 @dataclass(frozen=True)
 class Scan:
     base: Config
+    key: str
     path: KeyPath
     unit: str
     values: list[float]
@@ -31,7 +32,7 @@ class Scan:
 
     @property
     def label(self) -> str:
-        return ".".join(self.path) + f" [{self.unit}]" * bool(self.unit)
+        return self.key + f" [{self.unit}]" * bool(self.unit)
 
     def names(self) -> list[str]:
         return list(dict.fromkeys(name for point in self.points for name in point))
@@ -53,14 +54,17 @@ def _as_quantity(value: object) -> Quantity | None:
     return Quantity(value) if isinstance(value, float) else value if isinstance(value, Quantity) else None
 
 
-def _paths(base: Config, key: str) -> Iterator[KeyPath]:
-    yield key_path(as_tree(base.settings.spelt_out), key)
+def _paths(base: Config, key: str) -> list[KeyPath]:
+    """L or T alone is that of every ensemble, or of a new one named "box"."""
+    if (side := key.strip().upper()) in ("L", "T"):
+        return [("ensembles", name, side) for name in base.settings.ensembles or ["box"]]
+    return [key_path(as_tree(base.settings.spelt_out), key)]
 
 
 def scan(
     base: Config, key: str, ends: Sequence[str], steps: int, only: Sequence[str], advance: Callable[[], None]
 ) -> Scan:
-    paths = list(_paths(base, key))
+    paths = _paths(base, key)
     settings = [override(base.settings, [(paths[0], end)], _ORIGIN)[0].spelt_out for end in ends]
     path = key_path(as_tree(settings[0]), ".".join(paths[0])) if "." in key else paths[0]
     start, stop = (_as_quantity(value_at(each, path)) for each in settings)
@@ -73,8 +77,14 @@ def scan(
 
     # The input keeps its error along the scan, unless FROM brings one.
     before = _as_quantity(value_at(base.settings.spelt_out, path))
-    sdev = start.sdev or (before.sdev if before and before.unit == start.unit else 0.0)
-    done = Scan(base, path, start.unit, np.linspace(start.mean, stop.mean, steps).tolist())
+    sdev = start.sdev or (before.sdev if before and before.unit == start.unit and len(paths) == 1 else 0.0)
+    done = Scan(
+        base,
+        path[-1] if "." not in key and path[0] == "ensembles" else ".".join(path),
+        path,
+        start.unit,
+        np.linspace(start.mean, stop.mean, steps).tolist(),
+    )
     for value in done.values:
         place, failures, results = f"at {done.label} = {value:g}: ", dict[str, str](), {}
         with noting(failures, "all"):

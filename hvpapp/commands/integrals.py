@@ -9,19 +9,20 @@ from typing import Any
 
 import numpy as np
 
-from hvpapp.base.errors import InputError, located, whole_number
+from hvpapp.base.errors import InputError, located, one_of, whole_number
 from hvpapp.commands.workers import in_parallel
 from hvpapp.integrals import precise, relations
 from hvpapp.integrals.comparison import compare_methods
 from hvpapp.integrals.digits import decimal_text
 from hvpapp.integrals.fast.masters import RELATIVE_ERROR, masters
 from hvpapp.integrals.fast.table import check_reach
+from hvpapp.integrals.laurent import laurent
 from hvpapp.integrals.point import Point
+from hvpapp.integrals.poles import EXPANSIONS
 from hvpapp.output.terminal import plain_table, show
 
 Texts = dict[str, dict[str, str]]
 
-_DEFAULT_DIGITS = 30
 _DOUBLE_DIGITS = 14
 
 
@@ -50,8 +51,9 @@ def integrals(typed: Sequence[str], request: Request, *, compare: bool, jobs: in
             check_reach(complex(point) if point.log2_abs() < 1000 else math.inf)
         outcomes = [_double(point, _DOUBLE_DIGITS if as_json else 12) for point in points]
     else:
-        digits = _DEFAULT_DIGITS if request.digits is None else request.digits
-        request = replace(request, digits=digits, method=(request.method or "auto").lower())
+        method = (request.method or "auto").lower()
+        digits = precise.default_digits(method) if request.digits is None else request.digits
+        request = replace(request, digits=digits, method=method)
         _refuse_early(typed, points, request)
         outcomes = in_parallel(
             "integrals", partial(_compared if compare else _precise, request), points, jobs
@@ -70,6 +72,35 @@ def integrals(typed: Sequence[str], request: Request, *, compare: bool, jobs: in
             (_show_comparison if compare else _show_values)(outcome)
     if compare and not all(trial["within_errors"] for outcome in outcomes for trial in outcome.values()):
         raise SystemExit("error: two methods disagree by more than their errors")
+
+
+def poles(typed: Sequence[str], request: Request, *, jobs: int, as_json: bool) -> None:
+    if request.method or request.derivative:
+        raise InputError("--poles comes from the differential equations; leave out --method and --derivative")
+    names = [one_of(name, "integral with poles", EXPANSIONS) for name in request.names or EXPANSIONS]
+    digits = whole_number(
+        _DOUBLE_DIGITS if request.digits is None else request.digits, "--digits", 1, precise.MAX_DIGITS
+    )
+    work = partial(_expansions, replace(request, digits=digits, names=tuple(names)))
+    outcomes = in_parallel(
+        "integrals", work, [*map(precise.read_point, typed)], whole_number(jobs, "--jobs", 1, 1024)
+    )
+    if as_json:
+        print(
+            json.dumps(
+                [{"t": text, "poles": outcome} for text, outcome in zip(typed, outcomes, strict=True)],
+                indent=1,
+            )
+        )
+        return
+    for text, outcome in zip(typed, outcomes, strict=True):
+        show(f"t = {text}, d = 4 − 2ε")
+        _show_values({f"{name} ε^{power:<2}": x for name, row in outcome.items() for power, x in row.items()})
+
+
+def _expansions(request: Request, t: Point) -> dict[str, dict[int, dict[str, str]]]:
+    values = laurent(t, request.digits, below_cut=request.below_cut)
+    return {name: values.text(name) for name in request.names or ()}
 
 
 def _refuse_early(typed: Sequence[str], points: Sequence[Point], request: Request) -> None:
@@ -118,7 +149,7 @@ def _compared(request: Request, t: Point) -> dict[str, Any]:
         method: {
             "values": {name: trial.values.text(name) for name in trial.values},
             "agreeing_digits": {
-                name: int(min(-gap, request.digits)) for name, gap in trial.difference.items()
+                name: int(min(-gap, trial.values.digits)) for name, gap in trial.difference.items()
             },
             "within_errors": trial.within_errors,
             "seconds": trial.seconds,

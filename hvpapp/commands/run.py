@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from hvpapp.analysis.results import lattices_of
 from hvpapp.analysis.run import Run
 from hvpapp.base.errors import Incomplete
 from hvpapp.config.loading import open_config
@@ -31,7 +32,13 @@ def run(source: str, out: Path, assignments: Sequence[str], *, plots: bool, late
     files["results.json"] = results_json(done)
     write_folder(out, files, "run")
 
-    report.show_results(done.results, done.config.theory)
+    report.show_results(
+        {n: r for n, r in done.results.items() if not n.startswith("ensemble.")}, done.config.theory
+    )
+    if settings.ensembles:
+        from hvpapp.output.volume_report import show_ensembles
+
+        show_ensembles(done[lattices_of], done.results)
     report.show_comparisons(done.comparisons)
     show(
         "",

@@ -52,7 +52,7 @@ def _arguments(words: Sequence[str]) -> list[str]:
     """CONFIG, KEY, FROM and TO. A unit may stand as a word of its own."""
     joined: list[str] = []
     for word in words:
-        if len(joined) >= 2 and dimension(word):
+        if len(joined) >= 2 and (dimension(word) or word in ("a", "/a")):
             joined[-1] += f" {word}"
         else:
             joined.append(word)

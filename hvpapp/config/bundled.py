@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-BUNDLED = ("physical", "charged", "matched", "heavy", "paper", "resummed", "ee")
+BUNDLED = ("physical", "charged", "matched", "heavy", "paper", "resummed", "ee", "lattice")
 
 
 def bundled_path(name: str) -> Path:

@@ -9,7 +9,15 @@ from typing import Annotated, Any, ClassVar
 from pydantic import BaseModel, ConfigDict, PlainValidator, model_validator
 
 from hvpapp.base.errors import InputError, brief, suggestion, whole_number
-from hvpapp.config.quantities import Quantity, read_quantity
+from hvpapp.config.quantities import (
+    LATTICE_ENERGY,
+    LATTICE_LENGTH,
+    Quantity,
+    decimal_points,
+    dimension,
+    read_quantity,
+    split_number,
+)
 from hvpapp.config.yaml_reader import fold
 from hvpapp.observables.constants import LEPTON_MASSES
 from hvpapp.observables.inputs import UNITS, checked_input
@@ -135,6 +143,67 @@ def read_lepton(value: Any) -> Quantity | str:
     return read_parameter("lepton_mass", value)
 
 
+def _in_lattice_units(value: Any) -> Quantity | None:
+    if isinstance(value, str) and (parts := split_number(decimal_points(value))):
+        unit = re.sub(r"[\s*]", "", parts[2])
+        if unit in ("a", "/a", "1/a", "a^-1"):
+            return Quantity(
+                float(parts[0]), float(parts[1]), LATTICE_LENGTH if unit == "a" else LATTICE_ENERGY
+            )
+    return value if isinstance(value, Quantity) and value.unit in (LATTICE_LENGTH, LATTICE_ENERGY) else None
+
+
+def read_lattice(value: Any, unit: str) -> Quantity:
+    """A length or an energy, which may be in lattice units."""
+    quantity, own = _in_lattice_units(value), {"fm": LATTICE_LENGTH, "GeV": LATTICE_ENERGY}.get(unit)
+    if quantity is not None and quantity.unit != own:
+        raise InputError(
+            f"wrong unit {quantity.unit!r}; use one like {unit}" + f", or {own} for lattice units" * bool(own)
+        )
+    return quantity or read_quantity(value, unit)
+
+
+def read_positive(value: Any, unit: str) -> Quantity:
+    quantity = read_lattice(value, unit)
+    checked(quantity.mean, "the value", 1e-9, 1e9, quantity.unit)
+    return quantity
+
+
+def positive(unit: str) -> PlainValidator:
+    return reader(lambda value: read_positive(value, unit))
+
+
+def read_spacing(value: Any) -> Quantity:
+    """In fm, or its inverse in GeV."""
+    unit = (
+        value.unit
+        if isinstance(value, Quantity)
+        else (split_number(decimal_points(str(value))) or (0, 0, ""))[2]
+    )
+    return (
+        read_bounded(value, "GeV", 1e-3, 1e4)
+        if dimension(unit) == 1
+        else read_bounded(value, "fm", 1e-5, 100)
+    )
+
+
+def read_factor(value: Any) -> Quantity:
+    """A number other than zero, or a fraction such as 5/9."""
+    if isinstance(value, str) and (parts := re.fullmatch(r"\s*(-?\d{1,9})\s*/\s*([1-9]\d{0,8})\s*", value)):
+        value = int(parts[1]) / int(parts[2])
+    quantity = read_quantity(value)
+    if not 1e-30 < abs(quantity.mean) < 1e30:
+        raise InputError("must not be zero, or beyond 1e30")
+    return quantity
+
+
+def read_flag(value: Any) -> bool:
+    words = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+    if str(value).strip().lower() not in words:
+        raise InputError(f"expected true or false, not {brief(value)}")
+    return words[str(value).strip().lower()]
+
+
 def read_text(value: Any) -> str:
     if isinstance(value, bool) or not (isinstance(value, str | int) or hasattr(value, "__fspath__")):
         raise InputError(f"expected text, not {brief(value)}")
@@ -160,3 +229,5 @@ def named_entries(given: Any) -> dict[str, Any]:
 
 
 Text = Annotated[str | None, reader(read_text)]
+Flag = Annotated[bool | None, reader(read_flag)]
+Value = Quantity | None

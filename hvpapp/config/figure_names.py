@@ -11,6 +11,9 @@ MODEL_FIGURES = (
     "windows",
     "windows_mass",
     "pade",
+    "volume",
+    "volume_integrand",
+    "levels",
     "budget",
     "data",
 )

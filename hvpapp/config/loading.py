@@ -5,20 +5,27 @@ import warnings
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import combinations
 from pathlib import Path
 from typing import Any
+
+import gvar
+import numpy as np
 
 from hvpapp.base.errors import InputError, InputWarning, brief, suggestion
 from hvpapp.base.text_files import read_text
 from hvpapp.config.bundled import BUNDLED, bundled_path
 from hvpapp.config.inputs import build_theory
 from hvpapp.config.overrides import assignment, inputs_in, override
+from hvpapp.config.quantities import Quantity
 from hvpapp.config.resolving import Resolved, resolve
 from hvpapp.config.schema import INPUT_PATHS
 from hvpapp.config.yaml_reader import MAX_BYTES, KeyPath, Origin, parse_yaml
+from hvpapp.observables.inputs import UNITS
 from hvpapp.observables.model import Model, theory_of
 from hvpapp.observables.resummed.source import RESUMMED
 from hvpapp.observables.theory import Theory
+from hvpapp.observables.uncertainty.numbers import correlation_of, is_uncertain, mean
 
 Source = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -37,6 +44,24 @@ class Config:
         """It warns of the doubts that are new."""
         settings, set_here = override(self.settings, changes, origin)
         return _opened(settings, origin, self.theory.meant | set_here, self.theory.doubts)
+
+    def rewritten(self, names: Collection[str]) -> Resolved:
+        """The settings with these inputs, and all correlations, as the theory has them."""
+        inputs = self.theory.inputs
+        changes: list[tuple[str | KeyPath, Any]] = [
+            (
+                INPUT_PATHS[name],
+                Quantity(mean(inputs[name]), float(gvar.sdev(inputs[name])), UNITS.get(name, "")),
+            )
+            for name in names
+        ]
+        uncertain = {name: x for name, x in inputs.items() if is_uncertain(x) and x.sdev}
+        matrix = np.clip(correlation_of(list(uncertain.values())), -1, 1)
+        correlations: dict[str, dict[str, float]] = {}
+        for (i, first), (j, second) in combinations(enumerate(uncertain), 2):
+            if abs(matrix[i, j]) > 1e-11:
+                correlations.setdefault(first, {})[second] = float(matrix[i, j])
+        return override(self.settings, [*changes, (("correlations",), correlations)], self.origin)[0]
 
 
 def load(config: Source = "physical") -> Model:

@@ -16,6 +16,8 @@ from hvpapp.observables.constants import HBAR_C
 from hvpapp.observables.uncertainty.numbers import is_uncertain
 
 MAX_CHARACTERS = 200
+# The units of quantities that still need a lattice spacing.
+LATTICE_LENGTH, LATTICE_ENERGY, LATTICE_CORRELATOR = "a", "/a", "a^-3"
 
 _SIGNS = str.maketrans({"−": "-", "–": "-", "‐": "-", "‑": "-", "×": "*", "·": "*", "µ": "u", "μ": "u"})
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
@@ -77,6 +79,7 @@ def _tidy(typed: str) -> str:
 
 def _unit(typed: str) -> tuple[int, Decimal] | None:
     text = re.sub(r"[\s()\[\]*]|/c\^?2$", "", _tidy(typed))
+    text = re.sub(r"barns?", "b", re.sub(r"^(mu|micro)(?=b)", "u", text))
     if text in ("", "1"):
         return 0, Decimal(1)
     parts = _UNIT.fullmatch(text)

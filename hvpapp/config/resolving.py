@@ -12,7 +12,17 @@ from hvpapp.base.errors import InputError
 from hvpapp.config.bundled import bundled_path
 from hvpapp.config.fields import KeyProblem, Section, given_keys
 from hvpapp.config.quantities import Quantity
-from hvpapp.config.schema import INPUT_AT, INPUT_PATHS, Contact, Edges, Measured, Settings, as_plain, value_at
+from hvpapp.config.schema import (
+    INPUT_AT,
+    INPUT_PATHS,
+    Contact,
+    Edges,
+    EnsembleKeys,
+    Settings,
+    as_plain,
+    value_at,
+)
+from hvpapp.config.table_schema import Measured, TableKeys
 from hvpapp.config.yaml_reader import KeyPath, Origin, parse_yaml
 from hvpapp.observables.constants import LEPTON_MASSES
 from hvpapp.observables.inputs import RIVALS
@@ -48,11 +58,21 @@ class Resolved:
     grid: Ranges
     plots: tuple[str, ...]
     data: Mapping[str, Measured]
+    ensembles: Mapping[str, EnsembleKeys]
     spelt_out: Settings
 
     def files(self) -> dict[KeyPath, str]:
         """The other files that it names, by the place of each name."""
-        return {("data", name, "file"): entry.file for name, entry in self.data.items() if entry.file}
+        tables: dict[KeyPath, TableKeys | None] = {("data", name): entry for name, entry in self.data.items()}
+        tables |= {
+            ("ensembles", name, "correlator"): keys.correlator for name, keys in self.ensembles.items()
+        }
+        return {
+            (*place, key): file
+            for place, table in tables.items()
+            for key, file in given_keys(table).items()
+            if key in ("file", "covariance")
+        }
 
     def as_yaml(self, origin: str = "Fully resolved") -> str:
         """A config that gives the same results whatever the defaults are."""
@@ -139,5 +159,6 @@ def _resolved(complete: Settings) -> Resolved:
         grid=Ranges(grid.points, grid.sqrt_s_max.mean, grid.q2_max.mean, grid.x0_max.mean),
         plots=tuple(keys["plots"]),
         data=keys.get("data", {}),
+        ensembles=keys.get("ensembles", {}),
         spelt_out=complete,
     )

@@ -10,17 +10,19 @@ from hvpapp.config import fields
 from hvpapp.config.fields import (
     KeyProblem,
     Section,
-    Text,
+    Value,
     bounded,
     choice,
     count,
     given_keys,
     named_entries,
     parameter,
+    positive,
     reader,
 )
 from hvpapp.config.figure_names import FIGURE_NAMES
-from hvpapp.config.quantities import Quantity, read_quantity
+from hvpapp.config.quantities import LATTICE_ENERGY, LATTICE_LENGTH, Quantity, read_quantity
+from hvpapp.config.table_schema import Correlator, Measured
 from hvpapp.config.yaml_reader import KeyPath, fold
 from hvpapp.observables.chiral.couplings import GAMMAS
 from hvpapp.observables.chiral.taylor import MAX_MOMENT
@@ -33,17 +35,6 @@ from hvpapp.observables.theory import ALL_ORDERS
 FORMAT = 1
 MAX_GRID_POINTS = 10_000
 MAX_DATA_TABLES = 12
-# The unit of each measured observable, and the variables that it may be given against.
-MEASURED = {
-    "cross_section": ("nb", ("sqrt_s", "s")),
-    "r_ratio": ("", ("sqrt_s", "s")),
-    "form_factor_squared": ("", ("sqrt_s", "s", "Q2")),
-    "correlator": ("GeV^3", ("x0",)),
-    "pi_hat": ("", ("Q2", "s")),
-}
-VARIABLE_UNITS = {"sqrt_s": "GeV", "s": "GeV^2", "Q2": "GeV^2", "x0": "fm"}
-
-Value = Quantity | None
 
 
 class Pion(Section):
@@ -161,31 +152,41 @@ class Grid(Section):
     x0_max: Annotated[Value, bounded("fm", 1e-3, MAX_TIME)] = None
 
 
-class Measured(Section):
-    file: Text = None
-    observable: Annotated[str | None, choice(MEASURED)] = None
-    channel: Annotated[str | None, choice(ALL_CHANNELS)] = None
-    table: Text = None
-    x_variable: Annotated[str | None, choice(VARIABLE_UNITS)] = None
-    x_unit: Text = None
-    y_unit: Text = None
-    x_column: Text = None
-    y_column: Text = None
-    error_columns: Annotated[
-        list[str] | None, reader(lambda value: [*map(fields.read_text, fields.as_list(value))])
-    ] = None
-    x_min: Text = None
-    x_max: Text = None
+class EnsembleRho(Rho):
+    mass: Annotated[Value, positive("GeV")] = None
+    width: Annotated[Value, positive("GeV")] = None
+
+
+def _read_tastes(value: Any) -> list[Quantity]:
+    if len(tastes := fields.as_list(value)) != 4:
+        raise InputError(
+            "give the four masses after the Goldstone pion's, such as [170 MeV, 200 MeV, 225 MeV, 245 MeV]"
+        )
+    return [fields.read_positive(mass, "GeV") for mass in tastes]
+
+
+class EnsembleKeys(Section):
+    spacing: Annotated[Value, reader(fields.read_spacing)] = None
+    mass: Annotated[Value, positive("GeV")] = None
+    decay_constant: Annotated[Value, positive("GeV")] = None
+    L: Annotated[Value, positive("fm")] = None
+    T: Annotated[Value, positive("fm")] = None
+    tastes: Annotated[list[Quantity] | None, reader(_read_tastes)] = None
+    monopole_mass: Annotated[Value, positive("GeV")] = None
+    rho: EnsembleRho | None = None
+    correlator: Correlator | None = None
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        if not self.file or not self.observable:
-            raise InputError(f"give both file and observable, which is one of {', '.join(MEASURED)}")
-        variables = MEASURED[self.observable][1]
-        if self.x_variable and self.x_variable not in variables:
-            raise KeyProblem("x_variable", f"{self.observable} is a function of {' or '.join(variables)}")
-        if self.channel and self.observable not in ("cross_section", "r_ratio"):
-            raise KeyProblem("channel", "only cross_section and r_ratio have channels")
+        if not self.L:
+            raise InputError("give the side of the box, such as 'L: 6.272 fm'")
+        for key, value in given_keys(self).items():
+            values = given_keys(value).values() if isinstance(value, Section) else fields.as_list(value)
+            in_lattice_units = any(getattr(x, "unit", "") in (LATTICE_LENGTH, LATTICE_ENERGY) for x in values)
+            if (in_lattice_units or key == "correlator") and not self.spacing:
+                raise KeyProblem(
+                    key, "lattice units need a spacing; add one, such as 'spacing: 0.0635(5) fm'"
+                )
         return self
 
 
@@ -234,6 +235,7 @@ class Settings(Section):
     grid: Grid | None = None
     plots: Annotated[list[str] | None, reader(_read_plots)] = None
     data: Annotated[dict[str, Measured] | None, _Named] = None
+    ensembles: Annotated[dict[str, EnsembleKeys] | None, _Named] = None
 
     @classmethod
     def mend(cls, key: object) -> str:
@@ -245,6 +247,8 @@ class Settings(Section):
     def _within_limits(self) -> Self:
         if len(self.data or ()) > MAX_DATA_TABLES:
             raise KeyProblem("data", f"more than the limit of {MAX_DATA_TABLES} tables")
+        if self.ensembles and "a_mu" in (self.windows or ()):
+            raise KeyProblem("windows", "with ensembles, a_mu names the window without edges; rename yours")
         return self
 
 

@@ -45,10 +45,13 @@ class Origin:
         return "".join(f"{part}: " for part in (place, ".".join(keys)) if part)
 
 
-def parse_yaml(text: str, name: str) -> tuple[Any, Origin]:
-    reader = _Reader(name)
+def parse_yaml(
+    text: str, name: str, *, max_values: int = MAX_VALUES, fast: bool = False
+) -> tuple[Any, Origin]:
+    """`fast` takes the parser in C where there is one, whose messages say less."""
+    reader, loader = _Reader(name, max_values), getattr(yaml, "CSafeLoader" if fast else "", yaml.SafeLoader)
     try:
-        return reader.document(yaml.parse(text, Loader=yaml.SafeLoader)), reader.origin
+        return reader.document(yaml.parse(text, Loader=loader)), reader.origin
     except yaml.MarkedYAMLError as error:
         mark = (
             error.context_mark
@@ -72,8 +75,8 @@ def _line(event: Any) -> int:
 
 
 class _Reader:
-    def __init__(self, name: str) -> None:
-        self.origin = Origin(name)
+    def __init__(self, name: str, max_values: int) -> None:
+        self.origin, self._max_values = Origin(name), max_values
         self._anchors: dict[str, tuple[Any, int]] = {}
         self._values = self._aliases = 0
 
@@ -105,7 +108,7 @@ class _Reader:
                 event, path, f"the YAML tag {brief(event.tag)} is not allowed; write a plain value"
             )
         elif isinstance(event, yaml.ScalarEvent):
-            value, size = None if event.style is None and event.value in _NULLS else event.value, 1
+            value, size = None if not event.style and event.value in _NULLS else event.value, 1
         elif isinstance(event, yaml.MappingStartEvent):
             value, size = self._mapping(events, path), 1
         else:
@@ -113,8 +116,10 @@ class _Reader:
             while not isinstance(item := next(events), yaml.SequenceEndEvent):
                 value.append(self._node(item, events, (*path, str(len(value)))))
         self._values += size
-        if self._values > MAX_VALUES or self._aliases > MAX_ALIASES:
-            raise self._error(event, (), f"beyond the limit of {MAX_VALUES} values and {MAX_ALIASES} aliases")
+        if self._values > self._max_values or self._aliases > MAX_ALIASES:
+            raise self._error(
+                event, (), f"beyond the limit of {self._max_values} values and {MAX_ALIASES} aliases"
+            )
         if event.anchor and not isinstance(event, yaml.AliasEvent):
             self._anchors[event.anchor] = value, self._values - before
         return value

@@ -1,1 +1,1 @@
-"""Measured tables: reading them, and comparing them with the prediction."""
+"""Measured tables and lattice correlators: from a file to numbers with their covariance."""

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Sequence
+from importlib import import_module
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,6 +33,11 @@ class Layout(NamedTuple):
         )
 
 
+def _of_a_box(name: str) -> Callable[[Sequence[Axes], Run], Columns]:
+    """Imported when drawn, since a box brings much of SciPy with it."""
+    return lambda axes, run: getattr(import_module("hvpapp.figures.volume"), name)(axes, run)
+
+
 _LAYOUTS = {
     "pi_hat": Layout(predictions.pi_hat),
     "r_ratio": Layout(predictions.r_ratio),
@@ -43,6 +49,9 @@ _LAYOUTS = {
     "windows": Layout(predictions.window_integrands),
     "windows_mass": Layout(predictions.windows_by_mass),
     "pade": Layout(predictions.pade, (5.2, 5.4)),
+    "volume": Layout(_of_a_box("by_size"), (4.8, 5)),
+    "volume_integrand": Layout(_of_a_box("integrand")),
+    "levels": Layout(_of_a_box("levels")),
     "budget": Layout(budget.budget),
     "data": Layout(data.data),
     "bubbles": Layout(paper.bubbles, (4.8, 3.5)),

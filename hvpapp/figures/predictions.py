@@ -34,16 +34,13 @@ def mark_thresholds(ax: Axes, theory: Theory, power: int = 1, *, named: bool = T
 def _by_order(
     ax: Axes, run: Run, x: Array, table: Curves, valid: tuple[float, float], scale: float | Array = 1.0
 ) -> None:
-    """The frame holds the resummed curve, or else the series a little beyond where it is `valid`."""
+    """The frame holds the resummed curve and the series where it is `valid`; or else all orders."""
     style.orders(ax, x, table, scale)
     top = curves.chiral_order(run.config.theory)
     inside = (x >= valid[0]) & (x <= valid[1])
     framed = [(table[order] * scale)[inside] for order in ("NLO", top)]
     if RESUMMED in table:
         style.frame(ax, table[RESUMMED] * scale, *framed, room=0.15)
-    elif inside.sum() > 1:
-        reach = max(np.abs(values).max() for values in framed) * 4
-        style.frame(ax, *framed, *(np.clip(table[order] * scale, -reach, reach) for order in ("NLO", top)))
     else:
         style.frame(ax, *(table[order] * scale for order in curves.orders_of(run.config.theory)))
     style.shade_outside(ax, *valid)
@@ -105,8 +102,12 @@ def correlator(axes: Sequence[Axes], run: Run) -> Columns:
     (ax,), table = axes, run[curves.correlator]
     ax.set(xlabel=TIME, ylabel=r"$G(x_0)\,/\,G_\mathrm{NLO}(x_0)$", xlim=(0, table[X0][-1]))
     one_loop = np.where(table["NLO"] > 1e-290, table["NLO"], np.nan)
-    _by_order(ax, run, table[X0], table, _valid(run, "correlator"), 1 / one_loop)
-    ax.set_ylim(0, max(ax.get_ylim()[1], 3))
+    valid = _valid(run, "correlator")
+    _by_order(ax, run, table[X0], table, valid, 1 / one_loop)
+    # The chiral orders grow without bound at short times.
+    ratio = table[run.config.theory.order] / one_loop
+    shown = ratio if RESUMMED in table else 3 * ratio[table[X0] >= min(valid[0], table[X0][-1])]
+    ax.set_ylim(0, 1.15 * np.nanmax(shown, initial=3))
     return table
 
 

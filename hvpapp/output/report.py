@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from hvpapp.analysis.comparison import Comparison
 from hvpapp.analysis.results import A_MU_UNIT, is_a_mu, scale_of
 from hvpapp.analysis.scan import Scan, Series
+from hvpapp.data.measurement import Measurement
 from hvpapp.observables.theory import Theory
 from hvpapp.observables.uncertainty.linearised import Status
 from hvpapp.observables.uncertainty.numbers import with_error
@@ -29,9 +30,9 @@ _STAR = (
 )
 
 
-def total_text(result: Result, scale: float) -> str:
+def total_text(result: Result, scale: float, digits: int = 8) -> str:
     error = math.hypot(result.error, result.truncation_error or 0, result.numerical_error)
-    return with_error(result.value / scale, error / scale) + "*" * (result.truncation_error is None)
+    return with_error(result.value / scale, error / scale, digits) + "*" * (result.truncation_error is None)
 
 
 def figures(value: float | None, scale: float, digits: int) -> str:
@@ -50,8 +51,10 @@ def label(name: str, result: Result) -> str:
     return name + f" [{unit}]" * bool(unit)
 
 
-def marked_total(result: Result | None, scale: float) -> str:
-    return "failed  " if result is None else f"{total_text(result, scale)} {STANDING[result.status][0]}"
+def marked_total(result: Result | None, scale: float, digits: int = 8) -> str:
+    return (
+        "failed  " if result is None else f"{total_text(result, scale, digits)} {STANDING[result.status][0]}"
+    )
 
 
 def key(results: Iterable[Result | None], *, marks: bool = False) -> list[str]:
@@ -126,18 +129,25 @@ def show_scan(scan: Scan, series: Series) -> None:
     show(*(key(shown, marks=True) if series else ["No result depends on this input."]))
 
 
+def show_reading(name: str, data: Measurement) -> None:
+    show(*(f"{name}: {note}" for note in data.notes))
+
+
 def show_comparisons(comparisons: Mapping[str, Comparison]) -> None:
     if not comparisons:
         return
-    table = plain_table("data", "points", "range", "χ²", "χ² with input errors")
-    for name, comparison in comparisons.items():
-        summary = comparison.summary()
-        chi2 = [
-            "no errors" if summary[key] is None else f"{summary[key]:.2f}"
-            for key in ("chi2", "chi2_with_inputs")
-        ]
-        lowest, highest = summary["range"]
-        table.add_row(
-            name, str(summary["points"]), f"{lowest:g} to {highest:g} {summary['range_unit']}", *chi2
+    show("")
+    table = plain_table("data", "points", "range", "χ²", "with input errors", "and truncation")
+    for name, c in comparisons.items():
+        show_reading(name, c.table.data)
+        summary = c.summary()
+        ends = (
+            " to ".join(f"{x:g}" for x in summary["range"]) + f" {c.table.unit}" if summary["range"] else ""
         )
-    show("", table, "The χ² take the measured errors as uncorrelated, and leave out the truncation error.")
+        chi2 = (
+            [c.missing]
+            if c.missing
+            else [f"{x:.2f}" for x in (c.chi2, c.chi2_with_inputs, c.chi2_with_truncation)]
+        )
+        table.add_row(name, f"{summary['points']} of {summary['points_in_table']}", ends, *chi2)
+    show("", table, "Unless x_min and x_max are given, χ² takes the points where this order holds.")

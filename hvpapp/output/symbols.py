@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 
+from hvpapp.analysis.results import ensemble_parts
 from hvpapp.observables.theory import Theory
 from hvpapp.observables.uncertainty.numbers import mean
 
@@ -56,7 +57,7 @@ def result(name: str, literal: Callable[[str], str]) -> str:
     """`literal` makes the user's own part of the name safe."""
     kind, _, own = name.partition(".")
     if kind == "ensemble":
-        ensemble, part, window = re.split(r"\.(volume|mass|measured|corrected)\.", own, maxsplit=1)
+        ensemble, part, window = ensemble_parts(name)
         symbol = {"volume": r"\Delta_V a_\mu", "mass": r"\Delta_M a_\mu"}.get(part, r"a_\mu")
         words = [ensemble, *[window] * (window != "a_mu"), *[part] * (part not in ("volume", "mass"))]
         return f"${symbol}$ ({literal(', '.join(words))})"

@@ -5,6 +5,7 @@ from typing import Any
 
 from hvpapp.analysis import curves
 from hvpapp.analysis.comparison import comparison_rows
+from hvpapp.analysis.results import ensemble_parts
 from hvpapp.analysis.run import Run
 from hvpapp.analysis.scan import Scan
 from hvpapp.base.errors import noting
@@ -48,6 +49,17 @@ def scan(done: Scan) -> Columns:
     return from_rows([{done.label: x} | result_row(*item) for x, point in points for item in point.items()])
 
 
+def _ensemble_rows(run: Run) -> list[dict[str, Any]]:
+    """One for each ensemble and window, with total errors."""
+    rows: dict[tuple[str, str], dict[str, Any]] = {}
+    for name, result in run.results.items():
+        if name.startswith("ensemble."):
+            ensemble, part, window = ensemble_parts(name)
+            row = rows.setdefault((ensemble, window), {"ensemble": ensemble, "window": window})
+            row |= {part: result.value, f"{part} error": result.total_error}
+    return list(rows.values())
+
+
 def of_run(run: Run) -> dict[str, Columns]:
     results = run.results
     tables: dict[str, Columns] = {
@@ -55,6 +67,8 @@ def of_run(run: Run) -> dict[str, Columns]:
         "budget": budget(results),
         "covariance": {"name": list(results)} | dict(zip(results, covariance(results), strict=True)),
     }
+    if rows := _ensemble_rows(run):
+        tables["ensembles"] = from_rows(rows)
     if run.comparisons:
         tables["data"] = from_rows(comparison_rows(run.comparisons))
     for name, analysis in _CURVES.items():

@@ -58,7 +58,7 @@ def stepped_couplings(parameters: ChiralInputs, orders: int) -> Array:
         *(None if value is None else row for value, row in zip(parameters, columns, strict=True))
     )
     c1, c2 = _contact_terms(p, orders)
-    return _couplings(p, p.mass, c1, c2)
+    return np.array(couplings_at(p, p.mass, c1, c2))
 
 
 def value_and_gradient(stepped: Array) -> Array:
@@ -102,21 +102,19 @@ def _decay_constant(p: ChiralInputs, mass: Any) -> Any:
     return decay_constant_at(p, mass, PHYSICAL_MASS, PHYSICAL_DECAY_CONSTANT)
 
 
-def _couplings(p: ChiralInputs, mass: Any, c1: Any, c2: Any) -> Array:
-    one = np.ones_like(mass)
-    return np.array(
-        Couplings(
-            xi=(mass / (4 * math.pi * _decay_constant(p, mass))) ** 2,
-            L=2 * np.log(mass / p.scale),
-            **{f"l{i}": lec(p, i) for i in GAMMAS},
-            rV1=p.rV1,
-            rV2=p.rV2,
-            c1=c1 * mass**2,
-            c1m=p.c1m * mass**4,
-            c2=c2 * mass**4,
-            pi2=math.pi**2 * one,
-            zeta3=ZETA3 * one,
-        )
+def couplings_at(p: ChiralInputs, mass: Any, c1: Any, c2: Any) -> Couplings:
+    """For gvars or stepped columns."""
+    return Couplings(
+        xi=(mass / (4 * math.pi * _decay_constant(p, mass))) ** 2,
+        L=2 * np.log(mass / p.scale),
+        **{f"l{i}": lec(p, i) for i in GAMMAS},
+        rV1=p.rV1,
+        rV2=p.rV2,
+        c1=c1 * mass**2,
+        c1m=p.c1m * mass**4,
+        c2=c2 * mass**4,
+        pi2=math.pi**2 + 0 * mass,
+        zeta3=ZETA3 + 0 * mass,
     )
 
 
@@ -125,6 +123,8 @@ def _contact_terms(p: ChiralInputs, orders: int) -> tuple[Any, Any]:
     if p.Pi1 is None and p.Pi2 is None:
         return p.c1, p.c2
     mass = p.mass if p.match_mass is None else p.match_mass
-    coefficients = linear_form(amplitude.pi_bar).coefficients(_couplings(p, mass, 0, 0))[:orders].sum(axis=0)
+    coefficients = (
+        linear_form(amplitude.pi_bar).coefficients(np.array(couplings_at(p, mass, 0, 0)))[:orders].sum(axis=0)
+    )
     first, second = (taylor.moment(1.0, n).values @ coefficients / mass ** (2 * n) for n in (1, 2))
     return p.c1 if p.Pi1 is None else p.Pi1 - first, p.c2 if p.Pi2 is None else second - p.Pi2

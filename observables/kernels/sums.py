@@ -99,8 +99,10 @@ def decays(energies: Array, x0: Array) -> Array:
     """e^(−ωx₀) as [ω, x₀], with x₀ in fm."""
     times = x0 / HBAR_C
     exponents = np.multiply.outer(-energies, times)
-    # Terms far below the slowest are left out, and so are denormal numbers, whose arithmetic is slow.
-    wanted = exponents.real > np.maximum(-energies.real.min(initial=np.inf) * times - DECAY_FOLDS, -700)
+    # e⁻⁷⁰⁰ is as good as zero, and spares the slow arithmetic of denormal numbers. Along a contour, whose
+    # terms all belong to one function, so is whatever lies far below its first.
+    slowest = energies[0].real * times if energies.dtype.kind == "c" else np.inf
+    wanted = exponents.real > np.maximum(-slowest - DECAY_FOLDS, -700)
     return np.asarray(np.exp(exponents, where=wanted, out=np.zeros_like(exponents)))
 
 

@@ -63,10 +63,13 @@ class Linearised(NamedTuple):
         if self.unit != other.unit:
             units = " and ".join(x.unit or "no unit" for x in (self, other))
             raise InputError(f"cannot add results of different units: {units}")
+        terms = _added(self.terms, other.terms)
+        # Terms that cancel to the last bit are the same computation twice, with the same numerical error.
+        is_same = any(self.terms.values()) and not any(terms.values())
         total = Linearised(
-            _added(self.terms, other.terms),
+            terms,
             self.slopes + other.slopes,
-            self.numerical_error + other.numerical_error,
+            0.0 if is_same else self.numerical_error + other.numerical_error,
             self.unit,
             self.caveats,
             _added(self.omitted, other.omitted),
@@ -88,6 +91,12 @@ class Linearised(NamedTuple):
             numerical_error=abs(x) * self.numerical_error,
             omitted={key: x * size for key, size in self.omitted.items()},
         )
+
+    def scaled_by_power(self, name: str, number: Number, power: int) -> "Linearised":
+        """Times (number/its mean)^power."""
+        if not (power and is_uncertain(number)):
+            return self
+        return self._replace(slopes=(*self.slopes, Slope(name, number, power * self.value / number.mean)))
 
     def minus(self, other: "Linearised") -> "Linearised":
         return self.plus(other.times(-1.0))

@@ -114,10 +114,10 @@ def check_positive(gvars: Mapping[str, Number]) -> None:
         )
 
 
-def with_error(value: float, error: float) -> str:
-    """19.9(7.8) or 0.273(33): two digits of the error. One too small for eight digits shows as (0)."""
-    if error <= 5e-10 * abs(value):
-        figures, _, power = f"{value:.8g}".partition("e")
+def with_error(value: float, error: float, digits: int = 8) -> str:
+    """19.9(7.8) or 0.273(33): two digits of the error. One too small for `digits` digits shows as (0)."""
+    if error <= 0.05 * 10.0**-digits * abs(value):
+        figures, _, power = f"{value:.{digits}g}".partition("e")
         return f"{figures}(0)" + (f"e{int(power)}" if power else "")
     exponent = math.floor(math.log10(max(abs(value), error)))
     if not -3 <= exponent <= 5:

@@ -131,7 +131,7 @@ def test_integrals_as_text(cli):
     compared = cli("integrals", "1.5", "--compare", "--digits", "12").stdout
     assert all(
         f"\n{method} " in compared
-        for method in ("ode", "series", "bessel", "polylog", "poisson", "wronskian")
+        for method in ("ode", "series", "bessel", "polylog", "poisson", "wronskian", "feynman")
     )
     assert "-0.16666667" in cli("integrals", "0", "--only", "J1", "--derivative", "1", "--digits", "8").stdout
     assert cli("series", "E1", "0").stdout == "(-7*Zeta[3])\n"
@@ -187,6 +187,11 @@ def test_check_exit_code(monkeypatch, residual, code):
         ("amu --t0 2fm --channel 4pi", "needs a range of energy"),
         ("amu --sqrt-s-min 0.6GeV --sqrt-s-max 0.5GeV", "must lie below"),
         ("amu resummed --set mass=500MeV", "the ρ is bound"),
+        ("volume", "give a box"),
+        ("volume --L 2fm", "ML = 1.37"),
+        ("volume --L 6", "missing unit"),
+        ("volume --L 6fm --window X", "unknown window"),
+        ("integrals 1 --poles --method series", "leave out --method"),
         ("integrals x", "cannot read"),
         ("integrals 1e13", "beyond 1e12"),
         ("integrals 1 --digits 100000", "1 to 1000"),

@@ -7,7 +7,7 @@ import pytest
 import hvpapp
 from hvpapp.analysis.comparison import compare_all
 from hvpapp.config.loading import open_config
-from hvpapp.data.measurement import read_measurement
+from hvpapp.data.reading import read_measurement
 
 CSV = "energy,sigma,error\n0.31,27.5,1.5\n0.33,49,2\n0.35,66.25,2.5\n"
 HEPDATA = """#: name: Table 1
@@ -78,7 +78,7 @@ def config_of(tmp_path):
     ],
 )
 def test_forms_give_the_same_numbers(config_of, content, keys):
-    data = read_measurement(config_of(content, **keys).settings.data["mine"])
+    data = read_measurement(config_of(content, **keys).settings.data["mine"], "cross_section")
     np.testing.assert_allclose(
         [data.x, data.y, data.error], [[0.31, 0.33, 0.35], [27.5, 49, 66.25], [1.5, 2, 2.5]], rtol=1e-14
     )

@@ -8,10 +8,14 @@ import pytest
 from matplotlib import pyplot, rcParams
 
 import hvpapp
+from hvpapp.analysis import curves
 from hvpapp.analysis.run import Run
 from hvpapp.config.figure_names import FIGURE_NAMES, MODEL_FIGURES
 from hvpapp.config.loading import open_config
 from hvpapp.figures.catalogue import render
+from hvpapp.observables.bands import Function
+from hvpapp.observables.model import theory_of
+from hvpapp.output import tables
 from tests.support import relative
 
 
@@ -69,9 +73,51 @@ def test_files_and_the_terms_of_pi_j():
     [
         ["order=NLO", "windows={}", "a_mu={}", "moments=0"],
         ["mass=600MeV", "decay_constant=110MeV", "lepton=tau", "grid.points=2"],
+        ["order=resummed", "mass=430MeV", "grid.points=20"],
     ],
 )
 def test_unusual_configs_still_draw(changes):
-    names = [name for name in MODEL_FIGURES if name != "data"]
+    names = [name for name in MODEL_FIGURES if name not in ("data", "levels")]
     run = Run(open_config("physical", changes))
     assert (len(render(names, run)), run.failures) == (3 * len(names), {})
+
+
+@pytest.mark.parametrize("config", ["physical", "heavy", "resummed"])
+@pytest.mark.parametrize("name", ["pi_hat", "r_ratio", "form_factor", "phase", "correlator", "a_mu_cutoff"])
+def test_curves_state_the_masses_and_have_a_band_and_a_legend_outside(name, config):
+    ax = hvpapp.plot(name, config)
+    ax.figure.draw_without_rendering()
+    legend = ax.get_legend()
+    assert legend.get_title().get_text().count("MeV") == 2
+    assert "with truncation" in [text.get_text() for text in legend.get_texts()]
+    assert not legend.get_window_extent().overlaps(ax.get_window_extent())
+    assert ax.yaxis.get_offset_text().get_text() == ""
+
+
+def test_the_band_stays_where_the_series_is_worst():
+    table = Run(open_config("heavy"))[curves.a_mu_cutoff]
+    assert table["series fails"][-1]
+    assert (table["truncation error"][1:] > 0.1 * table["N3LO"][1:]).all()
+
+
+def test_the_shading_starts_before_the_polarization_turns_round(model):
+    lowest, _ = Function("pi_hat").valid_range(theory_of(model))
+    assert 0.2 < -lowest < 0.29
+    assert (np.diff(model.pi_hat(np.linspace(0, lowest))) < 0).all()
+
+
+def test_a_run_computes_each_thing_once(monkeypatch):
+    calls = []
+    monkeypatch.setattr(
+        curves, "by_order", lambda *x, real=curves.by_order: calls.append(x[1].name) or real(*x)
+    )
+    run = Run(open_config("physical"))
+    tables.of_run(run)
+    render(["r_ratio", "correlator"], run)
+    assert sorted(calls) == ["correlator", "form_factor_squared", "pi_hat", "r_ratio"]
+
+
+def test_pade_beats_taylor_beyond_the_radius_of_convergence():
+    table = Run(open_config("resummed"))[curves.approximated]
+    assert relative(table["Pade 3/3"][-1], table["Pi hat"][-1]) < 0.01
+    assert relative(table["Taylor 6"][-1], table["Pi hat"][-1]) > 1

@@ -8,13 +8,13 @@ from flint import acb, ctx, fmpq
 import hvpapp
 from hvpapp.integrals.balls import working_bits
 from hvpapp.integrals.comparison import compare_methods
-from hvpapp.integrals.methods import METHODS, wronskian
+from hvpapp.integrals.methods import METHODS, SAMPLING_METHODS, wronskian
 from hvpapp.integrals.ode import frobenius, solver, system
 from hvpapp.integrals.point import Point
 from tests.support import MASTERS, NAMES, as_complex, gap, scattered_points
 
 
-@pytest.mark.parametrize("method", ["auto", *METHODS])
+@pytest.mark.parametrize("method", ["auto", *(name for name in METHODS if name not in SAMPLING_METHODS)])
 def test_reference_values_at_30_digits(method):
     covered = 0
     for point in MASTERS["points"]:
@@ -36,7 +36,7 @@ def test_no_error_bar_fails(seed):
     ):
         for method, trial in compare_methods(Point.of(t), int(digits), NAMES).items():
             assert trial.within_errors, (t, method)
-            assert max(trial.difference.values()) < -digits
+            assert max(trial.difference.values()) < -trial.values.digits
 
 
 @pytest.mark.parametrize(

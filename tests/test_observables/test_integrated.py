@@ -278,3 +278,8 @@ def test_lattice_windows_against_g2tools(model):
 def test_lattice_window_refuses(model, g, spacing, cause):
     with pytest.raises(hvpapp.InputError, match=cause):
         model.lattice_window(g, spacing)
+
+
+def test_a_heavy_pion_at_late_times(model):
+    heavy, x0 = model.replace(mass=0.6), np.array([0.1, 12, 80])
+    assert relative(heavy.correlator(x0), [heavy.correlator(x) for x in x0]) < 1e-11

@@ -1,0 +1,105 @@
+"""The methods of the volume correction side by side, and the curves of its figures."""
+
+import warnings
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import gvar
+import numpy as np
+
+from hvpapp.analysis.curves import X0, Curves, times
+from hvpapp.analysis.ensembles import Lattice, lattices
+from hvpapp.base.errors import InputError, InputWarning, noting
+from hvpapp.config.loading import Config
+from hvpapp.observables.box import Box
+from hvpapp.observables.constants import HBAR_C
+from hvpapp.observables.model import Model
+from hvpapp.observables.theory import Theory
+from hvpapp.observables.uncertainty.numbers import mean
+from hvpapp.observables.uncertainty.result import Result
+from hvpapp.observables.volume.levels import free_levels
+from hvpapp.observables.volume.methods import METHODS
+
+SIDE = "L [fm]"
+LEVELS = 8
+_USUAL_ML = 4
+
+
+@dataclass(frozen=True)
+class SideBySide:
+    """`results` go by window and method; `failures` say why a method is missing."""
+
+    lattice: Lattice
+    results: dict[str, dict[str, Result]] = field(default_factory=dict)
+    failures: dict[str, str] = field(default_factory=dict)
+
+
+def side_by_side(lattice: Lattice, windows: Sequence[str]) -> SideBySide:
+    table = SideBySide(lattice)
+    for window in windows:
+        results = table.results[window] = {}
+        for method in METHODS:
+            with noting(table.failures, method):
+                results[method] = lattice.volume(window, method)
+    return table
+
+
+class VolumeCurves(NamedTuple):
+    """Figures show the first ensemble of the config, or else a box with ML = 4."""
+
+    theory: Theory
+    description: str
+    columns: Curves
+
+
+def _example(config: Config) -> tuple[Theory, Box, float, str]:
+    for lattice in lattices(config).values():
+        L, T = mean(lattice.ensemble.L), lattice.T
+        return (
+            lattice.theory,
+            lattice.box,
+            L,
+            f"$L$ = {L:.3g} fm" + ("" if T is None else f", $T$ = {mean(T):.3g} fm"),
+        )
+    L = _USUAL_ML * HBAR_C / config.theory.mass
+    return config.theory, config.model.box(L), L, f"$L$ = {L:.3g} fm"
+
+
+def by_size(config: Config) -> VolumeCurves:
+    theory = _example(config)[0]
+    sides = np.linspace(3, 8, 21) * HBAR_C / theory.mass
+    boxes, columns = [Model(theory).box(L) for L in sides], {SIDE: sides}
+    for method in METHODS:
+        with suppress(InputError):
+            results = [box.a_mu(method) for box in boxes]
+            columns[method] = np.array([result.value for result in results])
+            columns[f"{method} total error"] = np.array(
+                [result.total_error for result in results], dtype=float
+            )
+    return VolumeCurves(theory, r"$T = \infty$", columns)
+
+
+def integrand(config: Config) -> VolumeCurves:
+    theory, box, _, description = _example(config)
+    x0 = times(config)
+    weight, columns = gvar.mean(Model(theory).window_weight(x0, t_min=0)), {X0: x0}
+    for method in METHODS:
+        with suppress(InputError):
+            columns[method] = weight * box.correlator(x0, method, errors=False)
+    return VolumeCurves(theory, description, columns)
+
+
+def levels(config: Config) -> VolumeCurves:
+    theory = _example(config)[0]
+    # The boxes in which the lowest levels pass the ρ.
+    lowest = 2 * HBAR_C / theory.mass
+    sides = np.linspace(lowest, max(8, 2.5 * lowest), 80)
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        energies = np.array([Model(theory).box(L).levels(LEVELS, errors=False).energies for L in sides]).T
+    free = np.array([free_levels(theory.mass, L / HBAR_C, LEVELS) for L in sides]).T
+    columns = {SIDE: sides}
+    for kind, rows in (("level", energies), ("free level", free)):
+        columns |= {f"{kind} {n} [GeV]": row for n, row in enumerate(rows, start=1)}
+    return VolumeCurves(theory, "", columns)

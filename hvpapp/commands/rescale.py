@@ -1,0 +1,16 @@
+"""hvpapp rescale."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from hvpapp.base.errors import located
+from hvpapp.config.fields import read_parameter
+from hvpapp.config.loading import open_config
+
+
+def rescale(source: str, scale: str, assignments: Sequence[str]) -> None:
+    config = open_config(source, assignments)
+    with located("--scale: "):
+        changes = config.theory.run_to(read_parameter("scale", scale).mean)
+    moved = replace(config, theory=config.theory.changed(**changes))
+    print(moved.rewritten(changes).as_yaml("With the LECs and contact terms run to another scale"), end="")

@@ -1,0 +1,44 @@
+"""hvpapp volume."""
+
+import json
+from collections.abc import Sequence
+
+from hvpapp.analysis.ensembles import WHOLE, lattices
+from hvpapp.analysis.volume import side_by_side
+from hvpapp.base.errors import Incomplete, InputError, one_of
+from hvpapp.config.loading import open_config
+from hvpapp.config.yaml_reader import Origin
+from hvpapp.observables.kernels.windows import STANDARD_WINDOWS
+from hvpapp.output import volume_report
+from hvpapp.output.terminal import progress
+
+
+def volume(
+    source: str,
+    L: str | None,
+    T: str | None,
+    windows: Sequence[str],
+    assignments: Sequence[str],
+    *,
+    as_json: bool,
+) -> None:
+    config = open_config(source, assignments)
+    if L is not None:
+        box = {key: value for key, value in (("L", L), ("T", T)) if value is not None}
+        config = config.changed([(("ensembles",), {"box": box})], Origin("--L and --T"))
+    elif T is not None or not config.settings.ensembles:
+        raise InputError("give a box, such as --L 6.272fm, or a config with ensembles, such as `lattice`")
+    known = [WHOLE, *config.settings.windows]
+    chosen = [one_of(name, "window", dict.fromkeys([*known, *STANDARD_WINDOWS])) for name in windows] or known
+
+    tables = {}
+    with progress("volume", len(config.settings.ensembles)) as advance:
+        for name, lattice in lattices(config).items():
+            tables[name] = side_by_side(lattice, chosen)
+            advance()
+    if as_json:
+        print(json.dumps(volume_report.as_document(tables), indent=1))
+    else:
+        volume_report.show_methods(tables)
+    if empty := [table for table in tables.values() if not all(table.results.values())]:
+        raise Incomplete(cause for table in empty for cause in table.failures.values())

@@ -1,0 +1,42 @@
+"""The Particle Data Group's table of R, in which a point's systematic errors may go on over further lines."""
+
+import math
+import re
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from hvpapp.base.errors import InputError, brief
+from hvpapp.data.cells import CellTable, Line, Row, check_size
+
+_PAIR = r"([-+][\d.]+)\s+([-+][\d.]+)\s*(?:'.*)?"
+_POINT = re.compile(rf"\s*(\S+)\s+\S+\s+\S+\s+(\S+)\s+(\S+)\s+(\S+)\s+(\S+)\s+'(.*?)'\s+'.*?'\s+{_PAIR}")
+_MORE = re.compile(rf"\s*{_PAIR}")
+_HEADER = ["E(cm) [GeV]", "R", "stat +", "stat -", "normalisation [%]", "sys [%]"]
+
+
+def is_r_file(content: str) -> bool:
+    return bool(re.search(r"^\*\s+E\(cm\)\s+E\(cm\)_bin\s+R\s.*ShortCode", content, re.MULTILINE))
+
+
+def tables(path: Path, lines: list[Line]) -> list[tuple[str, Callable[[], CellTable]]]:
+    return [("R", partial(_table, path, lines))]
+
+
+def _table(path: Path, lines: list[Line]) -> CellTable:
+    rows: list[Row] = []
+    experiments = []
+    for n, line in lines:
+        if line.startswith("*"):
+            continue
+        if point := _POINT.fullmatch(line):
+            rows.append((n, [*point.groups()[:5], "0"]))
+            experiments.append(point[6].strip())
+        elif not (rows and (point := _MORE.fullmatch(line))):
+            raise InputError(f"{path}, line {n}: {brief(line.strip())} is not a row of the PDG's table")
+        systematic = sum(abs(float(side)) for side in point.groups()[-2:]) / 2
+        rows[-1][1][-1] = repr(math.hypot(float(rows[-1][1][-1]), systematic))
+    check_size(path, len(rows))
+    if not rows:
+        raise InputError(f"{path} holds no rows")
+    return CellTable(path, _HEADER, rows, groups=experiments)

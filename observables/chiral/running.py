@@ -1,0 +1,55 @@
+"""The LECs and contact terms at another renormalisation scale.
+
+lᵢ runs with γᵢ. The change of r_V1 and r_V2 follows from F_V being the same at every scale, and holds for all
+masses. That of the contact terms follows likewise from Π̂, but holds for the given M and F only, since c₁ₘ
+hides a logarithm of the mass.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from hvpapp.observables.chiral import amplitude
+from hvpapp.observables.chiral.couplings import GAMMAS, ChiralInputs, couplings_at
+from hvpapp.observables.chiral.functions import loop_functions
+from hvpapp.observables.uncertainty.numbers import Number
+
+_POINTS = np.array([-1.0, -2.0])
+
+
+def _polynomial(difference: Callable[[int], Any]) -> tuple[Any, Any]:
+    """a and b of a t + b t², from its values at the two points."""
+    first, second = difference(0), difference(1)
+    return second / 2 - 2 * first, second / 2 - first
+
+
+def run_to(inputs: ChiralInputs, scale: float) -> dict[str, Number]:
+    """The inputs that change."""
+    step = 2 * np.log(inputs.scale / scale)
+    changes = {"scale": scale} | {
+        f"l{i}": x + gamma * step / 2
+        for i, gamma in GAMMAS.items()
+        if (x := getattr(inputs, f"l{i}")) is not None
+    }
+
+    def lost(formula: Callable[..., Any], order: int, names: tuple[str, ...]) -> tuple[Any, Any]:
+        loops = loop_functions(names, _POINTS)
+        old, new = (couplings_at(p, p.mass, 0, 0) for p in (inputs, inputs._replace(**changes)))
+
+        def difference(k: int) -> Any:
+            arguments = {"t": _POINTS[k]} | {name: values[k] for name, values in loops.items()}
+            return formula(old, **arguments)[order] - formula(new, **arguments)[order]
+
+        return _polynomial(difference)
+
+    xi = couplings_at(inputs, inputs.mass, 0, 0).xi
+    slope, curvature = lost(amplitude.form_factor, 2, ("B", "J1", "U"))
+    changes |= {"rV1": inputs.rV1 + slope / xi**2, "rV2": inputs.rV2 + curvature / xi**2}
+    names, m2 = ("B", "PiE", "PiJ0", "PiJ1", "PiJ2"), inputs.mass**2
+    (c1, _), (c1m, c2) = lost(amplitude.pi_bar, 1, names), lost(amplitude.pi_bar, 2, names)
+    for name, shift in {"c1": c1 / m2, "c1m": c1m / m2**2, "c2": c2 / m2**2}.items():
+        if getattr(inputs, name) is not None:
+            changes[name] = getattr(inputs, name) + shift / (32 * math.pi**2)
+    return changes

@@ -1,0 +1,176 @@
+"""Ensembles in a config, and the command `volume`."""
+
+import csv
+import json
+
+import gvar
+import numpy as np
+import pytest
+
+import hvpapp
+from hvpapp.analysis.run import Run
+from hvpapp.config.loading import open_config
+from hvpapp.observables.constants import HBAR_C
+from tests.support import VOLUME, relative
+
+BARE = {"moments": 0, "a_mu": {}, "delta_alpha": {}, "windows": {"W": None}}
+FINE = {"spacing": "0.0635(5) fm", "mass": "0.0651(3) /a", "L": "64 a", "T": "128 a"}
+
+
+def results_of(**ensembles):
+    run = Run(open_config(BARE | {"ensembles": ensembles}))
+    return {name.removeprefix("ensemble."): result for name, result in run.results.items()}, run.failures
+
+
+def test_the_methods_side_by_side(cli):
+    printed = cli("volume", "--L", "6.272fm").stdout
+    assert all(
+        text in printed
+        for text in ("12.37 + 4.19 + 1.49", "18.44(49)", "infinite volume minus box", "derived here")
+    )
+    document = json.loads(cli("volume", "--L", "6.272fm", "--T", "9.408fm", "--window", "W", "--json").stdout)
+    values = {
+        method: entry["orders"][method] for method, entry in document["box"]["corrections"]["W"].items()
+    }
+    assert values == pytest.approx(VOLUME["cases"][1]["windows"]["W"], rel=1e-10, abs=0)
+
+
+def test_a_method_that_cannot_be_used_leaves_the_others(cli):
+    printed = cli("volume", "--L", "2fm", "--set", "mass=500MeV", "--set", "decay_constant=110MeV").stdout
+    assert ("resummed cannot be used: the ρ is bound" in printed, "\nW2 " in printed) == (True, True)
+    assert "luscher cannot be used" in cli("volume", "lattice", "--window", "a_mu").stdout
+
+
+def test_the_bundled_config(cli, tmp_path):
+    assert "19.97(54)" in cli("run", "lattice", "--no-plots").stdout
+    results = hvpapp.read_results(tmp_path / "results")
+    assert gvar.corr(results["ensemble.fine.volume.W"].gvar, results["ensemble.fine.volume.LD"].gvar) > 0.5
+    rows = list(csv.DictReader((tmp_path / "results/tables/ensembles.csv").read_text().splitlines()))
+    assert (len(rows), float(rows[0]["volume"])) == (
+        20,
+        pytest.approx(results["ensemble.physical_box.volume.a_mu"].value, rel=1e-12, abs=0),
+    )
+    cli("run", "results/config.yaml", "--no-plots", "--out", "again")
+    assert (tmp_path / "again/results.json").read_text() == (tmp_path / "results/results.json").read_text()
+
+
+def test_scan_takes_the_side(cli):
+    printed = cli("scan", "L", "6.272fm", "8fm", "--steps", "2", "--only", "ensemble.box.volume.a_mu").stdout
+    assert "18.44(49)" in printed
+    assert (
+        "fine.volume"
+        in cli(
+            "scan", "lattice", "ensembles.fine.L", "48", "a", "64", "a", "--steps", "2", "--no-plots"
+        ).stdout
+    )
+
+
+def test_lattice_units_and_their_budget(model):
+    results, spacing, mass = (
+        results_of(a=FINE, b=FINE | {"L": "96 a"})[0],
+        gvar.gvar(0.0635, 0.0005),
+        gvar.gvar(0.0651, 0.0003),
+    )
+    own = model.replace(mass=mass * HBAR_C / spacing, decay_constant="chiral")
+    expected = {
+        "volume": own.box(64 * spacing, 128 * spacing).window("W"),
+        "mass": model.window("W", order="resummed") - own.window("W", order="resummed"),
+    }
+    for part, direct in expected.items():
+        result = results[f"a.{part}.W"]
+        assert relative([result.value, result.error], [direct.value, direct.error]) < 1e-4
+        assert relative(result.value, direct.value) < 1e-12
+        assert (
+            relative(
+                [result.budget["spacing"], result.budget["mass"]],
+                [direct.gvar.partialsdev(x) for x in (spacing, mass)],
+            )
+            < 1e-3
+        )
+        assert relative(np.linalg.norm(list(result.budget.values())), result.error) < 1e-9
+    # The same spacing is one measurement.
+    assert (results["a.mass.W"] - results["b.mass.W"]).budget["spacing"] < 1e-9 * results["a.mass.W"].budget[
+        "spacing"
+    ]
+    inverse = results_of(a=FINE | {"spacing": f"{HBAR_C / 0.0635!r} GeV"})[0]
+    assert relative(inverse["a.volume.W"].value, results["a.volume.W"].value) < 1e-12
+
+
+def test_an_ensembles_own_rho_holds_at_its_own_mass(model):
+    keys = {"mass": "220 MeV", "decay_constant": "99 MeV", "L": "4 fm"}
+    results, _ = results_of(
+        a=keys | {"rho": {"model": "gounaris-sakurai", "mass": "780 MeV", "width": "125 MeV"}}
+    )
+    assert relative(results["a.volume.W"].value, VOLUME["cases"][3]["windows"]["W"]["resummed"]) < 1e-10
+    by_coupling = results_of(
+        a=keys | {"rho": {"mass": "780 MeV"}}, b=keys | {"rho": {"mass": "780 MeV", "coupling": 5.9994}}
+    )[0]
+    assert relative(by_coupling["a.mass.a_mu"].value, by_coupling["b.mass.a_mu"].value) < 1e-3
+    assert by_coupling["a.mass.a_mu"].budget["rho_slope_drift"] > 0
+
+
+@pytest.fixture
+def correlator(tmp_path, model):
+    """A periodic correlator that is the resummed one in a box, over factor × Z²."""
+    m = model.replace(mass=0.2, decay_constant="chiral", order="resummed")
+    x0 = 0.1 * np.arange(1, 65)
+    half = (m.correlator(x0) - m.box(4.8).correlator(x0)) * (0.1 / HBAR_C) ** 3 / (0.5 * 0.9**2)
+    values = np.concatenate([[1.0], half, half[-2::-1]])
+    (tmp_path / "G.txt").write_text(
+        "t G err\n" + "".join(f"{t} {g!r} {0.01 * abs(g)!r}\n" for t, g in enumerate(values.tolist()))
+    )
+    keys = {"spacing": "0.100(1) fm", "mass": "200 MeV", "L": "48 a"}
+    return values, keys | {"correlator": {"file": tmp_path / "G.txt", "factor": "1/2", "Z": "0.90(1)"}}
+
+
+def test_measured_and_corrected_windows(model, correlator):
+    values, keys = correlator
+    results, failures = results_of(a=keys)
+    z, spacing = gvar.gvar(0.9, 0.01), gvar.gvar(0.1, 0.001)
+    direct = model.lattice_window(0.5 * z**2 * gvar.gvar(values, 0.01 * np.abs(values)), spacing, "W")
+    measured, corrected = results["a.measured.W"], results["a.corrected.W"]
+    assert (measured.status, corrected.status, failures) == ("measured", "model", {})
+    assert relative([measured.value, measured.error], [direct.mean, direct.sdev]) < 1e-9
+    assert measured.budget.keys() == {"statistics", "spacing", "Z"}
+    parts = measured.gvar + results["a.volume.W"].gvar + results["a.mass.W"].gvar
+    assert (corrected.gvar - parts).sdev < 1e-9 * corrected.error
+    assert relative(corrected.value, model.window("W", order="resummed").value) < 1e-4
+
+
+def test_a_bound_rho_leaves_the_measured_windows(correlator):
+    results, failures = results_of(a=correlator[1] | {"mass": "690 MeV"})
+    assert results["a.measured.a_mu"].value > 0
+    assert "ρ is bound" in failures["ensemble.a.volume.W"]
+    assert "ensemble.a.corrected.W" in failures
+
+
+def test_a_correlator_must_fit_its_ensemble(correlator, tmp_path):
+    keys = correlator[1]
+    with pytest.raises(hvpapp.InputError, match=r"T is 9\.6 fm, but the correlator has 128 time slices"):
+        results_of(a=keys | {"T": "96 a"})
+    lines = (tmp_path / "G.txt").read_text().splitlines(keepends=True)
+    (tmp_path / "G.txt").write_text("".join(lines[:30]))
+    assert "ends at 2.8 fm" in results_of(a=keys)[0]["a.measured.a_mu"].warnings[0]
+    (tmp_path / "G.txt").write_text("".join(lines[:10] + lines[11:30]))
+    with pytest.raises(hvpapp.InputError, match="every time slice"):
+        results_of(a=keys)
+
+
+@pytest.mark.parametrize(
+    ("keys", "cause"),
+    [
+        ({"L": "2 fm"}, "ML = 1.37 is below 2"),
+        ({"L": "6 fm", "T": "-9 fm"}, "T: the value must be positive"),
+        ({"L": "64 a"}, "L: lattice units need a spacing"),
+        ({"L": "6 fm", "rho": {"mass": "0.25 /a"}}, "rho: lattice units need a spacing"),
+        ({"L": "64 /a", "spacing": "0.1 fm"}, "wrong unit"),
+        ({"L": 6}, "missing unit"),
+        ({"T": "6 fm"}, "give the side"),
+        ({"L": "6 fm", "tastes": ["100 MeV"] * 4}, "lighter than the pion"),
+        ({"L": "6 fm", "tastes": ["200 MeV"]}, "four masses"),
+        ({"L": "6 fm", "correlator": {"file": "G.txt"}}, "need a spacing"),
+    ],
+)
+def test_refusals(keys, cause):
+    with pytest.raises(hvpapp.InputError, match=rf"ensembles\.a.*{cause}"):
+        results_of(a=keys)

@@ -1,0 +1,202 @@
+"""Fits, to data that the tests generate."""
+
+import json
+import pickle
+
+import gvar
+import numpy as np
+import pytest
+import yaml
+
+import hvpapp
+from hvpapp.analysis import fit as fitting
+from hvpapp.observables.constants import HBAR_C
+from tests.support import ORDERS, relative
+
+RHO = {"rho_mass": 0.776, "rho_width": 0.147, "rho_slope": 0.15}
+ENERGIES, Q2 = np.linspace(0.35, 0.98, 30), np.linspace(0.01, 0.2, 20)
+
+
+@pytest.fixture
+def table(tmp_path):
+    def write(name, heading, x, y, error, **keys):
+        np.savetxt(tmp_path / name, np.transpose([x, y, error]), header=f"{heading} y err")
+        return {"file": str(tmp_path / name)} | keys
+
+    return write
+
+
+def r_table(table, y, size=0.01, name="r", **keys):
+    return table(name, "E[GeV]", ENERGIES, y, size * y, observable="r_ratio", **keys)
+
+
+def spacelike(table, y, error, name="f", **keys):
+    return table(name, "Q2[GeV^2]", Q2, y, error + 0 * y, observable="form_factor_squared", **keys)
+
+
+def test_the_errors_cover_the_truth_at_the_right_rate(table, resummed, tmp_path):
+    truth, random = resummed.replace(**RHO).r_ratio(ENERGIES**2), np.random.default_rng(12)
+    covariance = np.outer(truth, truth) * 0.01**2 * 0.6 ** np.abs(np.subtract.outer(range(30), range(30)))
+    np.savetxt(tmp_path / "covariance", covariance)
+    pulls, distances, chi2 = [], [], []
+    for _ in range(60):
+        y = random.multivariate_normal(truth * (1 + 0.05 * random.normal()), covariance)
+        entry = r_table(table, y, covariance=str(tmp_path / "covariance"), normalisation_error=0.05)
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(fitting, "_POOR_Q", 0)
+            fit = hvpapp.fit({"order": "resummed", "data": {"r": entry}}, list(RHO), priors=False)
+        offsets = np.array([fit.inputs[name] - value for name, value in RHO.items()])
+        pulls += list(gvar.mean(offsets) / gvar.sdev(offsets))
+        distances.append(gvar.mean(offsets) @ np.linalg.solve(gvar.evalcov(offsets), gvar.mean(offsets)))
+        chi2.append(fit.chi2)
+    # Each bound is three standard deviations of its statistic, or less.
+    assert abs(np.mean(np.abs(pulls) < 1) - 0.683) < 0.12
+    assert abs(np.mean(pulls)) < 0.3
+    assert abs(np.mean(distances) - 3) < 0.95
+    assert abs(np.mean(chi2) - fit.dof) < 2.9
+
+
+def test_truncation_keeps_a_chiral_fit_honest(table, resummed, model):
+    """The data are far more precise than the series, and hold all its higher orders."""
+    entry = spacelike(table, resummed.form_factor_squared(-Q2), 1e-4)
+    radius = resummed.charge_radius().value
+    for order, free in (("NNLO", ["l6"]), ("N3LO", ["l6", "rV2"])):
+        fit = hvpapp.fit({"order": order, "data": {"f": entry}}, free, priors=False)
+        fixed = fit.model.replace(**dict(gvar.mean(fit.model.inputs)) | dict(fit.inputs))
+        assert abs(fixed.charge_radius().value - radius) < 3 * fixed.charge_radius().error
+        assert fit.Q > 0.01
+
+
+def test_a_second_table_does_not_average_the_truncation_away(table, model):
+    y = model.form_factor_squared(-Q2)
+    once, twice = (
+        hvpapp.fit(
+            {"order": "N3LO", "data": {name: spacelike(table, y, size, name) for name in names}},
+            ["l6"],
+            priors=False,
+        )
+        for names, size in (("a", 1e-3), ("ab", 1e-3 * np.sqrt(2)))
+    )
+    assert relative(twice.inputs["l6"].sdev, once.inputs["l6"].sdev) < 1e-6
+    assert (once.inputs["l6"].mean, twice.dof) == (pytest.approx(-1.96), 39)
+
+
+def test_priors_and_several_tables(table, resummed):
+    truth = resummed.replace(**RHO)
+    data = {
+        "r": r_table(table, truth.r_ratio(ENERGIES**2)),
+        "f": spacelike(table, truth.form_factor_squared(-Q2), 0.01),
+    }
+    config = {"order": "resummed", "data": data}
+    free, held = (hvpapp.fit(config, ["rho_width"], priors) for priors in (False, True))
+    assert held.inputs["rho_width"].sdev ** -2 == pytest.approx(
+        free.inputs["rho_width"].sdev ** -2 + 0.0015**-2, rel=0.02
+    )
+    assert (free.dof, held.dof, list(held.shares)) == (49, 50, ["r", "f", "priors"])
+    assert sum(share.chi2 for share in held.shares.values()) == pytest.approx(held.chi2)
+    back = pickle.loads(pickle.dumps(held))
+    assert back.model.window("W").budget["rho_width"] == pytest.approx(
+        held.model.window("W").budget["rho_width"], rel=1e-9, abs=0
+    )
+    assert (back.model.inputs["rho_width"] - back.inputs["rho_width"]).sdev == 0
+
+
+def test_a_correlator_with_an_uncertain_spacing(table, resummed):
+    t = np.arange(16, 40)
+    g = resummed.replace(rho_mass=0.78).correlator(0.1 * t) * (0.1 / HBAR_C) ** 3
+    entry = table("g", "t/a", t, g, 1e-3 * g, observable="correlator", spacing="0.1000(5) fm")
+    fit = hvpapp.fit({"order": "resummed", "data": {"g": entry}}, ["rho_mass"], priors=False)
+    assert (fit.inputs["rho_mass"].mean, fit.calibration["g.spacing"].mean) == pytest.approx((0.78, 0.1))
+    assert gvar.corr(fit.inputs["rho_mass"], fit.calibration["g.spacing"]) < -0.5
+
+
+def test_the_command_writes_a_config_that_runs(table, cli, tmp_path):
+    truth = hvpapp.load({"order": "resummed"}).replace(**RHO)
+    config = {"order": "resummed", "data": {"mine": r_table(table, truth.r_ratio(ENERGIES**2))}}
+    (tmp_path / "my.yaml").write_text(yaml.safe_dump(config))
+    printed = cli("fit", "my.yaml", "--free", "rho_mass,rho_width,rho_slope", "--no-priors").stdout
+    assert all(text in printed for text in ("0.77600(", "χ²/dof = 0.0/27", "Q = 1", "columns 1 (E[GeV])"))
+    assert (tmp_path / "fit/fit.pdf").stat().st_size > 1000
+    assert json.loads((tmp_path / "fit/fit.json").read_text())["shares"]["mine"]["points"] == 30
+    cli("run", "fit/fitted.yaml", "--no-plots")
+    written, direct = (
+        hvpapp.read_results(tmp_path / "results")["window.W"],
+        hvpapp.fit(config, list(RHO), False).model.window("W"),
+    )
+    assert relative([written.value, written.error], [direct.value, direct.error]) < 1e-6
+
+
+@pytest.mark.parametrize(
+    ("free", "cause"),
+    [
+        (["c1"], "do not constrain c1 at order N3LO"),
+        (["l1", "l2"], "do not constrain l1 and l2 separately"),
+        (["lbar6"], "gives l6, not lbar6"),
+        (["l7"], "unknown input"),
+        ([], "must name the inputs"),
+    ],
+)
+def test_what_cannot_be_fitted(table, model, free, cause):
+    with pytest.raises(hvpapp.InputError, match=cause):
+        hvpapp.fit(
+            {"data": {"f": spacelike(table, model.form_factor_squared(-Q2), 0.01)}}, free, priors=False
+        )
+
+
+@pytest.mark.filterwarnings("ignore:the model does not describe")
+def test_numbers_that_cannot_be_trusted_say_so(table, resummed):
+    y = resummed.r_ratio(ENERGIES**2)
+    with pytest.warns(hvpapp.InputWarning, match="hardly constrain l6: its error is still that of the prior"):
+        hvpapp.fit({"order": "resummed", "data": {"r": r_table(table, y)}}, ["rho_mass", "l6"])
+    with pytest.warns(hvpapp.InputWarning, match="hardly constrain rho_slope: its error is too large"):
+        hvpapp.fit({"order": "resummed", "data": {"r": r_table(table, y, 30)}}, ["rho_slope"], False)
+    with pytest.warns(hvpapp.InputWarning, match="does not describe these data"):
+        hvpapp.fit({"order": "resummed", "data": {"r": r_table(table, 1.2 * y)}}, ["rho_mass"])
+    with pytest.warns(hvpapp.InputWarning, match="points of r lie where order N3LO does not hold"):
+        hvpapp.fit({"data": {"r": r_table(table, y, x_max="0.55 GeV")}}, ["l6"], False)
+
+
+def test_fits_that_are_refused(table, resummed, tmp_path, monkeypatch):
+    y = resummed.replace(rho_mass=0.7).r_ratio(ENERGIES**2)
+    np.savetxt(tmp_path / "singular", np.outer(y, y))
+    for entry, cause in (
+        (
+            r_table(table, y, name="a", covariance=str(tmp_path / "singular")),
+            "covariance of the 30 points in range is not positive",
+        ),
+        (r_table(table, y, name="b", error_columns=[]), "needs errors"),
+    ):
+        with pytest.raises(hvpapp.InputError, match=cause):
+            hvpapp.fit({"order": "resummed", "data": {"r": entry}}, ["rho_mass"])
+    with pytest.raises(hvpapp.InputError, match="data section"):
+        hvpapp.fit("physical", ["l6"])
+    monkeypatch.setattr(fitting, "_MAX_EVALUATIONS", 2)
+    with pytest.raises(hvpapp.InputError, match="does not converge"):
+        hvpapp.fit({"order": "resummed", "data": {"r": r_table(table, y)}}, ["rho_mass"], False)
+
+
+@pytest.mark.parametrize("config", ["physical", "heavy", {"lecs": {"lbar6": "16.0(9)"}}])
+def test_running_to_another_scale_changes_no_observable(config):
+    model, q2 = hvpapp.load(config), np.array([-0.3, 0.02, 0.5 + 0.1j])
+    moved = model.at_scale(1.3)
+    assert moved.inputs["l4"].mean == pytest.approx(0.92 + 2 * np.log(0.77 / 1.3))
+    for order in ORDERS:
+        for function in ("pi_hat", "form_factor"):
+            assert relative(*(getattr(m, function)(q2, order) for m in (moved, model))) < 1e-11
+    assert (moved.window("tail").gvar - model.window("tail").gvar).sdev < 1e-9 * model.window("tail").error
+    # The running of r_V1 and r_V2 holds for every mass.
+    lighter = model.replace(mass=0.1, decay_constant=0.09).at_scale(1.3)
+    assert [lighter.inputs[name].mean for name in ("rV1", "rV2")] == pytest.approx(
+        [moved.inputs[name].mean for name in ("rV1", "rV2")]
+    )
+
+
+def test_rescale_prints_a_config(cli, model):
+    moved = hvpapp.load(yaml.safe_load(cli("rescale", "--scale", "1GeV").stdout))
+    assert moved.inputs["scale"] == 1
+    assert (
+        relative(
+            [moved.moment(2).value, moved.moment(2).error], [model.moment(2).value, model.moment(2).error]
+        )
+        < 1e-9
+    )
