@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint bench accuracy tables wheel-check
+.PHONY: run test lint bench accuracy secdec tables wheel-check
 
 run: $(VENV)/.installed
 	$(BIN)/hvpapp run physical
@@ -20,6 +20,10 @@ bench: $(VENV)/.installed-dev
 
 accuracy: $(VENV)/.installed-dev
 	$(BIN)/python -m benchmarks.accuracy
+
+secdec: $(VENV)/.installed
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[secdec]"
+	$(BIN)/python -m benchmarks.secdec
 
 tables: $(VENV)/.installed
 	$(BIN)/python scripts/build_tables.py

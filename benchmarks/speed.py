@@ -21,6 +21,9 @@ import numpy as np
 from scipy.special import spence
 
 import hvpapp
+from hvpapp.analysis.ensembles import lattices
+from hvpapp.analysis.volume import side_by_side
+from hvpapp.config.loading import open_config
 from hvpapp.observables.constants import ALPHA, HBAR_C
 from hvpapp.output.terminal import plain_table, progress, show
 
@@ -88,9 +91,79 @@ def observables() -> Iterator[Row]:
         yield f"{name}, {how}", median(partial(once, quantity, change), 100), target
 
 
+def among_many_gvars() -> Iterator[tuple[str, float, float]]:
+    def window() -> Any:
+        return hvpapp.load().replace(l6=gvar.gvar(-2, 0.1), l4=gvar.gvar(1, 0.1)).window("tail").total
+
+    before = median(window, 200)
+    gvar.gvar(np.zeros(500_000), np.ones(500_000))
+    yield "a window after 5e5 other gvars, over before", median(window, 200) / before, 1.5
+
+
+def resummed() -> Iterator[Row]:
+    model, masses = hvpapp.load("resummed"), _RANDOM.uniform(0.13, 0.3, (4, 40)).tolist()
+    yield (
+        "resummed window, new mass",
+        median_over(lambda m: model.replace(mass=m).window("W"), masses[0]),
+        0.01,
+    )
+    yield "resummed a_μ, new mass", median_over(lambda m: model.replace(mass=m).a_mu(), masses[1]), 0.01
+    yield "resummed r_ratio, 1e6 points", median(lambda: model.r_ratio(_REAL / 60), 5), 1
+
+    def box(mass: float) -> Any:
+        return model.replace(mass=mass, decay_constant="chiral").box(4.5 * HBAR_C / mass + mass)
+
+    yield (
+        "resummed window in a box, new mass and L",
+        median_over(lambda m: box(m).window("W"), masses[2]),
+        0.025,
+    )
+    yield "eight levels", median_over(lambda m: box(m).levels(8), masses[3]), 0.02
+
+
+def _ensembles(count: int) -> float:
+    """Each has its own mass, L and T, all with errors through its spacing."""
+    sizes = zip(_RANDOM.uniform(0.06, 0.09, count), _RANDOM.uniform(0.06, 0.11, count), strict=True)
+    keys = [
+        {"spacing": f"{a} +- 0.0005 fm", "mass": f"{m} +- 0.0003 /a", "L": "64 a", "T": "128 a"}
+        for a, m in sizes
+    ]
+
+    def work() -> None:
+        for lattice in lattices(open_config({"ensembles": dict(enumerate(keys))})).values():
+            side_by_side(lattice, ["a_mu", "SD", "W", "LD", "W2"])
+
+    return seconds(work)
+
+
+def ensembles() -> Iterator[Row]:
+    yield "20 ensembles, six methods, five windows", statistics.median(_ensembles(20) for _ in range(3)), 4
+
+
+def fit() -> Iterator[Row]:
+    energy = np.linspace(0.305, 0.999, 270)
+    truth = hvpapp.load("ee").replace(rho_mass=0.776, rho_width=0.148).cross_section(energy**2)
+    free = ["rho_mass", "rho_width", "rho_slope", "omega_mixing", "omega_phase"]
+    with tempfile.TemporaryDirectory() as folder:
+
+        def work() -> float:
+            rows = np.transpose([energy, truth * _RANDOM.normal(1, 0.015, 270), 0.015 * truth])
+            np.savetxt(f"{folder}/sigma.txt", rows, header="E[GeV] sigma[nb] error")
+            data = {"mock": {"file": f"{folder}/sigma.txt", "observable": "cross_section"}}
+            config = {
+                "order": "resummed",
+                "pion": {"mass": "139.57 MeV"},
+                "rho": {"omega_mixing": 0.001},
+                "data": data,
+            }
+            return seconds(lambda: hvpapp.fit(config, free, priors=False))
+
+        yield "fit of five inputs to 270 points", statistics.median(work() for _ in range(3)), 3
+
+
 def commands() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
-        for words, target in (("--help", 0.5), ("run physical --no-plots", 2.5), ("run physical", 10)):
+        for words, target in (("--help", 0.5), ("run physical --no-plots", 2.5), ("run physical", 4)):
             command = [sys.executable, "-m", "hvpapp", *words.split()]
             run = partial(subprocess.run, command, cwd=folder, check=True, capture_output=True)
             yield f"hvpapp {words}", median(run, 3), target
@@ -107,6 +180,7 @@ def scaling() -> Iterator[tuple[str, float, float]]:
         "masters": hvpapp.masters,
         "pi_hat": model.pi_hat,
         "r_ratio": model.r_ratio,
+        "resummed r_ratio": hvpapp.load("resummed").r_ratio,
     }
     for name, function in functions.items():
         x = many if name == "masters" else many * model.inputs["mass"] ** 2
@@ -120,6 +194,7 @@ def scaling() -> Iterator[tuple[str, float, float]]:
         tracemalloc.stop()
         size = sum(part.nbytes for part in output) if name == "masters" else output.nbytes
         yield f"{name}: peak memory over output", peak / size, 2
+    yield "ensembles: time for each, 40 over 10", _ensembles(40) / (4 * _ensembles(10)), 1.5
 
 
 def beside_g2tools() -> None:
@@ -157,13 +232,14 @@ def main() -> None:
         sys.exit("Set OPENBLAS_NUM_THREADS=1, as `make bench` does.")
     unit = median(lambda: spence(_COMPLEX), 5)
     table, missed = plain_table(f"U = {unit:.2f} s", "time [s]", "ratio", "target", ""), 0
-    groups = (arrays, high_precision, observables, commands, scaling)
+    ratios = (scaling, among_many_gvars)
+    groups = (arrays, high_precision, observables, resummed, ensembles, fit, commands, *ratios)
     with progress("benchmarks", len(groups)) as advance:
         for group in groups:
             for name, measured, target in group():
-                ratio = measured if group is scaling else measured / unit
+                ratio = measured if group in ratios else measured / unit
                 missed += ratio > target
-                time_text = "" if group is scaling else f"{measured:.2g}"
+                time_text = "" if group in ratios else f"{measured:.2g}"
                 table.add_row(
                     name, time_text, f"{ratio:.2g}", f"{target:g}", "ok" if ratio <= target else "MISSED"
                 )
