@@ -40,6 +40,15 @@ def seconds(work: Callable[[], Any]) -> float:
     return time.perf_counter() - start
 
 
+def user_seconds(work: Callable[[], Any]) -> float:
+    """Without the time that the system takes to hand out fresh memory, which can vary twentyfold between
+    calls.
+    """
+    start = os.times().user
+    work()
+    return os.times().user - start
+
+
 def median(work: Callable[[], Any], repeats: int) -> float:
     return statistics.median(seconds(work) for _ in range(repeats))
 
@@ -71,7 +80,7 @@ def high_precision() -> Iterator[Row]:
 
 
 def observables() -> Iterator[Row]:
-    model, fresh = hvpapp.load(), itertools.count(1)
+    model, fresh = hvpapp.load().replace(decay_constant=0.0922), itertools.count(1)
     quantities: dict[str, Callable[[hvpapp.Model], Any]] = {
         "timelike a_μ": lambda m: m.a_mu(sqrt_s_max=0.5),
         "spacelike a_μ": lambda m: m.a_mu(q2_max=0.1),
@@ -184,9 +193,8 @@ def scaling() -> Iterator[tuple[str, float, float]]:
     }
     for name, function in functions.items():
         x = many if name == "masters" else many * model.inputs["mass"] ** 2
-        # Both keep all their output, so that both pay for the same amount of fresh memory.
         whole, in_pieces = (partial(_each, function, np.split(x, count)) for count in (1, 10))
-        growth = statistics.median(seconds(whole) / seconds(in_pieces) for _ in range(3))
+        growth = statistics.median(user_seconds(whole) / user_seconds(in_pieces) for _ in range(3))
         yield f"{name}: time per point, 1e7 over 1e6", growth, 1.5
         tracemalloc.start()
         output = function(x)

@@ -47,7 +47,7 @@ def band_of(terms: Array, order: str, *, merged: bool = False) -> Band:
         series = terms[:2]
     last, ratio = last_term_and_ratio(series)
     ratio = np.minimum(ratio, _LARGEST_RATIO)
-    error = geometric_tail(np.where(np.isfinite(last), last, np.abs(series[-1])), ratio)
+    error = geometric_tail(np.where(series[0] != 0, last, np.abs(series[-1])), ratio)
     if order == "NLO" or merged:
         error = error + np.abs(terms[1 + ORDERS.index(order) :].sum(axis=0))
     return Band(np.copysign(error, series[-2]), np.copysign(ratio, series[-1] * series[-2]))

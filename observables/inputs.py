@@ -40,9 +40,10 @@ def checked_input(name: str, value: Number | None) -> Number | None:
     )
 
 
-def validated(inputs: Mapping[str, Number | None]) -> dict[str, Number]:
-    """Those that are given, in the order of NAMES."""
+def validated(inputs: Mapping[str, Number | None], changes: Mapping[str, Number | None]) -> dict[str, Number]:
+    """Valid inputs with changes that may not be: those that are given, in the order of NAMES."""
+    merged = {**inputs, **{name: checked_input(name, x) for name, x in changes.items()}}
     for first, second in ALTERNATIVES:
-        if (inputs.get(first) is None) == (inputs.get(second) is None):
+        if (merged.get(first) is None) == (merged.get(second) is None):
             raise InputError(f"give either {first} or {second}, and not both")
-    return {name: x for name in NAMES if (x := checked_input(name, inputs.get(name))) is not None}
+    return {name: x for name in NAMES if (x := merged.get(name)) is not None}

@@ -22,13 +22,14 @@ from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean
 from hvpapp.observables.uncertainty.transport import Portable
 
 ALL_ORDERS = (*ORDERS, RESUMMED)
+_NO_EDGES = Window()
 _CHOICES = {"order": ALL_ORDERS, "normalisation": NORMALISATIONS, "rho_model": scattering.MODELS}
 
 
 @dataclass(frozen=True, eq=False)
 class Theory(Portable):
-    """`usual` are the means of the default inputs, `meant` the names of those that the user set on purpose,
-    and `passed` the names of the user's own gvars."""
+    """`inputs` have been validated. `usual` are the means of the default inputs, `meant` the names of those
+    that the user set on purpose, and `passed` the names of the user's own gvars."""
 
     inputs: Mapping[str, Number]
     order: str
@@ -40,7 +41,6 @@ class Theory(Portable):
     passed: frozenset[str] = frozenset()
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "inputs", validated(self.inputs))
         for name, choices in _CHOICES.items():
             one_of(getattr(self, name), name, choices)
         self.source(None)
@@ -58,7 +58,7 @@ class Theory(Portable):
         changes = {RIVALS[name]: None for name in changes if name in RIVALS} | changes
         return replace(
             self,
-            inputs={**self.inputs, **changes},
+            inputs=validated(self.inputs, changes),
             meant=self.meant.union(changes),
             passed=self.passed.difference(changes).union(n for n, x in changes.items() if is_uncertain(x)),
             **choices,
@@ -130,4 +130,5 @@ class Theory(Portable):
 
     def window(self, name: str | None, edges: Mapping[str, Number | None]) -> Window:
         known = STANDARD_WINDOWS | dict(self.windows)
-        return (Window() if name is None else known[one_of(name, "window", known)]).changed(edges)
+        base = _NO_EDGES if name is None else known[one_of(name, "window", known)]
+        return base.changed(edges) if edges else base

@@ -5,9 +5,10 @@ from pathlib import Path
 
 from hvpapp.analysis.run import Run
 from hvpapp.base.errors import Incomplete
+from hvpapp.commands.rendering import render_all
 from hvpapp.config.figure_names import FIGURE_NAMES
 from hvpapp.config.loading import open_config
-from hvpapp.figures.catalogue import figure_name, render
+from hvpapp.figures.catalogue import figure_name
 from hvpapp.output.folder import write_folder
 
 
@@ -16,7 +17,7 @@ def plot(names: Sequence[str], source: str, out: Path, assignments: Sequence[str
     run = Run(open_config(source, assignments))
     if "all" in names:
         chosen += [name for name in FIGURE_NAMES if name != "data" or run.config.settings.data]
-    if files := render(list(dict.fromkeys(chosen)), run):
+    if files := render_all(list(dict.fromkeys(chosen)), run):
         write_folder(out, files, "plot", drop_stale=False)
     for name in files:
         print(out / name)

@@ -22,10 +22,10 @@ def run(source: str, out: Path, assignments: Sequence[str], *, plots: bool, late
         f"tables/{name}.csv": csv_text(x) for name, x in tables.of_run(done).items()
     }
     if plots:
-        from hvpapp.figures.catalogue import render
+        from hvpapp.commands.rendering import render_all
 
         names = [name for name in settings.plots if name != "data"] + ["data"] * bool(settings.data)
-        files |= {f"plots/{name}": content for name, content in render(names, done).items()}
+        files |= {f"plots/{name}": content for name, content in render_all(names, done).items()}
     if latex:
         files["results.tex"] = results_table(done.results, done.config.theory)
     files["config.yaml"] = settings.as_yaml()

@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
@@ -11,8 +12,18 @@ from typing import Any
 
 from hvpapp.output.terminal import progress
 
+# A worker's own, so that work that cannot be pickled reaches it by a fork.
+_work: Callable[[Any], Any]
 
-def _start_worker() -> None:
+
+def _do(item: Any) -> Any:
+    return _work(item)
+
+
+def _start_worker(work: Callable[[Any], Any]) -> None:
+    global _work
+    _work = work
+
     def end_with_parent() -> None:
         if parent := multiprocessing.parent_process():
             parent.join()
@@ -24,30 +35,39 @@ def _start_worker() -> None:
 
 
 @contextmanager
-def _mapper(workers: int) -> Iterator[Callable[..., Any]]:
+def _outcomes(
+    work: Callable[[Any], Any], items: Sequence[Any], workers: int, start: str
+) -> Iterator[Iterator[Any]]:
     if workers < 2:
-        yield map
+        yield map(work, items)
         return
-    with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker) as pool:
+    with ProcessPoolExecutor(workers, multiprocessing.get_context(start), _start_worker, (work,)) as pool:
         try:
-            yield pool.map
+            yield pool.map(_do, items)
         except BaseException as error:
             for worker in multiprocessing.active_children():
                 worker.kill()
             if isinstance(error, BrokenExecutor):
-                raise SystemExit(
-                    "error: a worker process died, perhaps for lack of memory; try fewer --jobs"
-                ) from None
+                raise SystemExit("error: a worker process died, perhaps for lack of memory") from None
             raise
 
 
-def in_parallel(description: str, work: Callable[[Any], Any], items: Sequence[Any], jobs: int) -> list[Any]:
+def in_parallel(
+    description: str, work: Callable[[Any], Any], items: Sequence[Any], jobs: int, *, inherited: bool = False
+) -> list[Any]:
+    """Work that is `inherited` sees all that this process has computed.
+
+    Only Linux can then do it in parallel.
+    """
+    cores = (
+        len(os.sched_getaffinity(0)) if sys.platform == "linux" else 1 if inherited else os.cpu_count() or 1
+    )
     outcomes = []
     with (
-        _mapper(min(jobs, len(items), os.cpu_count() or 1)) as apply,
+        _outcomes(work, items, min(jobs, len(items), cores), "fork" if inherited else "spawn") as coming,
         progress(description, len(items)) as advance,
     ):
-        for outcome in apply(work, items):
+        for outcome in coming:
             outcomes.append(outcome)
             advance()
     return outcomes

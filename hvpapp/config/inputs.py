@@ -1,6 +1,7 @@
 """From resolved settings to the theory: inputs with errors become gvars, correlated as the config says."""
 
 from collections.abc import Collection, Mapping
+from functools import lru_cache
 from typing import Any
 
 import gvar
@@ -10,6 +11,7 @@ from hvpapp.base.errors import InputError, located, suggestion
 from hvpapp.config.quantities import Quantity
 from hvpapp.config.resolving import Resolved, default_means
 from hvpapp.config.yaml_reader import Origin, fold
+from hvpapp.observables.inputs import validated
 from hvpapp.observables.kernels.windows import Window
 from hvpapp.observables.theory import Theory
 from hvpapp.observables.uncertainty.numbers import Number, check_positive, compatible
@@ -26,14 +28,38 @@ def arguments(keys: Mapping[str, Quantity | str]) -> dict[str, Any]:
     return {name: number(x) if isinstance(x, Quantity) else x for name, x in keys.items()}
 
 
+def _numbers(quantities: Mapping[str, Quantity]) -> dict[str, Number]:
+    """The same as `arguments`, but gvar makes many at once far faster."""
+    values = {name: x.mean if x.gvar is None else x.gvar for name, x in quantities.items()}
+    if new := {name: x for name, x in quantities.items() if x.sdev and x.gvar is None}:
+        values.update(
+            zip(new, gvar.gvar([x.mean for x in new.values()], [x.sdev for x in new.values()]), strict=True)
+        )
+    return values
+
+
+@lru_cache(maxsize=256)
+def _exact_window(**edges: float) -> Window:
+    return Window(**edges)
+
+
+def _window(edges: Mapping[str, Quantity]) -> Window:
+    is_exact = all(x.gvar is None and not x.sdev for x in edges.values())
+    return (
+        _exact_window(**{name: x.mean for name, x in edges.items()})
+        if is_exact
+        else Window(**arguments(edges))
+    )
+
+
 def build_theory(settings: Resolved, origin: Origin, meant: Collection[str]) -> Theory:
-    values = arguments(settings.inputs) | _correlated(settings.inputs, settings.correlations, origin)
-    windows = {name: Window(**arguments(edges)) for name, edges in settings.windows.items()}
+    values = _numbers(settings.inputs) | _correlated(settings.inputs, settings.correlations, origin)
+    windows = {name: _window(edges) for name, edges in settings.windows.items()}
     passed = {name: quantity.gvar for name, quantity in settings.inputs.items() if quantity.gvar is not None}
     with located(origin.locate([])):
         check_positive(compatible(passed))
         return Theory(
-            values,
+            validated(values, {}),
             settings.order,
             settings.normalisation,
             settings.rho_model,

@@ -29,6 +29,8 @@ from hvpapp.observables.inputs import RIVALS
 from hvpapp.observables.kernels.windows import STANDARD_WINDOWS, Window
 from hvpapp.version import __version__
 
+_INPUT_PLACES = {path[:-1] for path in INPUT_PATHS.values()}
+
 
 class Ranges(NamedTuple):
     """Of the tables and figures, in GeV, GeV² and fm."""
@@ -120,7 +122,8 @@ def _over_defaults(name: str, section: Section) -> Section:
 
 
 def _inputs(settings: Settings) -> dict[str, Quantity]:
-    values = {name: value_at(settings, path) for name, path in INPUT_PATHS.items()}
+    sections = {place: value_at(settings, place) for place in _INPUT_PLACES}
+    values = {name: getattr(sections[path[:-1]], path[-1], None) for name, path in INPUT_PATHS.items()}
     if isinstance(settings.lepton, str):
         values["lepton_mass"] = Quantity(LEPTON_MASSES[settings.lepton], unit="GeV")
     return {name: value for name, value in values.items() if isinstance(value, Quantity)}

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import matplotlib
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from hvpapp.figures.style import RC
@@ -22,12 +23,26 @@ def styled() -> Iterator[None]:
 
 
 def new_figure(size: tuple[float, float]) -> Figure:
-    return Figure(figsize=size, layout="constrained", dpi=_DOTS_PER_INCH)
+    figure = Figure(figsize=size, layout="constrained", dpi=_DOTS_PER_INCH)
+    FigureCanvasAgg(figure)
+    return figure
+
+
+def fit_margins(figure: Figure) -> None:
+    """For a single panel, one measurement does what the constrained layout takes several drawings for."""
+    (ax,), pad = figure.axes, 0.04 * figure.dpi
+    figure.set_layout_engine(None)
+    ax.set_position((0.16, 0.14, 0.8, 0.65))
+    inner, outer, (width, height) = ax.bbox, ax.get_tightbbox(for_layout_only=True), figure.bbox.size
+    assert outer is not None
+    left, bottom = (inner.x0 - outer.x0 + pad) / width, (inner.y0 - outer.y0 + pad) / height
+    right, top = max(outer.x1 - inner.x1 + pad, 4 * pad) / width, (outer.y1 - inner.y1 + pad) / height
+    ax.set_position((left, bottom, 1 - left - right, 1 - bottom - top))
 
 
 def figure_files(name: str, figure: Figure) -> dict[str, bytes]:
     png, pdf = io.BytesIO(), io.BytesIO()
-    figure.savefig(png, format="png", dpi=_DOTS_PER_INCH)
+    figure.savefig(png, format="png", dpi=_DOTS_PER_INCH, pil_kwargs={"compress_level": 3})
     # The layout is settled now. Without a date, the same config gives the same bytes.
     figure.set_layout_engine(None)
     figure.savefig(pdf, format="pdf", dpi=_DOTS_PER_INCH, metadata={"CreationDate": None})

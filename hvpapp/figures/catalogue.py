@@ -9,14 +9,13 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from hvpapp.analysis.run import Run
-from hvpapp.base.errors import InputError, InputWarning, brief, noting, suggestion
-from hvpapp.config.figure_names import FIGURE_NAMES
+from hvpapp.base.errors import InputError, InputWarning, brief, suggestion
+from hvpapp.config.figure_names import FIGURE_NAMES, MODEL_FIGURES
 from hvpapp.config.loading import Source, config_of, open_config
 from hvpapp.figures import budget, data, domains, paper, predictions
-from hvpapp.figures.canvas import figure_files, new_figure, styled
+from hvpapp.figures.canvas import figure_files, fit_margins, new_figure, styled
 from hvpapp.observables.model import Model
 from hvpapp.output.csv_text import Columns, csv_text
-from hvpapp.output.terminal import progress
 
 
 class Layout(NamedTuple):
@@ -117,15 +116,12 @@ def plot(name: str, config: Source | Model = "physical", ax: Any = None) -> Any:
     return ax
 
 
-def render(names: Sequence[str], run: Run) -> dict[str, str | bytes]:
-    """PNG, PDF and CSV of each figure, by file name. One that cannot be drawn joins the run's failures."""
-    layouts = {name: _layout(name, run) for name in names}
-    files: dict[str, str | bytes] = {}
-    with styled(), progress("figures", len(names)) as advance:
-        for name, layout in layouts.items():
-            with noting(run.failures, f"plots/{name}", f"figure {name}: "):
-                figure = new_figure(layout.size)
-                files[f"{name}.csv"] = csv_text(layout.draw(np.ravel(layout.subplots(figure)).tolist(), run))
-                files |= figure_files(name, figure)
-            advance()
-    return files
+def render(name: str, run: Run) -> dict[str, str | bytes]:
+    """PNG, PDF and CSV of a figure, by file name."""
+    layout = _layout(name, run)
+    with styled():
+        figure = new_figure(layout.size)
+        table = layout.draw(np.ravel(layout.subplots(figure)).tolist(), run)
+        if len(figure.axes) == 1 and name in MODEL_FIGURES:
+            fit_margins(figure)
+        return {f"{name}.csv": csv_text(table), **figure_files(name, figure)}

@@ -10,7 +10,7 @@ from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
 from hvpapp.integrals.fast.masters import RELATIVE_ERROR
 
-_NODES_PER_PANEL = (11, 15, 22, 32, 48)
+NODES_PER_PANEL = (11, 15, 22, 32, 48)
 TOLERANCE = 1e-11
 # Below this, doubles lose digits to underflow.
 _TINY = 1e-290
@@ -71,7 +71,7 @@ def edges_around(start: float, end: float, poles: Iterable[complex]) -> Array:
 def integrate(rule: Callable[[int], Sum], tolerance: float = TOLERANCE) -> Estimate:
     """Apply `rule` with more and more nodes a panel, until two agree."""
     previous = None
-    for count in _NODES_PER_PANEL:
+    for count in NODES_PER_PANEL:
         values, sizes = rule(count)
         if (
             previous is not None

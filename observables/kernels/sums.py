@@ -103,7 +103,10 @@ def decays(energies: Array, x0: Array) -> Array:
     # terms all belong to one function, so is whatever lies far below its first.
     slowest = energies[0].real * times if energies.dtype.kind == "c" else np.inf
     wanted = exponents.real > np.maximum(-slowest - DECAY_FOLDS, -700)
-    return np.asarray(np.exp(exponents, where=wanted, out=np.zeros_like(exponents)))
+    # In place, since a second array of this size costs as much as the arithmetic.
+    np.exp(exponents, where=wanted, out=exponents)
+    np.copyto(exponents, 0, where=~wanted)
+    return np.asarray(exponents)
 
 
 def amplitudes_and_decays(functions: Spectral, x0: Array, count: int) -> tuple[Array, Array]:

@@ -88,6 +88,7 @@ class WindowRule:
     own: OwnWeight | None = None
 
     @classmethod
+    @lru_cache(maxsize=256)
     def of(cls, lepton_mass: float, own: OwnWeight | None = None, **edges: float | None) -> "WindowRule":
         return cls(lepton_mass, Window(**edges), own)
 

@@ -113,7 +113,11 @@ class Linearised(NamedTuple):
         return self._replace(slopes=tuple(slopes))
 
     def gvar_and_budget(self) -> tuple[Number, dict[str, float]]:
-        usable = [self.slopes[k] for k in compatible({k: part.input for k, part in enumerate(self.slopes)})]
+        merged: dict[tuple[str, int], Slope] = {}
+        for name, x, slope in self.slopes:
+            known = merged.get((name, id(x)))
+            merged[name, id(x)] = Slope(name, x, slope + (known.slope if known else 0.0))
+        usable = [merged[key] for key in compatible({key: part.input for key, part in merged.items()})]
         by_name: dict[str, list[Slope]] = {}
         for part in usable:
             by_name.setdefault(part.name, []).append(part)

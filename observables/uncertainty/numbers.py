@@ -21,7 +21,7 @@ def is_uncertain(value: Number) -> bool:
 
 
 def mean(value: Number) -> float:
-    return float(value.mean if is_uncertain(value) else value)
+    return value if type(value) is float else float(value.mean if isinstance(value, gvar.GVar) else value)
 
 
 def checked(value: Number, name: str, lowest: float, highest: float, unit: str = "") -> Number:
@@ -52,7 +52,7 @@ def compatible(inputs: Mapping[Key, Number]) -> dict[Key, Number]:
     A fitter takes derivatives with gvars of zero error and a covariance of its own, which cannot be mixed
     with the others. While such gvars are present, the others count as fixed.
     """
-    gvars = {name: x for name, x in inputs.items() if is_uncertain(x)}
+    gvars = {name: x for name, x in inputs.items() if isinstance(x, gvar.GVar)}
     if len({id(x.cov) for x in gvars.values()}) > 1:
         gvars = {name: x for name, x in gvars.items() if is_derivative(x)}
         if len({id(x.cov) for x in gvars.values()}) != 1:
@@ -75,11 +75,13 @@ def with_gradients(values: Array, gradients: Array, inputs: Sequence[Number]) ->
     if not inputs:
         return values
     # Not by gvar.wsum_gvar, whose time grows with the number of gvars in the whole process.
-    shifts = np.array([x - x.mean for x in inputs], dtype=object)
-    result: Array = gradients.astype(object) @ shifts + values
+    sums = gradients.astype(object) @ np.array(inputs, dtype=object)
+    result = np.array(
+        [x - x.mean + value for x, value in zip(sums, values.tolist(), strict=True)], dtype=object
+    )
     # gvar.sdev fails on long arrays that have no derivative at all, so each keeps one that is zero.
-    constant = ~gradients.any(axis=1)
-    result[constant] = shifts[0] - shifts[0] + values[constant]
+    if (constant := ~gradients.any(axis=1)).any():
+        result[constant] = inputs[0] - inputs[0] + values[constant]
     return result
 
 

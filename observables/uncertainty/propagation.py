@@ -72,12 +72,12 @@ def linearise(
     *,
     edges: Mapping[str, Sequence[float]] | None = None,
     may_vanish: bool = False,
-    forward: bool = False,
+    rough: Callable[..., Array] | None = None,
 ) -> Linearised:
     """`estimate` takes the central arguments by name.
 
-    `edges` are those of their values at which it has a kink. `forward` differences take half the time, and
-    are good to five digits.
+    `edges` are those of their values at which it has a kink. With `rough`, a cheaper
+    estimate of the values alone, the slopes are forward differences of that, good to four digits.
     """
     central = central_values(arguments)
     values, errors = estimate(**central)
@@ -94,6 +94,10 @@ def linearise(
     def moved(name: str, x: float) -> float:
         return float(summed @ estimate(**central | {name: x}).values)
 
+    def roughly(name: str, x: float) -> float:
+        assert rough
+        return float(summed @ rough(**central | {name: x}))
+
     caveats = []
     for name, x in arguments.items():
         if not is_uncertain(x):
@@ -104,8 +108,8 @@ def linearise(
                 f"{name} is within its error of a threshold, so its error is the larger of two unequal sides"
             )
             caveats.append(Caveat(text))
-        elif forward and (side := _sides(partial(moved, name), x.mean, [_step(x.mean)])):
-            slope = next((y - summed @ values) / shift for shift, y in side.items())
+        elif rough and (side := _sides(partial(roughly, name), x.mean, [_step(x.mean)])):
+            slope = next((y - roughly(name, x.mean)) / shift for shift, y in side.items())
         else:
             slope = _slope(partial(moved, name), x.mean)
         inputs[name], slopes[name] = x, slopes.get(name, 0.0) + slope

@@ -1,6 +1,5 @@
 """How far a series can be trusted."""
 
-import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -28,9 +27,9 @@ def last_term_and_ratio(terms: Any) -> tuple[Any, Any]:
     So a last term that is small by accident does not shrink the error.
     """
     sizes = np.abs(terms)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        ratios = np.where(sizes[1:] == 0, 0.0, sizes[1:] / sizes[:-1])
-        return (sizes[1] if len(sizes) == 2 else np.fmax(sizes[2], sizes[1] * ratios[0])), ratios.max(axis=0)
+    # A term after a zero one has a huge ratio, and a zero term has none.
+    ratios = sizes[1:] / np.maximum(sizes[:-1], 1e-100 * sizes[1:] + 1e-320)
+    return (sizes[1] if len(sizes) == 2 else np.maximum(sizes[2], sizes[1] * ratios[0])), ratios.max(axis=0)
 
 
 def geometric_tail(last: Any, ratio: Any) -> Any:
@@ -43,7 +42,7 @@ def _series_verdict(terms: Sequence[float]) -> Verdict:
         return Verdict(None, "leading", (text,))
     last, ratio = map(float, last_term_and_ratio(terms))
     if ratio >= 1:
-        size = f"{ratio:.3g} times" if math.isfinite(ratio) else "larger than"
+        size = f"{ratio:.3g} times" if ratio < 1e99 else "larger than"
         return Verdict(None, "beyond", (f"the series does not converge: a term is {size} the one before",))
     error = geometric_tail(last, ratio)
     if error >= abs(sum(terms)) / 2:

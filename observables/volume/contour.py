@@ -11,6 +11,7 @@ from hvpapp.base.arrays import Array
 from hvpapp.observables.constants import HBAR_C
 from hvpapp.observables.kernels.quadrature import gauss_panels
 from hvpapp.observables.kernels.sums import decays
+from hvpapp.observables.kinematics import DECAY_FOLDS
 
 # Between the start and the first singularity, e^(−Ex₀) falls by this many e-folds, which then cancel.
 _CANCELLED_FOLDS = 7
@@ -69,8 +70,12 @@ def _nodes(contour: Contour, count: int) -> tuple[Array, Array]:
 def periodic_kernel(energies: Array, x0: Array, T: float) -> Array:
     """cosh(E (T/2 − x₀))/sinh(ET/2) up to T/2 and zero beyond, as [E, x₀]; times in fm."""
     inside, kernel = x0 <= T / 2, np.zeros((energies.size, x0.size), energies.dtype)
-    both_ways = decays(energies, x0[inside]) + decays(energies, T - x0[inside])
-    kernel[:, inside] = both_ways / (1 - decays(energies, np.array([T])))
+    # Far along the contour, nothing gets round the box.
+    slow = np.searchsorted(energies.real, energies[0].real + 2 * DECAY_FOLDS * HBAR_C / T)
+    both_ways = decays(energies, x0[inside])
+    both_ways[:slow] += decays(energies[:slow], T - x0[inside])
+    both_ways[:slow] /= 1 - decays(energies[:slow], np.array([T]))
+    kernel[:, inside] = both_ways
     return kernel
 
 

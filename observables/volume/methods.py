@@ -10,7 +10,6 @@ import numpy as np
 from hvpapp.base.errors import InputError
 from hvpapp.observables.chiral import amplitude
 from hvpapp.observables.constants import HBAR_C
-from hvpapp.observables.kernels.quadrature import Estimate
 from hvpapp.observables.resummed.functions import ROWS
 from hvpapp.observables.resummed.source import RESUMMED
 from hvpapp.observables.theory import Theory
@@ -19,7 +18,7 @@ from hvpapp.observables.uncertainty.numbers import Number
 from hvpapp.observables.uncertainty.propagation import Coefficients, central_values, linearise
 from hvpapp.observables.volume import formulas, integrands
 from hvpapp.observables.volume.integrands import Lattice
-from hvpapp.observables.volume.pieces import LocatedRule, Piece, over_rule
+from hvpapp.observables.volume.pieces import LocatedRule, Piece, over_rule, roughly_over
 
 LUSCHER, HANSEN_PATELLA = "luscher", "hansen-patella"
 METHODS = (*ORDERS, RESUMMED, LUSCHER, HANSEN_PATELLA)
@@ -130,11 +129,15 @@ def _summed(
     arguments: Mapping[str, Any],
 ) -> Linearised:
     def of_part(part: Part) -> Linearised:
-        def estimate(**x: Any) -> Estimate:
-            return over_rule(part.piece(**{name: x.pop(name) for name in part.arguments}), rule(**x))
+        def summed(how: Callable[[Piece, LocatedRule], Any], **x: Any) -> Any:
+            return how(part.piece(**{name: x.pop(name) for name in part.arguments}), rule(**x))
 
         return linearise(
-            part.coefficients, estimate, {**part.arguments, **arguments}, may_vanish=True, forward=True
+            part.coefficients,
+            partial(summed, over_rule),
+            {**part.arguments, **arguments},
+            may_vanish=True,
+            rough=partial(summed, roughly_over),
         )
 
     # The parts may hold different orders, and still make up one series.

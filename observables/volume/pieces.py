@@ -11,7 +11,7 @@ import numpy as np
 from hvpapp.base.arrays import Array, chunks
 from hvpapp.observables.chiral.functions import ChiralFunctions
 from hvpapp.observables.constants import HBAR_C
-from hvpapp.observables.kernels.quadrature import Estimate, Sum, integrate
+from hvpapp.observables.kernels.quadrature import NODES_PER_PANEL, Estimate, Sum, integrate
 from hvpapp.observables.kernels.sums import TimeRule, decay_time, decays
 from hvpapp.observables.volume import integrands
 from hvpapp.observables.volume.contour import Contour, gap_below, image_kernel, periodic_kernel
@@ -97,11 +97,11 @@ class Piece:
     def _cut(self) -> float | None:
         return None if self.lattice.T is None else self.lattice.T * HBAR_C / 2
 
-    def _over(self, rule: LocatedRule) -> Estimate:
+    def _sum_over(self, rule: LocatedRule, count: int) -> Sum:
         # The correction falls as exp(−M √(L² + 4x₀²)), which in a large box is slower than G at first.
         slower = math.sqrt(1 + self.lattice.mass * self.lattice.L / 22)
         times = Times(rule, decay_time(self.edge / slower), self._cut)
-        return integrate(partial(self._summed, times, rule.typical_time(HBAR_C / self.edge)))
+        return self._summed(times, rule.typical_time(HBAR_C / self.edge), count)
 
     def at(self, x0: Array) -> Array:
         """[function, x₀]. Times that share a contour go together."""
@@ -116,4 +116,12 @@ class Piece:
 
 
 # Several methods share a piece.
-over_rule = lru_cache(maxsize=1024)(Piece._over)
+_sum_over = lru_cache(maxsize=2048)(Piece._sum_over)
+
+
+def over_rule(piece: Piece, rule: LocatedRule) -> Estimate:
+    return integrate(partial(_sum_over, piece, rule))
+
+
+def roughly_over(piece: Piece, rule: LocatedRule) -> Array:
+    return _sum_over(piece, rule, NODES_PER_PANEL[0]).values

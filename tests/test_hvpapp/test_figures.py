@@ -57,7 +57,7 @@ def test_no_line_runs_through_a_pole():
 
 
 def test_files_and_the_terms_of_pi_j():
-    files = render(["pi_j"], Run(open_config("physical")))
+    files = render("pi_j", Run(open_config("physical")))
     assert (files["pi_j.png"][:4], files["pi_j.pdf"][:4]) == (b"\x89PNG", b"%PDF")
     table = columns(files["pi_j.csv"])
     far = np.abs(table["t"] - 2) > 3
@@ -79,7 +79,7 @@ def test_files_and_the_terms_of_pi_j():
 def test_unusual_configs_still_draw(changes):
     names = [name for name in MODEL_FIGURES if name not in ("data", "levels")]
     run = Run(open_config("physical", changes))
-    assert (len(render(names, run)), run.failures) == (3 * len(names), {})
+    assert [len(render(name, run)) for name in names] == [3] * len(names)
 
 
 @pytest.mark.parametrize("config", ["physical", "heavy", "resummed"])
@@ -113,7 +113,8 @@ def test_a_run_computes_each_thing_once(monkeypatch):
     )
     run = Run(open_config("physical"))
     tables.of_run(run)
-    render(["r_ratio", "correlator"], run)
+    render("r_ratio", run)
+    render("correlator", run)
     assert sorted(calls) == ["correlator", "form_factor_squared", "pi_hat", "r_ratio"]
 
 

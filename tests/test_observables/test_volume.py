@@ -50,7 +50,7 @@ def test_two_contours_agree_within_the_error(model, mass, size, aspect, method):
     box, x0 = model.replace(mass=mass).box(L, aspect and aspect * L), np.array([0.01, 0.3, 2, 9, 20])
 
     def computed():
-        pieces.over_rule.cache_clear()
+        pieces._sum_over.cache_clear()
         return box.correlator(x0, method), [
             box.a_mu(method),
             box.window(method=method, t0=12),
@@ -65,7 +65,7 @@ def test_two_contours_agree_within_the_error(model, mass, size, aspect, method):
             lambda *x: replace(c := usual(*x), start=c.start + c.gap / 5, angle=0.9, end=2 * c.end),
         )
         second = computed()
-    pieces.over_rule.cache_clear()
+    pieces._sum_over.cache_clear()
     assert relative(first[0], second[0]) < 1e-7
     for a, b in zip(first[1], second[1], strict=True):
         assert 0 < a.numerical_error < 1e-7 * abs(a.value)
