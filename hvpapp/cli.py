@@ -1,5 +1,7 @@
 """The command line. Each command imports its work when it runs, which keeps `--help` instant."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -353,6 +355,10 @@ def main() -> None:
             stream.reconfigure(errors=SPELL_OUT)
     # Figures go to files. A backend inherited from Jupyter may not exist here, and matplotlib would not load.
     os.environ["MPLBACKEND"] = "agg"
+    # Imports and figures make many objects and little garbage, and looking for it would take a fifth of a
+    # run.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     warnings.showwarning = _show_warning
     warnings.simplefilter("default", InputWarning)
     try:

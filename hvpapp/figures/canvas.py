@@ -8,6 +8,7 @@ from contextlib import contextmanager
 import matplotlib
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.ticker import AutoLocator
 
 from hvpapp.figures.style import RC
 
@@ -32,7 +33,11 @@ def fit_margins(figure: Figure) -> None:
     """For a single panel, one measurement does what the constrained layout takes several drawings for."""
     (ax,), pad = figure.axes, 0.04 * figure.dpi
     figure.set_layout_engine(None)
-    ax.set_position((0.16, 0.14, 0.8, 0.65))
+    ax.set_position((0.14, 0.13, 0.83, 0.7))
+    # Ticks that were chosen again for the new size could outgrow the margins.
+    for axis in (ax.xaxis, ax.yaxis):
+        if isinstance(locator := axis.get_major_locator(), AutoLocator):
+            locator.set_params(nbins=min(axis.get_tick_space(), 9))
     inner, outer, (width, height) = ax.bbox, ax.get_tightbbox(for_layout_only=True), figure.bbox.size
     assert outer is not None
     left, bottom = (inner.x0 - outer.x0 + pad) / width, (inner.y0 - outer.y0 + pad) / height
@@ -42,7 +47,7 @@ def fit_margins(figure: Figure) -> None:
 
 def figure_files(name: str, figure: Figure) -> dict[str, bytes]:
     png, pdf = io.BytesIO(), io.BytesIO()
-    figure.savefig(png, format="png", dpi=_DOTS_PER_INCH, pil_kwargs={"compress_level": 3})
+    figure.savefig(png, format="png", dpi=_DOTS_PER_INCH, pil_kwargs={"compress_level": 2})
     # The layout is settled now. Without a date, the same config gives the same bytes.
     figure.set_layout_engine(None)
     figure.savefig(pdf, format="pdf", dpi=_DOTS_PER_INCH, metadata={"CreationDate": None})

@@ -12,7 +12,7 @@ from hvpapp.analysis.run import Run
 from hvpapp.base.errors import InputError, InputWarning, brief, suggestion
 from hvpapp.config.figure_names import FIGURE_NAMES, MODEL_FIGURES
 from hvpapp.config.loading import Source, config_of, open_config
-from hvpapp.figures import budget, data, domains, paper, predictions
+from hvpapp.figures import budget, data, predictions
 from hvpapp.figures.canvas import figure_files, fit_margins, new_figure, styled
 from hvpapp.observables.model import Model
 from hvpapp.output.csv_text import Columns, csv_text
@@ -32,9 +32,9 @@ class Layout(NamedTuple):
         )
 
 
-def _of_a_box(name: str) -> Callable[[Sequence[Axes], Run], Columns]:
-    """Imported when drawn, since a box brings much of SciPy with it."""
-    return lambda axes, run: getattr(import_module("hvpapp.figures.volume"), name)(axes, run)
+def _later(module: str, name: str) -> Callable[[Sequence[Axes], Run], Columns]:
+    """Imported when drawn, since these bring much of SciPy or the solver with them."""
+    return lambda axes, run: getattr(import_module(f"hvpapp.figures.{module}"), name)(axes, run)
 
 
 _LAYOUTS = {
@@ -48,21 +48,21 @@ _LAYOUTS = {
     "windows": Layout(predictions.window_integrands),
     "windows_mass": Layout(predictions.windows_by_mass),
     "pade": Layout(predictions.pade, (5.2, 5.4)),
-    "volume": Layout(_of_a_box("by_size"), (4.8, 5)),
-    "volume_integrand": Layout(_of_a_box("integrand")),
-    "levels": Layout(_of_a_box("levels")),
+    "volume": Layout(_later("volume", "by_size"), (4.8, 5)),
+    "volume_integrand": Layout(_later("volume", "integrand")),
+    "levels": Layout(_later("volume", "levels")),
     "budget": Layout(budget.budget),
     "data": Layout(data.data),
-    "bubbles": Layout(paper.bubbles, (4.8, 3.5)),
-    "masters": Layout(paper.masters, (7.4, 9), heights=(1, 1, 1), widths=(1, 1)),
-    "e4": Layout(paper.e4, (7, 3.7), widths=(2.2, 1)),
-    "pi_e": Layout(paper.pi_e, (7, 4.8)),
-    "pi_j": Layout(paper.pi_j, (7, 4)),
-    "methods": Layout(paper.methods, (7, 5.2), heights=(1, 1)),
-    "q_disk": Layout(domains.q_disk, (10.5, 3.3), widths=(1, 1, 1)),
-    "tau_plane": Layout(domains.tau_plane, (6.6, 3.8)),
-    "q_plane": Layout(domains.q_plane, (5.4, 4.4)),
-    "sunset": Layout(domains.sunset, (6.6, 3.8)),
+    "bubbles": Layout(_later("paper", "bubbles"), (4.8, 3.5)),
+    "masters": Layout(_later("paper", "masters"), (7.4, 9), heights=(1, 1, 1), widths=(1, 1)),
+    "e4": Layout(_later("paper", "e4"), (7, 3.7), widths=(2.2, 1)),
+    "pi_e": Layout(_later("paper", "pi_e"), (7, 4.8)),
+    "pi_j": Layout(_later("paper", "pi_j"), (7, 4)),
+    "methods": Layout(_later("paper", "methods"), (7, 5.2), heights=(1, 1)),
+    "q_disk": Layout(_later("domains", "q_disk"), (10.5, 3.3), widths=(1, 1, 1)),
+    "tau_plane": Layout(_later("domains", "tau_plane"), (6.6, 3.8)),
+    "q_plane": Layout(_later("domains", "q_plane"), (5.4, 4.4)),
+    "sunset": Layout(_later("domains", "sunset"), (6.6, 3.8)),
 }
 
 
@@ -80,7 +80,7 @@ def _layout(name: str, run: Run) -> Layout:
     if name != "data":
         return layout
     if not (tables := len(run.config.settings.data)):
-        raise InputError("the figure 'data' needs a config with a data section")
+        raise InputError("there are no data to draw; give a config with a data section")
     return layout._replace(size=data.size(tables), heights=(1, 1), widths=(1,) * tables)
 
 

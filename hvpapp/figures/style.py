@@ -38,6 +38,8 @@ RC: Any = {
     "mathtext.fontset": "stix",
     "font.size": 10.5,
     "axes.titlesize": 10,
+    # Left to itself, matplotlib measures every label again at each drawing to place a title.
+    "axes.titley": 1,
     "legend.fontsize": 9.5,
     "legend.title_fontsize": 9.5,
     "legend.frameon": False,
@@ -83,7 +85,7 @@ def legend(ax: Axes, title: str | None, columns: int = 3, more: Sequence[Any] = 
         bbox_to_anchor=(0.5, 1),
         ncols=columns,
         title=title,
-        borderaxespad=0.9,
+        borderaxespad=1.2,
     )
 
 

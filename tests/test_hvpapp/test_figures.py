@@ -122,3 +122,10 @@ def test_pade_beats_taylor_beyond_the_radius_of_convergence():
     table = Run(open_config("resummed"))[curves.approximated]
     assert relative(table["Pade 3/3"][-1], table["Pi hat"][-1]) < 0.01
     assert relative(table["Taylor 6"][-1], table["Pi hat"][-1]) > 1
+
+
+@pytest.mark.parametrize("name", ["windows", "budget", "pi_hat", "four_pion"])
+def test_no_label_is_cut_off(name):
+    picture = pyplot.imread(io.BytesIO(render(name, Run(open_config("heavy")))[f"{name}.png"]))
+    assert (picture[[0, -1]] == 1).all()
+    assert (picture[:, [0, -1]] == 1).all()
