@@ -1,11 +1,11 @@
-"""Hadronic vacuum polarization in two-flavour chiral perturbation theory through three loops.
+"""Hadronic vacuum polarization: three-loop chiral perturbation theory, the ρ, lattice corrections and fits.
 
 The names in `__all__` are the whole public interface. Units are GeV, and fm for Euclidean time;
 t = q²/M², and real t means t + i0. The integrals are those of arXiv:2603.15252.
 
 >>> import hvpapp
->>> print(f"{hvpapp.load('physical').window(t0=2.8).value:.4e}")
-1.9925e-09
+>>> hvpapp.load("physical").window(t0=2.8).total
+1.99(80)e-09
 """
 
 from importlib import import_module

@@ -52,7 +52,7 @@ def _main(
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
     ] = False,
 ) -> None:
-    """Hadronic vacuum polarization in two-flavour chiral perturbation theory through three loops.
+    """Hadronic vacuum polarization: three chiral loops, the rho, lattice corrections and fits.
 
     \b
     Examples:

@@ -1,6 +1,7 @@
 """The examples in the README and the manual run, and their links lead somewhere."""
 
 import doctest
+import math
 import re
 import shlex
 
@@ -44,19 +45,39 @@ def test_commands_print_what_is_shown(page, cli):
 @pages_with("yaml")
 def test_configs(page, cli, tmp_path):
     (tmp_path / "sigma.csv").write_text("energy,sigma,error\n310,27.5,1.5\n330,49,2\n")
+    (tmp_path / "G.txt").write_text(
+        "t G err\n" + "".join(f"{t} {math.cosh(0.3 * (t - 64)):e} 0.01\n" for t in range(128))
+    )
     for text in blocks(page, "yaml"):
         (tmp_path / "example.yaml").write_text(text, encoding="utf-8")
-        assert "warning" not in cli("run", "example.yaml", "--no-plots").stderr
+        if all((tmp_path / name).exists() for name in re.findall(r"file: ([\w.]+)", text)):
+            assert "warning" not in cli("run", "example.yaml", "--no-plots").stderr
+        else:
+            # Published tables are not in the repository.
+            assert hvpapp.load(tmp_path / "example.yaml").inputs["mass"] == 0.13957
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links(page):
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    text = page.read_text(encoding="utf-8")
+    for target, section in re.findall(r"\]\((?!https?:)([^)#]+)#?([^)]*)", text):
+        assert (page.parent / target).exists(), target
+        if section:
+            headings = re.findall(
+                r"^#+ (.*)", (page.parent / target).read_text(encoding="utf-8"), re.MULTILINE
+            )
+            assert section in [re.sub(r"[^\w -]", "", x).lower().replace(" ", "-") for x in headings]
 
 
 def test_the_manual_covers_the_public_interface():
     manual = (ROOT / "docs/python.md").read_text(encoding="utf-8")
-    names = [*hvpapp.__all__, *(name for name in vars(hvpapp.Model) if not name.startswith("_"))]
+    names = [
+        *hvpapp.__all__,
+        *(name for name in {**vars(hvpapp.Model), **vars(hvpapp.Box)} if name[0] != "_"),
+    ]
     assert [name for name in names if f"`{name}" not in manual] == []
     assert all(hasattr(hvpapp, name) for name in hvpapp.__all__)
+
+
+def test_the_citation_names_this_version():
+    assert f"\nversion: {hvpapp.__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")

@@ -26,6 +26,7 @@ from hvpapp.observables.uncertainty.result import Result, judged, linearised
 
 WHOLE = "a_mu"
 PARTS = ("measured", "volume", "mass", "corrected")
+_CHARGE_FACTORS = {"isovector": 1 / 2, "light-connected": 5 / 9, "strange": 1 / 9, "charm": 4 / 9}
 
 
 class Lattice:
@@ -162,13 +163,23 @@ class Lattice:
             value = value.noted(Caveat("the correlator has no errors, so this has no statistical one"))
         return self._result(value)
 
+    def _mismatch(self) -> list[Caveat]:
+        """The corrections are those of two pions, in the config's normalisation."""
+        keys, own = self.ensemble.correlator, self._config.theory.normalisation
+        factor = keys.factor.mean if keys and keys.factor else 1.0
+        return [
+            Caveat(f"the factor {factor:.4g} marks the correlator as {kind}, but the corrections are {own}")
+            for kind, usual in _CHARGE_FACTORS.items()
+            if kind != own and abs(factor / usual - 1) < 0.01
+        ]
+
     def requests(self, results: Callable[[str], Result]) -> Iterator[tuple[str, Callable[[], Result]]]:
         """By PART.WINDOW. `results` gives an earlier one by that name."""
         windows = [WHOLE, *self._config.settings.windows]
 
         def corrected(window: str) -> Result:
             measured, volume, mass = (results(f"{part}.{window}") for part in PARTS[:3])
-            return measured + volume + mass
+            return judged(linearised(measured + volume + mass).noted(*self._mismatch()))
 
         computing = {
             "measured": self.measured,

@@ -174,3 +174,10 @@ def test_a_correlator_must_fit_its_ensemble(correlator, tmp_path):
 def test_refusals(keys, cause):
     with pytest.raises(hvpapp.InputError, match=rf"ensembles\.a.*{cause}"):
         results_of(a=keys)
+
+
+@pytest.mark.parametrize(("factor", "kind"), [("1/9", "strange"), ("0.5556", "light-connected"), (0.5, None)])
+def test_a_charge_factor_that_contradicts_the_normalisation(correlator, factor, kind):
+    keys = correlator[1] | {"correlator": correlator[1]["correlator"] | {"factor": factor}}
+    doubts = [text for text in results_of(a=keys)[0]["a.corrected.W"].warnings if "marks the" in text]
+    assert [kind in text for text in doubts] == [True] * bool(kind)
