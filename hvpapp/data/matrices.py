@@ -16,6 +16,10 @@ _MAX_BYTES = 30_000_000
 _ASYMMETRY, _NEGATIVITY = 1e-3, 1e-9
 
 
+def _holds_numbers(cells: list[str]) -> bool:
+    return is_numeric(cells[-1]) or 2 * sum(map(is_numeric, cells)) > len(cells)
+
+
 def _cells(path: Path) -> CellTable:
     content = read_text(path, _MAX_BYTES)
     if hepdata.is_yaml(content):
@@ -28,7 +32,7 @@ def _cells(path: Path) -> CellTable:
         raise InputError(f"{path} is larger than the limit of {MAX_SIZE} × {MAX_SIZE}")
     rows = [(n, [cell for cell in text.cells_of(line, delimiter) if cell]) for n, line in lines]
     # Titles and headings above the numbers; the size of the matrix shows whether a row is missing.
-    start = next((k for k, (_, cells) in enumerate(rows) if cells and is_numeric(cells[-1])), None)
+    start = next((k for k, (_, cells) in enumerate(rows) if cells and _holds_numbers(cells)), None)
     if start is None:
         raise InputError(f"{path} holds no numbers")
     return CellTable(path, [], rows[start:], delimiter)
@@ -47,10 +51,14 @@ def _from_entries(path: Path, rows: list[list[float]], size: int) -> Array:
 
 
 def _square(table: CellTable, size: int) -> Array:
-    rows = []
-    for row in table.rows:
-        is_label = not is_numeric(row[1][0])
-        rows.append([table.value(row, k)[0] for k in range(is_label, len(row[1]))])
+    is_label = [not is_numeric(cells[0]) for _, cells in table.rows]
+    # Text in a first cell is a row's label, or the corner above the labels; otherwise it is a damaged number.
+    if not (all(is_label[1:]) or (len(table.rows) > size and not any(is_label[1:]))):
+        is_label = [False] * len(is_label)
+    rows = [
+        [table.value(row, k)[0] for k in range(first, len(row[1]))]
+        for row, first in zip(table.rows, is_label, strict=True)
+    ]
     lengths = [len(row) for row in rows]
     if lengths in (
         [size] * size,
@@ -68,6 +76,8 @@ def _square(table: CellTable, size: int) -> Array:
         return np.asarray(lower + np.tril(lower, -1).T)
     if set(lengths) in ({3}, {5}, {7}) and len(rows) > lengths[0]:
         return _from_entries(table.path, rows, size)
+    if len(odd := [n for (n, _), k in zip(table.rows, lengths, strict=True) if k != size]) == 1:
+        raise InputError(f"{table.path}, line {odd[0]}: this row of the matrix does not have {size} numbers")
     raise InputError(
         f"{table.path} has {len(rows)} rows of "
         f"{min(lengths)}{f' to {max(lengths)}' * (len(set(lengths)) > 1)} "

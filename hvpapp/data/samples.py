@@ -59,17 +59,26 @@ def in_rows(table: CellTable, keys: TableKeys) -> tuple[Array, Array, str] | Non
     if keys.samples is False or keys.x_column or keys.y_column:
         return None
     table = _without_number_heading(table) if table.width > 3 or keys.samples else table
-    first = table.column(0)
-    is_label = not any(map(is_numeric, first)) or _counts_up(first)
     if table.header:
-        is_label = not _SLICE.fullmatch(table.header[0])
-        slices = [_SLICE.fullmatch(heading) for heading in table.header[is_label:]]
-        if not all(slices) or len(slices) < 2 or read_heading(table.header[0]).role == "x":
+        slices = {k: int(found[1]) for k, x in enumerate(table.header) if (found := _SLICE.fullmatch(x))}
+        unused = [k for k in range(table.width) if k not in slices and any(table.column(k))]
+        roles = {k: read_heading(table.header[k]).role for k in unused}
+        if len(slices) < 2 or "x" in roles.values():
             return None
-        times = np.array([float(match[1]) for match in slices if match])
+        # The first column may name the configurations under any heading; other numbers need a known one.
+        if any(
+            k and role not in ("sample", "other") and is_numeric(table.rows[0][1][k])
+            for k, role in roles.items()
+        ):
+            return None
+        columns = sorted(slices, key=slices.__getitem__)
+        times = np.array([slices[k] for k in columns], float)
+        is_label = 0 in unused
     else:
-        times = np.arange(table.width - is_label, dtype=float)
-    columns = list(range(is_label, table.width))
+        first = table.column(0)
+        is_label = not any(map(is_numeric, first)) or _counts_up(first)
+        columns, unused = list(range(is_label, table.width)), [0] * is_label
+        times = np.arange(len(columns), dtype=float)
     is_certain = bool(keys.samples or table.holds_samples or table.header)
     if not is_certain and (table.width < 4 or not all(is_numeric(cell) for cell in table.rows[0][1][1:])):
         return None
@@ -83,4 +92,8 @@ def in_rows(table: CellTable, keys: TableKeys) -> tuple[Array, Array, str] | Non
         if not along_rows or (is_ordered and table.width < _SURELY_SAMPLES):
             return None
     described = f"{len(samples)} samples, one to a row, of t/a = {times[0]:g} to {times[-1]:g}"
-    return times, samples, described + "; column 1 names them" * is_label
+    return (
+        times,
+        samples,
+        described + f"; not used: {', '.join(map(table.named, unused[:12]))}" * bool(unused),
+    )

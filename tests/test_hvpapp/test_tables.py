@@ -261,6 +261,9 @@ def test_forms_of_a_matrix(config_of, matrix):
         (written(-MATRIX), "not positive"),
         (written(MATRIX + np.eye(4, k=1) / 2), "not symmetric"),
         (written(MATRIX).replace("9.0", "nan"), "line 3, column 3"),
+        ("n/a " + written(MATRIX).partition(" ")[2], "line 1, column 1"),
+        (written(MATRIX).replace("\n", "- \n", 1), "line 1, column 4"),
+        (written(MATRIX).partition(" ")[2], "line 1: this row"),
         pytest.param("1 " * 1500, "limit", id="size"),
     ],
 )
@@ -357,3 +360,12 @@ def test_radiation_and_tau_data(config_of):
             "rho": {"omega_mixing": 0.0021, "omega_phase": 0.15},
         }
         assert relative(compare_all(open_config(config))["mine"].prediction[0].mean, expected) < 1e-8
+
+
+@pytest.mark.parametrize(
+    "content",
+    ["t2,t1,t0,cfg\n1,2,4,10\n3,4,8,20\n", "cfg,t0,t1,t2,note,\n10,4,2,1,a,\n20,8,4,3,b,\n"],
+)
+def test_samples_go_by_their_headings(config_of, content):
+    data = only_table(config_of(content, {"observable": "correlator", "spacing": f"{HBAR_C} fm"}))
+    np.testing.assert_allclose([data.x / HBAR_C, data.y, data.error], [[0, 1, 2], [6, 3, 2], [2, 1, 1]])
