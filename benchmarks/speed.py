@@ -1,6 +1,8 @@
 """Speed and memory against their targets, in units of U: `make bench`.
 
 U is the time of scipy.special.spence on 1e6 complex points, measured in the same run on one thread.
+On a shared machine, neighbours slow Python down for many seconds at a time, and U much less. So the work is
+timed in three rounds; the best one counts, for U too, and the worst is shown beside it.
 """
 
 import itertools
@@ -11,6 +13,7 @@ import sys
 import tempfile
 import time
 import tracemalloc
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import Any
@@ -29,6 +32,9 @@ from hvpapp.output.terminal import plain_table, progress, show
 
 Row = tuple[str, float, float]  # the work, its time in seconds, and its target in U
 
+_ROUNDS = 3
+# No input comes twice, so that no cache knows the answer.
+_FRESH = itertools.count(1)
 _RANDOM = np.random.default_rng(2603)
 _REAL = _RANDOM.uniform(-30, 60, 10**6)
 _COMPLEX = _REAL + 1j * _RANDOM.uniform(-30, 30, _REAL.size)
@@ -69,9 +75,9 @@ def arrays() -> Iterator[Row]:
 
 
 def high_precision() -> Iterator[Row]:
-    points = _COMPLEX[:101].tolist()
+    points = _RANDOM.choice(_COMPLEX, 101).tolist()
     yield "precise_masters, 38 digits", median_over(lambda t: hvpapp.precise_masters(t, 38), points), 0.06
-    yield "the same, 1000 digits", median_over(lambda t: hvpapp.precise_masters(t, 1000), points[:5]), 60
+    yield "the same, 1000 digits", median_over(lambda t: hvpapp.precise_masters(t, 1000), points[:3]), 60
     yield (
         "wronskian, 19 digits",
         median_over(lambda t: hvpapp.precise_masters(t, 19, "wronskian"), points[:9]),
@@ -80,7 +86,7 @@ def high_precision() -> Iterator[Row]:
 
 
 def observables() -> Iterator[Row]:
-    model, fresh = hvpapp.load().replace(decay_constant=0.0922), itertools.count(1)
+    model = hvpapp.load().replace(decay_constant=0.0922)
     quantities: dict[str, Callable[[hvpapp.Model], Any]] = {
         "timelike a_μ": lambda m: m.a_mu(sqrt_s_max=0.5),
         "spacelike a_μ": lambda m: m.a_mu(q2_max=0.1),
@@ -94,7 +100,7 @@ def observables() -> Iterator[Row]:
     }
 
     def once(quantity: Callable[[hvpapp.Model], Any], change: Callable[[float], hvpapp.Model]) -> Any:
-        return quantity(change(1e-5 * next(fresh))).budget
+        return quantity(change(1e-5 * next(_FRESH) / _ROUNDS)).budget
 
     for (name, quantity), (how, (change, target)) in itertools.product(quantities.items(), changes.items()):
         yield f"{name}, {how}", median(partial(once, quantity, change), 100), target
@@ -238,23 +244,29 @@ def beside_g2tools() -> None:
 def main() -> None:
     if os.environ.get("OPENBLAS_NUM_THREADS") != "1":
         sys.exit("Set OPENBLAS_NUM_THREADS=1, as `make bench` does.")
-    unit = median(lambda: spence(_COMPLEX), 5)
-    table, missed = plain_table(f"U = {unit:.2f} s", "time [s]", "ratio", "target", ""), 0
-    ratios = (scaling, among_many_gvars)
-    groups = (arrays, high_precision, observables, resummed, ensembles, fit, commands, *ratios)
-    with progress("benchmarks", len(groups)) as advance:
-        for group in groups:
-            for name, measured, target in group():
-                ratio = measured if group in ratios else measured / unit
-                missed += ratio > target
-                time_text = "" if group in ratios else f"{measured:.2g}"
-                table.add_row(
-                    name, time_text, f"{ratio:.2g}", f"{target:g}", "ok" if ratio <= target else "MISSED"
-                )
-            advance()
+    timed = (arrays, high_precision, observables, resummed, ensembles, fit, commands)
+    units, times, ratios = [], defaultdict[tuple[str, float], list[float]](list), list[Row]()
+    with progress("benchmarks", _ROUNDS * len(timed) + 1) as advance:
+        for _ in range(_ROUNDS):
+            units.append(median(lambda: spence(_COMPLEX), 3))
+            for group in timed:
+                for name, measured, target in group():
+                    times[name, target].append(measured)
+                advance()
+        ratios += [*scaling(), *among_many_gvars()]
+        advance()
+    unit = min(units)
+    rows = [
+        (name, f"{min(x):.2g}", min(x) / unit, f"{max(x) / unit:.2g}", target)
+        for (name, target), x in times.items()
+    ]
+    rows += [(name, "", ratio, "", target) for name, ratio, target in ratios]
+    table = plain_table(f"U = {unit:.2f} s", "time [s]", "ratio", "worst round", "target", "")
+    for name, best, ratio, worst, target in rows:
+        table.add_row(name, best, f"{ratio:.2g}", worst, f"{target:g}", "ok" if ratio <= target else "MISSED")
     show(table)
     beside_g2tools()
-    sys.exit(bool(missed))
+    sys.exit(any(ratio > target for _, _, ratio, _, target in rows))
 
 
 if __name__ == "__main__":

@@ -26,6 +26,7 @@ _EXPONENT = r"(?:e[+-]?\d{1,4}(?!\d))?"
 _BRACKETS = rf"(?:\s*\(\s*{_PLAIN}\s*\))*"
 _COMPACT = re.compile(rf"([+-]?{_PLAIN})({_BRACKETS})({_EXPONENT})({_BRACKETS})\s*(.*)", re.ASCII)
 _GROUPED = re.compile(rf"\((.*±.*?)\)\s*({_EXPONENT})\s*(.*)", re.ASCII)
+_SIMPLE = re.compile(r"(-?\d{1,20}\.\d{1,20})(?: \+- (\d{1,20}\.\d{1,20}))?", re.ASCII)
 _UNIT = re.compile(r"(1?/)?([a-z]+)(?:\^?([+-]?\d))?", re.ASCII)
 
 
@@ -161,12 +162,14 @@ def read_quantity(value: Any, unit: str = "") -> Quantity:
         return Quantity(value.mean, value.sdev, unit, value)
     if isinstance(value, bool) or not isinstance(value, str | numbers.Real | Decimal):
         raise InputError(f"expected a number{f' with a unit like {unit}' * bool(unit)}, not {brief(value)}")
-    if isinstance(value, str):
-        return _read_text(value, unit)
     try:
-        return _read_text(repr(float(value)), unit)
+        text = value if isinstance(value, str) else repr(float(value))
     except OverflowError:
         raise InputError(f"{brief(value)} is too large") from None
+    # A loop over an LEC comes here often, and such a number needs no decimal arithmetic.
+    if not unit and (simple := _SIMPLE.fullmatch(text)):
+        return Quantity(float(simple[1]), float(simple[2] or 0))
+    return _read_text(text, unit)
 
 
 @lru_cache(maxsize=1024)

@@ -42,7 +42,12 @@ def fit_margins(figure: Figure) -> None:
     assert outer is not None
     left, bottom = (inner.x0 - outer.x0 + pad) / width, (inner.y0 - outer.y0 + pad) / height
     right, top = max(outer.x1 - inner.x1 + pad, 4 * pad) / width, (outer.y1 - inner.y1 + pad) / height
+    below = (ax.xaxis.label.get_position()[1] - inner.y0) / (height * (1 - bottom - top))
+    beside = (ax.yaxis.label.get_position()[0] - inner.x0) / (width * (1 - left - right))
     ax.set_position((left, bottom, 1 - left - right, 1 - bottom - top))
+    # With fixed places, the labels are not measured again at each drawing.
+    ax.xaxis.set_label_coords(0.5, below)
+    ax.yaxis.set_label_coords(beside, 0.5)
 
 
 def figure_files(name: str, figure: Figure) -> dict[str, bytes]:

@@ -127,6 +127,7 @@ def four_pion(axes: Sequence[Axes], run: Run) -> Columns:
         xlim=(0.98 * energy[0], energy[-1]),
         ylim=(top / 1e6, top * 4),
     )
+    ax.minorticks_off()
     reach = Function("r_ratio", "4pi").valid_range(theory)[1]
     style.shade_outside(ax, 0, math.sqrt(reach), "beyond its reach")
     mark_thresholds(ax, theory)

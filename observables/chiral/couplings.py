@@ -1,6 +1,7 @@
 """The inputs of the chiral expansion, and the couplings that follow from them."""
 
 import math
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -48,14 +49,19 @@ def uncertain_inputs(parameters: ChiralInputs) -> dict[str, Number]:
     return compatible(parameters._asdict())
 
 
-def stepped_couplings(parameters: ChiralInputs, orders: int) -> Array:
-    """[coupling, column]: column 0 is central; column j + 1 has an imaginary step in uncertain input j."""
-    names = list(uncertain_inputs(parameters))
-    central = [0.0 if value is None else mean(value) for value in parameters]
-    columns = np.repeat(np.array(central, complex)[:, None], len(names) + 1, axis=1)
-    columns[[ChiralInputs._fields.index(name) for name in names], range(1, len(names) + 1)] += 1j * _STEP
+@cache
+def _steps(names: tuple[str, ...]) -> Array:
+    return np.array(
+        [[0, *(1j * _STEP * (field == x) for x in names)] for field in ChiralInputs._fields], complex
+    )
+
+
+def stepped_couplings(parameters: ChiralInputs, names: tuple[str, ...], orders: int) -> Array:
+    """[coupling, column]: column 0 is central; column j + 1 has an imaginary step in the input names[j]."""
+    central = np.array([0.0 if value is None else mean(value) for value in parameters])
+    columns = central[:, None] + _steps(names)
     p = ChiralInputs(
-        *(None if value is None else row for value, row in zip(parameters, columns, strict=True))
+        *[None if value is None else row for value, row in zip(parameters, columns, strict=True)]
     )
     c1, c2 = _contact_terms(p, orders)
     return np.array(couplings_at(p, p.mass, c1, c2))
@@ -104,17 +110,19 @@ def _decay_constant(p: ChiralInputs, mass: Any) -> Any:
 
 def couplings_at(p: ChiralInputs, mass: Any, c1: Any, c2: Any) -> Couplings:
     """For gvars or stepped columns."""
+    m2, zero = mass**2, 0 * mass
+    m4 = m2**2
     return Couplings(
-        xi=(mass / (4 * math.pi * _decay_constant(p, mass))) ** 2,
+        xi=m2 / (4 * math.pi * _decay_constant(p, mass)) ** 2,
         L=2 * np.log(mass / p.scale),
         **{f"l{i}": lec(p, i) for i in GAMMAS},
         rV1=p.rV1,
         rV2=p.rV2,
-        c1=c1 * mass**2,
-        c1m=p.c1m * mass**4,
-        c2=c2 * mass**4,
-        pi2=math.pi**2 + 0 * mass,
-        zeta3=ZETA3 + 0 * mass,
+        c1=c1 * m2,
+        c1m=p.c1m * m4,
+        c2=c2 * m4,
+        pi2=math.pi**2 + zero,
+        zeta3=ZETA3 + zero,
     )
 
 

@@ -46,7 +46,7 @@ class ChiralExpansion:
     def __init__(self, inputs: ChiralInputs, matched_orders: int, factor: float) -> None:
         self.inputs, self.factor = inputs, factor
         self._uncertain = uncertain_inputs(inputs)
-        self._couplings = stepped_couplings(inputs, matched_orders)
+        self._couplings = stepped_couplings(inputs, tuple(self._uncertain), matched_orders)
         self._cache: dict[Callable[..., Any], Array] = {}
 
     @property

@@ -114,9 +114,9 @@ class Linearised(NamedTuple):
 
     def gvar_and_budget(self) -> tuple[Number, dict[str, float]]:
         merged: dict[tuple[str, int], Slope] = {}
-        for name, x, slope in self.slopes:
-            known = merged.get((name, id(x)))
-            merged[name, id(x)] = Slope(name, x, slope + (known.slope if known else 0.0))
+        for part in self.slopes:
+            known = merged.get(key := (part.name, id(part.input)))
+            merged[key] = part._replace(slope=part.slope + known.slope) if known else part
         usable = [merged[key] for key in compatible({key: part.input for key, part in merged.items()})]
         by_name: dict[str, list[Slope]] = {}
         for part in usable:
