@@ -47,9 +47,7 @@ def seconds(work: Callable[[], Any]) -> float:
 
 
 def user_seconds(work: Callable[[], Any]) -> float:
-    """Without the time that the system takes to hand out fresh memory, which can vary twentyfold between
-    calls.
-    """
+    """Without the system's time to hand out fresh memory, which can vary twentyfold between calls."""
     start = os.times().user
     work()
     return os.times().user - start

@@ -17,8 +17,7 @@ _IMAGINARY_TAU = (Fraction(1, 100), 1000)
 
 
 def elliptic_polylog(n: int, tau: Any, x: Any, digits: int = 30) -> Any:
-    """𝓛iₙ(q, z) of eq:ELi3-def to eq:ELi1-def, for n = 3, 2, 1, with log q = 2πiτ and log z = 2πix for real
-    x.
+    """𝓛iₙ(q, z) of eq:ELi3-def to eq:ELi1-def, with log q = 2πiτ and log z = 2πix for real x.
 
     Taking τ and x fixes the branches of the logarithms. Both are read exactly, so ζ₆ is x = "1/6".
 

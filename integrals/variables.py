@@ -1,6 +1,4 @@
-"""Conversions between the paper's variables t, β, q, τ, θ (tab:map) and the sunset variable, to any number of
-digits.
-"""
+"""Conversions between the paper's variables t, β, q, τ, θ (tab:map) and the sunset variable."""
 
 from typing import Any
 
@@ -18,8 +16,7 @@ _MAX_IMAGINARY_TAU = 1000
 
 
 def convert(value: Any, source: str, target: str, digits: int = 30) -> Any:
-    """Convert between "t", "beta", "q", "tau", "theta" and "sunset"; returns an mpmath number right to
-    `digits`.
+    """Between "t", "beta", "q", "tau", "theta" and "sunset"; gives an mpmath number right to `digits`.
 
     Real t means t + i0. β is the principal √(1 − 4/t), τ lies in the paper's fundamental region, and θ exists
     for real t only. The sunset variable is that of eq:t-to-tsun, outside the circle of radius 3. `value` is

@@ -93,8 +93,7 @@ def box_doubts(box: Mapping[str, Number]) -> list[str]:
 
 
 class Box(Portable):
-    """Made by `Model.box`. Every number is the correction, infinite volume minus box: add it to a lattice
-    result.
+    """Made by `Model.box`. Every number is infinite volume minus box: add it to a lattice result.
 
     `method` is "NLO", "NNLO" or "N3LO", summed up to that order, or "resummed", "luscher" or
     "hansen-patella".

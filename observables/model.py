@@ -64,8 +64,7 @@ class Model(Portable):
         return f"Model({self.order}, {', '.join(f'{name}={value}' for name, value in self.inputs.items())})"
 
     def replace(self, **inputs: Any) -> "Model":
-        """A model with some inputs, `order`, `normalisation` or `rho_model` changed. Gvars keep their
-        correlations.
+        """A model with other inputs, `order`, `normalisation` or `rho_model`. Gvars stay correlated.
 
         `lbar6` takes the place of `l6`, `Pi1` that of `c1`, and so on; `decay_constant` may be "chiral".
         """

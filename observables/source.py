@@ -34,9 +34,7 @@ class Functions(Spectral, Protocol):
 
 
 class Source(Protocol):
-    """Every quantity is Σₖ coefficientₖ × functionₖ, so a rule is summed once for all values of the
-    couplings.
-    """
+    """Every quantity is Σₖ coefficientₖ × functionₖ, so a rule is summed once for all couplings."""
 
     @property
     def arguments(self) -> Mapping[str, Number]: ...

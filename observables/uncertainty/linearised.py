@@ -26,8 +26,7 @@ class Slope(NamedTuple):
 
 
 class Linearised(NamedTuple):
-    """`terms` named in ORDERS form a series. `omitted` are signed estimates of what the other terms leave
-    out.
+    """`terms` named in ORDERS form a series. `omitted` are signed estimates of what the others lack.
 
     `closed` says that the energy range lies below threshold, so that every order vanishes.
     """

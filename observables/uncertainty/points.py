@@ -12,9 +12,7 @@ from hvpapp.observables.uncertainty.numbers import Number, is_uncertain
 
 
 class Points(NamedTuple):
-    """`values` are the means of the points that are not masked, in one dimension; `gvars` go by index in
-    them.
-    """
+    """`values` are the means of the unmasked points, in one dimension; `gvars` go by index in them."""
 
     values: Array
     gvars: Mapping[int, Number]

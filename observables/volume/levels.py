@@ -27,8 +27,7 @@ def free_levels(mass: float, L: float, count: int) -> Array:
 
 
 def zeta(below: Array, fraction: Array) -> tuple[Array, Array]:
-    """√(4π) Z₀₀(1; q²) and its derivative, at q² = below + fraction, which keeps the distance to a pole
-    exact.
+    """√(4π) Z₀₀(1; q²) and its derivative. q² = below + fraction keeps the distance to a pole exact.
 
     The sum is damped by e^(−λ(n² − q²)). With λ ≤ 1/4 the images that make up for this vanish to double
     precision, but for the one at the origin; and with λq² ≤ 2 nothing cancels.
@@ -46,9 +45,7 @@ def zeta(below: Array, fraction: Array) -> tuple[Array, Array]:
 
 
 def levels(pion: FormFactor, L: float, count: int) -> Array:
-    """[energies and weights, level]: the zeros of h = Re 1/κ − k² Z/(6π²EL), one between each two free
-    levels.
-    """
+    """[energies and weights, level]: the zeros of h = Re 1/κ − k² Z/(6π²EL) between the free levels."""
     amplitude, unit, poles = pion.amplitude, (2 * math.pi / L) ** 2, free_squares(count)
 
     def kinematics(q2: Array) -> tuple[Array, Array, Array]:
@@ -72,9 +69,7 @@ def levels(pion: FormFactor, L: float, count: int) -> Array:
 
 
 def with_slopes(pion: FormFactor, L: float, count: int, *, slopes: bool) -> Array:
-    """All energies and then all weights in a row, with the rows of `resummed.functions` if `slopes` are
-    wanted.
-    """
+    """All energies and then all weights in a row; with `slopes`, the rows of `resummed.functions`."""
     rows, amplitude = [levels(pion, L, count).ravel()], pion.amplitude
     if not slopes:
         return np.array(rows)

@@ -2,6 +2,7 @@
 
 import json
 
+import gvar
 import pytest
 
 import hvpapp
@@ -10,21 +11,26 @@ from hvpapp.config.loading import open_config
 from hvpapp.output.results_file import result_entry
 from tests.support import TESTS
 
-FORMAT_1 = TESTS / "fixtures/format1"
+FOLDERS = pytest.mark.parametrize(
+    "folder", sorted(TESTS.glob("fixtures/format*")), ids=lambda path: path.name
+)
 
 
-def test_a_results_file_of_format_1_opens_whole():
-    stored = json.loads((FORMAT_1 / "results.json").read_text())["results"]
-    results = hvpapp.read_results(FORMAT_1)
+@FOLDERS
+def test_a_results_file_opens_whole(folder):
+    stored = json.loads((folder / "results.json").read_text())["results"]
+    results = hvpapp.read_results(folder)
     read = json.loads(json.dumps({name: result_entry(result) for name, result in results.items()}))
     assert {name: {key: read[name][key] for key in entry} for name, entry in stored.items()} == stored
-    assert results["window.tail"].gvar.sdev == pytest.approx(stored["window.tail"]["error"], rel=1e-12, abs=0)
+    for name, entry in stored.items():
+        assert gvar.sdev(results[name].gvar) == pytest.approx(entry["error"], rel=1e-12, abs=0)
 
 
 @pytest.mark.filterwarnings("ignore:.*10/9")
 @pytest.mark.parametrize("name", ["written.yaml", "config.yaml"])
-def test_a_config_of_format_1_gives_the_same_results(name):
-    stored, results = hvpapp.read_results(FORMAT_1), compute_results(open_config(FORMAT_1 / name), {})
+@FOLDERS
+def test_a_config_gives_the_same_results(folder, name):
+    stored, results = hvpapp.read_results(folder), compute_results(open_config(folder / name), {})
     assert results.keys() >= stored.keys()
     for key, old in stored.items():
         assert results[key].orders == pytest.approx(old.orders, rel=1e-10, abs=1e-10 * abs(old.value))
