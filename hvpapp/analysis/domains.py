@@ -17,7 +17,7 @@ _PIXELS = 400
 
 
 class Domain(NamedTuple):
-    """Values over a grid of `variable`; the image of t > 0, which bounds the physical sheet; and special t."""
+    """Values over a grid of `variable`; the image of t > 0, the edge of the physical sheet; special t."""
 
     variable: str
     points: Array

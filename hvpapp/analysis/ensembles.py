@@ -1,4 +1,4 @@
-"""For each ensemble: the corrections for its box and its pion mass, and its measured and corrected windows."""
+"""For each ensemble: the corrections for its box and pion mass, and its measured and corrected windows."""
 
 import warnings
 from collections.abc import Callable, Iterator

@@ -1,4 +1,4 @@
-"""Domain colouring: the colour is the phase, and thin lines are equal steps in the logarithm of the modulus."""
+"""Domain colouring: the colour is the phase, and thin lines are equal steps in log |value|."""
 
 import math
 from collections.abc import Sequence

@@ -31,7 +31,7 @@ class MomentumRule(Protocol):
 
 
 class TimeRule(Protocol):
-    """Σ weights × G(x₀), with x₀ in fm, for a G that falls at least as e^(−x₀/decay) and may jump at `cut`."""
+    """Σ weights × G(x₀ in fm), for a G that falls at least as e^(−x₀/decay) and may jump at `cut`."""
 
     def __hash__(self) -> int: ...
 

@@ -51,7 +51,7 @@ def _constants(model: str, p: RhoInputs) -> Array:
 
 
 def constants_and_slopes(model: str, inputs: RhoInputs) -> tuple[list[float], dict[str, Number], Array]:
-    """A, B, the slope, the mixing and its phase; the uncertain inputs; and [constant, input] of derivatives."""
+    """A, B, the slope, the mixing and its phase; the uncertain inputs; derivatives as [constant, input]."""
     uncertain = compatible(inputs._asdict())
     central = np.array([0.0 if x is None else mean(x) for x in inputs])
     rows, count = [RhoInputs._fields.index(name) for name in uncertain], len(uncertain)

@@ -25,7 +25,7 @@ _NEAR_EDGE = 2
 
 
 class Coefficients(NamedTuple):
-    """`array` is [term, function, column]: column 0 holds the values, and the others the slopes by `inputs`."""
+    """`array` is [term, function, column]: column 0 holds the values, the others the slopes by `inputs`."""
 
     terms: Sequence[str]
     inputs: Mapping[str, Number]

@@ -94,7 +94,7 @@ def test_one_loop_equals_the_sum_over_momenta(model, T):
 
 
 def test_a_tiny_correction_against_the_sum_over_images(model):
-    """At ML = 30 only the nearest images count; each is a Fourier integral, here along its steepest descent."""
+    """At ML = 30 only the nearest images count; each is a Fourier integral, here by steepest descent."""
     mass, x0 = model.inputs["mass"], 1.0 / HBAR_C
 
     def image(r):
