@@ -47,8 +47,7 @@ def periods(t: Any, digits: int = 30) -> PreciseValues:
         raise InputError("varpi1 and varpi_r diverge at t = 0")
 
     def compute() -> Balls:
-        tau = maps.point_to_tau(point.upper())
-        tau = -tau.conjugate() if point.im < 0 else tau
+        tau = maps.reflected_tau(point)
         eta1, eta2, eta3, eta6 = maps.etas(tau)
         first, real = elliptic.period(tau), arb.pi() / arb(3).sqrt() * eta1**6 * eta6 / (eta2**3 * eta3**2)
         return {"varpi1": first, "varpi_c": acb(0, -1) * tau * real, "varpi_r": real}

@@ -79,6 +79,12 @@ def t_to_theta(t: Fraction) -> acb:
     return acb(96 * tau.imag / arb(3).sqrt())
 
 
+def reflected_tau(t: Point) -> acb:
+    """`point_to_tau` in either half-plane."""
+    tau = point_to_tau(t.upper())
+    return -tau.conjugate() if t.im < 0 else tau
+
+
 def sunset_to_t(z: Any) -> Any:
     """eq:t-to-tau. It holds in any ring."""
     return -64 * z / ((z - 9) * (z - 1))

@@ -86,8 +86,7 @@ def _from_t(t: Point, target: str) -> acb:
     if target in ("beta", "sunset"):
         value = (maps.point_to_beta if target == "beta" else maps.point_to_sunset)(t.upper())
         return value.conjugate() if t.im < 0 else value
-    tau = maps.point_to_tau(t.upper())
-    tau = -tau.conjugate() if t.im < 0 else tau
+    tau = maps.reflected_tau(t)
     return tau if target == "tau" else maps.tau_to_q(tau)
 
 

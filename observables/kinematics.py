@@ -14,6 +14,11 @@ ALL_CHANNELS = (*TWO_PION_CHANNELS, "4pi", *CHARGE_CHANNELS)
 DECAY_FOLDS = 70
 
 
+def pions_in(channel: str) -> int:
+    """The fewest, which set its threshold."""
+    return 2 if channel in TWO_PION_CHANNELS else 4
+
+
 def rapidity(energy: float, threshold: float) -> float:
     """arccosh(energy/threshold), accurate at threshold and zero below."""
     return 2 * math.asinh(math.sqrt(max(energy - threshold, 0) / (2 * threshold)))

@@ -20,7 +20,7 @@ from hvpapp.observables.kernels.a_mu import RunningCoupling, Spacelike, Timelike
 from hvpapp.observables.kernels.lattice import lattice_sum
 from hvpapp.observables.kernels.own_weight import OwnWeight
 from hvpapp.observables.kernels.windows import MAX_TIME, MIN_TIME, WindowRule, checked_times
-from hvpapp.observables.kinematics import ALL_CHANNELS, TWO_PION_CHANNELS
+from hvpapp.observables.kinematics import ALL_CHANNELS, pions_in
 from hvpapp.observables.source import Functions, Quantity, Source, applied
 from hvpapp.observables.theory import Theory
 from hvpapp.observables.uncertainty.containers import Inputs
@@ -299,7 +299,7 @@ class Model(Portable):
                 "the timelike a_μ diverges from NNLO on, since R grows like s or faster; "
                 "give a cutoff such as sqrt_s_max = 0.5 GeV, or use order NLO or resummed"
             )
-        pions = 2 if channel in TWO_PION_CHANNELS else 4
+        pions = pions_in(channel)
         threshold = pions * self._theory.mass
         closed = mean(highest) <= threshold
         value = applied(

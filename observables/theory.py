@@ -19,6 +19,7 @@ from hvpapp.observables.resummed.source import RESUMMED, ResummedSource
 from hvpapp.observables.source import Source
 from hvpapp.observables.uncertainty.linearised import ORDERS
 from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean
+from hvpapp.observables.uncertainty.propagation import central_values
 from hvpapp.observables.uncertainty.transport import Portable
 
 ALL_ORDERS = (*ORDERS, RESUMMED)
@@ -63,6 +64,10 @@ class Theory(Portable):
             passed=self.passed.difference(changes).union(n for n, x in changes.items() if is_uncertain(x)),
             **choices,
         )
+
+    def central(self) -> "Theory":
+        """With every input fixed at its mean."""
+        return self.changed(**central_values(self.inputs))
 
     @property
     def mass(self) -> float:

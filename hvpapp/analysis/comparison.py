@@ -192,7 +192,7 @@ def compare(theory: Theory, table: Table) -> Comparison:
     if data.error is None:
         return Comparison(table, listed, counted, measured, prediction, None, missing="no errors")
     table.check_errors(listed)
-    fixed = theory.changed(**gvar.mean(dict(theory.inputs))) if is_uncertain(x_scale) else None
+    fixed = theory.central() if is_uncertain(x_scale) else None
     residuals = measured - (
         gvar.mean(prediction) if fixed is None else table.predict(fixed, x, errors=True, stretch=x_scale)
     )

@@ -83,7 +83,7 @@ class _Problem:
 
     def __init__(self, config: Config, tables: dict[str, Table], free: list[str], priors: bool) -> None:
         self.tables, self.free, theory = tables, free, config.theory
-        self.fixed = theory.changed(**gvar.mean(dict(theory.inputs)))
+        self.fixed = theory.central()
         self.chosen = {}
         for name, table in tables.items():
             with located(config.origin.locate(["data", name])):

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -95,3 +96,7 @@ class CellTable:
                 f"the comma in {brief(commas[0][1])} could mark decimals or "
                 "thousands; use one decimal mark throughout and no thousands separator"
             )
+
+
+# The tables of a file: what each is called, and how to read it.
+Tables = list[tuple[str, Callable[[], CellTable]]]

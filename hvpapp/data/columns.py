@@ -108,7 +108,7 @@ def _error_columns(headings: list[Heading], x: list[int], y: int) -> list[int]:
         else:
             # After x: its own error if it has the unit of x, or if y has errors of its own further on.
             has_unit_of_x = headings[k].unit is not None and headings[k].unit == headings[owners[k]].unit
-            is_own = (not has_unit_of_x and y not in owners.values()) or (k > y and not has_unit_of_x)
+            is_own = not has_unit_of_x and (y not in owners.values() or k > y)
         own += [k] * is_own
     return [k for k in own if headings[k].is_total] or own
 

@@ -1,6 +1,5 @@
 """Results as text for the terminal."""
 
-import math
 from collections.abc import Iterable, Mapping
 
 from hvpapp.analysis.comparison import Comparison
@@ -10,7 +9,7 @@ from hvpapp.data.measurement import Measurement
 from hvpapp.observables.theory import Theory
 from hvpapp.observables.uncertainty.linearised import Status
 from hvpapp.observables.uncertainty.numbers import with_error
-from hvpapp.observables.uncertainty.result import Result
+from hvpapp.observables.uncertainty.result import Result, known_error
 from hvpapp.output.terminal import plain_table, show
 
 # The mark of each status, its name, and the heading of its table.
@@ -31,7 +30,7 @@ _STAR = (
 
 
 def total_text(result: Result, scale: float, digits: int = 8) -> str:
-    error = math.hypot(result.error, result.truncation_error or 0, result.numerical_error)
+    error = known_error(result)
     return with_error(result.value / scale, error / scale, digits) + "*" * (result.truncation_error is None)
 
 

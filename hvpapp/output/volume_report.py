@@ -9,6 +9,7 @@ from hvpapp.analysis.volume import SideBySide
 from hvpapp.observables.constants import HBAR_C
 from hvpapp.observables.uncertainty.numbers import mean
 from hvpapp.observables.uncertainty.result import Result
+from hvpapp.observables.uncertainty.truncation import VERDICT_OPENINGS
 from hvpapp.observables.volume.methods import METHODS, STANDING
 from hvpapp.output import report
 from hvpapp.output.results_file import result_entry
@@ -57,7 +58,7 @@ def as_document(tables: Mapping[str, SideBySide]) -> dict[str, Any]:
 
 def _other_notes(results: Mapping[str, Result]) -> list[str]:
     """Those that the marks and the list of methods do not already make."""
-    said = ("only the leading", "the series", "to go further", "zero", *STANDING.values())
+    said = (*VERDICT_OPENINGS, *STANDING.values())
     texts = dict.fromkeys(text for result in results.values() for text in result.warnings)
     return [f"  {text}" for text in texts if not text.startswith(said)]
 

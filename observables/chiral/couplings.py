@@ -12,7 +12,7 @@ from hvpapp.observables.chiral import amplitude, taylor
 from hvpapp.observables.chiral.amplitude import Couplings
 from hvpapp.observables.chiral.linear_form import linear_form
 from hvpapp.observables.constants import LBAR_MASS, PHYSICAL_DECAY_CONSTANT, PHYSICAL_MASS, ZETA3
-from hvpapp.observables.uncertainty.numbers import Number, compatible, mean
+from hvpapp.observables.uncertainty.numbers import Number, mean
 
 # γᵢ, the scale dependence of lᵢ.
 GAMMAS = {1: 1 / 3, 2: 2 / 3, 4: 2.0, 6: -1 / 3}
@@ -43,10 +43,6 @@ class ChiralInputs(NamedTuple):
     Pi1: Number | None = None
     Pi2: Number | None = None
     match_mass: Number | None = None  # None: match at `mass`
-
-
-def uncertain_inputs(parameters: ChiralInputs) -> dict[str, Number]:
-    return compatible(parameters._asdict())
 
 
 @cache

@@ -19,6 +19,11 @@ RELATIVE_ERROR = 5e-5
 _LAST_SHARE = 15.9
 
 
+def channel_error(channel: str) -> float:
+    """The relative error of R in a channel, if it is more than rounding."""
+    return RELATIVE_ERROR * (channel in CHARGE_CHANNELS)
+
+
 def rho4_channel(excess: Array, channel: str) -> Array:
     return np.array([_channels(x)[CHARGE_CHANNELS.index(channel)] if x > 0 else 0.0 for x in excess.tolist()])
 

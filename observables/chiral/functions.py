@@ -8,12 +8,19 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.observables.chiral import amplitude, taylor
-from hvpapp.observables.chiral.four_pion_channels import RELATIVE_ERROR, rho4_channel
+from hvpapp.observables.chiral.four_pion_channels import channel_error, rho4_channel
 from hvpapp.observables.chiral.four_pion_cut import rho4
 from hvpapp.observables.chiral.linear_form import linear_form
 from hvpapp.observables.chiral.loop_tables import loop_table
 from hvpapp.observables.kernels.quadrature import Estimate, gauss_panels, graded_edges
-from hvpapp.observables.kinematics import CHARGE_CHANNELS, DECAY_FOLDS, TWO_PION_CHANNELS, excess, rapidity
+from hvpapp.observables.kinematics import (
+    CHARGE_CHANNELS,
+    DECAY_FOLDS,
+    TWO_PION_CHANNELS,
+    excess,
+    pions_in,
+    rapidity,
+)
 
 
 def loop_functions(names: tuple[str, ...], t: Array) -> dict[str, Array]:
@@ -69,11 +76,11 @@ class ChiralFunctions:
 
     @property
     def threshold(self) -> float:
-        return (2 if self.channel in TWO_PION_CHANNELS else 4) * self.mass
+        return pions_in(self.channel) * self.mass
 
     @property
     def relative_error(self) -> float:
-        return RELATIVE_ERROR * (self.channel in CHARGE_CHANNELS)
+        return channel_error(self.channel)
 
     def spectral(self, s: Array) -> Array:
         above = excess(s, self.mass, 4) / self.mass**2

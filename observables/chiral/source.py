@@ -10,7 +10,6 @@ from hvpapp.observables.chiral.couplings import (
     SCALE_DEPENDENT,
     ChiralInputs,
     stepped_couplings,
-    uncertain_inputs,
     value_and_gradient,
 )
 from hvpapp.observables.chiral.functions import ChiralFunctions
@@ -19,7 +18,7 @@ from hvpapp.observables.constants import REACH
 from hvpapp.observables.kinematics import CHARGE_CHANNELS, TWO_PION_CHANNELS
 from hvpapp.observables.source import OF_THE_CURRENT, Quantity
 from hvpapp.observables.uncertainty.linearised import ORDERS, Caveat
-from hvpapp.observables.uncertainty.numbers import Number, mean
+from hvpapp.observables.uncertainty.numbers import Number, compatible, mean
 from hvpapp.observables.uncertainty.propagation import Coefficients
 
 _FORMULAS: Mapping[Quantity, Callable[..., Any]] = {
@@ -45,7 +44,7 @@ class ChiralExpansion:
 
     def __init__(self, inputs: ChiralInputs, matched_orders: int, factor: float) -> None:
         self.inputs, self.factor = inputs, factor
-        self._uncertain = uncertain_inputs(inputs)
+        self._uncertain = compatible(inputs._asdict())
         self._couplings = stepped_couplings(inputs, tuple(self._uncertain), matched_orders)
         self._cache: dict[Callable[..., Any], Array] = {}
 

@@ -12,12 +12,19 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
-from hvpapp.observables.chiral.four_pion_channels import RELATIVE_ERROR, channel_share
+from hvpapp.observables.chiral.four_pion_channels import channel_error, channel_share
 from hvpapp.observables.chiral.four_pion_cut import rho4
 from hvpapp.observables.chiral.functions import four_pion_part
 from hvpapp.observables.constants import OMEGA_MASS, OMEGA_WIDTH
 from hvpapp.observables.kernels.quadrature import Estimate, Sum, edges_around, gauss_panels, integrate
-from hvpapp.observables.kinematics import CHARGE_CHANNELS, DECAY_FOLDS, TWO_PION_CHANNELS, distance, excess
+from hvpapp.observables.kinematics import (
+    CHARGE_CHANNELS,
+    DECAY_FOLDS,
+    TWO_PION_CHANNELS,
+    distance,
+    excess,
+    pions_in,
+)
 from hvpapp.observables.resummed import cauchy
 from hvpapp.observables.resummed.form_factor import FormFactor
 
@@ -51,11 +58,11 @@ class ResummedFunctions:
 
     @property
     def threshold(self) -> float:
-        return (2 if self.channel in TWO_PION_CHANNELS else 4) * self.mass
+        return pions_in(self.channel) * self.mass
 
     @property
     def relative_error(self) -> float:
-        return RELATIVE_ERROR * (self.channel in CHARGE_CHANNELS)
+        return channel_error(self.channel)
 
     def _with_omega(self, squares: Array, s: Array) -> Array:
         if self.omega is None:
@@ -83,7 +90,7 @@ class ResummedFunctions:
         return np.asarray(padded(_squared(self.pion.on_cut(s, above + 12 * self.mass**2))) * cut)
 
     def spectral(self, s: Array) -> Array:
-        above = excess(s, self.mass, 4 if self.channel in TWO_PION_CHANNELS else 16)
+        above = excess(s, self.mass, pions_in(self.channel) ** 2)
         return self._r(np.maximum(s, self.threshold**2), above)
 
     def form_factor(self, q2: Array) -> Array:

@@ -43,9 +43,7 @@ class Result(Portable):
     @property
     def total_error(self) -> float | None:
         """Inputs, truncation and numerics in quadrature; `None` without a truncation error."""
-        if self.truncation_error is None:
-            return None
-        return math.hypot(self.error, self.truncation_error, self.numerical_error)
+        return None if self.truncation_error is None else known_error(self)
 
     @cached_property
     def total(self) -> Any:
@@ -64,7 +62,7 @@ class Result(Portable):
 
     def __format__(self, spec: str) -> str:
         """The value with its total error, laid out as for a gvar."""
-        error = math.hypot(self.error, self.truncation_error or 0, self.numerical_error)
+        error = known_error(self)
         text = format(gvar.gvar(self.value, error), spec) if spec else with_error(self.value, error)
         return text + " ± unknown truncation" * (self.truncation_error is None)
 
@@ -138,6 +136,11 @@ def _is_number(value: Any) -> bool:
 
 def _operand(value: Number) -> Number:
     return checked(value, "a number combined with a result", -_LARGEST_OPERAND, _LARGEST_OPERAND)
+
+
+def known_error(result: Result) -> float:
+    """Those errors that there are, in quadrature."""
+    return math.hypot(result.error, result.truncation_error or 0, result.numerical_error)
 
 
 def judged(x: Linearised) -> Result:

@@ -1,17 +1,13 @@
 """One module for each file format. Each finds the tables in a file, and turns one of them into cells."""
 
 import re
-from collections.abc import Callable
 from pathlib import Path
 
 from hvpapp.base.errors import InputError
 from hvpapp.base.text_files import read_text
-from hvpapp.data.cells import MAX_BYTES, MAX_LINE_LENGTH, MAX_ROWS, CellTable, Line
+from hvpapp.data.cells import MAX_BYTES, MAX_LINE_LENGTH, MAX_ROWS, CellTable, Line, Tables
 from hvpapp.data.formats import dataset, hepdata, latex, pdg, text, yoda
 from hvpapp.data.headings import read_heading
-
-# The tables of a file: what each is called, and how to read it.
-Tables = list[tuple[str, Callable[[], CellTable]]]
 
 
 def lines_of(path: Path, content: str) -> list[Line]:

@@ -1,12 +1,11 @@
 """gvar's dataset format: a tag, then one sample of a correlator, on each line."""
 
 import re
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 from hvpapp.base.errors import InputError
-from hvpapp.data.cells import CellTable, Line, Row, check_size, is_numeric
+from hvpapp.data.cells import CellTable, Line, Row, Tables, check_size, is_numeric
 from hvpapp.data.formats.text import COMMENT
 
 
@@ -22,7 +21,7 @@ def is_dataset(lines: list[Line]) -> bool:
     )
 
 
-def tables(path: Path, lines: list[Line]) -> list[tuple[str, Callable[[], CellTable]]]:
+def tables(path: Path, lines: list[Line]) -> Tables:
     by_tag: dict[str, list[Row]] = {}
     for n, cells in _rows(lines):
         if cells:

@@ -9,7 +9,7 @@ from typing import Any
 
 from hvpapp.base.errors import InputError
 from hvpapp.config.yaml_reader import parse_yaml
-from hvpapp.data.cells import CellTable, check_size
+from hvpapp.data.cells import CellTable, Tables, check_size
 
 _MAX_BYTES = 3_000_000
 _MAX_VALUES = 500_000
@@ -33,14 +33,14 @@ def _guarded(path: Path, read: Callable[[], Any]) -> Any:
         ) from None
 
 
-def tables(path: Path, content: str) -> list[tuple[str, Callable[[], CellTable]]]:
+def tables(path: Path, content: str) -> Tables:
     if len(content) > _MAX_BYTES:
         raise InputError(
             f"{path} is larger than the limit of {_MAX_BYTES // 1000} kB for YAML; export it as CSV"
         )
     document = parse_yaml(content, str(path), max_values=_MAX_VALUES, fast=True)[0]
 
-    def listed() -> list[tuple[str, Callable[[], CellTable]]]:
+    def listed() -> Tables:
         return [
             (
                 "; ".join(
@@ -51,7 +51,7 @@ def tables(path: Path, content: str) -> list[tuple[str, Callable[[], CellTable]]
             for y in document["dependent_variables"]
         ]
 
-    found: list[tuple[str, Callable[[], CellTable]]] = _guarded(path, listed)
+    found: Tables = _guarded(path, listed)
     return found
 
 

@@ -2,12 +2,11 @@
 
 import math
 import re
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 from hvpapp.base.errors import InputError, brief
-from hvpapp.data.cells import CellTable, Line, Row, check_size
+from hvpapp.data.cells import CellTable, Line, Row, Tables, check_size
 
 _PAIR = r"([-+][\d.]+)\s+([-+][\d.]+)\s*(?:'.*)?"
 _POINT = re.compile(rf"\s*(\S+)\s+\S+\s+\S+\s+(\S+)\s+(\S+)\s+(\S+)\s+(\S+)\s+'(.*?)'\s+'.*?'\s+{_PAIR}")
@@ -19,7 +18,7 @@ def is_r_file(content: str) -> bool:
     return bool(re.search(r"^\*\s+E\(cm\)\s+E\(cm\)_bin\s+R\s.*ShortCode", content, re.MULTILINE))
 
 
-def tables(path: Path, lines: list[Line]) -> list[tuple[str, Callable[[], CellTable]]]:
+def tables(path: Path, lines: list[Line]) -> Tables:
     return [("R", partial(_table, path, lines))]
 
 

@@ -3,19 +3,22 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 from hvpapp.base.errors import InputError, brief
 from hvpapp.config.quantities import dimension
-from hvpapp.data.cells import CellTable, Line, Row, check_size, is_numeric
+from hvpapp.data.cells import CellTable, Line, Row, Tables, check_size, is_numeric
 from hvpapp.data.headings import understood
 
 # A spreadsheet's #N/A or #DIV/0! is a damaged cell, not a comment.
 COMMENT = re.compile(r'\s*"?(#(?!N/A|#+[,;\t]|[A-Z/0]+[!?]):?|\*|%|!|//)')
 _DELIMITERS = (";", "\t", ",", "|", " ")
 _SAMPLE = 60
+
+
+def _uncommented(line: str) -> str:
+    return line[mark.end() :] if (mark := COMMENT.match(line)) else line
 
 
 def _tokens(line: str) -> list[str]:
@@ -26,7 +29,7 @@ def _starts_with_number(line: str) -> bool:
     return bool(re.match(r'[\s"\',;|]*[-+−.]*\d', line))
 
 
-def tables(path: Path, lines: list[Line]) -> list[tuple[str, Callable[[], CellTable]]]:
+def tables(path: Path, lines: list[Line]) -> Tables:
     """After data, a `#:` line of HEPData or a new line of headings starts the next table."""
     blocks: list[list[Line]] = [[]]
     has_data = False
@@ -102,7 +105,7 @@ def _with_labels_joined(rows: list[Row]) -> list[Row]:
 
 def _as_headings(line: str, delimiter: str, width: int) -> list[str] | None:
     """The best way to split a line into one heading for each column."""
-    line = COMMENT.sub("", line, count=1) if COMMENT.match(line) else line
+    line = _uncommented(line)
     ways = [cells_of(line, each) for each in (delimiter, *_DELIMITERS)] + [re.split(r"\s{2,}", line.strip())]
     ways.append(cells_of(re.sub(r" +(?=(?:[kMG]eV|fm|[npu]b|%)(?:\^\S+)?(?: |$))", "_", line), " "))
     return max((cells for cells in ways if len(cells) == width), key=understood, default=None)
@@ -132,7 +135,7 @@ def _header(path: Path, above: list[Line], delimiter: str, first: Row) -> tuple[
         if is_plain or 2 * understood(cells) >= width or understood(cells) >= 2:
             return cells, [n]
     for n, line in reversed(above[-3:]):
-        named = cells_of(COMMENT.sub("", line, count=1) if COMMENT.match(line) else line, delimiter)
+        named = cells_of(_uncommented(line), delimiter)
         is_last = last == (n, line)
         if is_last and delimiter == "," and 1 < len(named) < sum(map(bool, first[1])):
             raise InputError(
@@ -189,7 +192,7 @@ def split(path: Path, lines: list[Line]) -> CellTable:
     notes = [f"skipped the text on line{'s' * (len(titles) > 1)} {', '.join(map(str, titles[:9]))}"] * bool(
         titles
     )
-    commented = (_tokens(COMMENT.sub("", line, count=1)) for _, line in lines if COMMENT.match(line))
+    commented = (_tokens(_uncommented(line)) for _, line in lines if COMMENT.match(line))
     if hidden := sum(len(tokens) >= 2 and all(map(is_numeric, tokens[:2])) for tokens in commented):
         notes.append(f"skipped {hidden} row{'s' * (hidden > 1)} of numbers marked as comments")
     return CellTable(path, header, padded, delimiter, notes)

@@ -1,18 +1,17 @@
 """Rivet's YODA files: the 2D scatters of version 1, and the one-dimensional estimates of version 2."""
 
 import re
-from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
 from hvpapp.base.errors import InputError, brief
-from hvpapp.data.cells import CellTable, Line, Row, check_size, is_numeric
+from hvpapp.data.cells import CellTable, Line, Row, Tables, check_size, is_numeric
 
 _SCATTER = ["xval", "xerr-", "xerr+", "yval", "yerr-", "yerr+"]
 
 
-def tables(path: Path, lines: list[Line]) -> list[tuple[str, Callable[[], CellTable]]]:
+def tables(path: Path, lines: list[Line]) -> Tables:
     blocks: list[tuple[str, str, list[Line]]] = []
     inside = False
     for n, line in lines:
