@@ -96,14 +96,11 @@ class Table:
         )
         return np.flatnonzero(inside & (x >= MIN_TIME if self.data.variable == "x0" else True))
 
-    def counted(self, theory: Theory) -> Array:
-        """The points of the χ²."""
-        return self._between(*self.valid_range(theory))
-
-    def listed(self, theory: Theory) -> Array:
-        """Those, and the others below the ρ or at any time."""
+    def counted_and_listed(self, theory: Theory) -> tuple[Array, Array]:
+        """The points of the χ²; and those with the others below the ρ or at any time."""
+        counted = self._between(*self.valid_range(theory))
         widest = (0, math.inf) if self.data.variable == "x0" else self._in_variable(-(REACH**2), REACH**2)
-        listed = np.union1d(self._between(*widest), self.counted(theory))
+        listed = np.union1d(self._between(*widest), counted)
         if not 0 < listed.size <= MAX_POINTS_IN_RANGE:
             raise InputError(
                 f"{listed.size} points lie between x_min and x_max, by default the range of the theory, "
@@ -112,7 +109,7 @@ class Table:
                 f"{self.data.x.max():g} "
                 f"{self.unit}, so check x_unit, x_min and x_max"
             )
-        return listed
+        return counted, listed
 
     def check_errors(self, chosen: Array) -> None:
         assert self.data.error is not None
@@ -185,8 +182,8 @@ class Comparison:
 
 
 def compare(theory: Theory, table: Table) -> Comparison:
-    data, listed = table.data, table.listed(theory)
-    x, counted = data.x[listed], np.isin(listed, table.counted(theory))
+    data, (in_range, listed) = table.data, table.counted_and_listed(theory)
+    x, counted = data.x[listed], np.isin(listed, in_range)
     x_scale, y_scale = data.scales()
     measured, prediction = data.gvars(listed) * y_scale, table.predict(theory, x, errors=True)
     if data.error is None:

@@ -125,10 +125,13 @@ def a_mu_cutoff(config: Config) -> Curves:
     theory, (lowest, highest) = config.theory, energies(config)[[0, -1]]
     energy = np.linspace(lowest, highest, 100 if theory.order == RESUMMED else 41)
     curves = {"sqrt_s_max [GeV]": energy}
+    results = {
+        order: [config.model.a_mu(sqrt_s_max=cut, order=order) for cut in energy]
+        for order in dict.fromkeys((*orders_of(theory), ORDERS[-1]))
+    }
     for order in orders_of(theory):
-        results = [config.model.a_mu(sqrt_s_max=cut, order=order).gvar for cut in energy]
-        curves |= with_error(order, np.array(results))
-    whole = [config.model.a_mu(sqrt_s_max=cut, order=ORDERS[-1]) for cut in energy]
+        curves |= with_error(order, np.array([result.gvar for result in results[order]]))
+    whole = results[ORDERS[-1]]
     terms = np.array([list(result.orders.values()) for result in whole]).T
     beyond = np.logical_or.accumulate([result.status == "beyond" for result in whole])
     return curves | {

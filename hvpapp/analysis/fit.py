@@ -113,8 +113,8 @@ class _Problem:
 
     @staticmethod
     def _usable(table: Table, theory: Theory) -> Array:
-        table.listed(theory)
-        if not (chosen := table.counted(theory)).size:
+        chosen, _ = table.counted_and_listed(theory)
+        if not chosen.size:
             raise InputError(
                 "no point lies where this order holds; set x_min and x_max, or use order resummed"
             )

@@ -10,9 +10,10 @@ import gvar
 import numpy as np
 
 from hvpapp.analysis.curves import X0, Curves, times
-from hvpapp.analysis.ensembles import Lattice, lattices
+from hvpapp.analysis.ensembles import Lattice
+from hvpapp.analysis.results import lattices_of
+from hvpapp.analysis.run import Run
 from hvpapp.base.errors import InputError, InputWarning, noting
-from hvpapp.config.loading import Config
 from hvpapp.observables.box import Box
 from hvpapp.observables.constants import HBAR_C
 from hvpapp.observables.model import Model
@@ -54,21 +55,20 @@ class VolumeCurves(NamedTuple):
     columns: Curves
 
 
-def _example(config: Config) -> tuple[Theory, Box, float, str]:
-    for lattice in lattices(config).values():
+def _example(run: Run) -> tuple[Theory, Box, str]:
+    for lattice in run[lattices_of].values():
         L, T = mean(lattice.ensemble.L), lattice.T
         return (
             lattice.theory,
             lattice.box,
-            L,
             f"$L$ = {L:.3g} fm" + ("" if T is None else f", $T$ = {mean(T):.3g} fm"),
         )
-    L = _USUAL_ML * HBAR_C / config.theory.mass
-    return config.theory, config.model.box(L), L, f"$L$ = {L:.3g} fm"
+    L = _USUAL_ML * HBAR_C / run.config.theory.mass
+    return run.config.theory, run.config.model.box(L), f"$L$ = {L:.3g} fm"
 
 
-def by_size(config: Config) -> VolumeCurves:
-    theory = _example(config)[0]
+def by_size(run: Run) -> VolumeCurves:
+    theory = _example(run)[0]
     sides = np.linspace(3, 8, 21) * HBAR_C / theory.mass
     boxes, columns = [Model(theory).box(L) for L in sides], {SIDE: sides}
     for method in METHODS:
@@ -81,9 +81,9 @@ def by_size(config: Config) -> VolumeCurves:
     return VolumeCurves(theory, r"$T = \infty$", columns)
 
 
-def integrand(config: Config) -> VolumeCurves:
-    theory, box, _, description = _example(config)
-    x0 = times(config)
+def integrand(run: Run) -> VolumeCurves:
+    theory, box, description = _example(run)
+    x0 = times(run.config)
     weight, columns = gvar.mean(Model(theory).window_weight(x0, t_min=0)), {X0: x0}
     for method in METHODS:
         with suppress(InputError):
@@ -91,8 +91,8 @@ def integrand(config: Config) -> VolumeCurves:
     return VolumeCurves(theory, description, columns)
 
 
-def levels(config: Config) -> VolumeCurves:
-    theory = _example(config)[0]
+def levels(run: Run) -> VolumeCurves:
+    theory = _example(run)[0]
     # The boxes in which the lowest levels pass the ρ.
     lowest = 2 * HBAR_C / theory.mass
     sides = np.linspace(lowest, max(8, 2.5 * lowest), 80)
