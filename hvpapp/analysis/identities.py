@@ -1,7 +1,7 @@
 """Identities between independent parts of the program. Each returns its largest relative residual."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import Any
 
@@ -22,10 +22,16 @@ from hvpapp.observables.chiral.precise import unitarity_excess
 from hvpapp.observables.constants import HBAR_C
 from hvpapp.observables.kernels.quadrature import gauss_panels
 from hvpapp.observables.kinematics import CHARGE_CHANNELS
+from hvpapp.observables.model import Model, theory_of
 from hvpapp.observables.resummed.scattering import whole_h
 from hvpapp.observables.resummed.source import RESUMMED
 from hvpapp.observables.uncertainty.numbers import mean
 from hvpapp.observables.volume.bubble import shells
+
+
+def _largest(residuals: Iterable[float]) -> float:
+    """The largest residual, or NaN if there is one; the builtin `max` would pass over that."""
+    return float(np.max(list(residuals)))
 
 
 def _residual(first: Any, second: Any) -> float:
@@ -42,7 +48,7 @@ def unitarity(lowest: float, highest: float) -> float:
 def precise_unitarity() -> float:
     with working_bits(320):
         points = map(Point.of, ("4.5", "9", "15.5"))
-        return max(
+        return _largest(
             float(abs(unitarity_excess(t.ball(), solver.masters_at(t), Constants.balls())).upper())
             for t in points
         )
@@ -129,16 +135,40 @@ def levels_against_contour() -> float:
     return _residual(model.correlator(x0) - in_box, box.correlator(x0, "luscher"))
 
 
-def momentum_sum() -> float:
-    """The one-loop correlator in a periodic box."""
-    model, (L, T, x0) = load({}), np.array([5, 7, 2]) / HBAR_C
+def _one_loop_in_box(mass: float, L: float, T: float, x0: float) -> float:
+    """The one-loop correlator in a periodic box, as a sum over momenta. Lengths are in fm."""
+    L, T, x0 = np.array([L, T, x0]) / HBAR_C
     squares, counts = shells(200)
     p2 = (2 * math.pi / L) ** 2 * squares
-    omega = np.sqrt(p2 + model.inputs["mass"] ** 2)
-    in_box = (
-        counts @ (p2 * (np.cosh(omega * (T / 2 - x0)) / (omega * np.sinh(omega * T / 2))) ** 2) / (3 * L**3)
-    )
+    omega = np.sqrt(p2 + mass**2)
+    propagator = np.cosh(omega * (T / 2 - x0)) / (omega * np.sinh(omega * T / 2))
+    return float(counts @ (p2 * propagator**2) / (3 * L**3))
+
+
+def momentum_sum() -> float:
+    """One loop in a periodic box, by the contour and by the sum over momenta."""
+    model = load({})
+    in_box = _one_loop_in_box(mean(model.inputs["mass"]), 5, 7, 2)
     return _residual(model.correlator(2, "NLO") - in_box, model.box(5, 7).correlator(2, "NLO"))
+
+
+def sixteen_tastes() -> float:
+    """The same for staggered pions, as the mean over all sixteen. T is long enough to count as infinite."""
+    model = load({})
+    tastes = [0.17, 0.2, 0.225, 0.245]
+    masses = np.repeat([model.inputs["mass"], *tastes], [math.comb(4, k) for k in range(5)])
+    in_box = np.mean([_one_loop_in_box(mass, 5, 60, 2) for mass in masses])
+    return _residual(model.correlator(2, "NLO") - in_box, model.box(5, tastes=tastes).correlator(2, "NLO"))
+
+
+def two_loops_in_a_box() -> float:
+    """With a very heavy ρ, the resummed correction is the two-loop one for 2F² = A and l₆ = 8π²B."""
+    heavy = theory_of(load({})).changed(rho_model="gounaris-sakurai", rho_mass=100.0, rho_coupling=6.0)
+    amplitude = heavy.resummed.form_factor(heavy.mass).amplitude
+    matched = heavy.changed(decay_constant=math.sqrt(amplitude.A / 2), l6=8 * math.pi**2 * amplitude.B)
+    box = Model(matched).box(5)
+    one_loop, two_loops, resummed = (box.correlator(2, method) for method in ("NLO", "NNLO", RESUMMED))
+    return _residual(resummed - one_loop, two_loops - one_loop)
 
 
 def box_limits() -> float:
@@ -182,7 +212,7 @@ def differential_equations() -> float:
         )
         operator = (t - 4) * ((t - 4) * t**2 * e5[2] / 4 + (t - 3) * t * e5[1] / 2 + e5[0] / 2)
         sides.append((operator, system.source(t, state)))
-        return max(float(abs(left / right - 1).upper()) for left, right in sides)
+        return _largest(float(abs(left / right - 1).upper()) for left, right in sides)
 
 
 def method_agreement() -> float:
@@ -192,11 +222,13 @@ def method_agreement() -> float:
         for method, trial in compare_methods(Point.of(t), 25, relations.MASTERS).items()
         if method not in SAMPLING_METHODS
     ]
-    return max(10 ** max(trial.difference.values()) if trial.within_errors else math.inf for trial in trials)
+    return _largest(
+        10 ** _largest(trial.difference.values()) if trial.within_errors else math.inf for trial in trials
+    )
 
 
 def feynman_parameters() -> float:
-    return max(
+    return _largest(
         _residual([*map(complex, precise_masters(t, 9, "feynman").values())], masters(t)[3:6])
         for t in (-2, 9)
     )
@@ -204,7 +236,9 @@ def feynman_parameters() -> float:
 
 def tables() -> float:
     points = (-1e9, -37.5, -0.3, 1e-7, 3.9, 4.2, 11.0, 15.5, 16.5, 40.0, 5 + 5j, -20 - 30j, 300j)
-    return max(_residual(masters(t), [complex(x) for x in precise_masters(t, 18).values()]) for t in points)
+    return _largest(
+        _residual(masters(t), [complex(x) for x in precise_masters(t, 18).values()]) for t in points
+    )
 
 
 # Each with the residual that it must stay below.
@@ -222,6 +256,8 @@ IDENTITIES: dict[str, tuple[Callable[[], float], float]] = {
     "the resummed phase expands to the two-loop one": (chiral_phase, 1e-11),
     "a box's levels against its contour integral": (levels_against_contour, 1e-10),
     "one loop in a box against the sum over momenta": (momentum_sum, 1e-11),
+    "the same for sixteen tastes": (sixteen_tastes, 1e-11),
+    "the resummed box expands to two loops": (two_loops_in_a_box, 1e-4),
     "equal tastes and a long T": (box_limits, 1e-10),
     "differential equations": (differential_equations, 1e-13),
     "all methods at 25 digits": (method_agreement, 1e-25),

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import math
 import os
 import resource
 import signal
@@ -174,6 +175,15 @@ def test_check_exit_code(monkeypatch, residual, code):
     assert CliRunner().invoke(app, ["check"]).exit_code == code
 
 
+def test_check_does_not_pass_over_a_nan(monkeypatch):
+    def spoilt(t):
+        return hvpapp.masters(t)._replace(E2=math.nan) if t == 9 or t == 11 else hvpapp.masters(t)
+
+    monkeypatch.setattr(identities, "masters", spoilt)
+    assert math.isnan(identities.tables())
+    assert math.isnan(identities.feynman_parameters())
+
+
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
@@ -278,9 +288,12 @@ def test_a_backend_from_jupyter_is_harmless(cli, tmp_path):
         assert (done.stdout, "InputWarning" in done.stderr) == ("True\n", True)
 
 
-@pytest.mark.skipif((os.cpu_count() or 1) < 2, reason="needs two workers")
 def test_a_worker_that_dies_ends_the_command():
-    code = "import os; from hvpapp.commands.workers import in_parallel; in_parallel('', os._exit, [1, 1], 2)"
+    code = (
+        "import os; from hvpapp.commands.workers import in_parallel;"
+        "os.sched_getaffinity = lambda _: {0, 1}; os.cpu_count = lambda: 2;"
+        "in_parallel('', os._exit, [1, 1], 2)"
+    )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=60)
     assert (done.returncode, done.stderr.startswith("error: a worker process died")) == (1, True)
 

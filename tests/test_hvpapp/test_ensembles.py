@@ -181,3 +181,77 @@ def test_a_charge_factor_that_contradicts_the_normalisation(correlator, factor, 
     keys = correlator[1] | {"correlator": correlator[1]["correlator"] | {"factor": factor}}
     doubts = [text for text in results_of(a=keys)[0]["a.corrected.W"].warnings if "marks the" in text]
     assert [kind in text for text in doubts] == [True] * bool(kind)
+
+
+def write_correlator(path, times, values):
+    np.savetxt(path, np.transpose([times, values, 0.01 * np.abs(values)]), header="t G err")
+
+
+@pytest.mark.parametrize("first", [0, 1])
+@pytest.mark.parametrize(("last", "T", "summed"), [(30, None, 30), (47, "48 a", 24), (20, "48 a", 20)])
+def test_an_open_correlator_is_summed_up_to_its_end_or_half_of_t(model, tmp_path, first, last, T, summed):
+    t = np.arange(last + 1)
+    g = 0.01 * np.exp(-0.2 * t)
+    write_correlator(tmp_path / "G.txt", t[first:], g[first:])
+    keys = {"spacing": "0.1 fm", "L": "64 a", "correlator": {"file": tmp_path / "G.txt"}}
+    measured = results_of(a=keys | ({"T": T} if T else {}))[0]["a.measured.a_mu"]
+    x0 = 0.1 * t[: summed + 1]
+    integrand = model.window_weight(x0, t_min=0) * g[: summed + 1] * (HBAR_C / 0.1) ** 3
+    assert relative(measured.value, np.trapezoid(integrand, x0)) < 1e-12
+    assert any("nothing makes up for its tail" in text for text in measured.warnings) == (summed != 24)
+
+
+def test_a_correlator_without_errors_says_so(tmp_path):
+    np.savetxt(tmp_path / "G.txt", [(t, 0.01 * np.exp(-0.2 * t)) for t in range(30)], header="t G")
+    results, _ = results_of(a={"spacing": "0.1 fm", "L": "64 a", "correlator": {"file": tmp_path / "G.txt"}})
+    for part in ("measured", "corrected"):
+        assert any("no statistical one" in text for text in results[f"a.{part}.W"].warnings)
+
+
+def test_a_correlator_in_physical_units_keeps_its_size_when_the_spacing_varies(model, tmp_path):
+    t = np.arange(30)
+    g = 0.01 * np.exp(-0.2 * t)
+    write_correlator(tmp_path / "G.txt", t, g)
+    keys = {"file": tmp_path / "G.txt", "y_unit": "GeV^3", "normalisation_error": "2%"}
+    measured = results_of(a={"spacing": "0.100(1) fm", "L": "64 a", "correlator": keys})[0]["a.measured.W"]
+    spacing = gvar.gvar(0.1, 0.001)
+    direct = model.lattice_window(g * (spacing / HBAR_C) ** 3, spacing, "W", periodic=False)
+    assert relative([measured.value, measured.budget["spacing"]], [direct.mean, direct.sdev]) < 1e-6
+    assert relative(measured.budget["normalisation"], 0.02 * measured.value) < 1e-12
+
+
+def test_the_slope_drifts_to_the_mass_of_an_ensemble_with_its_own_rho():
+    keys = {"mass": "300 MeV", "L": "4 fm", "rho": {"mass": "820 MeV", "coupling": 6}}
+    config = BARE | {"rho": {"slope_drift": "0.7(1) GeV^-4"}, "ensembles": {"a": keys}}
+    result = Run(open_config(config)).results["ensemble.a.mass.W"]
+    target = hvpapp.load(config).replace(order="resummed")
+    slope = 0.165 + 0.7 * (0.3**2 - 0.13957**2)
+    own = target.replace(mass=0.3, rho_at=0.3, rho_mass=0.82, rho_coupling=6, rho_slope=slope)
+    assert relative(result.value, target.window("W").value - own.window("W").value) < 1e-10
+
+
+def test_the_table_of_the_ensembles_holds_total_errors(cli, tmp_path, correlator):
+    keys = correlator[1] | {"correlator": correlator[1]["correlator"] | {"file": "G.txt"}}
+    (tmp_path / "my.yaml").write_text(json.dumps(BARE | {"ensembles": {"a.b": keys}}))
+    printed = cli("run", "my.yaml", "--no-plots").stdout
+    results = hvpapp.read_results(tmp_path / "results")
+    row = list(csv.DictReader((tmp_path / "results/tables/ensembles.csv").read_text().splitlines()))[1]
+    assert (row["ensemble"], row["window"]) == ("a.b", "W")
+    (shown,) = [line.split() for line in printed.splitlines() if line.startswith("W ")]
+    for part, cell in zip(("measured", "volume", "mass", "corrected"), shown[1::2], strict=True):
+        result = results[f"ensemble.a.b.{part}.W"]
+        assert (
+            relative([float(row[part]), float(row[f"{part} error"])], [result.value, result.total_error])
+            < 1e-12
+        )
+        assert cell == f"{1e10 * result}"
+    assert "L = 4.8 fm (ML = 4.87), T = 12.8 fm" in printed
+
+
+def test_doubts_about_an_ensemble_name_it():
+    for keys, doubt in (
+        ({"L": "4 fm"}, "ML = 2.74 is below 3"),
+        ({"L": "6 fm", "decay_constant": "130 MeV"}, "divide by √2"),
+    ):
+        with pytest.warns(hvpapp.InputWarning, match=rf"ensembles\.a: .*{doubt}"):
+            results_of(a=keys)

@@ -1,5 +1,6 @@
 """Fits, to data that the tests generate."""
 
+import csv
 import json
 import pickle
 
@@ -10,6 +11,8 @@ import yaml
 
 import hvpapp
 from hvpapp.analysis import fit as fitting
+from hvpapp.analysis.comparison import compare_all
+from hvpapp.config.loading import open_config
 from hvpapp.observables.constants import HBAR_C
 from tests.support import ORDERS, relative
 
@@ -200,3 +203,59 @@ def test_rescale_prints_a_config(cli, model):
         )
         < 1e-9
     )
+
+
+def lattice_table(table, truth, a, z=1.0, **keys):
+    """Exact values of a correlator on a lattice with this true spacing and Z."""
+    t = np.arange(16, 40)
+    g = truth.correlator(a * t) * (a / HBAR_C) ** 3 / z**2
+    return table("g", "t/a", t, g, 1e-4 * g, observable="correlator", **keys)
+
+
+def test_a_calibration_that_is_off_its_prior_is_found(table, resummed, cli, tmp_path):
+    truth = resummed.replace(rho_mass=0.78)
+    data = {
+        "g": lattice_table(table, truth, 0.101, z=0.98, spacing="0.100(1) fm", Z="1.00(3)"),
+        "r": r_table(table, 1.04 * truth.r_ratio(ENERGIES**2), 1e-4, normalisation_error=0.05),
+    }
+    config = {"order": "resummed", "data": data}
+    fit = hvpapp.fit(config, ["rho_mass"], priors=False)
+    assert fit.inputs["rho_mass"].mean == pytest.approx(0.78, abs=1e-6)
+    # The normalisation is a factor on the data, as Z² is.
+    expected = {"g.spacing": 0.101, "g.Z": 0.98, "r.normalisation": 1 / 1.04}
+    assert dict(gvar.mean(dict(fit.calibration))) == pytest.approx(expected, rel=1e-4)
+    assert fit.shares["priors"].chi2 == pytest.approx(1 + (2 / 3) ** 2 + (4 / 5.2) ** 2, rel=0.01)
+
+    (tmp_path / "my.yaml").write_text(yaml.safe_dump(config))
+    cli("fit", "my.yaml", "--free", "rho_mass", "--no-priors", "--no-plots")
+    rows = list(csv.DictReader((tmp_path / "fit/fit.csv").read_text().splitlines()))
+    assert max(abs(float(row["pull"])) for row in rows) < 0.1
+    document = json.loads((tmp_path / "fit/fit.json").read_text())
+    assert document["calibration"]["g.Z"]["error"] == pytest.approx(fit.calibration["g.Z"].sdev, rel=1e-6)
+    assert document["covariance"] == [[pytest.approx(fit.inputs["rho_mass"].var, rel=1e-6, abs=0)]]
+
+
+def test_a_prior_pulls_the_result_by_its_weight(table, resummed):
+    y = resummed.replace(rho_width=0.147).r_ratio(ENERGIES**2)
+    config = {"order": "resummed", "data": {"r": r_table(table, y, 0.03)}}
+    alone = hvpapp.fit(config, ["rho_width"], priors=False).inputs["rho_width"]
+    together = hvpapp.fit(config, ["rho_width"]).inputs["rho_width"]
+    average = np.average([0.147, 0.150], weights=[1 / alone.var, 0.0015**-2])
+    assert together.mean == pytest.approx(average, abs=0.03 * together.sdev)
+
+
+def test_tables_with_one_spacing_share_one_parameter(table, resummed):
+    entry = lattice_table(table, resummed, 0.101, spacing="0.100(1) fm")
+    fit = hvpapp.fit({"order": "resummed", "data": {"a": entry, "b": entry}}, ["rho_slope"], priors=False)
+    assert list(fit.calibration) == ["a.spacing"]
+
+
+def test_chi2_allows_for_the_error_of_the_spacing(table, resummed):
+    entry = lattice_table(table, resummed, 0.10002, spacing="0.10000(1) fm")
+    entry["x_max"] = "2 fm"
+    t, g, error = np.loadtxt(entry["file"])[:5].T
+    spacing = gvar.gvar(0.1, 1e-5)
+    fixed = resummed.replace(**gvar.mean(dict(resummed.inputs)))
+    residuals = gvar.gvar(g, error) - fixed.correlator(spacing * t) * (spacing / HBAR_C) ** 3
+    (comparison,) = compare_all(open_config({"order": "resummed", "data": {"g": entry}})).values()
+    assert comparison.chi2 == pytest.approx(float(gvar.chi2(residuals)), rel=5e-3)

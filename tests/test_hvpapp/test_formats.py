@@ -45,3 +45,16 @@ def test_other_files_are_refused(tmp_path, text, cause):
     (tmp_path / "results.json").write_text(text)
     with pytest.raises(hvpapp.InputError, match=cause):
         hvpapp.read_results(tmp_path)
+
+
+@FOLDERS
+def test_a_multiple_of_a_stored_result_keeps_its_errors_and_its_standing(folder):
+    for result in hvpapp.read_results(folder).values():
+        multiple = -2 * result
+        # Version 1.0.0 was more lenient with a slow series.
+        is_slow = "too slowly" in "".join(multiple.warnings)
+        assert multiple.status == ("beyond" if is_slow else result.status)
+        if result.status == "model":
+            assert multiple.warnings == result.warnings
+            assert multiple.total_error == pytest.approx(2 * result.total_error, rel=1e-12, abs=0)
+        assert multiple.error == pytest.approx(2 * result.error, rel=1e-12, abs=0)

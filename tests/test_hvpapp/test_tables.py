@@ -1,5 +1,7 @@
 """Headings, formats, matrices and samples. The numbers in the tables are made up."""
 
+from functools import partial
+
 import gvar
 import numpy as np
 import pytest
@@ -369,3 +371,15 @@ def test_radiation_and_tau_data(config_of):
 def test_samples_go_by_their_headings(config_of, content):
     data = only_table(config_of(content, {"observable": "correlator", "spacing": f"{HBAR_C} fm"}))
     np.testing.assert_allclose([data.x / HBAR_C, data.y, data.error], [[0, 1, 2], [6, 3, 2], [2, 1, 1]])
+
+
+@pytest.mark.parametrize(("unit", "size"), [("nb", 1), ("pb", 1000), ("ub", 0.001)])
+def test_every_kind_of_error_is_converted_with_the_values(config_of, unit, size):
+    y = np.array([30.0, 50.0])
+    rows = written(zip([0.31, 0.33], size * y, [3 * size, 4 * size], [2, 2], strict=True))
+    content = f"E[GeV] sigma[{unit}] stat normalisation[%]\n{rows}"
+    expected = np.diag([9, 16]) + 0.02**2 * np.outer(y, y)
+    assert_matrix = partial(np.testing.assert_allclose, desired=expected, rtol=1e-12)
+    assert_matrix(only_table(config_of(content, CROSS_SECTION)).covariance(np.arange(2)))
+    with_matrix = config_of(content, CROSS_SECTION, written(size**2 * expected))
+    assert_matrix(only_table(with_matrix).covariance(np.arange(2)))

@@ -4,6 +4,8 @@ import copy
 import multiprocessing
 import operator
 import pickle
+import subprocess
+import sys
 from concurrent.futures import ProcessPoolExecutor
 
 import gvar
@@ -98,3 +100,16 @@ def test_inputs_make_an_error_budget_and_stay_plain(model):
     assert f"l6:{100 * tail.budget['l6'] / tail.value:10.2f}" in table
     assert yaml.safe_dump([model.inputs["mass"], dict(model.inputs)["scale"]]) == "- 0.1349768\n- 0.77\n"
     assert model.replace(**gvar.mean(model.inputs)).window("tail").gvar == tail.value
+
+
+def test_correlated_inputs_that_travel_apart_meet_again(tmp_path):
+    model = hvpapp.load({"correlations": {"l1": {"l6": 0.6}}})
+    for name in ("l1", "l6"):
+        alone = model.replace(**gvar.mean(dict(model.inputs))).replace(**{name: model.inputs[name]})
+        (tmp_path / name).write_bytes(pickle.dumps(alone))
+    code = (
+        "import gvar, pickle;"
+        "print(round(gvar.corr(*(pickle.load(open(x, 'rb')).inputs[x] for x in ('l1', 'l6'))), 9))"
+    )
+    done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True)
+    assert done.stdout == "0.6\n"
