@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 import hvpapp
-from hvpapp.integrals.comparison import Trial, compare_methods
-from hvpapp.integrals.point import Point
-from hvpapp.integrals.precise import precise_formulas
-from hvpapp.integrals.relations import MASTERS
+from hvpapp.integrals.arithmetic.point import Point
+from hvpapp.integrals.formulas.relations import MASTERS
+from hvpapp.integrals.public.comparison import Trial, compare_methods
+from hvpapp.integrals.public.precise import precise_formulas
 from hvpapp.observables.chiral.four_pion_cut import rho4
 from hvpapp.observables.chiral.precise import unitarity_excess
 from hvpapp.output.terminal import plain_table, progress, show

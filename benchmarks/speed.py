@@ -27,7 +27,7 @@ import hvpapp
 from hvpapp.analysis.ensembles import lattices
 from hvpapp.analysis.volume import side_by_side
 from hvpapp.config.loading import open_config
-from hvpapp.observables.constants import ALPHA, HBAR_C
+from hvpapp.observables.common.constants import ALPHA, HBAR_C
 from hvpapp.output.terminal import plain_table, progress, show
 
 Row = tuple[str, float, float]  # the work, its time in seconds, and its target in U

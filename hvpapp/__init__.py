@@ -18,16 +18,16 @@ if TYPE_CHECKING:
     from hvpapp.base.errors import InputError, InputWarning
     from hvpapp.config.loading import load
     from hvpapp.figures.catalogue import plot
-    from hvpapp.integrals.building_blocks import elliptic_polylog, periods
     from hvpapp.integrals.fast.masters import masters
-    from hvpapp.integrals.laurent import laurent
-    from hvpapp.integrals.precise import precise_masters
-    from hvpapp.integrals.variables import convert
-    from hvpapp.observables.box import Box
+    from hvpapp.integrals.public.building_blocks import elliptic_polylog, periods
+    from hvpapp.integrals.public.laurent import laurent
+    from hvpapp.integrals.public.precise import precise_masters
+    from hvpapp.integrals.public.variables import convert
     from hvpapp.observables.chiral.exact_series import exact_series
     from hvpapp.observables.chiral.loop_tables import pi_bar_parts
     from hvpapp.observables.chiral.precise import precise_pi_bar_parts
-    from hvpapp.observables.model import Model
+    from hvpapp.observables.public.box import Box
+    from hvpapp.observables.public.model import Model
     from hvpapp.observables.uncertainty.result import Result
     from hvpapp.output.results_file import read_results
 
@@ -56,23 +56,23 @@ __all__ = [
 
 # Imported on first use, so that `import hvpapp` and `hvpapp --help` cost nothing.
 _HOMES = {
-    "Box": "hvpapp.observables.box",
+    "Box": "hvpapp.observables.public.box",
     "Fit": "hvpapp.analysis.fit",
     "InputError": "hvpapp.base.errors",
     "InputWarning": "hvpapp.base.errors",
-    "Model": "hvpapp.observables.model",
+    "Model": "hvpapp.observables.public.model",
     "Result": "hvpapp.observables.uncertainty.result",
-    "convert": "hvpapp.integrals.variables",
-    "elliptic_polylog": "hvpapp.integrals.building_blocks",
+    "convert": "hvpapp.integrals.public.variables",
+    "elliptic_polylog": "hvpapp.integrals.public.building_blocks",
     "exact_series": "hvpapp.observables.chiral.exact_series",
     "fit": "hvpapp.analysis.fit",
-    "laurent": "hvpapp.integrals.laurent",
+    "laurent": "hvpapp.integrals.public.laurent",
     "load": "hvpapp.config.loading",
     "masters": "hvpapp.integrals.fast.masters",
-    "periods": "hvpapp.integrals.building_blocks",
+    "periods": "hvpapp.integrals.public.building_blocks",
     "pi_bar_parts": "hvpapp.observables.chiral.loop_tables",
     "plot": "hvpapp.figures.catalogue",
-    "precise_masters": "hvpapp.integrals.precise",
+    "precise_masters": "hvpapp.integrals.public.precise",
     "precise_pi_bar_parts": "hvpapp.observables.chiral.precise",
     "read_results": "hvpapp.output.results_file",
 }

@@ -233,10 +233,10 @@ def integrals(
       hvpapp integrals -2 --poles
     """
     _refuse_options(points)
-    from hvpapp.commands.integrals import Request, integrals, poles
+    from hvpapp.commands.integrals import IntegralOptions, integrals, poles
 
     names = None if only is None else tuple(only.replace(",", " ").split())
-    request = Request(digits, method, names, derivative, below_cut)
+    request = IntegralOptions(digits, method, names, derivative, below_cut)
     if with_poles and compare:
         raise InputError("give only one of --poles and --compare")
     if with_poles:

@@ -6,9 +6,10 @@ import numpy as np
 from rich.progress import track
 
 from hvpapp.base.arrays import Array
-from hvpapp.integrals import laurent, poles, relations
 from hvpapp.integrals.fast import masters
 from hvpapp.integrals.fast.build import build_table
+from hvpapp.integrals.formulas import poles, relations
+from hvpapp.integrals.public import laurent
 from hvpapp.observables.chiral import four_pion_cut, loops
 from hvpapp.observables.chiral import loop_tables as parts
 from hvpapp.observables.chiral.four_pion_build import interval_coefficients

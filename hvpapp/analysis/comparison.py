@@ -17,13 +17,13 @@ from hvpapp.config.quantities import LATTICE_LENGTH
 from hvpapp.config.table_schema import MEASURED, VARIABLE_UNITS, Measured
 from hvpapp.data.measurement import Measurement
 from hvpapp.data.reading import read_measurement
-from hvpapp.observables.bands import Band, Function, band_of
-from hvpapp.observables.constants import REACH
+from hvpapp.observables.common.constants import REACH
+from hvpapp.observables.common.kinematics import CHARGE_CHANNELS
+from hvpapp.observables.common.radiation import radiation_factor
 from hvpapp.observables.kernels.windows import MIN_TIME
-from hvpapp.observables.kinematics import CHARGE_CHANNELS
-from hvpapp.observables.radiation import radiation_factor
 from hvpapp.observables.resummed.source import RESUMMED
-from hvpapp.observables.theory import Theory
+from hvpapp.observables.theory.theory import Theory
+from hvpapp.observables.uncertainty.bands import Band, Function, band_of
 from hvpapp.observables.uncertainty.linearised import ORDERS
 from hvpapp.observables.uncertainty.numbers import Number, covariance_of, is_uncertain, mean
 
@@ -33,7 +33,7 @@ _SINGULAR = 1e-10
 
 
 @dataclass(frozen=True)
-class Table:
+class MeasuredTable:
     """A measurement, and how the theory predicts it. `spacing` is in fm."""
 
     entry: Measured
@@ -120,12 +120,14 @@ class Table:
             )
 
 
-def read_tables(config: Config) -> dict[str, Table]:
+def read_tables(config: Config) -> dict[str, MeasuredTable]:
     tables, spacings = {}, Spacings()
     for name, entry in config.settings.data.items():
         with located(config.origin.locate(["data", name])):
             spacing = spacings.primary_and_fm(entry.spacing)[1] if entry.spacing else None
-            tables[name] = Table(entry, read_measurement(entry, str(entry.observable), spacing), spacing)
+            tables[name] = MeasuredTable(
+                entry, read_measurement(entry, str(entry.observable), spacing), spacing
+            )
     return tables
 
 
@@ -152,7 +154,7 @@ class Comparison:
     Pulls and χ² need measured errors. `missing` says why there is no χ².
     """
 
-    table: Table
+    table: MeasuredTable
     listed: Array
     counted: Array
     measured: Array
@@ -181,7 +183,7 @@ class Comparison:
         }
 
 
-def compare(theory: Theory, table: Table) -> Comparison:
+def compare(theory: Theory, table: MeasuredTable) -> Comparison:
     data, (in_range, listed) = table.data, table.counted_and_listed(theory)
     x, counted = data.x[listed], np.isin(listed, in_range)
     x_scale, y_scale = data.scales()
@@ -210,7 +212,7 @@ def compare(theory: Theory, table: Table) -> Comparison:
     )
 
 
-def compare_all(config: Config, tables: dict[str, Table] | None = None) -> dict[str, Comparison]:
+def compare_all(config: Config, tables: dict[str, MeasuredTable] | None = None) -> dict[str, Comparison]:
     comparisons = {}
     for name, table in (tables or read_tables(config)).items():
         with located(config.origin.locate(["data", name])):

@@ -13,13 +13,13 @@ import numpy as np
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
 from hvpapp.config.loading import Config
-from hvpapp.observables import approximants
-from hvpapp.observables.bands import Function, band_of
 from hvpapp.observables.chiral.four_pion_channels import channel_share
-from hvpapp.observables.kinematics import CHARGE_CHANNELS
-from hvpapp.observables.model import Model
+from hvpapp.observables.common.kinematics import CHARGE_CHANNELS
+from hvpapp.observables.kernels import approximants
+from hvpapp.observables.public.model import Model
 from hvpapp.observables.resummed.source import RESUMMED
-from hvpapp.observables.theory import ALL_ORDERS, Theory
+from hvpapp.observables.theory.theory import ALL_ORDERS, Theory
+from hvpapp.observables.uncertainty.bands import Function, band_of
 from hvpapp.observables.uncertainty.linearised import ORDERS
 
 Curves = dict[str, Array]

@@ -8,9 +8,9 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.config.loading import Config
-from hvpapp.integrals import maps
-from hvpapp.integrals.balls import working_bits
+from hvpapp.integrals.arithmetic.balls import working_bits
 from hvpapp.integrals.fast import nome
+from hvpapp.integrals.formulas import maps
 
 RIM = 0.96
 _PIXELS = 400

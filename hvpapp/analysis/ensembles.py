@@ -13,13 +13,13 @@ from hvpapp.config.ensembles import Ensemble, Spacings, build_ensemble
 from hvpapp.config.loading import Config
 from hvpapp.data.measurement import Measurement
 from hvpapp.data.reading import read_measurement
-from hvpapp.observables.box import Box, box_arguments, box_doubts
-from hvpapp.observables.constants import HBAR_C
+from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.kernels.lattice import lattice_sum
 from hvpapp.observables.kernels.windows import DEFAULT_T_MIN
-from hvpapp.observables.model import Model
+from hvpapp.observables.public.box import Box, box_arguments, box_doubts
+from hvpapp.observables.public.model import Model
 from hvpapp.observables.resummed.source import RESUMMED
-from hvpapp.observables.theory import Theory
+from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.linearised import Caveat, Linearised
 from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean
 from hvpapp.observables.uncertainty.result import Result, judged, linearised
@@ -29,7 +29,7 @@ PARTS = ("measured", "volume", "mass", "corrected")
 _CHARGE_FACTORS = {"isovector": 1 / 2, "light-connected": 5 / 9, "strange": 1 / 9, "charm": 4 / 9}
 
 
-class Lattice:
+class EnsembleAnalysis:
     """One ensemble. Bad input is refused at once; a bound ρ only by the results that need it."""
 
     def __init__(self, config: Config, ensemble: Ensemble, place: str) -> None:
@@ -191,9 +191,11 @@ class Lattice:
             yield from ((f"{part}.{window}", partial(computing[part], window)) for window in windows)
 
 
-def lattices(config: Config) -> dict[str, Lattice]:
+def lattices(config: Config) -> dict[str, EnsembleAnalysis]:
     spacings = Spacings()
     return {
-        name: Lattice(config, build_ensemble(keys, spacings), config.origin.locate(["ensembles", name]))
+        name: EnsembleAnalysis(
+            config, build_ensemble(keys, spacings), config.origin.locate(["ensembles", name])
+        )
         for name, keys in config.settings.ensembles.items()
     }

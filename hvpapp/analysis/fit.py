@@ -10,17 +10,23 @@ import lsqfit
 import numpy as np
 from scipy.linalg import block_diag
 
-from hvpapp.analysis.comparison import MAX_POINTS_IN_RANGE, Table, chi2_terms, is_invertible, read_tables
+from hvpapp.analysis.comparison import (
+    MAX_POINTS_IN_RANGE,
+    MeasuredTable,
+    chi2_terms,
+    is_invertible,
+    read_tables,
+)
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError, InputWarning, brief, located, one_of
-from hvpapp.config.loading import Config, Source, open_config
+from hvpapp.config.loading import Config, ConfigLike, open_config
 from hvpapp.config.schema import INPUT_AT, INPUT_NAMES
 from hvpapp.config.yaml_reader import fold
-from hvpapp.observables.bands import Band
-from hvpapp.observables.inputs import RIVALS
-from hvpapp.observables.model import Model
+from hvpapp.observables.public.model import Model
 from hvpapp.observables.resummed.source import RESUMMED
-from hvpapp.observables.theory import Theory
+from hvpapp.observables.theory.inputs import RIVALS
+from hvpapp.observables.theory.theory import Theory
+from hvpapp.observables.uncertainty.bands import Band
 from hvpapp.observables.uncertainty.containers import Inputs
 from hvpapp.observables.uncertainty.numbers import Number, covariance_of, is_uncertain, mean
 from hvpapp.observables.uncertainty.transport import Portable
@@ -81,7 +87,9 @@ def _free_names(theory: Theory, free: Sequence[str] | str) -> list[str]:
 class _Problem:
     """The parameters are the free inputs and the calibrations. Priors count as further data points."""
 
-    def __init__(self, config: Config, tables: dict[str, Table], free: list[str], priors: bool) -> None:
+    def __init__(
+        self, config: Config, tables: dict[str, MeasuredTable], free: list[str], priors: bool
+    ) -> None:
         self.tables, self.free, theory = tables, free, config.theory
         self.fixed = theory.central()
         self.chosen = {}
@@ -112,7 +120,7 @@ class _Problem:
         )
 
     @staticmethod
-    def _usable(table: Table, theory: Theory) -> Array:
+    def _usable(table: MeasuredTable, theory: Theory) -> Array:
         chosen, _ = table.counted_and_listed(theory)
         if not chosen.size:
             raise InputError(
@@ -253,7 +261,9 @@ def _doubts(problem: _Problem, fitted: Mapping[str, Any], done: Any) -> list[str
     return doubts
 
 
-def fit_tables(config: Config, free: Sequence[str] | str, *, priors: bool) -> tuple[Fit, dict[str, Table]]:
+def fit_tables(
+    config: Config, free: Sequence[str] | str, *, priors: bool
+) -> tuple[Fit, dict[str, MeasuredTable]]:
     """Also the tables, at their fitted calibration."""
     names = _free_names(config.theory, free)
     if not config.settings.data:
@@ -297,7 +307,7 @@ def fit_tables(config: Config, free: Sequence[str] | str, *, priors: bool) -> tu
     }
 
 
-def fit(config: Source, free: Sequence[str], priors: bool = True) -> Fit:
+def fit(config: ConfigLike, free: Sequence[str], priors: bool = True) -> Fit:
     """Fit the `free` inputs to all tables under `data` in the config; the other inputs stay at their means.
 
     Priors are the config's own errors, and an input without one has none. At a chiral order, the truncation

@@ -9,20 +9,20 @@ import numpy as np
 from flint import acb
 
 from hvpapp.config.loading import load
-from hvpapp.integrals import relations
-from hvpapp.integrals.balls import working_bits
-from hvpapp.integrals.comparison import compare_methods
+from hvpapp.integrals.arithmetic.balls import working_bits
+from hvpapp.integrals.arithmetic.point import Point
 from hvpapp.integrals.fast.masters import masters
+from hvpapp.integrals.formulas import relations
+from hvpapp.integrals.formulas.relations import Constants
 from hvpapp.integrals.methods import SAMPLING_METHODS
 from hvpapp.integrals.ode import solver, system
-from hvpapp.integrals.point import Point
-from hvpapp.integrals.precise import precise_masters
-from hvpapp.integrals.relations import Constants
+from hvpapp.integrals.public.comparison import compare_methods
+from hvpapp.integrals.public.precise import precise_masters
 from hvpapp.observables.chiral.precise import unitarity_excess
-from hvpapp.observables.constants import HBAR_C
+from hvpapp.observables.common.constants import HBAR_C
+from hvpapp.observables.common.kinematics import CHARGE_CHANNELS
 from hvpapp.observables.kernels.quadrature import gauss_panels
-from hvpapp.observables.kinematics import CHARGE_CHANNELS
-from hvpapp.observables.model import Model, theory_of
+from hvpapp.observables.public.model import Model, theory_of
 from hvpapp.observables.resummed.scattering import whole_h
 from hvpapp.observables.resummed.source import RESUMMED
 from hvpapp.observables.uncertainty.numbers import mean

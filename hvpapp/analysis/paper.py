@@ -9,16 +9,16 @@ from numpy.polynomial.polynomial import polyval
 
 from hvpapp.base.arrays import Array
 from hvpapp.config.loading import Config
-from hvpapp.integrals import relations
-from hvpapp.integrals.comparison import errors_at_fixed_precision
+from hvpapp.integrals.arithmetic.point import Point
 from hvpapp.integrals.fast.masters import masters
-from hvpapp.integrals.point import Point
+from hvpapp.integrals.formulas import relations
+from hvpapp.integrals.public.comparison import errors_at_fixed_precision
 from hvpapp.observables.chiral import dissection, loops
 from hvpapp.observables.chiral.exact_series import exact_series
 from hvpapp.observables.chiral.loop_tables import pi_bar_parts
 from hvpapp.observables.uncertainty.numbers import mean
 
-Values = dict[str, Array]
+ComplexCurves = dict[str, Array]
 ELLIPTIC = relations.MASTERS[3:]
 SERIES_ORDERS = (8, 32)
 WORKING_BITS = 96
@@ -30,7 +30,7 @@ T = np.union1d(
 )
 
 
-def _series(name: str, radius: float) -> Values:
+def _series(name: str, radius: float) -> ComplexCurves:
     coefficients = [float(c) for c in exact_series(name, max(SERIES_ORDERS)).coefficients]
     inside = np.abs(T) <= 1.5 * radius
     return {
@@ -38,24 +38,24 @@ def _series(name: str, radius: float) -> Values:
     }
 
 
-def bubbles(config: Config) -> Values:
+def bubbles(config: Config) -> ComplexCurves:
     m = masters(T)
     return {"J1": m.J1, "J2/4": m.J2 / 4, "J3/24": m.J3 / 24}
 
 
-def elliptic(config: Config) -> Values:
+def elliptic(config: Config) -> ComplexCurves:
     values = {name: curve for name, curve in masters(T)._asdict().items() if name in ELLIPTIC}
     for name in ELLIPTIC:
         values |= _series(name, 16 if name in relations.SUNSETS else 4)
     return values
 
 
-def e4(config: Config) -> Values:
+def e4(config: Config) -> ComplexCurves:
     values = dissection.linear_terms(relations.e4, T, relations.SUNSETS)
     return values | {"sum": np.sum(list(values.values()), axis=0), "E4": masters(T).E4}
 
 
-def pi_e(config: Config) -> Values:
+def pi_e(config: Config) -> ComplexCurves:
     values, total = (
         dissection.linear_terms(loops.pi_bar_e, T, ("E1", "E2", "E3", "E5", "E6")),
         pi_bar_parts(T, 0).E,
@@ -67,7 +67,7 @@ def chiral_log(config: Config) -> float:
     return 2 * math.log(config.theory.mass / mean(config.theory.inputs["scale"]))
 
 
-def pi_j(config: Config) -> Values:
+def pi_j(config: Config) -> ComplexCurves:
     parts = pi_bar_parts(T, chiral_log(config))
     return dissection.pi_j_terms(T, chiral_log(config)) | {"PiJ": parts.J, "PiZeta": parts.zeta}
 

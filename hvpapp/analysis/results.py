@@ -13,7 +13,7 @@ from hvpapp.config.yaml_reader import KeyPath
 from hvpapp.observables.uncertainty.result import Result
 
 if TYPE_CHECKING:
-    from hvpapp.analysis.ensembles import Lattice
+    from hvpapp.analysis.ensembles import EnsembleAnalysis
 
 # The name of a result, the key that asks for it, and how to compute it.
 Request = tuple[str, KeyPath, Callable[[], Result]]
@@ -34,7 +34,7 @@ def _requests(config: Config) -> Iterator[Request]:
     yield "charge_radius2", (), model.charge_radius
 
 
-def lattices_of(config: Config) -> dict[str, "Lattice"]:
+def lattices_of(config: Config) -> dict[str, "EnsembleAnalysis"]:
     if not config.settings.ensembles:
         return {}
     # Only now, since a box brings much of SciPy with it.
@@ -43,7 +43,9 @@ def lattices_of(config: Config) -> dict[str, "Lattice"]:
     return lattices(config)
 
 
-def _ensemble_requests(name: str, lattice: "Lattice", results: Mapping[str, Result]) -> Iterator[Request]:
+def _ensemble_requests(
+    name: str, lattice: "EnsembleAnalysis", results: Mapping[str, Result]
+) -> Iterator[Request]:
     def earlier(key: str) -> Result:
         if (result := results.get(f"ensemble.{name}.{key}")) is None:
             raise InputError("without its corrections, there are no corrected windows")
@@ -54,7 +56,7 @@ def _ensemble_requests(name: str, lattice: "Lattice", results: Mapping[str, Resu
 
 
 def compute_results(
-    config: Config, failures: dict[str, str], lattices: Mapping[str, "Lattice"] | None = None
+    config: Config, failures: dict[str, str], lattices: Mapping[str, "EnsembleAnalysis"] | None = None
 ) -> dict[str, Result]:
     """Those that cannot be computed go into `failures`, with their cause."""
     results: dict[str, Result] = {}

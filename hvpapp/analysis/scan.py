@@ -17,7 +17,7 @@ from hvpapp.observables.uncertainty.result import Result
 
 _ORIGIN = Origin("scan")
 # A result is `None` at a point where it cannot be computed.
-Series = dict[str, list[Result | None]]
+ResultsAlongScan = dict[str, list[Result | None]]
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Scan:
     def names(self) -> list[str]:
         return list(dict.fromkeys(name for point in self.points for name in point))
 
-    def series(self, only: Sequence[str]) -> Series:
+    def series(self, only: Sequence[str]) -> ResultsAlongScan:
         """Of the results named, or else of those that move."""
         every = {name: [point.get(name) for point in self.points] for name in self.names()}
         return {

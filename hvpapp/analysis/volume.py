@@ -10,14 +10,14 @@ import gvar
 import numpy as np
 
 from hvpapp.analysis.curves import X0, Curves, times
-from hvpapp.analysis.ensembles import Lattice
+from hvpapp.analysis.ensembles import EnsembleAnalysis
 from hvpapp.analysis.results import lattices_of
 from hvpapp.analysis.run import Run
 from hvpapp.base.errors import InputError, InputWarning, noting
-from hvpapp.observables.box import Box
-from hvpapp.observables.constants import HBAR_C
-from hvpapp.observables.model import Model
-from hvpapp.observables.theory import Theory
+from hvpapp.observables.common.constants import HBAR_C
+from hvpapp.observables.public.box import Box
+from hvpapp.observables.public.model import Model
+from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.numbers import mean
 from hvpapp.observables.uncertainty.result import Result
 from hvpapp.observables.volume.levels import free_levels
@@ -32,12 +32,12 @@ _USUAL_ML = 4
 class SideBySide:
     """`results` go by window and method; `failures` say why a method is missing."""
 
-    lattice: Lattice
+    lattice: EnsembleAnalysis
     results: dict[str, dict[str, Result]] = field(default_factory=dict)
     failures: dict[str, str] = field(default_factory=dict)
 
 
-def side_by_side(lattice: Lattice, windows: Sequence[str]) -> SideBySide:
+def side_by_side(lattice: EnsembleAnalysis, windows: Sequence[str]) -> SideBySide:
     table = SideBySide(lattice)
     for window in windows:
         results = table.results[window] = {}

@@ -9,8 +9,8 @@ from hvpapp.config.fields import read_choice, read_cutoff
 from hvpapp.config.inputs import number
 from hvpapp.config.loading import open_config
 from hvpapp.config.quantities import read_quantity
-from hvpapp.observables.kinematics import ALL_CHANNELS
-from hvpapp.observables.model import Model
+from hvpapp.observables.common.kinematics import ALL_CHANNELS
+from hvpapp.observables.public.model import Model
 from hvpapp.observables.uncertainty.result import Result
 from hvpapp.output import report
 from hvpapp.output.latex import results_table

@@ -7,7 +7,7 @@ from pathlib import Path
 from hvpapp.analysis.comparison import compare_all, comparison_rows
 from hvpapp.analysis.fit import fit_tables
 from hvpapp.config.loading import open_config
-from hvpapp.observables.model import theory_of
+from hvpapp.observables.public.model import theory_of
 from hvpapp.output import fit_report
 from hvpapp.output.csv_text import csv_text, from_rows
 from hvpapp.output.folder import write_folder

@@ -11,14 +11,15 @@ import numpy as np
 
 from hvpapp.base.errors import InputError, located, one_of, whole_number
 from hvpapp.commands.workers import in_parallel
-from hvpapp.integrals import precise, relations
-from hvpapp.integrals.comparison import compare_methods
-from hvpapp.integrals.digits import decimal_text
+from hvpapp.integrals.arithmetic.digits import decimal_text
+from hvpapp.integrals.arithmetic.point import Point
 from hvpapp.integrals.fast.masters import RELATIVE_ERROR, masters
 from hvpapp.integrals.fast.table import check_reach
-from hvpapp.integrals.laurent import laurent
-from hvpapp.integrals.point import Point
-from hvpapp.integrals.poles import EXPANSIONS
+from hvpapp.integrals.formulas import relations
+from hvpapp.integrals.formulas.poles import EXPANSIONS
+from hvpapp.integrals.public import precise
+from hvpapp.integrals.public.comparison import compare_methods
+from hvpapp.integrals.public.laurent import laurent
 from hvpapp.output.terminal import plain_table, show
 
 Texts = dict[str, dict[str, str]]
@@ -27,7 +28,7 @@ _DOUBLE_DIGITS = 14
 
 
 @dataclass(frozen=True)
-class Request:
+class IntegralOptions:
     digits: int | None
     method: str | None
     names: tuple[str, ...] | None
@@ -36,10 +37,12 @@ class Request:
 
     @property
     def is_double(self) -> bool:
-        return self == Request(None, None, None, 0, False)
+        return self == IntegralOptions(None, None, None, 0, False)
 
 
-def integrals(typed: Sequence[str], request: Request, *, compare: bool, jobs: int, as_json: bool) -> None:
+def integrals(
+    typed: Sequence[str], request: IntegralOptions, *, compare: bool, jobs: int, as_json: bool
+) -> None:
     jobs = whole_number(jobs, "--jobs", 1, 1024)
     points = [precise.read_point(text) for text in typed]
     if compare and (request.method or request.derivative):
@@ -74,7 +77,7 @@ def integrals(typed: Sequence[str], request: Request, *, compare: bool, jobs: in
         raise SystemExit("error: two methods disagree by more than their errors")
 
 
-def poles(typed: Sequence[str], request: Request, *, jobs: int, as_json: bool) -> None:
+def poles(typed: Sequence[str], request: IntegralOptions, *, jobs: int, as_json: bool) -> None:
     if request.method or request.derivative:
         raise InputError("--poles comes from the differential equations; leave out --method and --derivative")
     names = [one_of(name, "integral with poles", EXPANSIONS) for name in request.names or EXPANSIONS]
@@ -98,12 +101,12 @@ def poles(typed: Sequence[str], request: Request, *, jobs: int, as_json: bool) -
         _show_values({f"{name} ε^{power:<2}": x for name, row in outcome.items() for power, x in row.items()})
 
 
-def _expansions(request: Request, t: Point) -> dict[str, dict[int, dict[str, str]]]:
+def _expansions(request: IntegralOptions, t: Point) -> dict[str, dict[int, dict[str, str]]]:
     values = laurent(t, request.digits, below_cut=request.below_cut)
     return {name: values.text(name) for name in request.names or ()}
 
 
-def _refuse_early(typed: Sequence[str], points: Sequence[Point], request: Request) -> None:
+def _refuse_early(typed: Sequence[str], points: Sequence[Point], request: IntegralOptions) -> None:
     digits = whole_number(request.digits, "--digits", 1, precise.MAX_DIGITS)
     derivative = whole_number(request.derivative, "--derivative", 0, precise.MAX_DERIVATIVE)
     for text, point in zip(typed, points, strict=True):
@@ -111,7 +114,7 @@ def _refuse_early(typed: Sequence[str], points: Sequence[Point], request: Reques
             precise.plan(point, digits, str(request.method), request.names, derivative)
 
 
-def _precise(request: Request, t: Point) -> Texts:
+def _precise(request: IntegralOptions, t: Point) -> Texts:
     assert request.digits and request.method
     values = precise.precise_masters(
         t,
@@ -129,7 +132,7 @@ def _double(t: Point, digits: int) -> Texts:
     distance = min(abs(x - singular) for singular in (0, 4, 16))
     # Where rounding t to a double would show, or J3 would underflow, the solver steps in.
     if abs(x) < 1e-90 or (Point.of(x) != t and min(abs(x - 4), abs(x - 16)) < 0.25) or (t.im and not x.imag):
-        return _precise(Request(digits, "auto", None, 0, False), t)
+        return _precise(IntegralOptions(digits, "auto", None, 0, False), t)
     # Next to a zero of an integral, its error goes with its size nearby.
     nearby = masters(np.array([x, x * (1 - 0.02 * distance / abs(x))]))
     return {
@@ -140,7 +143,7 @@ def _double(t: Point, digits: int) -> Texts:
     }
 
 
-def _compared(request: Request, t: Point) -> dict[str, Any]:
+def _compared(request: IntegralOptions, t: Point) -> dict[str, Any]:
     assert request.digits
     trials = compare_methods(
         t, request.digits, request.names or relations.MASTERS, below_cut=request.below_cut

@@ -8,7 +8,7 @@ from hvpapp.config.inputs import number
 from hvpapp.config.quantities import LATTICE_ENERGY, LATTICE_LENGTH, Quantity
 from hvpapp.config.schema import INPUT_AT, EnsembleKeys
 from hvpapp.config.table_schema import Correlator
-from hvpapp.observables.constants import HBAR_C
+from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.uncertainty.numbers import Number, is_uncertain
 
 

@@ -19,8 +19,8 @@ from hvpapp.config.quantities import (
     split_number,
 )
 from hvpapp.config.yaml_reader import fold
-from hvpapp.observables.constants import LEPTON_MASSES
-from hvpapp.observables.inputs import UNITS, checked_input
+from hvpapp.observables.common.constants import LEPTON_MASSES
+from hvpapp.observables.theory.inputs import UNITS, checked_input
 from hvpapp.observables.uncertainty.numbers import checked
 
 MAX_ENTRIES = 100

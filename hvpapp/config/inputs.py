@@ -11,9 +11,9 @@ from hvpapp.base.errors import InputError, located, suggestion
 from hvpapp.config.quantities import Quantity
 from hvpapp.config.resolving import Resolved, default_means
 from hvpapp.config.yaml_reader import Origin, fold
-from hvpapp.observables.inputs import validated
 from hvpapp.observables.kernels.windows import Window
-from hvpapp.observables.theory import Theory
+from hvpapp.observables.theory.inputs import validated
+from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.numbers import Number, check_positive, compatible
 
 

@@ -21,13 +21,13 @@ from hvpapp.config.quantities import Quantity
 from hvpapp.config.resolving import Resolved, resolve
 from hvpapp.config.schema import INPUT_PATHS
 from hvpapp.config.yaml_reader import MAX_BYTES, KeyPath, Origin, parse_yaml
-from hvpapp.observables.inputs import UNITS
-from hvpapp.observables.model import Model, theory_of
+from hvpapp.observables.public.model import Model, theory_of
 from hvpapp.observables.resummed.source import RESUMMED
-from hvpapp.observables.theory import Theory
+from hvpapp.observables.theory.inputs import UNITS
+from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.numbers import correlation_of, is_uncertain, mean
 
-Source = str | os.PathLike[str] | Mapping[str, Any]
+ConfigLike = str | os.PathLike[str] | Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ class Config:
         return override(self.settings, [*changes, (("correlations",), correlations)], self.origin)[0]
 
 
-def load(config: Source = "physical") -> Model:
+def load(config: ConfigLike = "physical") -> Model:
     """The model of a bundled config, a YAML file, or a dict laid out like one.
 
     Keys that are left out take their values from "physical". In a dict any input may be a gvar, in GeV.
@@ -75,7 +75,7 @@ def load(config: Source = "physical") -> Model:
     return open_config(config).model
 
 
-def open_config(source: Source, assignments: Sequence[str] = ()) -> Config:
+def open_config(source: ConfigLike, assignments: Sequence[str] = ()) -> Config:
     """`assignments` are the KEY=VALUE of `--set`."""
     settings, origin = _read(source)
     # A file may be an edited copy of the defaults, so its values do not count as set on purpose.
@@ -108,7 +108,7 @@ def _bundled(name: str) -> tuple[Resolved, Origin]:
     return resolve(given, origin), origin
 
 
-def _read(source: Source) -> tuple[Resolved, Origin]:
+def _read(source: ConfigLike) -> tuple[Resolved, Origin]:
     if isinstance(source, Mapping):
         return resolve(source, Origin()), Origin()
     if not isinstance(source, str | os.PathLike):

@@ -8,7 +8,7 @@ from hvpapp.base.text_files import plain_spaces
 from hvpapp.config.resolving import Resolved, resolve
 from hvpapp.config.schema import INPUT_AT, INPUT_NAMES, INPUT_PATHS, Settings, as_tree
 from hvpapp.config.yaml_reader import KeyPath, Origin, fold, parse_yaml
-from hvpapp.observables.inputs import RIVALS
+from hvpapp.observables.theory.inputs import RIVALS
 
 _INPUT_AT_FOLDED = {tuple(map(fold, path)): name for path, name in INPUT_AT.items()}
 

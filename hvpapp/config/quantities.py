@@ -12,7 +12,7 @@ from typing import Any
 
 from hvpapp.base.errors import InputError, brief
 from hvpapp.base.text_files import plain_spaces
-from hvpapp.observables.constants import HBAR_C
+from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.uncertainty.numbers import is_uncertain
 
 MAX_CHARACTERS = 200

@@ -24,9 +24,9 @@ from hvpapp.config.schema import (
 )
 from hvpapp.config.table_schema import Measured, TableKeys
 from hvpapp.config.yaml_reader import KeyPath, Origin, parse_yaml
-from hvpapp.observables.constants import LEPTON_MASSES
-from hvpapp.observables.inputs import RIVALS
+from hvpapp.observables.common.constants import LEPTON_MASSES
 from hvpapp.observables.kernels.windows import STANDARD_WINDOWS, Window
+from hvpapp.observables.theory.inputs import RIVALS
 from hvpapp.version import __version__
 
 _INPUT_PLACES = {path[:-1] for path in INPUT_PATHS.values()}

@@ -26,11 +26,11 @@ from hvpapp.config.table_schema import Correlator, Measured
 from hvpapp.config.yaml_reader import KeyPath, fold
 from hvpapp.observables.chiral.couplings import GAMMAS
 from hvpapp.observables.chiral.taylor import MAX_MOMENT
-from hvpapp.observables.inputs import NORMALISATIONS, RHO_NAMES
+from hvpapp.observables.common.kinematics import ALL_CHANNELS
 from hvpapp.observables.kernels.windows import MAX_TIME, MIN_TIME, Window
-from hvpapp.observables.kinematics import ALL_CHANNELS
 from hvpapp.observables.resummed.scattering import MODELS
-from hvpapp.observables.theory import ALL_ORDERS
+from hvpapp.observables.theory.inputs import NORMALISATIONS, RHO_NAMES
+from hvpapp.observables.theory.theory import ALL_ORDERS
 
 FORMAT = 1
 MAX_GRID_POINTS = 10_000

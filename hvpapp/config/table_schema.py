@@ -8,7 +8,7 @@ from hvpapp.base.errors import InputError
 from hvpapp.config import fields
 from hvpapp.config.fields import Flag, KeyProblem, Section, Text, Value, choice, reader
 from hvpapp.config.quantities import read_quantity
-from hvpapp.observables.kinematics import ALL_CHANNELS, TWO_PION_CHANNELS
+from hvpapp.observables.common.kinematics import ALL_CHANNELS, TWO_PION_CHANNELS
 
 # The unit of each measured observable, and the variables that it may be given against.
 MEASURED = {

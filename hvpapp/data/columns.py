@@ -12,7 +12,7 @@ _BY_HAND = "set x_column, y_column and error_columns ([] for none)"
 
 
 @dataclass(frozen=True)
-class Columns:
+class ColumnRoles:
     """`x` is one column, or the two edges of a bin. Each error is one column, or its two sides."""
 
     headings: list[Heading]
@@ -134,7 +134,7 @@ def _paired(table: CellTable, headings: list[Heading], columns: list[int]) -> li
     return errors
 
 
-def choose_columns(table: CellTable, keys: TableKeys, observable: str) -> Columns:
+def choose_columns(table: CellTable, keys: TableKeys, observable: str) -> ColumnRoles:
     headings = _by_heading(table, observable) if table.header else _by_position(table, keys)
     x = [_index(table, keys.x_column)] if keys.x_column else None
     y = _index(table, keys.y_column) if keys.y_column else None
@@ -166,4 +166,4 @@ def choose_columns(table: CellTable, keys: TableKeys, observable: str) -> Column
             f"its columns are {_listing(table, list(range(table.width)))}"
         )
     sample = next((k for k, heading in enumerate(free) if heading.role == "sample"), None)
-    return Columns(headings, x, y, _paired(table, headings, errors), sample)
+    return ColumnRoles(headings, x, y, _paired(table, headings, errors), sample)

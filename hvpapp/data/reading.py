@@ -15,7 +15,7 @@ from hvpapp.config.quantities import LATTICE_CORRELATOR, LATTICE_LENGTH
 from hvpapp.config.table_schema import TableKeys
 from hvpapp.data import folding, samples
 from hvpapp.data.cells import MAX_COLUMNS, CellTable, Row
-from hvpapp.data.columns import Columns, choose_columns
+from hvpapp.data.columns import ColumnRoles, choose_columns
 from hvpapp.data.formats import read_cells
 from hvpapp.data.headings import PERCENT, Heading
 from hvpapp.data.matrices import read_covariance
@@ -31,7 +31,7 @@ def read_measurement(keys: TableKeys, observable: str, spacing: Number | None = 
     central_spacing = None if spacing is None else mean(spacing)
     if observable == "correlator" and (found := samples.in_rows(table, keys)):
         times, values, described = found
-        columns = Columns([Heading("x", unit=LATTICE_LENGTH), Heading("y")], [0], 1)
+        columns = ColumnRoles([Heading("x", unit=LATTICE_LENGTH), Heading("y")], [0], 1)
         units = units_of(table, columns, keys, observable, central_spacing)
         data = _of_samples(table, times, values, described)
     else:
@@ -54,7 +54,7 @@ def _of_samples(table: CellTable, times: Array, values: Array, described: str) -
     return Measurement("x0", times, y, np.sqrt(covariance.diagonal()), (described,), covariance)
 
 
-def _described(table: CellTable, columns: Columns, units: Units, observable: str) -> str:
+def _described(table: CellTable, columns: ColumnRoles, units: Units, observable: str) -> str:
     def named(chosen: list[int]) -> str:
         return " and ".join(map(table.named, chosen))
 
@@ -84,7 +84,9 @@ def _described(table: CellTable, columns: Columns, units: Units, observable: str
     return "columns " + "; ".join(roles) + " (by position, for lack of headings)" * (not table.header)
 
 
-def _errors(table: CellTable, columns: Columns, units: Units, rows: list[Row], y: Array, own: Array) -> Array:
+def _errors(
+    table: CellTable, columns: ColumnRoles, units: Units, rows: list[Row], y: Array, own: Array
+) -> Array:
     """[error, point] in the unit of y. A cell may be empty if its row has another error."""
     errors, filled = np.zeros((len(columns.errors), len(rows))), own > 0
     for error, sides in zip(errors, columns.errors, strict=True):
@@ -106,7 +108,7 @@ def _errors(table: CellTable, columns: Columns, units: Units, rows: list[Row], y
 
 
 def _of_columns(
-    table: CellTable, columns: Columns, units: Units, keys: TableKeys, observable: str
+    table: CellTable, columns: ColumnRoles, units: Units, keys: TableKeys, observable: str
 ) -> Measurement:
     """In the units of the table."""
     notes = [_described(table, columns, units, observable)]

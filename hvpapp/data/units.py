@@ -6,9 +6,9 @@ from hvpapp.base.errors import InputError
 from hvpapp.config.quantities import LATTICE_CORRELATOR, LATTICE_LENGTH, conversion, dimension
 from hvpapp.config.table_schema import MEASURED, VARIABLE_UNITS, TableKeys
 from hvpapp.data.cells import CellTable
-from hvpapp.data.columns import Columns
+from hvpapp.data.columns import ColumnRoles
 from hvpapp.data.headings import FRACTION, PERCENT, Heading
-from hvpapp.observables.constants import HBAR_C
+from hvpapp.observables.common.constants import HBAR_C
 
 _LATTICE = {"a": LATTICE_LENGTH, "a^-3": LATTICE_CORRELATOR, "1/a^3": LATTICE_CORRELATOR}
 
@@ -78,7 +78,7 @@ def _variable(
 
 
 def units_of(
-    table: CellTable, columns: Columns, keys: TableKeys, observable: str, spacing: float | None
+    table: CellTable, columns: ColumnRoles, keys: TableKeys, observable: str, spacing: float | None
 ) -> Units:
     x, y = columns.headings[columns.x[0]], columns.headings[columns.y]
     if y.role == "y" and y.quantity not in (None, observable):
@@ -104,7 +104,7 @@ def units_of(
     )
 
 
-def error_factor(table: CellTable, columns: Columns, k: int, units: Units) -> float | None:
+def error_factor(table: CellTable, columns: ColumnRoles, k: int, units: Units) -> float | None:
     """From an error's column to the unit of y in the table; for a relative one, `None`."""
     heading, y = columns.headings[k], columns.headings[columns.y]
     if heading.unit in (PERCENT, FRACTION):

@@ -11,10 +11,10 @@ from matplotlib.axes import Axes
 from hvpapp.analysis.run import Run
 from hvpapp.base.errors import InputError, InputWarning, brief, suggestion
 from hvpapp.config.figure_names import FIGURE_NAMES, MODEL_FIGURES
-from hvpapp.config.loading import Source, config_of, open_config
+from hvpapp.config.loading import ConfigLike, config_of, open_config
 from hvpapp.figures import budget, data, predictions
 from hvpapp.figures.canvas import figure_files, fit_margins, new_figure, styled
-from hvpapp.observables.model import Model
+from hvpapp.observables.public.model import Model
 from hvpapp.output.csv_text import Columns, csv_text
 
 
@@ -95,7 +95,7 @@ def _pyplot_figure(size: tuple[float, float]) -> Any:
         return pyplot.figure(figsize=size, layout="constrained")
 
 
-def plot(name: str, config: Source | Model = "physical", ax: Any = None) -> Any:
+def plot(name: str, config: ConfigLike | Model = "physical", ax: Any = None) -> Any:
     """Draw a figure on `ax`, or on a new pyplot figure, and return the axes.
 
     A figure with several panels takes and returns an array of axes. With a `Model` in place of a config,

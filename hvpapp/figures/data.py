@@ -15,7 +15,7 @@ from hvpapp.figures import style
 from hvpapp.figures.canvas import figure_files, new_figure, styled
 from hvpapp.figures.predictions import mark_thresholds
 from hvpapp.observables.resummed.source import RESUMMED
-from hvpapp.observables.theory import Theory
+from hvpapp.observables.theory.theory import Theory
 from hvpapp.output import symbols
 from hvpapp.output.csv_text import Columns, from_rows
 

@@ -14,8 +14,8 @@ from hvpapp.analysis.run import Run
 from hvpapp.base.arrays import Array
 from hvpapp.figures import style
 from hvpapp.figures.style import COLOURS, GREY
-from hvpapp.integrals import relations
 from hvpapp.integrals.fast.masters import RELATIVE_ERROR
+from hvpapp.integrals.formulas import relations
 from hvpapp.output.csv_text import Columns, from_rows
 
 _LABELS = {**{f"E{n}": f"E_{n}" for n in (1, 2, 3)}, **{f"E{n}": rf"\bar E_{n}" for n in (4, 5, 6)}}

@@ -13,10 +13,10 @@ from hvpapp.analysis.run import Run
 from hvpapp.base.arrays import Array
 from hvpapp.figures import style
 from hvpapp.figures.style import COLOURS, ENERGY, LINES, TIME
-from hvpapp.observables.bands import Function
-from hvpapp.observables.kinematics import CHARGE_CHANNELS
+from hvpapp.observables.common.kinematics import CHARGE_CHANNELS
 from hvpapp.observables.resummed.source import RESUMMED
-from hvpapp.observables.theory import Theory
+from hvpapp.observables.theory.theory import Theory
+from hvpapp.observables.uncertainty.bands import Function
 from hvpapp.output import symbols
 from hvpapp.output.csv_text import Columns
 

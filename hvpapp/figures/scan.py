@@ -9,11 +9,11 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from hvpapp.analysis.results import is_a_mu
-from hvpapp.analysis.scan import Scan, Series
+from hvpapp.analysis.scan import ResultsAlongScan, Scan
 from hvpapp.config.schema import INPUT_AT
 from hvpapp.figures import style
 from hvpapp.figures.canvas import figure_files, new_figure, styled
-from hvpapp.observables.bands import band_of
+from hvpapp.observables.uncertainty.bands import band_of
 from hvpapp.observables.uncertainty.linearised import ORDERS
 from hvpapp.observables.uncertainty.result import Result
 from hvpapp.output import symbols
@@ -27,7 +27,7 @@ def _x_label(scan: Scan) -> str:
     return symbol + f" [{symbols.unit(scan.unit)}]" * bool(scan.unit)
 
 
-def render_scan(scan: Scan, series: Series) -> dict[str, bytes]:
+def render_scan(scan: Scan, series: ResultsAlongScan) -> dict[str, bytes]:
     shown = dict(list(series.items())[:_MAX_PANELS])
     columns = min(len(shown), 3 if len(shown) < 10 else 4)
     rows = math.ceil(len(shown) / columns)

@@ -11,7 +11,7 @@ from hvpapp.analysis.run import Run
 from hvpapp.analysis.volume import LEVELS, SIDE
 from hvpapp.figures import style
 from hvpapp.figures.style import COLOURS, GREY, LINES
-from hvpapp.observables.constants import HBAR_C
+from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.resummed.source import RESUMMED
 from hvpapp.output import symbols
 from hvpapp.output.csv_text import Columns

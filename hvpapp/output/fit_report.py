@@ -4,11 +4,11 @@ import json
 import math
 from collections.abc import Mapping
 
-from hvpapp.analysis.comparison import Table
+from hvpapp.analysis.comparison import MeasuredTable
 from hvpapp.analysis.fit import Fit
-from hvpapp.observables.inputs import UNITS
 from hvpapp.observables.resummed.source import RESUMMED
-from hvpapp.observables.theory import Theory
+from hvpapp.observables.theory.inputs import UNITS
+from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.numbers import correlation_of, covariance_of, is_uncertain, with_error
 from hvpapp.output.report import show_reading
 from hvpapp.output.terminal import plain_table, show
@@ -34,7 +34,7 @@ def fit_json(fit: Fit) -> str:
     return json.dumps(document, indent=1, allow_nan=False) + "\n"
 
 
-def show_fit(fit: Fit, before: Theory, tables: Mapping[str, Table], *, priors: bool) -> None:
+def show_fit(fit: Fit, before: Theory, tables: Mapping[str, MeasuredTable], *, priors: bool) -> None:
     for name, table in tables.items():
         show_reading(name, table.data)
     numbers = [str(n) for n in range(1, len(fit.inputs) + 1)]

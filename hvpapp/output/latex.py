@@ -5,7 +5,7 @@ import string
 from collections.abc import Mapping
 
 from hvpapp.analysis.results import is_a_mu, scale_of
-from hvpapp.observables.theory import Theory
+from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.result import Result
 from hvpapp.output import symbols
 from hvpapp.output.encoding import SPELL_OUT

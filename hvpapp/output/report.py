@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 
 from hvpapp.analysis.comparison import Comparison
 from hvpapp.analysis.results import A_MU_UNIT, is_a_mu, scale_of
-from hvpapp.analysis.scan import Scan, Series
+from hvpapp.analysis.scan import ResultsAlongScan, Scan
 from hvpapp.data.measurement import Measurement
-from hvpapp.observables.theory import Theory
+from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.linearised import Status
 from hvpapp.observables.uncertainty.numbers import with_error
 from hvpapp.observables.uncertainty.result import Result, known_error
@@ -115,7 +115,7 @@ def show_budget(result: Result) -> None:
         show("", table)
 
 
-def show_scan(scan: Scan, series: Series) -> None:
+def show_scan(scan: Scan, series: ResultsAlongScan) -> None:
     names = list(series)
     for start in range(0, len(names), 3):
         group = names[start : start + 3]

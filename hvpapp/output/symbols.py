@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 
 from hvpapp.analysis.results import ensemble_parts
-from hvpapp.observables.theory import Theory
+from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.numbers import mean
 
 INPUTS = {

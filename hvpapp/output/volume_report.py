@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from hvpapp.analysis.ensembles import PARTS, Lattice
+from hvpapp.analysis.ensembles import PARTS, EnsembleAnalysis
 from hvpapp.analysis.results import A_MU_UNIT
 from hvpapp.analysis.volume import SideBySide
-from hvpapp.observables.constants import HBAR_C
+from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.uncertainty.numbers import mean
 from hvpapp.observables.uncertainty.result import Result
 from hvpapp.observables.uncertainty.truncation import VERDICT_OPENINGS
@@ -20,7 +20,7 @@ SIGN = (
 )
 
 
-def _geometry(lattice: Lattice) -> dict[str, float | None]:
+def _geometry(lattice: EnsembleAnalysis) -> dict[str, float | None]:
     T = None if lattice.T is None else mean(lattice.T)
     return {
         "mass": lattice.theory.mass,
@@ -30,7 +30,7 @@ def _geometry(lattice: Lattice) -> dict[str, float | None]:
     }
 
 
-def _title(name: str, lattice: Lattice) -> str:
+def _title(name: str, lattice: EnsembleAnalysis) -> str:
     theory, L = lattice.theory, mean(lattice.ensemble.L)
     T = "infinite" if lattice.T is None else f"{mean(lattice.T):.4g} fm"
     return (
@@ -93,7 +93,7 @@ def show_methods(tables: Mapping[str, SideBySide]) -> None:
     )
 
 
-def show_ensembles(lattices: Mapping[str, Lattice], results: Mapping[str, Result]) -> None:
+def show_ensembles(lattices: Mapping[str, EnsembleAnalysis], results: Mapping[str, Result]) -> None:
     shown: list[Result] = []
     for name, lattice in lattices.items():
         prefix = f"ensemble.{name}."

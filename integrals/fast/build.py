@@ -7,13 +7,13 @@ import numpy as np
 from flint import acb
 
 from hvpapp.base.arrays import Array
-from hvpapp.integrals.balls import working_bits
+from hvpapp.integrals.arithmetic.balls import working_bits
+from hvpapp.integrals.arithmetic.local_series import Series
+from hvpapp.integrals.arithmetic.point import Point
 from hvpapp.integrals.fast.table import CELLS_PER_UNIT, FAR_ZONE, HALF_WIDTH, POLE, ZONE_CENTRES
-from hvpapp.integrals.local_series import Series
+from hvpapp.integrals.formulas.relations import Constants, Formula
 from hvpapp.integrals.ode import solver
 from hvpapp.integrals.ode.frobenius import INFINITY
-from hvpapp.integrals.point import Point
-from hvpapp.integrals.relations import Constants, Formula
 
 _BITS = 512
 # A patch spans at most a third of its radius of convergence, and 3⁻³⁶ < 1e-17.

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from numpy.typing import ArrayLike
 
 from hvpapp.base.arrays import masked_like, number_array, unmasked
-from hvpapp.integrals.fast.table import Table
+from hvpapp.integrals.fast.table import PatchTable
 
 TABLE_PATH = Path(__file__).with_name("masters.npz")
 RELATIVE_ERROR = 1e-13
@@ -28,8 +28,8 @@ class Masters(NamedTuple):
 
 
 @cache
-def _table() -> Table:
-    return Table.load(TABLE_PATH)
+def _table() -> PatchTable:
+    return PatchTable.load(TABLE_PATH)
 
 
 def masters(t: ArrayLike) -> Masters:

@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from hvpapp.base.arrays import Array
-from hvpapp.integrals import origin, relations
+from hvpapp.integrals.formulas import origin, relations
 from hvpapp.integrals.methods import elliptic
 from hvpapp.integrals.methods.elliptic import PSI, PSI_PERIOD, PSI_T
 

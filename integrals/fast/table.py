@@ -38,7 +38,7 @@ def check_reach(t: Array | complex) -> None:
         )
 
 
-class Table:
+class PatchTable:
     def __init__(self, arrays: Mapping[str, Array]) -> None:
         self.names: list[str] = arrays["names"].tolist()
         self._arrays = arrays
@@ -53,15 +53,15 @@ class Table:
             self._grid[bottom : bottom + side, left + _EDGE + 1 : left + _EDGE + 1 + side] = patch
 
     @classmethod
-    def load(cls, path: Path) -> "Table":
+    def load(cls, path: Path) -> "PatchTable":
         with np.load(path) as file:
             return cls(dict(file))
 
-    def only(self, names: Sequence[str]) -> "Table":
+    def only(self, names: Sequence[str]) -> "PatchTable":
         """A cheaper table with some of the functions."""
         picks = [self.names.index(name) for name in names]
         shared = ("centres", "squares")
-        return Table(
+        return PatchTable(
             {k: v if k in shared else np.ascontiguousarray(v[..., picks]) for k, v in self._arrays.items()}
         )
 

@@ -6,7 +6,8 @@ precision. `coverage(t, digits)` names the integrals that it gives there, none o
 
 from typing import Protocol
 
-from hvpapp.integrals.balls import Balls
+from hvpapp.integrals.arithmetic.balls import Balls
+from hvpapp.integrals.arithmetic.point import Point
 from hvpapp.integrals.methods import (
     bessel,
     bubbles,
@@ -19,7 +20,6 @@ from hvpapp.integrals.methods import (
     wronskian,
     wronskian_real,
 )
-from hvpapp.integrals.point import Point
 
 
 class Method(Protocol):

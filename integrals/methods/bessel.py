@@ -8,10 +8,11 @@ from collections.abc import Callable
 
 from flint import acb, arb, ctx
 
-from hvpapp.integrals import quadrature, relations
-from hvpapp.integrals.balls import Balls, sqrt_on_side, working_bits
+from hvpapp.integrals.arithmetic import quadrature
+from hvpapp.integrals.arithmetic.balls import Balls, sqrt_on_side, working_bits
+from hvpapp.integrals.arithmetic.point import Point
+from hvpapp.integrals.formulas import relations
 from hvpapp.integrals.methods import elliptic
-from hvpapp.integrals.point import Point
 
 DOMAIN = "|Re √t| < 4, which on the real axis is t < 16"
 MAX_DIGITS = 150

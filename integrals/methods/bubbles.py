@@ -2,9 +2,9 @@
 
 from flint import acb, arb
 
-from hvpapp.integrals import maps, relations
-from hvpapp.integrals.balls import Balls, log_on_side
-from hvpapp.integrals.point import Point
+from hvpapp.integrals.arithmetic.balls import Balls, log_on_side
+from hvpapp.integrals.arithmetic.point import Point
+from hvpapp.integrals.formulas import maps, relations
 
 DOMAIN = "every t"
 MAX_DIGITS = 1000

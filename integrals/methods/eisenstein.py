@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from flint import acb, arb
 
-from hvpapp.integrals import maps
-from hvpapp.integrals.balls import Balls, power_tail, terms_needed, widen
+from hvpapp.integrals.arithmetic.balls import Balls, power_tail, terms_needed, widen
+from hvpapp.integrals.arithmetic.point import Point
+from hvpapp.integrals.formulas import maps
 from hvpapp.integrals.methods import elliptic
 from hvpapp.integrals.methods.elliptic import PSI, PSI_PERIOD, PSI_T
-from hvpapp.integrals.point import Point
 
 DOMAIN = elliptic.NOME_DOMAIN
 MAX_DIGITS = 1000

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 from flint import acb, arb
 
-from hvpapp.integrals import maps, relations
-from hvpapp.integrals.balls import Balls
+from hvpapp.integrals.arithmetic.balls import Balls
+from hvpapp.integrals.arithmetic.point import Point
+from hvpapp.integrals.formulas import maps, relations
+from hvpapp.integrals.formulas.relations import Constants, Ring
 from hvpapp.integrals.methods import bubbles
-from hvpapp.integrals.point import Point
-from hvpapp.integrals.relations import Constants, Ring
 
 COVERED = tuple(name for name in relations.NAMES if name not in ("E5", "E6"))
 NOME_DOMAIN = "every t but 0, 4 and 16"

@@ -16,9 +16,9 @@ import numpy as np
 from flint import acb, arb
 
 from hvpapp.base.arrays import Array, chunks
-from hvpapp.integrals import relations
-from hvpapp.integrals.balls import Balls, widen
-from hvpapp.integrals.point import Point
+from hvpapp.integrals.arithmetic.balls import Balls, widen
+from hvpapp.integrals.arithmetic.point import Point
+from hvpapp.integrals.formulas import relations
 
 DOMAIN = "Re t ≤ 15.9 and |t| ≤ 1e4"
 MAX_DIGITS = 9

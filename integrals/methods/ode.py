@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 
-from hvpapp.integrals import relations
-from hvpapp.integrals.balls import Balls
+from hvpapp.integrals.arithmetic.balls import Balls
+from hvpapp.integrals.arithmetic.point import Point
+from hvpapp.integrals.formulas import relations
+from hvpapp.integrals.formulas.relations import Constants, Formula
 from hvpapp.integrals.ode import solver
 from hvpapp.integrals.ode.system import SINGULAR_POINTS
-from hvpapp.integrals.point import Point
-from hvpapp.integrals.relations import Constants, Formula
 
 DOMAIN = "every t"
 MAX_DIGITS = 1000

@@ -4,10 +4,10 @@ from fractions import Fraction
 
 from flint import acb
 
-from hvpapp.integrals import maps
-from hvpapp.integrals.balls import Balls, power_tail, terms_needed, widen
+from hvpapp.integrals.arithmetic.balls import Balls, power_tail, terms_needed, widen
+from hvpapp.integrals.arithmetic.point import Point
+from hvpapp.integrals.formulas import maps
 from hvpapp.integrals.methods import elliptic
-from hvpapp.integrals.point import Point
 
 DOMAIN = elliptic.NOME_DOMAIN
 MAX_DIGITS = 300

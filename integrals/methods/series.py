@@ -18,11 +18,11 @@ import math
 
 from flint import acb, acb_poly, ctx
 
-from hvpapp.integrals import origin, relations
-from hvpapp.integrals.balls import Balls, bits_for, power_tail, terms_needed, widen
-from hvpapp.integrals.local_series import Series
-from hvpapp.integrals.point import Point
-from hvpapp.integrals.relations import Constants
+from hvpapp.integrals.arithmetic.balls import Balls, bits_for, power_tail, terms_needed, widen
+from hvpapp.integrals.arithmetic.local_series import Series
+from hvpapp.integrals.arithmetic.point import Point
+from hvpapp.integrals.formulas import origin, relations
+from hvpapp.integrals.formulas.relations import Constants
 
 MAX_TERMS = 20_000
 DOMAIN = f"|t| < 4, or |t| < 16 for E1–E3, as far as {MAX_TERMS} terms reach the digits"

@@ -9,11 +9,12 @@ from functools import lru_cache
 
 from flint import acb, arb, ctx
 
-from hvpapp.integrals import maps, quadrature
-from hvpapp.integrals.balls import Balls
+from hvpapp.integrals.arithmetic import quadrature
+from hvpapp.integrals.arithmetic.balls import Balls
+from hvpapp.integrals.arithmetic.point import Point
+from hvpapp.integrals.formulas import maps
 from hvpapp.integrals.methods import elliptic, wronskian_real, wronskian_terms
 from hvpapp.integrals.methods.wronskian_terms import QUADRATURE_GUARD, Integrals
-from hvpapp.integrals.point import Point
 
 DOMAIN = elliptic.NOME_DOMAIN
 MAX_DIGITS = 150

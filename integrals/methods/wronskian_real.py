@@ -2,11 +2,12 @@
 
 from flint import acb, arb, ctx
 
-from hvpapp.integrals import maps, quadrature
-from hvpapp.integrals.balls import Balls, sqrt_on_side, working_bits
+from hvpapp.integrals.arithmetic import quadrature
+from hvpapp.integrals.arithmetic.balls import Balls, sqrt_on_side, working_bits
+from hvpapp.integrals.arithmetic.point import Point
+from hvpapp.integrals.formulas import maps
 from hvpapp.integrals.methods import wronskian_terms
 from hvpapp.integrals.methods.wronskian_terms import QUADRATURE_GUARD, Integrals
-from hvpapp.integrals.point import Point
 
 DOMAIN = "real t < 4 other than 0"
 MAX_DIGITS = 150

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 from flint import acb, arb
 
-from hvpapp.integrals import maps, relations
-from hvpapp.integrals.balls import Balls
+from hvpapp.integrals.arithmetic.balls import Balls
+from hvpapp.integrals.arithmetic.point import Point
+from hvpapp.integrals.formulas import maps, relations
+from hvpapp.integrals.formulas.relations import Constants
 from hvpapp.integrals.methods import bubbles, eisenstein
 from hvpapp.integrals.ode import system
-from hvpapp.integrals.point import Point
-from hvpapp.integrals.relations import Constants
 
 COVERED = ("E5", "E6")
 # Working bits beyond the goal of a quadrature: the integrands cancel at the nodes nearest t = 0.

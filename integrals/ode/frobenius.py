@@ -17,9 +17,9 @@ from itertools import islice
 
 from flint import acb, acb_mat, arb, ctx, fmpq, fmpq_mat
 
-from hvpapp.integrals.balls import largest
+from hvpapp.integrals.arithmetic.balls import largest
+from hvpapp.integrals.arithmetic.point import Point
 from hvpapp.integrals.ode.system import SINGULAR_POINTS, SIZE, residues
-from hvpapp.integrals.point import Point
 
 INFINITY = "infinity"
 Centre = Point | int | str

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_mat
 
-from hvpapp.integrals import relations
-from hvpapp.integrals.relations import Constants, Ring
+from hvpapp.integrals.formulas import relations
+from hvpapp.integrals.formulas.relations import Constants, Ring
 
 SINGULAR_POINTS = (0, 4, 16)
 

@@ -3,9 +3,10 @@
 They are written for any ring. `linear_form.py` runs them once on symbols and splits off the functions of t.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-Ring = Any
+from hvpapp.integrals.formulas.relations import Ring
+
 Orders = tuple[Ring, Ring, Ring]
 
 

@@ -11,7 +11,7 @@ from hvpapp.base.errors import InputError
 from hvpapp.observables.chiral import amplitude, taylor
 from hvpapp.observables.chiral.amplitude import Couplings
 from hvpapp.observables.chiral.linear_form import linear_form
-from hvpapp.observables.constants import LBAR_MASS, PHYSICAL_DECAY_CONSTANT, PHYSICAL_MASS, ZETA3
+from hvpapp.observables.common.constants import LBAR_MASS, PHYSICAL_DECAY_CONSTANT, PHYSICAL_MASS, ZETA3
 from hvpapp.observables.uncertainty.numbers import Number, mean
 
 # γᵢ, the scale dependence of lᵢ.

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from hvpapp.base.arrays import Array
-from hvpapp.integrals import relations
 from hvpapp.integrals.fast.masters import masters
+from hvpapp.integrals.formulas import relations
 from hvpapp.observables.chiral import loops
-from hvpapp.observables.constants import ZETA3
+from hvpapp.observables.common.constants import ZETA3
 
 _CONSTANTS = relations.Constants(math.pi**2, ZETA3)
 

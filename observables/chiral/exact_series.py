@@ -7,9 +7,9 @@ from fractions import Fraction
 from flint import fmpz
 
 from hvpapp.base.errors import InputError, brief, one_of, suggestion, whole_number
-from hvpapp.integrals import origin, relations
-from hvpapp.integrals.origin import Coefficient
-from hvpapp.integrals.relations import Formula
+from hvpapp.integrals.formulas import origin, relations
+from hvpapp.integrals.formulas.origin import Coefficient
+from hvpapp.integrals.formulas.relations import Formula
 from hvpapp.observables.chiral.loops import LOOPS
 
 MAX_ORDER = 2000

@@ -4,10 +4,10 @@ import math
 
 from flint import arb, arb_mat
 
-from hvpapp.integrals.balls import working_bits
+from hvpapp.integrals.arithmetic.balls import working_bits
+from hvpapp.integrals.arithmetic.point import Point
+from hvpapp.integrals.formulas.relations import Constants
 from hvpapp.integrals.ode import solver
-from hvpapp.integrals.point import Point
-from hvpapp.integrals.relations import Constants
 from hvpapp.observables.chiral.four_pion_cut import INTERVAL
 from hvpapp.observables.chiral.precise import unitarity_excess
 

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.polynomial import Chebyshev
 
 from hvpapp.base.arrays import Array
+from hvpapp.observables.common.kinematics import CHARGE_CHANNELS
 from hvpapp.observables.kernels.quadrature import gauss_panels
-from hvpapp.observables.kinematics import CHARGE_CHANNELS
 
 # It covers the difference from much finer rules at every t.
 RELATIVE_ERROR = 5e-5

@@ -12,8 +12,7 @@ from hvpapp.observables.chiral.four_pion_channels import channel_error, rho4_cha
 from hvpapp.observables.chiral.four_pion_cut import rho4
 from hvpapp.observables.chiral.linear_form import linear_form
 from hvpapp.observables.chiral.loop_tables import loop_table
-from hvpapp.observables.kernels.quadrature import Estimate, gauss_panels, graded_edges
-from hvpapp.observables.kinematics import (
+from hvpapp.observables.common.kinematics import (
     CHARGE_CHANNELS,
     DECAY_FOLDS,
     TWO_PION_CHANNELS,
@@ -21,6 +20,7 @@ from hvpapp.observables.kinematics import (
     pions_in,
     rapidity,
 )
+from hvpapp.observables.kernels.quadrature import Estimate, gauss_panels, graded_edges
 
 
 def loop_functions(names: tuple[str, ...], t: Array) -> dict[str, Array]:

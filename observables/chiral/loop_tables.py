@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from hvpapp.base.arrays import masked_like, number_array
 from hvpapp.base.errors import InputError
-from hvpapp.integrals.fast.table import Table
+from hvpapp.integrals.fast.table import PatchTable
 from hvpapp.observables.chiral import amplitude
-from hvpapp.observables.constants import ZETA3
+from hvpapp.observables.common.constants import ZETA3
 
 TABLE_PATH = Path(__file__).with_name("loops.npz")
 
@@ -24,9 +24,9 @@ class PiBarParts(NamedTuple):
 
 
 @cache
-def loop_table(*names: str) -> Table:
+def loop_table(*names: str) -> PatchTable:
     """The named functions of `loops.LOOPS`, or all of them."""
-    return loop_table().only(names) if names else Table.load(TABLE_PATH)
+    return loop_table().only(names) if names else PatchTable.load(TABLE_PATH)
 
 
 def pi_bar_parts(t: ArrayLike, L: ArrayLike) -> PiBarParts:

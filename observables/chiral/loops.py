@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from hvpapp.integrals.relations import Constants, Formula, Ring, Values, powers_of
+from hvpapp.integrals.formulas.relations import Constants, Formula, Ring, Values, powers_of
 from hvpapp.observables.chiral import amplitude
 
 

@@ -5,11 +5,11 @@ from typing import Any
 from flint import acb, arb
 
 from hvpapp.base.errors import InputError, whole_number
-from hvpapp.integrals import maps
-from hvpapp.integrals.digits import PreciseValues
-from hvpapp.integrals.point import Point
-from hvpapp.integrals.precise import MAX_DIGITS, precise_formulas, read_point
-from hvpapp.integrals.relations import Constants, Ring, Values
+from hvpapp.integrals.arithmetic.digits import PreciseValues
+from hvpapp.integrals.arithmetic.point import Point
+from hvpapp.integrals.formulas import maps
+from hvpapp.integrals.formulas.relations import Constants, Ring, Values
+from hvpapp.integrals.public.precise import MAX_DIGITS, precise_formulas, read_point
 from hvpapp.observables.chiral import amplitude, loops
 
 

@@ -14,14 +14,14 @@ from hvpapp.observables.chiral.couplings import (
 )
 from hvpapp.observables.chiral.functions import ChiralFunctions
 from hvpapp.observables.chiral.linear_form import linear_form
-from hvpapp.observables.constants import REACH
-from hvpapp.observables.kinematics import CHARGE_CHANNELS, TWO_PION_CHANNELS
-from hvpapp.observables.source import OF_THE_CURRENT, Quantity
+from hvpapp.observables.common.constants import REACH
+from hvpapp.observables.common.kinematics import CHARGE_CHANNELS, TWO_PION_CHANNELS
+from hvpapp.observables.kernels.source import OF_THE_CURRENT, FunctionKind
 from hvpapp.observables.uncertainty.linearised import ORDERS, Caveat
 from hvpapp.observables.uncertainty.numbers import Number, compatible, mean
 from hvpapp.observables.uncertainty.propagation import Coefficients
 
-_FORMULAS: Mapping[Quantity, Callable[..., Any]] = {
+_FORMULAS: Mapping[FunctionKind, Callable[..., Any]] = {
     "spectral": amplitude.r_ratio,
     "polarization": amplitude.pi_bar,
     "form_factor": amplitude.form_factor,
@@ -85,13 +85,13 @@ class ChiralSource:
             arguments["mass"], "4pi" if channel in CHARGE_CHANNELS and self._orders < 3 else channel
         )
 
-    def coefficients(self, quantity: Quantity, channel: str = "all") -> Coefficients:
+    def coefficients(self, quantity: FunctionKind, channel: str = "all") -> Coefficients:
         return self._expansion.coefficients(
             _FORMULAS[quantity], self._orders, normalised=quantity in OF_THE_CURRENT
         )
 
     def caveats(
-        self, quantity: Quantity, *, energy: float | None = None, moment: int = 0, channel: str = "all"
+        self, quantity: FunctionKind, *, energy: float | None = None, moment: int = 0, channel: str = "all"
     ) -> list[Caveat]:
         caveats = self._expansion.caveats(energy or 0)
         if channel not in TWO_PION_CHANNELS:

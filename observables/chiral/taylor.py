@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from hvpapp.base.arrays import Array
-from hvpapp.integrals.origin import exact_series, to_coefficient
+from hvpapp.integrals.formulas.origin import exact_series, to_coefficient
 from hvpapp.observables.chiral import amplitude
 from hvpapp.observables.chiral.amplitude import Orders
 from hvpapp.observables.chiral.linear_form import linear_form

@@ -7,7 +7,7 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
-from hvpapp.observables.constants import ALPHA
+from hvpapp.observables.common.constants import ALPHA
 from hvpapp.observables.kernels.qed import timelike_kernel
 from hvpapp.observables.kernels.quadrature import gauss_panels, graded_edges
 

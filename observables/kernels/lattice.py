@@ -6,7 +6,7 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
-from hvpapp.observables.constants import HBAR_C
+from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.kernels.quadrature import Estimate
 from hvpapp.observables.kernels.windows import Window, WindowRule, step
 from hvpapp.observables.uncertainty.linearised import Linearised, Slope

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hvpapp.base.arrays import Array
-from hvpapp.observables.constants import HBAR_C
+from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.kernels.quadrature import gauss_panels
 from hvpapp.observables.kernels.windows import DECAY_TIMES, time_edges
 

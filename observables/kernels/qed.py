@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from hvpapp.base.arrays import Array
-from hvpapp.observables.constants import ALPHA
+from hvpapp.observables.common.constants import ALPHA
 from hvpapp.observables.kernels.quadrature import gauss_panels, graded_edges
 
 _RAY_EDGES = np.array([0, 1, 2, 3, 4, 6, 8, 10, 13, 16, 20.0])

@@ -7,9 +7,9 @@ from typing import Protocol
 import numpy as np
 
 from hvpapp.base.arrays import Array, chunks
-from hvpapp.observables.constants import HBAR_C
+from hvpapp.observables.common.constants import HBAR_C
+from hvpapp.observables.common.kinematics import DECAY_FOLDS
 from hvpapp.observables.kernels.quadrature import TOLERANCE, Estimate, Sum, integrate
-from hvpapp.observables.kinematics import DECAY_FOLDS
 
 
 class EnergyRule(Protocol):

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from hvpapp.base.arrays import Array, chunks
 from hvpapp.base.errors import InputError, one_of
-from hvpapp.observables.constants import HBAR_C
+from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.kernels.own_weight import OwnWeight
 from hvpapp.observables.kernels.qed import time_kernel
 from hvpapp.observables.kernels.quadrature import gauss_panels

@@ -15,9 +15,8 @@ from hvpapp.base.errors import InputError
 from hvpapp.observables.chiral.four_pion_channels import channel_error, channel_share
 from hvpapp.observables.chiral.four_pion_cut import rho4
 from hvpapp.observables.chiral.functions import four_pion_part
-from hvpapp.observables.constants import OMEGA_MASS, OMEGA_WIDTH
-from hvpapp.observables.kernels.quadrature import Estimate, Sum, edges_around, gauss_panels, integrate
-from hvpapp.observables.kinematics import (
+from hvpapp.observables.common.constants import OMEGA_MASS, OMEGA_WIDTH
+from hvpapp.observables.common.kinematics import (
     CHARGE_CHANNELS,
     DECAY_FOLDS,
     TWO_PION_CHANNELS,
@@ -25,6 +24,7 @@ from hvpapp.observables.kinematics import (
     excess,
     pions_in,
 )
+from hvpapp.observables.kernels.quadrature import Estimate, Sum, edges_around, gauss_panels, integrate
 from hvpapp.observables.resummed import cauchy
 from hvpapp.observables.resummed.form_factor import FormFactor
 

@@ -14,7 +14,7 @@ import numpy as np
 from flint import fmpq, fmpq_poly
 
 from hvpapp.base.arrays import Array
-from hvpapp.integrals.local_series import Series
+from hvpapp.integrals.arithmetic.local_series import Series
 from hvpapp.observables.chiral.loop_tables import loop_table
 
 MODELS = ("omnes", "gounaris-sakurai")

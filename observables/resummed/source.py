@@ -7,12 +7,12 @@ import numpy as np
 from hvpapp.base.errors import InputError
 from hvpapp.observables.chiral import amplitude
 from hvpapp.observables.chiral.source import ChiralExpansion
-from hvpapp.observables.constants import RESUMMED_REACH
-from hvpapp.observables.kinematics import TWO_PION_CHANNELS
+from hvpapp.observables.common.constants import RESUMMED_REACH
+from hvpapp.observables.common.kinematics import TWO_PION_CHANNELS
+from hvpapp.observables.kernels.source import OF_THE_CURRENT, FunctionKind
 from hvpapp.observables.resummed.form_factor import FormFactor, form_factor_of
 from hvpapp.observables.resummed.functions import ROWS, ResummedFunctions
 from hvpapp.observables.resummed.inputs import RhoInputs, constants_and_slopes
-from hvpapp.observables.source import OF_THE_CURRENT, Quantity
 from hvpapp.observables.uncertainty.linearised import Caveat
 from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean
 from hvpapp.observables.uncertainty.propagation import Coefficients
@@ -57,7 +57,7 @@ class ResummedSource:
             self.form_factor(arguments["mass"]), omega, arguments["rho_sqrt_s_max"], channel, slopes
         )
 
-    def coefficients(self, quantity: Quantity, channel: str = "all") -> Coefficients:
+    def coefficients(self, quantity: FunctionKind, channel: str = "all") -> Coefficients:
         if channel in TWO_PION_CHANNELS:
             return Coefficients(
                 [RESUMMED], self._inputs, self._array * (self._factor if quantity in OF_THE_CURRENT else 1)
@@ -71,7 +71,7 @@ class ResummedSource:
         return Coefficients([RESUMMED], inputs, array)
 
     def caveats(
-        self, quantity: Quantity, *, energy: float | None = None, moment: int = 0, channel: str = "all"
+        self, quantity: FunctionKind, *, energy: float | None = None, moment: int = 0, channel: str = "all"
     ) -> list[Caveat]:
         caveats = [Caveat(f"from the {self._model} model with fitted inputs", "model")]
         if quantity not in OF_THE_CURRENT:

@@ -8,10 +8,10 @@ from functools import lru_cache
 import numpy as np
 
 from hvpapp.base.arrays import Array
-from hvpapp.observables.constants import HBAR_C
+from hvpapp.observables.common.constants import HBAR_C
+from hvpapp.observables.common.kinematics import DECAY_FOLDS
 from hvpapp.observables.kernels.quadrature import gauss_panels
 from hvpapp.observables.kernels.sums import decays
-from hvpapp.observables.kinematics import DECAY_FOLDS
 
 # Between the start and the first singularity, e^(−Ex₀) falls by this many e-folds, which then cancel.
 _CANCELLED_FOLDS = 7

@@ -5,9 +5,10 @@
 
 from collections.abc import Callable
 
-from hvpapp.observables.chiral.amplitude import Couplings, Orders, Ring, form_factor
+from hvpapp.integrals.formulas.relations import Ring
+from hvpapp.observables.chiral.amplitude import Couplings, Orders, form_factor
 
-Formula = Callable[..., Orders]
+BoxFormula = Callable[..., Orders]
 
 
 def _kappa0(c: Couplings) -> Ring:

@@ -22,7 +22,7 @@ _TASTE_WEIGHTS = np.array([1, 4, 6, 4, 1]) / 16
 
 
 @dataclass(frozen=True)
-class Lattice:
+class BoxGeometry:
     """`tastes` are the four masses after the Goldstone's, if there are any."""
 
     mass: float
@@ -52,14 +52,14 @@ def _of_one_taste(bubble: Bubble, contour: Contour, count: int) -> Array:
     return np.array([p, d, np.full_like(p, g), g * m2 * (j1 / (8 * math.pi**2) + d_by_mass)])
 
 
-def _averaged(lattice: Lattice, contour: Contour, count: int) -> _Averaged:
+def _averaged(geometry: BoxGeometry, contour: Contour, count: int) -> _Averaged:
     total = np.sum(
-        [weight * _of_one_taste(bubble, contour, count) for weight, bubble in lattice.bubbles()], axis=0
+        [weight * _of_one_taste(bubble, contour, count) for weight, bubble in geometry.bubbles()], axis=0
     )
-    if lattice.tastes:
+    if geometry.tastes:
         s = contour.nodes(count)[0] ** 2
-        heavier = np.array([mass_dependence(s, mass) for mass in lattice.tastes])
-        total[1] += _TASTE_WEIGHTS[1:] @ (heavier - mass_dependence(s, lattice.mass))
+        heavier = np.array([mass_dependence(s, mass) for mass in geometry.tastes])
+        total[1] += _TASTE_WEIGHTS[1:] @ (heavier - mass_dependence(s, geometry.mass))
     return _Averaged(*total)
 
 
@@ -70,19 +70,19 @@ def _loops(mass: float, contour: Contour, count: int) -> dict[str, Array]:
 
 
 @lru_cache(maxsize=128)
-def chiral(formula: formulas.Formula, lattice: Lattice, contour: Contour, count: int) -> Array:
-    box, m2 = _averaged(lattice, contour, count), lattice.mass**2
+def chiral(formula: formulas.BoxFormula, geometry: BoxGeometry, contour: Contour, count: int) -> Array:
+    box, m2 = _averaged(geometry, contour, count), geometry.mass**2
     arguments = {"D": box.D / m2, "shift": box.shift / m2**2, "z1": 0 * box.D, "z2": 0 * box.D}
-    return m2 * linear_form(formula).functions(**_loops(lattice.mass, contour, count), **arguments)
+    return m2 * linear_form(formula).functions(**_loops(geometry.mass, contour, count), **arguments)
 
 
 @lru_cache(maxsize=64)
-def constant_terms(lattice: Lattice) -> Array:
+def constant_terms(geometry: BoxGeometry) -> Array:
     """Those of `formulas.periodic` that add to G_box − G at every time up to T/2."""
     z, d0, shift = np.sum(
-        [weight * np.array(bubble.zero_modes()) for weight, bubble in lattice.bubbles()], axis=0
+        [weight * np.array(bubble.zero_modes()) for weight, bubble in geometry.bubbles()], axis=0
     )
-    constants = {"z1": z, "z2": (2 * d0 * z + lattice.T * z**2 + shift) / lattice.mass**2}
+    constants = {"z1": z, "z2": (2 * d0 * z + geometry.T * z**2 + shift) / geometry.mass**2}
     return linear_form(formulas.periodic).functions(
         **dict.fromkeys(("t", "B", "D", "shift"), np.zeros(())), **constants
     )
@@ -95,10 +95,10 @@ def _rho(pion: FormFactor, contour: Contour, count: int) -> tuple[Array, Array, 
 
 
 @lru_cache(maxsize=128)
-def unitarised(kind: tuple[FormFactor, bool], lattice: Lattice, contour: Contour, count: int) -> Array:
+def unitarised(kind: tuple[FormFactor, bool], geometry: BoxGeometry, contour: Contour, count: int) -> Array:
     """F_V² D/(1 − κD), or the same with P, whose poles are exactly Lüscher's levels."""
     pion, only_poles = kind
-    box, (s, f, kappa) = _averaged(lattice, contour, count), _rho(pion, contour, count)
+    box, (s, f, kappa) = _averaged(geometry, contour, count), _rho(pion, contour, count)
     bubble = box.P if only_poles else box.D
     chain = bubble / (1 - kappa * bubble)
     rows = f[0] * f * chain
@@ -109,9 +109,9 @@ def unitarised(kind: tuple[FormFactor, bool], lattice: Lattice, contour: Contour
 
 
 @lru_cache(maxsize=64)
-def monopole(inverse_square: tuple[float, ...], lattice: Lattice, contour: Contour, count: int) -> Array:
+def monopole(inverse_square: tuple[float, ...], geometry: BoxGeometry, contour: Contour, count: int) -> Array:
     """(D + 4g/3)/(1 − s/M_V²)², from 1/M_V² and its derivatives."""
-    box, s = _averaged(lattice, contour, count), contour.nodes(count)[0] ** 2
+    box, s = _averaged(geometry, contour, count), contour.nodes(count)[0] ** 2
     factor = 1 / (1 - s * inverse_square[0])
     value = (box.D + 4 * box.g / 3) * factor**2
     return padded(np.vstack([value, np.outer(inverse_square[1:], 2 * s * factor * value)]))

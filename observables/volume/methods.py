@@ -9,15 +9,15 @@ import numpy as np
 
 from hvpapp.base.errors import InputError
 from hvpapp.observables.chiral import amplitude
-from hvpapp.observables.constants import HBAR_C
+from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.resummed.functions import ROWS
 from hvpapp.observables.resummed.source import RESUMMED
-from hvpapp.observables.theory import Theory
+from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.linearised import ORDERS, Caveat, Linearised
 from hvpapp.observables.uncertainty.numbers import Number
 from hvpapp.observables.uncertainty.propagation import Coefficients, central_values, linearise
 from hvpapp.observables.volume import formulas, integrands
-from hvpapp.observables.volume.integrands import Lattice
+from hvpapp.observables.volume.integrands import BoxGeometry
 from hvpapp.observables.volume.pieces import LocatedRule, Piece, over_rule, roughly_over
 
 LUSCHER, HANSEN_PATELLA = "luscher", "hansen-patella"
@@ -45,32 +45,32 @@ class Part(NamedTuple):
         return self._replace(coefficients=self.coefficients._replace(array=-self.coefficients.array))
 
 
-def _lattice(mass: float, L: float, T: float | None = None, **tastes: float) -> Lattice:
-    return Lattice(mass, L / HBAR_C, None if T is None else T / HBAR_C, tuple(tastes.values()))
+def _geometry(mass: float, L: float, T: float | None = None, **tastes: float) -> BoxGeometry:
+    return BoxGeometry(mass, L / HBAR_C, None if T is None else T / HBAR_C, tuple(tastes.values()))
 
 
-def _chiral_piece(formula: formulas.Formula, **box: float) -> Piece:
-    lattice = _lattice(**box)
-    return Piece(lattice, 2 * lattice.mass, integrands.chiral, formula)
+def _chiral_piece(formula: formulas.BoxFormula, **box: float) -> Piece:
+    geometry = _geometry(**box)
+    return Piece(geometry, 2 * geometry.mass, integrands.chiral, formula)
 
 
 def _image_piece(mass: float, T: float) -> Piece:
-    return Piece(_lattice(mass, 0, T), 2 * mass, None)
+    return Piece(_geometry(mass, 0, T), 2 * mass, None)
 
 
 def _rho_piece(theory: Theory, method: str, monopole_mass: float | None = None, **box: float) -> Piece:
-    lattice = _lattice(**box)
+    geometry = _geometry(**box)
     if monopole_mass is not None:
         inverse_square = [monopole_mass**-2]
     else:
-        pion = theory.resummed.form_factor(lattice.mass)
+        pion = theory.resummed.form_factor(geometry.mass)
         if method != HANSEN_PATELLA:
-            return Piece(lattice, 2 * lattice.mass, integrands.unitarised, (pion, method == LUSCHER))
+            return Piece(geometry, 2 * geometry.mass, integrands.unitarised, (pion, method == LUSCHER))
         inverse_square = pion.slope_at_zero.tolist()
-    if not 0 < inverse_square[0] <= lattice.mass**-2:
+    if not 0 < inverse_square[0] <= geometry.mass**-2:
         raise InputError("the monopole mass, given or from 6/⟨r²⟩, must be above the pion mass")
-    edge = min(2 * lattice.mass, 1 / math.sqrt(inverse_square[0]))
-    return Piece(lattice, edge, integrands.monopole, tuple(inverse_square))
+    edge = min(2 * geometry.mass, 1 / math.sqrt(inverse_square[0]))
+    return Piece(geometry, edge, integrands.monopole, tuple(inverse_square))
 
 
 def parts(theory: Theory, box: Mapping[str, Number], method: str) -> list[Part]:
@@ -80,7 +80,7 @@ def parts(theory: Theory, box: Mapping[str, Number], method: str) -> list[Part]:
     periodic = {name: x for name, x in box.items() if name != "monopole_mass"}
     infinite = {name: x for name, x in periodic.items() if name != "T"}
 
-    def chiral(formula: formulas.Formula, orders: int, arguments: Mapping[str, Number]) -> Part:
+    def chiral(formula: formulas.BoxFormula, orders: int, arguments: Mapping[str, Number]) -> Part:
         return Part(theory.chiral.coefficients(formula, orders), arguments, partial(_chiral_piece, formula))
 
     orders = 1 + ORDERS.index(method) if method in ORDERS else 2

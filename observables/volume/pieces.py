@@ -10,12 +10,12 @@ import numpy as np
 
 from hvpapp.base.arrays import Array, chunks
 from hvpapp.observables.chiral.functions import ChiralFunctions
-from hvpapp.observables.constants import HBAR_C
+from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.kernels.quadrature import NODES_PER_PANEL, Estimate, Sum, integrate
 from hvpapp.observables.kernels.sums import TimeRule, decay_time, decays
 from hvpapp.observables.volume import integrands
 from hvpapp.observables.volume.contour import Contour, gap_below, image_kernel, periodic_kernel
-from hvpapp.observables.volume.integrands import Lattice
+from hvpapp.observables.volume.integrands import BoxGeometry
 
 
 class LocatedRule(TimeRule, Protocol):
@@ -58,34 +58,34 @@ _rule_kernel = lru_cache(maxsize=256)(_contour_kernel)
 
 @dataclass(frozen=True)
 class Piece:
-    """`integrand(kind, lattice, contour, count)` is ΔC, and has no singularity below `edge`.
+    """`integrand(kind, geometry, contour, count)` is ΔC, and has no singularity below `edge`.
 
     With no integrand, this is what a finite T does to the infinite-volume correlator itself.
     """
 
-    lattice: Lattice
+    geometry: BoxGeometry
     edge: float
-    integrand: Callable[[Any, Lattice, Contour, int], Array] | None
+    integrand: Callable[[Any, BoxGeometry, Contour, int], Array] | None
     kind: Hashable = None
 
     def _summed(self, times: Times, typical: float, count: int) -> Sum:
-        x0, T = times.nodes(count), self.lattice.T
+        x0, T = times.nodes(count), self.geometry.T
         if self.integrand is None:
             assert T is not None
             latest = max(x0.max() / HBAR_C, 2 * T)
-            energies, amplitudes = ChiralFunctions(self.lattice.mass, "2pi").exponentials(
+            energies, amplitudes = ChiralFunctions(self.geometry.mass, "2pi").exponentials(
                 T / 2, latest, count
             )
             kernel = _image_kernel(energies, times, count)
             return Sum(amplitudes @ kernel.values, np.abs(amplitudes) @ kernel.sizes)
-        contour = Contour.below(self.edge, self.lattice.L, x0.min(), typical)
+        contour = Contour.below(self.edge, self.geometry.L, x0.min(), typical)
         kernel = (_rule_kernel if times.rule else _contour_kernel)(contour, times, count)
-        rows = self.integrand(self.kind, self.lattice, contour, count)
+        rows = self.integrand(self.kind, self.geometry, contour, count)
         total = Sum((rows @ kernel.values).imag, np.abs(rows) @ kernel.sizes)
         if times.cut is None:
             return total
         constants, inside = (
-            integrands.constant_terms(self.lattice),
+            integrands.constant_terms(self.geometry),
             times.summed(1.0 * (x0 <= times.cut), count),
         )
         return Sum(
@@ -95,11 +95,11 @@ class Piece:
 
     @property
     def _cut(self) -> float | None:
-        return None if self.lattice.T is None else self.lattice.T * HBAR_C / 2
+        return None if self.geometry.T is None else self.geometry.T * HBAR_C / 2
 
     def _sum_over(self, rule: LocatedRule, count: int) -> Sum:
         # The correction falls as exp(−M √(L² + 4x₀²)), which in a large box is slower than G at first.
-        slower = math.sqrt(1 + self.lattice.mass * self.lattice.L / 22)
+        slower = math.sqrt(1 + self.geometry.mass * self.geometry.L / 22)
         times = Times(rule, decay_time(self.edge / slower), self._cut)
         return self._summed(times, rule.typical_time(HBAR_C / self.edge), count)
 

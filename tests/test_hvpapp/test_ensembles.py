@@ -10,7 +10,7 @@ import pytest
 import hvpapp
 from hvpapp.analysis.run import Run
 from hvpapp.config.loading import open_config
-from hvpapp.observables.constants import HBAR_C
+from hvpapp.observables.common.constants import HBAR_C
 from tests.support import VOLUME, relative
 
 BARE = {"moments": 0, "a_mu": {}, "delta_alpha": {}, "windows": {"W": None}}

@@ -13,8 +13,8 @@ from hvpapp.analysis.run import Run
 from hvpapp.config.figure_names import FIGURE_NAMES, MODEL_FIGURES
 from hvpapp.config.loading import open_config
 from hvpapp.figures.catalogue import render
-from hvpapp.observables.bands import Function
-from hvpapp.observables.model import theory_of
+from hvpapp.observables.public.model import theory_of
+from hvpapp.observables.uncertainty.bands import Function
 from hvpapp.output import tables
 from tests.support import relative
 

@@ -13,7 +13,7 @@ import hvpapp
 from hvpapp.analysis import fit as fitting
 from hvpapp.analysis.comparison import compare_all
 from hvpapp.config.loading import open_config
-from hvpapp.observables.constants import HBAR_C
+from hvpapp.observables.common.constants import HBAR_C
 from tests.support import ORDERS, relative
 
 RHO = {"rho_mass": 0.776, "rho_width": 0.147, "rho_slope": 0.15}

@@ -8,7 +8,7 @@ import pytest
 from matplotlib.collections import PolyCollection
 
 import hvpapp
-from hvpapp.observables.constants import HBAR_C
+from hvpapp.observables.common.constants import HBAR_C
 from tests.support import ORDERS
 
 LABELS = {"NLO": "NLO", "NNLO": "to NNLO", "N3LO": "to N³LO", "resummed": "resummed"}

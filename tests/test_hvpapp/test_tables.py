@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import hvpapp
 from hvpapp.analysis.comparison import compare_all, read_tables
 from hvpapp.config.loading import open_config
-from hvpapp.observables.constants import HBAR_C
+from hvpapp.observables.common.constants import HBAR_C
 from tests.support import TESTS, relative
 
 TABLES = TESTS / "fixtures/tables"

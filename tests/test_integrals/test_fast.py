@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hvpapp
-from hvpapp.integrals import relations
 from hvpapp.integrals.fast import build, masters
-from hvpapp.integrals.fast.table import CELLS_PER_UNIT, Table
+from hvpapp.integrals.fast.table import CELLS_PER_UNIT, PatchTable
+from hvpapp.integrals.formulas import relations
 from hvpapp.observables.chiral import loop_tables as parts
 from hvpapp.observables.chiral import loops
 from tests.support import MASTERS, NAMES, as_complex, point_id, relative, scattered_points
@@ -63,7 +63,7 @@ def test_overflow_next_to_a_pole_is_not_finite():
 
 @pytest.mark.parametrize("name", TABLES)
 def test_continuity_across_every_seam(name):
-    table = Table.load(TABLES[name][0])
+    table = PatchTable.load(TABLES[name][0])
     _, left, bottom, side = (build.layout()[1] / CELLS_PER_UNIT).T[..., None]
     along = side * np.linspace(0, 1, 9)
     for edge in (left + along, left, left + side):

@@ -6,11 +6,11 @@ import pytest
 from flint import acb, ctx, fmpq
 
 import hvpapp
-from hvpapp.integrals.balls import working_bits
-from hvpapp.integrals.comparison import compare_methods
+from hvpapp.integrals.arithmetic.balls import working_bits
+from hvpapp.integrals.arithmetic.point import Point
 from hvpapp.integrals.methods import METHODS, SAMPLING_METHODS, wronskian
 from hvpapp.integrals.ode import frobenius, solver, system
-from hvpapp.integrals.point import Point
+from hvpapp.integrals.public.comparison import compare_methods
 from tests.support import MASTERS, NAMES, as_complex, gap, scattered_points
 
 

@@ -14,8 +14,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hvpapp
-from hvpapp.integrals.digits import decimal_text
-from hvpapp.integrals.point import Point
+from hvpapp.integrals.arithmetic.digits import decimal_text
+from hvpapp.integrals.arithmetic.point import Point
 from tests.support import NAMES, gap
 
 

@@ -6,8 +6,8 @@ import mpmath
 import pytest
 
 import hvpapp
-from hvpapp.integrals import origin
-from hvpapp.integrals.balls import working_bits
+from hvpapp.integrals.arithmetic.balls import working_bits
+from hvpapp.integrals.formulas import origin
 from tests.support import NAMES
 
 # eq:elliptics-t0, as (rational, π², ζ(3)).

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 import hvpapp
 from hvpapp.analysis import identities
-from hvpapp.integrals.point import Point
-from hvpapp.integrals.precise import precise_formulas
+from hvpapp.integrals.arithmetic.point import Point
+from hvpapp.integrals.public.precise import precise_formulas
 from hvpapp.observables.chiral import loop_tables as parts
 from hvpapp.observables.chiral import loops
 from tests.support import (

@@ -6,14 +6,14 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from hvpapp.integrals.point import Point
-from hvpapp.integrals.precise import precise_formulas
+from hvpapp.integrals.arithmetic.point import Point
+from hvpapp.integrals.public.precise import precise_formulas
 from hvpapp.observables.chiral import four_pion_channels, four_pion_cut
 from hvpapp.observables.chiral.four_pion_build import interval_coefficients
 from hvpapp.observables.chiral.four_pion_channels import rho4_channel
 from hvpapp.observables.chiral.four_pion_cut import rho4
 from hvpapp.observables.chiral.precise import unitarity_excess
-from hvpapp.observables.kinematics import CHARGE_CHANNELS
+from hvpapp.observables.common.kinematics import CHARGE_CHANNELS
 from tests.support import MASTERS, relative, unusual_inputs
 
 pytestmark = unusual_inputs

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from scipy.integrate import quad
 
 import hvpapp
-from hvpapp.observables.constants import ALPHA, HBAR_C
+from hvpapp.observables.common.constants import ALPHA, HBAR_C
 from hvpapp.observables.kernels import qed as kernels
 from hvpapp.observables.kernels import quadrature
 from tests.support import OBSERVABLES, relative, unusual_inputs

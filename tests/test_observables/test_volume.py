@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 from scipy.integrate import quad
 
 import hvpapp
-from hvpapp.observables.constants import HBAR_C
+from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.kernels.quadrature import gauss_panels
-from hvpapp.observables.model import theory_of
+from hvpapp.observables.public.model import theory_of
 from hvpapp.observables.resummed.form_factor import FormFactor
 from hvpapp.observables.resummed.scattering import Amplitude, whole_h
 from hvpapp.observables.volume import integrands, pieces
@@ -116,7 +116,7 @@ def test_a_tiny_correction_against_the_sum_over_images(model):
 def test_the_resummed_formula_expands_to_two_loops(model):
     """With A = 2F² and the chiral F_V, what is left of the difference falls as 1/F⁴."""
     mass, contour = model.inputs["mass"], Contour.below(0.27, 25, 1, 1)
-    lattice, s = integrands.Lattice(mass, 25), contour.nodes(11)[0][:30] ** 2
+    lattice, s = integrands.BoxGeometry(mass, 25), contour.nodes(11)[0][:30] ** 2
     f = 30.0
     m = model.replace(decay_constant=f)
     pion = FormFactor(Amplitude("omnes", mass, 2 * f**2, -0.02), 0.0)

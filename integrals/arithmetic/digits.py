@@ -9,8 +9,8 @@ import mpmath
 from flint import acb, arb
 from mpmath.libmp import from_man_exp
 
-from hvpapp.integrals.balls import Balls, bits_for, working_bits
-from hvpapp.integrals.point import exact_real
+from hvpapp.integrals.arithmetic.balls import Balls, bits_for, working_bits
+from hvpapp.integrals.arithmetic.point import exact_real
 
 # Results carry this many bits beyond the digits asked for, so that those round correctly.
 SPARE_BITS = 20

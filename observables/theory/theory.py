@@ -10,13 +10,13 @@ from hvpapp.base.errors import one_of
 from hvpapp.observables.chiral.couplings import ChiralInputs, decay_constant_at
 from hvpapp.observables.chiral.running import run_to
 from hvpapp.observables.chiral.source import ChiralExpansion, ChiralSource
-from hvpapp.observables.doubts import doubts
-from hvpapp.observables.inputs import NAMES, NORMALISATIONS, RHO_NAMES, RIVALS, validated
+from hvpapp.observables.kernels.source import Source
 from hvpapp.observables.kernels.windows import STANDARD_WINDOWS, Window
 from hvpapp.observables.resummed import scattering
 from hvpapp.observables.resummed.inputs import RhoInputs, width_per_squared_coupling
 from hvpapp.observables.resummed.source import RESUMMED, ResummedSource
-from hvpapp.observables.source import Source
+from hvpapp.observables.theory.doubts import doubts
+from hvpapp.observables.theory.inputs import NAMES, NORMALISATIONS, RHO_NAMES, RIVALS, validated
 from hvpapp.observables.uncertainty.linearised import ORDERS
 from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean
 from hvpapp.observables.uncertainty.propagation import central_values

@@ -10,19 +10,19 @@ import numpy as np
 
 from hvpapp.base.arrays import Array, masked_like, number_array, unmasked
 from hvpapp.base.errors import whole_number
-from hvpapp.integrals.digits import PreciseValues
+from hvpapp.integrals.arithmetic.digits import PreciseValues
 from hvpapp.integrals.fast.masters import masters
-from hvpapp.integrals.fast.table import Table
-from hvpapp.integrals.poles import COEFFICIENTS, EXPANSIONS, POWERS, TABULATED, coefficient_name
-from hvpapp.integrals.precise import MAX_DIGITS, precise_formulas, read_point
-from hvpapp.integrals.relations import Constants
+from hvpapp.integrals.fast.table import PatchTable
+from hvpapp.integrals.formulas.poles import COEFFICIENTS, EXPANSIONS, POWERS, TABULATED, coefficient_name
+from hvpapp.integrals.formulas.relations import Constants
+from hvpapp.integrals.public.precise import MAX_DIGITS, precise_formulas, read_point
 
-TABLE_PATH = Path(__file__).with_name("fast") / "laurent.npz"
+TABLE_PATH = Path(__file__).parents[1] / "fast" / "laurent.npz"
 
 
 @cache
-def _table() -> Table:
-    return Table.load(TABLE_PATH)
+def _table() -> PatchTable:
+    return PatchTable.load(TABLE_PATH)
 
 
 def _by_integral(coefficients: Mapping[str, Any], name: str, dtype: type) -> Array:

@@ -13,16 +13,16 @@ from hvpapp.base.arrays import Array, chunks
 from hvpapp.base.errors import InputError, InputWarning, one_of, whole_number
 from hvpapp.integrals.fast.table import MAX_ABS_T, check_reach
 from hvpapp.observables.chiral.taylor import MAX_MOMENT
-from hvpapp.observables.constants import ALPHA, HBAR_C, NANOBARN_PER_INVERSE_GEV2
-from hvpapp.observables.inputs import RHO_NAMES, checked_input
+from hvpapp.observables.common.constants import ALPHA, HBAR_C, NANOBARN_PER_INVERSE_GEV2
+from hvpapp.observables.common.kinematics import ALL_CHANNELS, pions_in
 from hvpapp.observables.kernels import sums
 from hvpapp.observables.kernels.a_mu import RunningCoupling, Spacelike, Timelike
 from hvpapp.observables.kernels.lattice import lattice_sum
 from hvpapp.observables.kernels.own_weight import OwnWeight
+from hvpapp.observables.kernels.source import FunctionKind, Functions, Source, applied
 from hvpapp.observables.kernels.windows import MAX_TIME, MIN_TIME, WindowRule, checked_times
-from hvpapp.observables.kinematics import ALL_CHANNELS, pions_in
-from hvpapp.observables.source import Functions, Quantity, Source, applied
-from hvpapp.observables.theory import Theory
+from hvpapp.observables.theory.inputs import RHO_NAMES, checked_input
+from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.containers import Inputs
 from hvpapp.observables.uncertainty.linearised import Caveat
 from hvpapp.observables.uncertainty.numbers import Number, check_positive, checked, compatible, mean
@@ -32,7 +32,7 @@ from hvpapp.observables.uncertainty.result import Result, judged
 from hvpapp.observables.uncertainty.transport import Portable
 
 if TYPE_CHECKING:
-    from hvpapp.observables.box import Box
+    from hvpapp.observables.public.box import Box
 
 Weight = Callable[[Any], Any]
 
@@ -273,7 +273,7 @@ class Model(Portable):
         "hansen-patella", and by default follows from the charge radius of the ρ model.
         """
         # Only here, since it brings much of SciPy with it.
-        from hvpapp.observables.box import Box, box_arguments, box_doubts
+        from hvpapp.observables.public.box import Box, box_arguments, box_doubts
 
         box = box_arguments(self._theory, L, T, tastes, monopole_mass)
         for doubt in box_doubts(box):
@@ -330,7 +330,7 @@ class Model(Portable):
 
     def _function(
         self,
-        quantity: Quantity,
+        quantity: FunctionKind,
         rows: Callable[[Functions, Array], Array],
         points: Points,
         order: str | None,

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 from flint import arb, arb_poly, ctx, fmpq, fmpq_poly
 
-from hvpapp.integrals import relations
-from hvpapp.integrals.balls import working_bits
-from hvpapp.integrals.local_series import Series
+from hvpapp.integrals.arithmetic.balls import working_bits
+from hvpapp.integrals.arithmetic.local_series import Series
+from hvpapp.integrals.formulas import relations
+from hvpapp.integrals.formulas.relations import Basis, Constants, Formula
 from hvpapp.integrals.ode import system
-from hvpapp.integrals.relations import Basis, Constants, Formula
 
 # Divisions by t cost a few orders on the way to the amplitude.
 _SPARE_ORDERS = 6

@@ -5,8 +5,8 @@ from typing import Any
 
 from flint import acb, arb
 
-from hvpapp.integrals.balls import sqrt_on_side
-from hvpapp.integrals.point import Point
+from hvpapp.integrals.arithmetic.balls import sqrt_on_side
+from hvpapp.integrals.arithmetic.point import Point
 
 
 def t_to_beta(t: acb, t_minus_4: acb) -> acb:

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hvpapp.base.arrays import Array
-from hvpapp.observables.constants import REACH, RESUMMED_REACH
-from hvpapp.observables.kinematics import TWO_PION_CHANNELS
-from hvpapp.observables.model import Model
+from hvpapp.observables.common.constants import REACH, RESUMMED_REACH
+from hvpapp.observables.common.kinematics import TWO_PION_CHANNELS
+from hvpapp.observables.public.model import Model
 from hvpapp.observables.resummed.source import RESUMMED
-from hvpapp.observables.theory import Theory
+from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.containers import ComplexGVar
 from hvpapp.observables.uncertainty.linearised import ORDERS
 from hvpapp.observables.uncertainty.numbers import mean

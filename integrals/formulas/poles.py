@@ -6,8 +6,8 @@ subdivergences, and differ from that code's; pySecDec confirms them.
 
 from collections.abc import Mapping
 
-from hvpapp.integrals import relations
-from hvpapp.integrals.relations import Formula
+from hvpapp.integrals.formulas import relations
+from hvpapp.integrals.formulas.relations import Formula
 
 POWERS = (-3, -2, -1, 0)
 

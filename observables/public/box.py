@@ -10,13 +10,13 @@ from numpy.typing import ArrayLike
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError, brief, one_of, whole_number
-from hvpapp.observables.constants import ALPHA, HBAR_C
-from hvpapp.observables.inputs import MASS_LIMITS
+from hvpapp.observables.common.constants import ALPHA, HBAR_C
 from hvpapp.observables.kernels.moments import MomentRule, PolarizationRule
 from hvpapp.observables.kernels.own_weight import OwnWeight
 from hvpapp.observables.kernels.windows import DEFAULT_T_MIN, Window, WindowRule, checked_times
 from hvpapp.observables.resummed.source import RESUMMED
-from hvpapp.observables.theory import Theory
+from hvpapp.observables.theory.inputs import MASS_LIMITS
+from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.containers import PortableTuple
 from hvpapp.observables.uncertainty.linearised import Caveat, Linearised
 from hvpapp.observables.uncertainty.numbers import Number, checked, is_uncertain, mean

@@ -7,13 +7,13 @@ from typing import Any
 from flint import acb
 
 from hvpapp.base.errors import InputError, brief, one_of, whole_number
-from hvpapp.integrals import relations
-from hvpapp.integrals.balls import Balls, bits_for, refine, working_bits
-from hvpapp.integrals.digits import SPARE_BITS, PreciseValues
+from hvpapp.integrals.arithmetic.balls import Balls, bits_for, refine, working_bits
+from hvpapp.integrals.arithmetic.digits import SPARE_BITS, PreciseValues
+from hvpapp.integrals.arithmetic.point import Point
+from hvpapp.integrals.formulas import relations
+from hvpapp.integrals.formulas.relations import Constants, Formula
 from hvpapp.integrals.methods import METHODS, SAMPLING_METHODS, Method, ode
 from hvpapp.integrals.ode.system import SINGULAR_POINTS
-from hvpapp.integrals.point import Point
-from hvpapp.integrals.relations import Constants, Formula
 
 MAX_DIGITS = 1000
 MAX_DERIVATIVE = 20

@@ -10,7 +10,7 @@ from hvpapp.observables.uncertainty.linearised import Caveat, Linearised
 from hvpapp.observables.uncertainty.numbers import Number
 from hvpapp.observables.uncertainty.propagation import Coefficients, linearise
 
-Quantity = Literal["spectral", "polarization", "form_factor", "modulus", "phase"]
+FunctionKind = Literal["spectral", "polarization", "form_factor", "modulus", "phase"]
 # The normalisation belongs to the current correlator, not to the pion's form factor.
 OF_THE_CURRENT = ("spectral", "polarization")
 
@@ -49,17 +49,17 @@ class Source(Protocol):
 
     def functions(self, channel: str = "all", *, slopes: bool = True, **arguments: float) -> Functions: ...
 
-    def coefficients(self, quantity: Quantity, channel: str = "all") -> Coefficients: ...
+    def coefficients(self, quantity: FunctionKind, channel: str = "all") -> Coefficients: ...
 
     def caveats(
-        self, quantity: Quantity, *, energy: float | None = None, moment: int = 0, channel: str = "all"
+        self, quantity: FunctionKind, *, energy: float | None = None, moment: int = 0, channel: str = "all"
     ) -> Sequence[Caveat]:
         """For a quantity that takes in momenta up to `energy`, or is the given moment of Π̂."""
 
 
 def applied(
     source: Source,
-    quantity: Quantity,
+    quantity: FunctionKind,
     estimate: Callable[..., Estimate],
     arguments: Mapping[str, Any],
     *,

@@ -4,11 +4,11 @@ import math
 import time
 from typing import Any, NamedTuple
 
-from hvpapp.integrals.balls import working_bits
-from hvpapp.integrals.digits import PreciseValues
+from hvpapp.integrals.arithmetic.balls import working_bits
+from hvpapp.integrals.arithmetic.digits import PreciseValues
+from hvpapp.integrals.arithmetic.point import Point
 from hvpapp.integrals.methods import METHODS, SAMPLING_METHODS
-from hvpapp.integrals.point import Point
-from hvpapp.integrals.precise import MAX_DIGITS, precise_masters
+from hvpapp.integrals.public.precise import MAX_DIGITS, precise_masters
 
 SAMPLED_DIGITS = 6
 

@@ -7,7 +7,7 @@ from functools import lru_cache
 from flint import acb, arb, ctx
 
 from hvpapp.base.errors import InputError
-from hvpapp.integrals.balls import widen
+from hvpapp.integrals.arithmetic.balls import widen
 
 Integrand = Callable[[arb], Sequence[acb]]
 

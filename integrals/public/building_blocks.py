@@ -6,12 +6,12 @@ from typing import Any
 from flint import acb, arb
 
 from hvpapp.base.errors import InputError, whole_number
-from hvpapp.integrals import maps
-from hvpapp.integrals.balls import Balls, bits_for, refine
-from hvpapp.integrals.digits import SPARE_BITS, PreciseValues, to_mpmath
+from hvpapp.integrals.arithmetic.balls import Balls, bits_for, refine
+from hvpapp.integrals.arithmetic.digits import SPARE_BITS, PreciseValues, to_mpmath
+from hvpapp.integrals.arithmetic.point import Point
+from hvpapp.integrals.formulas import maps
 from hvpapp.integrals.methods import elliptic, polylog
-from hvpapp.integrals.point import Point
-from hvpapp.integrals.precise import MAX_DIGITS, read_point
+from hvpapp.integrals.public.precise import MAX_DIGITS, read_point
 
 _IMAGINARY_TAU = (Fraction(1, 100), 1000)
 

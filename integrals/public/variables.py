@@ -5,11 +5,11 @@ from typing import Any
 from flint import acb, arb
 
 from hvpapp.base.errors import InputError, one_of, whole_number
-from hvpapp.integrals import maps
-from hvpapp.integrals.balls import bits_for, refine
-from hvpapp.integrals.digits import SPARE_BITS, to_mpmath
-from hvpapp.integrals.point import Point
-from hvpapp.integrals.precise import MAX_DIGITS, read_point
+from hvpapp.integrals.arithmetic.balls import bits_for, refine
+from hvpapp.integrals.arithmetic.digits import SPARE_BITS, to_mpmath
+from hvpapp.integrals.arithmetic.point import Point
+from hvpapp.integrals.formulas import maps
+from hvpapp.integrals.public.precise import MAX_DIGITS, read_point
 
 VARIABLES = ("t", "beta", "q", "tau", "theta", "sunset")
 _MAX_IMAGINARY_TAU = 1000

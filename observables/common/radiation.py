@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from hvpapp.base.arrays import Array
-from hvpapp.observables.constants import ALPHA
+from hvpapp.observables.common.constants import ALPHA
 
 
 def eta(s: Array, mass: float) -> Array:

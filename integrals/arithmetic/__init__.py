@@ -1,0 +1,1 @@
+"""Tools that know nothing of the integrals: exact points, balls, series, quadrature and decimal text."""

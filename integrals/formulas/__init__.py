@@ -1,0 +1,1 @@
+"""What all methods share: the relations between the integrals, their poles, series and variables."""
