@@ -24,7 +24,7 @@ import numpy as np
 from scipy.special import spence
 
 import hvpapp
-from hvpapp.analysis.ensembles import lattices
+from hvpapp.analysis.lattice.ensemble import analyse_ensembles
 from hvpapp.analysis.volume import side_by_side
 from hvpapp.config.loading import open_config
 from hvpapp.observables.common.constants import ALPHA, HBAR_C
@@ -143,8 +143,8 @@ def _ensembles(count: int) -> float:
     ]
 
     def work() -> None:
-        for lattice in lattices(open_config({"ensembles": dict(enumerate(keys))})).values():
-            side_by_side(lattice, ["a_mu", "SD", "W", "LD", "W2"])
+        for analysis in analyse_ensembles(open_config({"ensembles": dict(enumerate(keys))})).values():
+            side_by_side(analysis, ["a_mu", "SD", "W", "LD", "W2"])
 
     return seconds(work)
 

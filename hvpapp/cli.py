@@ -7,13 +7,13 @@ import os
 import sys
 import warnings
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import typer
 
 from hvpapp.base.errors import Incomplete, InputError, InputWarning
 from hvpapp.config.bundled import BUNDLED
-from hvpapp.config.figure_names import FIGURE_NAMES
+from hvpapp.config.figure_list import FIGURES
 from hvpapp.output.encoding import SPELL_OUT
 from hvpapp.version import __version__
 
@@ -257,9 +257,9 @@ def series(
     Example:
       hvpapp series E5 8 --language python
     """
-    from hvpapp.observables.chiral.exact_series import exact_series
+    from hvpapp.observables.chiral.exact_series import Language, exact_series
 
-    print(exact_series(name, order).text(language.lower()))
+    print(exact_series(name, order).text(cast(Language, language.lower())))
 
 
 @app.command(context_settings=_SIGNED_ARGUMENTS)
@@ -292,7 +292,7 @@ def scan(
 @app.command()
 def plot(
     names: Annotated[
-        list[str], typer.Argument(metavar="NAME...", help=f"all, or any of {', '.join(FIGURE_NAMES)}.")
+        list[str], typer.Argument(metavar="NAME...", help=f"all, or any of {', '.join(FIGURES)}.")
     ],
     config: Annotated[str, typer.Option("--config", metavar="CONFIG", help=_CONFIG_HELP)] = "physical",
     out: OutOption = Path("figures"),

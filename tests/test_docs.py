@@ -73,7 +73,7 @@ def test_the_manual_covers_the_public_interface():
     manual = (ROOT / "docs/python.md").read_text(encoding="utf-8")
     names = [
         *hvpapp.__all__,
-        *(name for name in {**vars(hvpapp.Model), **vars(hvpapp.Box)} if name[0] != "_"),
+        *(name for name in (*dir(hvpapp.Model), *dir(hvpapp.Box)) if name[0] != "_"),
     ]
     assert [name for name in names if f"`{name}" not in manual] == []
     assert all(hasattr(hvpapp, name) for name in hvpapp.__all__)

@@ -8,6 +8,7 @@ import gvar
 import numpy as np
 
 from hvpapp.analysis.curves import TRUNCATION, Curves, orders_of, with_error
+from hvpapp.analysis.model_function import ModelFunction
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError, located
 from hvpapp.config.ensembles import Spacings
@@ -21,11 +22,11 @@ from hvpapp.observables.common.constants import REACH
 from hvpapp.observables.common.kinematics import CHARGE_CHANNELS
 from hvpapp.observables.common.radiation import radiation_factor
 from hvpapp.observables.kernels.windows import MIN_TIME
-from hvpapp.observables.resummed.source import RESUMMED
 from hvpapp.observables.theory.theory import Theory
-from hvpapp.observables.uncertainty.bands import Band, Function, band_of
+from hvpapp.observables.uncertainty.bands import Band, band_of
+from hvpapp.observables.uncertainty.covariance import covariance_of
 from hvpapp.observables.uncertainty.linearised import ORDERS
-from hvpapp.observables.uncertainty.numbers import Number, covariance_of, is_uncertain, mean
+from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean
 
 MAX_POINTS_IN_RANGE = 3000
 # Correlations with a smaller eigenvalue cannot be inverted with any confidence.
@@ -41,8 +42,8 @@ class MeasuredTable:
     spacing: Number | None
 
     @property
-    def function(self) -> Function:
-        return Function(str(self.entry.observable), self.entry.channel or "all")
+    def function(self) -> ModelFunction:
+        return ModelFunction(str(self.entry.observable), self.entry.channel or "all")
 
     @property
     def unit(self) -> str:
@@ -61,7 +62,12 @@ class MeasuredTable:
         variable, period = self.data.variable, self.data.period
         if self.entry.process == "tau":
             theory = theory.changed(omega_mixing=0.0)
-        at = x**2 if variable == "sqrt_s" else -x if variable == "Q2" else x * stretch
+        if variable == "sqrt_s":
+            at = x**2
+        elif variable == "Q2":
+            at = -x
+        else:
+            at = x * stretch
         values = self.function(theory, at, order, errors=errors)
         if period is not None:
             values = values + self.function(theory, (period - x) * stretch, order, errors=errors)
@@ -124,7 +130,7 @@ def read_tables(config: Config) -> dict[str, MeasuredTable]:
     tables, spacings = {}, Spacings()
     for name, entry in config.settings.data.items():
         with located(config.origin.locate(["data", name])):
-            spacing = spacings.primary_and_fm(entry.spacing)[1] if entry.spacing else None
+            spacing = spacings.of(entry.spacing).in_fm if entry.spacing else None
             tables[name] = MeasuredTable(
                 entry, read_measurement(entry, str(entry.observable), spacing), spacing
             )
@@ -202,7 +208,7 @@ def compare(theory: Theory, table: MeasuredTable) -> Comparison:
     if not is_invertible(covariances[0]):
         return Comparison(table, listed, counted, measured, prediction, pulls, missing="singular covariance")
     covariances.append(covariances[0] + covariance_of(prediction[counted]))
-    truncation = 0 if theory.order == RESUMMED else table.band(theory, x[counted], theory.order).covariance()
+    truncation = table.band(theory, x[counted], theory.order).covariance() if theory.traits.is_series else 0
     covariances.append(covariances[1] + truncation)
     alone, with_inputs, with_truncation = (
         float(chi2_terms(gvar.mean(residuals[counted]), c).sum()) for c in covariances
@@ -225,15 +231,19 @@ def prediction_lines(theory: Theory, c: Comparison) -> Curves:
     table, lowest, highest = c.table, c.x.min(), c.x.max()
     margin = 0.03 * (highest - lowest) or 0.1 * abs(lowest) or 0.01
     left = lowest - margin if table.data.variable == "s" else max(lowest - margin, lowest / 2)
-    points = 30 if table.entry.channel in CHARGE_CHANNELS else 700 if theory.order == RESUMMED else 200
-    lines = {"x": (x := np.linspace(left, highest + margin, points))}
-    for order in orders_of(theory) if theory.order != RESUMMED else [RESUMMED]:
+    if table.entry.channel in CHARGE_CHANNELS:
+        points = 30  # each is an integral over phase space
+    elif theory.traits.uses_rho:
+        points = 700
+    else:
+        points = 200
+    x = np.linspace(left, highest + margin, points)
+    if not theory.traits.is_series:
+        return {"x": x} | with_error(theory.order, table.predict(theory, x, errors=True))
+    lines = {"x": x}
+    for order in orders_of(theory):
         lines |= with_error(order, table.predict(theory, x, order, errors=True))
-    return (
-        lines
-        if theory.order == RESUMMED
-        else lines | {TRUNCATION: np.abs(table.band(theory, x, theory.order).error)}
-    )
+    return lines | {TRUNCATION: np.abs(table.band(theory, x, theory.order).error)}
 
 
 def comparison_rows(comparisons: dict[str, Comparison]) -> list[dict[str, Any]]:

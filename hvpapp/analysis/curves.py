@@ -10,30 +10,34 @@ from contextlib import suppress
 import gvar
 import numpy as np
 
+from hvpapp.analysis.model_function import ModelFunction
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
 from hvpapp.config.loading import Config
 from hvpapp.observables.chiral.four_pion_channels import channel_share
-from hvpapp.observables.common.kinematics import CHARGE_CHANNELS
+from hvpapp.observables.common.kinematics import CHARGE_CHANNELS, Channel
 from hvpapp.observables.kernels import approximants
 from hvpapp.observables.public.model import Model
 from hvpapp.observables.resummed.source import RESUMMED
-from hvpapp.observables.theory.theory import ALL_ORDERS, Theory
-from hvpapp.observables.uncertainty.bands import Function, band_of
+from hvpapp.observables.theory import integrated
+from hvpapp.observables.theory.orders import Order
+from hvpapp.observables.theory.theory import Theory
+from hvpapp.observables.uncertainty.bands import band_of
 from hvpapp.observables.uncertainty.linearised import ORDERS
+from hvpapp.observables.uncertainty.result import judged
 
 Curves = dict[str, Array]
 SQRT_S, Q2, X0, S, MASS = "sqrt_s [GeV]", "Q2 [GeV^2]", "x0 [fm]", "q2 [GeV^2]", "mass [GeV]"
+TAYLOR_TERMS = (2, 3, 4, 6)
+PADE_DEGREES = (1, 2, 3)
 TRUNCATION = "truncation error"
 _UNTRUNCATED = "(Re F)^2 + (Im F)^2; the columns of the chiral orders hold |F|^2 truncated at that order"
 
 
 def orders_of(theory: Theory) -> tuple[str, ...]:
-    return ALL_ORDERS[: ALL_ORDERS.index(theory.order) + 1]
-
-
-def chiral_order(theory: Theory) -> str:
-    return ORDERS[-1] if theory.order == RESUMMED else theory.order
+    """Return the chiral orders that are shown with a theory, and last its own."""
+    chiral = ORDERS[: ORDERS.index(theory.traits.chiral_order) + 1]
+    return tuple(dict.fromkeys((*chiral, theory.order)))
 
 
 def energies(config: Config, pions: int = 2) -> Array:
@@ -54,28 +58,33 @@ def with_error(name: str, gvars: Array) -> Curves:
     return {name: gvar.mean(gvars), f"{name} error": gvar.sdev(gvars)}
 
 
-def by_order(theory: Theory, function: Function, x: Array, more: Curves | None = None) -> Curves:
+def by_order(theory: Theory, function: ModelFunction, x: Array, more: Curves | None = None) -> Curves:
     curves: Curves = {}
     for order in orders_of(theory):
         curves |= with_error(order, function(theory, x, order, errors=True))
-    return curves | (more or {}) | {TRUNCATION: np.abs(function.band(theory, x, chiral_order(theory)).error)}
+    return (
+        curves
+        | (more or {})
+        | {TRUNCATION: np.abs(function.band(theory, x, theory.traits.chiral_order).error)}
+    )
 
 
 def pi_hat(config: Config) -> Curves:
     q2 = np.linspace(0, config.settings.grid.q2_max, config.settings.grid.points)
-    delta_alpha = with_error("Delta alpha", config.model.delta_alpha(-q2, errors=True))
-    return {Q2: q2} | by_order(config.theory, Function("pi_hat"), -q2, delta_alpha)
+    delta_alpha = with_error("Delta alpha", ModelFunction("delta_alpha")(config.theory, -q2, errors=True))
+    return {Q2: q2} | by_order(config.theory, ModelFunction("pi_hat"), -q2, delta_alpha)
 
 
 def r_ratio(config: Config) -> Curves:
     model, energy, more = config.model, energies(config), dict[str, Array]()
+    channel: Channel
     for channel in ("2pi", "4pi"):
         more |= with_error(f"R {channel}", model.r_ratio(energy**2, errors=True, channel=channel))
     for channel in ("all", "2pi", "4pi"):
         more |= with_error(
             f"sigma {channel} [nb]", model.cross_section(energy**2, errors=True, channel=channel)
         )
-    return {SQRT_S: energy} | by_order(config.theory, Function("r_ratio"), energy**2, more)
+    return {SQRT_S: energy} | by_order(config.theory, ModelFunction("r_ratio"), energy**2, more)
 
 
 def form_factor(config: Config) -> Curves:
@@ -83,7 +92,7 @@ def form_factor(config: Config) -> Curves:
     q2 = np.linspace(-grid.q2_max, grid.sqrt_s_max**2, grid.points)
     value = config.model.form_factor(q2 + 0j, errors=False)
     more = {"Re F": value.real, "Im F": value.imag, _UNTRUNCATED: np.abs(value) ** 2}
-    return {S: q2} | by_order(config.theory, Function("form_factor_squared"), q2, more)
+    return {S: q2} | by_order(config.theory, ModelFunction("form_factor_squared"), q2, more)
 
 
 def phase(config: Config) -> Curves:
@@ -91,18 +100,19 @@ def phase(config: Config) -> Curves:
     energy, theory = energies(config), config.theory
     with suppress(InputError):
         theory = theory.changed(order=RESUMMED)
-    return {SQRT_S: energy} | by_order(theory, Function("phase"), energy**2)
+    return {SQRT_S: energy} | by_order(theory, ModelFunction("phase"), energy**2)
 
 
 def correlator(config: Config) -> Curves:
     x0 = times(config)
-    return {X0: x0} | by_order(config.theory, Function("correlator"), x0)
+    return {X0: x0} | by_order(config.theory, ModelFunction("correlator"), x0)
 
 
 def four_pion(config: Config) -> Curves:
     """Below N3LO there are no four pions, and these are the three-loop curves all the same."""
     model, energy = config.model, energies(config, pions=4)[1:]
-    order = RESUMMED if model.order == RESUMMED else "N3LO"
+    is_series = config.theory.traits.is_series
+    order: Order = "N3LO" if is_series else model.order
     curves = {SQRT_S: energy} | with_error("R 4pi", model.r_four_pion(energy**2, order, errors=True))
     sigma = model.cross_section(energy**2, order, errors=False, channel="4pi")
     for channel in CHARGE_CHANNELS:
@@ -111,7 +121,7 @@ def four_pion(config: Config) -> Curves:
             f"R {channel}": _figures(share * curves["R 4pi"]),
             f"sigma {channel} [nb]": _figures(share * sigma),
         }
-    if order == RESUMMED:
+    if not is_series:
         curves["R 4pi three loops"] = model.r_four_pion(energy**2, "N3LO", errors=False)
     return curves
 
@@ -123,10 +133,10 @@ def _figures(values: Array) -> Array:
 
 def a_mu_cutoff(config: Config) -> Curves:
     theory, (lowest, highest) = config.theory, energies(config)[[0, -1]]
-    energy = np.linspace(lowest, highest, 100 if theory.order == RESUMMED else 41)
+    energy = np.linspace(lowest, highest, 100 if theory.traits.uses_rho else 41)
     curves = {"sqrt_s_max [GeV]": energy}
     results = {
-        order: [config.model.a_mu(sqrt_s_max=cut, order=order) for cut in energy]
+        order: [judged(integrated.a_mu(theory, order, sqrt_s_max=cut)) for cut in energy]
         for order in dict.fromkeys((*orders_of(theory), ORDERS[-1]))
     }
     for order in orders_of(theory):
@@ -135,20 +145,20 @@ def a_mu_cutoff(config: Config) -> Curves:
     terms = np.array([list(result.orders.values()) for result in whole]).T
     beyond = np.logical_or.accumulate([result.status == "beyond" for result in whole])
     return curves | {
-        TRUNCATION: np.abs(band_of(terms, chiral_order(theory)).error),
-        "series fails": 1 * beyond,
+        TRUNCATION: np.abs(band_of(terms, theory.traits.chiral_order).error),
+        "series fails": beyond.astype(int),
     }
 
 
 def window_integrands(config: Config) -> Curves:
-    model, x0, g = config.model, times(config), Function("correlator")
+    model, x0, g = config.model, times(config), ModelFunction("correlator")
     values = with_error("G", g(config.theory, x0, errors=True))
     weights = {"no window": model.window_weight(x0, t_min=0)}
     weights |= {f"window.{name}": model.window_weight(x0, name) for name in config.settings.windows}
     curves = {X0: x0}
     for name, weight in gvar.mean(weights).items():
         curves |= {f"{name} [1/fm]": weight * values["G"], f"{name} error": weight * values["G error"]}
-    if model.order != RESUMMED:
+    if config.theory.traits.is_series:
         band = g.band(config.theory, x0, model.order)
         curves[TRUNCATION] = gvar.mean(weights["no window"]) * np.abs(band.error)
     return curves
@@ -178,6 +188,6 @@ def approximated(config: Config) -> Curves:
     q2, moments = np.linspace(0, grid.q2_max, grid.points), [model.moment(n).value for n in range(1, 7)]
     return (
         {Q2: q2, "Pi hat": model.pi_hat(-q2, errors=False)}
-        | {f"Taylor {n}": approximants.taylor(moments[:n], q2) for n in (2, 3, 4, 6)}
-        | {f"Pade {n}/{n}": approximants.pade(moments[: 2 * n], q2) for n in (1, 2, 3)}
+        | {f"Taylor {n}": approximants.taylor(moments[:n], q2) for n in TAYLOR_TERMS}
+        | {f"Pade {n}/{n}": approximants.pade(moments[: 2 * n], q2) for n in PADE_DEGREES}
     )

@@ -19,16 +19,18 @@ from hvpapp.analysis.comparison import (
 )
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError, InputWarning, brief, located, one_of
+from hvpapp.config.input_schema import INPUT_AT, INPUT_NAMES
 from hvpapp.config.loading import Config, ConfigLike, open_config
-from hvpapp.config.schema import INPUT_AT, INPUT_NAMES
 from hvpapp.config.yaml_reader import fold
 from hvpapp.observables.public.model import Model
-from hvpapp.observables.resummed.source import RESUMMED
 from hvpapp.observables.theory.inputs import RIVALS
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.bands import Band
 from hvpapp.observables.uncertainty.containers import Inputs
-from hvpapp.observables.uncertainty.numbers import Number, covariance_of, is_uncertain, mean
+from hvpapp.observables.uncertainty.covariance import covariance_of
+from hvpapp.observables.uncertainty.gradients import derivatives_of
+from hvpapp.observables.uncertainty.gvar_type import GVar
+from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean
 from hvpapp.observables.uncertainty.transport import Portable
 
 _MAX_EVALUATIONS = 300
@@ -48,19 +50,29 @@ class Share(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Fit(Portable):
-    """`inputs` are the fitted ones, as correlated gvars, and `model` has them in place.
+    """What `hvpapp.fit` found.
 
-    `shares` holds the points and the part of `chi2` of each table, and of the "priors". `calibration` holds
-    the fitted normalisations, Z factors and spacings as "TABLE.NAME".
+    Attributes:
+        inputs: The fitted inputs by name, as correlated gvars in powers of GeV.
+        chi2: The χ² of the data and the priors.
+        dof: Its degrees of freedom.
+        Q: The chance of a larger χ².
+        model: The config's model with the fitted inputs in place.
+        shares: The `points` and the part of `chi2` of each table, and of the "priors".
+        calibration: The fitted normalisations, Z factors and spacings, as "TABLE.NAME".
+        warnings: What a reader must know about the fit, in words.
+
+    Example:
+        See `hvpapp.fit`.
     """
 
-    inputs: Mapping[str, Any]
+    inputs: Mapping[str, GVar]
     chi2: float
     dof: int
     Q: float
     model: Model
     shares: Mapping[str, Share]
-    calibration: Mapping[str, Any]
+    calibration: Mapping[str, GVar]
     warnings: tuple[str, ...]
 
     def __repr__(self) -> str:
@@ -99,14 +111,15 @@ class _Problem:
         if sum(map(len, self.chosen.values())) > MAX_POINTS_IN_RANGE:
             raise InputError(f"a fit is limited to {MAX_POINTS_IN_RANGE} points; narrow x_min and x_max")
         # A gvar that several tables share is one parameter.
-        first: dict[int, str] = {}
-        self.keys = {
-            name: {
-                key: first.setdefault(id(x), f"{name}.{key}")
-                for key, (x, _, _) in table.data.calibration.items()
-            }
-            for name, table in tables.items()
-        }
+        shared: dict[str, Number] = {}
+        self.keys: dict[str, dict[str, str]] = {name: {} for name in tables}
+        for name, table in tables.items():
+            for key, (x, _, _) in table.data.calibration.items():
+                same = [
+                    known for known, other in shared.items() if derivatives_of(other) == derivatives_of(x)
+                ]
+                self.keys[name][key] = same[0] if same else f"{name}.{key}"
+                shared[self.keys[name][key]] = x
         self.priors = {
             name: x for name in free if priors and is_uncertain(x := theory.inputs[name]) and x.sdev
         }
@@ -164,7 +177,7 @@ class _Problem:
     def data(self, values: Array) -> Array:
         """With the truncation error at these inputs, correlated within and between the tables."""
         theory, data = self.theory(dict(zip(self.start, values, strict=True))), self.measured
-        if theory.order != RESUMMED:
+        if theory.traits.is_series:
             bands = [
                 table.band(theory, table.data.x[self.chosen[name]], theory.order)
                 for name, table in self.tables.items()
@@ -226,7 +239,7 @@ def _minimised(problem: _Problem) -> tuple[Any, Array]:
         if not np.linalg.norm(np.linalg.qr(slopes)[0].T @ residuals) < _SETTLED:
             break
         before, distance = distance, float(np.linalg.norm(slopes @ (values - assumed)))
-        if problem.fixed.order == RESUMMED or distance < _SETTLED:
+        if not problem.fixed.traits.is_series or distance < _SETTLED:
             return done, data
         # Whole steps can swing to and fro.
         share /= 2 if distance > 0.9 * before else 1
@@ -308,9 +321,26 @@ def fit_tables(
 
 
 def fit(config: ConfigLike, free: Sequence[str], priors: bool = True) -> Fit:
-    """Fit the `free` inputs to all tables under `data` in the config; the other inputs stay at their means.
+    """Fit inputs of the model to all tables under `data` in a config. The others stay at their means.
 
-    Priors are the config's own errors, and an input without one has none. At a chiral order, the truncation
-    error enters as a correlated error of the theory.
+    At a chiral order, the truncation error enters as a correlated error of the theory.
+
+    Args:
+        config: Whatever `load` takes.
+        free: The names of the inputs to fit, such as ["l6", "rV2"].
+        priors: Whether the config's errors are priors. An input without an error has none either way.
+
+    Returns:
+        The fitted inputs, the model that has them, and the quality of the fit.
+
+    Example:
+        >>> import hvpapp, pathlib, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     file = pathlib.Path(folder, "sigma.csv")
+        ...     _ = file.write_text("E [MeV],sigma [nb],error\\n700,800,20\\n760,1230,30\\n820,660,20")
+        ...     table = {"file": file, "observable": "cross_section"}
+        ...     fit = hvpapp.fit({"order": "resummed", "data": {"mine": table}}, ["rho_mass"], priors=False)
+        >>> fit.inputs["rho_mass"]
+        0.7791(14)
     """
     return fit_tables(open_config(config), free, priors=priors)[0]

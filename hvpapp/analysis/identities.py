@@ -18,6 +18,7 @@ from hvpapp.integrals.methods import SAMPLING_METHODS
 from hvpapp.integrals.ode import solver, system
 from hvpapp.integrals.public.comparison import compare_methods
 from hvpapp.integrals.public.precise import precise_masters
+from hvpapp.integrals.public.types import MethodName
 from hvpapp.observables.chiral.precise import unitarity_excess
 from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.common.kinematics import CHARGE_CHANNELS
@@ -178,7 +179,7 @@ def box_limits() -> float:
     return _residual([box.a_mu().value for box in boxes], model.box(5).a_mu().value)
 
 
-def _differences(t: Point, method: str, step: Fraction, digits: int) -> dict[str, list[acb]]:
+def _differences(t: Point, method: MethodName, step: Fraction, digits: int) -> dict[str, list[acb]]:
     """Values and three derivatives by central differences."""
     rows = [precise_masters(Point(t.re + k * step, t.im), digits, method) for k in (-2, -1, 0, 1, 2)]
     h = Point(step).ball()

@@ -1,82 +1,70 @@
 """The numbers that a config asks for."""
 
-import re
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
-from itertools import chain
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
-from hvpapp.base.errors import InputError, noting
-from hvpapp.config.inputs import arguments, number
+from hvpapp.analysis.result_keys import ResultKey, Results
+from hvpapp.base.errors import noting
+from hvpapp.config.inputs import arguments
 from hvpapp.config.loading import Config
+from hvpapp.config.quantities import number
 from hvpapp.config.yaml_reader import KeyPath
 from hvpapp.observables.uncertainty.result import Result
 
 if TYPE_CHECKING:
-    from hvpapp.analysis.ensembles import EnsembleAnalysis
-
-# The name of a result, the key that asks for it, and how to compute it.
-Request = tuple[str, KeyPath, Callable[[], Result]]
-
-A_MU_UNIT = 1e-10
+    from hvpapp.analysis.lattice.ensemble import EnsembleAnalysis
 
 
-def _requests(config: Config) -> Iterator[Request]:
-    settings, model = config.settings, config.model
+class Request(NamedTuple):
+    """A result, the place in the config that asks for it, and how to compute it."""
+
+    key: ResultKey
+    path: KeyPath
+    compute: Callable[[], Result]
+
+
+def _of_the_model(config: Config) -> Iterator[Request]:
+    settings = config.settings
+    model = config.model
     for n in range(1, settings.moments + 1):
-        yield f"Pi{n}", ("moments",), partial(model.moment, n)
+        yield Request(ResultKey("moment", str(n)), ("moments",), partial(model.moment, n))
     for name, cut in settings.a_mu.items():
-        yield f"a_mu.{name}", ("a_mu", name), partial(model.a_mu, **arguments(cut))
+        yield Request(ResultKey("a_mu", name), ("a_mu", name), partial(model.a_mu, **arguments(cut)))
     for name in settings.windows:
-        yield f"window.{name}", ("windows", name), partial(model.window, name)
+        yield Request(ResultKey("window", name), ("windows", name), partial(model.window, name))
     for name, q2 in settings.delta_alpha.items():
-        yield f"delta_alpha.{name}", ("delta_alpha", name), partial(model.running_coupling, number(q2))
-    yield "charge_radius2", (), model.charge_radius
+        compute = partial(model.running_coupling, number(q2))
+        yield Request(ResultKey("delta_alpha", name), ("delta_alpha", name), compute)
+    if config.theory.traits.has_form_factor:
+        yield Request(ResultKey("charge_radius"), (), model.charge_radius)
 
 
-def lattices_of(config: Config) -> dict[str, "EnsembleAnalysis"]:
+def _of_the_ensembles(ensembles: Mapping[str, "EnsembleAnalysis"]) -> Iterator[Request]:
+    for name, ensemble in ensembles.items():
+        for part in ensemble.parts:
+            for window in ensemble.windows:
+                key = ResultKey("ensemble", window, name, part)
+                yield Request(key, ("ensembles", name), partial(ensemble.result, part, window))
+
+
+def ensembles_of(config: Config) -> dict[str, "EnsembleAnalysis"]:
     if not config.settings.ensembles:
         return {}
     # Only now, since a box brings much of SciPy with it.
-    from hvpapp.analysis.ensembles import lattices
+    from hvpapp.analysis.lattice.ensemble import analyse_ensembles
 
-    return lattices(config)
-
-
-def _ensemble_requests(
-    name: str, lattice: "EnsembleAnalysis", results: Mapping[str, Result]
-) -> Iterator[Request]:
-    def earlier(key: str) -> Result:
-        if (result := results.get(f"ensemble.{name}.{key}")) is None:
-            raise InputError("without its corrections, there are no corrected windows")
-        return result
-
-    for key, compute in lattice.requests(earlier):
-        yield f"ensemble.{name}.{key}", ("ensembles", name), compute
+    return analyse_ensembles(config)
 
 
 def compute_results(
-    config: Config, failures: dict[str, str], lattices: Mapping[str, "EnsembleAnalysis"] | None = None
-) -> dict[str, Result]:
-    """Those that cannot be computed go into `failures`, with their cause."""
-    results: dict[str, Result] = {}
-    lattices = lattices_of(config) if lattices is None else lattices
-    of_ensembles = (_ensemble_requests(name, lattice, results) for name, lattice in lattices.items())
-    for name, path, compute in chain(_requests(config), *of_ensembles):
-        with noting(failures, name, config.origin.locate(path)):
-            results[name] = compute()
+    config: Config, failures: dict[str, str], ensembles: Mapping[str, "EnsembleAnalysis"] | None = None
+) -> Results:
+    """Compute all results. Those that cannot be computed go into `failures` by name, with their cause."""
+    if ensembles is None:
+        ensembles = ensembles_of(config)
+    results = {}
+    for request in (*_of_the_model(config), *_of_the_ensembles(ensembles)):
+        with noting(failures, request.key.name, config.origin.locate(request.path)):
+            results[request.key] = request.compute()
     return results
-
-
-def ensemble_parts(name: str) -> list[str]:
-    """The ensemble, the part and the window of ensemble.NAME.PART.WINDOW."""
-    return re.split(r"\.(volume|mass|measured|corrected)\.", name.removeprefix("ensemble."), maxsplit=1)
-
-
-def is_a_mu(name: str) -> bool:
-    return name.startswith(("a_mu.", "window.", "ensemble."))
-
-
-def scale_of(name: str) -> float:
-    """The unit in which people read this result."""
-    return A_MU_UNIT if is_a_mu(name) else 1.0

@@ -5,9 +5,9 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from hvpapp.analysis.comparison import Comparison, compare_all
-from hvpapp.analysis.results import compute_results, lattices_of
+from hvpapp.analysis.result_keys import Results
+from hvpapp.analysis.results import compute_results, ensembles_of
 from hvpapp.config.loading import Config
-from hvpapp.observables.uncertainty.result import Result
 
 Computed = TypeVar("Computed")
 
@@ -20,8 +20,8 @@ class Run:
         self._computed: dict[Callable[[Config], Any], Any] = {}
 
     @cached_property
-    def results(self) -> dict[str, Result]:
-        return compute_results(self.config, self.failures, self[lattices_of])
+    def results(self) -> Results:
+        return compute_results(self.config, self.failures, self[ensembles_of])
 
     @cached_property
     def comparisons(self) -> dict[str, Comparison]:

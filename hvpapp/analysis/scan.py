@@ -6,8 +6,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from hvpapp.analysis.result_keys import ResultKey, Results, by_name
 from hvpapp.analysis.results import compute_results
 from hvpapp.base.errors import InputError, brief, noting, suggestion
+from hvpapp.base.wording import with_unit
 from hvpapp.config.loading import Config
 from hvpapp.config.overrides import key_path, override
 from hvpapp.config.quantities import Quantity
@@ -17,7 +19,7 @@ from hvpapp.observables.uncertainty.result import Result
 
 _ORIGIN = Origin("scan")
 # A result is `None` at a point where it cannot be computed.
-ResultsAlongScan = dict[str, list[Result | None]]
+ResultsAlongScan = dict[ResultKey, list[Result | None]]
 
 
 @dataclass(frozen=True)
@@ -27,22 +29,20 @@ class Scan:
     path: KeyPath
     unit: str
     values: list[float]
-    points: list[dict[str, Result]] = field(default_factory=list)
+    points: list[Results] = field(default_factory=list)
     failures: dict[str, str] = field(default_factory=dict)
 
     @property
     def label(self) -> str:
-        return self.key + f" [{self.unit}]" * bool(self.unit)
-
-    def names(self) -> list[str]:
-        return list(dict.fromkeys(name for point in self.points for name in point))
+        return with_unit(self.key, self.unit)
 
     def series(self, only: Sequence[str]) -> ResultsAlongScan:
-        """Of the results named, or else of those that move."""
-        every = {name: [point.get(name) for point in self.points] for name in self.names()}
-        return {
-            name: results for name, results in every.items() if (name in only if only else _moves(results))
-        }
+        """Follow the results that are named, or else those that move."""
+        keys = dict.fromkeys(key for point in self.points for key in point)
+        every = {key: [point.get(key) for point in self.points] for key in keys}
+        if only:
+            return {key: results for key, results in every.items() if key.name in only}
+        return {key: results for key, results in every.items() if _moves(results)}
 
 
 def _moves(series: list[Result | None]) -> bool:
@@ -51,7 +51,11 @@ def _moves(series: list[Result | None]) -> bool:
 
 
 def _as_quantity(value: object) -> Quantity | None:
-    return Quantity(value) if isinstance(value, float) else value if isinstance(value, Quantity) else None
+    if isinstance(value, float):
+        return Quantity(value)
+    if isinstance(value, Quantity):
+        return value
+    return None
 
 
 def _paths(base: Config, key: str) -> list[KeyPath]:
@@ -77,26 +81,29 @@ def scan(
 
     # The input keeps its error along the scan, unless FROM brings one.
     before = _as_quantity(value_at(base.settings.spelt_out, path))
-    sdev = start.sdev or (before.sdev if before and before.unit == start.unit and len(paths) == 1 else 0.0)
-    done = Scan(
-        base,
-        path[-1] if "." not in key and path[0] == "ensembles" else ".".join(path),
-        path,
-        start.unit,
-        np.linspace(start.mean, stop.mean, steps).tolist(),
-    )
+    sdev = start.sdev
+    if not sdev and before and before.unit == start.unit and len(paths) == 1:
+        sdev = before.sdev
+    is_side = "." not in key and path[0] == "ensembles"
+    label = path[-1] if is_side else ".".join(path)
+    done = Scan(base, label, path, start.unit, np.linspace(start.mean, stop.mean, steps).tolist())
     for value in done.values:
-        place, failures, results = f"at {done.label} = {value:g}: ", dict[str, str](), {}
+        failures: dict[str, str] = {}
+        results: Results = {}
         with noting(failures, "all"):
             point = base.changed([(each, replace(start, mean=value, sdev=sdev)) for each in paths], _ORIGIN)
             results = compute_results(point, failures)
-        if results and (unknown := [name for name in only if name not in results and name not in failures]):
-            raise InputError(
-                f"--only: there is no result {brief(unknown[0])}; {suggestion(unknown[0], results)}"
-            )
+        if results:
+            _check_names(only, [*by_name(results), *failures])
         done.points.append(results)
-        done.failures.update(
-            {place + name: place + cause.removeprefix("scan: ") for name, cause in failures.items()}
-        )
+        place = f"at {done.label} = {value:g}: "
+        for name, cause in failures.items():
+            done.failures[place + name] = place + cause.removeprefix(_ORIGIN.locate([]))
         advance()
     return done
+
+
+def _check_names(only: Sequence[str], known: Sequence[str]) -> None:
+    for name in only:
+        if name not in known:
+            raise InputError(f"--only: there is no result {brief(name)}; {suggestion(name, known)}")

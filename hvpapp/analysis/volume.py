@@ -10,8 +10,8 @@ import gvar
 import numpy as np
 
 from hvpapp.analysis.curves import X0, Curves, times
-from hvpapp.analysis.ensembles import EnsembleAnalysis
-from hvpapp.analysis.results import lattices_of
+from hvpapp.analysis.lattice.ensemble import EnsembleAnalysis
+from hvpapp.analysis.results import ensembles_of
 from hvpapp.analysis.run import Run
 from hvpapp.base.errors import InputError, InputWarning, noting
 from hvpapp.observables.common.constants import HBAR_C
@@ -21,7 +21,7 @@ from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.numbers import mean
 from hvpapp.observables.uncertainty.result import Result
 from hvpapp.observables.volume.levels import free_levels
-from hvpapp.observables.volume.methods import METHODS
+from hvpapp.observables.volume.methods import METHODS, VolumeMethod
 
 SIDE = "L [fm]"
 LEVELS = 8
@@ -32,18 +32,18 @@ _USUAL_ML = 4
 class SideBySide:
     """`results` go by window and method; `failures` say why a method is missing."""
 
-    lattice: EnsembleAnalysis
-    results: dict[str, dict[str, Result]] = field(default_factory=dict)
+    analysis: EnsembleAnalysis
+    results: dict[str, dict[VolumeMethod, Result]] = field(default_factory=dict)
     failures: dict[str, str] = field(default_factory=dict)
 
 
-def side_by_side(lattice: EnsembleAnalysis, windows: Sequence[str]) -> SideBySide:
-    table = SideBySide(lattice)
+def side_by_side(analysis: EnsembleAnalysis, windows: Sequence[str]) -> SideBySide:
+    table = SideBySide(analysis)
     for window in windows:
         results = table.results[window] = {}
         for method in METHODS:
             with noting(table.failures, method):
-                results[method] = lattice.volume(window, method)
+                results[method] = analysis.volume(window, method)
     return table
 
 
@@ -56,13 +56,12 @@ class VolumeCurves(NamedTuple):
 
 
 def _example(run: Run) -> tuple[Theory, Box, str]:
-    for lattice in run[lattices_of].values():
-        L, T = mean(lattice.ensemble.L), lattice.T
-        return (
-            lattice.theory,
-            lattice.box,
-            f"$L$ = {L:.3g} fm" + ("" if T is None else f", $T$ = {mean(T):.3g} fm"),
-        )
+    """Return the theory and the box that the figures show, and the sizes of that box as text."""
+    for first in run[ensembles_of].values():
+        sizes = f"$L$ = {mean(first.ensemble.L):.3g} fm"
+        if first.T is not None:
+            sizes += f", $T$ = {mean(first.T):.3g} fm"
+        return first.theory, first.box, sizes
     L = _USUAL_ML * HBAR_C / run.config.theory.mass
     return run.config.theory, run.config.model.box(L), f"$L$ = {L:.3g} fm"
 

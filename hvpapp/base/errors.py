@@ -3,6 +3,9 @@
 import difflib
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
+from typing import TypeVar, cast
+
+Choice = TypeVar("Choice", bound=str)
 
 
 class InputError(ValueError):
@@ -42,10 +45,11 @@ def suggestion(word: object, choices: Iterable[str]) -> str:
     return "choose from " + ", ".join(by_lower.values())
 
 
-def one_of(value: object, name: str, choices: Collection[str]) -> str:
+def one_of(value: object, name: str, choices: Collection[Choice]) -> Choice:
+    """Return the value if it is among the choices, and otherwise refuse it with the closest one."""
     if not isinstance(value, str) or value not in choices:
         raise InputError(f"unknown {name} {brief(value)}; {suggestion(value, choices)}")
-    return value
+    return cast(Choice, value)
 
 
 @contextmanager

@@ -1,16 +1,18 @@
 """hvpapp amu."""
 
 import json
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from hvpapp.analysis.result_keys import ResultKey
 from hvpapp.base.errors import InputError, located
 from hvpapp.config.fields import read_choice, read_cutoff
-from hvpapp.config.inputs import number
 from hvpapp.config.loading import open_config
-from hvpapp.config.quantities import read_quantity
+from hvpapp.config.quantities import number, read_quantity
 from hvpapp.observables.common.kinematics import ALL_CHANNELS
-from hvpapp.observables.public.model import Model
+from hvpapp.observables.public.model import Model, theory_of
+from hvpapp.observables.uncertainty.numbers import mean
 from hvpapp.observables.uncertainty.result import Result
 from hvpapp.output import report
 from hvpapp.output.latex import results_table
@@ -36,25 +38,27 @@ def _read(options: Options) -> dict[str, Any]:
 
 def _named_result(
     model: Model, cut: dict[str, Any], window: str | None, edges: dict[str, Any]
-) -> tuple[str, Result]:
-    is_window, is_timelike = (
-        window is not None or bool(edges),
-        bool(cut.keys() & {"sqrt_s_min", "sqrt_s_max"}),
-    )
-    if is_window + is_timelike + ("q2_max" in cut) > 1:
+) -> tuple[ResultKey, Result]:
+    is_window = window is not None or bool(edges)
+    is_timelike = bool(cut.keys() & {"sqrt_s_min", "sqrt_s_max"})
+    is_spacelike = "q2_max" in cut
+    if [is_window, is_timelike, is_spacelike].count(True) > 1:
         raise InputError("give only one of --q2-max, a range of --sqrt-s-min and --sqrt-s-max, and a window")
     if is_window:
         if cut:
             raise InputError("--channel needs a range of energy, not a window; give --sqrt-s-max")
-        return f"window.{'custom' if edges else window}", model.window(window, **edges)
-    if "q2_max" in cut:
-        return "a_mu.spacelike", model.a_mu(**cut)
-    if not cut and model.order == "N3LO":
+        return ResultKey("window", "custom" if edges else str(window)), model.window(window, **edges)
+    if is_spacelike:
+        return ResultKey("a_mu", "spacelike"), model.a_mu(**cut)
+    source = theory_of(model).source(None)
+    if cut or mean(source.cutoff) < math.inf:
+        return ResultKey("a_mu", "timelike"), model.a_mu(**cut)
+    if source.growth > 1:
         raise InputError(
-            "the uncut a_μ diverges at N3LO; give --q2-max 0.1GeV^2, --sqrt-s-max 0.5GeV or --window NAME, "
-            "or use the config `resummed`"
+            f"the uncut a_μ diverges at {model.order}; give --q2-max 0.1GeV^2, --sqrt-s-max 0.5GeV or "
+            "--window NAME, or use the config `resummed`"
         )
-    return "a_mu.timelike" if cut or model.order == "resummed" else "a_mu.uncut", model.a_mu(**cut)
+    return ResultKey("a_mu", "uncut"), model.a_mu()
 
 
 def amu(
@@ -68,11 +72,11 @@ def amu(
     latex: bool,
 ) -> None:
     config = open_config(source, assignments)
-    name, result = _named_result(config.model, _read(cut), window, _read(edges))
+    key, result = _named_result(config.model, _read(cut), window, _read(edges))
     if as_json:
         print(json.dumps(result_entry(result), indent=1))
     elif latex:
-        print(results_table({name: result}, config.theory), end="")
+        print(results_table({key: result}, config.theory), end="")
     else:
-        report.show_results({name: result}, config.theory)
+        report.show_results({key: result}, config.theory)
         report.show_budget(result)

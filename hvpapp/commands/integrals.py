@@ -5,7 +5,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from hvpapp.integrals.formulas.poles import EXPANSIONS
 from hvpapp.integrals.public import precise
 from hvpapp.integrals.public.comparison import compare_methods
 from hvpapp.integrals.public.laurent import laurent
+from hvpapp.integrals.public.types import MethodName
 from hvpapp.output.terminal import plain_table, show
 
 Texts = dict[str, dict[str, str]]
@@ -102,6 +103,7 @@ def poles(typed: Sequence[str], request: IntegralOptions, *, jobs: int, as_json:
 
 
 def _expansions(request: IntegralOptions, t: Point) -> dict[str, dict[int, dict[str, str]]]:
+    assert request.digits
     values = laurent(t, request.digits, below_cut=request.below_cut)
     return {name: values.text(name) for name in request.names or ()}
 
@@ -119,7 +121,7 @@ def _precise(request: IntegralOptions, t: Point) -> Texts:
     values = precise.precise_masters(
         t,
         request.digits,
-        request.method,
+        cast(MethodName, request.method),
         names=request.names,
         derivative=request.derivative,
         below_cut=request.below_cut,
@@ -164,10 +166,14 @@ def _compared(request: IntegralOptions, t: Point) -> dict[str, Any]:
 def _show_values(values: Texts) -> None:
     width = max(len(text["re"]) for text in values.values())
     for name, text in values.items():
-        imaginary = (
-            "" if text["im"] == "0" else f" {'-' if text['im'][0] == '-' else '+'} {text['im'].lstrip('-')}i"
-        )
-        value = "pole" if text["re"] == "inf" else f"{text['re']:>{width}}{imaginary}  ± {text['error']}"
+        value = f"{text['re']:>{width}}"
+        if text["im"].startswith("-"):
+            value += f" - {text['im'][1:]}i"
+        elif text["im"] != "0":
+            value += f" + {text['im']}i"
+        value += f"  ± {text['error']}"
+        if text["re"] == "inf":
+            value = "pole"
         show(f"  {name:<5} {value}")
 
 

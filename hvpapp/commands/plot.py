@@ -6,9 +6,9 @@ from pathlib import Path
 from hvpapp.analysis.run import Run
 from hvpapp.base.errors import Incomplete
 from hvpapp.commands.rendering import render_all
-from hvpapp.config.figure_names import FIGURE_NAMES
+from hvpapp.config.figure_list import FIGURES
 from hvpapp.config.loading import open_config
-from hvpapp.figures.catalogue import figure_name
+from hvpapp.figures.catalogue import can_draw, figure_name
 from hvpapp.output.folder import write_folder
 
 
@@ -16,7 +16,7 @@ def plot(names: Sequence[str], source: str, out: Path, assignments: Sequence[str
     chosen = [figure_name(name) for name in names if name != "all"]
     run = Run(open_config(source, assignments))
     if "all" in names:
-        chosen += [name for name in FIGURE_NAMES if name != "data" or run.config.settings.data]
+        chosen += [name for name in FIGURES if can_draw(name, run)]
     if files := render_all(list(dict.fromkeys(chosen)), run):
         write_folder(out, files, "plot", drop_stale=False)
     for name in files:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from hvpapp.analysis.results import lattices_of
+from hvpapp.analysis.results import ensembles_of
 from hvpapp.analysis.run import Run
 from hvpapp.base.errors import Incomplete
 from hvpapp.config.loading import open_config
@@ -24,7 +24,9 @@ def run(source: str, out: Path, assignments: Sequence[str], *, plots: bool, late
     if plots:
         from hvpapp.commands.rendering import render_all
 
-        names = [name for name in settings.plots if name != "data"] + ["data"] * bool(settings.data)
+        names = [name for name in settings.plots if name != "data"]
+        if settings.data:
+            names.append("data")
         files |= {f"plots/{name}": content for name, content in render_all(names, done).items()}
     if latex:
         files["results.tex"] = results_table(done.results, done.config.theory)
@@ -33,16 +35,19 @@ def run(source: str, out: Path, assignments: Sequence[str], *, plots: bool, late
     write_folder(out, files, "run")
 
     report.show_results(
-        {n: r for n, r in done.results.items() if not n.startswith("ensemble.")}, done.config.theory
+        {key: result for key, result in done.results.items() if key.kind != "ensemble"}, done.config.theory
     )
     if settings.ensembles:
         from hvpapp.output.volume_report import show_ensembles
 
-        show_ensembles(done[lattices_of], done.results)
+        show_ensembles(done[ensembles_of], done.results)
     report.show_comparisons(done.comparisons)
-    show(
-        "",
-        f"Wrote results.json,{' results.tex,' * latex} config.yaml, tables/{' and plots/' * plots} to {out}",
-    )
+    written = ["results.json", "config.yaml", "tables/"]
+    if latex:
+        written.insert(1, "results.tex")
+    listing = ", ".join(written)
+    if plots:
+        listing += " and plots/"
+    show("", f"Wrote {listing} to {out}")
     if done.failures:
         raise Incomplete(done.failures.values())

@@ -29,7 +29,7 @@ def scan(
     base = open_config(source, assignments)
     with progress("scan", steps) as advance:
         done = analysis.scan(base, key, ends, steps, only, advance)
-    if not done.names():
+    if not any(done.points):
         raise Incomplete(done.failures.values())
 
     series = done.series(only)

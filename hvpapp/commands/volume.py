@@ -3,7 +3,7 @@
 import json
 from collections.abc import Sequence
 
-from hvpapp.analysis.ensembles import WHOLE, lattices
+from hvpapp.analysis.lattice.ensemble import WHOLE, analyse_ensembles
 from hvpapp.analysis.volume import side_by_side
 from hvpapp.base.errors import Incomplete, InputError, one_of
 from hvpapp.config.loading import open_config
@@ -33,8 +33,8 @@ def volume(
 
     tables = {}
     with progress("volume", len(config.settings.ensembles)) as advance:
-        for name, lattice in lattices(config).items():
-            tables[name] = side_by_side(lattice, chosen)
+        for name, analysis in analyse_ensembles(config).items():
+            tables[name] = side_by_side(analysis, chosen)
             advance()
     if as_json:
         print(json.dumps(volume_report.as_document(tables), indent=1))

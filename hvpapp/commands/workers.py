@@ -52,21 +52,25 @@ def _outcomes(
             raise
 
 
+def _cores(*, inherited: bool) -> int:
+    if sys.platform == "linux":
+        return len(os.sched_getaffinity(0))
+    if inherited:
+        return 1
+    return os.cpu_count() or 1
+
+
 def in_parallel(
     description: str, work: Callable[[Any], Any], items: Sequence[Any], jobs: int, *, inherited: bool = False
 ) -> list[Any]:
-    """Work that is `inherited` sees all that this process has computed.
+    """Do the work on each item, in up to `jobs` processes.
 
-    Only Linux can then do it in parallel.
+    Work that is `inherited` sees all that this process has computed. Only Linux can do that in parallel.
     """
-    cores = (
-        len(os.sched_getaffinity(0)) if sys.platform == "linux" else 1 if inherited else os.cpu_count() or 1
-    )
+    workers = min(jobs, len(items), _cores(inherited=inherited))
+    start = "fork" if inherited else "spawn"
     outcomes = []
-    with (
-        _outcomes(work, items, min(jobs, len(items), cores), "fork" if inherited else "spawn") as coming,
-        progress(description, len(items)) as advance,
-    ):
+    with _outcomes(work, items, workers, start) as coming, progress(description, len(items)) as advance:
         for outcome in coming:
             outcomes.append(outcome)
             advance()

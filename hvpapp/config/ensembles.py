@@ -1,78 +1,129 @@
-"""From the keys of an ensemble to numbers in GeV and fm."""
+"""The keys of an ensemble, and the same in GeV and fm. A new key is a field of both classes here."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Annotated, Any, NamedTuple, Self
 
-from hvpapp.config.fields import given_keys
-from hvpapp.config.inputs import number
-from hvpapp.config.quantities import LATTICE_ENERGY, LATTICE_LENGTH, Quantity
-from hvpapp.config.schema import INPUT_AT, EnsembleKeys
+from pydantic import model_validator
+
+from hvpapp.base.errors import InputError
+from hvpapp.config import fields
+from hvpapp.config.fields import KeyProblem, Section, Value, given_keys, positive, reader
+from hvpapp.config.input_schema import INPUT_AT, Rho
+from hvpapp.config.quantities import LATTICE_ENERGY, LATTICE_LENGTH, Quantity, number
 from hvpapp.config.table_schema import Correlator
 from hvpapp.observables.common.constants import HBAR_C
-from hvpapp.observables.uncertainty.numbers import Number, is_uncertain
+from hvpapp.observables.uncertainty.numbers import Number
+
+
+class EnsembleRho(Rho):
+    mass: Annotated[Value, positive("GeV")] = None
+    width: Annotated[Value, positive("GeV")] = None
+
+
+def _read_tastes(value: Any) -> list[Quantity]:
+    if len(tastes := fields.as_list(value)) != 4:
+        raise InputError(
+            "give the four masses after the Goldstone pion's, such as [170 MeV, 200 MeV, 225 MeV, 245 MeV]"
+        )
+    return [fields.read_positive(mass, "GeV") for mass in tastes]
+
+
+class EnsembleKeys(Section):
+    spacing: Annotated[Value, reader(fields.read_spacing)] = None
+    mass: Annotated[Value, positive("GeV")] = None
+    decay_constant: Annotated[Value, positive("GeV")] = None
+    L: Annotated[Value, positive("fm")] = None
+    T: Annotated[Value, positive("fm")] = None
+    tastes: Annotated[list[Quantity] | None, reader(_read_tastes)] = None
+    monopole_mass: Annotated[Value, positive("GeV")] = None
+    rho: EnsembleRho | None = None
+    correlator: Correlator | None = None
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if not self.L:
+            raise InputError("give the side of the box, such as 'L: 6.272 fm'")
+        for key, value in given_keys(self).items():
+            values = given_keys(value).values() if isinstance(value, Section) else fields.as_list(value)
+            in_lattice_units = any(getattr(x, "unit", "") in (LATTICE_LENGTH, LATTICE_ENERGY) for x in values)
+            if (in_lattice_units or key == "correlator") and not self.spacing:
+                raise KeyProblem(
+                    key, "lattice units need a spacing; add one, such as 'spacing: 0.0635(5) fm'"
+                )
+        return self
 
 
 @dataclass(frozen=True)
 class Ensemble:
-    """`inputs` are the changes to the model. `origins` holds, by `id`, what each derived gvar was made of."""
+    """The values of the keys. `rho` goes by the names of the model's inputs."""
 
+    # The numbers as they were given, by name, wherever a value here is derived from them.
+    measurements: Sequence[tuple[str, Number]] = field(repr=False)
     L: Number
-    T: Number | None
-    tastes: list[Number] | None
-    monopole_mass: Number | None
-    spacing: Number
-    inputs: Mapping[str, Number | str]
-    correlator: Correlator | None
-    origins: Mapping[int, Mapping[str, Number]] = field(repr=False)
+    spacing: Number = None
+    mass: Number = None
+    decay_constant: Number = None
+    T: Number = None
+    tastes: list[Number] | None = None
+    monopole_mass: Number = None
+    rho: Mapping[str, Number | str] = field(default_factory=dict)
+    correlator: Correlator | None = None
+
+    @property
+    def inputs(self) -> dict[str, Number | str]:
+        """The changes that it makes to the model."""
+        pion = {"mass": self.mass, "decay_constant": self.decay_constant}
+        return {name: x for name, x in pion.items() if x is not None} | dict(self.rho)
+
+
+class Spacing(NamedTuple):
+    """A spacing as it was given, which may be its inverse, and in fm."""
+
+    given: Number
+    in_fm: Number
 
 
 class Spacings:
     """Spacings that are written alike are one measurement, and share their error."""
 
     def __init__(self) -> None:
-        self._known: dict[Quantity, tuple[Number, Number]] = {}
+        self._known: dict[Quantity, Spacing] = {}
 
-    def primary_and_fm(self, quantity: Quantity) -> tuple[Number, Number]:
+    def of(self, quantity: Quantity) -> Spacing:
         key = Quantity(quantity.mean, quantity.sdev, quantity.unit)
         if key not in self._known or quantity.gvar is not None:
             given = number(quantity)
-            self._known[key] = given, given if quantity.unit == "fm" else HBAR_C / given
+            self._known[key] = Spacing(given, given if quantity.unit == "fm" else HBAR_C / given)
         return self._known[key]
 
 
 def build_ensemble(keys: EnsembleKeys, spacings: Spacings) -> Ensemble:
-    primary, spacing = spacings.primary_and_fm(keys.spacing) if keys.spacing else (None, None)
-    origins: dict[int, dict[str, Number]] = {}
+    """Convert every key by the type of its value, so that none can be left behind."""
+    given = given_keys(keys)
+    values = {}
+    measurements = []
+    if keys.spacing:
+        spacing = spacings.of(given.pop("spacing"))
+        values["spacing"] = spacing.in_fm
+        measurements.append(("spacing", spacing.given))
 
-    def record(value: Number, **made_of: Number) -> Number:
-        if is_uncertain(value) and all(x.is_primary() for x in made_of.values() if is_uncertain(x)):
-            origins[id(value)] = {name: x for name, x in made_of.items() if is_uncertain(x)}
-        return value
+    def converted(name: str, value: Any) -> Any:
+        if isinstance(value, list):
+            return [converted(name, item) for item in value]
+        if isinstance(value, Rho):
+            inputs = {INPUT_AT.get(("rho", key), "rho_model"): x for key, x in given_keys(value).items()}
+            return {key: converted(key, x) for key, x in inputs.items()}
+        if not isinstance(value, Quantity):
+            return value
+        x = number(value)
+        if value.unit == LATTICE_LENGTH:
+            measurements.append((name, x))
+            return x * values["spacing"]
+        if value.unit == LATTICE_ENERGY:
+            measurements.append((name, x))
+            return x * (HBAR_C / values["spacing"])
+        return x
 
-    def physical(name: str, quantity: Quantity | None) -> Number:
-        if quantity is None:
-            return None
-        given = number(quantity)
-        if spacing is None or quantity.unit not in (LATTICE_LENGTH, LATTICE_ENERGY):
-            return given
-        unit = spacing if quantity.unit == LATTICE_LENGTH else HBAR_C / spacing
-        return record(given * unit, spacing=primary, **{name: given})
-
-    inputs = {
-        name: physical(name, getattr(keys, name))
-        for name in ("mass", "decay_constant")
-        if getattr(keys, name)
-    }
-    for key, value in given_keys(keys.rho).items():
-        name = INPUT_AT.get(("rho", key), "rho_model")
-        inputs[name] = physical(name, value) if isinstance(value, Quantity) else value
-    return Ensemble(
-        L=physical("L", keys.L),
-        T=physical("T", keys.T),
-        tastes=keys.tastes and [physical("tastes", quantity) for quantity in keys.tastes],
-        monopole_mass=physical("monopole_mass", keys.monopole_mass),
-        spacing=record(spacing, spacing=primary),
-        inputs=inputs,
-        correlator=keys.correlator,
-        origins=origins,
-    )
+    values |= {name: converted(name, value) for name, value in given.items()}
+    return Ensemble(measurements, **values)

@@ -144,22 +144,26 @@ def read_lepton(value: Any) -> Quantity | str:
 
 
 def _in_lattice_units(value: Any) -> Quantity | None:
+    if isinstance(value, Quantity) and value.unit in (LATTICE_LENGTH, LATTICE_ENERGY):
+        return value
     if isinstance(value, str) and (parts := split_number(decimal_points(value))):
-        unit = re.sub(r"[\s*]", "", parts[2])
-        if unit in ("a", "/a", "1/a", "a^-1"):
-            return Quantity(
-                float(parts[0]), float(parts[1]), LATTICE_LENGTH if unit == "a" else LATTICE_ENERGY
-            )
-    return value if isinstance(value, Quantity) and value.unit in (LATTICE_LENGTH, LATTICE_ENERGY) else None
+        size, error, unit = parts
+        unit = re.sub(r"[\s*]", "", unit)
+        if unit == "a":
+            return Quantity(float(size), float(error), LATTICE_LENGTH)
+        if unit in ("/a", "1/a", "a^-1"):
+            return Quantity(float(size), float(error), LATTICE_ENERGY)
+    return None
 
 
 def read_lattice(value: Any, unit: str) -> Quantity:
     """A length or an energy, which may be in lattice units."""
     quantity, own = _in_lattice_units(value), {"fm": LATTICE_LENGTH, "GeV": LATTICE_ENERGY}.get(unit)
     if quantity is not None and quantity.unit != own:
-        raise InputError(
-            f"wrong unit {quantity.unit!r}; use one like {unit}" + f", or {own} for lattice units" * bool(own)
-        )
+        mend = f"use one like {unit}"
+        if own:
+            mend += f", or {own} for lattice units"
+        raise InputError(f"wrong unit {quantity.unit!r}; {mend}")
     return quantity or read_quantity(value, unit)
 
 
@@ -174,17 +178,15 @@ def positive(unit: str) -> PlainValidator:
 
 
 def read_spacing(value: Any) -> Quantity:
-    """In fm, or its inverse in GeV."""
-    unit = (
-        value.unit
-        if isinstance(value, Quantity)
-        else (split_number(decimal_points(str(value))) or (0, 0, ""))[2]
-    )
-    return (
-        read_bounded(value, "GeV", 1e-3, 1e4)
-        if dimension(unit) == 1
-        else read_bounded(value, "fm", 1e-5, 100)
-    )
+    """Read a spacing in fm, or its inverse in GeV."""
+    unit = ""
+    if isinstance(value, Quantity):
+        unit = value.unit
+    elif parts := split_number(decimal_points(str(value))):
+        _, _, unit = parts
+    if dimension(unit) == 1:
+        return read_bounded(value, "GeV", 1e-3, 1e4)
+    return read_bounded(value, "fm", 1e-5, 100)
 
 
 def read_factor(value: Any) -> Quantity:

@@ -8,19 +8,15 @@ import gvar
 import numpy as np
 
 from hvpapp.base.errors import InputError, located, suggestion
-from hvpapp.config.quantities import Quantity
+from hvpapp.config.quantities import Quantity, number
 from hvpapp.config.resolving import Resolved, default_means
 from hvpapp.config.yaml_reader import Origin, fold
 from hvpapp.observables.kernels.windows import Window
 from hvpapp.observables.theory.inputs import validated
 from hvpapp.observables.theory.theory import Theory
-from hvpapp.observables.uncertainty.numbers import Number, check_positive, compatible
-
-
-def number(quantity: Quantity) -> Number:
-    if quantity.gvar is not None:
-        return quantity.gvar
-    return gvar.gvar(quantity.mean, quantity.sdev) if quantity.sdev else quantity.mean
+from hvpapp.observables.uncertainty.covariance import check_positive
+from hvpapp.observables.uncertainty.gradients import compatible
+from hvpapp.observables.uncertainty.numbers import Number
 
 
 def arguments(keys: Mapping[str, Quantity | str]) -> dict[str, Any]:

@@ -15,17 +15,17 @@ import numpy as np
 from hvpapp.base.errors import InputError, InputWarning, brief, suggestion
 from hvpapp.base.text_files import read_text
 from hvpapp.config.bundled import BUNDLED, bundled_path
+from hvpapp.config.input_schema import INPUT_PATHS
 from hvpapp.config.inputs import build_theory
 from hvpapp.config.overrides import assignment, inputs_in, override
 from hvpapp.config.quantities import Quantity
 from hvpapp.config.resolving import Resolved, resolve
-from hvpapp.config.schema import INPUT_PATHS
 from hvpapp.config.yaml_reader import MAX_BYTES, KeyPath, Origin, parse_yaml
 from hvpapp.observables.public.model import Model, theory_of
-from hvpapp.observables.resummed.source import RESUMMED
 from hvpapp.observables.theory.inputs import UNITS
 from hvpapp.observables.theory.theory import Theory
-from hvpapp.observables.uncertainty.numbers import correlation_of, is_uncertain, mean
+from hvpapp.observables.uncertainty.covariance import correlation_of
+from hvpapp.observables.uncertainty.numbers import is_uncertain, mean
 
 ConfigLike = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -65,12 +65,20 @@ class Config:
 
 
 def load(config: ConfigLike = "physical") -> Model:
-    """The model of a bundled config, a YAML file, or a dict laid out like one.
+    """Make a model from a config. Keys that are left out take their values from "physical".
 
-    Keys that are left out take their values from "physical". In a dict any input may be a gvar, in GeV.
+    Args:
+        config: A bundled name such as "physical" or "resummed", the path of a YAML file, or a dict laid out
+            like one. In a dict, a quantity with a dimension is text with a unit, or a gvar in powers of GeV.
 
-    >>> load({"pion": {"mass": "139.57 MeV"}, "lecs": {"lbar6": "16.0(9)"}}).inputs["lbar6"]
-    16.00(90)
+    Returns:
+        The model. Each call makes new gvars for its inputs.
+
+    Example:
+        >>> import hvpapp
+        >>> model = hvpapp.load({"pion": {"mass": "139.57 MeV"}, "lecs": {"lbar6": "16.0(9)"}})
+        >>> model.inputs["lbar6"]
+        16.00(90)
     """
     return open_config(config).model
 
@@ -88,7 +96,7 @@ def open_config(source: ConfigLike, assignments: Sequence[str] = ()) -> Config:
 
 def config_of(model: Model) -> Config:
     """A model with the requests and ranges of the bundled config that suits its order."""
-    base = open_config({}) if model.order != RESUMMED else _opened(*_bundled(RESUMMED), ())
+    base = _opened(*_bundled(theory_of(model).traits.example), ())
     return replace(base, theory=replace(theory_of(model), windows=base.theory.windows))
 
 

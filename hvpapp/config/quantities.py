@@ -10,10 +10,12 @@ from decimal import ROUND_HALF_EVEN, Context, Decimal, localcontext
 from functools import lru_cache
 from typing import Any
 
+import gvar
+
 from hvpapp.base.errors import InputError, brief
 from hvpapp.base.text_files import plain_spaces
 from hvpapp.observables.common.constants import HBAR_C
-from hvpapp.observables.uncertainty.numbers import is_uncertain
+from hvpapp.observables.uncertainty.numbers import Number, is_uncertain
 
 MAX_CHARACTERS = 200
 # The units of quantities that still need a lattice spacing.
@@ -64,7 +66,17 @@ class Quantity:
 
     def __str__(self) -> str:
         """Text that reads back as exactly the same quantity."""
-        return f"{self.mean!r}{f' +- {self.sdev!r}' * (self.sdev > 0)} {self.unit}".strip()
+        error = f" +- {self.sdev!r}" if self.sdev else ""
+        return f"{self.mean!r}{error} {self.unit}".strip()
+
+
+def number(quantity: Quantity) -> Number:
+    """Return the user's own gvar, a new one, or a float if there is no error."""
+    if quantity.gvar is not None:
+        return quantity.gvar
+    if quantity.sdev:
+        return gvar.gvar(quantity.mean, quantity.sdev)
+    return quantity.mean
 
 
 def _tidy(typed: str) -> str:
@@ -161,7 +173,8 @@ def read_quantity(value: Any, unit: str = "") -> Quantity:
             raise InputError("must be a finite number, not nan or inf")
         return Quantity(value.mean, value.sdev, unit, value)
     if isinstance(value, bool) or not isinstance(value, str | numbers.Real | Decimal):
-        raise InputError(f"expected a number{f' with a unit like {unit}' * bool(unit)}, not {brief(value)}")
+        expected = f"a number with a unit like {unit}" if unit else "a number"
+        raise InputError(f"expected {expected}, not {brief(value)}")
     try:
         text = value if isinstance(value, str) else repr(float(value))
     except OverflowError:

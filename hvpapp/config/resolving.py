@@ -10,18 +10,11 @@ from pydantic import ValidationError
 
 from hvpapp.base.errors import InputError
 from hvpapp.config.bundled import bundled_path
+from hvpapp.config.ensembles import EnsembleKeys
 from hvpapp.config.fields import KeyProblem, Section, given_keys
+from hvpapp.config.input_schema import INPUT_AT, INPUT_PATHS, Contact
 from hvpapp.config.quantities import Quantity
-from hvpapp.config.schema import (
-    INPUT_AT,
-    INPUT_PATHS,
-    Contact,
-    Edges,
-    EnsembleKeys,
-    Settings,
-    as_plain,
-    value_at,
-)
+from hvpapp.config.schema import Edges, Settings, as_plain, value_at
 from hvpapp.config.table_schema import Measured, TableKeys
 from hvpapp.config.yaml_reader import KeyPath, Origin, parse_yaml
 from hvpapp.observables.common.constants import LEPTON_MASSES

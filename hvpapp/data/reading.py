@@ -10,8 +10,7 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError, InputWarning
-from hvpapp.config.inputs import number
-from hvpapp.config.quantities import LATTICE_CORRELATOR, LATTICE_LENGTH
+from hvpapp.config.quantities import LATTICE_CORRELATOR, LATTICE_LENGTH, number
 from hvpapp.config.table_schema import TableKeys
 from hvpapp.data import folding, samples
 from hvpapp.data.cells import MAX_COLUMNS, CellTable, Row

@@ -2,8 +2,9 @@
 
 import io
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any, NamedTuple
 
 import matplotlib
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -21,6 +22,14 @@ def styled() -> Iterator[None]:
         # A name from a config may hold letters that the font lacks.
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
+
+
+class Layout(NamedTuple):
+    """The size of a figure in inches, its number of panels, and how to put those on a figure."""
+
+    size: tuple[float, float]
+    panels: int = 1
+    subplots: Callable[[Any], Any] = lambda figure: figure.subplots()
 
 
 def new_figure(size: tuple[float, float]) -> Figure:

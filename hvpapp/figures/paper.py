@@ -86,10 +86,15 @@ def bubbles(axes: Sequence[Axes], run: Run) -> Columns:
 def masters(axes: Sequence[Axes], run: Run) -> Columns:
     values, limits = run[paper.elliptic], {"E2": (-4, 16), "E3": (-12, 12), "E6": (-16, 16)}
     for ax, name in zip(axes, paper.ELLIPTIC, strict=True):
-        sunset = name in relations.SUNSETS
-        style.complex_curve(ax, T, values[name], 16 if sunset else 4, color=COLOURS[0])
+        if name in relations.SUNSETS:
+            dimension = 2
+            threshold = 16
+        else:
+            dimension = 4
+            threshold = 4
+        style.complex_curve(ax, T, values[name], threshold, color=COLOURS[0])
         ax.lines[-1].set_color(COLOURS[1])
-        _finish(ax, ylabel=f"${_LABELS[name]}({2 if sunset else 4};t)$", ylim=limits.get(name))
+        _finish(ax, ylabel=f"${_LABELS[name]}({dimension};t)$", ylim=limits.get(name))
         _with_series(ax, values, name, RELATIVE_ERROR)
     parts = (
         Line2D([], [], color=COLOURS[0], label="Re"),
@@ -117,11 +122,9 @@ def e4(axes: Sequence[Axes], run: Run) -> Columns:
 
 def pi_e(axes: Sequence[Axes], run: Run) -> Columns:
     (ax,), values = axes, run[paper.pi_e]
-    for name, colour in zip(
-        ("E1", "E2", "E3", "E5", "E6", "rest"), (*COLOURS[:2], *COLOURS[3:]), strict=False
-    ):
-        threshold = 4 if name in ("E5", "E6") else math.inf if name == "rest" else 16
-        label = "the rest" if name == "rest" else f"${_LABELS[name]}$ term"
+    thresholds = {"E1": 16, "E2": 16, "E3": 16, "E5": 4, "E6": 4, "rest": math.inf}
+    for (name, threshold), colour in zip(thresholds.items(), (*COLOURS[:2], *COLOURS[3:]), strict=False):
+        label = f"${_LABELS[name]}$ term" if name in _LABELS else "the rest"
         style.complex_curve(ax, T, values[name], threshold, color=colour, linewidth=1, label=label)
     style.complex_curve(ax, T, values["PiE"], 4, color="black", linewidth=2, label=r"$\bar\Pi_E$")
     _finish(ax, ylabel=r"$\bar\Pi_E(t)$ and its terms", ylim=(-300, 300))

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 
 from hvpapp.analysis import curves
 from hvpapp.analysis.curves import MASS, Q2, SQRT_S, TRUNCATION, X0, Curves, S
+from hvpapp.analysis.model_function import ModelFunction
 from hvpapp.analysis.run import Run
 from hvpapp.base.arrays import Array
 from hvpapp.figures import style
@@ -16,7 +17,6 @@ from hvpapp.figures.style import COLOURS, ENERGY, LINES, TIME
 from hvpapp.observables.common.kinematics import CHARGE_CHANNELS
 from hvpapp.observables.resummed.source import RESUMMED
 from hvpapp.observables.theory.theory import Theory
-from hvpapp.observables.uncertainty.bands import Function
 from hvpapp.output import symbols
 from hvpapp.output.csv_text import Columns
 
@@ -34,21 +34,21 @@ def mark_thresholds(ax: Axes, theory: Theory, power: int = 1, *, named: bool = T
 def _by_order(
     ax: Axes, run: Run, x: Array, table: Curves, valid: tuple[float, float], scale: float | Array = 1.0
 ) -> None:
-    """The frame holds the resummed curve and the series where it is `valid`; or else all orders."""
+    """Draw all orders. Beside another source, the series sets the range only where it is `valid`."""
+    theory = run.config.theory
     style.orders(ax, x, table, scale)
-    top = curves.chiral_order(run.config.theory)
-    inside = (x >= valid[0]) & (x <= valid[1])
-    framed = [(table[order] * scale)[inside] for order in ("NLO", top)]
-    if RESUMMED in table:
-        style.frame(ax, table[RESUMMED] * scale, *framed, room=0.15)
+    if theory.traits.is_series:
+        style.frame(ax, *(table[order] * scale for order in curves.orders_of(theory)))
     else:
-        style.frame(ax, *(table[order] * scale for order in curves.orders_of(run.config.theory)))
+        inside = (x >= valid[0]) & (x <= valid[1])
+        series = [(table[order] * scale)[inside] for order in ("NLO", theory.traits.chiral_order)]
+        style.frame(ax, table[theory.order] * scale, *series, room=0.15)
     style.shade_outside(ax, *valid)
-    style.legend(ax, symbols.masses(run.config.theory))
+    style.legend(ax, symbols.masses(theory))
 
 
 def _valid(run: Run, name: str) -> tuple[float, float]:
-    return Function(name).valid_range(run.config.theory, "N3LO")
+    return ModelFunction(name).valid_range(run.config.theory, "N3LO")
 
 
 def _over_energy(ax: Axes, run: Run, x: Array, table: Curves, highest: float, scale: float = 1.0) -> None:
@@ -78,7 +78,7 @@ def phase(axes: Sequence[Axes], run: Run) -> Columns:
     shown = {name: column for name, column in table.items() if not name.startswith("NLO")}
     ax.set_xlim(0.92 * table[SQRT_S][0], table[SQRT_S][-1])
     style.orders(ax, table[SQRT_S], shown, 180 / math.pi)
-    style.frame(ax, np.degrees(table[RESUMMED if RESUMMED in table else run.config.theory.order]))
+    style.frame(ax, np.degrees(table.get(RESUMMED, table[run.config.theory.order])))
     style.shade_outside(ax, 0, math.sqrt(_valid(run, "phase")[1]))
     mark_thresholds(ax, run.config.theory)
     style.legend(ax, symbols.masses(run.config.theory))
@@ -89,8 +89,9 @@ def form_factor(axes: Sequence[Axes], run: Run) -> Columns:
     (ax,), table = axes, run[curves.form_factor]
     ax.set(xlabel=r"$q^2$ [GeV$^2$]", ylabel=r"$|F_V(q^2)|^2$", xlim=table[S][[0, -1]])
     _by_order(ax, run, table[S], table, _valid(run, "form_factor_squared"))
-    if RESUMMED in table:
-        ax.set(yscale="log", ylim=(0.7 * table[RESUMMED].min(), 1.6 * table[RESUMMED].max()))
+    if run.config.theory.traits.uses_rho:
+        peaked = table[run.config.theory.order]
+        ax.set(yscale="log", ylim=(0.7 * peaked.min(), 1.6 * peaked.max()))
     else:
         ax.set_ylim(0, None)
     mark_thresholds(ax, run.config.theory, power=2)
@@ -104,21 +105,26 @@ def correlator(axes: Sequence[Axes], run: Run) -> Columns:
     one_loop = np.where(table["NLO"] > 1e-290, table["NLO"], np.nan)
     valid = _valid(run, "correlator")
     _by_order(ax, run, table[X0], table, valid, 1 / one_loop)
-    # The chiral orders grow without bound at short times.
-    ratio = table[run.config.theory.order] / one_loop
-    shown = ratio if RESUMMED in table else 3 * ratio[table[X0] >= min(valid[0], table[X0][-1])]
+    shown = table[run.config.theory.order] / one_loop
+    if run.config.theory.traits.is_series:
+        # The chiral orders grow without bound at short times.
+        shown = 3 * shown[table[X0] >= min(valid[0], table[X0][-1])]
     ax.set_ylim(0, 1.15 * np.nanmax(shown, initial=3))
     return table
 
 
 def four_pion(axes: Sequence[Axes], run: Run) -> Columns:
     (ax,), table, theory = axes, run[curves.four_pion], run.config.theory
-    energy, is_resummed = table[SQRT_S], theory.order == RESUMMED
+    energy = table[SQRT_S]
     style.band(ax, energy, table["R 4pi"], table["R 4pi error"], color="black", label="sum")
     for (channel, label), colour, dashes in zip(_CHANNEL_LABELS.items(), COLOURS, ("--", "-."), strict=False):
         ax.plot(energy, table[f"R {channel}"], dashes, color=colour, linewidth=1.2, label=label)
-    if is_resummed:
+    note = "three loops"
+    if not theory.traits.is_series:
         ax.plot(energy, table["R 4pi three loops"], ":", color="black", label="three loops alone")
+        note = "three loops × $|F_V|^2$"
+    elif theory.order != "N3LO":
+        note = f"zero at {theory.order}; N³LO term"
     top = table["R 4pi"].max()
     ax.set(
         xlabel=ENERGY,
@@ -128,12 +134,10 @@ def four_pion(axes: Sequence[Axes], run: Run) -> Columns:
         ylim=(top / 1e6, top * 4),
     )
     ax.minorticks_off()
-    reach = Function("r_ratio", "4pi").valid_range(theory)[1]
+    reach = ModelFunction("r_ratio", "4pi").valid_range(theory)[1]
     style.shade_outside(ax, 0, math.sqrt(reach), "beyond its reach")
     mark_thresholds(ax, theory)
-    what = {RESUMMED: "three loops × $|F_V|^2$", "N3LO": "three loops"}
-    note = what.get(theory.order, f"zero at {theory.order}; N³LO term")
-    style.legend(ax, f"{note}; {symbols.masses(theory)}", 3 if is_resummed else 4)
+    style.legend(ax, f"{note}; {symbols.masses(theory)}", 4 if theory.traits.is_series else 3)
     return table
 
 
@@ -151,7 +155,7 @@ def window_integrands(axes: Sequence[Axes], run: Run) -> Columns:
     """A chiral series is shown from a little before the time at which it starts to converge."""
     (ax,), table, theory = axes, run[curves.window_integrands], run.config.theory
     x0, whole = table[X0], table["no window [1/fm]"]
-    first = 0 if theory.order == RESUMMED else _valid(run, "correlator")[0]
+    first = _valid(run, "correlator")[0] if theory.traits.is_series else 0
     left = 0.8 * min(first, 0.6 * x0[-1])
     shown = x0 >= left
     label, scale = style.scaled(r"$\Theta\,w\,G$", "fm$^{-1}$", whole[shown], 10)
@@ -180,7 +184,7 @@ def window_integrands(axes: Sequence[Axes], run: Run) -> Columns:
     style.frame(ax, [0], whole[shown] * scale)
     style.shade_outside(ax, first, math.inf)
     style.legend(
-        ax, f"{symbols.masses(theory)}, {LINES[theory.order]['label']}", 5 if theory.order == RESUMMED else 3
+        ax, f"{symbols.masses(theory)}, {LINES[theory.order]['label']}", 3 if theory.traits.is_series else 5
     )
     return table
 
@@ -206,23 +210,19 @@ def pade(axes: Sequence[Axes], run: Run) -> Columns:
     ax.set(xlabel=_MOMENTUM, ylabel=label, xlim=(0, q2[-1]))
     below = style.panel_below(ax, 0.6)
     ax.plot(q2, exact * scale, color="black", linewidth=2.5, label=LINES[theory.order]["label"])
-    for (name, values), colour in zip(list(table.items())[2:], COLOURS, strict=True):
-        kind, degree = name.split()
-        line: dict[str, Any] = {
-            "color": colour,
-            "linewidth": 1.1,
-            "linestyle": "--" if kind == "Taylor" else "-",
-        }
+    approximants = [(f"Taylor {n}", f"Taylor, {n} terms", "--") for n in curves.TAYLOR_TERMS]
+    approximants += [(f"Pade {n}/{n}", f"Padé [{n}/{n}]", "-") for n in curves.PADE_DEGREES]
+    for (column, text, dashes), colour in zip(approximants, COLOURS, strict=True):
+        values = table[column]
+        line: dict[str, Any] = {"color": colour, "linewidth": 1.1, "linestyle": dashes}
         # No line through a pole of an approximant.
         jumps = np.abs(np.diff(values, prepend=0)) > np.ptp(exact)
         shown = np.where(jumps, np.nan, values * scale)
-        ax.plot(
-            q2, shown, label=f"Taylor, {degree} terms" if kind == "Taylor" else f"Padé [{degree}]", **line
-        )
+        ax.plot(q2, shown, label=text, **line)
         below.plot(q2[1:], np.abs(values[1:] / exact[1:] - 1), **line)
     style.frame(ax, 1.3 * exact * scale)
     below.set(ylabel="relative error", yscale="log", ylim=(2e-7, 9))
-    lowest = Function("pi_hat").valid_range(theory)[0]
+    lowest = ModelFunction("pi_hat").valid_range(theory)[0]
     for panel in (ax, below):
         style.thresholds(panel, {r"$4M_\pi^2$": 4 * theory.mass**2}, named=panel is ax)
         style.shade_outside(panel, 0, -lowest, "beyond its reach")

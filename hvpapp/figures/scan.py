@@ -8,14 +8,16 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from hvpapp.analysis.results import is_a_mu
+from hvpapp.analysis.result_keys import ResultKey
 from hvpapp.analysis.scan import ResultsAlongScan, Scan
-from hvpapp.config.schema import INPUT_AT
+from hvpapp.base.wording import with_unit
+from hvpapp.config.input_schema import INPUT_AT
 from hvpapp.figures import style
 from hvpapp.figures.canvas import figure_files, new_figure, styled
+from hvpapp.observables.resummed.source import RESUMMED
 from hvpapp.observables.uncertainty.bands import band_of
 from hvpapp.observables.uncertainty.linearised import ORDERS
-from hvpapp.observables.uncertainty.result import Result
+from hvpapp.observables.uncertainty.result import Result, caveats_of
 from hvpapp.output import symbols
 
 _MAX_PANELS = 24
@@ -23,8 +25,8 @@ _MAX_PANELS = 24
 
 def _x_label(scan: Scan) -> str:
     name = INPUT_AT.get(scan.path, scan.path[-1])
-    symbol = f"${symbols.INPUTS[name]}$" if name in symbols.INPUTS else style.literal(".".join(scan.path))
-    return symbol + f" [{symbols.unit(scan.unit)}]" * bool(scan.unit)
+    symbol = symbols.of_input(name) or style.literal(".".join(scan.path))
+    return with_unit(symbol, symbols.unit(scan.unit))
 
 
 def render_scan(scan: Scan, series: ResultsAlongScan) -> dict[str, bytes]:
@@ -34,10 +36,10 @@ def render_scan(scan: Scan, series: ResultsAlongScan) -> dict[str, bytes]:
     with styled():
         figure = new_figure((max(3.1 * columns, 5.4), 2.3 * rows + 0.9))
         lines: dict[str, None] = {}
-        for n, (name, results) in enumerate(shown.items(), start=1):
+        for n, (result_key, results) in enumerate(shown.items(), start=1):
             ax = figure.add_subplot(rows, columns, n)
             known = {x: result for x, result in zip(scan.values, results, strict=True) if result is not None}
-            lines |= dict.fromkeys(_panel(ax, np.array(list(known)), name, list(known.values())))
+            lines |= dict.fromkeys(_panel(ax, np.array(list(known)), result_key, list(known.values())))
             ax.set_xlabel(_x_label(scan))
         colour = style.LINES[list(lines)[-1]]["color"]
         key = [
@@ -51,24 +53,25 @@ def render_scan(scan: Scan, series: ResultsAlongScan) -> dict[str, bytes]:
         return figure_files("scan", figure)
 
 
-def _panel(ax: Axes, x: np.ndarray, name: str, results: Sequence[Result]) -> list[str]:
+def _panel(ax: Axes, x: np.ndarray, key: ResultKey, results: Sequence[Result]) -> list[str]:
     """It returns the names of its lines."""
     values, errors = np.array([[result.value, result.error] for result in results]).T
-    symbol, unit = symbols.result(name, style.literal), symbols.unit(results[0].unit)
-    label, scale = style.scaled(symbol, unit, values, 10 if is_a_mu(name) else None)
+    symbol, unit = symbols.result(key, style.literal), symbols.unit(results[0].unit)
+    label, scale = style.scaled(symbol, unit, values, 10 if key.is_a_mu else None)
     truncation = np.array([result.truncation_error for result in results], dtype=float)
     terms = np.array([list(result.orders.values()) for result in results]).T
-    is_contact = any(text.startswith("dominated") for result in results for text in result.warnings)
+    is_contact = any(caveat.kind == "contact" for result in results for caveat in caveats_of(result))
     names = list(results[0].orders)
     if set(names) <= set(ORDERS):
         sums = dict(zip(names, np.cumsum(terms, axis=0), strict=True))
         if len(names) > 1 and terms[0].any() and not is_contact:
             truncation = np.abs(band_of(terms, names[-1]).error)
     else:
-        sums = {names[0] if names[0] in style.LINES else "resummed": values}
+        sums = {names[0] if names[0] in style.LINES else RESUMMED: values}
     top = list(sums)[-1]
     for line, y in sums.items():
-        style.band(ax, x, y * scale, errors * scale * (line == top), **style.LINES[line])
+        ax.plot(x, y * scale, **style.LINES[line])
+    style.fill(ax, x, sums[top] * scale, errors * scale, style.LINES[top]["color"])
     limits = ax.get_ylim()
     style.fill(ax, x, values * scale, np.hypot(errors, truncation) * scale, style.LINES[top]["color"], 0.13)
     room = 0.6 * (limits[1] - limits[0])

@@ -11,6 +11,7 @@ from matplotlib.patches import Patch
 
 from hvpapp.analysis.curves import TRUNCATION
 from hvpapp.base.arrays import Array
+from hvpapp.base.wording import with_unit
 from hvpapp.observables.uncertainty.linearised import ORDERS
 
 # Paul Tol's "vibrant" scheme, which colour-blind readers can tell apart.
@@ -62,8 +63,11 @@ RC: Any = {
 
 
 def literal(name: str) -> str:
-    """A user's name as label text: no mathematics, and not hidden from legends by a leading underscore."""
-    return " " * name.startswith("_") + name.replace("$", r"\$")
+    """Make a user's name safe as a label: no mathematics, and no underscore that hides it from legends."""
+    text = name.replace("$", r"\$")
+    if text.startswith("_"):
+        return " " + text
+    return text
 
 
 def scaled(symbol: str, unit: str, values: Any, power: int | None = None) -> tuple[str, float]:
@@ -72,8 +76,9 @@ def scaled(symbol: str, unit: str, values: Any, power: int | None = None) -> tup
     decade = math.floor(math.log10(sizes[np.isfinite(sizes)].max(initial=0) or 1))
     if not -2 <= decade + (power or 0) <= 3:
         power = -decade
-    label = symbol + rf" $\times\,10^{{{power}}}$" * bool(power) + f" [{unit}]" * bool(unit)
-    return label, 10.0 ** (power or 0)
+    if not power:
+        return with_unit(symbol, unit), 1.0
+    return with_unit(rf"{symbol} $\times\,10^{{{power}}}$", unit), 10.0**power
 
 
 def legend(ax: Axes, title: str | None, columns: int = 3, more: Sequence[Any] = ()) -> None:
@@ -108,9 +113,10 @@ def orders(ax: Axes, x: Array, curves: Mapping[str, Array], scale: float | Array
     """
     chiral = [order for order in ORDERS if order in curves]
     for order, line in LINES.items():
-        if order in curves:
-            has_band = order not in chiral[:-1]
-            band(ax, x, curves[order] * scale, curves[f"{order} error"] * np.abs(scale) * has_band, **line)
+        if order in chiral[:-1]:
+            ax.plot(x, curves[order] * scale, **line)
+        elif order in curves:
+            band(ax, x, curves[order] * scale, curves[f"{order} error"] * np.abs(scale), **line)
     if chiral and TRUNCATION in curves:
         top, error = chiral[-1], np.hypot(curves[f"{chiral[-1]} error"], curves[TRUNCATION])
         fill(ax, x, curves[top] * scale, error * np.abs(scale), LINES[top]["color"], 0.13, "with truncation")
@@ -120,9 +126,16 @@ def frame(ax: Axes, *values: Any, room: float = 0.08) -> None:
     """Let these values set the range, and not the bands, which grow without bound where a series fails."""
     shown = np.concatenate([np.ravel(x) for x in values])
     shown = shown[np.isfinite(shown)]
-    if shown.size and (span := np.ptp(shown)) > 1e-12 * np.abs(shown).max():
-        lowest, highest = shown.min(), shown.max()
-        ax.set_ylim(lowest - 0.08 * span * (lowest != 0), highest + room * span * (highest != 0))
+    if not shown.size or np.ptp(shown) <= 1e-12 * np.abs(shown).max():
+        return
+    lowest = shown.min()
+    highest = shown.max()
+    # A curve that ends at zero gets no margin there.
+    if lowest != 0:
+        lowest -= 0.08 * np.ptp(shown)
+    if highest != 0:
+        highest += room * np.ptp(shown)
+    ax.set_ylim(lowest, highest)
 
 
 def thresholds(ax: Axes, places: Mapping[str, float], *, named: bool = True) -> None:

@@ -38,11 +38,11 @@ def _spelt(character: str) -> str:
         letter = name.split()[-1]
         return letter.capitalize() if "CAPITAL" in name else letter.lower()
     plain = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
-    return (
-        ("^" * name.startswith("SUPERSCRIPT") + plain)
-        if plain
-        else character.encode("unicode_escape").decode()
-    )
+    if not plain:
+        return character.encode("unicode_escape").decode()
+    if name.startswith("SUPERSCRIPT"):
+        return "^" + plain
+    return plain
 
 
 def _spell_out(error: UnicodeError) -> tuple[str, int]:

@@ -4,12 +4,16 @@ import json
 import math
 from collections.abc import Mapping
 
+from rich.table import Table
+
 from hvpapp.analysis.comparison import MeasuredTable
 from hvpapp.analysis.fit import Fit
-from hvpapp.observables.resummed.source import RESUMMED
+from hvpapp.base.wording import with_unit
 from hvpapp.observables.theory.inputs import UNITS
 from hvpapp.observables.theory.theory import Theory
-from hvpapp.observables.uncertainty.numbers import correlation_of, covariance_of, is_uncertain, with_error
+from hvpapp.observables.uncertainty.covariance import correlation_of, covariance_of
+from hvpapp.observables.uncertainty.notation import with_error
+from hvpapp.observables.uncertainty.numbers import is_uncertain
 from hvpapp.output.report import show_reading
 from hvpapp.output.terminal import plain_table, show
 from hvpapp.version import __version__
@@ -34,35 +38,44 @@ def fit_json(fit: Fit) -> str:
     return json.dumps(document, indent=1, allow_nan=False) + "\n"
 
 
+def _inputs_table(fit: Fit, before: Theory, *, priors: bool) -> Table:
+    """Set out the fitted inputs, with the lower triangle of their correlations if there are several."""
+    numbers = [str(n) for n in range(1, len(fit.inputs) + 1)]
+    if len(numbers) == 1:
+        numbers = []
+    table = plain_table("input", "fitted", "prior", *numbers)
+    correlations = correlation_of(list(fit.inputs.values()))
+    for n, (name, x) in enumerate(fit.inputs.items()):
+        given = before.inputs[name]
+        prior = with_error(given.mean, given.sdev) if priors and is_uncertain(given) else "none"
+        triangle = [f"{value:.2f}" for value in correlations[n, : min(n + 1, len(numbers))]]
+        label = with_unit(f"{n + 1} {name}", UNITS.get(name, ""))
+        table.add_row(label, with_error(x.mean, x.sdev), prior, *triangle)
+    for name, x in fit.calibration.items():
+        table.add_row(f"  {name}", with_error(x.mean, x.sdev), "config")
+    return table
+
+
 def show_fit(fit: Fit, before: Theory, tables: Mapping[str, MeasuredTable], *, priors: bool) -> None:
     for name, table in tables.items():
         show_reading(name, table.data)
-    numbers = [str(n) for n in range(1, len(fit.inputs) + 1)]
-    inputs = plain_table("input", "fitted", "prior", *numbers * (len(numbers) > 1))
-    correlations = correlation_of(list(fit.inputs.values()))
-    for n, (name, x) in enumerate(fit.inputs.items()):
-        prior = before.inputs[name]
-        inputs.add_row(
-            f"{n + 1} {name}" + f" [{UNITS.get(name)}]" * (name in UNITS),
-            with_error(x.mean, x.sdev),
-            with_error(prior.mean, prior.sdev) if priors and is_uncertain(prior) else "none",
-            *(f"{value:.2f}" for value in correlations[n, : (n + 1) * (len(numbers) > 1)]),
-        )
-    for name, x in fit.calibration.items():
-        inputs.add_row(f"  {name}", with_error(x.mean, x.sdev), "config")
+    show("", _inputs_table(fit, before, priors=priors))
+    if len(fit.inputs) > 1:
+        show("The numbered columns are correlations.")
+
     shares = plain_table("data", "points", "χ²")
     for name, share in fit.shares.items():
         shares.add_row(name, str(share.points), f"{share.chi2:.1f}")
-    quality = f" = {fit.chi2 / fit.dof:.2f}, Q = {fit.Q:.2g}" if fit.dof else ""
-    standing = (
-        f"These are inputs of the {before.rho_model} model, "
-        "and their errors do not cover the choice of model."
-        if before.order == RESUMMED
-        else f"The errors and χ² include the truncation of the series at {before.order}."
-    )
-    show("", inputs, *["The numbered columns are correlations."] * (len(numbers) > 1), "", shares, "")
-    show(
-        f"χ²/dof = {fit.chi2:.1f}/{fit.dof}{quality}",
-        standing,
-        *(f"Beware: {text}." for text in fit.warnings),
-    )
+    quality = f"χ²/dof = {fit.chi2:.1f}/{fit.dof}"
+    if fit.dof:
+        quality += f" = {fit.chi2 / fit.dof:.2f}, Q = {fit.Q:.2g}"
+    show("", shares, "", quality)
+
+    if before.traits.is_series:
+        show(f"The errors and χ² include the truncation of the series at {before.order}.")
+    else:
+        show(
+            f"These are inputs of the {before.rho_model} model, "
+            "and their errors do not cover the choice of model."
+        )
+    show(*(f"Beware: {text}." for text in fit.warnings))

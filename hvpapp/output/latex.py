@@ -2,11 +2,10 @@
 
 import re
 import string
-from collections.abc import Mapping
 
-from hvpapp.analysis.results import is_a_mu, scale_of
+from hvpapp.analysis.result_keys import Results
 from hvpapp.observables.theory.theory import Theory
-from hvpapp.observables.uncertainty.result import Result
+from hvpapp.observables.uncertainty.result import Result, caveats_of
 from hvpapp.output import symbols
 from hvpapp.output.encoding import SPELL_OUT
 from hvpapp.output.report import STANDING, figures, term_columns, total_text
@@ -43,26 +42,29 @@ def _number(text: str) -> str:
     return "$" + re.sub(r"e\+?(-?)0*(\d+)", r"\\times10^{\1\2}", text.removesuffix("*")) + "$" if text else ""
 
 
-def results_table(results: Mapping[str, Result], theory: Theory) -> str:
-    terms, notes = term_columns(results.values()), dict[str, str]()
+def _note(result: Result) -> str:
+    remarks = [caveat.text for caveat in caveats_of(result) if caveat.kind != "advice"]
+    if result.status != "prediction":
+        remarks.insert(0, STANDING[result.status].name)
+    if result.truncation_error is None:
+        remarks.append("the error leaves out the truncation of the series")
+    return "; ".join(remarks)
+
+
+def results_table(results: Results, theory: Theory) -> str:
+    terms = term_columns(results.values())
+    notes: dict[str, str] = {}
     rows = []
-    for name, result in results.items():
-        scale = scale_of(name)
-        remarks = (
-            [STANDING[result.status][1], *result.warnings]
-            if result.status != "prediction"
-            else result.warnings
-        )
-        if result.truncation_error is None:
-            remarks = [*remarks, "the error leaves out the truncation of the series"]
-        if note := "; ".join(text for text in remarks if not text.startswith("to go further")):
-            count = len(notes)
-            notes.setdefault(note, string.ascii_lowercase[count % 26] * (1 + count // 26))
+    for key, result in results.items():
+        note = _note(result)
+        if note and note not in notes:
+            repeats, letter = divmod(len(notes), 26)
+            notes[note] = string.ascii_lowercase[letter] * (1 + repeats)
         cells = [
-            symbols.result(name, literal),
-            "$10^{-10}$" if is_a_mu(name) else symbols.unit(result.unit),
-            _number(total_text(result, scale)),
-            *(_number(figures(result.orders.get(term), scale, 4)) for term in terms),
+            symbols.result(key, literal),
+            "$10^{-10}$" if key.is_a_mu else symbols.unit(result.unit),
+            _number(total_text(result, key.scale)),
+            *(_number(figures(result.orders.get(term), key.scale, 4)) for term in terms),
             notes.get(note, ""),
         ]
         rows.append("    " + " & ".join(cells) + r" \\")

@@ -1,27 +1,45 @@
 """Results as text for the terminal."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
 
 from hvpapp.analysis.comparison import Comparison
-from hvpapp.analysis.results import A_MU_UNIT, is_a_mu, scale_of
+from hvpapp.analysis.result_keys import A_MU_UNIT, ResultKey, Results
 from hvpapp.analysis.scan import ResultsAlongScan, Scan
+from hvpapp.base.wording import with_unit
 from hvpapp.data.measurement import Measurement
 from hvpapp.observables.theory.theory import Theory
-from hvpapp.observables.uncertainty.linearised import Status
-from hvpapp.observables.uncertainty.numbers import with_error
+from hvpapp.observables.uncertainty.caveats import Status
+from hvpapp.observables.uncertainty.notation import with_error
 from hvpapp.observables.uncertainty.result import Result, known_error
 from hvpapp.output.terminal import plain_table, show
 
-# The mark of each status, its name, and the heading of its table.
-STANDING: Mapping[Status, tuple[str, str, str]] = {
-    "prediction": ("·", "prediction", "Predictions: the series converges, and no contact term enters"),
-    "model": ("M", "model", "From a model of the ρ with fitted inputs: not predictions of the chiral theory"),
-    "measured": ("D", "measured", "Measured"),
-    "leading": ("L", "leading term only", "Leading term only: nothing tells how large the next order is"),
-    "loops": ("P", "pion loops alone", "Not predictions: the pion loops alone, without LECs"),
-    "contact": ("C", "rests on contact terms", "Not predictions: these rest on {} contact terms"),
-    "zero": ("0", "zero", "Zero"),
-    "beyond": ("!", "outside the range of the theory", "Outside the range of the theory: do not quote these"),
+
+class Standing(NamedTuple):
+    """How a status is shown: its mark, its name, and the heading of its table."""
+
+    mark: str
+    name: str
+    heading: str
+
+
+STANDING: Mapping[Status, Standing] = {
+    "prediction": Standing(
+        "·", "prediction", "Predictions: the series converges, and no contact term enters"
+    ),
+    "model": Standing(
+        "M", "model", "From a model of the ρ with fitted inputs: not predictions of the chiral theory"
+    ),
+    "measured": Standing("D", "measured", "Measured"),
+    "leading": Standing(
+        "L", "leading term only", "Leading term only: nothing tells how large the next order is"
+    ),
+    "loops": Standing("P", "pion loops alone", "Not predictions: the pion loops alone, without LECs"),
+    "contact": Standing("C", "rests on contact terms", "Not predictions: these rest on {} contact terms"),
+    "zero": Standing("0", "zero", "Zero"),
+    "beyond": Standing(
+        "!", "outside the range of the theory", "Outside the range of the theory: do not quote these"
+    ),
 }
 _BRACKETS = "In brackets: the errors from the inputs and from truncation, in quadrature."
 _STAR = (
@@ -30,8 +48,10 @@ _STAR = (
 
 
 def total_text(result: Result, scale: float, digits: int = 8) -> str:
-    error = known_error(result)
-    return with_error(result.value / scale, error / scale, digits) + "*" * (result.truncation_error is None)
+    text = with_error(result.value / scale, known_error(result) / scale, digits)
+    if result.truncation_error is None:
+        text += "*"
+    return text
 
 
 def figures(value: float | None, scale: float, digits: int) -> str:
@@ -45,65 +65,64 @@ def term_columns(results: Iterable[Result]) -> list[str]:
     )
 
 
-def label(name: str, result: Result) -> str:
-    unit = "1e-10" if is_a_mu(name) else result.unit
-    return name + f" [{unit}]" * bool(unit)
+def label(key: ResultKey, result: Result) -> str:
+    return with_unit(key.name, "1e-10" if key.is_a_mu else result.unit)
 
 
 def marked_total(result: Result | None, scale: float, digits: int = 8) -> str:
-    return (
-        "failed  " if result is None else f"{total_text(result, scale, digits)} {STANDING[result.status][0]}"
-    )
+    if result is None:
+        return "failed  "
+    return f"{total_text(result, scale, digits)} {STANDING[result.status].mark}"
 
 
-def key(results: Iterable[Result | None], *, marks: bool = False) -> list[str]:
-    """The lines that explain the brackets, stars and marks of these results."""
-    shown = [result for result in results if result is not None]
-    statuses = [x[:2] for status, x in STANDING.items() if any(r.status == status for r in shown)]
-    return [
-        *["   ".join(map(" ".join, statuses))] * marks,
-        _BRACKETS,
-        *[_STAR] * any(result.truncation_error is None for result in shown),
-    ]
+def explain_marks(results: Sequence[Result]) -> str:
+    used = [standing for status, standing in STANDING.items() if any(r.status == status for r in results)]
+    return "   ".join(f"{standing.mark} {standing.name}" for standing in used)
 
 
-def notes(results: Mapping[str, Result]) -> list[str]:
-    """Each warning once, with the results that it concerns."""
+def explain_errors(results: Iterable[Result]) -> list[str]:
+    if any(result.truncation_error is None for result in results):
+        return [_BRACKETS, _STAR]
+    return [_BRACKETS]
+
+
+def notes(results: Results) -> list[str]:
+    """Write each warning once, with the results that it concerns."""
     names: dict[str, list[str]] = {}
-    for name, result in results.items():
+    for key, result in results.items():
         for warning in result.warnings:
-            names.setdefault(warning, []).append(name)
-    by_reach = sorted(names.items(), key=lambda item: len(item[1]) == len(results))
+            names.setdefault(warning, []).append(key.name)
+    lines = []
+    for text, concerned in sorted(names.items(), key=lambda item: len(item[1]) == len(results)):
+        subject = "all" if len(concerned) == len(results) > 1 else ", ".join(concerned)
+        lines.append(f"  {subject}: {text}")
+    return lines
+
+
+def _row(key: ResultKey, result: Result, terms: list[str]) -> list[str]:
     return [
-        f"  {'all' if len(own) == len(results) > 1 else ', '.join(own)}: {text}" for text, own in by_reach
+        label(key, result),
+        total_text(result, key.scale),
+        figures(result.error, key.scale, 2),
+        figures(result.truncation_error, key.scale, 2) or "unknown",
+        *(figures(result.orders.get(term), key.scale, 4) for term in terms),
     ]
 
 
-def _row(name: str, result: Result, terms: list[str]) -> list[str]:
-    scale = scale_of(name)
-    return [
-        label(name, result),
-        total_text(result, scale),
-        figures(result.error, scale, 2),
-        figures(result.truncation_error, scale, 2) or "unknown",
-        *(figures(result.orders.get(term), scale, 4) for term in terms),
-    ]
-
-
-def show_results(results: Mapping[str, Result], theory: Theory) -> None:
+def show_results(results: Results, theory: Theory) -> None:
     contact = "matched" if "Pi1" in theory.inputs else "estimated"
-    for status, (_, _, heading) in STANDING.items():
-        if group := {name: result for name, result in results.items() if result.status == status}:
+    for status, standing in STANDING.items():
+        group = {key: result for key, result in results.items() if result.status == status}
+        if group:
             terms = term_columns(group.values())
             table = plain_table("", "result", "inputs", "truncation", *terms)
-            for name, result in group.items():
-                table.add_row(*_row(name, result, terms))
-            show(heading.format(contact), table, *notes(group), "")
+            for key, result in group.items():
+                table.add_row(*_row(key, result, terms))
+            show(standing.heading.format(contact), table, *notes(group), "")
     if results:
-        show(
-            *key(results.values()),
-            *["NLO, NNLO, N3LO are the separate terms."] * bool(term_columns(results.values())),
-        )
+        show(*explain_errors(results.values()))
+    if term_columns(results.values()):
+        show("NLO, NNLO, N3LO are the separate terms.")
 
 
 def show_budget(result: Result) -> None:
@@ -116,16 +135,19 @@ def show_budget(result: Result) -> None:
 
 
 def show_scan(scan: Scan, series: ResultsAlongScan) -> None:
-    names = list(series)
-    for start in range(0, len(names), 3):
-        group = names[start : start + 3]
-        headings = (label(name, next(r for r in series[name] if r is not None)) for name in group)
-        table = plain_table(scan.label, *headings)
+    if not series:
+        show("No result depends on this input.")
+        return
+    computed = {key: [result for result in results if result is not None] for key, results in series.items()}
+    keys = list(series)
+    for start in range(0, len(keys), 3):
+        group = keys[start : start + 3]
+        table = plain_table(scan.label, *(label(key, computed[key][0]) for key in group))
         for n, x in enumerate(scan.values):
-            table.add_row(f"{x:.6g}", *(marked_total(series[name][n], scale_of(name)) for name in group))
+            table.add_row(f"{x:.6g}", *(marked_total(series[key][n], key.scale) for key in group))
         show(table, "")
-    shown = [result for results in series.values() for result in results]
-    show(*(key(shown, marks=True) if series else ["No result depends on this input."]))
+    shown = [result for results in computed.values() for result in results]
+    show(explain_marks(shown), *explain_errors(shown))
 
 
 def show_reading(name: str, data: Measurement) -> None:

@@ -9,11 +9,12 @@ from typing import Any
 
 import gvar
 
+from hvpapp.analysis.result_keys import by_name
 from hvpapp.analysis.run import Run
 from hvpapp.base.errors import InputError, brief
 from hvpapp.base.text_files import read_text
 from hvpapp.config.schema import as_plain
-from hvpapp.observables.uncertainty.numbers import covariance_of
+from hvpapp.observables.uncertainty.covariance import covariance_of
 from hvpapp.observables.uncertainty.result import Result
 from hvpapp.version import __version__
 
@@ -31,12 +32,13 @@ def covariance(results: Mapping[str, Result]) -> list[list[float]]:
 
 
 def results_json(run: Run) -> str:
+    results = by_name(run.results)
     document = {
         "format": FORMAT,
         "version": __version__,
         "inputs": as_plain(run.config.settings.spelt_out),
-        "results": {name: result_entry(result) for name, result in run.results.items()},
-        "covariance": {"names": list(run.results), "matrix": covariance(run.results)},
+        "results": {name: result_entry(result) for name, result in results.items()},
+        "covariance": {"names": list(results), "matrix": covariance(results)},
         "data": {name: comparison.summary() for name, comparison in run.comparisons.items()},
         "failed": run.failures,
     }
@@ -44,7 +46,22 @@ def results_json(run: Run) -> str:
 
 
 def read_results(path: str | os.PathLike[str]) -> dict[str, Result]:
-    """The results of a run by name, from its folder or its results.json. Their gvars are correlated."""
+    """Read what `hvpapp run` wrote, in this version or any earlier one.
+
+    Args:
+        path: The folder of the run, or its results.json.
+
+    Returns:
+        The results by name, correlated with each other as they were in the run.
+
+    Example:
+        >>> import hvpapp, subprocess, sys, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     command = [sys.executable, "-m", "hvpapp", "run", "--no-plots", "--out", folder]
+        ...     _ = subprocess.run(command, capture_output=True, check=True)
+        ...     1e10 * hvpapp.read_results(folder)["window.tail"]
+        Result(19.9(8.0), status='prediction')
+    """
     file = Path(path) / "results.json" if Path(path).is_dir() else Path(path)
     text = read_text(file, _MAX_BYTES)
     try:

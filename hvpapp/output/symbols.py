@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 
-from hvpapp.analysis.results import ensemble_parts
+from hvpapp.analysis.result_keys import ResultKey
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.numbers import mean
 
@@ -46,6 +46,7 @@ INPUTS = {
     "monopole_mass": "M_V",
     "Z": "Z",
 }
+_CORRECTIONS = {"volume": r"\Delta_V a_\mu", "mass": r"\Delta_M a_\mu"}
 ORDERS = {"N3LO": "N$^3$LO"}
 
 
@@ -53,29 +54,43 @@ def unit(text: str) -> str:
     return re.sub(r"\^(-?\d+)", r"$^{\1}$", text)
 
 
-def result(name: str, literal: Callable[[str], str]) -> str:
-    """`literal` makes the user's own part of the name safe."""
-    kind, _, own = name.partition(".")
-    if kind == "ensemble":
-        ensemble, part, window = ensemble_parts(name)
-        symbol = {"volume": r"\Delta_V a_\mu", "mass": r"\Delta_M a_\mu"}.get(part, r"a_\mu")
-        words = [ensemble, *[window] * (window != "a_mu"), *[part] * (part not in ("volume", "mass"))]
-        return f"${symbol}$ ({literal(', '.join(words))})"
-    if own:
-        symbol = r"\Delta\alpha" if kind == "delta_alpha" else r"a_\mu"
-        return f"${symbol}$ ({literal(own.replace('_', ' '))})"
-    return r"$\langle r^2\rangle$" if kind == "charge_radius2" else rf"$\Pi_{{{kind.removeprefix('Pi')}}}$"
+def of_input(name: str) -> str | None:
+    """Return the symbol of an entry of a budget, if it has one."""
+    if name in INPUTS:
+        return f"${INPUTS[name]}$"
+    return None
+
+
+def result(key: ResultKey, literal: Callable[[str], str]) -> str:
+    """Return the symbol of a result. `literal` makes the user's own part of its name safe."""
+    if key.kind == "moment":
+        return rf"$\Pi_{{{key.label}}}$"
+    if key.kind == "charge_radius":
+        return r"$\langle r^2\rangle$"
+    if key.kind != "ensemble":
+        symbol = r"\Delta\alpha" if key.kind == "delta_alpha" else r"a_\mu"
+        return f"${symbol}$ ({literal(key.label.replace('_', ' '))})"
+    words = [key.ensemble]
+    if key.label != "a_mu":
+        words.append(key.label)
+    if key.part not in _CORRECTIONS:
+        words.append(key.part)
+    symbol = _CORRECTIONS.get(key.part, r"a_\mu")
+    return f"${symbol}$ ({literal(', '.join(words))})"
 
 
 def masses(theory: Theory, without: str | None = None) -> str:
-    """The line that says for which pion a figure or table holds. `without` is an input that varies in it."""
-    parts = [rf"$M_\pi$ = {1000 * theory.mass:.5g} MeV"] * (without != "mass")
+    """Say for which pion a figure or table holds. `without` is an input that varies in it."""
+    parts = []
+    if without != "mass":
+        parts.append(rf"$M_\pi$ = {1000 * theory.mass:.5g} MeV")
     if without == "mass" and "decay_constant" not in theory.inputs:
         parts.append(r"$F_\pi$ follows $M_\pi$ at one loop")
     elif without != "decay_constant":
         parts.append(rf"$F_\pi$ = {1000 * theory.decay_constant:.4g} MeV")
     if theory.normalisation != "isovector":
         parts.append(theory.normalisation)
-    if abs((lepton := mean(theory.inputs["lepton_mass"])) / theory.usual["lepton_mass"] - 1) > 1e-3:
+    lepton = mean(theory.inputs["lepton_mass"])
+    if abs(lepton / theory.usual["lepton_mass"] - 1) > 1e-3:
         parts.append(rf"$m_\ell$ = {1000 * lepton:.4g} MeV")
     return ", ".join(parts)

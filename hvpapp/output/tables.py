@@ -1,11 +1,10 @@
 """What goes into the CSV files."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from hvpapp.analysis import curves
 from hvpapp.analysis.comparison import comparison_rows
-from hvpapp.analysis.results import ensemble_parts
+from hvpapp.analysis.result_keys import ResultKey, Results, by_name
 from hvpapp.analysis.run import Run
 from hvpapp.analysis.scan import Scan
 from hvpapp.base.errors import noting
@@ -21,9 +20,9 @@ _CURVES = {
 }
 
 
-def result_row(name: str, result: Result) -> dict[str, Any]:
+def result_row(key: ResultKey, result: Result) -> dict[str, Any]:
     return {
-        "name": name,
+        "name": key.name,
         "unit": result.unit,
         "value": result.value,
         "error": result.error,
@@ -35,11 +34,11 @@ def result_row(name: str, result: Result) -> dict[str, Any]:
     }
 
 
-def budget(results: Mapping[str, Result]) -> Columns:
+def budget(results: Results) -> Columns:
     return from_rows(
         [
-            {"name": name, "value": r.value, **r.budget, "truncation": r.truncation_error}
-            for name, r in results.items()
+            {"name": key.name, "value": r.value, **r.budget, "truncation": r.truncation_error}
+            for key, r in results.items()
         ]
     )
 
@@ -52,19 +51,18 @@ def scan(done: Scan) -> Columns:
 def _ensemble_rows(run: Run) -> list[dict[str, Any]]:
     """One for each ensemble and window, with total errors."""
     rows: dict[tuple[str, str], dict[str, Any]] = {}
-    for name, result in run.results.items():
-        if name.startswith("ensemble."):
-            ensemble, part, window = ensemble_parts(name)
-            row = rows.setdefault((ensemble, window), {"ensemble": ensemble, "window": window})
-            row |= {part: result.value, f"{part} error": result.total_error}
+    for key, result in run.results.items():
+        if key.kind == "ensemble":
+            row = rows.setdefault((key.ensemble, key.label), {"ensemble": key.ensemble, "window": key.label})
+            row |= {key.part: result.value, f"{key.part} error": result.total_error}
     return list(rows.values())
 
 
 def of_run(run: Run) -> dict[str, Columns]:
-    results = run.results
+    results = by_name(run.results)
     tables: dict[str, Columns] = {
-        "results": from_rows([result_row(name, result) for name, result in results.items()]),
-        "budget": budget(results),
+        "results": from_rows([result_row(key, result) for key, result in run.results.items()]),
+        "budget": budget(run.results),
         "covariance": {"name": list(results)} | dict(zip(results, covariance(results), strict=True)),
     }
     if rows := _ensemble_rows(run):
@@ -72,6 +70,8 @@ def of_run(run: Run) -> dict[str, Columns]:
     if run.comparisons:
         tables["data"] = from_rows(comparison_rows(run.comparisons))
     for name, analysis in _CURVES.items():
+        if analysis is curves.form_factor and not run.config.theory.traits.has_form_factor:
+            continue
         with noting(run.failures, f"tables/{name}", run.config.origin.locate(["grid"])):
             tables[name] = run[analysis]
     return tables

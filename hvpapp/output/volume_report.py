@@ -1,49 +1,55 @@
 """The corrections of ensembles as text for the terminal, and as JSON."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from hvpapp.analysis.ensembles import PARTS, EnsembleAnalysis
-from hvpapp.analysis.results import A_MU_UNIT
+from hvpapp.analysis.lattice.ensemble import EnsembleAnalysis
+from hvpapp.analysis.result_keys import A_MU_UNIT, ResultKey, Results
 from hvpapp.analysis.volume import SideBySide
 from hvpapp.observables.common.constants import HBAR_C
+from hvpapp.observables.uncertainty.caveats import FROM_THE_TERMS, Kind
+from hvpapp.observables.uncertainty.linearised import ORDERS
 from hvpapp.observables.uncertainty.numbers import mean
-from hvpapp.observables.uncertainty.result import Result
-from hvpapp.observables.uncertainty.truncation import VERDICT_OPENINGS
-from hvpapp.observables.volume.methods import METHODS, STANDING
+from hvpapp.observables.uncertainty.result import Result, caveats_of
+from hvpapp.observables.volume.methods import METHODS, VolumeMethod
 from hvpapp.output import report
 from hvpapp.output.results_file import result_entry
 from hvpapp.output.terminal import plain_table, show
 
+# The marks and the lines under the tables say these already.
+_SAID_OF_METHODS: tuple[Kind, ...] = (*FROM_THE_TERMS, "series_method", "model_method")
+_SAID_OF_ENSEMBLES: tuple[Kind, ...] = (*_SAID_OF_METHODS, "two_pions", "model")
 SIGN = (
     "Each correction is to be added to the lattice result: that for the volume is infinite volume minus box."
 )
 
 
-def _geometry(lattice: EnsembleAnalysis) -> dict[str, float | None]:
-    T = None if lattice.T is None else mean(lattice.T)
+def _geometry(analysis: EnsembleAnalysis) -> dict[str, float | None]:
     return {
-        "mass": lattice.theory.mass,
-        "decay_constant": lattice.theory.decay_constant,
-        "L": mean(lattice.ensemble.L),
-        "T": T,
+        "mass": analysis.theory.mass,
+        "decay_constant": analysis.theory.decay_constant,
+        "L": mean(analysis.ensemble.L),
+        "T": None if analysis.T is None else mean(analysis.T),
     }
 
 
-def _title(name: str, lattice: EnsembleAnalysis) -> str:
-    theory, L = lattice.theory, mean(lattice.ensemble.L)
-    T = "infinite" if lattice.T is None else f"{mean(lattice.T):.4g} fm"
-    return (
-        f"{name}: M = {1000 * theory.mass:.5g} MeV, F = {1000 * theory.decay_constant:.4g} MeV, "
-        f"L = {L:.4g} fm "
-        f"(ML = {theory.mass * L / HBAR_C:.2f}), T = {T}{', tastes' * bool(lattice.ensemble.tastes)}; "
-        f"{theory.normalisation}, in 1e-10"
-    )
+def _title(name: str, analysis: EnsembleAnalysis) -> str:
+    theory = analysis.theory
+    L = mean(analysis.ensemble.L)
+    facts = [
+        f"M = {1000 * theory.mass:.5g} MeV",
+        f"F = {1000 * theory.decay_constant:.4g} MeV",
+        f"L = {L:.4g} fm (ML = {theory.mass * L / HBAR_C:.2f})",
+        "T = infinite" if analysis.T is None else f"T = {mean(analysis.T):.4g} fm",
+    ]
+    if analysis.ensemble.tastes:
+        facts.append("tastes")
+    return f"{name}: {', '.join(facts)}; {theory.normalisation}, in 1e-10"
 
 
 def as_document(tables: Mapping[str, SideBySide]) -> dict[str, Any]:
     return {
-        name: _geometry(table.lattice)
+        name: _geometry(table.analysis)
         | {
             "sign": "infinite volume minus box",
             "corrections": {
@@ -56,11 +62,18 @@ def as_document(tables: Mapping[str, SideBySide]) -> dict[str, Any]:
     }
 
 
-def _other_notes(results: Mapping[str, Result]) -> list[str]:
-    """Those that the marks and the list of methods do not already make."""
-    said = (*VERDICT_OPENINGS, *STANDING.values())
-    texts = dict.fromkeys(text for result in results.values() for text in result.warnings)
-    return [f"  {text}" for text in texts if not text.startswith(said)]
+def _notes(results: Iterable[Result], said: Collection[Kind]) -> list[str]:
+    """Write each caveat once, but none of the kinds that are said elsewhere."""
+    caveats = dict.fromkeys(caveat for result in results for caveat in caveats_of(result))
+    return [f"  {caveat.text}" for caveat in caveats if caveat.kind not in said]
+
+
+def _by_orders(results: Mapping[VolumeMethod, Result]) -> str:
+    """Write the terms of the highest chiral order as a sum."""
+    series = [result for method, result in results.items() if method in ORDERS]
+    if not series:
+        return ""
+    return " + ".join(f"{term / A_MU_UNIT:.2f}" for term in series[-1].orders.values()).replace("+ -", "- ")
 
 
 def show_methods(tables: Mapping[str, SideBySide]) -> None:
@@ -71,54 +84,34 @@ def show_methods(tables: Mapping[str, SideBySide]) -> None:
         ]
         rows = plain_table("", "by orders", *methods)
         for window, results in table.results.items():
-            highest = next((results[order] for order in METHODS[2::-1] if order in results), None)
-            terms = " + ".join(
-                f"{term / A_MU_UNIT:.2f}" for term in (highest.orders.values() if highest else ())
-            )
             cells = (report.marked_total(results.get(method), A_MU_UNIT, digits=4) for method in methods)
-            rows.add_row(window, terms.replace("+ -", "- "), *cells)
-        own = {
-            f"{window}.{method}": x
-            for window, results in table.results.items()
-            for method, x in results.items()
-        }
-        show(_title(name, table.lattice), rows, *_other_notes(own))
+            rows.add_row(window, _by_orders(results), *cells)
+        own = [result for results in table.results.values() for result in results.values()]
+        show(_title(name, table.analysis), rows, *_notes(own, _SAID_OF_METHODS))
         show(*(f"  {method} cannot be used: {cause}" for method, cause in table.failures.items()), "")
-        shown += own.values()
-    show(
-        SIGN,
-        *report.key(shown, marks=True),
-        "",
-        *(f"{method:>14}  {text}" for method, text in STANDING.items()),
-    )
+        shown += own
+    show(SIGN, report.explain_marks(shown), *report.explain_errors(shown), "")
+    show(*(f"{method:>14}  {traits.standing}" for method, traits in METHODS.items()))
 
 
-def show_ensembles(lattices: Mapping[str, EnsembleAnalysis], results: Mapping[str, Result]) -> None:
+def show_ensembles(ensembles: Mapping[str, EnsembleAnalysis], results: Results) -> None:
     shown: list[Result] = []
-    for name, lattice in lattices.items():
-        prefix = f"ensemble.{name}."
-        own = {key.removeprefix(prefix): x for key, x in results.items() if key.startswith(prefix)}
-        parts = PARTS if lattice.measurement else PARTS[1:3]
-        rows = plain_table("", *parts)
-        for window in dict.fromkeys(key.partition(".")[2] for key in own if key.partition(".")[0] in parts):
-            rows.add_row(
-                window, *(report.marked_total(own.get(f"{part}.{window}"), A_MU_UNIT) for part in parts)
-            )
-        show("", _title(name, lattice))
-        if lattice.measurement:
-            report.show_reading("correlator", lattice.measurement)
-        show(
-            rows,
-            *(note for note in _other_notes(own) if "two-pion part" not in note and "model with" not in note),
-        )
-        shown += own.values()
-    if lattices:
-        show(
-            "",
-            SIGN,
-            "That for the mass leads to the config's pion mass, "
-            "and holds two pions only. Both come from the resummed",
-            "model, whose volume formula is derived here; "
-            "`hvpapp volume` sets the standard methods beside it.",
-            report.key(shown, marks=True)[0],
-        )
+    for name, analysis in ensembles.items():
+        rows = plain_table("", *analysis.parts)
+        for window in analysis.windows:
+            row = [results.get(ResultKey("ensemble", window, name, part)) for part in analysis.parts]
+            rows.add_row(window, *(report.marked_total(result, A_MU_UNIT) for result in row))
+        show("", _title(name, analysis))
+        if analysis.correlator:
+            report.show_reading("correlator", analysis.correlator.data)
+        own = [result for key, result in results.items() if key.ensemble == name]
+        show(rows, *_notes(own, _SAID_OF_ENSEMBLES))
+        shown += own
+    show(
+        "",
+        SIGN,
+        "That for the mass leads to the config's pion mass, "
+        "and holds two pions only. Both come from the resummed",
+        "model, whose volume formula is derived here; `hvpapp volume` sets the standard methods beside it.",
+        report.explain_marks(shown),
+    )

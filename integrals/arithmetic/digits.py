@@ -10,22 +10,23 @@ from flint import acb, arb
 from mpmath.libmp import from_man_exp
 
 from hvpapp.integrals.arithmetic.balls import Balls, bits_for, working_bits
+from hvpapp.integrals.arithmetic.mpmath_type import MpmathNumber
 from hvpapp.integrals.arithmetic.point import exact_real
 
 # Results carry this many bits beyond the digits asked for, so that those round correctly.
 SPARE_BITS = 20
 
 
-class Named(Mapping[str, Any]):
+class Named(Mapping[str, MpmathNumber]):
     """Read-only values by name: `x.E1` and `x["E1"]` are the same."""
 
-    def __init__(self, values: Mapping[str, Any]) -> None:
+    def __init__(self, values: Mapping[str, MpmathNumber]) -> None:
         self._values = dict(values)
 
-    def __getitem__(self, name: str) -> Any:
+    def __getitem__(self, name: str) -> MpmathNumber:
         return self._values[name]
 
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, name: str) -> MpmathNumber:
         if name.startswith("_"):
             raise AttributeError(name)
         if name not in self._values:
@@ -40,7 +41,8 @@ class Named(Mapping[str, Any]):
 
     # mpmath would round each number to its global precision when it is unpickled or copied.
     def __getstate__(self) -> dict[str, Any]:
-        raw = {name: getattr(x, "_mpf_", None) or x._mpc_ for name, x in self._values.items()}
+        values: Mapping[str, Any] = self._values
+        raw = {name: getattr(x, "_mpf_", None) or x._mpc_ for name, x in values.items()}
         return vars(self) | {"_values": raw}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -74,7 +76,19 @@ class PreciseValues(Named):
         self.method = method
 
     def text(self, name: str) -> dict[str, str]:
-        """Decimal strings "re", "im" and "error"; the error includes their rounding."""
+        """Write one value as decimal text, with all its digits.
+
+        Args:
+            name: Which value, such as "E5".
+
+        Returns:
+            The strings "re", "im" and "error". The error includes the rounding of the other two.
+
+        Example:
+            >>> import hvpapp
+            >>> hvpapp.precise_masters(-2, digits=12).text("J1")
+            {'re': '0.281037988903', 'im': '0', 'error': '1.7e-13'}
+        """
         return decimal_text(self[name], self.errors[name], self.digits)
 
 
@@ -83,7 +97,7 @@ def _raw(exact: arb) -> Any:
     return from_man_exp(int(mantissa), int(exponent))
 
 
-def to_mpmath(ball: acb | None, digits: int) -> tuple[Any, Any]:
+def to_mpmath(ball: acb | None, digits: int) -> tuple[MpmathNumber, MpmathNumber]:
     """Value and error bound, built without mpmath's rounding to its global precision."""
     if ball is None:
         return mpmath.mpc("inf", "nan"), mpmath.inf
@@ -103,15 +117,20 @@ def _decade(x: Fraction) -> int:
 
 
 def _write(count: int, place: int) -> str:
-    """count · 10^place, with every digit of count."""
+    """Write count · 10^place, with every digit of count."""
     if count == 0:
         return "0"
-    sign, figures = "-" * (count < 0), str(abs(count))
+    if count < 0:
+        return "-" + _write(-count, place)
+    figures = str(count)
     exponent = place + len(figures) - 1
     if place > 0 or exponent < -4:
-        return f"{sign}{figures[0]}{'.' * (len(figures) > 1)}{figures[1:]}e{exponent}"
+        mantissa = f"{figures[0]}.{figures[1:]}".rstrip(".")
+        return f"{mantissa}e{exponent}"
+    if place == 0:
+        return figures
     figures = figures.rjust(1 - place, "0")
-    return sign + (f"{figures[:place]}.{figures[place:]}" if place else figures)
+    return f"{figures[:place]}.{figures[place:]}"
 
 
 def decimal_text(value: Any, error: Any, digits: int, *, every_digit: bool = False) -> dict[str, str]:

@@ -37,17 +37,26 @@ def expansion(centre: Point | str, order: int) -> tuple[Series, dict[str, Series
 
     u is √(4 − t) at 4, √(16 − t) at 16, −1/t at infinity and t − centre elsewhere.
     """
-    place: Centre = int(centre.re) if isinstance(centre, Point) and centre.is_at(*SINGULAR_POINTS) else centre
-    if isinstance(place, Point):
-        seeds, t = [Seed(fmpq(0), [[_state(place)]])], Series([acb_poly([place.ball(), 1])], 0, order + 8)
-    else:
-        seeds = _physical_seeds(place)
-        terms, low = ([-1], -1) if place == INFINITY else ([place, 0, -1], 0) if place else ([1], 1)
-        t = Series([acb_poly(terms)], low, order + 8)
+    place: Centre = centre
+    if isinstance(centre, Point) and centre.is_at(*SINGULAR_POINTS):
+        place = int(centre.re)
+    seeds = [Seed(fmpq(0), [[_state(place)]])] if isinstance(place, Point) else _physical_seeds(place)
+    t = _t_as_series(place, order + 8)
     root = 2 if place in (4, 16) else 1
     families = [_as_series(place, seed, root, order) for seed in seeds]
     state = State(*(sum(components[1:], components[0]) for components in zip(*families, strict=True)))
     return t, system.masters(t, state, Constants.balls())
+
+
+def _t_as_series(centre: Centre, order: int) -> Series:
+    """Write t in the local variable u."""
+    if isinstance(centre, Point):
+        return Series([acb_poly([centre.ball(), 1])], 0, order)
+    if centre == INFINITY:
+        return Series([acb_poly([-1])], -1, order)  # −1/u
+    if centre == 0:
+        return Series([acb_poly([1])], 1, order)  # u
+    return Series([acb_poly([centre, 0, -1])], 0, order)  # centre − u²
 
 
 def _as_series(centre: Centre, seed: Seed, root: int, order: int) -> list[Series]:
@@ -76,10 +85,14 @@ def _state(t: Point) -> acb_mat:
 
 
 def _sum_local(centre: int | str, seed: Seed, t: Point) -> acb_mat:
+    side = 1
     if isinstance(centre, str):
-        x, side = -1 / t.ball(), 1
+        x = -1 / t.ball()
+    elif centre == 0:
+        x = t.ball()
     else:
-        x, side = (-(t - centre).ball(), -1) if centre else (t.ball(), 1)
+        x = -(t - centre).ball()
+        side = -1
     return frobenius.evaluate(centre, seed, x, log_on_side(x, side))
 
 

@@ -1,28 +1,38 @@
 """The elliptic polylogarithms and the periods from which the paper builds E1, to any number of digits."""
 
 from fractions import Fraction
-from typing import Any
 
 from flint import acb, arb
 
 from hvpapp.base.errors import InputError, whole_number
 from hvpapp.integrals.arithmetic.balls import Balls, bits_for, refine
 from hvpapp.integrals.arithmetic.digits import SPARE_BITS, PreciseValues, to_mpmath
+from hvpapp.integrals.arithmetic.mpmath_type import MpmathNumber
 from hvpapp.integrals.arithmetic.point import Point
 from hvpapp.integrals.formulas import maps
 from hvpapp.integrals.methods import elliptic, polylog
 from hvpapp.integrals.public.precise import MAX_DIGITS, read_point
+from hvpapp.integrals.public.types import ExactNumber
 
 _IMAGINARY_TAU = (Fraction(1, 100), 1000)
 
 
-def elliptic_polylog(n: int, tau: Any, x: Any, digits: int = 30) -> Any:
-    """𝓛iₙ(q, z) of eq:ELi3-def to eq:ELi1-def, with log q = 2πiτ and log z = 2πix for real x.
+def elliptic_polylog(n: int, tau: ExactNumber, x: ExactNumber, digits: int = 30) -> MpmathNumber:
+    """Compute the paper's elliptic polylogarithm 𝓛iₙ(q, z), of eq:ELi3-def to eq:ELi1-def.
 
-    Taking τ and x fixes the branches of the logarithms. Both are read exactly, so ζ₆ is x = "1/6".
+    Args:
+        n: The weight: 1, 2 or 3.
+        tau: τ with log q = 2πiτ and Im τ ≥ 0.01. It is read exactly, and fixes the branch of the logarithm.
+        x: A real number with log z = 2πix. It is read exactly too, so ζ₆ is x = "1/6".
+        digits: How many digits must be right, up to 300.
 
-    >>> print(elliptic_polylog(3, "1/2i", 0, digits=20).real)
-    1.24979786454707
+    Returns:
+        A complex mpmath number.
+
+    Example:
+        >>> import hvpapp
+        >>> print(hvpapp.elliptic_polylog(3, "1/2i", 0, digits=20).real)
+        1.24979786454707
     """
     n, digits = whole_number(n, "n", 1, 3), whole_number(digits, "digits", 1, polylog.MAX_DIGITS)
     point, turns = Point.of(tau, "tau"), Point.of(x, "x")
@@ -37,10 +47,21 @@ def elliptic_polylog(n: int, tau: Any, x: Any, digits: int = 30) -> Any:
     return to_mpmath(refine(compute, bits_for(digits) + SPARE_BITS, polylog.LOST_BITS)["value"], digits)[0]
 
 
-def periods(t: Any, digits: int = 30) -> PreciseValues:
-    """`varpi1` of the three-loop sunset, and `varpi_c` and `varpi_r` of the two-loop one (eq:periods).
+def periods(t: ExactNumber, digits: int = 30) -> PreciseValues:
+    """Compute the periods of the sunset integrals (eq:periods), at the τ that `convert` gives.
 
-    All belong to the τ of `convert`: τ = i varpi_c/varpi_r. Real t means t + i0.
+    Args:
+        t: q²/M² as an int, float, complex, Fraction, str or mpmath number. It is read exactly.
+        digits: How many digits must be right, up to 1000.
+
+    Returns:
+        `varpi1` of the three-loop sunset, and `varpi_c` and `varpi_r` of the two-loop one, as mpmath numbers.
+        They obey τ = i varpi_c/varpi_r.
+
+    Example:
+        >>> import hvpapp
+        >>> hvpapp.periods(-2, digits=12).text("varpi1")["re"]
+        '0.224110197194'
     """
     point, digits = read_point(t), whole_number(digits, "digits", 1, MAX_DIGITS)
     if point.is_at(0):

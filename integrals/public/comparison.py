@@ -2,13 +2,14 @@
 
 import math
 import time
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from hvpapp.integrals.arithmetic.balls import working_bits
 from hvpapp.integrals.arithmetic.digits import PreciseValues
 from hvpapp.integrals.arithmetic.point import Point
 from hvpapp.integrals.methods import METHODS, SAMPLING_METHODS
 from hvpapp.integrals.public.precise import MAX_DIGITS, precise_masters
+from hvpapp.integrals.public.types import MethodName
 
 SAMPLED_DIGITS = 6
 
@@ -38,7 +39,7 @@ def compare_methods(
         if not covered or own_digits > method.MAX_DIGITS:
             continue
         start = time.perf_counter()
-        values = precise_masters(t, own_digits, name, names=covered, below_cut=below_cut)
+        values = precise_masters(t, own_digits, cast(MethodName, name), names=covered, below_cut=below_cut)
         seconds = time.perf_counter() - start
         difference, within_errors = {}, True
         for key in (key for key in covered if reference.errors[key] < math.inf):

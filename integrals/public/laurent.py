@@ -4,9 +4,10 @@ import math
 from collections.abc import Iterator, Mapping
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from hvpapp.base.arrays import Array, masked_like, number_array, unmasked
 from hvpapp.base.errors import whole_number
@@ -16,6 +17,7 @@ from hvpapp.integrals.fast.table import PatchTable
 from hvpapp.integrals.formulas.poles import COEFFICIENTS, EXPANSIONS, POWERS, TABULATED, coefficient_name
 from hvpapp.integrals.formulas.relations import Constants
 from hvpapp.integrals.public.precise import MAX_DIGITS, precise_formulas, read_point
+from hvpapp.integrals.public.types import ExactNumber
 
 TABLE_PATH = Path(__file__).parents[1] / "fast" / "laurent.npz"
 
@@ -54,7 +56,19 @@ class PreciseLaurent(Mapping[str, Array]):
         return {name: _by_integral(self._coefficients.errors, name, object) for name in self}
 
     def text(self, name: str) -> dict[int, dict[str, str]]:
-        """By power of ε, the decimal strings "re", "im" and "error"."""
+        """Write the expansion of one integral as decimal text.
+
+        Args:
+            name: "E1" to "E6".
+
+        Returns:
+            By power of ε, the strings "re", "im" and "error".
+
+        Example:
+            >>> import hvpapp
+            >>> hvpapp.laurent(-2, digits=12).text("E5")[-1]["re"]
+            '1.00009091778'
+        """
         return {power: self._coefficients.text(coefficient_name(name, power)) for power in POWERS}
 
     # gvar.dump and gvar.load would rebuild a mapping from its items.
@@ -64,14 +78,26 @@ class PreciseLaurent(Mapping[str, Array]):
     _distribute_gvars = _remove_gvars
 
 
+@overload
+def laurent(t: ArrayLike, digits: None = ..., *, below_cut: bool = ...) -> dict[str, Array]: ...
+@overload
+def laurent(t: ExactNumber, digits: int, *, below_cut: bool = ...) -> PreciseLaurent: ...
 def laurent(t: Any, digits: int | None = None, *, below_cut: bool = False) -> Any:
-    """E1 … E6 in d = 4 − 2ε by name: the coefficients of ε⁻³, ε⁻², ε⁻¹ and ε⁰ along the first axis.
+    """Expand the six integrals E1 … E6 in d = 4 − 2ε.
 
-    Without `digits`, t is as in `masters`, and the result complex128. With them, t is as in
-    `precise_masters`.
+    Args:
+        t: q²/M². Without `digits` a number or an array, as in `masters`; with them, as in `precise_masters`.
+        digits: How many digits must be right, up to 1000. By default, double precision.
+        below_cut: Whether real t means t − i0, and not t + i0.
 
-    >>> laurent(-2)["E5"].real.round(6)
-    array([ 0.333333,  0.052295,  1.000091, -1.934195])
+    Returns:
+        By name, the coefficients of ε⁻³, ε⁻², ε⁻¹ and ε⁰ along the first axis. They are complex128, or with
+        `digits` mpmath numbers, which come with `errors` and `text`.
+
+    Example:
+        >>> import hvpapp
+        >>> hvpapp.laurent(-2)["E5"].real.round(6)
+        array([ 0.333333,  0.052295,  1.000091, -1.934195])
     """
     if digits is not None:
         digits = whole_number(digits, "digits", 1, MAX_DIGITS)

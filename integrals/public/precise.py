@@ -14,6 +14,7 @@ from hvpapp.integrals.formulas import relations
 from hvpapp.integrals.formulas.relations import Constants, Formula
 from hvpapp.integrals.methods import METHODS, SAMPLING_METHODS, Method, ode
 from hvpapp.integrals.ode.system import SINGULAR_POINTS
+from hvpapp.integrals.public.types import ExactNumber, MethodName
 
 MAX_DIGITS = 1000
 MAX_DERIVATIVE = 20
@@ -23,37 +24,48 @@ _WITHOUT_TWO_PION_CUT = (*relations.SUNSETS, *relations.EXTRAS)
 
 
 def precise_masters(
-    t: Any,
+    t: ExactNumber,
     digits: int | None = None,
-    method: str = "auto",
+    method: MethodName = "auto",
     *,
     names: Iterable[str] | None = None,
     derivative: int = 0,
     below_cut: bool = False,
 ) -> PreciseValues:
-    """The master integrals at one point t = q²/M², as mpmath numbers with `errors`.
+    """Compute the master integrals at one point, to any number of digits.
 
-    t is an int, float, complex, Fraction, str or mpmath number, and is read exactly. Real t means t + i0,
-    or t − i0 with `below_cut`. `names` defaults to those of J1 … E6 that the method covers; E0 and the
-    four-dimensional E0bar … E3bar can be named too. `derivative=n` gives dⁿ/dtⁿ. `digits` defaults to 30, or
-    to all that the method gives.
+    Args:
+        t: q²/M² as an int, float, complex, Fraction, str or mpmath number. It is read exactly.
+        digits: How many digits must be right, up to 1000. By default 30, or all that the method gives.
+        method: "auto" picks the fastest. The manual's page on methods lists the others and their domains.
+        names: The integrals to give; by default those of J1 … E6 that the method covers. E0 and the
+            four-dimensional E0bar … E3bar can be named too.
+        derivative: n for dⁿ/dtⁿ, up to 20.
+        below_cut: Whether real t means t − i0, and not t + i0.
 
-    >>> precise_masters("1/3", digits=25).text("E6")["re"]
-    '0.1821185649918193201161043'
+    Returns:
+        mpmath numbers by attribute or key, with bounds on their `errors` and the `method` used.
+
+    Example:
+        >>> import hvpapp
+        >>> hvpapp.precise_masters("1/3", digits=25).text("E6")["re"]
+        '0.1821185649918193201161043'
     """
     point = read_point(t)
-    digits = default_digits(method) if digits is None else whole_number(digits, "digits", 1, MAX_DIGITS)
+    if digits is None:
+        digits = default_digits(method)
+    digits = whole_number(digits, "digits", 1, MAX_DIGITS)
     derivative = whole_number(derivative, "derivative", 0, MAX_DERIVATIVE)
-    method, wanted = plan(point, digits, method, names, derivative)
+    chosen, wanted = plan(point, digits, method, names, derivative)
     formulas = {name: relations.formula_of(name) for name in wanted}
-    if method == "ode":
+    if chosen == "ode":
         return precise_formulas(point, formulas, digits, derivative, below_cut)
 
     def compute(upper: Point) -> Balls:
-        m = METHODS[method].evaluate(upper)
+        m = METHODS[chosen].evaluate(upper)
         return {name: formula(upper.ball(), m, Constants.balls()) for name, formula in formulas.items()}
 
-    return PreciseValues(_on_sheet(compute, point, digits, METHODS[method], below_cut), digits, method)
+    return PreciseValues(_on_sheet(compute, point, digits, METHODS[chosen], below_cut), digits, chosen)
 
 
 def default_digits(method: str) -> int:

@@ -1,29 +1,41 @@
 """Conversions between the paper's variables t, β, q, τ, θ (tab:map) and the sunset variable."""
 
-from typing import Any
+from typing import get_args
 
 from flint import acb, arb
 
 from hvpapp.base.errors import InputError, one_of, whole_number
 from hvpapp.integrals.arithmetic.balls import bits_for, refine
 from hvpapp.integrals.arithmetic.digits import SPARE_BITS, to_mpmath
+from hvpapp.integrals.arithmetic.mpmath_type import MpmathNumber
 from hvpapp.integrals.arithmetic.point import Point
 from hvpapp.integrals.formulas import maps
 from hvpapp.integrals.public.precise import MAX_DIGITS, read_point
+from hvpapp.integrals.public.types import ExactNumber, Variable
 
-VARIABLES = ("t", "beta", "q", "tau", "theta", "sunset")
+VARIABLES = get_args(Variable)
 _MAX_IMAGINARY_TAU = 1000
 
 
-def convert(value: Any, source: str, target: str, digits: int = 30) -> Any:
-    """Between "t", "beta", "q", "tau", "theta" and "sunset"; gives an mpmath number right to `digits`.
+def convert(value: ExactNumber, source: Variable, target: Variable, digits: int = 30) -> MpmathNumber:
+    """Convert between the paper's variables "t", "beta", "q", "tau", "theta" and "sunset".
 
     Real t means t + i0. β is the principal √(1 − 4/t), τ lies in the paper's fundamental region, and θ exists
-    for real t only. The sunset variable is that of eq:t-to-tsun, outside the circle of radius 3. `value` is
-    read exactly, as in `precise_masters`.
+    for real t only. The sunset variable is that of eq:t-to-tsun, outside the circle of radius 3.
 
-    >>> print(convert(-2, "t", "tau", digits=12).imag)  # 1/√12
-    0.288675134594813
+    Args:
+        value: An int, float, complex, Fraction, str or mpmath number. It is read exactly.
+        source: The variable that `value` is.
+        target: The variable to give.
+        digits: How many digits must be right, up to 1000.
+
+    Returns:
+        An mpmath number: real for θ, and otherwise complex.
+
+    Example:
+        >>> import hvpapp
+        >>> print(hvpapp.convert(-2, "t", "tau", digits=12).imag)  # 1/√12
+        0.288675134594813
     """
     for variable in (source, target):
         one_of(variable, "variable", VARIABLES)

@@ -47,9 +47,10 @@ class ChiralInputs(NamedTuple):
 
 @cache
 def _steps(names: tuple[str, ...]) -> Array:
-    return np.array(
-        [[0, *(1j * _STEP * (field == x) for x in names)] for field in ChiralInputs._fields], complex
-    )
+    steps = np.zeros((len(ChiralInputs._fields), 1 + len(names)), complex)
+    for column, name in enumerate(names, start=1):
+        steps[ChiralInputs._fields.index(name), column] = 1j * _STEP
+    return steps
 
 
 def stepped_couplings(parameters: ChiralInputs, names: tuple[str, ...], orders: int) -> Array:
@@ -131,4 +132,6 @@ def _contact_terms(p: ChiralInputs, orders: int) -> tuple[Any, Any]:
         linear_form(amplitude.pi_bar).coefficients(np.array(couplings_at(p, mass, 0, 0)))[:orders].sum(axis=0)
     )
     first, second = (taylor.moment(1.0, n).values @ coefficients / mass ** (2 * n) for n in (1, 2))
-    return p.c1 if p.Pi1 is None else p.Pi1 - first, p.c2 if p.Pi2 is None else second - p.Pi2
+    c1 = p.c1 if p.Pi1 is None else p.Pi1 - first
+    c2 = p.c2 if p.Pi2 is None else second - p.Pi2
+    return c1, c2

@@ -21,7 +21,7 @@ _LAST_SHARE = 15.9
 
 def channel_error(channel: str) -> float:
     """The relative error of R in a channel, if it is more than rounding."""
-    return RELATIVE_ERROR * (channel in CHARGE_CHANNELS)
+    return RELATIVE_ERROR if channel in CHARGE_CHANNELS else 0.0
 
 
 def rho4_channel(excess: Array, channel: str) -> Array:

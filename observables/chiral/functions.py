@@ -55,10 +55,14 @@ def _spectral(t: Array, beta2: Array, rho: Array) -> Array:
 def _spectrum(two_pion_edges: Array, four_pion_edges: Array, count: int, channel: str) -> tuple[Array, Array]:
     """ω/M, and the functions of R times dω/M. In ω = threshold × cosh y both cuts open smoothly."""
     y2, w2 = gauss_panels(two_pion_edges, count)
-    y4, w4 = gauss_panels(four_pion_edges[: 1 if channel == "2pi" else None], count)
+    if channel == "2pi":
+        four_pion_edges = four_pion_edges[:1]  # no panel
+    y4, w4 = gauss_panels(four_pion_edges, count)
     energy = np.concatenate([2 * np.cosh(y2), 4 * np.cosh(y4)])
     weights = np.concatenate([2 * np.sinh(y2) * w2, 4 * np.sinh(y4) * w4])
-    beta2 = np.concatenate([np.tanh(y2) ** 2 * (channel in TWO_PION_CHANNELS), 0 * y4])
+    beta2 = np.zeros_like(energy)
+    if channel in TWO_PION_CHANNELS:
+        beta2[: y2.size] = np.tanh(y2) ** 2
     rho = np.concatenate([0 * y2, four_pion_part(16 * np.sinh(y4) ** 2, channel)])
     return energy, _spectral(energy**2, beta2, rho) * weights
 
@@ -84,7 +88,9 @@ class ChiralFunctions:
 
     def spectral(self, s: Array) -> Array:
         above = excess(s, self.mass, 4) / self.mass**2
-        beta2 = above / (4 + above) * (self.channel in TWO_PION_CHANNELS)
+        beta2 = np.zeros_like(s)
+        if self.channel in TWO_PION_CHANNELS:
+            beta2 = above / (4 + above)
         rho = four_pion_part(excess(s, self.mass, 16) / self.mass**2, self.channel)
         return _spectral(s / self.mass**2, beta2, rho)
 
@@ -109,7 +115,11 @@ class ChiralFunctions:
         beta = np.sqrt(above / (4 + above))
         b, u = loop_functions(("B", "U"), t).values()
         return linear_form(amplitude.phase).functions(
-            t=t, ReB=b.real, ImB=math.pi * beta**3 / 3, ImJ1=-math.pi * beta, ImU=u.imag * (above > 0)
+            t=t,
+            ReB=b.real,
+            ImB=math.pi * beta**3 / 3,
+            ImJ1=-math.pi * beta,
+            ImU=np.where(above > 0, u.imag, 0),
         )
 
     def moment(self, n: int) -> Estimate:

@@ -1,15 +1,16 @@
 """The LEC-free loop functions in double precision, and from them Π̄_E, Π̄_J and Π̄_ζ."""
 
 import math
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from hvpapp.base.arrays import masked_like, number_array
+from hvpapp.base.arrays import Array, masked_like, number_array
 from hvpapp.base.errors import InputError
+from hvpapp.integrals.fast.masters import Complex
 from hvpapp.integrals.fast.table import PatchTable
 from hvpapp.observables.chiral import amplitude
 from hvpapp.observables.common.constants import ZETA3
@@ -17,10 +18,12 @@ from hvpapp.observables.common.constants import ZETA3
 TABLE_PATH = Path(__file__).with_name("loops.npz")
 
 
-class PiBarParts(NamedTuple):
-    E: Any
-    J: Any
-    zeta: Any
+class PiBarParts(NamedTuple, Generic[Complex]):
+    """Π̄_E, Π̄_J and Π̄_ζ, as complex128 numbers or arrays."""
+
+    E: Complex
+    J: Complex
+    zeta: Complex
 
 
 @cache
@@ -29,11 +32,26 @@ def loop_table(*names: str) -> PatchTable:
     return loop_table().only(names) if names else PatchTable.load(TABLE_PATH)
 
 
-def pi_bar_parts(t: ArrayLike, L: ArrayLike) -> PiBarParts:
-    """Π̄_E, Π̄_J and Π̄_ζ at |t| ≤ 1e12 and real L = 2 log(M/μ), as complex128, to 1e-12 relative.
+@overload
+def pi_bar_parts(t: complex, L: float) -> PiBarParts[np.complex128]: ...
+@overload
+def pi_bar_parts(t: Sequence[Any] | Array, L: float | Sequence[Any] | Array) -> PiBarParts[Array]: ...
+@overload
+def pi_bar_parts(t: complex, L: Sequence[Any] | Array) -> PiBarParts[Array]: ...
+def pi_bar_parts(t: Any, L: Any) -> PiBarParts[Any]:
+    """Compute the three LEC-free parts of the three-loop amplitude, to a relative error of 1e-12.
 
-    >>> print(f"{pi_bar_parts(17, -3.5).E:.9f}")
-    59.808338795+62.972335954j
+    Args:
+        t: q²/M², a real or complex number or array, with |t| ≤ 1e12. Real t means t + i0.
+        L: The chiral logarithm 2 log(M/μ), a real number or an array that broadcasts with `t`.
+
+    Returns:
+        Π̄_E, Π̄_J and Π̄_ζ as `E`, `J` and `zeta`, in complex128.
+
+    Example:
+        >>> import hvpapp
+        >>> print(f"{hvpapp.pi_bar_parts(17, -3.5).E:.9f}")
+        59.808338795+62.972335954j
     """
     if np.ma.isMaskedArray(t) or np.ma.isMaskedArray(L):
         parts = pi_bar_parts(np.ma.filled(t, 0), np.ma.filled(L, 0))

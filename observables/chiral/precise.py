@@ -1,7 +1,5 @@
 """The LEC-free parts of the three-loop amplitude to any number of digits."""
 
-from typing import Any
-
 from flint import acb, arb
 
 from hvpapp.base.errors import InputError, whole_number
@@ -10,14 +8,28 @@ from hvpapp.integrals.arithmetic.point import Point
 from hvpapp.integrals.formulas import maps
 from hvpapp.integrals.formulas.relations import Constants, Ring, Values
 from hvpapp.integrals.public.precise import MAX_DIGITS, precise_formulas, read_point
+from hvpapp.integrals.public.types import ExactNumber
 from hvpapp.observables.chiral import amplitude, loops
 
 
-def precise_pi_bar_parts(t: Any, L: Any, digits: int = 30, *, below_cut: bool = False) -> PreciseValues:
-    """Π̄_E, Π̄_J and Π̄_ζ as `E`, `J` and `zeta`, for L = 2 log(M/μ); arguments as in `precise_masters`.
+def precise_pi_bar_parts(
+    t: ExactNumber, L: ExactNumber, digits: int = 30, *, below_cut: bool = False
+) -> PreciseValues:
+    """Compute the three LEC-free parts of the three-loop amplitude, to any number of digits.
 
-    >>> precise_pi_bar_parts(17, "-3.5", digits=20).text("E")["re"]
-    '59.808338794779754932'
+    Args:
+        t: q²/M² as an int, float, complex, Fraction, str or mpmath number. It is read exactly.
+        L: The chiral logarithm 2 log(M/μ), real and read in the same way.
+        digits: How many digits must be right, up to 1000.
+        below_cut: Whether real t means t − i0, and not t + i0.
+
+    Returns:
+        Π̄_E, Π̄_J and Π̄_ζ as the mpmath numbers `E`, `J` and `zeta`, with bounds on their `errors`.
+
+    Example:
+        >>> import hvpapp
+        >>> hvpapp.precise_pi_bar_parts(17, "-3.5", digits=20).text("E")["re"]
+        '59.808338794779754932'
     """
     point, log = read_point(t), Point.of(L, "L")
     digits = whole_number(digits, "digits", 1, MAX_DIGITS)

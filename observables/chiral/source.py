@@ -17,8 +17,10 @@ from hvpapp.observables.chiral.linear_form import linear_form
 from hvpapp.observables.common.constants import REACH
 from hvpapp.observables.common.kinematics import CHARGE_CHANNELS, TWO_PION_CHANNELS
 from hvpapp.observables.kernels.source import OF_THE_CURRENT, FunctionKind
-from hvpapp.observables.uncertainty.linearised import ORDERS, Caveat
-from hvpapp.observables.uncertainty.numbers import Number, compatible, mean
+from hvpapp.observables.uncertainty.caveats import Caveat
+from hvpapp.observables.uncertainty.gradients import compatible
+from hvpapp.observables.uncertainty.linearised import ORDERS
+from hvpapp.observables.uncertainty.numbers import Number, mean
 from hvpapp.observables.uncertainty.propagation import Coefficients
 
 _FORMULAS: Mapping[FunctionKind, Callable[..., Any]] = {
@@ -58,7 +60,9 @@ class ChiralExpansion:
     ) -> Coefficients:
         if formula not in self._cache:
             self._cache[formula] = value_and_gradient(linear_form(formula).coefficients(self._couplings))
-        array = self._cache[formula][:orders] * (self.factor if normalised else 1)
+        array = self._cache[formula][:orders]
+        if normalised:
+            array = array * self.factor
         return Coefficients(ORDERS[:orders], self._uncertain, array)
 
     def caveats(self, energy: float = 0) -> list[Caveat]:
@@ -79,11 +83,19 @@ class ChiralSource:
         self.growth = self._orders - 1
         self.arguments: Mapping[str, Number] = {"mass": expansion.inputs.mass}
 
+    def highest_valid_energy(self, channel: str) -> float:
+        return REACH
+
+    def earliest_valid_time(self) -> float:
+        if 2 * mean(self._expansion.inputs.mass) > REACH:
+            return math.inf
+        return 0.0
+
     def functions(self, channel: str = "all", *, slopes: bool = True, **arguments: float) -> ChiralFunctions:
-        # Below N3LO every four-pion channel is zero, and their sum is the cheapest way to say so.
-        return ChiralFunctions(
-            arguments["mass"], "4pi" if channel in CHARGE_CHANNELS and self._orders < 3 else channel
-        )
+        if channel in CHARGE_CHANNELS and self._orders < len(ORDERS):
+            # Below N3LO every four-pion channel is zero, and their sum is the cheapest way to say so.
+            channel = "4pi"
+        return ChiralFunctions(arguments["mass"], channel)
 
     def coefficients(self, quantity: FunctionKind, channel: str = "all") -> Coefficients:
         return self._expansion.coefficients(
@@ -95,11 +107,15 @@ class ChiralSource:
     ) -> list[Caveat]:
         caveats = self._expansion.caveats(energy or 0)
         if channel not in TWO_PION_CHANNELS:
-            caveats = [caveat for caveat in caveats if caveat.status != "loops"] + [_FOUR_PIONS]
+            caveats = [caveat for caveat in caveats if caveat.kind != "loops"] + [_FOUR_PIONS]
         if quantity == "polarization" and max(moment, 1) < self._orders:
-            inputs = self._expansion.inputs
-            is_matched = (inputs.Pi2 if moment == 2 else inputs.Pi1) is not None
-            origin = "matched" if is_matched else "estimated"
-            text = f"dominated by {origin} contact terms, so the ratio of the orders says nothing"
-            caveats = [Caveat(text, "contact"), *[_MATCHED] * is_matched, *caveats]
+            caveats = self._contact_caveats(moment) + caveats
         return caveats
+
+    def _contact_caveats(self, moment: int) -> list[Caveat]:
+        inputs = self._expansion.inputs
+        matched_value = inputs.Pi2 if moment == 2 else inputs.Pi1
+        text = "dominated by {} contact terms, so the ratio of the orders says nothing"
+        if matched_value is None:
+            return [Caveat(text.format("estimated"), "contact")]
+        return [Caveat(text.format("matched"), "contact"), _MATCHED]

@@ -2,14 +2,16 @@
 
 import math
 from fractions import Fraction
+from typing import Literal
 
 import numpy as np
 
 from hvpapp.base.arrays import Array
 
-TWO_PION_CHANNELS = ("all", "2pi")
-CHARGE_CHANNELS = ("pi+pi-2pi0", "2pi+2pi-")
-ALL_CHANNELS = (*TWO_PION_CHANNELS, "4pi", *CHARGE_CHANNELS)
+Channel = Literal["all", "2pi", "4pi", "pi+pi-2pi0", "2pi+2pi-"]
+TWO_PION_CHANNELS: tuple[Channel, ...] = ("all", "2pi")
+CHARGE_CHANNELS: tuple[Channel, ...] = ("pi+pi-2pi0", "2pi+2pi-")
+ALL_CHANNELS: tuple[Channel, ...] = (*TWO_PION_CHANNELS, "4pi", *CHARGE_CHANNELS)
 # Beyond this many e-folds from threshold, even ω⁶ e^(−ωx₀) is below 1e-20 of its integral.
 DECAY_FOLDS = 70
 
@@ -28,7 +30,8 @@ def distance(s: Array, mass: float, threshold: int) -> Array:
     """s − threshold × M², with the rounding error of M² restored. The rounded threshold itself is at zero."""
     square = mass * mass
     above = s - threshold * square
-    return np.asarray(above - (above != 0) * threshold * float(Fraction(mass) ** 2 - Fraction(square)))
+    lost_in_rounding = float(Fraction(mass) ** 2 - Fraction(square))
+    return np.where(above == 0, 0.0, above - threshold * lost_in_rounding)
 
 
 def excess(s: Array, mass: float, threshold: int) -> Array:

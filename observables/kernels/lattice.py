@@ -9,8 +9,9 @@ from hvpapp.base.errors import InputError
 from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.kernels.quadrature import Estimate
 from hvpapp.observables.kernels.windows import Window, WindowRule, step
+from hvpapp.observables.uncertainty.gradients import compatible, with_gradients
 from hvpapp.observables.uncertainty.linearised import Linearised, Slope
-from hvpapp.observables.uncertainty.numbers import Number, compatible, mean, with_gradients
+from hvpapp.observables.uncertainty.numbers import Number, mean
 from hvpapp.observables.uncertainty.points import Points
 from hvpapp.observables.uncertainty.propagation import Coefficients, central_values, linearise
 
@@ -36,12 +37,14 @@ def lattice_sum(
     distances, shares = _trapezoid(g.values.size, periodic)
     # A sharp edge stays between the same two time slices while the spacing is varied.
     x0 = distances * mean(spacing)
-    fixed = {"t_min": window.t_min} | ({"t0": window.t0, "t1": window.t1} if window.is_sharp else {})
-    for name, edge in fixed.items():
-        if edge is not None:
-            inside = step(x0, mean(edge))
-            shares = shares * (1 - inside if name == "t1" else inside)
-    smooth = {} if window.is_sharp else {"t0": window.t0, "t1": window.t1, "delta": window.delta}
+    shares = shares * step(x0, mean(window.t_min))
+    smooth = {}
+    if not window.is_sharp:
+        smooth = {"t0": window.t0, "t1": window.t1, "delta": window.delta}
+    if window.is_sharp and window.t0 is not None:
+        shares = shares * step(x0, mean(window.t0))
+    if window.is_sharp and window.t1 is not None:
+        shares = shares * (1 - step(x0, mean(window.t1)))
 
     def weights(spacing: float, **rule: Any) -> Array:
         weight = WindowRule.of(own=own, t_min=0.0, **rule).weight(distances * spacing)

@@ -78,6 +78,12 @@ class OwnWeight:
         return np.unique(np.concatenate(cuts))
 
 
+def own_weight(function: Callable[[Any], Any] | None) -> OwnWeight | None:
+    if function is None:
+        return None
+    return OwnWeight(function)
+
+
 def _envelope(x0: Array, start: float, decay: float) -> Array:
     """How G falls at the slowest."""
     return np.asarray(np.exp((start - x0) / decay))

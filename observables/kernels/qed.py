@@ -39,7 +39,7 @@ def time_kernel(x0: Array, lepton_mass: float) -> Array:
     small = y < 0.5
     psi = 1 - 2 * (np.expm1(-y) + y) / y**2
     # The term y/3 integrates to zero, and for small a it would drown the rest.
-    linear = y / 3 * (a < 1)
+    linear = np.where(a < 1, y / 3, 0)
     psi -= linear
     z = y[small]
     series = z**2 * np.polyval([-2 * (-1) ** k / math.factorial(k + 4) for k in reversed(range(13))], z)

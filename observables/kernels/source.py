@@ -6,7 +6,8 @@ from typing import Any, Literal, Protocol
 from hvpapp.base.arrays import Array
 from hvpapp.observables.kernels.quadrature import Estimate
 from hvpapp.observables.kernels.sums import Spectral
-from hvpapp.observables.uncertainty.linearised import Caveat, Linearised
+from hvpapp.observables.uncertainty.caveats import Caveat
+from hvpapp.observables.uncertainty.linearised import Linearised
 from hvpapp.observables.uncertainty.numbers import Number
 from hvpapp.observables.uncertainty.propagation import Coefficients, linearise
 
@@ -22,13 +23,17 @@ class Functions(Spectral, Protocol):
 
     def polarization(self, q2: Array) -> Array: ...
 
+    def moment(self, n: int) -> Estimate: ...
+
+
+class PionFunctions(Functions, Protocol):
+    """What a source with a form factor gives as well."""
+
     def form_factor(self, q2: Array) -> Array: ...
 
     def modulus(self, q2: Array) -> Array: ...
 
     def phase(self, s: Array) -> Array: ...
-
-    def moment(self, n: int) -> Estimate: ...
 
     def form_factor_slope(self) -> Estimate: ...
 
@@ -47,6 +52,12 @@ class Source(Protocol):
     def growth(self) -> int:
         """The power of s with which its R grows; integrals that reach infinity diverge from 1 on."""
 
+    def highest_valid_energy(self, channel: str) -> float:
+        """Return the √|q²| in GeV up to which its functions can hold."""
+
+    def earliest_valid_time(self) -> float:
+        """Return the x₀ in fm from which its correlator can stand for the whole one."""
+
     def functions(self, channel: str = "all", *, slopes: bool = True, **arguments: float) -> Functions: ...
 
     def coefficients(self, quantity: FunctionKind, channel: str = "all") -> Coefficients: ...
@@ -54,7 +65,7 @@ class Source(Protocol):
     def caveats(
         self, quantity: FunctionKind, *, energy: float | None = None, moment: int = 0, channel: str = "all"
     ) -> Sequence[Caveat]:
-        """For a quantity that takes in momenta up to `energy`, or is the given moment of Π̂."""
+        """Return the caveats of a quantity that takes in momenta up to `energy`, or is this moment of Π̂."""
 
 
 def applied(
@@ -66,7 +77,10 @@ def applied(
     channel: str = "all",
     **options: Any,
 ) -> Linearised:
-    """`estimate(functions, **arguments)` with all its errors; the options are those of `linearise`."""
+    """Evaluate `estimate(functions, **arguments)` with all its errors.
+
+    The options are those of `linearise`.
+    """
 
     def of_central(**central: Any) -> Estimate:
         own = {name: central.pop(name) for name in source.arguments}

@@ -55,7 +55,9 @@ class Window(Portable):
     @property
     def start(self) -> float:
         """Where the integral begins."""
-        return max(mean(self.t_min), mean(self.t0) if self.is_sharp and self.t0 is not None else 0)
+        if self.is_sharp and self.t0 is not None:
+            return max(mean(self.t_min), mean(self.t0))
+        return mean(self.t_min)
 
     def changed(self, edges: Mapping[str, Number | None]) -> "Window":
         return Window(**vars(self) | {one_of(key, "window edge", vars(self)): x for key, x in edges.items()})
@@ -69,8 +71,10 @@ STANDARD_WINDOWS = MappingProxyType(
 def checked_times(x0: ArrayLike, lowest: float = MIN_TIME) -> Points:
     points = Points.of(x0, "x0", real=True)
     if points.values.size and not lowest <= points.values.min() <= points.values.max() <= MAX_TIME:
-        reason = "; the correlator diverges at x0 = 0" * (lowest > 0)
-        raise InputError(f"x0 must lie between {lowest:g} and {MAX_TIME:g} fm{reason}")
+        message = f"x0 must lie between {lowest:g} and {MAX_TIME:g} fm"
+        if lowest > 0:
+            message += "; the correlator diverges at x0 = 0"
+        raise InputError(message)
     return points
 
 
@@ -96,35 +100,43 @@ class WindowRule:
         """Θ w/ħc, so that its product with G is in fm⁻¹. It knows nothing of t_min."""
         kernel, positive = np.zeros_like(x0), np.flatnonzero(x0 > 0)
         for part in chunks(positive.size, 1024):
-            at = x0[positive[part]]
-            kernel[positive[part]] = time_kernel(at / HBAR_C, self.lepton_mass) * (
-                self.own(at) if self.own else 1
-            )
+            chosen = positive[part]
+            kernel[chosen] = time_kernel(x0[chosen] / HBAR_C, self.lepton_mass)
+            if self.own:
+                kernel[chosen] *= self.own(x0[chosen])
         with np.errstate(under="ignore"):
             return np.asarray(self._theta(x0) * kernel / HBAR_C)
 
     def _theta(self, x0: Array) -> Array:
-        """A product of steps, exact also in its far tails."""
-        t0, t1, delta = self.window.t0, self.window.t1, self.window.delta
+        """Compute Θ as a product of steps, which is exact also in its far tails."""
+        t0 = self.window.t0
+        t1 = self.window.t1
+        delta = self.window.delta
         if delta == 0:
-            return np.ones_like(x0) * (1 if t0 is None else step(x0, t0)) - (
-                0 if t1 is None else step(x0, t1)
-            )
+            theta = np.ones_like(x0)
+            if t0 is not None:
+                theta *= step(x0, t0)
+            if t1 is not None:
+                theta -= step(x0, t1)
+            return theta
         log_theta = np.zeros_like(x0)
         if t0 is not None:
             log_theta -= np.logaddexp(0, 2 * (t0 - x0) / delta)
         if t1 is not None:
             log_theta -= np.logaddexp(0, 2 * (x0 - t1) / delta)
-        overlap = 1 if t0 is None or t1 is None else -math.expm1(2 * (t0 - t1) / delta)
-        return np.asarray(overlap * np.exp(log_theta))
+        if t0 is not None and t1 is not None:
+            return np.asarray(-math.expm1(2 * (t0 - t1) / delta) * np.exp(log_theta))
+        return np.asarray(np.exp(log_theta))
 
     def typical_time(self, decay: float) -> float:
         window = self.window
+        times = [window.start]
         # A soft edge lets earlier times outweigh it.
-        edge = window.t0 if window.t0 is not None and window.delta < 2 * decay else 0
-        return float(
-            max(window.start, edge, self.own.peak_and_reach(window.start, decay)[0] if self.own else 0)
-        )
+        if window.t0 is not None and window.delta < 2 * decay:
+            times.append(window.t0)
+        if self.own:
+            times.append(self.own.peak_and_reach(window.start, decay)[0])
+        return float(max(times))
 
     def nodes(self, decay: float, count: int, cut: float | None = None) -> tuple[Array, Array]:
         return _nodes(self, decay, count, cut)

@@ -27,7 +27,7 @@ class FormFactor:
 
     def _rows(self, s: Array, kappa: Array, passed: Array | bool, integral: Array | None) -> Array:
         """`passed` is where Aκ is a factor."""
-        factor, kappa = np.where(passed, self.amplitude.A * kappa, 1), kappa * passed
+        factor, kappa = np.where(passed, self.amplitude.A * kappa, 1), np.where(passed, kappa, 0)
         if integral is None:
             return np.array(
                 [factor, factor * (1 / self.amplitude.A - kappa), -factor * s * kappa, 0 * factor]

@@ -69,10 +69,13 @@ class ResummedFunctions:
             return padded(squares) if self.slopes else squares[:1]
         mixing, phase = self.omega
         pole = cmath.exp(1j * phase) * s / (_OMEGA_POLE - s)
-        factor = _squared(np.array([1 + mixing * pole, *(pole, 1j * mixing * pole) * self.slopes]))
-        return (
-            np.vstack([squares * factor[0], squares[0] * factor[1:]]) if self.slopes else squares[:1] * factor
-        )
+        rows = [1 + mixing * pole]
+        if self.slopes:
+            rows += [pole, 1j * mixing * pole]  # by the mixing and its phase
+        factor = _squared(np.array(rows))
+        if self.slopes:
+            return np.vstack([squares * factor[0], squares[0] * factor[1:]])
+        return np.asarray(squares[:1] * factor)
 
     def _r(self, s: Array, above: Array, *, shares: bool = False) -> Array:
         """At s = threshold² + above.

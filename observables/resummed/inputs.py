@@ -8,7 +8,8 @@ import numpy as np
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
 from hvpapp.observables.resummed import scattering
-from hvpapp.observables.uncertainty.numbers import Number, compatible, mean
+from hvpapp.observables.uncertainty.gradients import compatible
+from hvpapp.observables.uncertainty.numbers import Number, mean
 
 _STEP = 1e-6
 

@@ -1,6 +1,7 @@
 """The resummed two-pion channel as a source."""
 
 from collections.abc import Callable, Mapping
+from typing import Final
 
 import numpy as np
 
@@ -13,13 +14,17 @@ from hvpapp.observables.kernels.source import OF_THE_CURRENT, FunctionKind
 from hvpapp.observables.resummed.form_factor import FormFactor, form_factor_of
 from hvpapp.observables.resummed.functions import ROWS, ResummedFunctions
 from hvpapp.observables.resummed.inputs import RhoInputs, constants_and_slopes
-from hvpapp.observables.uncertainty.linearised import Caveat
+from hvpapp.observables.uncertainty.caveats import Caveat
 from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean
 from hvpapp.observables.uncertainty.propagation import Coefficients
 
-RESUMMED = "resummed"
+RESUMMED: Final = "resummed"
+# From here on, two pions below 1 GeV make up nearly all of an isovector correlator.
+_TWO_PION_TIMES = 1.5  # fm
+# Up to here, three loops times |F_V|² follow the measured four-pion cross section.
+_FOUR_PION_REACH = 0.85  # GeV
 _FOUR_PIONS = Caveat(
-    "three loops times |F_V|²: this follows the measured cross section up to 0.85 GeV, "
+    f"three loops times |F_V|²: this follows the measured cross section up to {_FOUR_PION_REACH} GeV, "
     "and is 15 times too low at 1 GeV",
     "leading",
 )
@@ -46,6 +51,13 @@ class ResummedSource:
         if mean(cutoff) <= 2 * mean(inputs.mass):
             raise InputError(f"rho.sqrt_s_max = {mean(cutoff):g} GeV must lie above the two-pion threshold")
 
+    def highest_valid_energy(self, channel: str) -> float:
+        reach = RESUMMED_REACH if channel in TWO_PION_CHANNELS else _FOUR_PION_REACH
+        return min(mean(self.cutoff), reach)
+
+    def earliest_valid_time(self) -> float:
+        return _TWO_PION_TIMES
+
     def form_factor(self, mass: float) -> FormFactor:
         return form_factor_of(self._model, mass, *self._constants[:3])
 
@@ -59,9 +71,8 @@ class ResummedSource:
 
     def coefficients(self, quantity: FunctionKind, channel: str = "all") -> Coefficients:
         if channel in TWO_PION_CHANNELS:
-            return Coefficients(
-                [RESUMMED], self._inputs, self._array * (self._factor if quantity in OF_THE_CURRENT else 1)
-            )
+            factor = self._factor if quantity in OF_THE_CURRENT else 1
+            return Coefficients([RESUMMED], self._inputs, factor * self._array)
         _, chiral_inputs, prefactor = self._chiral().coefficients(amplitude.four_pion, 3)
         value, *slopes = prefactor[2, 0] / (8 * np.pi)
         inputs = {**self._inputs, **chiral_inputs}
@@ -78,7 +89,9 @@ class ResummedSource:
             return caveats
         cutoff = energy if quantity == "spectral" and energy is not None else mean(self.cutoff)
         if channel in TWO_PION_CHANNELS:
-            caveats.insert(0, Caveat(f"the two-pion part below {cutoff:g} GeV, not the whole HVP"))
+            caveats.insert(
+                0, Caveat(f"the two-pion part below {cutoff:g} GeV, not the whole HVP", "two_pions")
+            )
         else:
             caveats.append(_FOUR_PIONS)
         if cutoff > RESUMMED_REACH:

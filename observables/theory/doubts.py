@@ -3,52 +3,65 @@
 from collections.abc import Collection, Iterator, Mapping
 
 from hvpapp.observables.chiral.couplings import SCALE_DEPENDENT
+from hvpapp.observables.theory.orders import Traits
 from hvpapp.observables.uncertainty.linearised import ORDERS
+
+# The name of an input, and what looks odd about it.
+Doubt = tuple[str, str]
 
 # Neutral and charged pions, between which F changes by less than 1 %.
 _PHYSICAL_MASSES = (0.13, 0.145)
+_USUAL_RANGES = {"mass": (1e-3, 2), "decay_constant": (0.01, 1), "scale": (0.01, 20), "rho_mass": (0.1, 5)}
 
 
 def doubts(
-    x: Mapping[str, float], usual: Mapping[str, float], order: str, normalisation: str, meant: Collection[str]
-) -> Iterator[tuple[str, str]]:
-    """The name of an input, and what looks odd about it.
-
-    Those in `meant` were set on purpose, whatever to.
-    """
+    x: Mapping[str, float],
+    usual: Mapping[str, float],
+    traits: Traits,
+    normalisation: str,
+    meant: Collection[str],
+) -> Iterator[Doubt]:
+    """Yield all that looks odd about the inputs `x`. Those in `meant` were set on purpose, whatever to."""
     if 0.118 <= x.get("decay_constant", 0) <= 0.16:
         yield "decay_constant", "looks like the convention F ≈ 130 MeV; here F ≈ 92 MeV, so divide by √2"
-    ranges = (("mass", 1e-3, 2), ("decay_constant", 0.01, 1), ("scale", 0.01, 20), ("rho_mass", 0.1, 5))
-    for name, lowest, highest in ranges:
+    for name, (lowest, highest) in _USUAL_RANGES.items():
         if not lowest <= x.get(name, lowest) <= highest:
             yield name, f"{x[name]:g} GeV is far from the usual {usual[name]:g} GeV; check the unit"
-    if (
-        order in ORDERS[1:]
-        and x.get("decay_constant") == usual["decay_constant"]
-        and "decay_constant" not in meant
-        and not _PHYSICAL_MASSES[0] <= x["mass"] <= _PHYSICAL_MASSES[1]
-    ):
+
+    uses_decay_constant = traits.is_series and traits.chiral_order != "NLO"
+    is_left_alone = x.get("decay_constant") == usual["decay_constant"] and "decay_constant" not in meant
+    if uses_decay_constant and is_left_alone and not _PHYSICAL_MASSES[0] <= x["mass"] <= _PHYSICAL_MASSES[1]:
         yield (
             "mass",
             "is not the physical one, but the decay constant keeps its physical value; "
             "give decay_constant too, or set it to chiral",
         )
     yield from _about_lecs(x, usual)
-    if x.get("Pi1", 0) < 0 or x.get("Pi2", 0) > 0:
-        yield "Pi1" if x.get("Pi1", 0) < 0 else "Pi2", "has an unusual sign; here Pi1 > 0 and Pi2 < 0"
-    if order in ORDERS and (matched := [name for name in ("Pi1", "Pi2") if name in x]):
-        if ignored := [name for name in ("Pi1", "Pi2")[ORDERS.index(order) :] if name in x]:
-            yield ignored[0], f"is not matched at order {order}, which lacks its contact term"
-        if normalisation == "light-connected":
-            yield (
-                matched[0],
-                "is multiplied by 10/9 as if it were isovector; "
-                "moments of the full measured R hold the ω and φ "
-                "too, so the light-connected result then comes out too large",
-            )
+    yield from _about_matching(x, traits, normalisation)
 
 
-def _about_lecs(x: Mapping[str, float], usual: Mapping[str, float]) -> Iterator[tuple[str, str]]:
+def _about_matching(x: Mapping[str, float], traits: Traits, normalisation: str) -> Iterator[Doubt]:
+    unusual_sign = "has an unusual sign; here Pi1 > 0 and Pi2 < 0"
+    if x.get("Pi1", 0) < 0:
+        yield "Pi1", unusual_sign
+    elif x.get("Pi2", 0) > 0:
+        yield "Pi2", unusual_sign
+
+    matched = [name for name in ("Pi1", "Pi2") if name in x]
+    if not (matched and traits.is_series):
+        return
+    ignored = [name for name in ("Pi1", "Pi2")[ORDERS.index(traits.chiral_order) :] if name in x]
+    if ignored:
+        yield ignored[0], f"is not matched at order {traits.chiral_order}, which lacks its contact term"
+    if normalisation == "light-connected":
+        yield (
+            matched[0],
+            "is multiplied by 10/9 as if it were isovector; moments of the full measured R hold the ω and φ "
+            "too, so the light-connected result then comes out too large",
+        )
+
+
+def _about_lecs(x: Mapping[str, float], usual: Mapping[str, float]) -> Iterator[Doubt]:
     for i, plausible in {1: 3, 2: 2.5, 4: 3.5, 6: 5}.items():
         value = x.get(f"l{i}", 0)
         if value > plausible or value < -10:

@@ -1,36 +1,43 @@
 """One set of inputs, and the sources that it gives. `Model` is the front that users see."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from hvpapp.base.errors import one_of
+from hvpapp.base.errors import InputError, one_of
 from hvpapp.observables.chiral.couplings import ChiralInputs, decay_constant_at
 from hvpapp.observables.chiral.running import run_to
-from hvpapp.observables.chiral.source import ChiralExpansion, ChiralSource
-from hvpapp.observables.kernels.source import Source
+from hvpapp.observables.chiral.source import ChiralExpansion
+from hvpapp.observables.kernels.source import OF_THE_CURRENT, FunctionKind, Source
 from hvpapp.observables.kernels.windows import STANDARD_WINDOWS, Window
 from hvpapp.observables.resummed import scattering
 from hvpapp.observables.resummed.inputs import RhoInputs, width_per_squared_coupling
-from hvpapp.observables.resummed.source import RESUMMED, ResummedSource
+from hvpapp.observables.resummed.source import ResummedSource
 from hvpapp.observables.theory.doubts import doubts
 from hvpapp.observables.theory.inputs import NAMES, NORMALISATIONS, RHO_NAMES, RIVALS, validated
+from hvpapp.observables.theory.orders import SOURCES, Traits
 from hvpapp.observables.uncertainty.linearised import ORDERS
 from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean
 from hvpapp.observables.uncertainty.propagation import central_values
 from hvpapp.observables.uncertainty.transport import Portable
 
-ALL_ORDERS = (*ORDERS, RESUMMED)
 _NO_EDGES = Window()
-_CHOICES = {"order": ALL_ORDERS, "normalisation": NORMALISATIONS, "rho_model": scattering.MODELS}
+_CHOICES: Mapping[str, Collection[str]] = {
+    "order": SOURCES,
+    "normalisation": NORMALISATIONS,
+    "rho_model": scattering.MODELS,
+}
 
 
 @dataclass(frozen=True, eq=False)
 class Theory(Portable):
-    """`inputs` have been validated. `usual` are the means of the default inputs, `meant` the names of those
-    that the user set on purpose, and `passed` the names of the user's own gvars."""
+    """Validated inputs, with the choices of order, normalisation and ρ model.
+
+    `usual` are the means of the default inputs, `meant` the names of those that the user set on purpose, and
+    `passed` the names of the user's own gvars.
+    """
 
     inputs: Mapping[str, Number]
     order: str
@@ -74,6 +81,11 @@ class Theory(Portable):
         return mean(self.inputs["mass"])
 
     @property
+    def lepton(self) -> dict[str, Number]:
+        """The lepton's mass, as the argument that every rule takes."""
+        return {"lepton_mass": self.inputs["lepton_mass"]}
+
+    @property
     def decay_constant(self) -> float:
         return self.chiral.decay_constant
 
@@ -103,21 +115,31 @@ class Theory(Portable):
 
     @property
     def uses_rho(self) -> bool:
-        """Whether the order is resummed, or the user has a ρ of their own."""
-        return self.order == RESUMMED or any(
+        """Whether the order needs the ρ, or the user has a ρ of their own."""
+        return self.traits.uses_rho or any(
             name in self.meant or mean(self.inputs[name]) != self.usual.get(name)
             for name in RHO_NAMES
             if name in self.inputs
         )
 
+    @property
+    def traits(self) -> Traits:
+        return SOURCES[self.order]
+
+    def traits_of(self, order: str | None) -> Traits:
+        """Return the traits of an order that a user names, or by default of this theory's own."""
+        if order is None:
+            return self.traits
+        return SOURCES[one_of(order, "order", SOURCES)]
+
     @cached_property
     def doubts(self) -> list[tuple[str, str]]:
         means = {name: mean(x) for name, x in self.inputs.items()}
-        return list(doubts(means, self.usual, self.order, self.normalisation, self.meant))
+        return list(doubts(means, self.usual, self.traits, self.normalisation, self.meant))
 
     @cached_property
     def chiral(self) -> ChiralExpansion:
-        matched_orders = len(ORDERS) if self.order == RESUMMED else 1 + ORDERS.index(self.order)
+        matched_orders = 1 + ORDERS.index(self.traits.chiral_order)
         return ChiralExpansion(
             ChiralInputs(*map(self.inputs.get, ChiralInputs._fields)), matched_orders, self.factor
         )
@@ -129,11 +151,22 @@ class Theory(Portable):
             self.rho_model, inputs, self.inputs["rho_sqrt_s_max"], self.factor, lambda: self.chiral
         )
 
-    def source(self, order: str | None) -> Source:
-        order = self.order if order is None else one_of(order, "order", ALL_ORDERS)
-        return self.resummed if order == RESUMMED else ChiralSource(self.chiral, order)
+    def source(self, order: str | None, needed: FunctionKind = "spectral") -> Source:
+        """Return the source of an order, or refuse if it lacks the function that is needed."""
+        traits = self.traits_of(order)
+        if needed not in OF_THE_CURRENT and not traits.has_form_factor:
+            others = ", ".join(name for name, other in SOURCES.items() if other.has_form_factor)
+            raise InputError(
+                f"order {order or self.order} gives R alone, and no form factor or phase; use one of {others}"
+            )
+        return traits.build(self)
 
     def window(self, name: str | None, edges: Mapping[str, Number | None]) -> Window:
-        known = STANDARD_WINDOWS | dict(self.windows)
-        base = _NO_EDGES if name is None else known[one_of(name, "window", known)]
-        return base.changed(edges) if edges else base
+        """Return the named window, or the one without edges, with these edges changed."""
+        window = _NO_EDGES
+        if name is not None:
+            known = STANDARD_WINDOWS | dict(self.windows)
+            window = known[one_of(name, "window", known)]
+        if edges:
+            window = window.changed(edges)
+        return window

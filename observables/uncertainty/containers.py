@@ -1,7 +1,7 @@
 """The containers of gvars that users get."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple, Self
+from typing import Any, Generic, NamedTuple, Self, TypeVar
 
 from hvpapp.observables.uncertainty.numbers import Number, is_uncertain
 from hvpapp.observables.uncertainty.transport import Portable
@@ -18,12 +18,16 @@ class PortableTuple(Portable):
         return cls(**state)
 
 
-class _Parts(NamedTuple):
-    real: Any
-    imag: Any
+# A gvar or an array of them.
+Part = TypeVar("Part")
 
 
-class ComplexGVar(PortableTuple, _Parts):
+class _Parts(NamedTuple, Generic[Part]):
+    real: Part
+    imag: Part
+
+
+class ComplexGVar(PortableTuple, _Parts[Part]):
     """Correlated gvars for both parts, since a gvar cannot be complex."""
 
 

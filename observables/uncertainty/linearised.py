@@ -1,33 +1,30 @@
 """A number to first order in its inputs, with all that is needed to judge it. These add and scale exactly."""
 
-from collections.abc import Mapping
-from typing import Literal, NamedTuple
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
 from hvpapp.base.errors import InputError
-from hvpapp.observables.uncertainty.numbers import Number, compatible, is_uncertain, mean, with_gradients
+from hvpapp.observables.uncertainty.caveats import Caveat
+from hvpapp.observables.uncertainty.gradients import compatible, derivatives_of, with_gradients
+from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean
 
 ORDERS = ("NLO", "NNLO", "N3LO")
-Status = Literal["prediction", "model", "measured", "leading", "contact", "loops", "zero", "beyond"]
-
-
-class Caveat(NamedTuple):
-    """What a reader must know whatever the terms are, and the status that it imposes, if any."""
-
-    text: str
-    status: Status | None = None
 
 
 class Slope(NamedTuple):
+    """The derivative by one uncertain input. `name` is the entry of the budget that it is booked under."""
+
     name: str
     input: Number
     slope: float
 
 
 class Linearised(NamedTuple):
-    """`terms` named in ORDERS form a series. `omitted` are signed estimates of what the others lack.
+    """A value as a sum of named terms, with its slopes by the inputs.
 
+    Terms named in ORDERS form a series. `omitted` are signed estimates of what the other terms lack, by kind.
     `closed` says that the energy range lies below threshold, so that every order vanishes.
     """
 
@@ -41,7 +38,14 @@ class Linearised(NamedTuple):
 
     @classmethod
     def of(cls, number: Number, name: str, unit: str = "") -> "Linearised":
-        return cls({name: mean(number)}, (Slope(name, number, 1.0),) * is_uncertain(number), unit=unit)
+        """Make a single term of a float or gvar."""
+        return cls({name: mean(number)}, unit=unit).with_slope(name, number, 1.0)
+
+    def with_slope(self, name: str, number: Number, slope: float) -> "Linearised":
+        """Add the derivative by one more input, if that has an error."""
+        if not is_uncertain(number):
+            return self
+        return self._replace(slopes=(*self.slopes, Slope(name, number, slope)))
 
     @property
     def value(self) -> float:
@@ -55,7 +59,7 @@ class Linearised(NamedTuple):
         return self._replace(caveats=tuple(dict.fromkeys((*self.caveats, *caveats))))
 
     def as_term(self, name: str) -> "Linearised":
-        """The whole value under one name, and no longer a series."""
+        """Put the whole value under one name, so that it is no longer a series."""
         return self._replace(terms={name: self.value})
 
     def plus(self, other: "Linearised") -> "Linearised":
@@ -80,51 +84,66 @@ class Linearised(NamedTuple):
         return total
 
     def times(self, factor: Number, name: str = "factor") -> "Linearised":
+        """Multiply by a number, whose error is booked under `name`."""
         x = mean(factor)
-        return self._replace(
+        scaled = self._replace(
             terms={key: x * term for key, term in self.terms.items()},
-            slopes=(
-                *(part._replace(slope=x * part.slope) for part in self.slopes),
-                *(Slope(name, factor, self.value),) * is_uncertain(factor),
-            ),
+            slopes=tuple(Slope(part.name, part.input, x * part.slope) for part in self.slopes),
             numerical_error=abs(x) * self.numerical_error,
             omitted={key: x * size for key, size in self.omitted.items()},
         )
+        return scaled.with_slope(name, factor, self.value)
 
     def scaled_by_power(self, name: str, number: Number, power: int) -> "Linearised":
-        """Times (number/its mean)^power."""
-        if not (power and is_uncertain(number)):
+        """Multiply by (number/its mean)^power, which changes the error alone."""
+        if power == 0:
             return self
-        return self._replace(slopes=(*self.slopes, Slope(name, number, power * self.value / number.mean)))
+        return self.with_slope(name, number, power * self.value / mean(number))
 
     def minus(self, other: "Linearised") -> "Linearised":
         return self.plus(other.times(-1.0))
 
-    def traced(self, origins: Mapping[int, Mapping[str, Number]]) -> "Linearised":
-        """Book the errors of derived inputs under the primary gvars that they were made of, found by `id`."""
-        slopes: list[Slope] = []
+    def booked_under(self, origins: "Origins") -> "Linearised":
+        """Move the errors of derived inputs to the measurements that they were made of."""
+        slopes = []
         for part in self.slopes:
-            if id(part.input) in origins:
-                primaries = origins[id(part.input)].items()
-                slopes += [Slope(name, x, part.slope * part.input.deriv(x)) for name, x in primaries]
+            derivatives = derivatives_of(part.input)
+            if derivatives and derivatives.keys() <= origins.keys():
+                slopes += [Slope(*origins[index], part.slope * x) for index, x in derivatives.items()]
             else:
                 slopes.append(part)
         return self._replace(slopes=tuple(slopes))
 
     def gvar_and_budget(self) -> tuple[Number, dict[str, float]]:
-        merged: dict[tuple[str, int], Slope] = {}
-        for part in self.slopes:
-            known = merged.get(key := (part.name, id(part.input)))
-            merged[key] = part._replace(slope=part.slope + known.slope) if known else part
-        usable = [merged[key] for key in compatible({key: part.input for key, part in merged.items()})]
+        """Return the value with the errors of all inputs, and the error from each name."""
+        usable = [self.slopes[k] for k in compatible(dict(enumerate(part.input for part in self.slopes)))]
         by_name: dict[str, list[Slope]] = {}
         for part in usable:
             by_name.setdefault(part.name, []).append(part)
-        budget = {
-            name: abs(parts[0].slope) * parts[0].input.sdev if len(parts) == 1 else _summed(0.0, parts).sdev
-            for name, parts in by_name.items()
-        }
-        return _summed(self.value, usable), budget
+        return _summed(self.value, usable), {name: _error_from(parts) for name, parts in by_name.items()}
+
+
+# The names and values of primary gvars, by their index.
+Origins = Mapping[int, tuple[str, Number]]
+
+
+def origins_among(named: Iterable[tuple[str, Number]]) -> Origins:
+    """Pick out the primary gvars, each under the first name that it has.
+
+    Every gvar carries its derivatives by these, so nothing else need record what it was made of.
+    """
+    origins: dict[int, tuple[str, Number]] = {}
+    for name, number in named:
+        if is_uncertain(number) and number.is_primary():
+            (index,) = derivatives_of(number)
+            origins.setdefault(index, (name, number))
+    return origins
+
+
+def _error_from(parts: list[Slope]) -> float:
+    if len(parts) == 1:
+        return float(abs(parts[0].slope) * parts[0].input.sdev)
+    return float(_summed(0.0, parts).sdev)
 
 
 def _summed(value: float, parts: list[Slope]) -> Number:

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
+import gvar
 import numpy as np
 
 from hvpapp.base.arrays import Array, masked_like, number_array, unmasked
@@ -22,13 +23,17 @@ class Points(NamedTuple):
     @classmethod
     def of(cls, given: Any, name: str, *, real: bool = False) -> "Points":
         given, mask = unmasked(given)
-        gvars = {}
         try:
             array = np.asarray(given)
         except ValueError:
             raise InputError(f"{name} must be a number or a rectangular array of them") from None
-        if array.dtype.kind == "O" and (gvars := {k: x for k, x in enumerate(array.flat) if is_uncertain(x)}):
-            given = np.reshape([x.mean if is_uncertain(x) else x for x in array.flat], array.shape)
+        gvars = {}
+        if array.dtype.kind == "O":
+            gvars = {k: x for k, x in enumerate(array.flat) if is_uncertain(x)}
+        if gvars:
+            given = np.reshape(
+                [gvar.mean(x) if k in gvars else x for k, x in enumerate(array.flat)], array.shape
+            )
             if not all(0 <= x.var < np.inf for x in gvars.values()):
                 raise InputError(f"the errors of {name} must be finite")
         values = number_array(given, name, real=real)
@@ -43,8 +48,8 @@ class Points(NamedTuple):
         if errors is None and passed and not self.gvars:
             warnings.warn(
                 f"your gvars for {', '.join(sorted(passed))} are dropped from this result, "
-                "so a fit would not see "
-                "them; pass errors=True to keep them, or errors=False for central values",
+                "so a fit would not see them; "
+                "pass errors=True to keep them, or errors=False for central values",
                 InputWarning,
                 stacklevel=stacklevel,
             )

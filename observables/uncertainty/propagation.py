@@ -14,9 +14,11 @@ import numpy as np
 from hvpapp.base.arrays import Array, chunks
 from hvpapp.base.errors import InputError
 from hvpapp.observables.kernels.quadrature import Estimate
+from hvpapp.observables.uncertainty.caveats import Caveat
 from hvpapp.observables.uncertainty.containers import ComplexGVar
-from hvpapp.observables.uncertainty.linearised import Caveat, Linearised, Slope
-from hvpapp.observables.uncertainty.numbers import Number, compatible, is_uncertain, mean, with_gradients
+from hvpapp.observables.uncertainty.gradients import compatible, with_gradients
+from hvpapp.observables.uncertainty.linearised import Linearised, Slope
+from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean
 from hvpapp.observables.uncertainty.points import Points
 
 _RELATIVE_STEP = 1e-6
@@ -74,10 +76,11 @@ def linearise(
     may_vanish: bool = False,
     rough: Callable[..., Array] | None = None,
 ) -> Linearised:
-    """`estimate` takes the central arguments by name.
+    """Evaluate one number, and its slopes by all uncertain coefficients and arguments.
 
-    `edges` are those of their values at which it has a kink. With `rough`, a cheaper
-    estimate of the values alone, the slopes are forward differences of that, good to four digits.
+    `estimate` takes the central arguments by name. `edges` are those of their values at which it has a kink.
+    With `rough`, a cheaper estimate of the values alone, the slopes are forward differences of that, good to
+    four digits.
     """
     central = central_values(arguments)
     values, errors = estimate(**central)
@@ -87,32 +90,38 @@ def linearise(
         raise InputError(
             "the result is not zero, but so small that it is beyond the range of double precision"
         )
-    by_term, summed = values @ coefficients.array, coefficients.array[..., 0].sum(axis=0)
+    by_term = values @ coefficients.array
+    summed = coefficients.array[..., 0].sum(axis=0)
     inputs = dict(coefficients.inputs)
     slopes = dict(zip(inputs, by_term[:, 1:].sum(axis=0).tolist(), strict=True))
 
     def moved(name: str, x: float) -> float:
         return float(summed @ estimate(**central | {name: x}).values)
 
-    def roughly(name: str, x: float) -> float:
-        assert rough
-        return float(summed @ rough(**central | {name: x}))
+    def slope_by(name: str, x: float) -> Any:
+        if rough is not None:
+            with suppress(InputError):
+                step = _step(x)
+                return (
+                    float(summed @ rough(**central | {name: x + step})) - float(summed @ rough(**central))
+                ) / step
+        return _slope(partial(moved, name), x)
 
     caveats = []
     for name, x in arguments.items():
         if not is_uncertain(x):
             continue
-        if any(abs(x.mean - edge) < _NEAR_EDGE * x.sdev for edge in (edges or {}).get(name, ())):
+        kinks = (edges or {}).get(name, ())
+        if any(abs(x.mean - kink) < _NEAR_EDGE * x.sdev for kink in kinks):
             slope = _widest_secant(partial(moved, name), x)
             text = (
                 f"{name} is within its error of a threshold, so its error is the larger of two unequal sides"
             )
             caveats.append(Caveat(text))
-        elif rough and (side := _sides(partial(roughly, name), x.mean, [_step(x.mean)])):
-            slope = next((y - roughly(name, x.mean)) / shift for shift, y in side.items())
         else:
-            slope = _slope(partial(moved, name), x.mean)
-        inputs[name], slopes[name] = x, slopes.get(name, 0.0) + slope
+            slope = slope_by(name, x.mean)
+        inputs[name] = x
+        slopes[name] = slopes.get(name, 0.0) + slope
     return Linearised(
         terms=dict(zip(coefficients.terms, by_term[:, 0].tolist(), strict=True)),
         slopes=tuple(Slope(name, x, slopes[name]) for name, x in inputs.items()),
@@ -130,11 +139,14 @@ def pointwise(
     errors: bool,
     is_complex: bool = False,
 ) -> Any:
-    """The sum of the terms at each point. `functions(x, **arguments)` gives [function, point].
+    """Sum the terms at each point, as floats or with `errors` as gvars.
 
-    Without `errors`, it may leave out the last functions if their coefficients have no central value.
+    `functions(x, **arguments)` gives [function, point]. Without `errors`, it may leave out the last functions
+    if their coefficients have no central value.
     """
-    weights, central, x = coefficients.array.sum(axis=0).T, central_values(arguments), points.values
+    weights = coefficients.array.sum(axis=0).T
+    central = central_values(arguments)
+    uncertain = {name: x for name, x in arguments.items() if is_uncertain(x)}
 
     def value(at: Array, **changes: float) -> Array:
         rows = functions(at, **central | changes)
@@ -143,34 +155,39 @@ def pointwise(
     def moved(at: Array, name: str, to: float) -> Array:
         return value(at, **{name: to})
 
-    uncertain = {name: a for name, a in arguments.items() if is_uncertain(a)}
-    inputs = [*coefficients.inputs.values(), *uncertain.values()] if errors else []
-    rows = np.empty(
-        (1 + len(inputs) + (errors and points.has_gvars), x.size), complex if is_complex else float
-    )
-    for part in chunks(x.size):
-        if errors:
-            block = [*weights @ functions(x[part], **central)]
-            block += [_slope(partial(moved, x[part], name), mean(a)) for name, a in uncertain.items()]
-            if points.has_gvars:
-                step = _RELATIVE_STEP * np.where(x[part] == 0, 1e-2, np.abs(x[part]))
-                block.append((value(x[part] + step) - value(x[part] - step)) / (2 * step))
-        else:
-            block = [value(x[part])]
-        for row, new in zip(rows, block, strict=True):
-            row[part] = new if is_complex else new.real
-    if not errors:
-        return points.shaped(rows[0])
+    def value_and_slopes(at: Array) -> list[Array]:
+        rows = [*weights @ functions(at, **central)]
+        rows += [_slope(partial(moved, at, name), mean(x)) for name, x in uncertain.items()]
+        if points.has_gvars:
+            step = _RELATIVE_STEP * np.where(at == 0, 1e-2, np.abs(at))
+            rows.append((value(at + step) - value(at - step)) / (2 * step))
+        return rows
 
+    if not errors:
+        return points.shaped(_in_chunks(lambda at: [value(at)], 1, points.values, is_complex)[0])
+    inputs = [*coefficients.inputs.values(), *uncertain.values()]
+    rows = _in_chunks(value_and_slopes, 1 + len(inputs) + int(points.has_gvars), points.values, is_complex)
+    if is_complex:
+        return ComplexGVar(_as_gvars(rows.real, inputs, points), _as_gvars(rows.imag, inputs, points))
+    return _as_gvars(rows, inputs, points)
+
+
+def _in_chunks(rows_at: Callable[[Array], list[Array]], count: int, x: Array, is_complex: bool) -> Array:
+    """Fill `count` rows a few points at a time, so that memory does not outgrow the output."""
+    rows = np.empty((count, x.size), complex if is_complex else float)
+    for part in chunks(x.size):
+        for row, new in zip(rows, rows_at(x[part]), strict=True):
+            row[part] = new if is_complex else new.real
+    return rows
+
+
+def _as_gvars(rows: Array, inputs: Sequence[Number], points: Points) -> Any:
+    """Make gvars of real rows: the values, the slopes by the inputs, and that by the point itself."""
     usable = compatible(dict(enumerate([*inputs, *points.gvars.values()])))
     columns = [k for k in usable if k < len(inputs)]
-
-    def gvars(part: Array) -> Any:
-        result = with_gradients(part[0], part[1:][columns].T, [inputs[k] for k in columns])
-        for k, (index, at) in enumerate(points.gvars.items(), start=len(inputs)):
-            if k in usable:
-                result = result.astype(object, copy=False)
-                result[index] = result[index] + part[-1, index] * (at - at.mean)
-        return points.shaped(result)
-
-    return ComplexGVar(gvars(rows.real), gvars(rows.imag)) if is_complex else gvars(rows)
+    result = with_gradients(rows[0], rows[1:][columns].T, [inputs[k] for k in columns])
+    for k, (index, at) in enumerate(points.gvars.items(), start=len(inputs)):
+        if k in usable:
+            result = result.astype(object, copy=False)
+            result[index] = result[index] + rows[-1, index] * (at - at.mean)
+    return points.shaped(result)

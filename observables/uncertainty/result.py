@@ -10,10 +10,15 @@ from typing import Any
 import gvar
 
 from hvpapp.base.errors import InputError
-from hvpapp.observables.uncertainty.linearised import ORDERS, Caveat, Linearised, Slope, Status
-from hvpapp.observables.uncertainty.numbers import Number, checked, is_derivative, is_uncertain, with_error
+from hvpapp.observables.uncertainty import stored
+from hvpapp.observables.uncertainty.caveats import Caveat, Status
+from hvpapp.observables.uncertainty.gradients import is_derivative
+from hvpapp.observables.uncertainty.gvar_type import GVar
+from hvpapp.observables.uncertainty.linearised import Linearised
+from hvpapp.observables.uncertainty.notation import with_error
+from hvpapp.observables.uncertainty.numbers import Number, checked, is_uncertain
 from hvpapp.observables.uncertainty.transport import Portable
-from hvpapp.observables.uncertainty.truncation import VERDICT_OPENINGS, judge
+from hvpapp.observables.uncertainty.truncation import judge
 
 # Below this, variances underflow.
 _SMALLEST = 1e-145
@@ -22,11 +27,30 @@ _LARGEST_OPERAND = 1e150
 
 @dataclass(frozen=True, repr=False)
 class Result(Portable):
-    """Quote `total`. `gvar` has the error of the inputs alone, and is a float if no input has one.
+    """One observable with its errors and its standing. Quote `total`.
 
-    `orders` are the separate terms. `error` is the standard deviation from all inputs and `budget` that from
-    each. `truncation_error` is `None` where there is no estimate; `status` and `warnings` then say why.
-    Sums, differences and multiples are results too, judged afresh.
+    Sums, differences and multiples of results are results too, with their budget, truncation error and status
+    judged afresh. `float` gives the value, and `format` works as for a gvar with the total error.
+
+    Attributes:
+        value: The central value, in `unit`. a_μ is a plain number, not in units of 1e-10.
+        unit: Such as "GeV^-2", or "" for none.
+        orders: The separate terms by name, which add up to the value.
+        error: The standard deviation from all inputs together.
+        budget: That from each input alone, by its name.
+        truncation_error: What the series or the model leaves out, or `None` if nothing can tell.
+        numerical_error: The error of the quadrature and of the tables.
+        status: Whether this is a "prediction", from a "model", "measured", or not to be quoted.
+        warnings: What a reader must know about it, in words.
+        gvar: The value with `error` alone, correlated with the inputs; a float if no input has an error.
+
+    Example:
+        >>> import hvpapp
+        >>> tail = hvpapp.load().window("tail")
+        >>> 1e10 * tail
+        Result(19.9(8.0), status='prediction')
+        >>> list(tail.orders)
+        ['NLO', 'NNLO', 'N3LO']
     """
 
     value: float
@@ -38,41 +62,66 @@ class Result(Portable):
     numerical_error: float
     status: Status
     warnings: tuple[str, ...]
-    gvar: Any
+    gvar: float | GVar
 
     @property
     def total_error(self) -> float | None:
-        """Inputs, truncation and numerics in quadrature; `None` without a truncation error."""
+        """The errors of the inputs, the truncation and the numerics in quadrature.
+
+        Returns:
+            The standard deviation in `unit`, or `None` if the truncation error is unknown.
+
+        Example:
+            >>> import hvpapp
+            >>> round(hvpapp.load().charge_radius().total_error, 3)
+            0.024
+        """
         return None if self.truncation_error is None else known_error(self)
 
     @cached_property
-    def total(self) -> Any:
-        """The gvar with `total_error`, correlated with the inputs; `None` without a truncation error."""
+    def total(self) -> GVar | None:
+        """The value with all its errors: the number to quote.
+
+        Returns:
+            A gvar with `total_error`, correlated with the inputs; `None` if the truncation error is unknown.
+
+        Example:
+            >>> import hvpapp
+            >>> hvpapp.load().charge_radius().total
+            0.436(24)
+        """
         if self.truncation_error is None:
             return None
         if is_derivative(self.gvar):
             raise InputError(
                 "a fit function must return `gvar`; add the truncation error to the data instead"
             )
-        make = gvar.gvar_factory(self.gvar.cov) if is_uncertain(self.gvar) else gvar.gvar
-        return self.gvar + make(0.0, math.hypot(self.truncation_error, self.numerical_error))
+        inputs: Number = self.gvar
+        make = gvar.gvar_factory(inputs.cov) if is_uncertain(inputs) else gvar.gvar
+        total: GVar = inputs + make(0.0, math.hypot(self.truncation_error, self.numerical_error))
+        return total
 
     def __float__(self) -> float:
         return self.value
 
     def __format__(self, spec: str) -> str:
-        """The value with its total error, laid out as for a gvar."""
+        """Write the value with its total error, laid out as for a gvar."""
         error = known_error(self)
         text = format(gvar.gvar(self.value, error), spec) if spec else with_error(self.value, error)
-        return text + " ± unknown truncation" * (self.truncation_error is None)
+        if self.truncation_error is None:
+            text += " ± unknown truncation"
+        return text
 
     def __str__(self) -> str:
-        return f"{self:} {self.unit}".strip() + f" [{self.status}]" * (self.status != "prediction")
+        text = f"{self:} {self.unit}".strip()
+        if self.status != "prediction":
+            text += f" [{self.status}]"
+        return text
 
     def __repr__(self) -> str:
         return f"Result({f'{self:} {self.unit}'.strip()}, status={self.status!r})"
 
-    def __add__(self, other: "Result | Number") -> "Result":
+    def __add__(self, other: "Result | float | GVar") -> "Result":
         if isinstance(other, Result):
             return judged(self._linearised.plus(other._linearised))
         if not _is_number(other):
@@ -81,7 +130,7 @@ class Result(Portable):
             return self
         return judged(self._linearised.plus(Linearised.of(_operand(other), "added", self.unit)))
 
-    def __mul__(self, factor: Number) -> "Result":
+    def __mul__(self, factor: float | GVar) -> "Result":
         return judged(self._linearised.times(_operand(factor))) if _is_number(factor) else NotImplemented
 
     __radd__ = __add__
@@ -90,39 +139,25 @@ class Result(Portable):
     def __neg__(self) -> "Result":
         return self * -1
 
-    def __sub__(self, other: "Result | Number") -> "Result":
+    def __sub__(self, other: "Result | float | GVar") -> "Result":
         return self + -other if isinstance(other, Result) or _is_number(other) else NotImplemented
 
-    def __rsub__(self, other: Number) -> "Result":
+    def __rsub__(self, other: float | GVar) -> "Result":
         return -self + other if _is_number(other) else NotImplemented
 
-    def __truediv__(self, divisor: Number) -> "Result":
+    def __truediv__(self, divisor: float | GVar) -> "Result":
         return self * (1 / divisor) if _is_number(divisor) else NotImplemented
 
     @cached_property
     def _linearised(self) -> Linearised:
-        """`judged` sets this.
-
-        A result from a file has lost the signs of its budget, and gets a single entry.
-        """
-        standing = [text for text in self.warnings if not text.startswith(VERDICT_OPENINGS)]
-        caveats = [Caveat(text, "beyond" if text.startswith("outside") else None) for text in standing]
-        if self.status in ("contact", "loops", "model") or any(x.startswith("dominated") for x in standing):
-            caveats.append(Caveat("", self.status if self.status != "beyond" else "contact"))
-        is_series = any(order in ORDERS for order in self.orders)
-        return Linearised(
-            self.orders,
-            (Slope("inputs", self.gvar, 1.0),) * is_uncertain(self.gvar),
-            self.numerical_error,
-            self.unit,
-            tuple(caveats),
-            {} if is_series else {"stored": math.copysign(self.truncation_error or 0.0, self.value)},
-            closed=self.status == "zero" and self.truncation_error == 0,
-        )
+        """What arithmetic works on. `with_origin` sets it; this is for a result that has its fields alone."""
+        return stored.without_kinds(self)
 
     def _state(self) -> dict[str, Any]:
+        if is_derivative(self.gvar):
+            return dict(vars(self))
         # Copies share the gvar of the truncation error.
-        return vars(self) | ({} if is_derivative(self.gvar) else {"total": self.total})
+        return vars(self) | {"total": self.total}
 
 
 # In `gvar + result`, gvar would take float(result) and drop its errors, unless the type is on this list of
@@ -139,30 +174,44 @@ def _operand(value: Number) -> Number:
 
 
 def known_error(result: Result) -> float:
-    """Those errors that there are, in quadrature."""
+    """Add those errors that are known, in quadrature."""
     return math.hypot(result.error, result.truncation_error or 0, result.numerical_error)
 
 
 def judged(x: Linearised) -> Result:
+    """Turn a value with its slopes and caveats into a result."""
     uncertain, budget = x.gvar_and_budget()
     error = uncertain.sdev if budget else 0.0
     if not math.isfinite(x.value + error) or 0 < abs(x.value) < _SMALLEST:
         raise InputError(
             "the result or its variance is beyond the range of double precision for these inputs"
         )
+    verdict = judge(x)
     result = Result(
         value=x.value,
         unit=x.unit,
         orders=dict(x.terms),
         error=error,
         budget=budget,
+        truncation_error=verdict.truncation_error,
         numerical_error=x.numerical_error,
+        status=verdict.status,
+        warnings=tuple(caveat.text for caveat in verdict.caveats),
         gvar=uncertain,
-        **judge(x)._asdict(),
     )
+    return with_origin(result, x)
+
+
+def with_origin(result: Result, x: Linearised) -> Result:
+    """Let a new result remember what it was judged from."""
     vars(result)["_linearised"] = x
     return result
 
 
 def linearised(result: Result) -> Linearised:
     return result._linearised
+
+
+def caveats_of(result: Result) -> tuple[Caveat, ...]:
+    """Return the warnings of a result together with their kinds."""
+    return judge(result._linearised).caveats

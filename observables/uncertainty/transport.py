@@ -62,15 +62,20 @@ class _Ledger:
         return gvar.GVar(mean, derivatives, self.covariance)
 
 
-_LEDGERS: dict[int, _Ledger] = {}
+_LEDGERS: list[_Ledger] = []
 
 
 def _ledger() -> _Ledger:
-    return _LEDGERS.setdefault(id(gvar.gvar.cov), _Ledger(gvar.gvar.cov))
+    """Return the ledger of the covariance matrix that gvar is using now."""
+    for ledger in _LEDGERS:
+        if ledger.covariance is gvar.gvar.cov:
+            return ledger
+    _LEDGERS.append(_Ledger(gvar.gvar.cov))
+    return _LEDGERS[-1]
 
 
 def _after_fork() -> None:
-    for ledger in _LEDGERS.values():
+    for ledger in _LEDGERS:
         ledger.forked()
 
 

@@ -86,7 +86,7 @@ class Piece:
             return total
         constants, inside = (
             integrands.constant_terms(self.geometry),
-            times.summed(1.0 * (x0 <= times.cut), count),
+            times.summed(np.where(x0 <= times.cut, 1.0, 0.0), count),
         )
         return Sum(
             total.values - np.multiply.outer(constants, inside.values),

@@ -175,6 +175,7 @@ def test_check_exit_code(monkeypatch, residual, code):
     assert CliRunner().invoke(app, ["check"]).exit_code == code
 
 
+@pytest.mark.filterwarnings("ignore:invalid value")
 def test_check_does_not_pass_over_a_nan(monkeypatch):
     def spoilt(t):
         return hvpapp.masters(t)._replace(E2=math.nan) if t == 9 or t == 11 else hvpapp.masters(t)

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import hvpapp
+from hvpapp.analysis.result_keys import by_name
 from hvpapp.analysis.run import Run
 from hvpapp.config.loading import open_config
 from hvpapp.observables.common.constants import HBAR_C
@@ -19,7 +20,9 @@ FINE = {"spacing": "0.0635(5) fm", "mass": "0.0651(3) /a", "L": "64 a", "T": "12
 
 def results_of(**ensembles):
     run = Run(open_config(BARE | {"ensembles": ensembles}))
-    return {name.removeprefix("ensemble."): result for name, result in run.results.items()}, run.failures
+    return {
+        name.removeprefix("ensemble."): result for name, result in by_name(run.results).items()
+    }, run.failures
 
 
 def test_the_methods_side_by_side(cli):
@@ -223,7 +226,7 @@ def test_a_correlator_in_physical_units_keeps_its_size_when_the_spacing_varies(m
 def test_the_slope_drifts_to_the_mass_of_an_ensemble_with_its_own_rho():
     keys = {"mass": "300 MeV", "L": "4 fm", "rho": {"mass": "820 MeV", "coupling": 6}}
     config = BARE | {"rho": {"slope_drift": "0.7(1) GeV^-4"}, "ensembles": {"a": keys}}
-    result = Run(open_config(config)).results["ensemble.a.mass.W"]
+    result = by_name(Run(open_config(config)).results)["ensemble.a.mass.W"]
     target = hvpapp.load(config).replace(order="resummed")
     slope = 0.165 + 0.7 * (0.3**2 - 0.13957**2)
     own = target.replace(mass=0.3, rho_at=0.3, rho_mass=0.82, rho_coupling=6, rho_slope=slope)

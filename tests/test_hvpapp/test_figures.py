@@ -9,12 +9,12 @@ from matplotlib import pyplot, rcParams
 
 import hvpapp
 from hvpapp.analysis import curves
+from hvpapp.analysis.model_function import ModelFunction
 from hvpapp.analysis.run import Run
-from hvpapp.config.figure_names import FIGURE_NAMES, MODEL_FIGURES
+from hvpapp.config.figure_list import FIGURES
 from hvpapp.config.loading import open_config
 from hvpapp.figures.catalogue import render
 from hvpapp.observables.public.model import theory_of
-from hvpapp.observables.uncertainty.bands import Function
 from hvpapp.output import tables
 from tests.support import relative
 
@@ -24,7 +24,7 @@ def columns(text):
     return {name: np.array([float(x or "nan") for x in column]) for name, *column in zip(*rows, strict=True)}
 
 
-@pytest.mark.parametrize("name", [name for name in FIGURE_NAMES if name != "data"])
+@pytest.mark.parametrize("name", [name for name, entry in FIGURES.items() if not entry.needs])
 def test_every_figure_has_content_and_labels(name):
     before = dict(rcParams)
     for ax in np.ravel(hvpapp.plot(name)):
@@ -77,7 +77,7 @@ def test_files_and_the_terms_of_pi_j():
     ],
 )
 def test_unusual_configs_still_draw(changes):
-    names = [name for name in MODEL_FIGURES if name not in ("data", "levels")]
+    names = [name for name, x in FIGURES.items() if not (x.is_from_paper or x.needs or name == "levels")]
     run = Run(open_config("physical", changes))
     assert [len(render(name, run)) for name in names] == [3] * len(names)
 
@@ -101,7 +101,7 @@ def test_the_band_stays_where_the_series_is_worst():
 
 
 def test_the_shading_starts_before_the_polarization_turns_round(model):
-    lowest, _ = Function("pi_hat").valid_range(theory_of(model))
+    lowest, _ = ModelFunction("pi_hat").valid_range(theory_of(model))
     assert 0.2 < -lowest < 0.29
     assert (np.diff(model.pi_hat(np.linspace(0, lowest))) < 0).all()
 

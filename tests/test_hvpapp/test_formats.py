@@ -6,6 +6,7 @@ import gvar
 import pytest
 
 import hvpapp
+from hvpapp.analysis.result_keys import by_name
 from hvpapp.analysis.results import compute_results
 from hvpapp.config.loading import open_config
 from hvpapp.output.results_file import result_entry
@@ -30,7 +31,7 @@ def test_a_results_file_opens_whole(folder):
 @pytest.mark.parametrize("name", ["written.yaml", "config.yaml"])
 @FOLDERS
 def test_a_config_gives_the_same_results(folder, name):
-    stored, results = hvpapp.read_results(folder), compute_results(open_config(folder / name), {})
+    stored, results = hvpapp.read_results(folder), by_name(compute_results(open_config(folder / name), {}))
     assert results.keys() >= stored.keys()
     for key, old in stored.items():
         assert results[key].orders == pytest.approx(old.orders, rel=1e-10, abs=1e-10 * abs(old.value))

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from hvpapp import InputError
 from hvpapp.config.quantities import Quantity, read_quantity
-from hvpapp.output.report import with_error
+from hvpapp.observables.uncertainty.notation import with_error
 
 
 @pytest.mark.parametrize(

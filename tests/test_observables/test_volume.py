@@ -43,7 +43,7 @@ def test_reference_values(model, case):
         assert relative(np.transpose(box.levels(8)), case["levels"]) < 1e-9
 
 
-@given(st.floats(0.05, 0.43), st.floats(2, 30), st.sampled_from([None, 1, 2]), st.sampled_from(METHODS))
+@given(st.floats(0.05, 0.43), st.floats(2, 30), st.sampled_from([None, 1, 2]), st.sampled_from(list(METHODS)))
 @settings(max_examples=25)
 def test_two_contours_agree_within_the_error(model, mass, size, aspect, method):
     L = size * HBAR_C / mass
@@ -163,12 +163,12 @@ def test_the_corrections_of_arxiv_2206_06582(model):
     assert corrections == pytest.approx([0.55, 1.11, 1.47, 0.29, 2.79], abs=0.01)
     assert corrections == pytest.approx([0.53, 1.08, 1.47, 0.29, 2.64], rel=0.06)
     differences = [
-        (boxes[4].window("W", method) - boxes[3].window("W", method)).value for method in METHODS[3:]
+        (boxes[4].window("W", method) - boxes[3].window("W", method)).value for method in list(METHODS)[3:]
     ]
     assert 1e10 * np.array(differences) == pytest.approx([3.4, 2.4, 2.5], abs=0.06)
 
 
-@pytest.mark.parametrize("method", METHODS[:4])
+@pytest.mark.parametrize("method", list(METHODS)[:4])
 def test_limits(model, method):
     plain = model.box(5.5, 8.25).a_mu(method)
     assert relative(model.box(5.5, 8.25, [model.inputs["mass"]] * 4).a_mu(method).value, plain.value) < 1e-12

@@ -1,0 +1,1 @@
+"""From the ensembles of a config to their measured, corrected windows."""

@@ -1,0 +1,44 @@
+"""What each result of a run is. Its name is made from this, and never taken apart again."""
+
+from typing import Literal, NamedTuple
+
+from hvpapp.observables.uncertainty.result import Result
+
+ResultKind = Literal["moment", "a_mu", "window", "delta_alpha", "charge_radius", "ensemble"]
+
+A_MU_UNIT = 1e-10
+
+
+class ResultKey(NamedTuple):
+    """`label` is the user's name for a cut or a window, or the number of a moment."""
+
+    kind: ResultKind
+    label: str = ""
+    ensemble: str = ""
+    # Of an ensemble's result: "measured", "volume", "mass" or "corrected".
+    part: str = ""
+
+    @property
+    def name(self) -> str:
+        """The name in files, in the terminal and in Python."""
+        if self.kind == "moment":
+            return f"Pi{self.label}"
+        if self.kind == "charge_radius":
+            return "charge_radius2"
+        return ".".join(word for word in (self.kind, self.ensemble, self.part, self.label) if word)
+
+    @property
+    def is_a_mu(self) -> bool:
+        return self.kind in ("a_mu", "window", "ensemble")
+
+    @property
+    def scale(self) -> float:
+        """The unit in which people read this result."""
+        return A_MU_UNIT if self.is_a_mu else 1.0
+
+
+Results = dict[ResultKey, Result]
+
+
+def by_name(results: Results) -> dict[str, Result]:
+    return {key.name: result for key, result in results.items()}

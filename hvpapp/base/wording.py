@@ -1,0 +1,15 @@
+"""Small pieces of text that several layers write alike."""
+
+
+def with_unit(label: str, unit: str) -> str:
+    """Put the unit in brackets after a label, if there is one."""
+    if unit:
+        return f"{label} [{unit}]"
+    return label
+
+
+def counted(count: int, noun: str) -> str:
+    """Write "1 row" or "2 rows"."""
+    if count == 1:
+        return f"1 {noun}"
+    return f"{count} {noun}s"

@@ -1,0 +1,47 @@
+"""Every figure, listed once. This holds names and sizes alone, so that reading it loads no matplotlib."""
+
+from typing import NamedTuple
+
+
+class FigureEntry(NamedTuple):
+    # The function that draws it, as MODULE.FUNCTION in `hvpapp.figures`.
+    draw: str
+    # In inches.
+    size: tuple[float, float] = (4.8, 3.9)
+    # The relative sizes of its rows and columns of panels.
+    heights: tuple[float, ...] = (1,)
+    widths: tuple[float, ...] = (1,)
+    # A function that fits those three to a run, named like `draw`.
+    layout: str = ""
+    # The section of the config without which there is nothing to draw.
+    needs: str = ""
+    is_from_paper: bool = False
+
+
+FIGURES = {
+    "pi_hat": FigureEntry("predictions.pi_hat"),
+    "r_ratio": FigureEntry("predictions.r_ratio"),
+    "form_factor": FigureEntry("predictions.form_factor"),
+    "phase": FigureEntry("predictions.phase"),
+    "correlator": FigureEntry("predictions.correlator"),
+    "four_pion": FigureEntry("predictions.four_pion"),
+    "a_mu_cutoff": FigureEntry("predictions.a_mu_cutoff"),
+    "windows": FigureEntry("predictions.window_integrands"),
+    "windows_mass": FigureEntry("predictions.windows_by_mass"),
+    "pade": FigureEntry("predictions.pade", (5.2, 5.4)),
+    "volume": FigureEntry("volume.by_size", (4.8, 5)),
+    "volume_integrand": FigureEntry("volume.integrand"),
+    "levels": FigureEntry("volume.levels"),
+    "budget": FigureEntry("budget.budget", layout="budget.layout"),
+    "data": FigureEntry("data.data", layout="data.layout", needs="data"),
+    "bubbles": FigureEntry("paper.bubbles", (4.8, 3.5), is_from_paper=True),
+    "masters": FigureEntry("paper.masters", (7.4, 9), heights=(1, 1, 1), widths=(1, 1), is_from_paper=True),
+    "e4": FigureEntry("paper.e4", (7, 3.7), widths=(2.2, 1), is_from_paper=True),
+    "pi_e": FigureEntry("paper.pi_e", (7, 4.8), is_from_paper=True),
+    "pi_j": FigureEntry("paper.pi_j", (7, 4), is_from_paper=True),
+    "methods": FigureEntry("paper.methods", (7, 5.2), heights=(1, 1), is_from_paper=True),
+    "q_disk": FigureEntry("domains.q_disk", (10.5, 3.3), widths=(1, 1, 1), is_from_paper=True),
+    "tau_plane": FigureEntry("domains.tau_plane", (6.6, 3.8), is_from_paper=True),
+    "q_plane": FigureEntry("domains.q_plane", (5.4, 4.4), is_from_paper=True),
+    "sunset": FigureEntry("domains.sunset", (6.6, 3.8), is_from_paper=True),
+}

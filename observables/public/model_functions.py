@@ -1,0 +1,359 @@
+"""The methods of a model that are functions of q², s or x₀."""
+
+import math
+from collections.abc import Callable
+from typing import Any, overload
+
+import numpy as np
+
+from hvpapp.base.arrays import Array, chunks
+from hvpapp.base.errors import one_of
+from hvpapp.integrals.fast.table import check_reach
+from hvpapp.observables.common.constants import ALPHA, NANOBARN_PER_INVERSE_GEV2
+from hvpapp.observables.common.kinematics import ALL_CHANNELS, Channel
+from hvpapp.observables.kernels import sums
+from hvpapp.observables.kernels.source import FunctionKind, Functions
+from hvpapp.observables.kernels.windows import checked_times
+from hvpapp.observables.public.types import FloatOrGVar, ManyPoints, ManyValues, NoErrors
+from hvpapp.observables.theory.orders import Order
+from hvpapp.observables.theory.theory import Theory
+from hvpapp.observables.uncertainty.containers import ComplexGVar
+from hvpapp.observables.uncertainty.gvar_type import GVar
+from hvpapp.observables.uncertainty.points import Points
+from hvpapp.observables.uncertainty.propagation import pointwise
+from hvpapp.observables.uncertainty.transport import Portable
+
+# The value at one point of a function that is complex on its cut.
+Scalar = np.float64 | np.complex128
+
+
+def _delta_alpha(functions: Functions, q2: Array) -> Array:
+    return -4 * math.pi * ALPHA * functions.polarization(q2)
+
+
+def _cross_section(functions: Functions, s: Array) -> Array:
+    # R is zero wherever the floor on s matters.
+    muon_pairs = 4 * math.pi * ALPHA**2 * NANOBARN_PER_INVERSE_GEV2 / (3 * np.maximum(s, functions.mass**2))
+    return np.asarray(functions.spectral(s) * muon_pairs)
+
+
+class ModelFunctions(Portable):
+    """The part of `Model` that gives bare numbers at any points. The overloads are for type checkers."""
+
+    def __init__(self, theory: Theory) -> None:
+        self._theory = theory
+
+    @overload
+    def pi_hat(self, q2: complex, order: Order | None = ..., *, errors: NoErrors = ...) -> Scalar: ...
+    @overload
+    def pi_hat(self, q2: ManyPoints, order: Order | None = ..., *, errors: NoErrors = ...) -> ManyValues: ...
+    @overload
+    def pi_hat(
+        self, q2: complex | GVar, order: Order | None = ..., *, errors: bool | None = ...
+    ) -> Scalar | GVar | ComplexGVar[GVar]: ...
+    @overload
+    def pi_hat(
+        self, q2: ManyPoints, order: Order | None = ..., *, errors: bool
+    ) -> ManyValues | ComplexGVar[ManyValues]: ...
+    def pi_hat(self, q2: Any, order: Order | None = None, *, errors: bool | None = None) -> Any:
+        """Compute the vacuum polarization Π̂(q²), without e² and with Π̂(0) = 0.
+
+        Args:
+            q2: q² in GeV², a number or an array. Real q² means q² + i0, and spacelike is q² < 0.
+            order: "NLO", "NNLO", "N3LO" or "resummed"; by default the model's.
+            errors: `True` gives correlated gvars, `False` floats. By default, gvars only if the points are.
+
+        Returns:
+            Π̂, in the shape of `q2`. It is real if all q² are real and below threshold.
+            A complex result with errors has gvars in `.real` and `.imag`.
+
+        Example:
+            >>> import hvpapp
+            >>> hvpapp.load("resummed").pi_hat(-0.1, errors=True)
+            -0.00603(12)
+        """
+        points = self._momenta(q2, "q2")
+        return self._function("polarization", lambda f, x: f.polarization(x), points, order, errors)
+
+    @overload
+    def delta_alpha(self, q2: complex, order: Order | None = ..., *, errors: NoErrors = ...) -> Scalar: ...
+    @overload
+    def delta_alpha(
+        self, q2: ManyPoints, order: Order | None = ..., *, errors: NoErrors = ...
+    ) -> ManyValues: ...
+    @overload
+    def delta_alpha(
+        self, q2: complex | GVar, order: Order | None = ..., *, errors: bool | None = ...
+    ) -> Scalar | GVar | ComplexGVar[GVar]: ...
+    @overload
+    def delta_alpha(
+        self, q2: ManyPoints, order: Order | None = ..., *, errors: bool
+    ) -> ManyValues | ComplexGVar[ManyValues]: ...
+    def delta_alpha(self, q2: Any, order: Order | None = None, *, errors: bool | None = None) -> Any:
+        """Compute the hadronic running of the coupling, Δα(q²) = −4πα Π̂(q²).
+
+        Args:
+            q2: q² in GeV², a number or an array. Real q² means q² + i0, and spacelike is q² < 0.
+            order: "NLO", "NNLO", "N3LO" or "resummed"; by default the model's.
+            errors: `True` gives correlated gvars, `False` floats. By default, gvars only if the points are.
+
+        Returns:
+            Δα, in the shape of `q2`. It is real if all q² are real and below threshold.
+            A complex result with errors has gvars in `.real` and `.imag`.
+
+        Example:
+            >>> import hvpapp
+            >>> hvpapp.load("resummed").delta_alpha(-1.0, errors=True)
+            0.002151(46)
+        """
+        return self._function("polarization", _delta_alpha, self._momenta(q2, "q2"), order, errors)
+
+    @overload
+    def form_factor(self, q2: complex, order: Order | None = ..., *, errors: NoErrors = ...) -> Scalar: ...
+    @overload
+    def form_factor(
+        self, q2: ManyPoints, order: Order | None = ..., *, errors: NoErrors = ...
+    ) -> ManyValues: ...
+    @overload
+    def form_factor(
+        self, q2: complex | GVar, order: Order | None = ..., *, errors: bool | None = ...
+    ) -> Scalar | GVar | ComplexGVar[GVar]: ...
+    @overload
+    def form_factor(
+        self, q2: ManyPoints, order: Order | None = ..., *, errors: bool
+    ) -> ManyValues | ComplexGVar[ManyValues]: ...
+    def form_factor(self, q2: Any, order: Order | None = None, *, errors: bool | None = None) -> Any:
+        """Compute the pion's form factor as it enters R: 1 at NLO, one loop at NNLO, two loops at N3LO.
+
+        Args:
+            q2: q² in GeV², a number or an array. Real q² means q² + i0, and spacelike is q² < 0.
+            order: "NLO", "NNLO", "N3LO" or "resummed"; by default the model's.
+            errors: `True` gives correlated gvars, `False` floats. By default, gvars only if the points are.
+
+        Returns:
+            F_V, in the shape of `q2`. It is real if all q² are real and below threshold.
+            A complex result with errors has gvars in `.real` and `.imag`.
+
+        Example:
+            >>> import hvpapp
+            >>> hvpapp.load().form_factor([-0.1, 0.2]).round(3)
+            array([0.848+0.j   , 1.531+0.068j])
+        """
+        points = self._momenta(q2, "q2")
+        return self._function("form_factor", lambda f, x: f.form_factor(x), points, order, errors)
+
+    @overload
+    def form_factor_squared(
+        self, q2: float, order: Order | None = ..., *, errors: NoErrors = ...
+    ) -> float: ...
+    @overload
+    def form_factor_squared(
+        self, q2: FloatOrGVar, order: Order | None = ..., *, errors: bool | None = ...
+    ) -> FloatOrGVar: ...
+    @overload
+    def form_factor_squared(
+        self, q2: ManyPoints, order: Order | None = ..., *, errors: bool | None = ...
+    ) -> ManyValues: ...
+    def form_factor_squared(self, q2: Any, order: Order | None = None, *, errors: bool | None = None) -> Any:
+        """Compute |F_V|² as it enters R: truncated at a chiral order, and with the ω if resummed.
+
+        Args:
+            q2: q² in GeV², a real number or an array.
+            order: "NLO", "NNLO", "N3LO" or "resummed"; by default the model's.
+            errors: `True` gives correlated gvars, `False` floats. By default, gvars only if the points are.
+
+        Returns:
+            |F_V|², in the shape of `q2`.
+
+        Example:
+            >>> import hvpapp
+            >>> hvpapp.load("ee").form_factor_squared(0.6, errors=True)
+            44.5(1.4)
+        """
+        points = self._momenta(q2, "q2", real=True)
+        return self._function("modulus", lambda f, x: f.modulus(x), points, order, errors)
+
+    @overload
+    def phase(self, s: float, order: Order | None = ..., *, errors: NoErrors = ...) -> float: ...
+    @overload
+    def phase(
+        self, s: FloatOrGVar, order: Order | None = ..., *, errors: bool | None = ...
+    ) -> FloatOrGVar: ...
+    @overload
+    def phase(self, s: ManyPoints, order: Order | None = ..., *, errors: bool | None = ...) -> ManyValues: ...
+    def phase(self, s: Any, order: Order | None = None, *, errors: bool | None = None) -> Any:
+        """Compute the P-wave ππ phase. At a chiral order it is that of F_V, expanded in ξ.
+
+        Args:
+            s: s in GeV², a real number or an array.
+            order: "NLO", "NNLO", "N3LO" or "resummed"; by default the model's.
+            errors: `True` gives correlated gvars, `False` floats. By default, gvars only if the points are.
+
+        Returns:
+            δ in radians, in the shape of `s`; zero below threshold.
+
+        Example:
+            >>> import hvpapp
+            >>> hvpapp.load("ee").phase(0.7744**2, errors=True)
+            1.571(13)
+        """
+        points = self._momenta(s, "s", real=True)
+        return self._function("phase", lambda f, x: f.phase(x), points, order, errors)
+
+    @overload
+    def r_ratio(
+        self, s: float, order: Order | None = ..., *, errors: NoErrors = ..., channel: Channel = ...
+    ) -> float: ...
+    @overload
+    def r_ratio(
+        self, s: FloatOrGVar, order: Order | None = ..., *, errors: bool | None = ..., channel: Channel = ...
+    ) -> FloatOrGVar: ...
+    @overload
+    def r_ratio(
+        self, s: ManyPoints, order: Order | None = ..., *, errors: bool | None = ..., channel: Channel = ...
+    ) -> ManyValues: ...
+    def r_ratio(
+        self, s: Any, order: Order | None = None, *, errors: bool | None = None, channel: Channel = "all"
+    ) -> Any:
+        """Compute R(s) = 12π Im Π̂(s), the hadronic cross section over that of muon pairs.
+
+        Args:
+            s: s in GeV², a real number or an array.
+            order: "NLO", "NNLO", "N3LO" or "resummed"; by default the model's.
+            errors: `True` gives correlated gvars, `False` floats. By default, gvars only if the points are.
+            channel: "all", "2pi", "4pi", "pi+pi-2pi0" or "2pi+2pi-".
+
+        Returns:
+            R, in the shape of `s`; zero below threshold.
+
+        Example:
+            >>> import hvpapp
+            >>> hvpapp.load().r_ratio([0.05, 0.16]).round(4)
+            array([0.    , 0.1917])
+        """
+        points = self._momenta(s, "s", real=True)
+        return self._function("spectral", lambda f, x: f.spectral(x), points, order, errors, channel)
+
+    @overload
+    def r_four_pion(self, s: float, order: Order | None = ..., *, errors: NoErrors = ...) -> float: ...
+    @overload
+    def r_four_pion(
+        self, s: FloatOrGVar, order: Order | None = ..., *, errors: bool | None = ...
+    ) -> FloatOrGVar: ...
+    @overload
+    def r_four_pion(
+        self, s: ManyPoints, order: Order | None = ..., *, errors: bool | None = ...
+    ) -> ManyValues: ...
+    def r_four_pion(self, s: Any, order: Order | None = None, *, errors: bool | None = None) -> Any:
+        """Compute the four-pion part of R(s).
+
+        Args:
+            s: s in GeV², a real number or an array.
+            order: "NLO", "NNLO", "N3LO" or "resummed"; by default the model's.
+            errors: `True` gives correlated gvars, `False` floats. By default, gvars only if the points are.
+
+        Returns:
+            R_4π, in the shape of `s`; exactly zero below s = 16M² and below N3LO.
+
+        Example:
+            >>> import hvpapp
+            >>> print(f"{hvpapp.load().r_four_pion(0.6**2):.3e}")
+            7.850e-08
+        """
+        points = self._momenta(s, "s", real=True)
+        return self._function("spectral", lambda f, x: f.spectral(x), points, order, errors, "4pi")
+
+    @overload
+    def cross_section(
+        self, s: float, order: Order | None = ..., *, errors: NoErrors = ..., channel: Channel = ...
+    ) -> float: ...
+    @overload
+    def cross_section(
+        self, s: FloatOrGVar, order: Order | None = ..., *, errors: bool | None = ..., channel: Channel = ...
+    ) -> FloatOrGVar: ...
+    @overload
+    def cross_section(
+        self, s: ManyPoints, order: Order | None = ..., *, errors: bool | None = ..., channel: Channel = ...
+    ) -> ManyValues: ...
+    def cross_section(
+        self, s: Any, order: Order | None = None, *, errors: bool | None = None, channel: Channel = "all"
+    ) -> Any:
+        """Compute the bare cross section σ(e⁺e⁻ → hadrons) = 4πα² R/(3s).
+
+        Args:
+            s: s in GeV², a real number or an array.
+            order: "NLO", "NNLO", "N3LO" or "resummed"; by default the model's.
+            errors: `True` gives correlated gvars, `False` floats. By default, gvars only if the points are.
+            channel: "all", "2pi", "4pi", "pi+pi-2pi0" or "2pi+2pi-".
+
+        Returns:
+            σ in nb, in the shape of `s`.
+
+        Example:
+            >>> import hvpapp
+            >>> hvpapp.load("ee").cross_section(0.77**2, errors=True)
+            1304(38)
+        """
+        points = self._momenta(s, "s", real=True)
+        return self._function("spectral", _cross_section, points, order, errors, channel)
+
+    @overload
+    def correlator(self, x0: float, order: Order | None = ..., *, errors: NoErrors = ...) -> float: ...
+    @overload
+    def correlator(
+        self, x0: FloatOrGVar, order: Order | None = ..., *, errors: bool | None = ...
+    ) -> FloatOrGVar: ...
+    @overload
+    def correlator(
+        self, x0: ManyPoints, order: Order | None = ..., *, errors: bool | None = ...
+    ) -> ManyValues: ...
+    def correlator(self, x0: Any, order: Order | None = None, *, errors: bool | None = None) -> Any:
+        """Compute the Euclidean correlator G(x₀) = (1/12π²) ∫dω ω² R(ω²) e^(−ωx₀).
+
+        Args:
+            x0: The time in fm, a number or an array, from 1e-6 to 1e4.
+            order: "NLO", "NNLO", "N3LO" or "resummed"; by default the model's.
+            errors: `True` gives correlated gvars, `False` floats. By default, gvars only if the points are.
+
+        Returns:
+            G in GeV³, in the shape of `x0`.
+
+        Example:
+            >>> import hvpapp
+            >>> hvpapp.load().correlator(3.0, errors=True)
+            1.603(58)e-07
+        """
+        return self._function("spectral", sums.correlator, checked_times(x0), order, errors)
+
+    def _momenta(self, values: Any, name: str, *, real: bool = False) -> Points:
+        points = Points.of(values, name, real=real)
+        for part in chunks(points.values.size):
+            check_reach(float(np.abs(points.values[part]).max()) / self._theory.mass**2)
+        return points
+
+    def _function(
+        self,
+        kind: FunctionKind,
+        rows: Callable[[Any, Array], Array],
+        points: Points,
+        order: Order | None,
+        errors: bool | None,
+        channel: Channel = "all",
+    ) -> Any:
+        """Evaluate `rows(functions of the source, points)`, and sum them with their coefficients."""
+        source = self._theory.source(order, kind)
+        coefficients = source.coefficients(kind, one_of(channel, "channel", ALL_CHANNELS))
+        passed = self._theory.passed & {*coefficients.inputs, *source.arguments}
+        errors = points.want_errors(errors, passed, stacklevel=4)
+        x = points.values
+        is_complex = kind in ("polarization", "form_factor") and (
+            x.dtype.kind == "c" or bool(x.max(initial=0) > 4 * self._theory.mass**2)
+        )
+        return pointwise(
+            coefficients,
+            lambda at, **own: rows(source.functions(channel, slopes=errors, **own), at),
+            source.arguments,
+            points,
+            errors=errors,
+            is_complex=is_complex,
+        )

@@ -1,0 +1,50 @@
+"""Covariances and correlations of gvars."""
+
+from collections.abc import Mapping, Sequence
+from itertools import combinations
+from typing import Any
+
+import gvar
+import numpy as np
+
+from hvpapp.base.arrays import Array
+from hvpapp.base.errors import InputError
+from hvpapp.observables.uncertainty.numbers import Number
+
+# A correlation matrix may fall this far below zero by rounding alone.
+_ROUNDED_EIGENVALUE = -1e-9
+
+
+def covariance_of(values: Any) -> Array:
+    """Return the covariance matrix of a sequence of gvars, floats or both."""
+    if not len(values):
+        return np.zeros((0, 0))
+    return np.asarray(gvar.evalcov(np.asarray(values) + gvar.gvar(0.0, 0.0)))
+
+
+def correlation_of(gvars: Sequence[Number]) -> Array:
+    """Return the correlation matrix of a few gvars.
+
+    Unlike gvar.evalcorr, it takes the same time however many others exist.
+    """
+    units = [x / (x.sdev or 1) for x in gvars]
+    matrix = np.eye(len(units))
+    for i, j in combinations(range(len(units)), 2):
+        # A small admixture, since gvar hides the sign of a negative variance.
+        small = units[j] / 1024
+        matrix[i, j] = matrix[j, i] = 256 * ((units[i] + small).var - (units[i] - small).var)
+    return matrix
+
+
+def check_positive(gvars: Mapping[str, Number]) -> None:
+    """Refuse gvars whose covariance is not positive, which gvar itself accepts."""
+    if len(gvars) < 2:
+        return
+    correlation = correlation_of(list(gvars.values()))
+    lowest = np.linalg.eigvalsh(np.nan_to_num(correlation, nan=2))[0]
+    if not lowest >= _ROUNDED_EIGENVALUE:
+        names = [name for name, row in zip(gvars, correlation, strict=True) if np.count_nonzero(row) > 1]
+        raise InputError(
+            f"the covariance of {', '.join(names)} is not positive (eigenvalue {lowest:.2g}); "
+            "check the signs and sizes of the correlations"
+        )

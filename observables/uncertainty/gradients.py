@@ -1,0 +1,63 @@
+"""Gvars as values with derivatives by primary gvars."""
+
+from collections.abc import Mapping, Sequence
+from typing import TypeVar
+
+import gvar
+import numpy as np
+
+from hvpapp.base.arrays import Array
+from hvpapp.base.errors import InputError
+from hvpapp.observables.uncertainty.numbers import Number, is_uncertain
+
+Key = TypeVar("Key")
+
+
+def compatible(inputs: Mapping[Key, Number]) -> dict[Key, Number]:
+    """Return the gvars among the inputs that can be combined with each other.
+
+    A fitter takes derivatives with gvars of zero error and a covariance of its own, which cannot be mixed
+    with the others. While such gvars are present, the others count as fixed.
+    """
+    gvars = {name: x for name, x in inputs.items() if isinstance(x, gvar.GVar)}
+    if not gvars or _share_a_covariance(list(gvars.values())):
+        return gvars
+    derivatives = {name: x for name, x in gvars.items() if is_derivative(x)}
+    if derivatives and _share_a_covariance(list(derivatives.values())):
+        return derivatives
+    raise InputError("the inputs mix gvars from before and after gvar.switch_gvar(); load the model again")
+
+
+def _share_a_covariance(gvars: Sequence[Number]) -> bool:
+    first = gvars[0].cov
+    return all(x.cov is first for x in gvars)
+
+
+def is_derivative(value: Number) -> bool:
+    """Say whether a fitter made this gvar to take a derivative."""
+    return is_uncertain(value) and value.cov is not gvar.gvar.cov and value.var == 0
+
+
+def derivatives_of(value: Number) -> dict[int, float]:
+    """Return the derivatives of a gvar, by the index of each primary gvar that it is made of."""
+    vector = value.internaldata[1]
+    return dict(zip(vector.indices().tolist(), vector.values().tolist(), strict=True))
+
+
+def with_gradients(values: Array, gradients: Array, inputs: Sequence[Number]) -> Array:
+    """Return values[i] + Σⱼ gradients[i, j] (inputs[j] − mean), which keep every correlation of the inputs.
+
+    As in plain arithmetic, the values stay floats if there is no gvar; lsqfit relies on that.
+    """
+    if not inputs:
+        return values
+    # Not by gvar.wsum_gvar, whose time grows with the number of gvars in the whole process.
+    sums = gradients.astype(object) @ np.array(inputs, dtype=object)
+    result = np.array(
+        [x - x.mean + value for x, value in zip(sums, values.tolist(), strict=True)], dtype=object
+    )
+    # gvar.sdev fails on long arrays that have no derivative at all, so each keeps one that is zero.
+    constant = ~gradients.any(axis=1)
+    if constant.any():
+        result[constant] = inputs[0] - inputs[0] + values[constant]
+    return result

@@ -1,0 +1,53 @@
+"""Rebuild, from what a file holds of a result, all that arithmetic with it needs.
+
+A file lacks the signs of the budget, so all inputs count as one. Files of versions 1.0 and 1.1 also lack the
+kinds of the warnings; their status and their numbers then stand in for those.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from hvpapp.observables.uncertainty.caveats import FROM_THE_TERMS, Caveat, Kind, Status
+from hvpapp.observables.uncertainty.linearised import Linearised
+from hvpapp.observables.uncertainty.truncation import judge
+
+if TYPE_CHECKING:
+    from hvpapp.observables.uncertainty.result import Result
+
+# The terms cannot show that these statuses were not imposed, so they are kept.
+_LASTING: Mapping[Status, Kind] = {
+    "model": "model",
+    "contact": "contact",
+    "loops": "loops",
+    "beyond": "beyond",
+}
+
+
+def _numbers_of(result: "Result") -> Linearised:
+    numbers = Linearised(
+        result.orders,
+        numerical_error=result.numerical_error,
+        unit=result.unit,
+        closed=result.status == "zero" and result.truncation_error == 0,
+    )
+    if result.truncation_error and not numbers.series:
+        numbers = numbers._replace(omitted={"stored": math.copysign(result.truncation_error, result.value)})
+    return numbers.with_slope("inputs", result.gvar, 1.0)
+
+
+def with_kinds(result: "Result", kinds: Sequence[Kind]) -> Linearised:
+    """Rebuild a result whose file gives the kind of each warning."""
+    caveats = [Caveat(text, kind) for text, kind in zip(result.warnings, kinds, strict=True)]
+    return _numbers_of(result).noted(*(caveat for caveat in caveats if caveat.kind not in FROM_THE_TERMS))
+
+
+def without_kinds(result: "Result") -> Linearised:
+    """Rebuild a result from its public fields alone."""
+    value = _numbers_of(result)
+    if result.status in _LASTING:
+        value = value.noted(Caveat("", _LASTING[result.status]))
+    if result.truncation_error is None and judge(value).truncation_error is not None:
+        value = value.noted(Caveat("", "leading"))
+    said_anyway = [caveat.text for caveat in judge(value).caveats]
+    return value.noted(*(Caveat(text) for text in result.warnings if text not in said_anyway))

@@ -1,0 +1,111 @@
+"""A volume correction by one method, with what the method leaves out and where it stands."""
+
+from collections.abc import Callable, Mapping
+from functools import partial, reduce
+from typing import Any
+
+from hvpapp.base.errors import InputError, one_of
+from hvpapp.observables.resummed.source import RESUMMED
+from hvpapp.observables.theory.theory import Theory
+from hvpapp.observables.uncertainty.caveats import Caveat
+from hvpapp.observables.uncertainty.linearised import ORDERS, Linearised
+from hvpapp.observables.uncertainty.propagation import central_values, linearise
+from hvpapp.observables.volume.arguments import TASTES, BoxArguments, box_doubts, has_tastes, without
+from hvpapp.observables.volume.methods import LUSCHER, METHODS, VolumeMethod
+from hvpapp.observables.volume.parts import Part, parts, rests_on_rho
+from hvpapp.observables.volume.pieces import LocatedRule, Piece, over_rule, roughly_over
+
+# The kinds of truncation error of a model.
+BEYOND_THE_POLES = "beyond the poles"
+TASTE_BREAKING = "tastes"
+# `resummed` adds terms to Lüscher's poles that no published method confirms; this share of them is doubted.
+_DOUBTED_SHARE = 0.5
+# The taste-breaking vertices that the average ignores are taken to be this share of the effect of the tastes.
+_TASTE_VERTEX_SHARE = 0.1
+_TASTE_CAVEAT = Caveat("beyond NLO, the average over tastes ignores taste-breaking vertices")
+
+MakeRule = Callable[..., LocatedRule]
+
+
+def check_method(method: VolumeMethod, start: float) -> None:
+    """Refuse an unknown method, or one that diverges for an integral from this time on."""
+    one_of(method, "method", METHODS)
+    if method == "N3LO" and start == 0:
+        raise InputError("the N3LO correction grows as log(1/t_min), and needs a t_min above 0")
+
+
+def correction(
+    theory: Theory, box: BoxArguments, method: VolumeMethod, rule: MakeRule, arguments: Mapping[str, Any]
+) -> Linearised:
+    """Sum a method over a rule, which takes the central values of `arguments` by name."""
+    total = _summed(theory, box, method, rule, arguments)
+    if not any(total.terms.values()):
+        raise InputError(
+            "the correction is not zero, but so small that it is beyond the range of double precision"
+        )
+    total = total.noted(*_caveats(theory, box, method))
+    if method not in ORDERS:
+        try:
+            total = total._replace(omitted=_omitted(theory, box, method, rule, arguments))
+        except InputError as error:
+            total = total.noted(
+                Caveat(f"what this method leaves out cannot be estimated: {error}", "leading")
+            )
+    return total.noted(*map(Caveat, box_doubts(box)))
+
+
+def _summed(
+    theory: Theory, box: BoxArguments, method: VolumeMethod, rule: MakeRule, arguments: Mapping[str, Any]
+) -> Linearised:
+    def of_part(part: Part) -> Linearised:
+        def summed(how: Callable[[Piece, LocatedRule], Any], **x: Any) -> Any:
+            of_box = {name: x.pop(name) for name in part.arguments}
+            return how(part.piece(**of_box), rule(**x))
+
+        return linearise(
+            part.coefficients,
+            partial(summed, over_rule),
+            {**part.arguments, **arguments},
+            may_vanish=True,
+            rough=partial(summed, roughly_over),
+        )
+
+    # The parts may hold different orders, and still make up one series.
+    total = reduce(Linearised.plus, map(of_part, parts(theory, box, method)))._replace(caveats=())
+    if method in ORDERS:
+        return total
+    return total.as_term(method)
+
+
+def _caveats(theory: Theory, box: BoxArguments, method: VolumeMethod) -> list[Caveat]:
+    traits = METHODS[method]
+    if method in ORDERS:
+        caveats = theory.chiral.caveats()
+        if not traits.is_published:
+            caveats.append(Caveat(traits.standing, "series_method"))
+    else:
+        caveats = [Caveat(traits.standing, "model_method")]
+        if rests_on_rho(box, method):
+            caveats += theory.resummed.caveats("form_factor")
+    if has_tastes(box) and method != "NLO":
+        caveats.append(_TASTE_CAVEAT)
+    return caveats
+
+
+def _omitted(
+    theory: Theory, box: BoxArguments, method: VolumeMethod, rule: MakeRule, arguments: Mapping[str, Any]
+) -> dict[str, float]:
+    """Estimate what a model leaves out, by kind and with its sign."""
+
+    def value(by: VolumeMethod, *dropped: str) -> float:
+        central_box = central_values(without(box, *dropped))
+        return _summed(theory, central_box, by, rule, central_values(arguments)).value
+
+    # All models share their dependence on T, so it drops out of their differences.
+    resummed = value(RESUMMED, "T", *TASTES)
+    if method != RESUMMED:
+        return {BEYOND_THE_POLES: resummed - value(method, "T")}
+    omitted = {BEYOND_THE_POLES: _DOUBTED_SHARE * (resummed - value(LUSCHER, "T", *TASTES))}
+    if has_tastes(box):
+        omitted[TASTE_BREAKING] = _TASTE_VERTEX_SHARE * (value(RESUMMED) - value(RESUMMED, *TASTES))
+    return omitted
