@@ -22,7 +22,8 @@ import hvpapp
 from hvpapp.output.terminal import plain_table, show
 
 FOLDER = Path("build/secdec").absolute()
-BUILD_SECONDS, POINT_SECONDS = 600, 90
+BUILD_SECONDS = 600
+POINT_SECONDS = 90
 RELATIVE_ERROR = 1e-5
 POINTS = (-2, 3)
 # pySecDec's errors are a little small.
@@ -130,23 +131,24 @@ def main() -> None:
     )
     failures = 0
     for name, dimension in CASES:
-        package, label, built = f"{name}d{dimension}", f"{name}, d = {dimension}", _built(name, dimension)
+        package = f"{name}d{dimension}"
+        label = f"{name}, d = {dimension}"
+        built = _built(name, dimension)
         print(label, file=sys.stderr)
         for t in POINTS:
             if built is None or not step(POINT_SECONDS, "evaluate", package, t):
                 table.add_row(label, str(t), "failed or timed out")
                 failures += 1
                 continue
-            theirs, (exact, double, precise) = (
-                json.loads((FOLDER / f"{package}.out").read_text()),
-                ours(name, dimension, t),
-            )
+            theirs = json.loads((FOLDER / f"{package}.out").read_text())
+            (exact, double, precise) = ours(name, dimension, t)
             pull = max(
                 abs(value - exact.get(int(power), 0)) / math.hypot(error, 1e-12)
                 for power, (value, error) in theirs["terms"].items()
             )
             failures += pull > LARGEST_PULL
-            seconds, (value, error) = theirs["seconds"], theirs["terms"]["0"]
+            seconds = theirs["seconds"]
+            (value, error) = theirs["terms"]["0"]
             ratios = (f"{seconds / own:.0f}" for own in (double, precise))
             table.add_row(
                 label,

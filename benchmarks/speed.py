@@ -114,7 +114,8 @@ def among_many_gvars() -> Iterator[tuple[str, float, float]]:
 
 
 def resummed() -> Iterator[Row]:
-    model, masses = hvpapp.load("resummed"), _RANDOM.uniform(0.13, 0.3, (4, 40)).tolist()
+    model = hvpapp.load("resummed")
+    masses = _RANDOM.uniform(0.13, 0.3, (4, 40)).tolist()
     yield (
         "resummed window, new mass",
         median_over(lambda m: model.replace(mass=m).window("W"), masses[0]),
@@ -188,7 +189,8 @@ def _each(function: Callable[[Any], Any], pieces: list[Any]) -> list[Any]:
 
 def scaling() -> Iterator[tuple[str, float, float]]:
     """At 1e7 points: the time over that of ten calls with 1e6, and the peak memory over the output."""
-    model, many = hvpapp.load(), np.tile(_REAL, 10)
+    model = hvpapp.load()
+    many = np.tile(_REAL, 10)
     functions: dict[str, Callable[[Any], Any]] = {
         "masters": hvpapp.masters,
         "pi_hat": model.pi_hat,
@@ -196,7 +198,10 @@ def scaling() -> Iterator[tuple[str, float, float]]:
         "resummed r_ratio": hvpapp.load("resummed").r_ratio,
     }
     for name, function in functions.items():
-        x = many if name == "masters" else many * model.inputs["mass"] ** 2
+        if name == "masters":
+            x = many
+        else:
+            x = many * model.inputs["mass"] ** 2
         whole, in_pieces = (partial(_each, function, np.split(x, count)) for count in (1, 10))
         growth = statistics.median(user_seconds(whole) / user_seconds(in_pieces) for _ in range(3))
         yield f"{name}: time per point, 1e7 over 1e6", growth, 1.5
@@ -204,7 +209,10 @@ def scaling() -> Iterator[tuple[str, float, float]]:
         output = function(x)
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
-        size = sum(part.nbytes for part in output) if name == "masters" else output.nbytes
+        if name == "masters":
+            size = sum(part.nbytes for part in output)
+        else:
+            size = output.nbytes
         yield f"{name}: peak memory over output", peak / size, 2
     yield "ensembles: time for each, 40 over 10", _ensembles(40) / (4 * _ensembles(10)), 1.5
 
@@ -243,7 +251,9 @@ def main() -> None:
     if os.environ.get("OPENBLAS_NUM_THREADS") != "1":
         sys.exit("Set OPENBLAS_NUM_THREADS=1, as `make bench` does.")
     timed = (arrays, high_precision, observables, resummed, ensembles, fit, commands)
-    units, times, ratios = [], defaultdict[tuple[str, float], list[float]](list), list[Row]()
+    units = []
+    times = defaultdict[tuple[str, float], list[float]](list)
+    ratios = list[Row]()
     with progress("benchmarks", _ROUNDS * len(timed) + 1) as advance:
         for _ in range(_ROUNDS):
             units.append(median(lambda: spence(_COMPLEX), 3))

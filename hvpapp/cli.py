@@ -235,7 +235,10 @@ def integrals(
     _refuse_options(points)
     from hvpapp.commands.integrals import IntegralOptions, integrals, poles
 
-    names = None if only is None else tuple(only.replace(",", " ").split())
+    if only is None:
+        names = None
+    else:
+        names = tuple(only.replace(",", " ").split())
     request = IntegralOptions(digits, method, names, derivative, below_cut)
     if with_poles and compare:
         raise InputError("give only one of --poles and --compare")

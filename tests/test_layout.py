@@ -49,3 +49,15 @@ def test_the_install_claims_one_name(tmp_path):
     code = f"from importlib.util import find_spec; print([name for name in {names} if find_spec(name)])"
     done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True)
     assert done.stdout == "['hvpapp']\n"
+
+
+def test_the_map_names_every_folder_of_the_source():
+    page = (ROOT / "docs/contributing.md").read_text(encoding="utf-8")
+    folders = {
+        path.parent.relative_to(ROOT).as_posix()
+        for top in ("hvpapp", "integrals", "observables")
+        for path in (ROOT / top).glob("*/**/__init__.py")
+        if path.resolve() == path
+    }
+    assert len(folders) > 20
+    assert [folder for folder in folders if f"`{folder}/`" not in page] == []

@@ -58,8 +58,9 @@ class MeasuredTable:
         errors: bool = False,
         stretch: Number = 1.0,
     ) -> Any:
-        """`stretch` is a factor on x, from the spacing."""
-        variable, period = self.data.variable, self.data.period
+        """Predict the table's values at its own variable x. `stretch` is a factor on x, from the spacing."""
+        variable = self.data.variable
+        period = self.data.period
         if self.entry.process == "tau":
             theory = theory.changed(omega_mixing=0.0)
         if variable == "sqrt_s":
@@ -71,7 +72,9 @@ class MeasuredTable:
         values = self.function(theory, at, order, errors=errors)
         if period is not None:
             values = values + self.function(theory, (period - x) * stretch, order, errors=errors)
-        return values * radiation_factor(at, theory.mass) if self.entry.final_state_radiation else values
+        if self.entry.final_state_radiation:
+            return values * radiation_factor(at, theory.mass)
+        return values
 
     def band(self, theory: Theory, x: Array, order: str) -> Band:
         terms = np.diff([self.predict(theory, x, each) for each in ORDERS], axis=0, prepend=0)
@@ -93,8 +96,9 @@ class MeasuredTable:
         return bound.mean * (mean(self.spacing) if bound.unit == LATTICE_LENGTH else 1)
 
     def _between(self, lowest: float, highest: float) -> Array:
-        """The config's own bounds go before these."""
-        lowest, highest = self._bound(self.entry.x_min, lowest), self._bound(self.entry.x_max, highest)
+        """Return the indices of the points in a range. The config's own bounds go before these."""
+        lowest = self._bound(self.entry.x_min, lowest)
+        highest = self._bound(self.entry.x_max, highest)
         x = self.data.x
         # The slack keeps a point on the edge inside after a change of unit.
         inside = (x >= lowest * (1 - math.copysign(1e-12, lowest))) & (
@@ -103,9 +107,12 @@ class MeasuredTable:
         return np.flatnonzero(inside & (x >= MIN_TIME if self.data.variable == "x0" else True))
 
     def counted_and_listed(self, theory: Theory) -> tuple[Array, Array]:
-        """The points of the χ²; and those with the others below the ρ or at any time."""
+        """Return the points of the χ², and those to show: these and all others below the ρ or at any time."""
         counted = self._between(*self.valid_range(theory))
-        widest = (0, math.inf) if self.data.variable == "x0" else self._in_variable(-(REACH**2), REACH**2)
+        if self.data.variable == "x0":
+            widest = (0.0, math.inf)
+        else:
+            widest = self._in_variable(-(REACH**2), REACH**2)
         listed = np.union1d(self._between(*widest), counted)
         if not 0 < listed.size <= MAX_POINTS_IN_RANGE:
             raise InputError(
@@ -127,10 +134,14 @@ class MeasuredTable:
 
 
 def read_tables(config: Config) -> dict[str, MeasuredTable]:
-    tables, spacings = {}, Spacings()
+    tables = {}
+    spacings = Spacings()
     for name, entry in config.settings.data.items():
         with located(config.origin.locate(["data", name])):
-            spacing = spacings.of(entry.spacing).in_fm if entry.spacing else None
+            if entry.spacing:
+                spacing = spacings.of(entry.spacing).in_fm
+            else:
+                spacing = None
             tables[name] = MeasuredTable(
                 entry, read_measurement(entry, str(entry.observable), spacing), spacing
             )
@@ -147,7 +158,7 @@ def is_invertible(covariance: Array) -> bool:
 
 
 def chi2_terms(residuals: Array, covariance: Array) -> Array:
-    """Each point's share of χ²."""
+    """Return each point's share of χ²."""
     sdevs = np.sqrt(covariance.diagonal())
     pulls = residuals / sdevs
     return np.asarray(pulls * np.linalg.solve(covariance / np.outer(sdevs, sdevs), pulls))
@@ -190,14 +201,20 @@ class Comparison:
 
 
 def compare(theory: Theory, table: MeasuredTable) -> Comparison:
-    data, (in_range, listed) = table.data, table.counted_and_listed(theory)
-    x, counted = data.x[listed], np.isin(listed, in_range)
+    data = table.data
+    (in_range, listed) = table.counted_and_listed(theory)
+    x = data.x[listed]
+    counted = np.isin(listed, in_range)
     x_scale, y_scale = data.scales()
-    measured, prediction = data.gvars(listed) * y_scale, table.predict(theory, x, errors=True)
+    measured = data.gvars(listed) * y_scale
+    prediction = table.predict(theory, x, errors=True)
     if data.error is None:
         return Comparison(table, listed, counted, measured, prediction, None, missing="no errors")
     table.check_errors(listed)
-    fixed = theory.central() if is_uncertain(x_scale) else None
+    if is_uncertain(x_scale):
+        fixed = theory.central()
+    else:
+        fixed = None
     residuals = measured - (
         gvar.mean(prediction) if fixed is None else table.predict(fixed, x, errors=True, stretch=x_scale)
     )
@@ -208,7 +225,10 @@ def compare(theory: Theory, table: MeasuredTable) -> Comparison:
     if not is_invertible(covariances[0]):
         return Comparison(table, listed, counted, measured, prediction, pulls, missing="singular covariance")
     covariances.append(covariances[0] + covariance_of(prediction[counted]))
-    truncation = table.band(theory, x[counted], theory.order).covariance() if theory.traits.is_series else 0
+    if theory.traits.is_series:
+        truncation = table.band(theory, x[counted], theory.order).covariance()
+    else:
+        truncation = np.zeros_like(covariances[0])
     covariances.append(covariances[1] + truncation)
     alone, with_inputs, with_truncation = (
         float(chi2_terms(gvar.mean(residuals[counted]), c).sum()) for c in covariances
@@ -227,10 +247,15 @@ def compare_all(config: Config, tables: dict[str, MeasuredTable] | None = None) 
 
 
 def prediction_lines(theory: Theory, c: Comparison) -> Curves:
-    """Each order over the listed points and a little beyond, laid out as in `curves`."""
-    table, lowest, highest = c.table, c.x.min(), c.x.max()
+    """Return each order over the listed points and a little beyond, laid out as in `curves`."""
+    table = c.table
+    lowest = c.x.min()
+    highest = c.x.max()
     margin = 0.03 * (highest - lowest) or 0.1 * abs(lowest) or 0.01
-    left = lowest - margin if table.data.variable == "s" else max(lowest - margin, lowest / 2)
+    if table.data.variable == "s":
+        left = lowest - margin
+    else:
+        left = max(lowest - margin, lowest / 2)
     if table.entry.channel in CHARGE_CHANNELS:
         points = 30  # each is an integral over phase space
     elif theory.traits.uses_rho:

@@ -27,7 +27,11 @@ from hvpapp.observables.uncertainty.linearised import ORDERS
 from hvpapp.observables.uncertainty.result import judged
 
 Curves = dict[str, Array]
-SQRT_S, Q2, X0, S, MASS = "sqrt_s [GeV]", "Q2 [GeV^2]", "x0 [fm]", "q2 [GeV^2]", "mass [GeV]"
+SQRT_S = "sqrt_s [GeV]"
+Q2 = "Q2 [GeV^2]"
+X0 = "x0 [fm]"
+S = "q2 [GeV^2]"
+MASS = "mass [GeV]"
 TAYLOR_TERMS = (2, 3, 4, 6)
 PADE_DEGREES = (1, 2, 3)
 TRUNCATION = "truncation error"
@@ -41,8 +45,9 @@ def orders_of(theory: Theory) -> tuple[str, ...]:
 
 
 def energies(config: Config, pions: int = 2) -> Array:
-    """From a threshold up, denser near it. A heavy pion stretches the range."""
-    grid, threshold = config.settings.grid, pions * config.theory.mass
+    """Return a grid of √s from a threshold up, denser near it. A heavy pion stretches the range."""
+    grid = config.settings.grid
+    threshold = pions * config.theory.mass
     return (
         threshold
         + (max(grid.sqrt_s_max, 1.2 * threshold) - threshold) * np.linspace(0, 1, grid.points) ** 1.5
@@ -76,7 +81,9 @@ def pi_hat(config: Config) -> Curves:
 
 
 def r_ratio(config: Config) -> Curves:
-    model, energy, more = config.model, energies(config), dict[str, Array]()
+    model = config.model
+    energy = energies(config)
+    more = dict[str, Array]()
     channel: Channel
     for channel in ("2pi", "4pi"):
         more |= with_error(f"R {channel}", model.r_ratio(energy**2, errors=True, channel=channel))
@@ -96,8 +103,9 @@ def form_factor(config: Config) -> Curves:
 
 
 def phase(config: Config) -> Curves:
-    """In radians. The resummed phase is there at any order, unless the ρ is bound."""
-    energy, theory = energies(config), config.theory
+    """Tabulate δ in radians. The resummed phase is there at any order, unless the ρ is bound."""
+    energy = energies(config)
+    theory = config.theory
     with suppress(InputError):
         theory = theory.changed(order=RESUMMED)
     return {SQRT_S: energy} | by_order(theory, ModelFunction("phase"), energy**2)
@@ -109,8 +117,12 @@ def correlator(config: Config) -> Curves:
 
 
 def four_pion(config: Config) -> Curves:
-    """Below N3LO there are no four pions, and these are the three-loop curves all the same."""
-    model, energy = config.model, energies(config, pions=4)[1:]
+    """Tabulate R_4π and its channels.
+
+    Below N3LO there are no four pions, and these are the three-loop curves all the same.
+    """
+    model = config.model
+    energy = energies(config, pions=4)[1:]
     is_series = config.theory.traits.is_series
     order: Order = "N3LO" if is_series else model.order
     curves = {SQRT_S: energy} | with_error("R 4pi", model.r_four_pion(energy**2, order, errors=True))
@@ -127,12 +139,13 @@ def four_pion(config: Config) -> Curves:
 
 
 def _figures(values: Array) -> Array:
-    """The four digits that a charge channel is good for."""
+    """Round to the four digits that a charge channel is good for."""
     return np.array([float(f"{x:.4g}") for x in values])
 
 
 def a_mu_cutoff(config: Config) -> Curves:
-    theory, (lowest, highest) = config.theory, energies(config)[[0, -1]]
+    theory = config.theory
+    (lowest, highest) = energies(config)[[0, -1]]
     energy = np.linspace(lowest, highest, 100 if theory.traits.uses_rho else 41)
     curves = {"sqrt_s_max [GeV]": energy}
     results = {
@@ -151,7 +164,9 @@ def a_mu_cutoff(config: Config) -> Curves:
 
 
 def window_integrands(config: Config) -> Curves:
-    model, x0, g = config.model, times(config), ModelFunction("correlator")
+    model = config.model
+    x0 = times(config)
+    g = ModelFunction("correlator")
     values = with_error("G", g(config.theory, x0, errors=True))
     weights = {"no window": model.window_weight(x0, t_min=0)}
     weights |= {f"window.{name}": model.window_weight(x0, name) for name in config.settings.windows}
@@ -171,7 +186,10 @@ def _unbound(theory: Theory, masses: Array) -> Iterator[tuple[float, Model]]:
 
 
 def windows_by_mass(config: Config) -> Curves:
-    """Resummed at any order, since the series does not reach these windows."""
+    """Tabulate the resummed windows against the pion mass.
+
+    This holds at any order, since the series does not reach them.
+    """
     models = dict(_unbound(config.theory, np.linspace(0.13, 0.42, 20)))
     if not models:
         raise InputError("the ρ is bound at every pion mass from 130 MeV on")
@@ -184,8 +202,10 @@ def windows_by_mass(config: Config) -> Curves:
 
 
 def approximated(config: Config) -> Curves:
-    model, grid = config.model, config.settings.grid
-    q2, moments = np.linspace(0, grid.q2_max, grid.points), [model.moment(n).value for n in range(1, 7)]
+    model = config.model
+    grid = config.settings.grid
+    q2 = np.linspace(0, grid.q2_max, grid.points)
+    moments = [model.moment(n).value for n in range(1, 7)]
     return (
         {Q2: q2, "Pi hat": model.pi_hat(-q2, errors=False)}
         | {f"Taylor {n}": approximants.taylor(moments[:n], q2) for n in TAYLOR_TERMS}

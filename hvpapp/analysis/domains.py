@@ -26,7 +26,7 @@ class Domain(NamedTuple):
     marks: dict[str, complex]
 
     def table(self) -> dict[str, Array]:
-        """Every other point, to the six digits that plain double-precision sums give."""
+        """Return every other point, to the six digits that plain double-precision sums give."""
         named = {self.variable: self.points} | self.values
         known = np.isfinite(next(iter(self.values.values()))[::2, ::2])
         return {
@@ -71,7 +71,8 @@ def t_over_q(config: Config) -> Domain:
 
 
 def t_over_tau(config: Config) -> Domain:
-    tau, (edge, marks) = _grid((-0.5, 0.5), (0.008, 0.6), 600, 360), _edge_in_tau()
+    tau = _grid((-0.5, 0.5), (0.008, 0.6), 600, 360)
+    (edge, marks) = _edge_in_tau()
     right = nome.t_of_tau(tau[:, 300:].ravel()).reshape(360, 300)
     t = np.hstack([right[:, ::-1].conj(), right])
     return Domain("tau", tau, {"t": t}, np.concatenate([-edge[::-1].conj(), edge]), marks)

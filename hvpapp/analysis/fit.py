@@ -102,7 +102,9 @@ class _Problem:
     def __init__(
         self, config: Config, tables: dict[str, MeasuredTable], free: list[str], priors: bool
     ) -> None:
-        self.tables, self.free, theory = tables, free, config.theory
+        self.tables = tables
+        self.free = free
+        theory = config.theory
         self.fixed = theory.central()
         self.chosen = {}
         for name, table in tables.items():
@@ -158,7 +160,8 @@ class _Problem:
     def predicted(self, values: Array) -> Array:
         """The calibration scales the prediction, since scaling the data would bias the fit downwards."""
         p = dict(zip(self.start, values, strict=True))
-        theory, parts = self.theory(p), []
+        theory = self.theory(p)
+        parts = []
         for name, table in self.tables.items():
             x_scale, y_scale = self.scales(name, p)
             x = table.data.x[self.chosen[name]]
@@ -176,7 +179,8 @@ class _Problem:
 
     def data(self, values: Array) -> Array:
         """With the truncation error at these inputs, correlated within and between the tables."""
-        theory, data = self.theory(dict(zip(self.start, values, strict=True))), self.measured
+        theory = self.theory(dict(zip(self.start, values, strict=True)))
+        data = self.measured
         if theory.traits.is_series:
             bands = [
                 table.band(theory, table.data.x[self.chosen[name]], theory.order)
@@ -189,12 +193,11 @@ class _Problem:
 
     def whitened(self, values: Array, data: Array) -> tuple[Array, Array]:
         """The residuals and their derivatives, in independent units of the errors."""
-        predicted, size = self.predicted(gvar.valder(values)), self.measured.size
+        predicted = self.predicted(gvar.valder(values))
+        size = self.measured.size
         slopes = np.array([x.der if is_uncertain(x) else np.zeros(values.size) for x in predicted])
-        covariance, sdevs = (
-            block_diag(covariance_of(data[:size]), covariance_of(data[size:])),
-            gvar.sdev(data),
-        )
+        covariance = block_diag(covariance_of(data[:size]), covariance_of(data[size:]))
+        sdevs = gvar.sdev(data)
         eigenvalues, vectors = np.linalg.eigh(covariance / np.outer(sdevs, sdevs))
         whiten = (vectors / np.sqrt(np.maximum(eigenvalues, 1e-14))).T / sdevs
         return whiten @ (gvar.mean(data) - gvar.mean(predicted)), whiten @ slopes
@@ -217,9 +220,12 @@ def _check_constrained(names: list[str], slopes: Array, order: str) -> None:
 
 def _minimised(problem: _Problem) -> tuple[Any, Array]:
     """The truncation error depends on the inputs, so the fit is repeated until they stay put."""
-    values, names = np.array(list(problem.start.values())), list(problem.start)
+    values = np.array(list(problem.start.values()))
+    names = list(problem.start)
     problem.predicted(values)
-    assumed, share, distance = values, 1.0, np.inf
+    assumed = values
+    share = 1.0
+    distance = np.inf
     for _ in range(_MAX_ROUNDS):
         data = problem.data(assumed)
         with warnings.catch_warnings(action="ignore"):
@@ -238,7 +244,8 @@ def _minimised(problem: _Problem) -> tuple[Any, Array]:
         # The length of a Gauss–Newton step from here.
         if not np.linalg.norm(np.linalg.qr(slopes)[0].T @ residuals) < _SETTLED:
             break
-        before, distance = distance, float(np.linalg.norm(slopes @ (values - assumed)))
+        before = distance
+        distance = float(np.linalg.norm(slopes @ (values - assumed)))
         if not problem.fixed.traits.is_series or distance < _SETTLED:
             return done, data
         # Whole steps can swing to and fro.
@@ -268,7 +275,8 @@ def _doubts(problem: _Problem, fitted: Mapping[str, Any], done: Any) -> list[str
             f"the model does not describe these data (Q = {done.Q:.1g}), so the errors are too small"
         )
     for name, table in problem.tables.items():
-        (lowest, highest), x = table.valid_range(problem.fixed), table.data.x[problem.chosen[name]]
+        (lowest, highest) = table.valid_range(problem.fixed)
+        x = table.data.x[problem.chosen[name]]
         if outside := int(((x < lowest - 1e-9) | (x > highest + 1e-9)).sum()):
             doubts.append(f"{outside} points of {name} lie where order {problem.fixed.order} does not hold")
     return doubts
@@ -283,10 +291,8 @@ def fit_tables(
         raise InputError("a fit needs a config with a data section")
     problem = _Problem(config, read_tables(config), names, priors)
     done, data = _minimised(problem)
-    fitted, means = (
-        dict(zip(problem.start, done.p, strict=True)),
-        dict(zip(problem.start, done.pmean, strict=True)),
-    )
+    fitted = dict(zip(problem.start, done.p, strict=True))
+    means = dict(zip(problem.start, done.pmean, strict=True))
 
     terms = chi2_terms(
         gvar.mean(data) - problem.predicted(np.array(done.pmean)),

@@ -31,7 +31,7 @@ from hvpapp.observables.volume.bubble import shells
 
 
 def _largest(residuals: Iterable[float]) -> float:
-    """The largest residual, or NaN if there is one; the builtin `max` would pass over that."""
+    """Return the largest residual, or NaN if there is one; the builtin `max` would pass over that."""
     return float(np.max(list(residuals)))
 
 
@@ -40,7 +40,7 @@ def _residual(first: Any, second: Any) -> float:
 
 
 def unitarity(lowest: float, highest: float) -> float:
-    """12π Im Π̂ against |F_V|² and, above t = 16, the four-pion cut."""
+    """Compare 12π Im Π̂ with |F_V|² and, above t = 16, the four-pion cut."""
     model = load({})
     s = np.geomspace(lowest, highest, 50) * model.inputs["mass"] ** 2
     return _residual(12 * math.pi * model.pi_hat(s).imag, model.r_ratio(s))
@@ -64,7 +64,10 @@ def four_pion_channels() -> float:
 
 
 def _dispersion_integral(model: Any, kernel: Callable[[Any], Any]) -> Any:
-    """(1/12π²) ∫ds R(s) kernel(s) up to t = 7e11, beyond which kernels below s⁻⁴ leave less than 1e-10."""
+    """Return (1/12π²) ∫ds R(s) kernel(s) up to t = 7e11.
+
+    Beyond that, kernels below s⁻⁴ leave less than 1e-10.
+    """
     total = 0.0
     for channel, pions in (("2pi", 2), ("4pi", 4)):
         y, weights = gauss_panels(np.linspace(0, 12.25 + (pions == 2) * 0.69, 30), 20)
@@ -82,8 +85,9 @@ def dispersive_moments() -> float:
 
 
 def dispersive_polarization() -> float:
-    """Π̂ from R with three subtractions."""
-    model, q2 = load({}), -0.1
+    """Compare Π̂ with its dispersion integral over R, with three subtractions."""
+    model = load({})
+    q2 = -0.1
     polynomial = model.moment(1).value * q2 - model.moment(2).value * q2**2
     return _residual(
         polynomial + q2**3 * _dispersion_integral(model, lambda s: 1 / (s**3 * (s - q2))), model.pi_hat(q2)
@@ -91,14 +95,15 @@ def dispersive_polarization() -> float:
 
 
 def kernels() -> float:
-    """The one-loop a_μ by the spacelike, the timelike and the Euclidean-time kernel."""
+    """Compare the one-loop a_μ by the spacelike, the timelike and the Euclidean-time kernel."""
     model = load({}).replace(order="NLO")
     return _residual([model.a_mu(sqrt_s_max=math.inf).value, model.window(t_min=0).value], model.a_mu().value)
 
 
 def form_factor_dispersion() -> float:
-    """The resummed F_V from its imaginary part, with two subtractions."""
-    model, q2 = load(RESUMMED), np.array([-0.5, 0.05, 0.5 + 0.25j])
+    """Rebuild the resummed F_V from its imaginary part, with two subtractions."""
+    model = load(RESUMMED)
+    q2 = np.array([-0.5, 0.05, 0.5 + 0.25j])
     y, weights = gauss_panels(np.concatenate([np.linspace(0, 3, 60), np.linspace(3.2, 13, 30)]), 16)
     threshold = 4 * model.inputs["mass"] ** 2
     s = threshold * np.cosh(y) ** 2
@@ -118,10 +123,11 @@ def resummed_windows() -> float:
 
 
 def chiral_phase() -> float:
-    """With A = 2F₀² and B from the LECs, the inverse amplitude expands to the phase of the two-loop F_V."""
+    """Expand the inverse amplitude, with A = 2F₀² and B from the LECs, to the phase of the two-loop F_V."""
     model = load({})
     x = {name: mean(value) for name, value in model.inputs.items()}
-    mass, kappa0 = x["mass"], 1 / (2 * x["decay_constant"] ** 2)
+    mass = x["mass"]
+    kappa0 = 1 / (2 * x["decay_constant"] ** 2)
     s = mass**2 * np.geomspace(4.1, 100, 20)
     polynomial = 2 * (x["l2"] - 2 * x["l1"]) * s + 4 * mass**2 * (x["l4"] - 2 * math.log(mass / x["scale"]))
     kappa1 = kappa0**2 * (whole_h("omnes", s, mass).real + polynomial / (16 * math.pi**2))
@@ -129,7 +135,8 @@ def chiral_phase() -> float:
 
 
 def levels_against_contour() -> float:
-    model, x0 = load(RESUMMED).replace(rho_sqrt_s_max=20.0), np.array([3.0, 6.0])
+    model = load(RESUMMED).replace(rho_sqrt_s_max=20.0)
+    x0 = np.array([3.0, 6.0])
     box = model.box(5)
     energies, weights = box.levels(40)
     in_box = weights @ np.exp(-np.outer(energies, x0) / HBAR_C)
@@ -137,7 +144,7 @@ def levels_against_contour() -> float:
 
 
 def _one_loop_in_box(mass: float, L: float, T: float, x0: float) -> float:
-    """The one-loop correlator in a periodic box, as a sum over momenta. Lengths are in fm."""
+    """Return the one-loop correlator in a periodic box, as a sum over momenta. Lengths are in fm."""
     L, T, x0 = np.array([L, T, x0]) / HBAR_C
     squares, counts = shells(200)
     p2 = (2 * math.pi / L) ** 2 * squares
@@ -147,14 +154,17 @@ def _one_loop_in_box(mass: float, L: float, T: float, x0: float) -> float:
 
 
 def momentum_sum() -> float:
-    """One loop in a periodic box, by the contour and by the sum over momenta."""
+    """Compare one loop in a periodic box by the contour and by the sum over momenta."""
     model = load({})
     in_box = _one_loop_in_box(mean(model.inputs["mass"]), 5, 7, 2)
     return _residual(model.correlator(2, "NLO") - in_box, model.box(5, 7).correlator(2, "NLO"))
 
 
 def sixteen_tastes() -> float:
-    """The same for staggered pions, as the mean over all sixteen. T is long enough to count as infinite."""
+    """Do the same for staggered pions, as the mean over all sixteen.
+
+    T is long enough to count as infinite.
+    """
     model = load({})
     tastes = [0.17, 0.2, 0.225, 0.245]
     masses = np.repeat([model.inputs["mass"], *tastes], [math.comb(4, k) for k in range(5)])
@@ -163,7 +173,7 @@ def sixteen_tastes() -> float:
 
 
 def two_loops_in_a_box() -> float:
-    """With a very heavy ρ, the resummed correction is the two-loop one for 2F² = A and l₆ = 8π²B."""
+    """Compare the resummed correction for a very heavy ρ with the two-loop one for 2F² = A and l₆ = 8π²B."""
     heavy = theory_of(load({})).changed(rho_model="gounaris-sakurai", rho_mass=100.0, rho_coupling=6.0)
     amplitude = heavy.resummed.form_factor(heavy.mass).amplitude
     matched = heavy.changed(decay_constant=math.sqrt(amplitude.A / 2), l6=8 * math.pi**2 * amplitude.B)
@@ -173,14 +183,14 @@ def two_loops_in_a_box() -> float:
 
 
 def box_limits() -> float:
-    """Equal taste masses are the continuum, and a long T is an infinite one."""
+    """Check that equal taste masses are the continuum, and that a long T is an infinite one."""
     model = load({})
     boxes = model.box(5, tastes=[model.inputs["mass"]] * 4), model.box(5, 60)
     return _residual([box.a_mu().value for box in boxes], model.box(5).a_mu().value)
 
 
 def _differences(t: Point, method: MethodName, step: Fraction, digits: int) -> dict[str, list[acb]]:
-    """Values and three derivatives by central differences."""
+    """Return values and three derivatives by central differences."""
     rows = [precise_masters(Point(t.re + k * step, t.im), digits, method) for k in (-2, -1, 0, 1, 2)]
     h = Point(step).ball()
     derivatives = {}
@@ -196,14 +206,15 @@ def _differences(t: Point, method: MethodName, step: Fraction, digits: int) -> d
 
 
 def differential_equations() -> float:
-    """eq:diffeq-E1, eq:diffeq-E5bar and those of the bubbles, on values from closed forms and quadrature."""
-    point, step = Point.of("7+2i"), Fraction(1, 10**8)
+    """Check eq:diffeq-E1, eq:diffeq-E5bar and the bubbles' equations on closed forms and quadratures."""
+    point = Point.of("7+2i")
+    step = Fraction(1, 10**8)
     with working_bits(256):
-        t, f = (
-            point.ball(),
-            _differences(point, "eisenstein", step, 50) | _differences(point, "wronskian", step, 32),
-        )
-        e1, e5, j = f["E1"], f["E5"], [[acb(1)], f["J1"], f["J2"], f["J3"]]
+        t = point.ball()
+        f = _differences(point, "eisenstein", step, 50) | _differences(point, "wronskian", step, 32)
+        e1 = f["E1"]
+        e5 = f["E5"]
+        j = [[acb(1)], f["J1"], f["J2"], f["J3"]]
         sides = [(t * (t - 4) * j[n][1], 2 * j[n][0] + n * t * j[n - 1][0]) for n in (1, 2, 3)]
         higher = (t - 16) * (t - 4) * t**2 * e1[3] + 6 * t * (t**2 - 15 * t + 32) * e1[2]
         sides.append((higher + (7 * t**2 - 68 * t + 64) * e1[1] + (t - 4) * e1[0], acb(24)))

@@ -56,10 +56,8 @@ def e4(config: Config) -> ComplexCurves:
 
 
 def pi_e(config: Config) -> ComplexCurves:
-    values, total = (
-        dissection.linear_terms(loops.pi_bar_e, T, ("E1", "E2", "E3", "E5", "E6")),
-        pi_bar_parts(T, 0).E,
-    )
+    values = dissection.linear_terms(loops.pi_bar_e, T, ("E1", "E2", "E3", "E5", "E6"))
+    total = pi_bar_parts(T, 0).E
     return values | {"rest": total - np.sum(list(values.values()), axis=0), "PiE": total} | _series("PiE", 4)
 
 

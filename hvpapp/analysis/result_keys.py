@@ -34,7 +34,9 @@ class ResultKey(NamedTuple):
     @property
     def scale(self) -> float:
         """The unit in which people read this result."""
-        return A_MU_UNIT if self.is_a_mu else 1.0
+        if self.is_a_mu:
+            return A_MU_UNIT
+        return 1.0
 
 
 Results = dict[ResultKey, Result]

@@ -59,7 +59,10 @@ def _as_quantity(value: object) -> Quantity | None:
 
 
 def _paths(base: Config, key: str) -> list[KeyPath]:
-    """L or T alone is that of every ensemble, or of a new one named "box"."""
+    """Return the places that a key stands for.
+
+    L or T alone is that of every ensemble, or of a new one named "box".
+    """
     if (side := key.strip().upper()) in ("L", "T"):
         return [("ensembles", name, side) for name in base.settings.ensembles or ["box"]]
     return [key_path(as_tree(base.settings.spelt_out), key)]
@@ -70,7 +73,10 @@ def scan(
 ) -> Scan:
     paths = _paths(base, key)
     settings = [override(base.settings, [(paths[0], end)], _ORIGIN)[0].spelt_out for end in ends]
-    path = key_path(as_tree(settings[0]), ".".join(paths[0])) if "." in key else paths[0]
+    if "." in key:
+        path = key_path(as_tree(settings[0]), ".".join(paths[0]))
+    else:
+        path = paths[0]
     start, stop = (_as_quantity(value_at(each, path)) for each in settings)
     if start is None or stop is None or not math.isfinite(stop.mean - start.mean):
         raise InputError(

@@ -69,7 +69,8 @@ def _example(run: Run) -> tuple[Theory, Box, str]:
 def by_size(run: Run) -> VolumeCurves:
     theory = _example(run)[0]
     sides = np.linspace(3, 8, 21) * HBAR_C / theory.mass
-    boxes, columns = [Model(theory).box(L) for L in sides], {SIDE: sides}
+    boxes = [Model(theory).box(L) for L in sides]
+    columns = {SIDE: sides}
     for method in METHODS:
         with suppress(InputError):
             results = [box.a_mu(method) for box in boxes]
@@ -83,7 +84,8 @@ def by_size(run: Run) -> VolumeCurves:
 def integrand(run: Run) -> VolumeCurves:
     theory, box, description = _example(run)
     x0 = times(run.config)
-    weight, columns = gvar.mean(Model(theory).window_weight(x0, t_min=0)), {X0: x0}
+    weight = gvar.mean(Model(theory).window_weight(x0, t_min=0))
+    columns = {X0: x0}
     for method in METHODS:
         with suppress(InputError):
             columns[method] = weight * box.correlator(x0, method, errors=False)

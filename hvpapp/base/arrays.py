@@ -19,14 +19,14 @@ def chunks(size: int, length: int = _CHUNK) -> Iterator[slice]:
 
 
 def unmasked(values: Any) -> tuple[Any, Array | None]:
-    """Of a masked array, the visible values and the mask."""
+    """Return the visible values, and the mask if there is one."""
     if not np.ma.isMaskedArray(values):
         return values, None
     return values.compressed(), np.ma.getmaskarray(values)
 
 
 def masked_like(values: Array, mask: Array | None) -> Array:
-    """The inverse of `unmasked`."""
+    """Undo `unmasked`."""
     if mask is None:
         return values
     whole = np.ma.masked_array(np.full(mask.shape, np.nan, values.dtype), mask.copy())
@@ -35,14 +35,14 @@ def masked_like(values: Array, mask: Array | None) -> Array:
 
 
 def _is_plain_number(item: Any) -> bool:
-    """Not text, and nothing whose error would be lost in a conversion: a gvar, a result or a wide ball."""
+    """Say whether this is neither text nor a number whose error a conversion would lose."""
     if item is None or isinstance(item, str) or hasattr(item, "sdev") or hasattr(item, "budget"):
         return False
     return not hasattr(item, "rel_accuracy_bits") or bool(item.rel_accuracy_bits() >= 50)
 
 
 def number_array(values: Any, name: str, *, real: bool = False) -> Array:
-    """`values` as finite float64, or complex128 where allowed; without a copy if it is that already."""
+    """Return `values` as finite float64, or complex128 where allowed. It copies only if it must."""
     try:
         array = np.asarray(values)
         if array.dtype.kind == "O" and all(map(_is_plain_number, array.flat)):

@@ -33,11 +33,13 @@ def brief(value: object) -> str:
     if isinstance(value, int) and value.bit_length() > 200:
         return "a huge integer"
     text = repr(value)
-    return text if len(text) <= 60 else text[:57] + "..."
+    if len(text) <= 60:
+        return text
+    return text[:57] + "..."
 
 
 def suggestion(word: object, choices: Iterable[str]) -> str:
-    """The mend for an unknown name: the closest choice, or all of them."""
+    """Return the mend for an unknown name: the closest choice, or all of them."""
     by_lower = {choice.lower(): choice for choice in choices}
     close = difflib.get_close_matches(str(word).lower()[:80], by_lower, n=1)
     if close:

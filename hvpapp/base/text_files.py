@@ -24,7 +24,7 @@ def plain_spaces(text: str) -> str:
 
 
 def read_text(path: Path, max_bytes: int) -> str:
-    """The text with plain spaces and \\n line ends."""
+    """Return the text with plain spaces and \\n line ends."""
     try:
         with path.open("rb") as file:
             raw = file.read(max_bytes + 1)
@@ -42,7 +42,10 @@ def read_text(path: Path, max_bytes: int) -> str:
 def _decode(raw: bytes, path: Path) -> str:
     encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
     if encoding is None and raw.count(0) > len(raw) // 4:
-        encoding = "utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be"
+        if raw[1::2].count(0) > raw[::2].count(0):
+            encoding = "utf-16-le"
+        else:
+            encoding = "utf-16-be"
     try:
         return raw.decode(encoding or "utf-8")
     except UnicodeDecodeError:

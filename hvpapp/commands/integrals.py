@@ -56,7 +56,10 @@ def integrals(
         outcomes = [_double(point, _DOUBLE_DIGITS if as_json else 12) for point in points]
     else:
         method = (request.method or "auto").lower()
-        digits = precise.default_digits(method) if request.digits is None else request.digits
+        if request.digits is None:
+            digits = precise.default_digits(method)
+        else:
+            digits = request.digits
         request = replace(request, digits=digits, method=method)
         _refuse_early(typed, points, request)
         outcomes = in_parallel(

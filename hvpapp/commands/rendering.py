@@ -12,7 +12,7 @@ _JOBS = 4
 
 
 def render_all(names: Sequence[str], run: Run) -> Files:
-    """A figure that cannot be drawn joins the run's failures."""
+    """Draw these figures, and return their files. One that cannot be drawn joins the run's failures."""
 
     def rendered(name: str) -> tuple[Files, dict[str, str]]:
         files: Files = {}

@@ -49,7 +49,7 @@ def scan(
 
 
 def _arguments(words: Sequence[str]) -> list[str]:
-    """CONFIG, KEY, FROM and TO. A unit may stand as a word of its own."""
+    """Sort the words into CONFIG, KEY, FROM and TO. A unit may stand as a word of its own."""
     joined: list[str] = []
     for word in words:
         if len(joined) >= 2 and (dimension(word) or word in ("a", "/a")):

@@ -8,5 +8,8 @@ BUNDLED = ("physical", "charged", "matched", "heavy", "paper", "resummed", "ee",
 def bundled_path(name: str) -> Path:
     package = Path(__file__).resolve().parents[1]
     # A wheel has them inside the package, and a checkout beside it.
-    folder = package / "configs" if (package / "configs").is_dir() else package.parent / "configs"
+    if (package / "configs").is_dir():
+        folder = package / "configs"
+    else:
+        folder = package.parent / "configs"
     return folder / f"{name}.yaml"

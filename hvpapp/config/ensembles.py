@@ -45,7 +45,10 @@ class EnsembleKeys(Section):
         if not self.L:
             raise InputError("give the side of the box, such as 'L: 6.272 fm'")
         for key, value in given_keys(self).items():
-            values = given_keys(value).values() if isinstance(value, Section) else fields.as_list(value)
+            if isinstance(value, Section):
+                values = list(given_keys(value).values())
+            else:
+                values = fields.as_list(value)
             in_lattice_units = any(getattr(x, "unit", "") in (LATTICE_LENGTH, LATTICE_ENERGY) for x in values)
             if (in_lattice_units or key == "correlator") and not self.spacing:
                 raise KeyProblem(

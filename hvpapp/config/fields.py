@@ -70,7 +70,9 @@ class Section(BaseModel):
 
 
 def given_keys(section: Section | None) -> dict[str, Any]:
-    return {name: value for name, value in vars(section).items() if value is not None} if section else {}
+    if section:
+        return {name: value for name, value in vars(section).items() if value is not None}
+    return {}
 
 
 def reader(read: Callable[[Any], Any]) -> PlainValidator:
@@ -134,7 +136,9 @@ def count(lowest: int, highest: int) -> PlainValidator:
 
 def read_decay_constant(value: Any) -> Quantity | str:
     is_word = isinstance(value, str) and value.strip().isalpha() and "nan" not in value.lower()
-    return read_choice(value, ["chiral"]) if is_word else read_parameter("decay_constant", value)
+    if is_word:
+        return read_choice(value, ["chiral"])
+    return read_parameter("decay_constant", value)
 
 
 def read_lepton(value: Any) -> Quantity | str:
@@ -157,8 +161,9 @@ def _in_lattice_units(value: Any) -> Quantity | None:
 
 
 def read_lattice(value: Any, unit: str) -> Quantity:
-    """A length or an energy, which may be in lattice units."""
-    quantity, own = _in_lattice_units(value), {"fm": LATTICE_LENGTH, "GeV": LATTICE_ENERGY}.get(unit)
+    """Read a length or an energy, which may be in lattice units."""
+    quantity = _in_lattice_units(value)
+    own = {"fm": LATTICE_LENGTH, "GeV": LATTICE_ENERGY}.get(unit)
     if quantity is not None and quantity.unit != own:
         mend = f"use one like {unit}"
         if own:
@@ -190,7 +195,7 @@ def read_spacing(value: Any) -> Quantity:
 
 
 def read_factor(value: Any) -> Quantity:
-    """A number other than zero, or a fraction such as 5/9."""
+    """Read a number other than zero, or a fraction such as 5/9."""
     if isinstance(value, str) and (parts := re.fullmatch(r"\s*(-?\d{1,9})\s*/\s*([1-9]\d{0,8})\s*", value)):
         value = int(parts[1]) / int(parts[2])
     quantity = read_quantity(value)
@@ -213,11 +218,13 @@ def read_text(value: Any) -> str:
 
 
 def as_list(value: Any) -> list[Any]:
-    return list(value) if isinstance(value, list | tuple) else [value]
+    if isinstance(value, list | tuple):
+        return list(value)
+    return [value]
 
 
 def named_entries(given: Any) -> dict[str, Any]:
-    """A set of results or tables under names that the user chooses."""
+    """Check a set of results or tables under names that the user chooses."""
     if given is None or (isinstance(given, list) and not given):
         return {}
     if not isinstance(given, Mapping):

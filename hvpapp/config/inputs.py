@@ -20,12 +20,12 @@ from hvpapp.observables.uncertainty.numbers import Number
 
 
 def arguments(keys: Mapping[str, Quantity | str]) -> dict[str, Any]:
-    """As keyword arguments of a method of the model."""
+    """Turn the keys of a request into keyword arguments of a method of the model."""
     return {name: number(x) if isinstance(x, Quantity) else x for name, x in keys.items()}
 
 
 def _numbers(quantities: Mapping[str, Quantity]) -> dict[str, Number]:
-    """The same as `arguments`, but gvar makes many at once far faster."""
+    """Turn quantities into floats and gvars, all at once, which gvar does far faster."""
     values = {name: x.mean if x.gvar is None else x.gvar for name, x in quantities.items()}
     if new := {name: x for name, x in quantities.items() if x.sdev and x.gvar is None}:
         values.update(
@@ -41,11 +41,9 @@ def _exact_window(**edges: float) -> Window:
 
 def _window(edges: Mapping[str, Quantity]) -> Window:
     is_exact = all(x.gvar is None and not x.sdev for x in edges.values())
-    return (
-        _exact_window(**{name: x.mean for name, x in edges.items()})
-        if is_exact
-        else Window(**arguments(edges))
-    )
+    if is_exact:
+        return _exact_window(**{name: x.mean for name, x in edges.items()})
+    return Window(**arguments(edges))
 
 
 def build_theory(settings: Resolved, origin: Origin, meant: Collection[str]) -> Theory:

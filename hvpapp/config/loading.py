@@ -41,12 +41,12 @@ class Config:
         return Model(self.theory)
 
     def changed(self, changes: Sequence[tuple[str | KeyPath, Any]], origin: Origin) -> "Config":
-        """It warns of the doubts that are new."""
+        """Return the config with these keys changed, and warn of the doubts that are new."""
         settings, set_here = override(self.settings, changes, origin)
         return _opened(settings, origin, self.theory.meant | set_here, self.theory.doubts)
 
     def rewritten(self, names: Collection[str]) -> Resolved:
-        """The settings with these inputs, and all correlations, as the theory has them."""
+        """Return the settings with these inputs, and all correlations, as the theory has them."""
         inputs = self.theory.inputs
         changes: list[tuple[str | KeyPath, Any]] = [
             (
@@ -84,18 +84,22 @@ def load(config: ConfigLike = "physical") -> Model:
 
 
 def open_config(source: ConfigLike, assignments: Sequence[str] = ()) -> Config:
-    """`assignments` are the KEY=VALUE of `--set`."""
+    """Read and resolve a config, and warn of what looks odd. `assignments` are the KEY=VALUE of `--set`."""
     settings, origin = _read(source)
     # A file may be an edited copy of the defaults, so its values do not count as set on purpose.
-    meant = inputs_in(source) if isinstance(source, Mapping) else set()
+    if isinstance(source, Mapping):
+        meant = inputs_in(source)
+    else:
+        meant = set()
     if assignments:
         settings, set_here = override(settings, [*map(assignment, assignments)], Origin("--set"))
-        origin, meant = Origin(f"{origin.name} with --set"), meant | set_here
+        origin = Origin(f"{origin.name} with --set")
+        meant = meant | set_here
     return _opened(_with_files_in(Path(), settings), origin, meant)
 
 
 def config_of(model: Model) -> Config:
-    """A model with the requests and ranges of the bundled config that suits its order."""
+    """Give a model the requests and ranges of the bundled config that suits its order."""
     base = _opened(*_bundled(theory_of(model).traits.example), ())
     return replace(base, theory=replace(theory_of(model), windows=base.theory.windows))
 
@@ -146,7 +150,9 @@ def _with_files_in(folder: Path, settings: Resolved) -> Resolved:
     changes = [
         (place, str((folder / _expanded(file)).absolute())) for place, file in settings.files().items()
     ]
-    return override(settings, changes, Origin())[0] if changes else settings
+    if changes:
+        return override(settings, changes, Origin())[0]
+    return settings
 
 
 def _expanded(path: str | os.PathLike[str]) -> Path:

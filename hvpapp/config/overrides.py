@@ -23,7 +23,7 @@ def assignment(text: str) -> tuple[str, Any]:
 
 
 def key_path(tree: Mapping[str, Any], key: str) -> KeyPath:
-    """A dotted key as it is spelt in `tree`. An input may go by its name: `l6` is `lecs.l6`."""
+    """Return a dotted key as it is spelt in `tree`. An input may go by its name: `l6` is `lecs.l6`."""
     parts = [part.strip() for part in key.split(".")]
     if len(parts) == 1 and fold(key) in INPUT_NAMES:
         return INPUT_PATHS[INPUT_NAMES[fold(key)]]
@@ -43,24 +43,29 @@ def key_path(tree: Mapping[str, Any], key: str) -> KeyPath:
 
 
 def inputs_in(value: Any, path: KeyPath = ()) -> set[str]:
-    """The names of the inputs that a value at this place sets."""
+    """Return the names of the inputs that a value at this place sets."""
     if isinstance(value, Mapping) and len(path) < 3:
         return {name for key, item in value.items() for name in inputs_in(item, (*path, key))}
     name = _INPUT_AT_FOLDED.get(tuple(map(fold, path)))
-    return {name} if name else set()
+    if name:
+        return {name}
+    return set()
 
 
 def override(
     resolved: Resolved, changes: Sequence[tuple[str | KeyPath, Any]], origin: Origin
 ) -> tuple[Resolved, set[str]]:
-    """The new config, and the inputs that were set.
+    """Return the changed config, and the names of the inputs that were set.
 
     A value displaces its alternative, as `lbar6` does `l6`.
     """
     tree = as_tree(resolved.spelt_out)
     set_here: set[str] = set()
     for key, value in changes:
-        path = key_path(tree, key) if isinstance(key, str) else key
+        if isinstance(key, str):
+            path = key_path(tree, key)
+        else:
+            path = key
         section = tree
         for part in path[:-1]:
             if not isinstance(section.get(part), dict):

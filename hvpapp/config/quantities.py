@@ -19,7 +19,9 @@ from hvpapp.observables.uncertainty.numbers import Number, is_uncertain
 
 MAX_CHARACTERS = 200
 # The units of quantities that still need a lattice spacing.
-LATTICE_LENGTH, LATTICE_ENERGY, LATTICE_CORRELATOR = "a", "/a", "a^-3"
+LATTICE_LENGTH = "a"
+LATTICE_ENERGY = "/a"
+LATTICE_CORRELATOR = "a^-3"
 
 _SIGNS = str.maketrans({"−": "-", "–": "-", "‐": "-", "‑": "-", "×": "*", "·": "*", "µ": "u", "μ": "u"})
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
@@ -34,7 +36,7 @@ _UNIT = re.compile(r"(1?/)?([a-z]+)(?:\^?([+-]?\d))?", re.ASCII)
 
 @contextmanager
 def _own_precision() -> Iterator[None]:
-    """Decimal arithmetic would otherwise round to whatever precision the caller has set."""
+    """Shield decimal arithmetic from whatever precision the caller has set."""
     with localcontext(Context(prec=28, rounding=ROUND_HALF_EVEN)):
         yield
 
@@ -65,7 +67,7 @@ class Quantity:
     gvar: Any = None
 
     def __str__(self) -> str:
-        """Text that reads back as exactly the same quantity."""
+        """Write text that reads back as exactly the same quantity."""
         error = f" +- {self.sdev!r}" if self.sdev else ""
         return f"{self.mean!r}{error} {self.unit}".strip()
 
@@ -104,16 +106,22 @@ def _unit(typed: str) -> tuple[int, Decimal] | None:
 
 
 def dimension(unit: str) -> int | None:
-    """The power of energy, or `None` if this is no unit."""
+    """Return the power of energy, or `None` if this is no unit."""
     parsed = _unit(unit)
-    return None if parsed is None else parsed[0]
+    if parsed is None:
+        return None
+    return parsed[0]
 
 
 @_own_precision()
 def conversion(unit: str, target: str) -> Decimal:
-    """The factor from `unit` to `target`; fm and GeV convert through ħc."""
-    have, want = _unit(unit), _unit(target)
-    mend = f"use a unit like {target}" if target else "this is a plain number, so leave the unit out"
+    """Return the factor from `unit` to `target`; fm and GeV convert through ħc."""
+    have = _unit(unit)
+    want = _unit(target)
+    if target:
+        mend = f"use a unit like {target}"
+    else:
+        mend = "this is a plain number, so leave the unit out"
     if have is None or want is None:
         raise InputError(f"unknown unit {brief(unit)}; {mend}")
     if have[0] != want[0]:
@@ -132,13 +140,16 @@ def decimal_points(text: str) -> str:
 
 @_own_precision()
 def split_number(typed: str) -> tuple[Decimal, Decimal, str] | None:
-    """Value, error and the text of the unit, or `None` if this is no number."""
+    """Return value, error and the text of the unit, or `None` if this is no number."""
     if len(typed) > MAX_CHARACTERS:
         return None
     text = _tidy(typed)
     if grouped := _GROUPED.fullmatch(text):
-        inner, scale = split_number(grouped[1]), Decimal("1" + grouped[2])
-        return None if inner is None or inner[2] else (inner[0] * scale, inner[1] * scale, grouped[3])
+        inner = split_number(grouped[1])
+        scale = Decimal("1" + grouped[2])
+        if inner is None or inner[2]:
+            return None
+        return (inner[0] * scale, inner[1] * scale, grouped[3])
     centre, sign, spread = text.partition("±")
     parts = _COMPACT.fullmatch(centre.strip())
     if parts is None:
@@ -156,7 +167,8 @@ def split_number(typed: str) -> tuple[Decimal, Decimal, str] | None:
             return None
         size, further, error_unit = rest
         if error_unit.startswith("%"):
-            size, error_unit = size * abs(value) / 100, error_unit[1:].strip()
+            size = size * abs(value) / 100
+            error_unit = error_unit[1:].strip()
         if unit and error_unit:
             size, further = (x * conversion(error_unit, unit) for x in (size, further))
         errors += [size, further]
@@ -165,7 +177,7 @@ def split_number(typed: str) -> tuple[Decimal, Decimal, str] | None:
 
 
 def read_quantity(value: Any, unit: str = "") -> Quantity:
-    """Text, a plain number if `unit` is empty, or a gvar or quantity that is already in `unit`."""
+    """Read text, a plain number if `unit` is empty, or a gvar or quantity that is already in `unit`."""
     if isinstance(value, Quantity):
         return value
     if is_uncertain(value):
@@ -173,10 +185,16 @@ def read_quantity(value: Any, unit: str = "") -> Quantity:
             raise InputError("must be a finite number, not nan or inf")
         return Quantity(value.mean, value.sdev, unit, value)
     if isinstance(value, bool) or not isinstance(value, str | numbers.Real | Decimal):
-        expected = f"a number with a unit like {unit}" if unit else "a number"
+        if unit:
+            expected = f"a number with a unit like {unit}"
+        else:
+            expected = "a number"
         raise InputError(f"expected {expected}, not {brief(value)}")
     try:
-        text = value if isinstance(value, str) else repr(float(value))
+        if isinstance(value, str):
+            text = value
+        else:
+            text = repr(float(value))
     except OverflowError:
         raise InputError(f"{brief(value)} is too large") from None
     # A loop over an LEC comes here often, and such a number needs no decimal arithmetic.
@@ -195,7 +213,10 @@ def _read_text(typed: str, unit: str) -> Quantity:
         examples = ", ".join(f"{x} {unit}".strip() for x in ("0.25", "0.25(3)", "0.25 ± 0.03"))
         raise InputError(f"cannot read {brief(typed)} as a number; write it like {examples}")
     if unit and not parts[2] and (parts[0] or parts[1]):
-        example = "MeV' or GeV" if unit == "GeV" and parts[0] > 5 else f"{unit}'"
+        if unit == "GeV" and parts[0] > 5:
+            example = "MeV' or GeV"
+        else:
+            example = f"{unit}'"
         raise InputError(f"missing unit; write it like '{typed.strip()} {example}")
     factor = conversion(parts[2], unit) if parts[2] else 1
     quantity = Quantity(float(parts[0] * factor), float(parts[1] * factor), unit)

@@ -57,7 +57,7 @@ class Resolved:
     spelt_out: Settings
 
     def files(self) -> dict[KeyPath, str]:
-        """The other files that it names, by the place of each name."""
+        """Return the other files that it names, by the place of each name."""
         tables: dict[KeyPath, TableKeys | None] = {("data", name): entry for name, entry in self.data.items()}
         tables |= {
             ("ensembles", name, "correlator"): keys.correlator for name, keys in self.ensembles.items()
@@ -70,7 +70,7 @@ class Resolved:
         }
 
     def as_yaml(self, origin: str = "Fully resolved") -> str:
-        """A config that gives the same results whatever the defaults are."""
+        """Write a config that gives the same results whatever the defaults are."""
         body = yaml.safe_dump(as_plain(self.spelt_out), sort_keys=False, allow_unicode=True, width=1000)
         return f"# {origin} by hvpapp {__version__}.\n{body}"
 
@@ -81,7 +81,10 @@ def _validate(given: Any, origin: Origin) -> Settings:
     except ValidationError as failure:
         first = failure.errors()[0]
         cause = first.get("ctx", {}).get("error")
-        path = (*first["loc"], cause.key) if isinstance(cause, KeyProblem) else first["loc"]
+        if isinstance(cause, KeyProblem):
+            path = (*first["loc"], cause.key)
+        else:
+            path = first["loc"]
         raise InputError(origin.locate(path) + str(cause or first["msg"])) from None
 
 
@@ -97,10 +100,16 @@ def default_means() -> Mapping[str, float]:
 
 
 def _complete_windows(settings: Settings) -> dict[str, Edges]:
-    """An empty entry under a standard name is that standard window."""
+    """Fill in the edges that windows leave open.
+
+    An empty entry under a standard name is that standard window.
+    """
     windows = {}
     for name, edges in (settings.windows or {}).items():
-        base = Window() if given_keys(edges) else STANDARD_WINDOWS.get(name, Window())
+        if given_keys(edges):
+            base = Window()
+        else:
+            base = STANDARD_WINDOWS.get(name, Window())
         missing = {key: Quantity(x, unit="fm") for key, x in vars(base).items() if x is not None}
         windows[name] = edges.model_copy(update=missing | given_keys(edges))
     return windows

@@ -143,21 +143,26 @@ class Settings(Section):
 def value_at(settings: Settings, path: KeyPath) -> Any:
     value: Any = settings
     for key in path:
-        value = value.get(key) if isinstance(value, dict) else getattr(value, key, None)
+        if isinstance(value, dict):
+            value = value.get(key)
+        else:
+            value = getattr(value, key, None)
     return value
 
 
 def as_tree(value: Any, leaf: Callable[[Quantity], Any] = lambda quantity: quantity) -> Any:
-    """Settings as dicts and lists, which validate to the same settings."""
+    """Return settings as dicts and lists, which validate to the same settings."""
     if isinstance(value, Section):
         value = given_keys(value)
     if isinstance(value, dict):
         return {name: as_tree(item, leaf) for name, item in value.items()}
     if isinstance(value, list):
         return [as_tree(item, leaf) for item in value]
-    return leaf(value) if isinstance(value, Quantity) else value
+    if isinstance(value, Quantity):
+        return leaf(value)
+    return value
 
 
 def as_plain(settings: Settings) -> Any:
-    """The same with the text and numbers of a YAML file."""
+    """Return settings as dicts and lists that hold the text and numbers of a YAML file."""
     return as_tree(settings, lambda x: str(x) if x.unit or x.sdev else x.mean)

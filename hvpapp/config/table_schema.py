@@ -23,7 +23,10 @@ VARIABLE_UNITS = {"sqrt_s": "GeV", "s": "GeV^2", "Q2": "GeV^2", "x0": "fm"}
 
 def _read_relative_error(value: Any) -> float:
     is_percent = isinstance(value, str) and value.strip().endswith("%")
-    size = read_quantity(value.strip()[:-1]).mean / 100 if is_percent else read_quantity(value).mean
+    if is_percent:
+        size = read_quantity(value.strip()[:-1]).mean / 100
+    else:
+        size = read_quantity(value).mean
     if not 0 <= size < 0.5:
         raise InputError(f"must be a relative error below 0.5, such as 0.009 or 0.9%, not {size:g}")
     return size

@@ -24,7 +24,7 @@ _HARMLESS_TAGS = (None, "!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "
 
 
 def fold(key: object) -> str:
-    """Keys match whatever their case, and with or without separators."""
+    """Reduce a key so that it matches whatever its case, and with or without separators."""
     return re.sub(r"[\s_-]", "", str(key).lower())
 
 
@@ -41,30 +41,34 @@ class Origin:
         line = next(
             (self.lines[folded[:n]] for n in range(len(keys), 0, -1) if folded[:n] in self.lines), None
         )
-        place = f"{self.name}, line {line}" if line else self.name
+        if line:
+            place = f"{self.name}, line {line}"
+        else:
+            place = self.name
         return "".join(f"{part}: " for part in (place, ".".join(keys)) if part)
 
 
 def parse_yaml(
     text: str, name: str, *, max_values: int = MAX_VALUES, fast: bool = False
 ) -> tuple[Any, Origin]:
-    """`fast` takes the parser in C where there is one, whose messages say less."""
-    reader, loader = _Reader(name, max_values), getattr(yaml, "CSafeLoader" if fast else "", yaml.SafeLoader)
+    """Return the document and the lines of its keys.
+
+    `fast` takes the parser in C where there is one, whose messages say less.
+    """
+    reader = _Reader(name, max_values)
+    loader = getattr(yaml, "CSafeLoader" if fast else "", yaml.SafeLoader)
     try:
         return reader.document(yaml.parse(text, Loader=loader)), reader.origin
     except yaml.MarkedYAMLError as error:
-        mark = (
-            error.context_mark
-            if error.context_mark and "simple key" in str(error.context)
-            else error.problem_mark
-        )
+        mark = error.problem_mark
+        if error.context_mark and "simple key" in str(error.context):
+            mark = error.context_mark
         line = mark.line + 1 if mark else 1
         tabs = "\t" in "".join(text.split("\n")[line - 1 : line])
-        mend = (
-            "use spaces, not tabs"
-            if tabs
-            else "check the indentation, the brackets and the space after each colon"
-        )
+        if tabs:
+            mend = "use spaces, not tabs"
+        else:
+            mend = "check the indentation, the brackets and the space after each colon"
         raise InputError(f"{name}, line {line}: not valid YAML ({error.problem}); {mend}") from None
     except yaml.YAMLError as error:
         raise InputError(f"{name}: not valid YAML ({str(error).splitlines()[0]})") from None
@@ -76,7 +80,8 @@ def _line(event: Any) -> int:
 
 class _Reader:
     def __init__(self, name: str, max_values: int) -> None:
-        self.origin, self._max_values = Origin(name), max_values
+        self.origin = Origin(name)
+        self._max_values = max_values
         self._anchors: dict[str, tuple[Any, int]] = {}
         self._values = self._aliases = 0
 
@@ -87,7 +92,9 @@ class _Reader:
                 if documents:
                     raise self._error(event, (), "a second YAML document starts here; keep one")
                 documents.append(value)
-        return documents[0] if documents else None
+        if documents:
+            return documents[0]
+        return None
 
     def _error(self, event: Any, path: KeyPath, message: str) -> InputError:
         place = Origin(f"{self.origin.name}, line {_line(event)}")
@@ -108,11 +115,17 @@ class _Reader:
                 event, path, f"the YAML tag {brief(event.tag)} is not allowed; write a plain value"
             )
         elif isinstance(event, yaml.ScalarEvent):
-            value, size = None if not event.style and event.value in _NULLS else event.value, 1
+            if not event.style and event.value in _NULLS:
+                value = None
+            else:
+                value = event.value
+            size = 1
         elif isinstance(event, yaml.MappingStartEvent):
-            value, size = self._mapping(events, path), 1
+            value = self._mapping(events, path)
+            size = 1
         else:
-            value, size = [], 1
+            value = []
+            size = 1
             while not isinstance(item := next(events), yaml.SequenceEndEvent):
                 value.append(self._node(item, events, (*path, str(len(value)))))
         self._values += size
@@ -130,7 +143,8 @@ class _Reader:
         while not isinstance(event := next(events), yaml.MappingEndEvent):
             if not isinstance(event, yaml.ScalarEvent):
                 raise self._error(event, path, "a key must be plain text; put it in quotes")
-            key, line = event.value.strip(), _line(event)
+            key = event.value.strip()
+            line = _line(event)
             value = self._node(next(events), events, (*path, key))
             if key == "<<":
                 for base in reversed(value if isinstance(value, list) else [value]):

@@ -67,9 +67,13 @@ class CellTable:
         """A cell's value, its own error, and whether it is in per cent."""
         cell = row[1][k].lstrip("'").replace(",", ".")
         if _FLOAT.fullmatch(cell):
-            value, error, unit = float(cell), 0.0, ""
+            value = float(cell)
+            error = 0.0
+            unit = ""
         elif parts := split_number(cell):
-            value, error, unit = float(parts[0]), float(parts[1]), parts[2]
+            value = float(parts[0])
+            error = float(parts[1])
+            unit = parts[2]
         else:
             raise self._refusal(row, k)
         if unit not in ("", "%" * percent) or not math.hypot(value, error) <= 1e100:

@@ -39,7 +39,10 @@ def _index(table: CellTable, name: str) -> int:
         if matches := [k for k, heading in enumerate(table.header) if spelt(heading) == spelt(name)]:
             break
     if len(matches) != 1:
-        mend = suggestion(name, table.header) if table.header and not matches else "give its number"
+        if table.header and not matches:
+            mend = suggestion(name, table.header)
+        else:
+            mend = "give its number"
         raise InputError(f"{table.path} has {len(matches) or 'no'} columns named {brief(name)}; {mend}")
     return matches[0]
 
@@ -72,8 +75,14 @@ def _by_heading(table: CellTable, observable: str) -> list[Heading]:
 
 def _only(table: CellTable, columns: list[int], what: str, key: str) -> int:
     if len(columns) != 1:
-        found = f"the columns {_listing(table, columns)} could each be" if columns else "no heading names"
-        among = "" if columns else f" among {_listing(table, list(range(table.width)))}"
+        if columns:
+            found = f"the columns {_listing(table, columns)} could each be"
+        else:
+            found = "no heading names"
+        if columns:
+            among = ""
+        else:
+            among = f" among {_listing(table, list(range(table.width)))}"
         raise InputError(f"{table.path}: {found} {what}{among}; set {key}")
     return columns[0]
 
@@ -117,7 +126,8 @@ def _paired(table: CellTable, headings: list[Heading], columns: list[int]) -> li
     """Join the two sides of an error: by their headings, or by the minus signs of the lower one."""
     errors: list[list[int]] = []
     for k in columns:
-        side, single = headings[k].side, [sides for sides in errors if len(sides) == 1]
+        side = headings[k].side
+        single = [sides for sides in errors if len(sides) == 1]
         if side:
             partners = [
                 p
@@ -126,7 +136,10 @@ def _paired(table: CellTable, headings: list[Heading], columns: list[int]) -> li
             ]
         else:
             is_lower = any(cell[:1] in "-−" and is_numeric(cell) for cell in table.column(k))
-            partners = errors[-1:] if is_lower and errors[-1:] == single[-1:] else []
+            if is_lower and errors[-1:] == single[-1:]:
+                partners = errors[-1:]
+            else:
+                partners = []
         if partners:
             partners[0].append(k)
         else:
@@ -135,10 +148,22 @@ def _paired(table: CellTable, headings: list[Heading], columns: list[int]) -> li
 
 
 def choose_columns(table: CellTable, keys: TableKeys, observable: str) -> ColumnRoles:
-    headings = _by_heading(table, observable) if table.header else _by_position(table, keys)
-    x = [_index(table, keys.x_column)] if keys.x_column else None
-    y = _index(table, keys.y_column) if keys.y_column else None
-    errors = None if keys.error_columns is None else [_index(table, name) for name in keys.error_columns]
+    if table.header:
+        headings = _by_heading(table, observable)
+    else:
+        headings = _by_position(table, keys)
+    if keys.x_column:
+        x = [_index(table, keys.x_column)]
+    else:
+        x = None
+    if keys.y_column:
+        y = _index(table, keys.y_column)
+    else:
+        y = None
+    if keys.error_columns is None:
+        errors = None
+    else:
+        errors = [_index(table, name) for name in keys.error_columns]
     given = [*(x or ()), *([] if y is None else [y]), *(errors or ())]
     unknown = [k for k, heading in enumerate(headings) if heading.role == "unknown" and k not in given]
     if unknown and None in (x, y, errors):
@@ -158,8 +183,10 @@ def choose_columns(table: CellTable, keys: TableKeys, observable: str) -> Column
             )
     free = [Heading("other") if k in given else heading for k, heading in enumerate(headings)]
     x = x or _x_columns(table, free)
-    y = _y_column(table, free, observable) if y is None else y
-    errors = _error_columns(headings, x, y) if errors is None else errors
+    if y is None:
+        y = _y_column(table, free, observable)
+    if errors is None:
+        errors = _error_columns(headings, x, y)
     if len({*x, y, *errors}) < len(x) + 1 + len(errors):
         raise InputError(
             f"{table.path}: one column is used twice; "

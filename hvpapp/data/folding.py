@@ -22,7 +22,8 @@ def _asymmetry(x: Array, y: Array, period: float) -> float:
     outer = early[: max(early.size // 2, 1)]
     if not early.size or abs(y[np.abs(x - period / 2).argmin()]) >= abs(y[early[0]]):
         return np.inf
-    forward, backward = y[outer], y[partners[outer]]
+    forward = y[outer]
+    backward = y[partners[outer]]
     return float(np.median(np.abs(forward - backward) / (np.abs(forward) + np.abs(backward) + 1e-300)))
 
 
@@ -31,10 +32,13 @@ def period_of(x: Array, y: Array) -> float | None:
     if x.size < 4:
         return None
     period = min((2 * x[-1] - x[-2], x[-1] + x[0]), key=lambda period: _asymmetry(x, y, period))
-    return float(period) if _asymmetry(x, y, period) < 0.2 else None
+    if _asymmetry(x, y, period) < 0.2:
+        return float(period)
+    return None
 
 
 def folding_matrix(x: Array, period: float) -> tuple[Array, Array]:
     """The indices of the times up to T/2, and [those, all times], which takes the mean of each pair."""
-    kept, partners = np.flatnonzero(x <= period / 2 * (1 + 1e-6)), _partners(x, period)
+    kept = np.flatnonzero(x <= period / 2 * (1 + 1e-6))
+    partners = _partners(x, period)
     return kept, (np.eye(x.size)[kept] + np.eye(x.size)[partners[kept]]) / 2

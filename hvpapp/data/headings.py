@@ -7,7 +7,8 @@ from typing import Literal, NamedTuple
 from hvpapp.config.quantities import LATTICE_CORRELATOR, LATTICE_LENGTH, dimension
 
 Role = Literal["x", "low", "high", "y", "error", "sample", "other", "unknown"]
-PERCENT, FRACTION = "%", "relative"
+PERCENT = "%"
+FRACTION = "relative"
 
 _PIONS = r"(\(?(pi\+?pi-?|2pi|4pi|pi\+pi-.*|2pi\+2pi-|had\w*)\)?)?"
 _ENERGY = (
@@ -99,7 +100,12 @@ def _plain(text: str) -> str:
 def _unit(text: str) -> tuple[str, float] | None:
     """A unit, perhaps after a power of ten."""
     power = re.match(r"(?:[x×*]\s*)?(?:10\^\(?|1e)([-+]?\d{1,2})\)?\s*", text, re.IGNORECASE)
-    rest, scale = (text[power.end() :], 10.0 ** int(power[1])) if power else (text, 1.0)
+    if power:
+        rest = text[power.end() :]
+        scale = 10.0 ** int(power[1])
+    else:
+        rest = text
+        scale = 1.0
     rest = rest.strip()
     if rest.lower() in ("%", "pct", "percent"):
         return PERCENT, scale
@@ -107,7 +113,9 @@ def _unit(text: str) -> tuple[str, float] | None:
         return (LATTICE_LENGTH if rest == "a" else LATTICE_CORRELATOR), scale
     if rest in ("", "1", "-"):
         return "", scale
-    return (rest, scale) if dimension(rest) else None
+    if dimension(rest):
+        return (rest, scale)
+    return None
 
 
 def _split_unit(text: str) -> tuple[str, str | None, float]:
@@ -165,7 +173,10 @@ def _error(name: str, side: str = "") -> Heading | None:
         return None
     fillers = rf"{words}|(?<![a-z])(?:rel(?:ative)?|abs(?:olute)?|of|on)(?![a-z])"
     rest = re.sub(fillers, " ", name).strip(" _,().")
-    of = _quantity(rest) if rest and not (side and "," in name) else None
+    if rest and not (side and "," in name):
+        of = _quantity(rest)
+    else:
+        of = None
     # "station" is no error, but "stat_lumi" and "yerr" are.
     if not (of or side or re.search(rf"(?<![a-z])(?:rel|abs)?{words}+(?![a-z])", name)):
         return None
@@ -178,7 +189,10 @@ def _error(name: str, side: str = "") -> Heading | None:
 def _edge(name: str) -> Heading | None:
     for pattern, role in _EDGES.items():
         if parts := re.fullmatch(rf"(.*?)[ _]*(?:{pattern})", name, re.IGNORECASE):
-            inner = read_heading(parts[1]) if parts[1].lower() not in ("", "bin") else Heading("x")
+            if parts[1].lower() not in ("", "bin"):
+                inner = read_heading(parts[1])
+            else:
+                inner = Heading("x")
             if inner.role == "x":
                 return inner._replace(role=role)
     return None
@@ -193,7 +207,8 @@ def read_heading(text: str) -> Heading:
         return Heading("sample")
     if re.fullmatch(_OTHER, folded):
         return Heading("other")
-    error, quantity = _error(*_side(name.lower().strip())), _quantity(name)
+    error = _error(*_side(name.lower().strip()))
+    quantity = _quantity(name)
     # "sigma(G)" and "sigma(stat)" are errors, and "sigma(E)" and "sigma_tot" cross sections.
     if "(" in name and error and error.of and error.of.role == "y" and error.label != "tot":
         quantity = None

@@ -13,7 +13,8 @@ from hvpapp.data.formats import hepdata, lines_of, text
 MAX_SIZE = 1000
 _MAX_BYTES = 30_000_000
 # Published matrices are rounded; in units of the errors, so much asymmetry or negativity may come of that.
-_ASYMMETRY, _NEGATIVITY = 1e-3, 1e-9
+_ASYMMETRY = 1e-3
+_NEGATIVITY = 1e-9
 
 
 def _holds_numbers(cells: list[str]) -> bool:
@@ -40,11 +41,13 @@ def _cells(path: Path) -> CellTable:
 
 def _from_entries(path: Path, rows: list[list[float]], size: int) -> Array:
     """Rows of i, j and the value, where i and j are indices, positions or the two edges of a bin."""
-    entries, half = np.array(rows), len(rows[0]) // 2
+    entries = np.array(rows)
+    half = len(rows[0]) // 2
     labels, places = np.unique(entries[:, [0, half]], return_inverse=True)
     if labels.size != size:
         raise InputError(f"{path} has entries for {labels.size} points, but the table has {size}")
-    (i, j), matrix = places.reshape(-1, 2).T, np.zeros((size, size))
+    (i, j) = places.reshape(-1, 2).T
+    matrix = np.zeros((size, size))
     matrix[j, i] = entries[:, -1]
     matrix[i, j] = entries[:, -1]
     return matrix
@@ -68,7 +71,10 @@ def _square(table: CellTable, size: int) -> Array:
         [size] * (size + 1),
     ):
         has_labels = lengths != [size] * size
-        labels = [row[0] for row in rows[-size:]] if lengths[-1] > size else rows[0]
+        if lengths[-1] > size:
+            labels = [row[0] for row in rows[-size:]]
+        else:
+            labels = rows[0]
         if not has_labels or (np.diff(labels) > 0).all():
             return np.array([row[-size:] for row in rows[-size:]])
     if lengths == list(range(1, size + 1)):

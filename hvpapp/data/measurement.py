@@ -52,7 +52,8 @@ class Measurement:
         x_scale = y_scale = 1.0
         for name, (number, x_power, y_power) in self.calibration.items():
             ratio = (number if values is None else values[name]) / mean(number)
-            x_scale, y_scale = x_scale * ratio**x_power if x_power else x_scale, y_scale * ratio**y_power
+            x_scale = x_scale * ratio**x_power if x_power else x_scale
+            y_scale = y_scale * ratio**y_power
         return x_scale, y_scale
 
     def scaled(self, x_scale: float, y_scale: float) -> "Measurement":

@@ -58,11 +58,9 @@ def _described(table: CellTable, columns: ColumnRoles, units: Units, observable:
         return " and ".join(map(table.named, chosen))
 
     def unit(text: str) -> str:
-        return (
-            " in lattice units"
-            if text in (LATTICE_LENGTH, LATTICE_CORRELATOR)
-            else f" in {text}" * bool(text)
-        )
+        if text in (LATTICE_LENGTH, LATTICE_CORRELATOR):
+            return " in lattice units"
+        return f" in {text}" * bool(text)
 
     roles = [
         f"{named(columns.x)}: {'bin edges of ' * (len(columns.x) > 1)}{units.variable}{unit(units.x)}",
@@ -87,15 +85,22 @@ def _errors(
     table: CellTable, columns: ColumnRoles, units: Units, rows: list[Row], y: Array, own: Array
 ) -> Array:
     """[error, point] in the unit of y. A cell may be empty if its row has another error."""
-    errors, filled = np.zeros((len(columns.errors), len(rows))), own > 0
+    errors = np.zeros((len(columns.errors), len(rows)))
+    filled = own > 0
     for error, sides in zip(errors, columns.errors, strict=True):
         for k in sides:
             factor = error_factor(table, columns, k, units)
-            relative = 0.01 if columns.headings[k].unit == PERCENT else columns.headings[k].scale
+            if columns.headings[k].unit == PERCENT:
+                relative = 0.01
+            else:
+                relative = columns.headings[k].scale
             for i, row in enumerate(rows):
                 if row[1][k] not in ("", "-"):
                     size, _, in_percent = table.value(row, k, percent=True)
-                    scale = 0.01 * y[i] if in_percent else relative * y[i] if factor is None else factor
+                    if in_percent:
+                        scale = 0.01 * y[i]
+                    else:
+                        scale = relative * y[i] if factor is None else factor
                     error[i] += abs(size * scale) / len(sides)
                     filled[i] = True
     if columns.errors and not filled.all():
@@ -155,7 +160,10 @@ def _folded(table: CellTable, data: Measurement, periodic: bool | None) -> Measu
             f"{table.path}: the time {x[repeated.argmax()]:g} occurs more than once; "
             "for samples in long form, head the columns 'cfg t G'"
         )
-    period = None if periodic is False else folding.period_of(x, data.y[order])
+    if periodic is False:
+        period = None
+    else:
+        period = folding.period_of(x, data.y[order])
     if period is None:
         if periodic:
             raise InputError(
@@ -176,7 +184,10 @@ def _folded(table: CellTable, data: Measurement, periodic: bool | None) -> Measu
 def _calibrated(data: Measurement, units: Units, keys: TableKeys, spacing: Number | None) -> Measurement:
     """G = factor × Z² × the file's values."""
     factor, z = (1.0 if quantity is None else number(quantity) for quantity in (keys.factor, keys.Z))
-    normalisation = gvar.gvar(1, keys.normalisation_error) if keys.normalisation_error else 1.0
+    if keys.normalisation_error:
+        normalisation = gvar.gvar(1, keys.normalisation_error)
+    else:
+        normalisation = 1.0
     powers = {
         "spacing": (spacing, int(units.x == LATTICE_LENGTH), -3 * (units.y == LATTICE_CORRELATOR)),
         "factor": (factor, 0, 1),

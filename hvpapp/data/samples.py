@@ -58,7 +58,8 @@ def in_rows(table: CellTable, keys: TableKeys) -> tuple[Array, Array, str] | Non
     """The time slices, [configuration, time] and a description, if each row is a configuration."""
     if keys.samples is False or keys.x_column or keys.y_column:
         return None
-    table = _without_number_heading(table) if table.width > 3 or keys.samples else table
+    if table.width > 3 or keys.samples:
+        table = _without_number_heading(table)
     if table.header:
         slices = {k: int(found[1]) for k, x in enumerate(table.header) if (found := _SLICE.fullmatch(x))}
         unused = [k for k in range(table.width) if k not in slices and any(table.column(k))]
@@ -77,7 +78,8 @@ def in_rows(table: CellTable, keys: TableKeys) -> tuple[Array, Array, str] | Non
     else:
         first = table.column(0)
         is_label = not any(map(is_numeric, first)) or _counts_up(first)
-        columns, unused = list(range(is_label, table.width)), [0] * is_label
+        columns = list(range(is_label, table.width))
+        unused = [0] * is_label
         times = np.arange(len(columns), dtype=float)
     is_certain = bool(keys.samples or table.holds_samples or table.header)
     if not is_certain and (table.width < 4 or not all(is_numeric(cell) for cell in table.rows[0][1][1:])):

@@ -24,14 +24,18 @@ class Units(NamedTuple):
 
 
 def _agreed(table: CellTable, heading: Heading, given: str | None, key: str, lattice: str) -> str | None:
-    given = lattice if given and given.lower() == "lattice" else _LATTICE.get(given or "", given)
+    if given and given.lower() == "lattice":
+        given = lattice
+    else:
+        given = _LATTICE.get(given or "", given)
     stated = heading.unit
     if given and stated and given != stated:
         is_same = (
             dimension(given) and dimension(given) == dimension(stated) and conversion(given, stated) == 1
         )
         if not is_same:
-            stated = "lattice units" if stated in _LATTICE else stated
+            if stated in _LATTICE:
+                stated = "lattice units"
             raise InputError(
                 f"{key} is {given}, but the heading in {table.path} says {stated}; remove {key}, "
                 "or mend the heading"
@@ -47,7 +51,9 @@ def _factor(table: CellTable, unit: str | None, target: str, key: str, spacing: 
             raise InputError(
                 f"{table.path} is in lattice units; add its spacing, such as 'spacing: 0.0635(5) fm'"
             )
-        return spacing if unit == LATTICE_LENGTH else (HBAR_C / spacing) ** 3
+        if unit == LATTICE_LENGTH:
+            return spacing
+        return (HBAR_C / spacing) ** 3
     if target and not unit:
         lattice = ", or a spacing if it is in lattice units" * (target in ("fm", "GeV^3"))
         raise InputError(
@@ -59,7 +65,8 @@ def _factor(table: CellTable, unit: str | None, target: str, key: str, spacing: 
 def _variable(
     table: CellTable, heading: Heading, keys: TableKeys, unit: str | None, observable: str, is_negative: bool
 ) -> str:
-    variables, stated = MEASURED[observable][1], heading.quantity
+    variables = MEASURED[observable][1]
+    stated = heading.quantity
     # Tables of timelike data often call s "Q²", and negative values cannot be Q².
     if stated == "Q2" and ("Q2" not in variables or is_negative):
         stated = "s"
@@ -80,7 +87,8 @@ def _variable(
 def units_of(
     table: CellTable, columns: ColumnRoles, keys: TableKeys, observable: str, spacing: float | None
 ) -> Units:
-    x, y = columns.headings[columns.x[0]], columns.headings[columns.y]
+    x = columns.headings[columns.x[0]]
+    y = columns.headings[columns.y]
     if y.role == "y" and y.quantity not in (None, observable):
         raise InputError(
             f"observable is {observable}, but the heading {table.header[columns.y]!r} in {table.path} says "
@@ -106,11 +114,14 @@ def units_of(
 
 def error_factor(table: CellTable, columns: ColumnRoles, k: int, units: Units) -> float | None:
     """From an error's column to the unit of y in the table; for a relative one, `None`."""
-    heading, y = columns.headings[k], columns.headings[columns.y]
+    heading = columns.headings[k]
+    y = columns.headings[columns.y]
     if heading.unit in (PERCENT, FRACTION):
         return None
     if heading.unit is None:
-        return heading.scale / y.scale if heading.scale != 1 else 1.0
+        if heading.scale != 1:
+            return heading.scale / y.scale
+        return 1.0
     if heading.unit != units.y and (
         dimension(heading.unit) is None or dimension(heading.unit) != dimension(units.y)
     ):

@@ -39,18 +39,23 @@ def new_figure(size: tuple[float, float]) -> Figure:
 
 
 def fit_margins(figure: Figure) -> None:
-    """For a single panel, one measurement does what the constrained layout takes several drawings for."""
-    (ax,), pad = figure.axes, 0.04 * figure.dpi
+    """Lay out a single panel from one measurement, where the constrained layout takes several drawings."""
+    (ax,) = figure.axes
+    pad = 0.04 * figure.dpi
     figure.set_layout_engine(None)
     ax.set_position((0.14, 0.13, 0.83, 0.7))
     # Ticks that were chosen again for the new size could outgrow the margins.
     for axis in (ax.xaxis, ax.yaxis):
         if isinstance(locator := axis.get_major_locator(), AutoLocator):
             locator.set_params(nbins=min(axis.get_tick_space(), 9))
-    inner, outer, (width, height) = ax.bbox, ax.get_tightbbox(for_layout_only=True), figure.bbox.size
+    inner = ax.bbox
+    outer = ax.get_tightbbox(for_layout_only=True)
+    (width, height) = figure.bbox.size
     assert outer is not None
-    left, bottom = (inner.x0 - outer.x0 + pad) / width, (inner.y0 - outer.y0 + pad) / height
-    right, top = max(outer.x1 - inner.x1 + pad, 4 * pad) / width, (outer.y1 - inner.y1 + pad) / height
+    left = (inner.x0 - outer.x0 + pad) / width
+    bottom = (inner.y0 - outer.y0 + pad) / height
+    right = max(outer.x1 - inner.x1 + pad, 4 * pad) / width
+    top = (outer.y1 - inner.y1 + pad) / height
     below = (ax.xaxis.label.get_position()[1] - inner.y0) / (height * (1 - bottom - top))
     beside = (ax.yaxis.label.get_position()[0] - inner.x0) / (width * (1 - left - right))
     ax.set_position((left, bottom, 1 - left - right, 1 - bottom - top))
@@ -60,7 +65,8 @@ def fit_margins(figure: Figure) -> None:
 
 
 def figure_files(name: str, figure: Figure) -> dict[str, bytes]:
-    png, pdf = io.BytesIO(), io.BytesIO()
+    png = io.BytesIO()
+    pdf = io.BytesIO()
     figure.savefig(png, format="png", dpi=_DOTS_PER_INCH, pil_kwargs={"compress_level": 2})
     # The layout is settled now. Without a date, the same config gives the same bytes.
     figure.set_layout_engine(None)

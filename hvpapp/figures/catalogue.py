@@ -89,7 +89,10 @@ def plot(name: str, config: ConfigLike | Model = "physical", ax: Any = None) -> 
     name = figure_name(name)
     layout = _layout(name, run)
     # Outside the style's scope: a notebook's backend sets itself up here, and must not be undone.
-    figure = _pyplot_figure(layout.size) if ax is None else None
+    if ax is None:
+        figure = _pyplot_figure(layout.size)
+    else:
+        figure = None
     with styled():
         if figure is not None:
             ax = layout.subplots(figure)

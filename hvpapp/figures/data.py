@@ -51,8 +51,9 @@ def layout(run: Run) -> Layout:
 
 
 def data(axes: Sequence[Axes], run: Run) -> Columns:
-    """The first half of the axes takes the tables, and the second half their pulls."""
-    comparisons, theory = run.comparisons, run.config.theory
+    """Draw the tables on the first half of the axes, and their pulls on the second."""
+    comparisons = run.comparisons
+    theory = run.config.theory
     rows = comparison_rows(comparisons)
     for n, (name, c) in enumerate(comparisons.items()):
         lines = _draw(axes[n], axes[len(comparisons) + n], theory, _label(name, c.chi2_with_truncation, c), c)
@@ -85,7 +86,10 @@ def _draw(ax: Axes, pull_ax: Axes, theory: Theory, label: str, c: Comparison) ->
     scale = _draw_values(ax, theory, label, c, lines)
     _draw_pulls(pull_ax, theory, c, lines, scale)
     pull_ax.set_xlabel(_X_LABELS[variable])
-    outside = "series fails" if theory.traits.is_series else "beyond the model"
+    if theory.traits.is_series:
+        outside = "series fails"
+    else:
+        outside = "beyond the model"
     for panel in (ax, pull_ax):
         panel.set_xlim(lines["x"][0], lines["x"][-1])
         style.shade_outside(panel, *c.table.valid_range(theory), outside)

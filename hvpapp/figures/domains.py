@@ -21,8 +21,9 @@ _SYMBOLS = {"q": "q", "tau": r"\tau", "sunset": r"t_\ominus"}
 
 
 def _paint(ax: Axes, domain: Domain, name: str, powers: range) -> None:
-    """The lines are where the modulus is one of these powers of 2."""
-    z, values = domain.points, domain.values[name]
+    """Colour a plane by the phase of a function, with lines where its modulus is one of these powers of 2."""
+    z = domain.points
+    values = domain.values[name]
     known = np.isfinite(values) & (values != 0)
     values = np.where(known, values, 1)
     extent = (z[0, 0].real, z[0, -1].real, z[0, 0].imag, z[-1, 0].imag)

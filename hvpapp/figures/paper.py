@@ -49,12 +49,14 @@ def _table(values: Mapping[str, Array]) -> Columns:
 
 
 def _with_series(ax: Axes, values: Mapping[str, Array], name: str, accuracy: float) -> None:
-    """The short series over the function, and the errors of both series below it."""
-    limits, sums = ax.get_ylim(), [values[f"{name} to t^{n}"] for n in SERIES_ORDERS]
+    """Draw the short series over the function, and the errors of both series below it."""
+    limits = ax.get_ylim()
+    sums = [values[f"{name} to t^{n}"] for n in SERIES_ORDERS]
     ax.plot(T, sums[0], **_SERIES_LINES[0], zorder=3)
     ax.lines[-1].set_label("_series")
     ax.set_ylim(limits)
-    below, exact = style.panel_below(ax), np.where(np.isfinite(values[name]), values[name], np.nan)
+    below = style.panel_below(ax)
+    exact = np.where(np.isfinite(values[name]), values[name], np.nan)
     bound = accuracy * np.abs(exact)
     for series, line in zip(sums, _SERIES_LINES, strict=True):
         error = np.abs(series - exact)
@@ -75,7 +77,8 @@ def _legend_beside(ax: Axes, *more: Line2D, title: str | None = None) -> None:
 
 
 def bubbles(axes: Sequence[Axes], run: Run) -> Columns:
-    (ax,), values = axes, run[paper.bubbles]
+    (ax,) = axes
+    values = run[paper.bubbles]
     for label, curve, colour in zip(("$J_1$", "$J_2/4$", "$J_3/24$"), values.values(), COLOURS, strict=False):
         style.complex_curve(ax, T, curve, 4, color=colour, label=label)
     _finish(ax, ylabel="$J_n(t)$, scaled")
@@ -84,7 +87,8 @@ def bubbles(axes: Sequence[Axes], run: Run) -> Columns:
 
 
 def masters(axes: Sequence[Axes], run: Run) -> Columns:
-    values, limits = run[paper.elliptic], {"E2": (-4, 16), "E3": (-12, 12), "E6": (-16, 16)}
+    values = run[paper.elliptic]
+    limits = {"E2": (-4, 16), "E3": (-12, 12), "E6": (-16, 16)}
     for ax, name in zip(axes, paper.ELLIPTIC, strict=True):
         if name in relations.SUNSETS:
             dimension = 2
@@ -106,7 +110,8 @@ def masters(axes: Sequence[Axes], run: Run) -> Columns:
 
 
 def e4(axes: Sequence[Axes], run: Run) -> Columns:
-    (ax, zoom), values = axes, run[paper.e4]
+    (ax, zoom) = axes
+    values = run[paper.e4]
     for name, colour in zip(relations.SUNSETS, COLOURS, strict=False):
         style.complex_curve(ax, T, values[name], 16, color=colour, label=f"${_LABELS[name]}$ term")
     style.complex_curve(ax, T, values["sum"], 16, color="black", label="their sum")
@@ -121,10 +126,14 @@ def e4(axes: Sequence[Axes], run: Run) -> Columns:
 
 
 def pi_e(axes: Sequence[Axes], run: Run) -> Columns:
-    (ax,), values = axes, run[paper.pi_e]
+    (ax,) = axes
+    values = run[paper.pi_e]
     thresholds = {"E1": 16, "E2": 16, "E3": 16, "E5": 4, "E6": 4, "rest": math.inf}
     for (name, threshold), colour in zip(thresholds.items(), (*COLOURS[:2], *COLOURS[3:]), strict=False):
-        label = f"${_LABELS[name]}$ term" if name in _LABELS else "the rest"
+        if name in _LABELS:
+            label = f"${_LABELS[name]}$ term"
+        else:
+            label = "the rest"
         style.complex_curve(ax, T, values[name], threshold, color=colour, linewidth=1, label=label)
     style.complex_curve(ax, T, values["PiE"], 4, color="black", linewidth=2, label=r"$\bar\Pi_E$")
     _finish(ax, ylabel=r"$\bar\Pi_E(t)$ and its terms", ylim=(-300, 300))
@@ -134,7 +143,8 @@ def pi_e(axes: Sequence[Axes], run: Run) -> Columns:
 
 
 def pi_j(axes: Sequence[Axes], run: Run) -> Columns:
-    (ax,), values = axes, run[paper.pi_j]
+    (ax,) = axes
+    values = run[paper.pi_j]
     for name, colour in zip(list(values)[:6], COLOURS, strict=False):
         style.complex_curve(
             ax, T, values[name], 4, color=colour, linewidth=1, label=f"${name.replace('J', 'J_')}$ term"

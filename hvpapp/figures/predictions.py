@@ -26,7 +26,7 @@ _MAX_WINDOWS = 7
 
 
 def mark_thresholds(ax: Axes, theory: Theory, power: int = 1, *, named: bool = True) -> None:
-    """For an axis in √s, or in s with power = 2."""
+    """Mark the two- and four-pion thresholds on an axis in √s, or in s with power = 2."""
     places = {"2π": (2 * theory.mass) ** power, "4π": (4 * theory.mass) ** power}
     style.thresholds(ax, places, named=named)
 
@@ -58,7 +58,8 @@ def _over_energy(ax: Axes, run: Run, x: Array, table: Curves, highest: float, sc
 
 
 def pi_hat(axes: Sequence[Axes], run: Run) -> Columns:
-    (ax,), table = axes, run[curves.pi_hat]
+    (ax,) = axes
+    table = run[curves.pi_hat]
     label, scale = style.scaled(r"$\hat\Pi(-Q^2)$", "", table[run.config.theory.order])
     ax.set(xlabel=_MOMENTUM, ylabel=label, xlim=(0, table[Q2][-1]))
     _by_order(ax, run, table[Q2], table, (0, -_valid(run, "pi_hat")[0]), scale)
@@ -66,14 +67,16 @@ def pi_hat(axes: Sequence[Axes], run: Run) -> Columns:
 
 
 def r_ratio(axes: Sequence[Axes], run: Run) -> Columns:
-    (ax,), table = axes, run[curves.r_ratio]
+    (ax,) = axes
+    table = run[curves.r_ratio]
     ax.set(xlabel=ENERGY, ylabel="$R(s)$")
     _over_energy(ax, run, table[SQRT_S], table, math.sqrt(_valid(run, "r_ratio")[1]))
     return table
 
 
 def phase(axes: Sequence[Axes], run: Run) -> Columns:
-    (ax,), table = axes, run[curves.phase]
+    (ax,) = axes
+    table = run[curves.phase]
     ax.set(xlabel=ENERGY, ylabel=r"$\delta(s)$ [degrees]")
     shown = {name: column for name, column in table.items() if not name.startswith("NLO")}
     ax.set_xlim(0.92 * table[SQRT_S][0], table[SQRT_S][-1])
@@ -86,7 +89,8 @@ def phase(axes: Sequence[Axes], run: Run) -> Columns:
 
 
 def form_factor(axes: Sequence[Axes], run: Run) -> Columns:
-    (ax,), table = axes, run[curves.form_factor]
+    (ax,) = axes
+    table = run[curves.form_factor]
     ax.set(xlabel=r"$q^2$ [GeV$^2$]", ylabel=r"$|F_V(q^2)|^2$", xlim=table[S][[0, -1]])
     _by_order(ax, run, table[S], table, _valid(run, "form_factor_squared"))
     if run.config.theory.traits.uses_rho:
@@ -99,8 +103,9 @@ def form_factor(axes: Sequence[Axes], run: Run) -> Columns:
 
 
 def correlator(axes: Sequence[Axes], run: Run) -> Columns:
-    """Over its one-loop value, since G itself spans a dozen decades."""
-    (ax,), table = axes, run[curves.correlator]
+    """Draw G over its one-loop value, since G itself spans a dozen decades."""
+    (ax,) = axes
+    table = run[curves.correlator]
     ax.set(xlabel=TIME, ylabel=r"$G(x_0)\,/\,G_\mathrm{NLO}(x_0)$", xlim=(0, table[X0][-1]))
     one_loop = np.where(table["NLO"] > 1e-290, table["NLO"], np.nan)
     valid = _valid(run, "correlator")
@@ -114,7 +119,9 @@ def correlator(axes: Sequence[Axes], run: Run) -> Columns:
 
 
 def four_pion(axes: Sequence[Axes], run: Run) -> Columns:
-    (ax,), table, theory = axes, run[curves.four_pion], run.config.theory
+    (ax,) = axes
+    table = run[curves.four_pion]
+    theory = run.config.theory
     energy = table[SQRT_S]
     style.band(ax, energy, table["R 4pi"], table["R 4pi error"], color="black", label="sum")
     for (channel, label), colour, dashes in zip(_CHANNEL_LABELS.items(), COLOURS, ("--", "-."), strict=False):
@@ -142,20 +149,33 @@ def four_pion(axes: Sequence[Axes], run: Run) -> Columns:
 
 
 def a_mu_cutoff(axes: Sequence[Axes], run: Run) -> Columns:
-    (ax,), table = axes, run[curves.a_mu_cutoff]
+    (ax,) = axes
+    table = run[curves.a_mu_cutoff]
     energy = table["sqrt_s_max [GeV]"]
     label, scale = style.scaled(r"$a_\mu(s < s_\mathrm{max})$", "", table[run.config.theory.order], 10)
     ax.set(xlabel=r"$\sqrt{s_\mathrm{max}}$ [GeV]", ylabel=label)
-    highest = energy[table["series fails"] == 0].max(initial=0) if table["series fails"].any() else math.inf
+    if table["series fails"].any():
+        highest = energy[table["series fails"] == 0].max(initial=0)
+    else:
+        highest = math.inf
     _over_energy(ax, run, energy, table, highest, scale)
     return table
 
 
 def window_integrands(axes: Sequence[Axes], run: Run) -> Columns:
-    """A chiral series is shown from a little before the time at which it starts to converge."""
-    (ax,), table, theory = axes, run[curves.window_integrands], run.config.theory
-    x0, whole = table[X0], table["no window [1/fm]"]
-    first = _valid(run, "correlator")[0] if theory.traits.is_series else 0
+    """Draw Θ w G for each window.
+
+    A chiral series is shown from a little before the time at which it starts to converge.
+    """
+    (ax,) = axes
+    table = run[curves.window_integrands]
+    theory = run.config.theory
+    x0 = table[X0]
+    whole = table["no window [1/fm]"]
+    if theory.traits.is_series:
+        first = _valid(run, "correlator")[0]
+    else:
+        first = 0
     left = 0.8 * min(first, 0.6 * x0[-1])
     shown = x0 >= left
     label, scale = style.scaled(r"$\Theta\,w\,G$", "fm$^{-1}$", whole[shown], 10)
@@ -178,7 +198,8 @@ def window_integrands(axes: Sequence[Axes], run: Run) -> Columns:
         if np.abs(table[f"window.{name} [1/fm]"][shown]).max() > 0.01 * np.abs(whole[shown]).max()
     ]
     for name, colour in zip(visible[:_MAX_WINDOWS], COLOURS, strict=False):
-        y, error = table[f"window.{name} [1/fm]"], table[f"window.{name} error"]
+        y = table[f"window.{name} [1/fm]"]
+        error = table[f"window.{name} error"]
         style.band(ax, x0, y * scale, error * scale, color=colour, label=style.literal(name))
     ax.set(xlabel=TIME, ylabel=label, xlim=(left, x0[-1]))
     style.frame(ax, [0], whole[shown] * scale)
@@ -190,12 +211,15 @@ def window_integrands(axes: Sequence[Axes], run: Run) -> Columns:
 
 
 def windows_by_mass(axes: Sequence[Axes], run: Run) -> Columns:
-    (ax,), table, theory = axes, run[curves.windows_by_mass], run.config.theory
+    (ax,) = axes
+    table = run[curves.windows_by_mass]
+    theory = run.config.theory
     mass = 1000 * table[MASS]
     label, scale = style.scaled(r"$a_\mu^{\pi\pi}$", "", table["a_mu"], 10)
     style.band(ax, mass, table["a_mu"] * scale, table["a_mu error"] * scale, color="black", label="total")
     for name, colour in zip(list(run.config.settings.windows)[:_MAX_WINDOWS], COLOURS, strict=False):
-        y, error = table[f"window.{name}"], table[f"window.{name} error"]
+        y = table[f"window.{name}"]
+        error = table[f"window.{name} error"]
         style.band(ax, mass, y * scale, error * scale, color=colour, label=style.literal(name))
     ax.set(xlabel=r"$M_\pi$ [MeV]", ylabel=label, ylim=(0, None))
     style.thresholds(ax, {"": 1000 * theory.mass}, named=False)
@@ -204,8 +228,11 @@ def windows_by_mass(axes: Sequence[Axes], run: Run) -> Columns:
 
 
 def pade(axes: Sequence[Axes], run: Run) -> Columns:
-    (ax,), table, theory = axes, run[curves.approximated], run.config.theory
-    q2, exact = table[Q2], table["Pi hat"]
+    (ax,) = axes
+    table = run[curves.approximated]
+    theory = run.config.theory
+    q2 = table[Q2]
+    exact = table["Pi hat"]
     label, scale = style.scaled(r"$\hat\Pi(-Q^2)$", "", exact)
     ax.set(xlabel=_MOMENTUM, ylabel=label, xlim=(0, q2[-1]))
     below = style.panel_below(ax, 0.6)

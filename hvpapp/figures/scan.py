@@ -54,9 +54,10 @@ def render_scan(scan: Scan, series: ResultsAlongScan) -> dict[str, bytes]:
 
 
 def _panel(ax: Axes, x: np.ndarray, key: ResultKey, results: Sequence[Result]) -> list[str]:
-    """It returns the names of its lines."""
+    """Draw one result along the scan, and return the names of its lines."""
     values, errors = np.array([[result.value, result.error] for result in results]).T
-    symbol, unit = symbols.result(key, style.literal), symbols.unit(results[0].unit)
+    symbol = symbols.result(key, style.literal)
+    unit = symbols.unit(results[0].unit)
     label, scale = style.scaled(symbol, unit, values, 10 if key.is_a_mu else None)
     truncation = np.array([result.truncation_error for result in results], dtype=float)
     terms = np.array([list(result.orders.values()) for result in results]).T

@@ -33,7 +33,8 @@ LINES: Mapping[str, dict[str, Any]] = {
     "luscher": {"color": "black", "linestyle": (0, (5, 2)), "linewidth": 1, "label": "Lüscher"},
     "hansen-patella": {"color": GREY, "linestyle": "-.", "linewidth": 1, "label": "Hansen–Patella"},
 }
-ENERGY, TIME = r"$\sqrt{s}$ [GeV]", r"$x_0$ [fm]"
+ENERGY = r"$\sqrt{s}$ [GeV]"
+TIME = r"$x_0$ [fm]"
 RC: Any = {
     "font.family": "STIXGeneral",
     "mathtext.fontset": "stix",
@@ -71,7 +72,10 @@ def literal(name: str) -> str:
 
 
 def scaled(symbol: str, unit: str, values: Any, power: int | None = None) -> tuple[str, float]:
-    """A label and the factor that it states. `power` is kept if the values are then of a readable size."""
+    """Return a label and the factor that it states.
+
+    `power` is kept if the values are then of a readable size.
+    """
     sizes = np.abs(np.asarray(values, float))
     decade = math.floor(math.log10(sizes[np.isfinite(sizes)].max(initial=0) or 1))
     if not -2 <= decade + (power or 0) <= 3:
@@ -82,7 +86,7 @@ def scaled(symbol: str, unit: str, values: Any, power: int | None = None) -> tup
 
 
 def legend(ax: Axes, title: str | None, columns: int = 3, more: Sequence[Any] = ()) -> None:
-    """Above the frame, where it can cover nothing."""
+    """Put the legend above the frame, where it can cover nothing."""
     handles = [*ax.get_legend_handles_labels()[0], *more]
     ax.legend(
         handles=handles,
@@ -107,7 +111,7 @@ def band(ax: Axes, x: Any, y: Array, error: Array, **line: Any) -> None:
 
 
 def orders(ax: Axes, x: Array, curves: Mapping[str, Array], scale: float | Array = 1.0) -> None:
-    """Each sum in `curves`.
+    """Draw each order in `curves`.
 
     The highest chiral one has a band for its inputs, and a paler one with its truncation.
     """
@@ -118,7 +122,8 @@ def orders(ax: Axes, x: Array, curves: Mapping[str, Array], scale: float | Array
         elif order in curves:
             band(ax, x, curves[order] * scale, curves[f"{order} error"] * np.abs(scale), **line)
     if chiral and TRUNCATION in curves:
-        top, error = chiral[-1], np.hypot(curves[f"{chiral[-1]} error"], curves[TRUNCATION])
+        top = chiral[-1]
+        error = np.hypot(curves[f"{chiral[-1]} error"], curves[TRUNCATION])
         fill(ax, x, curves[top] * scale, error * np.abs(scale), LINES[top]["color"], 0.13, "with truncation")
 
 
@@ -171,7 +176,7 @@ def band_key(colour: str, label: str, alpha: float = 0.3) -> Patch:
 
 
 def complex_curve(ax: Axes, t: Array, values: Array, threshold: float, **line: Any) -> None:
-    """The real part solid, and the imaginary part dashed from its threshold on. A pole leaves a gap."""
+    """Draw the real part solid, and the imaginary part dashed from its threshold on. A pole leaves a gap."""
     finite = np.where(np.isfinite(values), values, complex(np.nan, np.nan))
     ax.plot(t, finite.real, **line)
     line.pop("label", None)

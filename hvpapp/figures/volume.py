@@ -20,7 +20,8 @@ _SIDE = "$L$ [fm]"
 
 
 def by_size(axes: Sequence[Axes], run: Run) -> Columns:
-    (ax,), (theory, description, table) = axes, volume.by_size(run)
+    (ax,) = axes
+    (theory, description, table) = volume.by_size(run)
     methods = [method for method in LINES if method in table]
     best = RESUMMED if RESUMMED in table else "NNLO"
     label, scale = style.scaled(r"$a_\mu - a_\mu(L)$", "", table[best], 10)
@@ -44,7 +45,8 @@ def by_size(axes: Sequence[Axes], run: Run) -> Columns:
 
 
 def integrand(axes: Sequence[Axes], run: Run) -> Columns:
-    (ax,), (theory, description, table) = axes, volume.integrand(run)
+    (ax,) = axes
+    (theory, description, table) = volume.integrand(run)
     label, scale = style.scaled(r"$w\,(G - G_\mathrm{box})$", "fm$^{-1}$", table["NNLO"], 10)
     methods = [method for method in LINES if method in table]
     for method in methods:
@@ -57,7 +59,8 @@ def integrand(axes: Sequence[Axes], run: Run) -> Columns:
 
 
 def levels(axes: Sequence[Axes], run: Run) -> Columns:
-    (ax,), (theory, _, table) = axes, volume.levels(run)
+    (ax,) = axes
+    (theory, _, table) = volume.levels(run)
     for n in range(1, LEVELS + 1):
         free, level = (table[f"{kind} {n} [GeV]"] for kind in ("free level", "level"))
         ax.plot(table[SIDE], free, "--", color=GREY, linewidth=0.8, label="free pions" if n == 1 else None)

@@ -12,9 +12,13 @@ Columns = Mapping[str, Any]
 def _cell(value: Any) -> str:
     if isinstance(value, str):
         # A spreadsheet would run such a cell as a formula.
-        return "'" + value if value.lstrip().startswith(("=", "+", "-", "@")) else value
+        if value.lstrip().startswith(("=", "+", "-", "@")):
+            return "'" + value
+        return value
     # Thirteen digits is what double precision gives for certain here.
-    return "" if value is None or value != value else f"{value:.13g}"
+    if value is None or value != value:
+        return ""
+    return f"{value:.13g}"
 
 
 def csv_text(columns: Columns) -> str:

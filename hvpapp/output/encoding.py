@@ -36,7 +36,9 @@ def _spelt(character: str) -> str:
         return _SPELLINGS[character]
     if name.startswith("GREEK"):
         letter = name.split()[-1]
-        return letter.capitalize() if "CAPITAL" in name else letter.lower()
+        if "CAPITAL" in name:
+            return letter.capitalize()
+        return letter.lower()
     plain = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
     if not plain:
         return character.encode("unicode_escape").decode()

@@ -47,7 +47,10 @@ def _inputs_table(fit: Fit, before: Theory, *, priors: bool) -> Table:
     correlations = correlation_of(list(fit.inputs.values()))
     for n, (name, x) in enumerate(fit.inputs.items()):
         given = before.inputs[name]
-        prior = with_error(given.mean, given.sdev) if priors and is_uncertain(given) else "none"
+        if priors and is_uncertain(given):
+            prior = with_error(given.mean, given.sdev)
+        else:
+            prior = "none"
         triangle = [f"{value:.2f}" for value in correlations[n, : min(n + 1, len(numbers))]]
         label = with_unit(f"{n + 1} {name}", UNITS.get(name, ""))
         table.add_row(label, with_error(x.mean, x.sdev), prior, *triangle)

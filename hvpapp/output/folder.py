@@ -30,7 +30,7 @@ Manifest = dict[str, tuple[str, list[str]]]
 def write_folder(
     folder: Path, files: Mapping[str, str | bytes], owner: str, *, drop_stale: bool = True
 ) -> None:
-    """`files` go into place in their order. `drop_stale` removes earlier files of the same owner."""
+    """Put the files into place, in their order. `drop_stale` removes earlier files of the same owner."""
     contents = {name: x.encode("utf-8") if isinstance(x, str) else x for name, x in files.items()}
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -40,7 +40,10 @@ def write_folder(
             with tempfile.TemporaryDirectory(prefix=_STAGING, dir=folder) as staging:
                 _publish(folder, Path(staging), contents, owner, drop_stale)
     except OSError as error:
-        cause = "it is a file, not a folder" if folder.is_file() else error.strerror
+        if folder.is_file():
+            cause = "it is a file, not a folder"
+        else:
+            cause = str(error.strerror)
         raise InputError(f"cannot write to {folder}: {cause}; earlier results are unchanged") from None
 
 
@@ -64,7 +67,8 @@ def _publish(folder: Path, staging: Path, contents: dict[str, bytes], owner: str
 
     edited = {}
     for name in (*stale, *new):
-        path, known = folder / name, [*old.get(name, ("", []))[1], *new.get(name, ("", []))[1]]
+        path = folder / name
+        known = [*old.get(name, ("", []))[1], *new.get(name, ("", []))[1]]
         if not (path.exists() or path.is_symlink()) or (
             path.is_file() and _digest(path.read_bytes()) in known
         ):
@@ -122,9 +126,11 @@ def _rename_all(moves: list[tuple[Path, Path]]) -> None:
 
 @contextmanager
 def _signals_deferred() -> Iterator[None]:
-    """Ctrl-C and `kill` take effect after the block."""
+    """Let Ctrl-C and `kill` take effect only after the block."""
     caught: list[int] = []
-    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    numbers = []
+    if threading.current_thread() is threading.main_thread():
+        numbers = [signal.SIGINT, signal.SIGTERM]
     handlers = {number: signal.signal(number, lambda number, _: caught.append(number)) for number in numbers}
     try:
         yield
@@ -137,7 +143,7 @@ def _signals_deferred() -> Iterator[None]:
 
 @contextmanager
 def _locked(folder: Path) -> Iterator[None]:
-    """Two runs into one folder take turns, where the system has locks."""
+    """Make two runs into one folder take turns, where the system has locks."""
     if sys.platform == "win32":
         yield
         return

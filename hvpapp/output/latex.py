@@ -39,7 +39,9 @@ def literal(text: str) -> str:
 
 
 def _number(text: str) -> str:
-    return "$" + re.sub(r"e\+?(-?)0*(\d+)", r"\\times10^{\1\2}", text.removesuffix("*")) + "$" if text else ""
+    if text:
+        return "$" + re.sub(r"e\+?(-?)0*(\d+)", r"\\times10^{\1\2}", text.removesuffix("*")) + "$"
+    return ""
 
 
 def _note(result: Result) -> str:

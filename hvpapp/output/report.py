@@ -55,11 +55,13 @@ def total_text(result: Result, scale: float, digits: int = 8) -> str:
 
 
 def figures(value: float | None, scale: float, digits: int) -> str:
-    return "" if value is None else f"{value / scale + 0.0:.{digits}g}"
+    if value is None:
+        return ""
+    return f"{value / scale + 0.0:.{digits}g}"
 
 
 def term_columns(results: Iterable[Result]) -> list[str]:
-    """A single term that is the whole result needs no column."""
+    """Return the names of the terms to show. A single term that is the whole result needs no column."""
     return list(
         dict.fromkeys(term for r in results for term in r.orders if len(r.orders) > 1 or term == "NLO")
     )
@@ -94,7 +96,10 @@ def notes(results: Results) -> list[str]:
             names.setdefault(warning, []).append(key.name)
     lines = []
     for text, concerned in sorted(names.items(), key=lambda item: len(item[1]) == len(results)):
-        subject = "all" if len(concerned) == len(results) > 1 else ", ".join(concerned)
+        if len(concerned) == len(results) > 1:
+            subject = "all"
+        else:
+            subject = ", ".join(concerned)
         lines.append(f"  {subject}: {text}")
     return lines
 
@@ -110,7 +115,10 @@ def _row(key: ResultKey, result: Result, terms: list[str]) -> list[str]:
 
 
 def show_results(results: Results, theory: Theory) -> None:
-    contact = "matched" if "Pi1" in theory.inputs else "estimated"
+    if "Pi1" in theory.inputs:
+        contact = "matched"
+    else:
+        contact = "estimated"
     for status, standing in STANDING.items():
         group = {key: result for key, result in results.items() if result.status == status}
         if group:
@@ -162,13 +170,13 @@ def show_comparisons(comparisons: Mapping[str, Comparison]) -> None:
     for name, c in comparisons.items():
         show_reading(name, c.table.data)
         summary = c.summary()
-        ends = (
-            " to ".join(f"{x:g}" for x in summary["range"]) + f" {c.table.unit}" if summary["range"] else ""
-        )
-        chi2 = (
-            [c.missing]
-            if c.missing
-            else [f"{x:.2f}" for x in (c.chi2, c.chi2_with_inputs, c.chi2_with_truncation)]
-        )
+        if summary["range"]:
+            ends = " to ".join(f"{x:g}" for x in summary["range"]) + f" {c.table.unit}"
+        else:
+            ends = ""
+        if c.missing:
+            chi2 = [c.missing]
+        else:
+            chi2 = [f"{x:.2f}" for x in (c.chi2, c.chi2_with_inputs, c.chi2_with_truncation)]
         table.add_row(name, f"{summary['points']} of {summary['points_in_table']}", ends, *chi2)
     show("", table, "Unless x_min and x_max are given, χ² takes the points where this order holds.")

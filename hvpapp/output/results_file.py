@@ -62,7 +62,10 @@ def read_results(path: str | os.PathLike[str]) -> dict[str, Result]:
         ...     1e10 * hvpapp.read_results(folder)["window.tail"]
         Result(19.9(8.0), status='prediction')
     """
-    file = Path(path) / "results.json" if Path(path).is_dir() else Path(path)
+    if Path(path).is_dir():
+        file = Path(path) / "results.json"
+    else:
+        file = Path(path)
     text = read_text(file, _MAX_BYTES)
     try:
         document = json.loads(text)
@@ -79,7 +82,8 @@ def read_results(path: str | os.PathLike[str]) -> dict[str, Result]:
 
 
 def _results(document: Any) -> dict[str, Result]:
-    names, entries = document["covariance"]["names"], document["results"]
+    names = document["covariance"]["names"]
+    entries = document["results"]
     if not names:
         return {}
     gvars = gvar.gvar([entries[name]["value"] for name in names], document["covariance"]["matrix"])

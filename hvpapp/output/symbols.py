@@ -68,7 +68,10 @@ def result(key: ResultKey, literal: Callable[[str], str]) -> str:
     if key.kind == "charge_radius":
         return r"$\langle r^2\rangle$"
     if key.kind != "ensemble":
-        symbol = r"\Delta\alpha" if key.kind == "delta_alpha" else r"a_\mu"
+        if key.kind == "delta_alpha":
+            symbol = r"\Delta\alpha"
+        else:
+            symbol = r"a_\mu"
         return f"${symbol}$ ({literal(key.label.replace('_', ' '))})"
     words = [key.ensemble]
     if key.label != "a_mu":

@@ -49,7 +49,7 @@ def scan(done: Scan) -> Columns:
 
 
 def _ensemble_rows(run: Run) -> list[dict[str, Any]]:
-    """One for each ensemble and window, with total errors."""
+    """Return one row for each ensemble and window, with total errors."""
     rows: dict[tuple[str, str], dict[str, Any]] = {}
     for key, result in run.results.items():
         if key.kind == "ensemble":

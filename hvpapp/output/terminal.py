@@ -26,12 +26,12 @@ _SECONDS_BETWEEN_LINES = 3
 
 
 def _console(*, stderr: bool = False) -> Console:
-    """Names from a config are printed as they are, never read as markup."""
+    """Make a console that prints names from a config as they are, and never reads them as markup."""
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
 
 
 def show(*items: RenderableType) -> None:
-    """Tables get their natural width and text is not wrapped: a number that is cut would be misread."""
+    """Print tables at their natural width, and text unwrapped: a number that is cut would be misread."""
     out = _console()
     for item in items:
         if isinstance(item, Table):
@@ -57,13 +57,18 @@ def plain_table(first: str, *numeric: str) -> Table:
 
 @contextmanager
 def progress(description: str, total: int) -> Iterator[Callable[[], None]]:
-    """Yields the function that counts one step. A terminal gets a bar, and a log a line now and then."""
+    """Show progress, and yield the function that counts one step.
+
+    A terminal gets a bar, and a log a line now and then.
+    """
     console = _console(stderr=True)
     columns = SpinnerColumn(), TextColumn(description), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
     bar = Progress(
         *columns, console=console, transient=True, redirect_stdout=False, disable=not console.is_terminal
     )
-    task, start, finished = bar.add_task("", total=total), time.monotonic(), threading.Event()
+    task = bar.add_task("", total=total)
+    start = time.monotonic()
+    finished = threading.Event()
 
     def log() -> None:
         while not finished.wait(_SECONDS_BETWEEN_LINES + (time.monotonic() - start) / 4):

@@ -51,7 +51,7 @@ def widen(value: acb, error: arb) -> acb:
 
 
 def largest(values: Iterable[acb]) -> arb:
-    """An upper bound on all the moduli."""
+    """Return an upper bound on all the moduli."""
     bound = arb(0)
     for value in values:
         bound = bound.max(value.abs_upper())
@@ -59,25 +59,34 @@ def largest(values: Iterable[acb]) -> arb:
 
 
 def log_on_side(z: acb, side: int) -> acb:
-    """log z for z in the closed upper (side = 1) or lower (side = −1) half-plane."""
-    return (-z).log() + acb(0, side * arb.pi()) if z.real < 0 else z.log()
+    """Return log z for z in the closed upper (side = 1) or lower (side = −1) half-plane."""
+    if z.real < 0:
+        return (-z).log() + acb(0, side * arb.pi())
+    return z.log()
 
 
 def sqrt_on_side(z: acb, side: int) -> acb:
-    """√z for z in the closed upper (side = 1) or lower (side = −1) half-plane."""
-    return acb(0, side) * (-z).sqrt() if z.real < 0 else z.sqrt()
+    """Return √z for z in the closed upper (side = 1) or lower (side = −1) half-plane."""
+    if z.real < 0:
+        return acb(0, side) * (-z).sqrt()
+    return z.sqrt()
 
 
 def terms_needed(ratio: arb, power: int) -> int:
-    """How many terms bring Σ nᵖ ratioⁿ to the working precision, and make `power_tail` finite."""
+    """Return how many terms bring Σ nᵖ ratioⁿ to the working precision, and make `power_tail` finite."""
     if not ratio < 1:
         return 1
-    decay = max(-float(ratio.log()), 1e-300) if ratio > 0 else math.inf
+    if ratio > 0:
+        decay = max(-float(ratio.log()), 1e-300)
+    else:
+        decay = math.inf
     plain: float = ctx.prec * math.log(2) / decay
     return math.ceil(plain + (power + 1) * (math.log(plain + 2) + 1) / decay) + 2
 
 
 def power_tail(ratio: arb, power: int, start: int) -> arb:
-    """A bound on Σ nᵖ ratioⁿ over n ≥ start, from the largest quotient of successive terms."""
+    """Return a bound on Σ nᵖ ratioⁿ over n ≥ start, from the largest quotient of successive terms."""
     quotient = ratio * (1 + arb(1) / start) ** power
-    return arb(start) ** power * ratio**start / (1 - quotient) if quotient < 1 else arb.pos_inf()
+    if quotient < 1:
+        return arb(start) ** power * ratio**start / (1 - quotient)
+    return arb.pos_inf()

@@ -98,11 +98,12 @@ def _raw(exact: arb) -> Any:
 
 
 def to_mpmath(ball: acb | None, digits: int) -> tuple[MpmathNumber, MpmathNumber]:
-    """Value and error bound, built without mpmath's rounding to its global precision."""
+    """Return value and error bound, built without mpmath's rounding to its global precision."""
     if ball is None:
         return mpmath.mpc("inf", "nan"), mpmath.inf
     with working_bits(bits_for(digits) + SPARE_BITS):
-        real, imag = +ball.real, +ball.imag
+        real = +ball.real
+        imag = +ball.imag
         # A part that cannot be told from zero has no digits to show.
         shown = [arb(0) if part.contains(0) else part.mid() for part in (real, imag)]
     with working_bits(30):
@@ -111,7 +112,7 @@ def to_mpmath(ball: acb | None, digits: int) -> tuple[MpmathNumber, MpmathNumber
 
 
 def _decade(x: Fraction) -> int:
-    """⌊log₁₀ x⌋."""
+    """Return ⌊log₁₀ x⌋."""
     guess = math.floor(math.log10(x.numerator) - math.log10(x.denominator))
     return guess + (x >= Fraction(10) ** (guess + 1)) - (x < Fraction(10) ** guess)
 
@@ -134,21 +135,23 @@ def _write(count: int, place: int) -> str:
 
 
 def decimal_text(value: Any, error: Any, digits: int, *, every_digit: bool = False) -> dict[str, str]:
-    """Each part to `digits` significant digits, or to fewer if it is too small for the error to support them.
+    """Write each part to `digits` significant digits, or to fewer if its error does not support them.
 
     With `every_digit`, digits below the error are kept.
     """
     if not mpmath.isfinite(error):
         return {"re": "inf", "im": "nan", "error": "inf"}
     bound = exact_real(error)
-    text, rounding = {}, Fraction(0)
+    text = {}
+    rounding = Fraction(0)
     for key, part in (("re", exact_real(value.real)), ("im", exact_real(value.imag))):
         place = _decade(abs(part)) - digits + 1 if part else 0
         if bound and part and not every_digit:
             place = max(place, _decade(2 * bound) + 1)
         count = round(part / Fraction(10) ** place)
         if abs(count) == 10**digits:
-            count, place = count // 10, place + 1
+            count = count // 10
+            place = place + 1
         text[key] = _write(count, place)
         rounding += abs(part - count * Fraction(10) ** place)
     total = bound + rounding

@@ -64,7 +64,9 @@ class Series:
         return (-self).__add__(other)
 
     def __pow__(self, exponent: int) -> "Series":
-        return self if exponent == 1 else self * self ** (exponent - 1)
+        if exponent == 1:
+            return self
+        return self * self ** (exponent - 1)
 
     def __truediv__(self, other: Any) -> "Series":
         if isinstance(other, Series):
@@ -75,11 +77,12 @@ class Series:
         return self._inverse().__mul__(other)
 
     def _inverse(self) -> "Series":
-        """For series without the symbol, whose leading zeros are exact."""
+        """Invert a series without the symbol, whose leading zeros are exact."""
         (part,) = self.parts
         terms = part.coeffs()
         zeros = [term == 0 for term in terms].index(False)
-        terms, low = terms[zeros:], self.low + zeros
+        terms = terms[zeros:]
+        low = self.low + zeros
         inverse = [1 / terms[0]]
         for n in range(1, self.high - low if len(terms) > 1 else 1):
             inverse.append(
@@ -88,14 +91,14 @@ class Series:
         return Series([type(part)(inverse)], -low, self.high - 2 * low)
 
     def derivative(self) -> "Series":
-        """d/du, with ℓ = log u."""
+        """Differentiate by u, with ℓ = log u."""
         parts = [part * self.low + part.derivative().left_shift(1) for part in self.parts]
         for j in range(1, len(parts)):
             parts[j - 1] += self.parts[j] * j
         return Series(parts, self.low - 1, self.high - 1)
 
     def limit(self) -> acb | None:
-        """The value at u = 0, or None if a divergent term is certainly there."""
+        """Return the value at u = 0, or None if a divergent term is certainly there."""
         for j in range(len(self.parts)):
             if any(not self.coefficient(n, j).contains(0) for n in range(self.low, 1 if j else 0)):
                 return None

@@ -66,13 +66,15 @@ class Point:
         return self.im == 0 and self.re in places
 
     def upper(self) -> "Point":
-        """The point or its mirror image, whichever lies in the closed upper half-plane."""
+        """Return the point or its mirror image, whichever lies in the closed upper half-plane."""
         return Point(self.re, abs(self.im))
 
     def log2_abs(self) -> float:
-        """log₂|t|, free of overflow; −inf at 0."""
+        """Return log₂|t|, free of overflow; −inf at 0."""
         norm = self.re**2 + self.im**2
-        return (math.log2(norm.numerator) - math.log2(norm.denominator)) / 2 if norm else -math.inf
+        if norm:
+            return (math.log2(norm.numerator) - math.log2(norm.denominator)) / 2
+        return -math.inf
 
     def ball(self) -> acb:
         return acb(fmpq(self.re.numerator, self.re.denominator), fmpq(self.im.numerator, self.im.denominator))
@@ -84,7 +86,10 @@ def exact_real(value: Any, name: str = "the number") -> Fraction:
     if hasattr(value, "_mpf_"):
         # mpmath's constants, such as pi, have as many digits as are asked of them.
         is_constant = isinstance(value, type(mpmath.pi))
-        sign, mantissa, exponent, bits = value.func(_CONSTANT_BITS, "n") if is_constant else value._mpf_
+        if is_constant:
+            sign, mantissa, exponent, bits = value.func(_CONSTANT_BITS, "n")
+        else:
+            sign, mantissa, exponent, bits = value._mpf_
         if mantissa == 0 and exponent != 0:
             raise InputError(f"{name} must be finite, not {value}")
         if abs(exponent + bits) > 4 * MAX_EXPONENT:
@@ -104,7 +109,10 @@ def _parse(typed: str, name: str) -> Point:
         text = text[1:-1]
     if any(int(exponent) > MAX_EXPONENT for exponent in re.findall(r"e[+-]?([0-9]+)", text)):
         raise InputError(f"{name} = {brief(typed)} has an exponent beyond ±{MAX_EXPONENT}")
-    text = text if text.startswith(("+", "-")) else "+" + text
+    if text.startswith(("+", "-")):
+        text = text
+    else:
+        text = "+" + text
     parts = [Fraction(0), Fraction(0)]
     position = 0
     while position < len(text):

@@ -27,7 +27,7 @@ def _weighted_sums(rows: Sequence[Sequence[acb]]) -> tuple[list[acb], list[arb]]
 
 
 def _settled(fine: Sequence[acb], coarse: Sequence[acb], sizes: Sequence[arb], goal: int) -> list[acb] | None:
-    """The finer sums widened by their distance from the coarser, once that is small or lost in rounding."""
+    """Widen the finer sums by their distance from the coarser, once that is small or lost in rounding."""
     tolerance = arb(2) ** -goal
     gaps = [a - b for a, b in zip(fine, coarse, strict=True)]
     if any(gap.abs_lower() > tolerance * size for gap, size in zip(gaps, sizes, strict=True)):
@@ -36,7 +36,7 @@ def _settled(fine: Sequence[acb], coarse: Sequence[acb], sizes: Sequence[arb], g
 
 
 def unit_interval(integrand: Integrand, goal: int, bits_per_node: float = 5) -> list[acb]:
-    """∫₀¹ by Gauss–Legendre panels, each halved until two rules agree to `goal` bits.
+    """Return ∫₀¹ by Gauss–Legendre panels, each halved until two rules agree to `goal` bits.
 
     `bits_per_node` sets the size of the rules; it is higher the further off the singularities are.
     """
@@ -62,12 +62,14 @@ def unit_interval(integrand: Integrand, goal: int, bits_per_node: float = 5) -> 
 
 
 def half_line(integrand: Integrand, scale: arb, goal: int) -> list[acb]:
-    """∫₀^∞ of a function that is flat below `scale` up to logarithms and decays like a power times e^(−x).
+    """Integrate from 0 to ∞ by the trapezoidal rule in s, with x = scale · exp(s − e^(−s)).
 
-    The trapezoidal rule in s, with x = scale · exp(s − e^(−s)); each halving doubles the right digits.
+    The function is flat below `scale` up to logarithms, and decays like a power times e^(−x). Each halving of
+    the step doubles the right digits.
     """
     depth = goal * math.log(2) + 50
-    lowest, highest = -math.log(depth), math.log(depth) - float(scale.log()) + 0.1
+    lowest = -math.log(depth)
+    highest = math.log(depth) - float(scale.log()) + 0.1
 
     def row(s: float) -> list[acb]:
         decay = arb(-s).exp()

@@ -27,14 +27,17 @@ Square = tuple[float, float, float]
 
 
 def _centre_and_radius(square: Square) -> tuple[complex, float]:
-    """Squares on the real axis expand about it, so that functions below threshold come out exactly real."""
+    """Return the point about which a square is expanded, and its reach.
+
+    Squares on the real axis expand about it, so that functions below threshold come out exactly real.
+    """
     left, bottom, side = square
     centre = complex(left + side / 2, bottom + side / 2 if bottom else 0)
     return centre, abs(complex(left, bottom + side) - centre)
 
 
 def _subdivide(square: Square) -> Iterator[tuple[int | None, Square]]:
-    """The squares of a quadtree, each with its zone, or None if it is a Taylor patch."""
+    """Yield the squares of a quadtree, each with its zone, or None if it is a Taylor patch."""
     left, bottom, side = square
     corners = [complex(left + x, bottom + y) for x in (0, side) for y in (0, side)]
     for zone, radius in enumerate(_ZONE_RADII):
@@ -53,8 +56,9 @@ def _subdivide(square: Square) -> Iterator[tuple[int | None, Square]]:
 
 
 def layout() -> tuple[Array, Array]:
-    """The centre of each patch, and each square as (patch, left, bottom, side) in grid cells."""
-    centres, squares = [0j] * len(ZONE_CENTRES), []
+    """Return the centre of each patch, and each square as (patch, left, bottom, side) in grid cells."""
+    centres = [0j] * len(ZONE_CENTRES)
+    squares = []
     for left in (-HALF_WIDTH, 0):
         for zone, square in _subdivide((left, 0, HALF_WIDTH)):
             squares.append([len(centres) if zone is None else zone, *(x * CELLS_PER_UNIT for x in square)])
@@ -64,7 +68,10 @@ def layout() -> tuple[Array, Array]:
 
 
 def _rounded(ball: acb) -> complex:
-    """Terms that cancel come out as tiny balls around zero, and must be exactly zero in the table."""
+    """Round a coefficient to a double.
+
+    Terms that cancel come out as tiny balls around zero, and must be exactly zero in the table.
+    """
     parts = [0.0 if part.contains(0) else float(part) for part in (ball.real, ball.imag)]
     if ball.rad() > 1e-25 * max(math.hypot(*parts), 1e-45):
         raise ArithmeticError(f"a table coefficient is too inexact: {ball}")
@@ -85,13 +92,14 @@ def taylor_patch(centre: complex, formulas: Mapping[str, Formula]) -> Array:
 
 
 def zone_patch(zone: int, formulas: Mapping[str, Formula]) -> tuple[Array, Array, Array]:
-    """The coefficients, each function's leading power, and its value at the centre."""
+    """Return the coefficients, each function's leading power, and its value at the centre."""
     terms = _ZONE_TERMS[zone]
     with working_bits(_BITS):
         expansions = _expand(INFINITY if zone == FAR_ZONE else Point.of(ZONE_CENTRES[zone]), formulas, terms)
         logs = max(len(series.parts) for series in expansions)
         coefficients = np.zeros((terms, logs, len(formulas)), complex)
-        leading, limits = [], []
+        leading = []
+        limits = []
         for k, series in enumerate(expansions):
             rows = np.array(
                 [

@@ -13,7 +13,7 @@ from hvpapp.integrals.methods.elliptic import PSI, PSI_PERIOD, PSI_T
 
 
 def _eisenstein(a: int, psi: Sequence[int], tau: Array, derivatives: int) -> Array:
-    """ℰ(a, 1, ψ; q) and its derivatives by log q, as power series in q."""
+    """Return ℰ(a, 1, ψ; q) and its derivatives by log q, as power series in q."""
     terms = math.ceil(40 / (2 * math.pi * tau.imag.min()))
     coefficients = np.zeros(terms + 1)
     for n in range(1, terms + 1):
@@ -28,15 +28,16 @@ def _eisenstein(a: int, psi: Sequence[int], tau: Array, derivatives: int) -> Arr
 
 
 def t_of_tau(tau: Array) -> Array:
-    """eq:eisen-examples, for a one-dimensional array."""
+    """Return t for a one-dimensional array of τ, by eq:eisen-examples."""
     return np.asarray(-np.exp(-2j * math.pi * tau - 6 * _eisenstein(1, PSI_T, tau, 0)[0]))
 
 
 def sunsets_from_origin(tau: Array) -> dict[str, Array]:
-    """Eₙ(τ) − Eₙ(t = 0), by eq:E1-eisen."""
+    """Return Eₙ(τ) − Eₙ(t = 0), by eq:E1-eisen."""
     log_q = 2j * math.pi * tau
     of_t, of_period, h = (_eisenstein(a, psi, tau, 2) for a, psi in ((1, PSI_T), (1, PSI_PERIOD), (3, PSI)))
-    t, zeta3 = -np.exp(-log_q - 6 * of_t[0]), float(origin.Coefficient(Fraction(0), Fraction(0), Fraction(1)))
+    t = -np.exp(-log_q - 6 * of_t[0])
+    zeta3 = float(origin.Coefficient(Fraction(0), Fraction(0), Fraction(1)))
     d = elliptic.LogDerivatives(-1 - 6 * of_t[1], -6 * of_t[2], 1 + 2 * of_period[1], 2 * of_period[2])
     brackets = 16 * zeta3 - 4 * log_q**3 - 48 * h[0], -12 * log_q**2 - 48 * h[1], -24 * log_q - 48 * h[2]
     values = elliptic.sunsets(t, np.exp(log_q + 2 * of_period[0]), d, brackets)

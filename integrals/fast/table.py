@@ -29,7 +29,10 @@ _EXPONENTS = np.arange(64)
 
 
 def check_reach(t: Array | complex) -> None:
-    size = np.abs(t).max(initial=0) if isinstance(t, np.ndarray) else abs(t)
+    if isinstance(t, np.ndarray):
+        size = np.abs(t).max(initial=0)
+    else:
+        size = abs(t)
     # The slack admits a point of modulus 1e12 that was rounded on its way here.
     if size > MAX_ABS_T * (1 + 1e-15):
         raise InputError(
@@ -58,7 +61,7 @@ class PatchTable:
             return cls(dict(file))
 
     def only(self, names: Sequence[str]) -> "PatchTable":
-        """A cheaper table with some of the functions."""
+        """Return a cheaper table with some of the functions."""
         picks = [self.names.index(name) for name in names]
         shared = ("centres", "squares")
         return PatchTable(
@@ -66,7 +69,7 @@ class PatchTable:
         )
 
     def checked(self, t: Array) -> Array:
-        """All functions at finite t of any shape within the public limit; the function is the first axis."""
+        """Return all functions, along the first axis, at finite t of any shape within the public limit."""
         if t.ndim == 0:
             check_reach(t.item())
             return self._at_scalar(t.item())
@@ -76,10 +79,12 @@ class PatchTable:
         values = np.empty((len(self.names), flat.size), complex)
         for part in chunks(flat.size):
             values[:, part] = self(flat[part])
-        return values.reshape(-1, *t.shape) if t.size else values.reshape(len(self.names), *t.shape)
+        if t.size:
+            return values.reshape(-1, *t.shape)
+        return values.reshape(len(self.names), *t.shape)
 
     def __call__(self, t: Array) -> Array:
-        """All functions at a short one-dimensional array of finite t."""
+        """Return all functions at a short one-dimensional array of finite t."""
         column = np.floor(np.clip(t.real * CELLS_PER_UNIT, -_EDGE - 1, _EDGE)).astype(np.intp) + (_EDGE + 1)
         is_complex = t.dtype.kind == "c"
         if is_complex:
@@ -104,13 +109,13 @@ class PatchTable:
             values[part] = self._in_zone(zone, t[part])
         first = stops[_ZONES - 1]
         if t.dtype.kind == "c":
-            centres, taylor, out = self._centres, self._taylor, values[first:]
+            centres = self._centres
+            taylor = self._taylor
+            out = values[first:]
         else:
-            centres, taylor, out = (
-                self._centres.real,
-                self._taylor[:, :_REAL_TERMS].view(float),
-                values[first:].view(float),
-            )
+            centres = self._centres.real
+            taylor = self._taylor[:, :_REAL_TERMS].view(float)
+            out = values[first:].view(float)
         powers = _powers(t[first:] - np.repeat(centres[_ZONES:], counts[_ZONES:]), taylor.shape[1]).T
         for patch in (np.flatnonzero(counts[_ZONES:]) + _ZONES).tolist():
             part = slice(stops[patch - 1] - first, stops[patch] - first)
@@ -144,7 +149,8 @@ class PatchTable:
             values = self._in_zone(patch, np.array([upper]))[0]
         else:
             # The sum of `_in_zone` without its guards, which cost more than the arithmetic.
-            zone, (u, log_u) = self._zones[patch], _local_variable(patch, np.array([upper]))
+            zone = self._zones[patch]
+            (u, log_u) = _local_variable(patch, np.array([upper]))
             sums = u ** _EXPONENTS[: len(zone)] @ zone.reshape(len(zone), -1)
             values = (
                 log_u ** _EXPONENTS[: zone.shape[1]]
@@ -155,11 +161,14 @@ class PatchTable:
 
 
 def _local_variable(zone: int, t: Array) -> tuple[Array, Array]:
-    """u and log u, for t in the closed upper half-plane."""
+    """Return u and log u, for t in the closed upper half-plane."""
     if zone == 0:
         return t, t
     # The signed zero puts real t above the cut.
-    distance = -t if zone == FAR_ZONE else ZONE_CENTRES[zone] - t
+    if zone == FAR_ZONE:
+        distance = -t
+    else:
+        distance = ZONE_CENTRES[zone] - t
     distance.imag = -np.abs(t.imag)
     if zone == FAR_ZONE:
         return 1 / distance, -np.log(distance)

@@ -10,7 +10,10 @@ from hvpapp.integrals.arithmetic.point import Point
 
 
 def t_to_beta(t: acb, t_minus_4: acb) -> acb:
-    """β = √(1 − 4/t), in the closed first quadrant. t − 4 is passed in, since it is often known exactly."""
+    """Return β = √(1 − 4/t), in the closed first quadrant.
+
+    t − 4 is passed in, since it is often known exactly.
+    """
     return sqrt_on_side(t_minus_4 / t, 1)
 
 
@@ -23,7 +26,7 @@ def point_to_tau(t: Point) -> acb:
 
 
 def t_to_tau(minus_t: acb, four_minus_t: acb, sixteen_minus_t: acb) -> acb:
-    """τ in the paper's fundamental region, as a ratio of arithmetic-geometric means.
+    """Return τ in the paper's fundamental region, as a ratio of arithmetic-geometric means.
 
     Every root is principal and must be taken separately, as written. Re k can be negative, so the means
     cannot be replaced by principal elliptic integrals K.
@@ -37,12 +40,12 @@ def t_to_tau(minus_t: acb, four_minus_t: acb, sixteen_minus_t: acb) -> acb:
 
 
 def etas(tau: acb) -> tuple[acb, acb, acb, acb]:
-    """η(kτ) for k = 1, 2, 3, 6. Roots of q would give wrong phases."""
+    """Return η(kτ) for k = 1, 2, 3, 6. Roots of q would give wrong phases."""
     return tau.modular_eta(), (2 * tau).modular_eta(), (3 * tau).modular_eta(), (6 * tau).modular_eta()
 
 
 def tau_to_t(tau: acb) -> acb:
-    """eq:q-to-t."""
+    """Return t by eq:q-to-t."""
     eta1, eta2, eta3, eta6 = etas(tau)
     return -((eta1 * eta3 / (eta2 * eta6)) ** 6)
 
@@ -56,8 +59,9 @@ def log_q(tau: acb) -> acb:
 
 
 def theta_to_tau(theta: Fraction) -> acb:
-    """eq:theta."""
-    x, root3 = Point(theta).ball(), arb(3).sqrt()
+    """Return τ by eq:theta."""
+    x = Point(theta).ball()
+    root3 = arb(3).sqrt()
     if theta < 0:
         return acb(0, -1) * x / 16
     if theta < 4:
@@ -68,7 +72,7 @@ def theta_to_tau(theta: Fraction) -> acb:
 
 
 def t_to_theta(t: Fraction) -> acb:
-    """eq:theta solved for θ on the piece that t lies on; no iteration is needed."""
+    """Solve eq:theta for θ on the piece that t lies on; no iteration is needed."""
     tau = point_to_tau(Point(t))
     if t < 0:
         return acb(-16 * tau.imag)
@@ -80,13 +84,15 @@ def t_to_theta(t: Fraction) -> acb:
 
 
 def reflected_tau(t: Point) -> acb:
-    """`point_to_tau` in either half-plane."""
+    """Return τ for t in either half-plane."""
     tau = point_to_tau(t.upper())
-    return -tau.conjugate() if t.im < 0 else tau
+    if t.im < 0:
+        return -tau.conjugate()
+    return tau
 
 
 def sunset_to_t(z: Any) -> Any:
-    """eq:t-to-tau. It holds in any ring."""
+    """Return t by eq:t-to-tau, in any ring."""
     return -64 * z / ((z - 9) * (z - 1))
 
 
@@ -96,6 +102,6 @@ def tau_to_sunset(tau: acb) -> acb:
 
 
 def point_to_sunset(t: Point) -> acb:
-    """eq:t-to-tsun. Two separate roots give eq:rho2 on the real axis too."""
+    """Return the sunset variable by eq:t-to-tsun. Two separate roots give eq:rho2 on the real axis too."""
     root = sqrt_on_side((t - 4).ball(), 1) * sqrt_on_side((t - 16).ball(), 1)
     return (5 * t.ball() - 32 + 4 * root) / t.ball()

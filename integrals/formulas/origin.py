@@ -31,7 +31,7 @@ class Coefficient(NamedTuple):
 
 
 def exact_series(formula: Formula, order: int) -> Series:
-    """Through t^order, for a formula that is regular at 0 and linear in π² and ζ(3)."""
+    """Expand a formula through t^order. It must be regular at 0, and linear in π² and ζ(3)."""
     series: Series = formula(*_exact_masters(order + _SPARE_ORDERS))
     return series
 
@@ -50,7 +50,8 @@ def to_ball(coefficient: Coefficient) -> arb:
 @lru_cache(maxsize=4)
 def _exact_masters(length: int) -> tuple[Series, dict[str, Series], Constants]:
     # The constants never multiply each other, so the first and second power of the symbol can stand for them.
-    zero, one = fmpq_poly([]), fmpq_poly([1])
+    zero = fmpq_poly([])
+    one = fmpq_poly([1])
     c = Constants(pi2=Series([zero, one], 0, length), zeta3=Series([zero, zero, one], 0, length))
     e1 = Series(
         [fmpq_poly(_e1_terms(fmpq(0), 24, length)), zero, fmpq_poly(_e1_terms(fmpq(-7), 0, length))],
@@ -62,7 +63,7 @@ def _exact_masters(length: int) -> tuple[Series, dict[str, Series], Constants]:
 
 
 def sunset_balls(length: int) -> tuple[Series, Series, Series]:
-    """E1, θE1 and θ²E1, whose radius of convergence is 16."""
+    """Return E1, θE1 and θ²E1, whose radius of convergence is 16."""
     # The recurrence is unstable: errors outgrow the coefficients by up to 2.6 bits a term.
     with working_bits(ctx.prec + 3 * length):
         terms = _e1_terms(-7 * Constants.balls().zeta3, 24, length)
@@ -93,7 +94,7 @@ def _theta(series: Series) -> Series:
 
 
 def _next_bubble(lower: Sequence[Any], n: int) -> list[Any]:
-    """t(t − 4) Jₙ′ = 2Jₙ + n t Jₙ₋₁."""
+    """Return the coefficients of Jₙ from those of Jₙ₋₁, by t(t − 4) Jₙ′ = 2Jₙ + n t Jₙ₋₁."""
     terms = [0 * lower[0]]
     for k in range(1, len(lower)):
         terms.append(((k - 1) * terms[-1] - n * lower[k - 1]) / (4 * k + 2))
@@ -101,7 +102,10 @@ def _next_bubble(lower: Sequence[Any], n: int) -> list[Any]:
 
 
 def _e1_terms(first: Any, source: int, length: int) -> list[Any]:
-    """The appendix's recurrence; the source of eq:diffeq-E1 enters its first step only."""
+    """Return the coefficients of E1 by the appendix's recurrence.
+
+    The source of eq:diffeq-E1 enters its first step only.
+    """
     a = [first, (4 * first + source) / 64]
     for n in range(length - 2):
         a.append(
@@ -111,7 +115,10 @@ def _e1_terms(first: Any, source: int, length: int) -> list[Any]:
 
 
 def _e5_terms(source: Sequence[Any]) -> list[Any]:
-    """eq:diffeq-E5bar: with gₙ = (n + 1) eₙ and dₙ = gₙ − gₙ₋₁/4, (4n − 2) dₙ = (n − 2) dₙ₋₁ + Sₙ."""
+    """Return the coefficients eₙ of Ē5, by eq:diffeq-E5bar.
+
+    With gₙ = (n + 1) eₙ and dₙ = gₙ − gₙ₋₁/4, it reads (4n − 2) dₙ = (n − 2) dₙ₋₁ + Sₙ.
+    """
     terms = []
     d = g = 0 * source[0]
     for n, s in enumerate(source):

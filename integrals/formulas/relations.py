@@ -31,7 +31,7 @@ Formula = Callable[[Ring, Values, Constants], Ring]
 
 
 def sunsets(t: Ring, e1: Ring, theta_e1: Ring, theta2_e1: Ring) -> dict[str, Ring]:
-    """eq:E2toE1 and eq:E3toE1."""
+    """Return E1, E2 and E3, by eq:E2toE1 and eq:E3toE1."""
     return {
         "E1": e1,
         "E2": -(theta_e1 + e1) / 4,
@@ -40,12 +40,12 @@ def sunsets(t: Ring, e1: Ring, theta_e1: Ring, theta2_e1: Ring) -> dict[str, Rin
 
 
 def sunset_derivatives(t: Ring, m: Values) -> tuple[Ring, Ring]:
-    """θE1 and θ²E1: the inverse of `sunsets`."""
+    """Return θE1 and θ²E1: the inverse of `sunsets`."""
     return -4 * m["E2"] - m["E1"], t * (2 * m["E3"] + m["E2"])
 
 
 def e4(t: Ring, m: Values, c: Constants) -> Ring:
-    """eq:E4-finite."""
+    """Return Ē4, by eq:E4-finite."""
     return (
         (t**2 - 20 * t + 160) * m["E1"] / 96
         - (t**2 - 28 * t + 120) * (t - 16) * m["E2"] / 96
@@ -59,7 +59,7 @@ def e4(t: Ring, m: Values, c: Constants) -> Ring:
 
 
 def e6(t: Ring, m: Values, theta_e5: Ring, c: Constants) -> Ring:
-    """eq:E6-main."""
+    """Return Ē6, by eq:E6-main."""
     theta_e1, theta2_e1 = sunset_derivatives(t, m)
     return (
         (t - 16) * (t - 4) * theta2_e1 / (12 * t**2)
@@ -93,7 +93,10 @@ def masters(t: Ring, basis: Basis, c: Constants) -> dict[str, Ring]:
 
 
 def e1_bar(t: Ring, m: Values, c: Constants) -> Ring:
-    """The finite part of E1 in four dimensions. This and the next two are from the authors' code HVPpy."""
+    """Return the finite part of E1 in four dimensions.
+
+    This and the next two are from the authors' code HVPpy.
+    """
     return (
         (t**3 + 24 * t**2 - 600 * t + 896) * m["E1"] / 288
         - (t**4 + 12 * t**3 - 792 * t**2 + 3968 * t + 1536) * m["E2"] / 288
@@ -124,7 +127,7 @@ def e3_bar(t: Ring, m: Values, c: Constants) -> Ring:
 
 
 def e0(t: Ring, m: Values, c: Constants) -> Ring:
-    """The vacuum integral E1(2; 0), as a constant of the ring of t."""
+    """Return the vacuum integral E1(2; 0), as a constant of the ring of t."""
     return 0 * t - 7 * c.zeta3
 
 
@@ -141,7 +144,7 @@ def formula_of(name: str) -> Formula:
 
 
 def powers_of(t: Ring, highest: int, *coefficients: str | int) -> Ring:
-    """Σₖ coefficientsₖ t^(highest − k), for brackets that the paper prints with fractions."""
+    """Return Σₖ coefficientsₖ t^(highest − k), for brackets that the paper prints with fractions."""
     fractions = [Fraction(coefficient) for coefficient in coefficients]
     denominator = math.lcm(*(fraction.denominator for fraction in fractions))
     total = 0 * t
@@ -151,4 +154,6 @@ def powers_of(t: Ring, highest: int, *coefficients: str | int) -> Ring:
     lowest = highest - len(coefficients) + 1
     if lowest == 0:
         return total
-    return total * t**lowest if lowest > 0 else total / t**-lowest
+    if lowest > 0:
+        return total * t**lowest
+    return total / t**-lowest

@@ -22,11 +22,13 @@ _QUADRATURE_GUARD = 32
 
 
 def coverage(t: Point, digits: int) -> tuple[str, ...]:
-    return elliptic.COVERED if t.re < 16 - t.im**2 / 64 else ()
+    if t.re < 16 - t.im**2 / 64:
+        return elliptic.COVERED
+    return ()
 
 
 def _scaled(function: Callable[..., acb], order: int, z: acb) -> acb:
-    """e^z K(z) or e^(−z) I(z). Arb cancels heavily at middling |z|, so repeat with more bits."""
+    """Return e^z K(z) or e^(−z) I(z). Arb cancels heavily at middling |z|, so repeat with more bits."""
     target = ctx.prec
     for extra in (32, target, 3 * target):
         with working_bits(target + extra):
@@ -38,7 +40,7 @@ def _scaled(function: Callable[..., acb], order: int, z: acb) -> acb:
 
 
 def _along_ray(t: acb, rate: acb, pair: Callable[[acb], tuple[acb, acb]], size: arb) -> list[acb]:
-    """The three integrals over x = r/rate; `pair` gives I₀ and I₁/(x√t), or one half of each, scaled."""
+    """Integrate E1–E3 over x = r/rate. `pair` gives I₀ and I₁/(x√t), or one half of each, scaled."""
 
     def integrand(r: arb) -> list[acb]:
         x = r / rate
@@ -57,7 +59,8 @@ def _along_ray(t: acb, rate: acb, pair: Callable[[acb], tuple[acb, acb]], size: 
 def evaluate(t: Point) -> Balls:
     ball = t.ball()
     root = sqrt_on_side(ball, 1)
-    slow_rate, size = -(t - 16).ball() / (4 + root), 4 + abs(root)
+    slow_rate = -(t - 16).ball() / (4 + root)
+    size = 4 + abs(root)
 
     def whole(x: acb) -> tuple[acb, acb]:
         if t.is_at(0):
@@ -66,7 +69,8 @@ def evaluate(t: Point) -> Balls:
 
     def half(sign: int) -> Callable[[acb], tuple[acb, acb]]:
         def pair(x: acb) -> tuple[acb, acb]:
-            z, factor = sign * x * root, sign * acb(0, 1 / arb.pi())
+            z = sign * x * root
+            factor = sign * acb(0, 1 / arb.pi())
             return factor * _scaled(acb.bessel_k, 0, z), -factor * _scaled(acb.bessel_k, 1, z) / z
 
         return pair

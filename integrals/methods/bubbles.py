@@ -24,12 +24,15 @@ def evaluate(t: Point) -> Balls:
 
 
 def _fractions(t: acb, beta: acb) -> tuple[acb, acb]:
-    """β₊ and β₋, the second without the cancellation in β − 1."""
+    """Return β₊ and β₋, the second without the cancellation in β − 1."""
     return (beta + 1) / (2 * beta), -2 / (t * beta * (beta + 1))
 
 
 def logarithms(t: acb, beta: acb) -> tuple[acb, acb]:
-    """log β₊ and log β₋. Merged into one principal logarithm they would give t − i0 above threshold."""
+    """Return log β₊ and log β₋.
+
+    Merged into one principal logarithm they would give t − i0 above threshold.
+    """
     plus, minus = _fractions(t, beta)
     return plus.log(), log_on_side(minus, 1)
 
@@ -62,7 +65,10 @@ def _f2_f3(z: acb, log: acb, log_negated: acb) -> tuple[acb, acb]:
 
 
 def _polylogs(z: acb) -> tuple[acb, acb]:
-    """Li₂ and Li₃ in mean-value form: Arb's own balls blow up when z straddles the positive real axis."""
+    """Return Li₂ and Li₃ in mean-value form.
+
+    Arb's own balls blow up when z straddles the positive real axis.
+    """
     middle = z.mid()
     offset = (z - middle) / z
     li2 = middle.polylog(2) - offset * (-z).log1p()

@@ -45,7 +45,7 @@ class _Eisenstein:
 
 
 def _h3(log_q: acb, series: _Eisenstein) -> acb:
-    """eq:Hbball3-eisen."""
+    """Return H₃, by eq:Hbball3-eisen."""
     return log_q**3 / 12 + 5 * arb.pi() ** 2 * log_q / 6 - arb(3).zeta() / 3 + series(3, 1, PSI)
 
 
@@ -55,7 +55,8 @@ def e1(tau: acb) -> acb:
 
 def evaluate(t: Point) -> Balls:
     tau = maps.point_to_tau(t)
-    log_q, series = maps.log_q(tau), _Eisenstein(tau)
+    log_q = maps.log_q(tau)
+    series = _Eisenstein(tau)
     h2 = log_q**2 / 4 + 5 * arb.pi() ** 2 / 6 + series(2, 2, PSI)
     # The paper's eq:Hbball1-eisen lacks the factor 2.
     h1 = log_q / 2 + 2 * series(1, 3, PSI) - series(1, 2, PSI)

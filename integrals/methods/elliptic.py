@@ -28,8 +28,13 @@ class LogDerivatives(NamedTuple):
 
 
 def nome_coverage(t: Point) -> tuple[str, ...]:
-    """q reaches 1 at t = 0, and Dt vanishes at 4 and 16."""
-    return () if t.is_at(0, 4, 16) else COVERED
+    """Name the integrals that a q-series gives.
+
+    It fails at t = 0, where q reaches 1, and at 4 and 16, where Dt vanishes.
+    """
+    if t.is_at(0, 4, 16):
+        return ()
+    return COVERED
 
 
 def period(tau: acb) -> acb:
@@ -38,30 +43,35 @@ def period(tau: acb) -> acb:
 
 
 def eta_log_derivatives(tau: acb) -> LogDerivatives:
-    """From D η = E₂/24 and D E₂ = (E₂² − E₄)/12, with Arb's Weierstrass functions for E₂ and E₄."""
+    """Return the logarithmic derivatives of t and ϖ₁.
+
+    They follow from D η = E₂/24 and D E₂ = (E₂² − E₄)/12, with Arb's Weierstrass functions for E₂ and E₄.
+    """
     pi2 = arb.pi() ** 2
-    first, second = {}, {}
+    first = {}
+    second = {}
     for k in (1, 2, 3, 6):
         e2 = 6 * acb(0.5).elliptic_zeta(k * tau) / pi2
         e4 = 3 * (k * tau).elliptic_invariants()[0] / (4 * pi2**2)
-        first[k], second[k] = k * e2 / 24, k**2 * (e2**2 - e4) / 288
+        first[k] = k * e2 / 24
+        second[k] = k**2 * (e2**2 - e4) / 288
     of_t = (6 * (d[1] + d[3] - d[2] - d[6]) for d in (first, second))
     of_period = (4 * (d[2] + d[6]) - 2 * (d[1] + d[3]) for d in (first, second))
     return LogDerivatives(*of_t, *of_period)
 
 
 def bracket(tau: acb, h3: acb) -> acb:
-    """−E1/ϖ₁ of eq:E1-2d."""
+    """Return −E1/ϖ₁ of eq:E1-2d."""
     return 40 * arb.pi() ** 2 * maps.log_q(tau) - 48 * h3
 
 
 def brackets(tau: acb, h3: acb, h2: acb, h1: acb) -> tuple[acb, acb, acb]:
-    """The bracket and its first two derivatives by log q."""
+    """Return the bracket and its first two derivatives by log q."""
     return bracket(tau, h3), 40 * arb.pi() ** 2 - 48 * h2, -48 * h1
 
 
 def sunsets(t: Ring, varpi: Ring, d: LogDerivatives, derivatives: tuple[Ring, Ring, Ring]) -> dict[str, Ring]:
-    """eq:E1-2d and eq:E1-deriv, from the bracket and its derivatives."""
+    """Return E1, E2 and E3 from the bracket and its derivatives, by eq:E1-2d and eq:E1-deriv."""
     plain, first, second = (varpi * value for value in derivatives)
     e1 = -plain
     theta_e1 = (d.period * e1 - first) / d.t

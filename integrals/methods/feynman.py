@@ -32,12 +32,14 @@ _ROUNDING = 1e-12
 
 
 def coverage(t: Point, digits: int) -> tuple[str, ...]:
-    return relations.SUNSETS if t.re <= 15.9 and t.re**2 + t.im**2 <= 10**8 else ()
+    if t.re <= 15.9 and t.re**2 + t.im**2 <= 10**8:
+        return relations.SUNSETS
+    return ()
 
 
 @cache
 def _lattice(size: int) -> Array:
-    """The best of some Korobov rules, by their error for a smooth periodic function."""
+    """Return the best of some Korobov rules, by their error for a smooth periodic function."""
 
     def points(multiplier: int) -> Array:
         return np.asarray(np.outer([1, multiplier, multiplier**2 % size], np.arange(size)) % size / size)
@@ -55,7 +57,8 @@ def _sums(cube: Array, t: complex) -> Array:
     jacobian = ((cube * (1 - cube)) ** 4).prod(axis=0) * 630**3
     x = np.cumprod(ratios, axis=0)
     # Σx, and the smallest x times Σ(1/x).
-    total, inverse = 1 + x.sum(axis=0), 1 + np.cumprod(ratios[::-1], axis=0).sum(axis=0)
+    total = 1 + x.sum(axis=0)
+    inverse = 1 + np.cumprod(ratios[::-1], axis=0).sum(axis=0)
     pole = 1 / (total * inverse - t * x[2])
     first = 24 * jacobian * pole
     third = -first * (pole * inverse) ** 2 * (1 + (x**2).sum(axis=0)) / 4

@@ -26,7 +26,10 @@ def evaluate(t: Point) -> Balls:
 
 
 def evaluate_formulas(t: Point, formulas: Mapping[str, Formula], derivative: int = 0) -> Balls:
-    """At 0, 4 and 16 this takes the limit of the local expansion; a divergent one is `None`."""
+    """Evaluate formulas in the integrals, or their derivatives by t.
+
+    At 0, 4 and 16 this takes the limit of the local expansion; a divergent one is `None`.
+    """
     c = Constants.balls()
     if derivative == 0 and not t.is_at(*SINGULAR_POINTS):
         m = solver.masters_at(t)

@@ -18,7 +18,7 @@ def coverage(t: Point, digits: int) -> tuple[str, ...]:
 
 
 def _dual_sums(exponent: acb) -> list[acb]:
-    """Σₙ χ(n) nᵏ Li₃₋ₖ(e^(n · exponent)) for k = 0, 1, 2, with χ(n) = Σᵣ ψ(r) cos(πnr/3)."""
+    """Return Σₙ χ(n) nᵏ Li₃₋ₖ(e^(n · exponent)) for k = 0, 1, 2, with χ(n) = Σᵣ ψ(r) cos(πnr/3)."""
     dual_character = [
         sum(psi * arb.cos_pi_fmpq(fmpq(n * r, 3)) for r, psi in enumerate(PSI)) for n in range(6)
     ]

@@ -22,9 +22,11 @@ def coverage(t: Point, digits: int) -> tuple[str, ...]:
 
 
 def elliptic_polylogs(tau: acb, turns: Fraction) -> list[acb]:
-    """eq:ELi3-def, eq:ELi2-def and eq:ELi1-def, with log z = 2πi × turns."""
+    """Return 𝓛i₃, 𝓛i₂ and 𝓛i₁ of eq:ELi3-def to eq:ELi1-def, with log z = 2πi × turns."""
     x = Point(turns).ball()
-    log_q, log_z, z = maps.log_q(tau), maps.log_q(x), maps.tau_to_q(x)
+    log_q = maps.log_q(tau)
+    log_z = maps.log_q(x)
+    z = maps.tau_to_q(x)
     size = maps.tau_to_q(tau).abs_upper()
     count = terms_needed(size, 2)
     sums = [

@@ -40,7 +40,9 @@ def _reaches(t: Point, radius: int, digits: int) -> bool:
 def coverage(t: Point, digits: int) -> tuple[str, ...]:
     if _reaches(t, 4, digits):
         return relations.NAMES
-    return (*relations.SUNSETS, *relations.EXTRAS) if _reaches(t, 16, digits) else ()
+    if _reaches(t, 16, digits):
+        return (*relations.SUNSETS, *relations.EXTRAS)
+    return ()
 
 
 def evaluate(t: Point) -> Balls:
@@ -60,7 +62,7 @@ def evaluate(t: Point) -> Balls:
 
 
 def _length(x: acb, radius: int) -> int:
-    """Rounded up, so that neighbouring points share their coefficients."""
+    """Return the number of terms, rounded up so that neighbouring points share their coefficients."""
     length = terms_needed(x.abs_upper() / radius, 2) + 4
     return length + -length % 16
 

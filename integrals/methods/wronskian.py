@@ -25,12 +25,14 @@ _LOG2_SMALL = -7
 
 
 def coverage(t: Point, digits: int) -> tuple[str, ...]:
-    return wronskian_terms.COVERED if elliptic.nome_coverage(t) else ()
+    if elliptic.nome_coverage(t):
+        return wronskian_terms.COVERED
+    return ()
 
 
 @lru_cache(maxsize=16)
 def star_values(bits: int) -> Integrals:
-    """eq:star-values at β = √3, to the working precision `bits`."""
+    """Return the integrals of eq:star-values at β = √3, to the working precision `bits`."""
     return wronskian_real.integrals_from_origin(_STAR)
 
 

@@ -15,26 +15,33 @@ LOST_BITS = 64
 
 
 def coverage(t: Point, digits: int) -> tuple[str, ...]:
-    return wronskian_terms.COVERED if t.im == 0 and t.re < 4 and t.re != 0 else ()
+    if t.im == 0 and t.re < 4 and t.re != 0:
+        return wronskian_terms.COVERED
+    return ()
 
 
 def integrals_from_origin(t: Point) -> Integrals:
-    """−∫ from β to ∞, with ξ = i/sinh y for 0 < t < 4 and ξ = coth y otherwise.
+    """Return −∫ from β to ∞, with ξ = i/sinh y for 0 < t < 4 and ξ = coth y otherwise.
 
     In y the integrands are analytic at t = 0, so the paper's series tail is not needed. Small complex t
     works too.
     """
     timelike = t.im == 0 and t.re > 0
-    smallness, goal = max(-t.log2_abs(), 0), ctx.prec - QUADRATURE_GUARD
+    smallness = max(-t.log2_abs(), 0)
+    goal = ctx.prec - QUADRATURE_GUARD
 
     def integrand(s: arb) -> Integrals:
         sinh, cosh = (s * end).sinh_cosh()
         if not timelike:
-            here, below_threshold = -4 * sinh**2, 4 * cosh**2
-            xi, slope = cosh / sinh, -1 / sinh**2
+            here = -4 * sinh**2
+            below_threshold = 4 * cosh**2
+            xi = cosh / sinh
+            slope = -1 / sinh**2
         else:
-            here, below_threshold = 4 * (sinh / cosh) ** 2, 4 / cosh**2
-            xi, slope = acb(0, 1) / sinh, acb(0, -1) * cosh / sinh**2
+            here = 4 * (sinh / cosh) ** 2
+            below_threshold = 4 / cosh**2
+            xi = acb(0, 1) / sinh
+            slope = acb(0, -1) * cosh / sinh**2
         tau = maps.t_to_tau(-here, below_threshold, 16 - here)
         return wronskian_terms.integrands(here, xi, tau, end * slope)
 

@@ -26,14 +26,15 @@ class Integrals(NamedTuple):
 
 
 def _homogeneous(t: acb, beta: acb, log_ratio: acb) -> tuple[acb, acb]:
-    """eq:g1-g2-s2, with β² − 1 = −4/t."""
+    """Return the homogeneous solutions g₁ and g₂ of eq:g1-g2-s2, with β² − 1 = −4/t."""
     return -4 / t, -log_ratio / t - beta / 2
 
 
 def integrands(t: acb, xi: acb, tau: acb, jacobian: acb) -> Integrals:
     c = Constants.balls()
     log_plus, log_minus = bubbles.logarithms(t, xi)
-    log_ratio, xi2 = log_plus - log_minus, xi**2
+    log_ratio = log_plus - log_minus
+    xi2 = xi**2
     g1, g2 = _homogeneous(t, xi, log_ratio)
     source = system.polylogarithmic_source(t, system.source_state(c, bubbles.closed_form(t, xi))) / xi2
     # eq:h1-h2 and eq:Hdiv.
@@ -45,9 +46,13 @@ def integrands(t: acb, xi: acb, tau: acb, jacobian: acb) -> Integrals:
 
 
 def _closed_integrals(t: acb, beta: acb, c: Constants) -> tuple[acb, acb]:
-    """I_rat⁽¹⁾ + I_div and I_rat⁽²⁾, eq:Irat and eq:Idiv. The paper misprints the constant of the second."""
+    """Return I_rat⁽¹⁾ + I_div and I_rat⁽²⁾, eq:Irat and eq:Idiv.
+
+    The paper misprints the constant of the second.
+    """
     log_plus, log_minus = bubbles.logarithms(t, beta)
-    log_ratio, slope = log_plus - log_minus, 68 + 4 * c.zeta3 - c.pi2
+    log_ratio = log_plus - log_minus
+    slope = 68 + 4 * c.zeta3 - c.pi2
     first = (c.pi2 - 8) * log_ratio / 2 + (24 + slope * beta**2) / (6 * beta)
     second = (
         ((c.pi2 - 8) * log_ratio / 16 + (24 + slope * beta**2) / (24 * beta)) * log_ratio
@@ -66,8 +71,10 @@ def _closed_integrals(t: acb, beta: acb, c: Constants) -> tuple[acb, acb]:
 
 
 def assemble(point: Point, numerical: Integrals) -> Balls:
-    """eq:E5-main with c₁ = c₂ = 0, eq:dE5dt and eq:E6-main."""
-    t, beta, c = point.ball(), maps.point_to_beta(point), Constants.balls()
+    """Return Ē5 and Ē6, by eq:E5-main with c₁ = c₂ = 0, eq:dE5dt and eq:E6-main."""
+    t = point.ball()
+    beta = maps.point_to_beta(point)
+    c = Constants.balls()
     m = eisenstein.evaluate(point)
     log_plus, log_minus = bubbles.logarithms(t, beta)
     g1, g2 = _homogeneous(t, beta, log_plus - log_minus)

@@ -41,7 +41,7 @@ class Seed:
 
 
 def _distances(centre: Centre) -> dict[int, fmpq | acb]:
-    """dₛ in the local variable: x = t − centre at 0 and at regular points, 4 − t, 16 − t or −1/t."""
+    """Return dₛ in the local variable: x = t − centre at 0 and at regular points, 4 − t, 16 − t or −1/t."""
     if isinstance(centre, Point):
         return {s: -(centre - s).ball() for s in SINGULAR_POINTS}
     if isinstance(centre, str):
@@ -51,7 +51,9 @@ def _distances(centre: Centre) -> dict[int, fmpq | acb]:
 
 @cache
 def _residue(centre: int | str) -> fmpq_mat:
-    return residues()[centre] if isinstance(centre, int) else -sum(residues().values(), fmpq_mat(SIZE, SIZE))
+    if isinstance(centre, int):
+        return residues()[centre]
+    return -sum(residues().values(), fmpq_mat(SIZE, SIZE))
 
 
 def _norm(matrix: fmpq_mat) -> fmpq:
@@ -65,7 +67,7 @@ def _residue_norm(centre: int | str) -> fmpq:
 
 @cache
 def _integer_residues() -> tuple[dict[int, acb_mat], int]:
-    """The Aₛ over a common denominator: products with short integers are cheap at any precision."""
+    """Return the Aₛ over a common denominator: products with short integers are cheap at any precision."""
     denominator = math.lcm(*(int(matrix.numer_denom()[1]) for matrix in residues().values()))
     return {s: acb_mat((a * denominator).numer_denom()[0]) for s, a in residues().items()}, denominator
 
@@ -135,12 +137,15 @@ def evaluate(centre: Centre, seed: Seed, x: acb, log_x: acb) -> acb_mat:
             break
 
     margin = arb(0, tail.abs_upper())
-    rows, columns = sums[0].nrows(), sums[0].ncols()
+    rows = sums[0].nrows()
+    columns = sums[0].ncols()
     error = acb_mat(rows, columns, [acb(margin, margin)] * (rows * columns))
     value = sums[-1] + error
     for j in reversed(range(1, len(sums))):
         value = value * (log_x / j) + sums[j - 1] + error
-    return value * (log_x * seed.exponent).exp() if seed.exponent else value
+    if seed.exponent:
+        return value * (log_x * seed.exponent).exp()
+    return value
 
 
 @cache
@@ -150,7 +155,8 @@ def _exact_seeds(centre: int | str) -> list[tuple[fmpq, list[list[fmpq_mat]]]]:
     families = []
     for denominator in sorted({exponent.q for exponent in exponents}):
         family = [exponent for exponent in exponents if exponent.q == denominator]
-        lowest, count = min(family), int(max(family) - min(family)) + 1
+        lowest = min(family)
+        count = int(max(family) - min(family)) + 1
         kernel, dimension = _resonant_system(centre, lowest, count).numer_denom()[0].nullspace()
         vectors = fmpq_mat(kernel.transpose().tolist()[:dimension]).rref()[0]
         rows = vectors.transpose().tolist()
@@ -180,7 +186,7 @@ def _resonant_system(centre: int | str, lowest: fmpq, count: int) -> fmpq_mat:
 
 
 def fundamental_seeds(centre: int | str) -> list[Seed]:
-    """Seeds of all local solutions at a singular point."""
+    """Return seeds of all local solutions at a singular point."""
     return [
         Seed(exponent, [[acb_mat(matrix) for matrix in term] for term in terms])
         for exponent, terms in _exact_seeds(centre)

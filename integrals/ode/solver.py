@@ -28,19 +28,22 @@ _MATCHING_POINTS: dict[int | str, complex] = {4: 4 + 0.125j, 16: 16 + 0.25j, INF
 
 
 def masters_at(t: Point) -> dict[str, acb]:
-    """The nine integrals at a point other than 0, 4 and 16."""
+    """Return the nine integrals at a point other than 0, 4 and 16."""
     return system.masters(t.ball(), State(*_state(t).entries()), Constants.balls())
 
 
 def expansion(centre: Point | str, order: int) -> tuple[Series, dict[str, Series]]:
-    """t and the nine integrals as series in u, from `order` terms of the state.
+    """Return t and the nine integrals as series in u, from `order` terms of the state.
 
     u is √(4 − t) at 4, √(16 − t) at 16, −1/t at infinity and t − centre elsewhere.
     """
     place: Centre = centre
     if isinstance(centre, Point) and centre.is_at(*SINGULAR_POINTS):
         place = int(centre.re)
-    seeds = [Seed(fmpq(0), [[_state(place)]])] if isinstance(place, Point) else _physical_seeds(place)
+    if isinstance(place, Point):
+        seeds = [Seed(fmpq(0), [[_state(place)]])]
+    else:
+        seeds = _physical_seeds(place)
     t = _t_as_series(place, order + 8)
     root = 2 if place in (4, 16) else 1
     families = [_as_series(place, seed, root, order) for seed in seeds]
@@ -97,7 +100,7 @@ def _sum_local(centre: int | str, seed: Seed, t: Point) -> acb_mat:
 
 
 def _physical_seeds(centre: int | str) -> list[Seed]:
-    """The combination of local solutions that continues the one regular at 0."""
+    """Return the combination of local solutions that continues the one regular at 0."""
     if centre == 0:
         return [Seed(fmpq(0), [[acb_mat(SIZE, 1, list(system.at_origin(Constants.balls())))]])]
     # The way there costs up to 96 bits. Coarse rounding lets nearby precisions share the result.
@@ -129,7 +132,7 @@ def _from_hub(t: Point) -> acb_mat:
 
 
 def _path(start: complex, end: complex) -> list[complex]:
-    """Centres of the steps along a straight line, which stays above the cuts."""
+    """Return centres of the steps along a straight line, which stays above the cuts."""
     path = [start]
     while True:
         reach = _STEP_RATIO * min(abs(path[-1] - s) for s in SINGULAR_POINTS)

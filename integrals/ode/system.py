@@ -37,7 +37,7 @@ SIZE = len(State._fields)
 
 
 def polylogarithmic_source(t: Ring, y: State) -> Ring:
-    """S_J of eq:S5, with β² = 1 − 4/t."""
+    """Return S_J of eq:S5, with β² = 1 − 4/t."""
     return (
         -(t - 4) * y.j3 / 12
         - t * y.j1_j2 / 2
@@ -49,21 +49,21 @@ def polylogarithmic_source(t: Ring, y: State) -> Ring:
 
 
 def source(t: Ring, y: State) -> Ring:
-    """S_5 of eq:S5."""
+    """Return S_5 of eq:S5."""
     rational = (3 * t**2 - 23 * t + 68) * y.one / 6 - (t - 4) * ((3 * t - 2) * y.pi2 + 8 * y.zeta3) / 48
     elliptic = (t - 4) * (3 * (t - 4) * y.curvature_e1 + (5 * t - 62) * y.theta_e1 + (t - 8) * y.e1) / 24
     return rational + polylogarithmic_source(t, y) + elliptic
 
 
 def source_state(c: Constants, bubbles: relations.Values, *e1_components: Ring) -> State:
-    """A state with the components that the sources read; the others are zero."""
+    """Return a state with the components that the sources read; the others are zero."""
     j1, j2, j3 = (bubbles[name] for name in relations.BUBBLES)
     known = (1, c.pi2, c.zeta3, j1, c.pi2 * j1, j2, j3, j1 * j1, j1 * j2, *e1_components)
     return State(*known, *[0] * (SIZE - len(known)))
 
 
 def derivative(t: Ring, y: State) -> State:
-    """dY/dt, from t(t − 4) Jₙ′ = 2Jₙ + n t Jₙ₋₁, eq:diffeq-E1 and eq:diffeq-E5bar."""
+    """Return dY/dt, from t(t − 4) Jₙ′ = 2Jₙ + n t Jₙ₋₁, eq:diffeq-E1 and eq:diffeq-E5bar."""
     bubble = t * (t - 4)
     theta2_e1 = t * y.curvature_e1 / (t - 16)
     third_order = 24 * y.one - (t - 4) * y.e1 - (3 * t - 18) * y.theta_e1 - (3 * t - 30) * theta2_e1
@@ -87,13 +87,14 @@ def derivative(t: Ring, y: State) -> State:
 
 
 def at_origin(c: Constants) -> State:
-    """E1(0) = −7ζ(3); regularity at t = 0 fixes the rest."""
+    """Return E1(0) = −7ζ(3); regularity at t = 0 fixes the rest."""
     state = source_state(c, dict.fromkeys(relations.BUBBLES, 0), -7 * c.zeta3, 0, 7 * c.zeta3 - 6)
     return state._replace(e5=-source(fmpq(0), state) / 2)
 
 
 def masters(t: Ring, y: State, c: Constants) -> dict[str, Ring]:
-    theta2_e1, theta_e5 = t * y.curvature_e1 / (t - 16), 2 * (t - 16) * y.slope_e5 / (t - 4)
+    theta2_e1 = t * y.curvature_e1 / (t - 16)
+    theta_e5 = 2 * (t - 16) * y.slope_e5 / (t - 4)
     basis = relations.Basis(y.j1, y.j2, y.j3, y.e1, y.theta_e1, theta2_e1, y.e5, theta_e5)
     return relations.masters(t, basis, c)
 
@@ -105,7 +106,7 @@ def coefficient_matrix(t: int) -> fmpq_mat:
 
 @cache
 def residues() -> dict[int, fmpq_mat]:
-    """The matrices Aₛ, by partial fractions from three samples."""
+    """Return the matrices Aₛ, by partial fractions from three samples."""
     samples = (1, 2, 3)
     weights = fmpq_mat([[fmpq(1, t - s) for s in SINGULAR_POINTS] for t in samples]).inv()
     matrices = [coefficient_matrix(t) for t in samples]

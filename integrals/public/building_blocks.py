@@ -34,8 +34,10 @@ def elliptic_polylog(n: int, tau: ExactNumber, x: ExactNumber, digits: int = 30)
         >>> print(hvpapp.elliptic_polylog(3, "1/2i", 0, digits=20).real)
         1.24979786454707
     """
-    n, digits = whole_number(n, "n", 1, 3), whole_number(digits, "digits", 1, polylog.MAX_DIGITS)
-    point, turns = Point.of(tau, "tau"), Point.of(x, "x")
+    n = whole_number(n, "n", 1, 3)
+    digits = whole_number(digits, "digits", 1, polylog.MAX_DIGITS)
+    point = Point.of(tau, "tau")
+    turns = Point.of(x, "x")
     if not _IMAGINARY_TAU[0] <= point.im <= _IMAGINARY_TAU[1] or abs(point.re) > 1000:
         raise InputError("tau must have an imaginary part from 0.01 to 1000, and a real part within ±1000")
     if turns.im != 0 or abs(turns.re) > 1000:
@@ -63,14 +65,16 @@ def periods(t: ExactNumber, digits: int = 30) -> PreciseValues:
         >>> hvpapp.periods(-2, digits=12).text("varpi1")["re"]
         '0.224110197194'
     """
-    point, digits = read_point(t), whole_number(digits, "digits", 1, MAX_DIGITS)
+    point = read_point(t)
+    digits = whole_number(digits, "digits", 1, MAX_DIGITS)
     if point.is_at(0):
         raise InputError("varpi1 and varpi_r diverge at t = 0")
 
     def compute() -> Balls:
         tau = maps.reflected_tau(point)
         eta1, eta2, eta3, eta6 = maps.etas(tau)
-        first, real = elliptic.period(tau), arb.pi() / arb(3).sqrt() * eta1**6 * eta6 / (eta2**3 * eta3**2)
+        first = elliptic.period(tau)
+        real = arb.pi() / arb(3).sqrt() * eta1**6 * eta6 / (eta2**3 * eta3**2)
         return {"varpi1": first, "varpi_c": acb(0, -1) * tau * real, "varpi_r": real}
 
     return PreciseValues(refine(compute, bits_for(digits) + SPARE_BITS, 32), digits, "eta")

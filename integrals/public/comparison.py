@@ -35,25 +35,33 @@ def compare_methods(
     for name, method in METHODS.items():
         covered = [integral for integral in names if integral in method.coverage(t.upper(), digits)]
         # Sampling joins with the digits that it has everywhere.
-        own_digits = min(digits, SAMPLED_DIGITS) if name in SAMPLING_METHODS else digits
+        if name in SAMPLING_METHODS:
+            own_digits = min(digits, SAMPLED_DIGITS)
+        else:
+            own_digits = digits
         if not covered or own_digits > method.MAX_DIGITS:
             continue
         start = time.perf_counter()
         values = precise_masters(t, own_digits, cast(MethodName, name), names=covered, below_cut=below_cut)
         seconds = time.perf_counter() - start
-        difference, within_errors = {}, True
+        difference = {}
+        within_errors = True
         for key in (key for key in covered if reference.errors[key] < math.inf):
             gap = _log2_distance(values[key], reference[key])
-            difference[key] = (
-                (gap - _log2_distance(reference[key], 0)) * math.log10(2) if gap > -math.inf else gap
-            )
+            if gap > -math.inf:
+                difference[key] = (gap - _log2_distance(reference[key], 0)) * math.log10(2)
+            else:
+                difference[key] = gap
             within_errors &= gap <= _log2_distance(values.errors[key], -reference.errors[key]) + 1e-9
         trials[name] = Trial(values, seconds, difference, within_errors)
     return trials
 
 
 def errors_at_fixed_precision(t: Point, bits: int) -> dict[str, tuple[float, float, float]]:
-    """By method, for E1–E3, E5 and E6: log₁₀ of the largest true error and of its bound, and the time."""
+    """Return by method the log₁₀ of the largest true error and of its bound, and the time.
+
+    The integrals are E1–E3, E5 and E6.
+    """
     names = ("E1", "E2", "E3", "E5", "E6")
     with working_bits(2 * bits):
         exact = METHODS["ode"].evaluate(t)

@@ -104,7 +104,8 @@ def laurent(t: Any, digits: int | None = None, *, below_cut: bool = False) -> An
         return PreciseLaurent(precise_formulas(read_point(t), COEFFICIENTS, digits, below_cut=below_cut))
     visible, mask = unmasked(t)
     points = number_array(visible, "t")
-    known, m = dict(zip(TABULATED, _table().checked(points), strict=True)), masters(points)._asdict()
+    known = dict(zip(TABULATED, _table().checked(points), strict=True))
+    m = masters(points)._asdict()
     constants = Constants(math.pi**2, None)
     values = {
         name: known[name] if name in known else formula(points, m, constants)

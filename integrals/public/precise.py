@@ -69,13 +69,15 @@ def precise_masters(
 
 
 def default_digits(method: str) -> int:
-    return min(30, METHODS[method].MAX_DIGITS) if isinstance(method, str) and method in METHODS else 30
+    if isinstance(method, str) and method in METHODS:
+        return min(30, METHODS[method].MAX_DIGITS)
+    return 30
 
 
 def precise_formulas(
     t: Point, formulas: Mapping[str, Formula], digits: int, derivative: int = 0, below_cut: bool = False
 ) -> PreciseValues:
-    """Any real-coefficient formulas in the integrals, by the differential equations."""
+    """Evaluate any real-coefficient formulas in the integrals, by the differential equations."""
     balls = _on_sheet(
         lambda upper: ode.evaluate_formulas(upper, formulas, derivative), t, digits, ode, below_cut
     )
@@ -95,12 +97,16 @@ def read_point(t: Any) -> Point:
 def plan(
     t: Point, digits: int, method: str, names: Iterable[str] | None = None, derivative: int = 0
 ) -> tuple[str, tuple[str, ...]]:
-    """The method to run and the integrals to return, or an immediate refusal."""
+    """Choose the method to run and the integrals to return, or refuse at once."""
     wanted = None if names is None else checked_names(names)
     if method == "auto":
-        method = "ode" if derivative else _fastest(t, digits, wanted or relations.MASTERS)
+        if derivative:
+            method = "ode"
+        else:
+            method = _fastest(t, digits, wanted or relations.MASTERS)
     one_of(method, "method", ["auto", *METHODS])
-    chosen, mend = METHODS[method], "use method 'ode' or 'auto'"
+    chosen = METHODS[method]
+    mend = "use method 'ode' or 'auto'"
     covered = chosen.coverage(t.upper(), digits)
     if not covered:
         raise InputError(f"method {method!r} does not reach this t: its domain is {chosen.DOMAIN}; {mend}")
@@ -114,14 +120,17 @@ def plan(
 
 
 def checked_names(names: Iterable[str]) -> tuple[str, ...]:
-    wanted = (names,) if isinstance(names, str) else tuple(names)
+    if isinstance(names, str):
+        wanted = [names]
+    else:
+        wanted = list(names)
     if not wanted:
         raise InputError("names is empty; name at least one integral")
     return tuple(one_of(name, "integral", relations.NAMES) for name in wanted)
 
 
 def _fastest(t: Point, digits: int, names: tuple[str, ...]) -> str:
-    """By the timings in docs/methods.md."""
+    """Pick the fastest method, by the timings in docs/methods.md."""
     if t.log2_abs() <= math.log2(3):
         return "series"
     for method in ("bubbles", "eisenstein"):

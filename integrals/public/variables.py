@@ -43,9 +43,11 @@ def convert(value: ExactNumber, source: Variable, target: Variable, digits: int 
     x = Point.of(value, source)
     _check_domain(x, source)
     if source == "beta" and target != "beta":
-        x, source = _beta_to_t(x), "t"
+        x = _beta_to_t(x)
+        source = "t"
     if source == "sunset" and target != "sunset":
-        x, source = _sunset_to_t(x), "t"
+        x = _sunset_to_t(x)
+        source = "t"
     if source == "theta" and x.is_at(0, 4, 16):
         source = "t"
 
@@ -55,7 +57,9 @@ def convert(value: ExactNumber, source: Variable, target: Variable, digits: int 
         return {target: _from_t(read_point(x), target) if source == "t" else _from_modular(x, source, target)}
 
     number = to_mpmath(refine(compute, bits_for(digits) + SPARE_BITS, 32)[target], digits)[0]
-    return number.real if target == "theta" else number
+    if target == "theta":
+        return number.real
+    return number
 
 
 def _check_domain(x: Point, variable: str) -> None:
@@ -70,7 +74,8 @@ def _check_domain(x: Point, variable: str) -> None:
 
 
 def _beta_to_t(beta: Point) -> Point:
-    re, im = 1 - beta.re**2 + beta.im**2, -2 * beta.re * beta.im
+    re = 1 - beta.re**2 + beta.im**2
+    im = -2 * beta.re * beta.im
     if re == im == 0:
         raise InputError("beta = ±1 is t = ∞")
     norm = re**2 + im**2
@@ -78,8 +83,9 @@ def _beta_to_t(beta: Point) -> Point:
 
 
 def _sunset_to_t(z: Point) -> Point:
-    """`maps.sunset_to_t` in exact rationals."""
-    re, im = z.re**2 - z.im**2 - 10 * z.re + 9, (2 * z.re - 10) * z.im
+    """Return t as `maps.sunset_to_t` does, in exact rationals."""
+    re = z.re**2 - z.im**2 - 10 * z.re + 9
+    im = (2 * z.re - 10) * z.im
     if re == im == 0:
         raise InputError("sunset = 1 or 9 is t = ∞")
     norm = -(re**2 + im**2) / 64
@@ -90,16 +96,22 @@ def _from_t(t: Point, target: str) -> acb:
     if target == "theta":
         if t.im != 0:
             raise InputError("theta exists for real t only")
-        return t.ball() if t.is_at(0, 4, 16) else maps.t_to_theta(t.re)
+        if t.is_at(0, 4, 16):
+            return t.ball()
+        return maps.t_to_theta(t.re)
     if t.is_at(0):
         if target in ("beta", "sunset"):
             raise InputError(f"{target} is infinite at t = 0")
         return acb(target == "q")
     if target in ("beta", "sunset"):
         value = (maps.point_to_beta if target == "beta" else maps.point_to_sunset)(t.upper())
-        return value.conjugate() if t.im < 0 else value
+        if t.im < 0:
+            return value.conjugate()
+        return value
     tau = maps.reflected_tau(t)
-    return tau if target == "tau" else maps.tau_to_q(tau)
+    if target == "tau":
+        return tau
+    return maps.tau_to_q(tau)
 
 
 def _from_modular(x: Point, source: str, target: str) -> acb:
@@ -110,13 +122,20 @@ def _from_modular(x: Point, source: str, target: str) -> acb:
     if source == "theta":
         tau = maps.theta_to_tau(x.re)
     else:
-        tau = x.ball() if source == "tau" else x.ball().log() / acb(0, 2 * arb.pi())
+        if source == "tau":
+            tau = x.ball()
+        else:
+            tau = x.ball().log() / acb(0, 2 * arb.pi())
     if target in ("tau", "q"):
-        return tau if target == "tau" else maps.tau_to_q(tau)
+        if target == "tau":
+            return tau
+        return maps.tau_to_q(tau)
     if target == "sunset":
         return maps.tau_to_sunset(tau)
     t = maps.tau_to_t(tau)
     if target == "t":
         return t
     # Where t cannot be told from real, it is t + i0.
-    return maps.t_to_beta(t, t - 4) if t.imag.contains(0) else (1 - 4 / t).sqrt()
+    if t.imag.contains(0):
+        return maps.t_to_beta(t, t - 4)
+    return (1 - 4 / t).sqrt()

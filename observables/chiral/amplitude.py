@@ -29,19 +29,22 @@ class Couplings(NamedTuple):
 
 
 def pi_bar_j(j0: Ring, j1: Ring, j2: Ring, L: Ring) -> Ring:
-    """eq:PiJ from its coefficients in L."""
+    """Return Π̄_J of eq:PiJ from its coefficients in L."""
     return j0 + L * (j1 + L * j2)
 
 
 def pi_bar_zeta(t: Ring, L: Ring, pi2: Ring, zeta3: Ring) -> Ring:
-    """eq:Piz, by powers of t."""
+    """Return Π̄_ζ of eq:Piz, by powers of t."""
     linear = -zeta3 / 9 - 18 * L**3 / 81 - 20 * L**2 / 27 + 845 * L / 648 + (4320 * pi2 - 55511) / 23328
     quadratic = -(L**3) / 81 - 17 * L / 432 + (20245 - 648 * pi2) / 139968
     return t * (linear + t * quadratic)
 
 
 def _pi_bar_lec(t: Ring, b: Ring, c: Couplings) -> Ring:
-    """Fixed by two-pion unitarity up to a polynomial, which c₁ₘ and c₂ absorb."""
+    """Return the three-loop terms with LECs.
+
+    Two-pion unitarity fixes them up to a polynomial, which c₁ₘ and c₂ absorb.
+    """
     return b**2 * ((c.l2 - 2 * c.l1 - 2 * c.l6) * t**2 + 2 * c.l4 * t) + b * (
         (2 * c.l6**2 + 4 * c.rV2) * t**2
         + (4 * c.rV1 - 8 * c.l4 * c.l6 - 4 * (2 * c.l1 - c.l2 - 2 * c.l6) * c.L) * t
@@ -49,7 +52,7 @@ def _pi_bar_lec(t: Ring, b: Ring, c: Couplings) -> Ring:
 
 
 def pi_bar(c: Couplings, t: Ring, B: Ring, PiE: Ring, PiJ0: Ring, PiJ1: Ring, PiJ2: Ring) -> Orders:
-    """32π² Π̂. The paper's Π̄ is twice the electromagnetic one, hence 32π² and not 16π²."""
+    """Return 32π² Π̂. The paper's Π̄ is twice the electromagnetic one, hence 32π² and not 16π²."""
     b = B - (1 + c.L) / 3
     nnlo = t * (b**2 - 4 * c.l6 * b)
     n3lo = PiE + pi_bar_j(PiJ0, PiJ1, PiJ2, c.L) + pi_bar_zeta(t, c.L, c.pi2, c.zeta3) + _pi_bar_lec(t, b, c)
@@ -61,14 +64,16 @@ def pi_bar(c: Couplings, t: Ring, B: Ring, PiE: Ring, PiJ0: Ring, PiJ1: Ring, Pi
 
 
 def form_factor(c: Couplings, t: Ring, B: Ring, J1: Ring, U: Ring) -> Orders:
-    """1, ξ f₁ and ξ² f₂ (Bijnens, Colangelo and Talavera, hep-ph/9805389)."""
-    L, l1, l2, l4, l6 = c.L, c.l1, c.l2, c.l4, c.l6
-    k1, k2, k4, k6 = (
-        (4 * l1 - L / 3) * L,
-        (4 * l2 - 2 * L / 3) * L,
-        (4 * l4 - 2 * L) * L,
-        (4 * l6 + L / 3) * L,
-    )
+    """Return 1, ξ f₁ and ξ² f₂ (Bijnens, Colangelo and Talavera, hep-ph/9805389)."""
+    L = c.L
+    l1 = c.l1
+    l2 = c.l2
+    l4 = c.l4
+    l6 = c.l6
+    k1 = (4 * l1 - L / 3) * L
+    k2 = (4 * l2 - 2 * L / 3) * L
+    k4 = (4 * l4 - 2 * L) * L
+    k6 = (4 * l6 + L / 3) * L
     f1 = t * ((B - (1 + L) / 3) / 2 - l6)
     slope = (
         -k1 / 2 + k2 / 4 - k4 / 12 + k6 / 2 - l4 * (18 * l6 + 1) / 9 + 23 * L / 36 + (120 * c.pi2 + 37) / 864
@@ -80,27 +85,28 @@ def form_factor(c: Couplings, t: Ring, B: Ring, J1: Ring, U: Ring) -> Orders:
 
 
 def two_pion(c: Couplings, t: Ring, ReB: Ring, ImB: Ring, ReJ1: Ring, ReU: Ring) -> Orders:
-    """R_2π/(β³/4): |F_V|² expanded in ξ."""
+    """Return R_2π/(β³/4): |F_V|² expanded in ξ."""
     one, first, second = form_factor(c, t, ReB, ReJ1, ReU)
     return one, 2 * first, first**2 + (c.xi * t * ImB / 2) ** 2 + 2 * second
 
 
 def phase(c: Couplings, t: Ring, ReB: Ring, ImB: Ring, ImJ1: Ring, ImU: Ring) -> Orders:
-    """The phase of F_V expanded in ξ, which is δ by Watson's theorem."""
+    """Return the phase of F_V expanded in ξ, which is δ by Watson's theorem."""
     zero = 0 * t
-    without_loops, with_loops = form_factor(c, t, zero, zero, zero), form_factor(c, t, ImB, ImJ1, ImU)
+    without_loops = form_factor(c, t, zero, zero, zero)
+    with_loops = form_factor(c, t, ImB, ImJ1, ImU)
     first, second = (with_loops[n] - without_loops[n] for n in (1, 2))
     return zero, first, second - first * form_factor(c, t, ReB, zero, zero)[1]
 
 
 def four_pion(c: Couplings, t: Ring, cut: Ring) -> Orders:
-    """R_4π, with cut = ρ₄/8π."""
+    """Return R_4π, with cut = ρ₄/8π."""
     return 0 * t, 0 * t, 3 * c.xi**2 * cut
 
 
 def r_ratio(
     c: Couplings, t: Ring, ReB: Ring, ImB: Ring, ReJ1: Ring, ReU: Ring, phase: Ring, cut: Ring
 ) -> Orders:
-    """R_2π + R_4π, with phase = β³/4 and cut = ρ₄/8π."""
+    """Return R_2π + R_4π, with phase = β³/4 and cut = ρ₄/8π."""
     nlo, nnlo, n3lo = (phase * term for term in two_pion(c, t, ReB, ImB, ReJ1, ReU))
     return nlo, nnlo, n3lo + four_pion(c, t, cut)[2]

@@ -54,7 +54,10 @@ def _steps(names: tuple[str, ...]) -> Array:
 
 
 def stepped_couplings(parameters: ChiralInputs, names: tuple[str, ...], orders: int) -> Array:
-    """[coupling, column]: column 0 is central; column j + 1 has an imaginary step in the input names[j]."""
+    """Return the couplings as [coupling, column].
+
+    Column 0 is central, and column j + 1 has an imaginary step in the input names[j].
+    """
     central = np.array([0.0 if value is None else mean(value) for value in parameters])
     columns = central[:, None] + _steps(names)
     p = ChiralInputs(
@@ -73,15 +76,16 @@ def value_and_gradient(stepped: Array) -> Array:
 
 def lec(p: ChiralInputs, i: int) -> Any:
     given = getattr(p, f"l{i}")
-    return (
-        given
-        if given is not None
-        else GAMMAS[i] / 2 * (getattr(p, f"lbar{i}") + 2 * np.log(LBAR_MASS / p.scale))
-    )
+    if given is not None:
+        return given
+    return GAMMAS[i] / 2 * (getattr(p, f"lbar{i}") + 2 * np.log(LBAR_MASS / p.scale))
 
 
 def decay_constant_at(p: ChiralInputs, mass: Any, known_mass: Any, known_decay_constant: Any) -> Any:
-    """F = F₀ [1 + M² (l₄ − L)/(16π²F₀²)], with F₀ fixed by one known point. For gvars or stepped columns."""
+    """Return F = F₀ [1 + M² (l₄ − L)/(16π²F₀²)], with F₀ fixed by one known point.
+
+    For gvars or stepped columns.
+    """
 
     def loop(m: Any) -> Any:
         return m**2 * (lec(p, 4) - 2 * np.log(m / p.scale)) / (16 * math.pi**2)
@@ -106,8 +110,9 @@ def _decay_constant(p: ChiralInputs, mass: Any) -> Any:
 
 
 def couplings_at(p: ChiralInputs, mass: Any, c1: Any, c2: Any) -> Couplings:
-    """For gvars or stepped columns."""
-    m2, zero = mass**2, 0 * mass
+    """Make the inputs dimensionless at this mass. They may be gvars or stepped columns."""
+    m2 = mass**2
+    zero = 0 * mass
     m4 = m2**2
     return Couplings(
         xi=m2 / (4 * math.pi * _decay_constant(p, mass)) ** 2,
@@ -124,7 +129,7 @@ def couplings_at(p: ChiralInputs, mass: Any, c1: Any, c2: Any) -> Couplings:
 
 
 def _contact_terms(p: ChiralInputs, orders: int) -> tuple[Any, Any]:
-    """c₁ and c₂, given or such that Π₁ and Π₂ take their given values at the order of the model."""
+    """Return c₁ and c₂, given or such that Π₁ and Π₂ take their given values at the order of the model."""
     if p.Pi1 is None and p.Pi2 is None:
         return p.c1, p.c2
     mass = p.mass if p.match_mass is None else p.match_mass

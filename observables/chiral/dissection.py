@@ -16,8 +16,9 @@ _CONSTANTS = relations.Constants(math.pi**2, ZETA3)
 
 @np.errstate(divide="ignore", invalid="ignore")
 def linear_terms(formula: relations.Formula, t: Array, names: Sequence[str]) -> dict[str, Array]:
-    """Each named integral times its bracket, for a formula that is linear in them."""
-    m, zeros = masters(t)._asdict(), dict.fromkeys(relations.MASTERS, 0)
+    """Return each named integral times its bracket, for a formula that is linear in them."""
+    m = masters(t)._asdict()
+    zeros = dict.fromkeys(relations.MASTERS, 0)
     rest = formula(t, zeros, _CONSTANTS)
     return {name: (formula(t, zeros | {name: 1}, _CONSTANTS) - rest) * m[name] for name in names}
 

@@ -16,8 +16,9 @@ _BITS = 384
 
 
 def interval_coefficients(interval: int) -> list[float]:
-    """The polynomial that interpolates at the doubles t closest to the Chebyshev nodes."""
-    rows, ratios = [], []
+    """Return the polynomial that interpolates at the doubles t closest to the Chebyshev nodes."""
+    rows = []
+    ratios = []
     with working_bits(_BITS):
         for k in range(_TERMS):
             node = math.cos(math.pi * (k + 0.5) / _TERMS)

@@ -20,8 +20,10 @@ _LAST_SHARE = 15.9
 
 
 def channel_error(channel: str) -> float:
-    """The relative error of R in a channel, if it is more than rounding."""
-    return RELATIVE_ERROR if channel in CHARGE_CHANNELS else 0.0
+    """Return the relative error of R in a channel, if it is more than rounding."""
+    if channel in CHARGE_CHANNELS:
+        return RELATIVE_ERROR
+    return 0.0
 
 
 def rho4_channel(excess: Array, channel: str) -> Array:
@@ -29,13 +31,15 @@ def rho4_channel(excess: Array, channel: str) -> Array:
 
 
 def channel_share(excess: Array, channel: str) -> Array:
-    """The share of a channel in ρ₄, interpolated in log(t/16): far cheaper for many points."""
+    """Return the share of a channel in ρ₄, interpolated in log(t/16): far cheaper for many points."""
     position = np.minimum(np.log1p(excess / 16), _LAST_SHARE)
     mixed = np.empty_like(position)
     for panel in np.unique(position.astype(int)).tolist():
         chosen = position.astype(int) == panel
         mixed[chosen] = _mixed_share(panel)(position[chosen])
-    return mixed if channel == CHARGE_CHANNELS[0] else 1 - mixed
+    if channel == CHARGE_CHANNELS[0]:
+        return mixed
+    return 1 - mixed
 
 
 @cache
@@ -48,16 +52,24 @@ def _mixed_share(panel: int) -> Chebyshev:
 
 
 def _node_counts(excess: float) -> tuple[int, int, int]:
-    """For the energy sharing, the polar angles and the azimuth. The propagators sharpen up to t ≈ 1e4."""
+    """Return the numbers of nodes for the energy sharing, the polar angles and the azimuth.
+
+    The propagators sharpen up to t ≈ 1e4.
+    """
     level = min(math.ceil(0.7 * math.log1p(excess / 4)), 6)
     return 11 + level, 2 + 4 * level, min(3 + 2 * level, 8)
 
 
 def _pair(mass_excess: Array, boost: Array, cosine: Array, azimuth: float) -> list[Array]:
-    """Momenta (E, x, y, z) of two pions of invariant mass 2 + mass_excess, whose sum is `boost` along z."""
+    """Return the momenta (E, x, y, z) of two pions.
+
+    Their invariant mass is 2 + mass_excess, and their sum is `boost` along z.
+    """
     mass = 2 + mass_excess
-    energy, k = np.hypot(mass, boost), np.sqrt(mass_excess * (4 + mass_excess)) / 2
-    across, along = k * np.sqrt(1 - cosine**2), k * cosine / mass
+    energy = np.hypot(mass, boost)
+    k = np.sqrt(mass_excess * (4 + mass_excess)) / 2
+    across = k * np.sqrt(1 - cosine**2)
+    along = k * cosine / mass
     half = np.broadcast_arrays(energy / 2, 0 * along, 0 * along, boost / 2)
     relative = np.broadcast_arrays(
         boost * along, across * np.cos(azimuth), across * np.sin(azimuth), energy * along
@@ -67,7 +79,8 @@ def _pair(mass_excess: Array, boost: Array, cosine: Array, azimuth: float) -> li
 
 @lru_cache(maxsize=4096)
 def _channels(excess: float) -> tuple[float, float]:
-    t, (shares, polars, azimuths) = 16 + excess, _node_counts(excess)
+    t = 16 + excess
+    (shares, polars, azimuths) = _node_counts(excess)
     energy = math.sqrt(t)
     kinetic = excess / (energy + 4)
 
@@ -75,8 +88,12 @@ def _channels(excess: float) -> tuple[float, float]:
     angle, angle_weight = gauss_panels(np.array([0, math.pi / 2]), shares)
     cosine, cosine_weight = gauss_panels(np.array([-1, 1]), polars)
     polar, share, cosine12, cosine34 = np.ix_(angle, angle, cosine, cosine)
-    x, y, z = np.sin(polar) * np.cos(share), np.sin(polar) * np.sin(share), np.cos(polar)
-    excess12, excess34, free = kinetic * x**2, kinetic * y**2, kinetic * z**2
+    x = np.sin(polar) * np.cos(share)
+    y = np.sin(polar) * np.sin(share)
+    z = np.cos(polar)
+    excess12 = kinetic * x**2
+    excess34 = kinetic * y**2
+    free = kinetic * z**2
     boost = np.sqrt(free * (2 * energy - free) * (t - (excess12 - excess34) ** 2)) / (2 * energy)
 
     # dΦ₄ = ds₁₂ ds₃₄/(2π)² × three two-body phase spaces.
@@ -87,7 +104,8 @@ def _channels(excess: float) -> tuple[float, float]:
         measure = measure * weight
     measure *= 32 * math.pi**2 * (16 * math.pi**2) ** 2 / (6 * t * azimuths)
 
-    sums, first_pair = np.zeros(2), _pair(excess12, boost, cosine12, 0.0)
+    sums = np.zeros(2)
+    first_pair = _pair(excess12, boost, cosine12, 0.0)
     for azimuth in math.pi * (np.arange(azimuths) + 0.5) / azimuths:
         pions = [*first_pair, *_pair(excess34, -boost, cosine34, azimuth)]
         sums += [(measure * current**2).sum() for current in _currents(pions, energy)]
@@ -96,7 +114,7 @@ def _channels(excess: float) -> tuple[float, float]:
 
 
 def _currents(p: list[Array], energy: float) -> tuple[Array, Array]:
-    """The spatial currents of both channels, in the rest frame of the photon."""
+    """Return the spatial currents of both channels, in the rest frame of the photon."""
     poles = [2 * pion[1:] / ((2 * pion[0] - energy) * energy) for pion in p]
 
     def current(a: int, b: int, c: int, d: int) -> Array:

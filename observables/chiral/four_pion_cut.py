@@ -24,7 +24,7 @@ def _coefficients() -> Array:
 
 
 def rho4(excess: Array) -> Array:
-    """ρ₄ at t = 16 + excess. It takes the excess so that rounding t costs no digits at threshold."""
+    """Return ρ₄ at t = 16 + excess. It takes the excess so that rounding t costs no digits at threshold."""
     excess = np.maximum(excess, 0)
     position = np.minimum(np.log1p(excess / 16) / INTERVAL, INTERVALS)
     interval = np.minimum(position.astype(np.intp), INTERVALS - 1)

@@ -30,14 +30,16 @@ def loop_functions(names: tuple[str, ...], t: Array) -> dict[str, Array]:
 
 
 def four_pion_part(above: Array, channel: str) -> Array:
-    """The part of ρ₄ in a channel, at t = 16 + above."""
+    """Return the part of ρ₄ in a channel, at t = 16 + above."""
     if channel == "2pi":
         return np.zeros_like(above)
-    return rho4_channel(above, channel) if channel in CHARGE_CHANNELS else rho4(above)
+    if channel in CHARGE_CHANNELS:
+        return rho4_channel(above, channel)
+    return rho4(above)
 
 
 def _spectral(t: Array, beta2: Array, rho: Array) -> Array:
-    """For R, from β² and ρ₄. Zero for either switches its channel off."""
+    """Return the functions of R, from β² and ρ₄. Zero for either switches its channel off."""
     b, j1, u = loop_functions(("B", "J1", "U"), t).values()
     beta3 = beta2 * np.sqrt(beta2)
     # Im B comes from β, since next to threshold t has too few digits for it.
@@ -53,7 +55,7 @@ def _spectral(t: Array, beta2: Array, rho: Array) -> Array:
 
 
 def _spectrum(two_pion_edges: Array, four_pion_edges: Array, count: int, channel: str) -> tuple[Array, Array]:
-    """ω/M, and the functions of R times dω/M. In ω = threshold × cosh y both cuts open smoothly."""
+    """Return ω/M, and the functions of R times dω/M. In ω = threshold × cosh y both cuts open smoothly."""
     y2, w2 = gauss_panels(two_pion_edges, count)
     if channel == "2pi":
         four_pion_edges = four_pion_edges[:1]  # no panel
@@ -111,7 +113,8 @@ class ChiralFunctions:
         )
 
     def phase(self, s: Array) -> Array:
-        t, above = s / self.mass**2, excess(s, self.mass, 4) / self.mass**2
+        t = s / self.mass**2
+        above = excess(s, self.mass, 4) / self.mass**2
         beta = np.sqrt(above / (4 + above))
         b, u = loop_functions(("B", "U"), t).values()
         return linear_form(amplitude.phase).functions(

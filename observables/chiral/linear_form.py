@@ -39,16 +39,16 @@ class LinearForm:
         self._monomials = np.array([row + [_COUPLINGS] * (degree - len(row)) for row in indices])
 
     def products(self, arguments: Mapping[str, Any]) -> list[Any]:
-        """The LEC-free functions, in the ring of the arguments."""
+        """Return the LEC-free functions, in the ring of the arguments."""
         one = 0 * arguments["t"] + 1
         return [math.prod((arguments[name] for name in factors), start=one) for factors in self._factors]
 
     def functions(self, **arguments: Array) -> Array:
-        """The LEC-free functions as rows."""
+        """Return the LEC-free functions as rows."""
         return np.array(self.products(arguments))
 
     def coefficients(self, couplings: Array) -> Array:
-        """[order, function, column] for couplings given as [coupling, column]."""
+        """Return the coefficients as [order, function, column], for couplings given as [coupling, column]."""
         padded = np.vstack([couplings, np.ones_like(couplings[:1])])
         return np.asarray(self._weights @ padded[self._monomials].prod(axis=1))
 

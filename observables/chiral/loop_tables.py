@@ -28,8 +28,10 @@ class PiBarParts(NamedTuple, Generic[Complex]):
 
 @cache
 def loop_table(*names: str) -> PatchTable:
-    """The named functions of `loops.LOOPS`, or all of them."""
-    return loop_table().only(names) if names else PatchTable.load(TABLE_PATH)
+    """Return the named functions of `loops.LOOPS`, or all of them."""
+    if names:
+        return loop_table().only(names)
+    return PatchTable.load(TABLE_PATH)
 
 
 @overload
@@ -57,7 +59,8 @@ def pi_bar_parts(t: Any, L: Any) -> PiBarParts[Any]:
         parts = pi_bar_parts(np.ma.filled(t, 0), np.ma.filled(L, 0))
         mask = np.ma.getmaskarray(np.ma.asarray(t)) | np.ma.getmaskarray(np.ma.asarray(L))
         return PiBarParts(*(masked_like(np.asarray(part)[~mask], np.asarray(mask)) for part in parts))
-    points, log = number_array(t, "t"), number_array(L, "L", real=True)
+    points = number_array(t, "t")
+    log = number_array(L, "L", real=True)
     e, j0, j1, j2 = loop_table("PiE", "PiJ0", "PiJ1", "PiJ2").checked(points)
     try:
         zeta = amplitude.pi_bar_zeta(points.astype(complex), log, math.pi**2, ZETA3)

@@ -7,12 +7,12 @@ from hvpapp.observables.chiral import amplitude
 
 
 def one_loop(t: Ring, m: Values, c: Constants) -> Ring:
-    """B, half of Π̄_NLO."""
+    """Return B, half of Π̄_NLO."""
     return ((4 - t) * m["J1"] / t * 3 + 2) / 9
 
 
 def pi_bar_e(t: Ring, m: Values, c: Constants) -> Ring:
-    """eq:PiE."""
+    """Return Π̄_E, by eq:PiE."""
     return (
         powers_of(t, 3, "107/46656", "-233/3888", "-47/243", "17327/1458", "-20813/486", "1952/81") * m["E1"]
         - powers_of(
@@ -28,8 +28,10 @@ def pi_bar_e(t: Ring, m: Values, c: Constants) -> Ring:
 
 
 def pi_bar_j0(t: Ring, m: Values, c: Constants) -> Ring:
-    """eq:PiJ at L = 0."""
-    j1, j2, j3 = m["J1"], m["J2"], m["J3"]
+    """Return Π̄_J at L = 0, by eq:PiJ."""
+    j1 = m["J1"]
+    j2 = m["J2"]
+    j3 = m["J3"]
     return (
         -powers_of(t, 2, "1/648", "1/324", "-1/108", "-1/9") * j3
         - powers_of(t, 2, "1/54", "-8/27", "4/3", "-2/3") * j2 * j1
@@ -43,12 +45,12 @@ def pi_bar_j0(t: Ring, m: Values, c: Constants) -> Ring:
 
 
 def pi_bar_j1(t: Ring, m: Values, c: Constants) -> Ring:
-    """The coefficient of L in eq:PiJ."""
+    """Return the coefficient of L in eq:PiJ."""
     return -powers_of(t, 2, "1/27", "-4/54", "-64/54", "96/27") * m["J1"] ** 2 - (23 * t - 92) * m["J1"] / 27
 
 
 def pi_bar_j2(t: Ring, m: Values, c: Constants) -> Ring:
-    """The coefficient of L² in eq:PiJ."""
+    """Return the coefficient of L² in eq:PiJ."""
     return -(t**2 + 8 * t - 48) * m["J1"] / 27
 
 
@@ -57,7 +59,7 @@ def pi_bar_j(t: Ring, m: Values, c: Constants, L: Ring) -> Ring:
 
 
 def form_factor_loops(t: Ring, m: Values, c: Constants) -> Ring:
-    """The terms of the two-loop form factor with neither an LEC nor L (hep-ph/9805389)."""
+    """Return the terms of the two-loop form factor with neither an LEC nor L (hep-ph/9805389)."""
     j1 = m["J1"]
     z = (t - 4) / t
     h = -(j1 + 2) * t / (t - 4)

@@ -31,7 +31,8 @@ def precise_pi_bar_parts(
         >>> hvpapp.precise_pi_bar_parts(17, "-3.5", digits=20).text("E")["re"]
         '59.808338794779754932'
     """
-    point, log = read_point(t), Point.of(L, "L")
+    point = read_point(t)
+    log = Point.of(L, "L")
     digits = whole_number(digits, "digits", 1, MAX_DIGITS)
     if log.im != 0:
         raise InputError("L = 2 log(M/μ) must be real")
@@ -47,7 +48,7 @@ def precise_pi_bar_parts(
 
 
 def unitarity_excess(t: acb, m: Values, c: Constants) -> Ring:
-    """Im Π̄_N3LO minus its two-pion part, at real t > 4: ρ₄, and zero below 16. No LEC enters it."""
+    """Return Im Π̄_N3LO minus its two-pion part, at real t > 4: ρ₄, and zero below 16. No LEC enters it."""
     f = {name: formula(t, m, c) for name, formula in loops.LOOPS.items()}
     couplings = amplitude.Couplings(
         **dict.fromkeys(amplitude.Couplings._fields, arb(0)) | c._asdict() | {"xi": 1}

@@ -20,13 +20,14 @@ _POINTS = np.array([-1.0, -2.0])
 
 
 def _polynomial(difference: Callable[[int], Any]) -> tuple[Any, Any]:
-    """a and b of a t + b t², from its values at the two points."""
-    first, second = difference(0), difference(1)
+    """Return a and b of a t + b t², from its values at the two points."""
+    first = difference(0)
+    second = difference(1)
     return second / 2 - 2 * first, second / 2 - first
 
 
 def run_to(inputs: ChiralInputs, scale: float) -> dict[str, Number]:
-    """The inputs that change."""
+    """Run the inputs to another scale, and return those that change."""
     step = 2 * np.log(inputs.scale / scale)
     changes = {"scale": scale} | {
         f"l{i}": x + gamma * step / 2
@@ -47,8 +48,10 @@ def run_to(inputs: ChiralInputs, scale: float) -> dict[str, Number]:
     xi = couplings_at(inputs, inputs.mass, 0, 0).xi
     slope, curvature = lost(amplitude.form_factor, 2, ("B", "J1", "U"))
     changes |= {"rV1": inputs.rV1 + slope / xi**2, "rV2": inputs.rV2 + curvature / xi**2}
-    names, m2 = ("B", "PiE", "PiJ0", "PiJ1", "PiJ2"), inputs.mass**2
-    (c1, _), (c1m, c2) = lost(amplitude.pi_bar, 1, names), lost(amplitude.pi_bar, 2, names)
+    names = ("B", "PiE", "PiJ0", "PiJ1", "PiJ2")
+    m2 = inputs.mass**2
+    (c1, _) = lost(amplitude.pi_bar, 1, names)
+    (c1m, c2) = lost(amplitude.pi_bar, 2, names)
     for name, shift in {"c1": c1 / m2, "c1m": c1m / m2**2, "c2": c2 / m2**2}.items():
         if getattr(inputs, name) is not None:
             changes[name] = getattr(inputs, name) + shift / (32 * math.pi**2)

@@ -45,7 +45,8 @@ class ChiralExpansion:
     """
 
     def __init__(self, inputs: ChiralInputs, matched_orders: int, factor: float) -> None:
-        self.inputs, self.factor = inputs, factor
+        self.inputs = inputs
+        self.factor = factor
         self._uncertain = compatible(inputs._asdict())
         self._couplings = stepped_couplings(inputs, tuple(self._uncertain), matched_orders)
         self._cache: dict[Callable[..., Any], Array] = {}
@@ -66,11 +67,15 @@ class ChiralExpansion:
         return Coefficients(ORDERS[:orders], self._uncertain, array)
 
     def caveats(self, energy: float = 0) -> list[Caveat]:
-        caveats, threshold = [], 2 * mean(self.inputs.mass)
+        caveats = []
+        threshold = 2 * mean(self.inputs.mass)
         if all(x is not None and mean(x) == 0 for x in (getattr(self.inputs, n) for n in SCALE_DEPENDENT)):
             caveats.append(Caveat("every LEC is zero, so this holds the pion loops alone", "loops"))
         if max(energy, threshold) > REACH:
-            cause = "the two-pion threshold lies" if threshold > REACH else "it takes in momenta"
+            if threshold > REACH:
+                cause = "the two-pion threshold lies"
+            else:
+                cause = "it takes in momenta"
             caveats.append(Caveat(f"outside the range of the theory: {cause} above {REACH} GeV", "beyond"))
         return caveats
 
@@ -79,7 +84,8 @@ class ChiralSource:
     cutoff = math.inf
 
     def __init__(self, expansion: ChiralExpansion, order: str) -> None:
-        self._expansion, self._orders = expansion, 1 + ORDERS.index(order)
+        self._expansion = expansion
+        self._orders = 1 + ORDERS.index(order)
         self.growth = self._orders - 1
         self.arguments: Mapping[str, Number] = {"mass": expansion.inputs.mass}
 

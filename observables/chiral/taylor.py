@@ -20,7 +20,7 @@ MAX_MOMENT = 100
 
 @lru_cache(maxsize=16)
 def _coefficients(formula: Callable[..., Orders], order: int) -> Array:
-    """[power of t, function]."""
+    """Return the Taylor coefficients of a formula's functions, as [power of t, function]."""
     arguments = {"t": exact_series(lambda t, m, c: t, order)}
     arguments |= {
         name: exact_series(LOOPS[name], order)
@@ -32,12 +32,12 @@ def _coefficients(formula: Callable[..., Orders], order: int) -> Array:
 
 
 def moment(mass: float, n: int) -> Estimate:
-    """Πₙ of −Π̂(−Q²) = Σ Πₙ Q²ⁿ."""
+    """Return Πₙ of −Π̂(−Q²) = Σ Πₙ Q²ⁿ."""
     with np.errstate(over="ignore", invalid="ignore"):
         scale = -((-1 / np.float64(mass) ** 2) ** n) / (32 * math.pi**2)
         return Estimate.rounded(_coefficients(amplitude.pi_bar, n + -n % 10)[n] * scale)
 
 
 def form_factor_slope(mass: float) -> Array:
-    """dF_V/dq² at q² = 0."""
+    """Return dF_V/dq² at q² = 0."""
     return np.asarray(_coefficients(amplitude.form_factor, 10)[1] / mass**2)

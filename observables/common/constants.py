@@ -18,4 +18,5 @@ REACH = 0.6  # GeV
 # The resummed two-pion model lacks the excited ρ mesons and inelasticity, which matter from here on.
 RESUMMED_REACH = 1.2  # GeV
 
-OMEGA_MASS, OMEGA_WIDTH = 0.78266, 0.00868  # GeV
+OMEGA_MASS = 0.78266  # GeV
+OMEGA_WIDTH = 0.00868  # GeV

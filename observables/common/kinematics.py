@@ -17,17 +17,22 @@ DECAY_FOLDS = 70
 
 
 def pions_in(channel: str) -> int:
-    """The fewest, which set its threshold."""
-    return 2 if channel in TWO_PION_CHANNELS else 4
+    """Return the fewest pions in a channel, which set its threshold."""
+    if channel in TWO_PION_CHANNELS:
+        return 2
+    return 4
 
 
 def rapidity(energy: float, threshold: float) -> float:
-    """arccosh(energy/threshold), accurate at threshold and zero below."""
+    """Return arccosh(energy/threshold), accurate at threshold and zero below."""
     return 2 * math.asinh(math.sqrt(max(energy - threshold, 0) / (2 * threshold)))
 
 
 def distance(s: Array, mass: float, threshold: int) -> Array:
-    """s − threshold × M², with the rounding error of M² restored. The rounded threshold itself is at zero."""
+    """Return s − threshold × M², with the rounding error of M² restored.
+
+    The rounded threshold itself is at zero.
+    """
     square = mass * mass
     above = s - threshold * square
     lost_in_rounding = float(Fraction(mass) ** 2 - Fraction(square))
@@ -35,5 +40,5 @@ def distance(s: Array, mass: float, threshold: int) -> Array:
 
 
 def excess(s: Array, mass: float, threshold: int) -> Array:
-    """The distance above the threshold, and zero below."""
+    """Return the distance above the threshold, and zero below."""
     return np.asarray(np.maximum(distance(s, mass, threshold), 0))

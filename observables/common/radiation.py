@@ -9,7 +9,7 @@ from hvpapp.observables.common.constants import ALPHA
 
 
 def eta(s: Array, mass: float) -> Array:
-    """Above threshold."""
+    """Return the η of scalar QED, at s above threshold."""
     # Only here, since SciPy takes long to load.
     from scipy.special import spence
 
@@ -33,7 +33,8 @@ def eta(s: Array, mass: float) -> Array:
 
 
 def radiation_factor(s: Array, mass: float) -> Array:
-    """1 + (α/π) η, and 1 up to threshold."""
-    factor, above = np.ones_like(s), s > 4 * mass**2 * (1 + 1e-9)
+    """Return 1 + (α/π) η, and 1 up to threshold."""
+    factor = np.ones_like(s)
+    above = s > 4 * mass**2 * (1 + 1e-9)
     factor[above] += ALPHA / math.pi * eta(s[above], mass)
     return factor

@@ -16,7 +16,9 @@ _TAIL_RAPIDITY = 25
 
 
 def _top(cutoff: float, *masses: float) -> float:
-    return cutoff if math.isfinite(cutoff) else max(masses) * math.exp(_TAIL_RAPIDITY)
+    if math.isfinite(cutoff):
+        return cutoff
+    return max(masses) * math.exp(_TAIL_RAPIDITY)
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,9 @@ def taylor(moments: Sequence[float], q2: Array) -> Array:
 
 
 def pade(moments: Sequence[float], q2: Array) -> Array:
-    """The [n/n] approximant, from 2n moments."""
-    n, c = len(moments) // 2, np.array([0, *moments])
+    """Return the [n/n] approximant, from 2n moments."""
+    n = len(moments) // 2
+    c = np.array([0, *moments])
     denominator = np.append(1, np.linalg.solve(c[n + np.subtract.outer(range(n), range(n))], -c[n + 1 :]))
     numerator = np.convolve(c, denominator)[: n + 1]
     return np.asarray(-polynomial.polyval(q2, numerator) / polynomial.polyval(q2, denominator))

@@ -17,7 +17,7 @@ from hvpapp.observables.uncertainty.propagation import Coefficients, central_val
 
 
 def _trapezoid(length: int, periodic: bool) -> tuple[Array, Array]:
-    """The distance of each time slice from the source, and its share in the sum."""
+    """Return the distance of each time slice from the source, and its share in the sum."""
     t = np.arange(length)
     if periodic:
         # Each distance is met twice, but for the ends 0 and T/2, which have half the weight anyway.
@@ -28,7 +28,10 @@ def _trapezoid(length: int, periodic: bool) -> tuple[Array, Array]:
 def lattice_sum(
     correlator: Any, spacing: Number, lepton_mass: Number, window: Window, *, periodic: bool, own: Any = None
 ) -> Linearised:
-    """G is in lattice units and the spacing in fm. The errors of G are booked under "statistics"."""
+    """Sum a window over G in lattice units, with the spacing in fm.
+
+    The errors of G are booked under "statistics".
+    """
     g = Points.of(correlator, "G", real=True)
     if g.mask is not None and g.mask.any():
         raise InputError("G has masked time slices; a window needs them all, so fill them in or cut G short")

@@ -14,7 +14,9 @@ from hvpapp.observables.kernels.windows import DECAY_TIMES, time_edges
 def _edges(t_min: float, decay: float, decays: float, cut: float | None) -> Array:
     start = t_min or 1e-8 * decay
     edges = time_edges(start, start + decays * decay, [], 2 * decay)
-    return edges if cut is None else np.union1d(edges, [np.clip(cut, edges[0], edges[-1])])
+    if cut is None:
+        return edges
+    return np.union1d(edges, [np.clip(cut, edges[0], edges[-1])])
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,8 @@ class PolarizationRule:
         return self.t_min
 
     def nodes(self, decay: float, count: int, cut: float | None = None) -> tuple[Array, Array]:
-        edges, q = _edges(self.t_min, decay, DECAY_TIMES, cut), math.sqrt(abs(self.q2)) / HBAR_C
+        edges = _edges(self.t_min, decay, DECAY_TIMES, cut)
+        q = math.sqrt(abs(self.q2)) / HBAR_C
         periods = np.linspace(edges[0], edges[-1], 2 + int(q * edges[-1] / 6))
         x0, weights = gauss_panels(np.union1d(edges, periods), count)
         y = q * x0 / 2

@@ -42,8 +42,10 @@ class OwnWeight:
         return np.broadcast_to(checked, x0.shape)
 
     def peak_and_reach(self, start: float, decay: float) -> tuple[float, float]:
-        """The time at which the integrand is largest, and the last at which it comes near that."""
-        largest, peak, last = 0.0, start, start
+        """Return the time at which the integrand is largest, and the last at which it comes near that."""
+        largest = 0.0
+        peak = start
+        last = start
         # In stages, so that the function is not asked about times that cannot matter.
         for first in range(0, _FARTHEST, 100):
             x0 = start + decay * np.arange(first, first + 100, _FIRST_WIDTH / 16)
@@ -52,12 +54,16 @@ class OwnWeight:
             last = x0[sizes > 1e-3 * largest].max(initial=last)
             if largest and sizes[-500:].max() < 1e-18 * largest:
                 return float(peak), float(last)
-        cause = "grows too fast for the integral to converge" if largest else "is zero at every time tried"
+        if largest:
+            cause = "grows too fast for the integral to converge"
+        else:
+            cause = "is zero at every time tried"
         raise InputError(f"the weight {cause}")
 
     def resolved(self, edges: Array, decay: float) -> Array:
-        """These edges with more between them, down to rounding next to a jump or a kink."""
-        panels, cuts = np.array([*pairwise(edges)]), [edges]
+        """Return these edges with more between them, down to rounding next to a jump or a kink."""
+        panels = np.array([*pairwise(edges)])
+        cuts = [edges]
         scale = 0.0
         while len(panels):
             widths = panels[:, 1] - panels[:, 0]
@@ -85,5 +91,5 @@ def own_weight(function: Callable[[Any], Any] | None) -> OwnWeight | None:
 
 
 def _envelope(x0: Array, start: float, decay: float) -> Array:
-    """How G falls at the slowest."""
+    """Return the slowest way in which G can fall."""
     return np.asarray(np.exp((start - x0) / decay))

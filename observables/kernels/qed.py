@@ -12,7 +12,7 @@ _RAY_EDGES = np.array([0, 1, 2, 3, 4, 6, 8, 10, 13, 16, 20.0])
 
 
 def timelike_kernel(ratio: Array) -> Array:
-    """K = ∫₀¹dx x²(1 − x)/(x² + (1 − x) s/m²) in closed form, at ratio = √s/m on either side of 2."""
+    """Return K = ∫₀¹dx x²(1 − x)/(x² + (1 − x) s/m²) in closed form, at ratio = √s/m on either side of 2."""
     rapidity = np.arccosh(np.where(ratio == 2, np.nextafter(2, 3), ratio) / 2 + 0j)
     x = np.exp(-2 * rapidity)
     small = np.abs(x) < 0.25
@@ -25,7 +25,7 @@ def timelike_kernel(ratio: Array) -> Array:
 
 
 def time_kernel(x0: Array, lepton_mass: float) -> Array:
-    """w(x₀) = 4α² ∫₀¹dx (1 − x) [x₀² − (4/Q²) sin²(Q x₀/2)], with x₀ in GeV⁻¹.
+    """Return w(x₀) = 4α² ∫₀¹dx (1 − x) [x₀² − (4/Q²) sin²(Q x₀/2)], with x₀ in GeV⁻¹.
 
     With Q = 2m sinh η, the η contour is moved to 0 → iπ/2 → iπ/2 + ∞, where nothing oscillates:
     w = 8α² x₀² [∫dφ sin 4φ ψ(a sin φ) + ∫dr e^(−4r) ψ(a cosh r)], a = 2m x₀, ψ(y) = 1 − 2(e^(−y) − 1 + y)/y².

@@ -35,7 +35,7 @@ class Sum(NamedTuple):
 
     @classmethod
     def of(cls, functions: Array, weights: Array) -> "Sum":
-        """[function, node] @ [node, …]."""
+        """Sum functions, given as [function, node], with weights given as [node, …]."""
         return cls(functions @ weights, np.abs(functions) @ np.abs(weights))
 
 
@@ -45,14 +45,14 @@ def gauss_rule(count: int) -> tuple[Array, Array]:
 
 
 def gauss_panels(edges: Array, count: int) -> tuple[Array, Array]:
-    """Nodes and weights of `count` points between each two edges."""
+    """Return nodes and weights of `count` points between each two edges."""
     x, w = gauss_rule(count)
     half = np.diff(edges)[:, None] / 2
     return (edges[:-1, None] + half * (1 + x)).ravel(), (half * w).ravel()
 
 
 def graded_edges(first: float, end: float, start: float = 0.0) -> Array:
-    """Edges from `start` to `end`: the widths double from `first` until they reach 1."""
+    """Return edges from `start` to `end`: the widths double from `first` until they reach 1."""
     edges = [start]
     while edges[-1] < end:
         edges.append(edges[-1] + min(max(edges[-1], first), 1.0))
@@ -60,8 +60,9 @@ def graded_edges(first: float, end: float, start: float = 0.0) -> Array:
 
 
 def edges_around(start: float, end: float, poles: Iterable[complex]) -> Array:
-    """Edges from `start` to `end`, with no panel much longer than its distance from the nearest pole."""
-    edges, places = [start], list(poles)
+    """Lay edges from `start` to `end`, with no panel much longer than its distance from a pole."""
+    edges = [start]
+    places = list(poles)
     while (x := edges[-1]) < end:
         ahead = (abs(x - pole) * (0.5 if pole.real > x else 1.0) for pole in places)
         edges.append(min(x + max(min(ahead), 1e-14 * x), end))

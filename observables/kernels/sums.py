@@ -54,16 +54,16 @@ class Spectral(Protocol):
 
     @property
     def relative_error(self) -> float:
-        """Of R, if it is more than rounding."""
+        """The relative error of R, if it is more than rounding."""
 
     def spectrum(self, lowest: float, highest: float, count: int) -> tuple[Array, Array]:
-        """Energies ω, and R dω."""
+        """Return energies ω, and R dω."""
 
     def exponentials(self, earliest: float, latest: float, count: int) -> tuple[Array, Array]:
-        """Energies ω and amplitudes, whose sum with e^(−ωx₀) is G between two times in GeV⁻¹."""
+        """Return energies ω and amplitudes, whose sum with e^(−ωx₀) is G between two times in GeV⁻¹."""
 
     def spacelike(self, q2: Array, count: int) -> Array:
-        """Π̂(−Q²)."""
+        """Return Π̂(−Q²)."""
 
 
 @lru_cache(maxsize=1024)
@@ -77,7 +77,10 @@ def over_energy(functions: Spectral, rule: EnergyRule) -> Estimate:
     values, errors = integrate(summed, max(functions.relative_error, TOLERANCE))
     # In a narrow range, the last bit of its ends or of the mass is magnified.
     span = highest - max(lowest, functions.threshold)
-    magnified = 12 * sys.float_info.epsilon * highest / span if span > 0 else 0
+    if span > 0:
+        magnified = 12 * sys.float_info.epsilon * highest / span
+    else:
+        magnified = 0
     return Estimate(values, errors + (functions.relative_error + magnified) * np.abs(values))
 
 
@@ -91,17 +94,20 @@ def over_momentum(functions: Spectral, rule: MomentumRule) -> Estimate:
 
 
 def decay_time(energy: float) -> float:
-    """ħc/energy, rounded up to a power of two, so that neighbouring masses share the nodes of a rule."""
+    """Return ħc/energy, rounded up to a power of two so that neighbouring masses share their nodes."""
     return float(2.0 ** np.ceil(np.log2(HBAR_C / energy)))
 
 
 def decays(energies: Array, x0: Array) -> Array:
-    """e^(−ωx₀) as [ω, x₀], with x₀ in fm."""
+    """Return e^(−ωx₀) as [ω, x₀], with x₀ in fm."""
     times = x0 / HBAR_C
     exponents = np.multiply.outer(-energies, times)
     # e⁻⁷⁰⁰ is as good as zero, and spares the slow arithmetic of denormal numbers. Along a contour, whose
     # terms all belong to one function, so is whatever lies far below its first.
-    slowest = energies[0].real * times if energies.dtype.kind == "c" else np.inf
+    if energies.dtype.kind == "c":
+        slowest = energies[0].real * times
+    else:
+        slowest = np.inf
     wanted = exponents.real > np.maximum(-slowest - DECAY_FOLDS, -700)
     # In place, since a second array of this size costs as much as the arithmetic.
     np.exp(exponents, where=wanted, out=exponents)
@@ -125,7 +131,7 @@ def over_time(functions: Spectral, rule: TimeRule) -> Estimate:
 
 
 def correlator(functions: Spectral, x0: Array) -> Array:
-    """G(x₀) = (1/12π²) ∫dω ω² R e^(−ωx₀) in GeV³, at x₀ in fm."""
+    """Return G(x₀) = (1/12π²) ∫dω ω² R e^(−ωx₀) in GeV³, at x₀ in fm."""
 
     def summed(times: Array, count: int) -> Sum:
         return Sum.of(*amplitudes_and_decays(functions, times, count))

@@ -19,7 +19,8 @@ from hvpapp.observables.uncertainty.numbers import Number, checked, mean
 from hvpapp.observables.uncertainty.points import Points
 from hvpapp.observables.uncertainty.transport import Portable
 
-MIN_TIME, MAX_TIME = 1e-6, 1e4
+MIN_TIME = 1e-6
+MAX_TIME = 1e4
 DEFAULT_T_MIN = 0.1
 # After this many decay times, even x₀⁴ G is below 1e-16 of its integral.
 DECAY_TIMES = 50
@@ -79,7 +80,7 @@ def checked_times(x0: ArrayLike, lowest: float = MIN_TIME) -> Points:
 
 
 def step(x0: Array, edge: float) -> Array:
-    """1/2 on the edge itself, also if rounding has moved a lattice point off it."""
+    """Return 1/2 on the edge itself, also if rounding has moved a lattice point off it."""
     return np.where(np.abs(x0 - edge) <= 1e-12 * edge, 0.5, x0 > edge)
 
 
@@ -97,8 +98,9 @@ class WindowRule:
         return cls(lepton_mass, Window(**edges), own)
 
     def weight(self, x0: Array) -> Array:
-        """Θ w/ħc, so that its product with G is in fm⁻¹. It knows nothing of t_min."""
-        kernel, positive = np.zeros_like(x0), np.flatnonzero(x0 > 0)
+        """Return Θ w/ħc, so that its product with G is in fm⁻¹. It knows nothing of t_min."""
+        kernel = np.zeros_like(x0)
+        positive = np.flatnonzero(x0 > 0)
         for part in chunks(positive.size, 1024):
             chosen = positive[part]
             kernel[chosen] = time_kernel(x0[chosen] / HBAR_C, self.lepton_mass)
@@ -173,12 +175,15 @@ def _edges(rule: WindowRule, decay: float) -> Array:
     if window.t1 is not None:
         end = min(end, max(start, window.t1) + 25 * window.delta)
     edges = time_edges(start, end, [edge for edge in (window.t0, window.t1) if edge is not None], finest)
-    return rule.own.resolved(edges, decay) if rule.own else edges
+    if rule.own:
+        return rule.own.resolved(edges, decay)
+    return edges
 
 
 def time_edges(start: float, end: float, features: Sequence[float], finest: float) -> Array:
-    """Panels that are narrow at the start and at the features."""
-    edges, places = [start], [start, *features]
+    """Return panels that are narrow at the start and at the features."""
+    edges = [start]
+    places = [start, *features]
     while (x := edges[-1]) < end:
         edges.append(min(x + min(x, max(finest, min(abs(x - place) for place in places) / 2)), end))
     return np.array(edges)

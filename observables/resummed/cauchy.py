@@ -24,13 +24,14 @@ def _to_legendre() -> Array:
 
 
 def _weights(a: float, b: float, z: Array, side: int) -> Array:
-    """[node, z] for ∫dx φ/(x − z) from a to b, with z on the given side of the real axis."""
+    """Return the weights of ∫dx φ/(x − z) from a to b as [node, z], with z on this side of the real axis."""
     x, w = gauss_rule(NODES_PER_PANEL)
     near = np.abs(z - a) + np.abs(z - b) < _NEAR * (b - a)
     zeta = (2 * z - a - b) / (b - a)
     weights = np.empty((x.size, z.size), complex)
     weights[:, ~near] = w[:, None] / (x[:, None] - zeta[~near])
-    z, zeta = z[near], zeta[near]
+    z = z[near]
+    zeta = zeta[near]
     # At an edge, the logarithms of the two panels that meet there cancel.
     log_a, log_b = (np.log(np.maximum(np.abs(end - z), 1e-30)) for end in (a, b))
     angle = np.arctan2(np.abs(z.imag), z.real - b) - np.arctan2(np.abs(z.imag), z.real - a)
@@ -43,7 +44,10 @@ def _weights(a: float, b: float, z: Array, side: int) -> Array:
 
 
 def dispersion(edges: Array, values: Array, z2: Array) -> Array:
-    """[function, z] from φ as [function, node] on the Gauss panels between `edges`, which start at 0."""
+    """Return the integral as [function, z].
+
+    φ is given as [function, node] on the Gauss panels between `edges`, which start at 0.
+    """
     x, w = gauss_rule(NODES_PER_PANEL)
     z = np.sqrt(z2.real + 1j * np.abs(z2.imag))
     total = np.zeros((len(values), z.size), complex)

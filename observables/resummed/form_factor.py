@@ -23,11 +23,14 @@ class FormFactor:
 
     @cached_property
     def _omnes(self) -> OmnesIntegral | None:
-        return OmnesIntegral(self.amplitude) if self.amplitude.model == "omnes" else None
+        if self.amplitude.model == "omnes":
+            return OmnesIntegral(self.amplitude)
+        return None
 
     def _rows(self, s: Array, kappa: Array, passed: Array | bool, integral: Array | None) -> Array:
-        """`passed` is where Aκ is a factor."""
-        factor, kappa = np.where(passed, self.amplitude.A * kappa, 1), np.where(passed, kappa, 0)
+        """Assemble the rows from the Omnès integral, with a factor Aκ at the points that it has `passed`."""
+        factor = np.where(passed, self.amplitude.A * kappa, 1)
+        kappa = np.where(passed, kappa, 0)
         if integral is None:
             return np.array(
                 [factor, factor * (1 / self.amplitude.A - kappa), -factor * s * kappa, 0 * factor]
@@ -39,18 +42,32 @@ class FormFactor:
         return np.array([value, value * (integral[1] - kappa), value * (integral[2] - s * kappa), s * omega])
 
     def on_cut(self, s: Array, d: Array, *, slopes: bool = True) -> Array:
-        """At real s + i0, with d = s − 4M² ≥ 0. Without `slopes`, only the first row is certain to come."""
-        integral = self._omnes.on_cut(s, 3 if slopes else 1) if self._omnes else None
+        """Return the rows at real s + i0, with d = s − 4M² ≥ 0.
+
+        Without `slopes`, only the first row is certain to come.
+        """
+        if self._omnes:
+            integral = self._omnes.on_cut(s, 3 if slopes else 1)
+        else:
+            integral = None
         return self._rows(s, 1 / self.amplitude.inverse(s, d), True, integral)
 
     def anywhere(self, s: Array, d: Array | None = None) -> Array:
-        """At real s + i0 or complex s."""
-        d = s - 4 * self.amplitude.mass**2 if d is None else d
-        upper, d = s.real + 1j * np.abs(s.imag), d.real + 1j * np.abs(s.imag)
-        passed = self._omnes.passes(s) if self._omnes else np.full(s.shape, True)
+        """Return the rows at real s + i0 or complex s."""
+        if d is None:
+            d = s - 4 * self.amplitude.mass**2
+        upper = s.real + 1j * np.abs(s.imag)
+        d = d.real + 1j * np.abs(s.imag)
+        if self._omnes:
+            passed = self._omnes.passes(s)
+        else:
+            passed = np.full(s.shape, True)
         kappa = np.ones_like(upper)
         kappa[passed] = 1 / self.amplitude.inverse(upper[passed], d[passed])
-        integral = self._omnes.anywhere(upper if s.dtype.kind == "c" else s) if self._omnes else None
+        if self._omnes:
+            integral = self._omnes.anywhere(upper if s.dtype.kind == "c" else s)
+        else:
+            integral = None
         rows = self._rows(upper, kappa, passed, integral)
         return np.where(s.imag < 0, rows.conj(), rows)
 
@@ -60,14 +77,15 @@ class FormFactor:
         if self._omnes:
             value, by_a, by_b = self._omnes.slope_at_zero()
             return np.array([self.slope + value, by_a, by_b, 1])
-        a, step = self.amplitude.A, 1e-30
+        a = self.amplitude.A
+        step = 1e-30
         value = -self.amplitude.inverse(np.array([1j * step]))[0].imag / (step * a)
         return np.array([value, -value / a, -1 / a, 0])
 
 
 @lru_cache(maxsize=256)
 def form_factor_of(model: str, mass: float, a: float, b: float, slope: float) -> FormFactor:
-    """One object for equal arguments, so that its contours are laid once."""
+    """Return one and the same object for equal arguments, so that its contours are laid once."""
     amplitude = Amplitude(model, mass, a, b)
     if amplitude.at_threshold <= _NEARLY_BOUND:
         raise InputError(

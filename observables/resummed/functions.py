@@ -66,7 +66,9 @@ class ResummedFunctions:
 
     def _with_omega(self, squares: Array, s: Array) -> Array:
         if self.omega is None:
-            return padded(squares) if self.slopes else squares[:1]
+            if self.slopes:
+                return padded(squares)
+            return squares[:1]
         mixing, phase = self.omega
         pole = cmath.exp(1j * phase) * s / (_OMEGA_POLE - s)
         rows = [1 + mixing * pole]
@@ -78,7 +80,7 @@ class ResummedFunctions:
         return np.asarray(squares[:1] * factor)
 
     def _r(self, s: Array, above: Array, *, shares: bool = False) -> Array:
-        """At s = threshold² + above.
+        """Return the rows of R at s = threshold² + above.
 
         Integrals take the four-pion channels from their interpolated `shares`.
         """
@@ -117,8 +119,9 @@ class ResummedFunctions:
         return Estimate.rounded(padded(self.pion.slope_at_zero))
 
     def _edges(self, lowest: float, highest: float, finest: float = math.inf) -> Array:
-        """Panels in x = √(s − threshold²), in which R is analytic at threshold."""
-        threshold, rho = self.threshold, self.pion.amplitude.rho_pole
+        """Return panels in x = √(s − threshold²), in which R is analytic at threshold."""
+        threshold = self.threshold
+        rho = self.pion.amplitude.rho_pole
         poles = [1j * min(2 * self.mass, finest)]
         if rho is not None:
             poles.append(cmath.sqrt(rho + (4 * self.mass**2 - threshold**2)))
@@ -154,7 +157,7 @@ class ResummedFunctions:
             return Estimate((-1) ** (n + 1) * scale * values, scale * errors)
 
     def polarization(self, q2: Array) -> Array:
-        """(q²/12π²) ∫ds R/(s (s − q²)) up to the cutoff."""
+        """Return (q²/12π²) ∫ds R/(s (s − q²)) up to the cutoff."""
         if (np.abs(q2 - self.cutoff**2) < 1e-12 * self.cutoff**2).any():
             raise InputError(
                 f"the resummed Π̂ diverges at q² = {self.cutoff**2:g} GeV², where R is cut off; "

@@ -30,7 +30,7 @@ class RhoInputs(NamedTuple):
 
 
 def width_per_squared_coupling(rho_mass: Number, at: Number) -> Number:
-    """k³/(6π mass²)."""
+    """Return k³/(6π mass²)."""
     return (rho_mass**2 / 4 - at**2) ** 1.5 / (6 * math.pi * rho_mass**2)
 
 
@@ -52,10 +52,14 @@ def _constants(model: str, p: RhoInputs) -> Array:
 
 
 def constants_and_slopes(model: str, inputs: RhoInputs) -> tuple[list[float], dict[str, Number], Array]:
-    """A, B, the slope, the mixing and its phase; the uncertain inputs; derivatives as [constant, input]."""
+    """Return the five constants, the uncertain inputs, and the derivatives as [constant, input].
+
+    The constants are A, B, the slope, the mixing and its phase.
+    """
     uncertain = compatible(inputs._asdict())
     central = np.array([0.0 if x is None else mean(x) for x in inputs])
-    rows, count = [RhoInputs._fields.index(name) for name in uncertain], len(uncertain)
+    rows = [RhoInputs._fields.index(name) for name in uncertain]
+    count = len(uncertain)
     # The first five are positive; the others may be zero, and enter linearly or nearly so.
     steps = _STEP * np.where(np.array(rows) < 5, central[rows], 1)
     columns = np.repeat(central[:, None], 1 + 2 * count, axis=1)

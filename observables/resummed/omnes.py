@@ -28,16 +28,17 @@ class OmnesIntegral:
     """Rows hold a value and its derivatives by A and by B."""
 
     def __init__(self, amplitude: Amplitude) -> None:
-        self._amplitude, self._threshold = amplitude, 4 * amplitude.mass**2
+        self._amplitude = amplitude
+        self._threshold = 4 * amplitude.mass**2
         self._contours: dict[tuple[bool, int], tuple[Array, Array]] = {}
         self._panels: dict[int, Array] = {}
 
     def passes(self, s: Array) -> Array:
-        """Where log Ω is the integral plus log(Aκ), and not the integral alone."""
+        """Say where log Ω is the integral plus log(Aκ), and not the integral alone."""
         return np.asarray(s.real > self._threshold / 2)
 
     def _contour(self, wide: bool, largest: float) -> tuple[Array, Array]:
-        """Its upper half: x, and the rows of log(Aκ) dx/x."""
+        """Return the upper half of a hyperbola: x, and the rows of log(Aκ) dx/x."""
         length = 8 * math.ceil((_FOLDS + math.log(max(4 * largest / self._threshold, 4))) / 8)
         if (wide, length) not in self._contours:
             w = np.arange(_STEP / 2, length, _STEP) + 1j * math.pi * (0.75 if wide else 0.25)
@@ -49,7 +50,7 @@ class OmnesIntegral:
         return self._contours[wide, length]
 
     def _summed(self, s: Array, wide: bool) -> Array:
-        """The integral over s. Each node is taken together with its mirror image."""
+        """Return the integral over s. Each node is taken together with its mirror image."""
         x, rows = self._contour(wide, float(np.abs(s).max()))
         weights = np.vstack([(rows * x.conj()).imag, rows.imag]) / math.pi
         sums = np.empty((len(weights), s.size), s.dtype)
@@ -69,7 +70,8 @@ class OmnesIntegral:
 
     def on_cut(self, s: Array, rows: int = 3) -> Array:
         position = np.maximum(np.log(s / self._threshold), 0) / _PANEL
-        panels, values = position.astype(int), np.empty((rows, s.size))
+        panels = position.astype(int)
+        values = np.empty((rows, s.size))
         for panel in np.flatnonzero(np.bincount(panels)).tolist():
             if panel not in self._panels:
                 probes = self._threshold * np.exp(_PANEL * (panel + (1 + _PROBES) / 2))

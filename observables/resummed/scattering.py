@@ -25,7 +25,7 @@ _SERIES_TERMS = 30
 
 
 def _partial_wave_loop(t: Any, a: Any) -> Any:
-    """−π³ U/d at M = 1, with a = ℓ/σ. It holds in any ring."""
+    """Return −π³ U/d at M = 1, with a = ℓ/σ. It holds in any ring."""
     rational = (120 - 197 * t + 61 * t**2 - 2 * t**3) / 27648
     single = (64 - 55 * t + 6 * t**2) * a / (2304 * t)
     double = (6 + 13 * t - 3 * t**2) * a**2 / (1536 * t)
@@ -34,7 +34,7 @@ def _partial_wave_loop(t: Any, a: Any) -> Any:
 
 @cache
 def _threshold_series() -> Array:
-    """The same in powers of σ²."""
+    """Return the coefficients of `_partial_wave_loop` in powers of σ²."""
     length = _SERIES_TERMS + 6
     z = Series([fmpq_poly([1])], 1, length)
     a = Series([fmpq_poly([fmpq(2, 2 * k + 1) for k in range(length)])], 0, length)
@@ -47,7 +47,7 @@ def _sigma(z: Array) -> Array:
 
 
 def _ell(t: Array, sigma: Array) -> Array:
-    """ℓ = log[(1 + σ)/(1 − σ)], without the cancellation in 1 − σ."""
+    """Return ℓ = log[(1 + σ)/(1 − σ)], without the cancellation in 1 − σ."""
     return np.asarray(np.log(t / 4) + 2 * np.log(1 + sigma))
 
 
@@ -62,23 +62,26 @@ def h_at_threshold(model: str, mass: Any) -> Any:
 
 
 def h_rise(model: str, s: Array, d: Array, mass: Any) -> Array:
-    """h(s) − h(4M²), with all its digits next to threshold: a narrow ρ needs them."""
-    t, z = s / mass**2, d / s
+    """Return h(s) − h(4M²), with all its digits next to threshold: a narrow ρ needs them."""
+    t = s / mass**2
+    z = d / s
     if model != "omnes":
         sigma = _sigma(z)
         return np.asarray(
             (d * _constant_of_b(mass) + d * (2 - sigma * _ell(t, sigma)) / 3) / (16 * math.pi**2)
         )
-    series, near = _threshold_series(), np.abs(z) < _NEAR_THRESHOLD
+    series = _threshold_series()
+    near = np.abs(z) < _NEAR_THRESHOLD
     rise = np.empty_like(z)
     rise[near] = z[near] * (np.vander(z[near], _SERIES_TERMS - 1, increasing=True) @ series[1:])
-    t, sigma = t[~near], _sigma(z[~near])
+    t = t[~near]
+    sigma = _sigma(z[~near])
     rise[~near] = _partial_wave_loop(t, _ell(t, sigma) / sigma) - series[0]
     return np.asarray(-192 / math.pi**2 * mass**2 * rise)
 
 
 def whole_h(model: str, s: Array, mass: float) -> Array:
-    """H(s), away from s = 0."""
+    """Return H(s), away from s = 0."""
     d = s - 4 * mass**2
     return np.asarray(
         h_at_threshold(model, mass) + h_rise(model, s, d, mass) + 1j * d * _sigma(d / s) / (48 * math.pi)
@@ -86,14 +89,14 @@ def whole_h(model: str, s: Array, mass: float) -> Array:
 
 
 def h_and_slope(model: str, s: Array, mass: Any) -> tuple[Array, Array]:
-    """h and dh/ds at real s above threshold, by a complex step."""
+    """Return h and dh/ds at real s above threshold, by a complex step."""
     step = 1e-30
     rise = h_rise(model, s + 1j * step, s - 4 * mass**2 + 1j * step, mass)
     return h_at_threshold(model, mass) + rise.real, rise.imag / step
 
 
 def constants(model: str, rho_mass: Array, width: Array, at: Array) -> tuple[Array, Array]:
-    """A and B such that Re 1/κ = 0 and dδ/ds = 1/(mass × width) at s = mass², for the pion mass `at`."""
+    """Solve for A and B. At s = mass² and the pion mass `at`, Re 1/κ = 0 and dδ/ds = 1/(mass × width)."""
     s = rho_mass**2
     h, slope = h_and_slope(model, s, at)
     b = slope - s * (1 - 4 * at**2 / s) ** 1.5 / (48 * math.pi * rho_mass * width)
@@ -113,7 +116,7 @@ class Amplitude:
         return float(self.A + 4 * self.mass**2 * self.B - h_at_threshold(self.model, self.mass))
 
     def inverse(self, s: Array, d: Array | None = None) -> Array:
-        """1/κ. Pass `d` where it is known better than s − 4M²."""
+        """Return 1/κ. Pass `d` where it is known better than s − 4M²."""
         d = s - 4 * self.mass**2 if d is None else d
         if self.model != "omnes" and (small := np.abs(s) < self.mass**2 / 16).any():
             # The closed form cancels at s = 0.

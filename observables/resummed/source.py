@@ -41,18 +41,25 @@ class ResummedSource:
         factor: float,
         chiral: Callable[[], ChiralExpansion],
     ) -> None:
-        self.cutoff, self._model, self._factor, self._chiral = cutoff, model, factor, chiral
+        self.cutoff = cutoff
+        self._model = model
+        self._factor = factor
+        self._chiral = chiral
         self.arguments: Mapping[str, Number] = {"mass": inputs.mass, "rho_sqrt_s_max": cutoff}
         self._constants, self._inputs, slopes = constants_and_slopes(model, inputs)
         self._has_omega = is_uncertain(inputs.omega_mixing) or inputs.omega_mixing != 0
         self._array = np.zeros((1, ROWS, 1 + len(self._inputs)))
-        self._array[0, 0, 0], self._array[0, 1:, 1:] = 1, slopes
+        self._array[0, 0, 0] = 1
+        self._array[0, 1:, 1:] = slopes
         self.form_factor(mean(inputs.mass))
         if mean(cutoff) <= 2 * mean(inputs.mass):
             raise InputError(f"rho.sqrt_s_max = {mean(cutoff):g} GeV must lie above the two-pion threshold")
 
     def highest_valid_energy(self, channel: str) -> float:
-        reach = RESUMMED_REACH if channel in TWO_PION_CHANNELS else _FOUR_PION_REACH
+        if channel in TWO_PION_CHANNELS:
+            reach = RESUMMED_REACH
+        else:
+            reach = _FOUR_PION_REACH
         return min(mean(self.cutoff), reach)
 
     def earliest_valid_time(self) -> float:
@@ -64,14 +71,20 @@ class ResummedSource:
     def functions(
         self, channel: str = "all", *, slopes: bool = True, **arguments: float
     ) -> ResummedFunctions:
-        omega = (self._constants[3], self._constants[4]) if self._has_omega else None
+        if self._has_omega:
+            omega = (self._constants[3], self._constants[4])
+        else:
+            omega = None
         return ResummedFunctions(
             self.form_factor(arguments["mass"]), omega, arguments["rho_sqrt_s_max"], channel, slopes
         )
 
     def coefficients(self, quantity: FunctionKind, channel: str = "all") -> Coefficients:
         if channel in TWO_PION_CHANNELS:
-            factor = self._factor if quantity in OF_THE_CURRENT else 1
+            if quantity in OF_THE_CURRENT:
+                factor = self._factor
+            else:
+                factor = 1
             return Coefficients([RESUMMED], self._inputs, factor * self._array)
         _, chiral_inputs, prefactor = self._chiral().coefficients(amplitude.four_pion, 3)
         value, *slopes = prefactor[2, 0] / (8 * np.pi)
@@ -87,7 +100,10 @@ class ResummedSource:
         caveats = [Caveat(f"from the {self._model} model with fitted inputs", "model")]
         if quantity not in OF_THE_CURRENT:
             return caveats
-        cutoff = energy if quantity == "spectral" and energy is not None else mean(self.cutoff)
+        if quantity == "spectral" and energy is not None:
+            cutoff = energy
+        else:
+            cutoff = mean(self.cutoff)
         if channel in TWO_PION_CHANNELS:
             caveats.insert(
                 0, Caveat(f"the two-pion part below {cutoff:g} GeV, not the whole HVP", "two_pions")

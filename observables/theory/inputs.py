@@ -41,7 +41,7 @@ def checked_input(name: str, value: Number | None) -> Number | None:
 
 
 def validated(inputs: Mapping[str, Number | None], changes: Mapping[str, Number | None]) -> dict[str, Number]:
-    """Valid inputs with changes that may not be: those that are given, in the order of NAMES."""
+    """Check the changes to valid inputs, and return all inputs that are given, in the order of NAMES."""
     merged = {**inputs, **{name: checked_input(name, x) for name, x in changes.items()}}
     for first, second in ALTERNATIVES:
         if (merged.get(first) is None) == (merged.get(second) is None):

@@ -44,7 +44,10 @@ def a_mu(
         raise InputError("give either q2_max (spacelike) or a range of sqrt_s (timelike), and not both")
     if has_range or (q2_max is None and mean(source.cutoff) < math.inf):
         lowest = 0.0 if sqrt_s_min is None else sqrt_s_min
-        highest = source.cutoff if sqrt_s_max is None else sqrt_s_max
+        if sqrt_s_max is None:
+            highest = source.cutoff
+        else:
+            highest = sqrt_s_max
         return _timelike(theory, source, lowest, highest, channel)
     if channel != "all":
         raise InputError("a channel needs the timelike kernel; give sqrt_s_max")

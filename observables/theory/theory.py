@@ -57,7 +57,10 @@ class Theory(Portable):
         return {name: getattr(self, name) for name in self.__dataclass_fields__}
 
     def changed(self, **changes: Any) -> "Theory":
-        """An input displaces its alternative; `decay_constant` may be "chiral"."""
+        """Return the theory with other inputs or choices.
+
+        An input displaces its alternative; `decay_constant` may be "chiral".
+        """
         choices = {name: changes.pop(name) for name in _CHOICES if name in changes}
         for name in changes:
             one_of(name, "input", NAMES)
@@ -73,7 +76,7 @@ class Theory(Portable):
         )
 
     def central(self) -> "Theory":
-        """With every input fixed at its mean."""
+        """Return the theory with every input fixed at its mean."""
         return self.changed(**central_values(self.inputs))
 
     @property
@@ -90,7 +93,7 @@ class Theory(Portable):
         return self.chiral.decay_constant
 
     def decay_constant_at(self, mass: Number) -> Number:
-        """At one loop, from this theory's own mass and decay constant."""
+        """Return F at another pion mass, at one loop from this theory's own mass and decay constant."""
         return decay_constant_at(self.chiral.inputs, mass, self.inputs["mass"], self.inputs["decay_constant"])
 
     def run_to(self, scale: float) -> dict[str, Number]:
@@ -100,7 +103,9 @@ class Theory(Portable):
     def rho_mass(self) -> float:
         """Where the phase passes 90° at this pion mass."""
         pole = self.resummed.form_factor(self.mass).amplitude.rho_pole
-        return math.nan if pole is None else math.sqrt(4 * self.mass**2 + pole.real)
+        if pole is None:
+            return math.nan
+        return math.sqrt(4 * self.mass**2 + pole.real)
 
     @property
     def rho_coupling(self) -> Number:

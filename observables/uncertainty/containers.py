@@ -19,15 +19,15 @@ class PortableTuple(Portable):
 
 
 # A gvar or an array of them.
-Part = TypeVar("Part")
+Component = TypeVar("Component")
 
 
-class _Parts(NamedTuple, Generic[Part]):
-    real: Part
-    imag: Part
+class _Parts(NamedTuple, Generic[Component]):
+    real: Component
+    imag: Component
 
 
-class ComplexGVar(PortableTuple, _Parts[Part]):
+class ComplexGVar(PortableTuple, _Parts[Component]):
     """Correlated gvars for both parts, since a gvar cannot be complex."""
 
 
@@ -53,7 +53,9 @@ class Inputs(Portable, dict[str, Number]):
 
     def __getitem__(self, name: str) -> Number:
         value = super().__getitem__(name)
-        return _NoGVars(value) if isinstance(name, _IteratedName) and not is_uncertain(value) else value
+        if isinstance(name, _IteratedName) and not is_uncertain(value):
+            return _NoGVars(value)
+        return value
 
     def _state(self) -> dict[str, Any]:
         return dict(self.items())

@@ -147,7 +147,8 @@ def _error_from(parts: list[Slope]) -> float:
 
 
 def _summed(value: float, parts: list[Slope]) -> Number:
-    slopes, inputs = np.array([[part.slope for part in parts]]), [part.input for part in parts]
+    slopes = np.array([[part.slope for part in parts]])
+    inputs = [part.input for part in parts]
     return with_gradients(np.array([value]), slopes, inputs).tolist()[0]
 
 

@@ -33,18 +33,26 @@ def checked(value: Number, name: str, lowest: float, highest: float, unit: str =
         centre = value
         is_finite = centre == centre
     else:
-        kind = f"a real number or a gvar in {unit}" if unit else "a real number or a gvar"
+        if unit:
+            kind = f"a real number or a gvar in {unit}"
+        else:
+            kind = "a real number or a gvar"
         raise InputError(f"{name} must be {kind}, not {brief(value)}")
     if not is_finite:
         raise InputError(f"{name} and its error must be finite numbers, not nan or inf")
     if not lowest <= centre <= highest:
         raise InputError(_outside_limits(centre, name, lowest, highest, unit))
-    return value if is_uncertain(value) else float(value)
+    if is_uncertain(value):
+        return value
+    return float(value)
 
 
 def _outside_limits(value: Any, name: str, lowest: float, highest: float, unit: str) -> str:
     need = f"lie between {lowest:g} and {highest:g} {unit}".strip()
     if value <= 0 < lowest:
         need = "be positive"
-    shown = brief(value) if isinstance(value, int) else f"{float(value):g}"
+    if isinstance(value, int):
+        shown = brief(value)
+    else:
+        shown = f"{float(value):g}"
     return f"{name} must {need}, not {shown} {unit}".strip()

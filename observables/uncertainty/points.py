@@ -44,7 +44,7 @@ class Points(NamedTuple):
         return bool(self.gvars)
 
     def want_errors(self, errors: bool | None, passed: Collection[str], stacklevel: int) -> bool:
-        """What the flag `errors` means, given the names of the user's own gvars among the inputs."""
+        """Decide whether to give gvars, and warn if that drops the user's own, whose names are `passed`."""
         if errors is None and passed and not self.gvars:
             warnings.warn(
                 f"your gvars for {', '.join(sorted(passed))} are dropped from this result, "
@@ -53,7 +53,9 @@ class Points(NamedTuple):
                 InputWarning,
                 stacklevel=stacklevel,
             )
-        return self.has_gvars if errors is None else bool(errors)
+        if errors is None:
+            return self.has_gvars
+        return bool(errors)
 
     def shaped(self, values: Array) -> Any:
         return masked_like(values.reshape(self.shape), self.mask)[()]

@@ -43,7 +43,7 @@ def _step(x: float) -> float:
 
 
 def _sides(function: Callable[[float], Any], x: float, shifts: Sequence[float]) -> dict[float, Any]:
-    """The function at these shifts from x, as far as it exists there."""
+    """Return the function at these shifts from x, as far as it exists there."""
     values = {}
     for shift in shifts:
         with suppress(InputError):

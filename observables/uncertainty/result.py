@@ -76,7 +76,9 @@ class Result(Portable):
             >>> round(hvpapp.load().charge_radius().total_error, 3)
             0.024
         """
-        return None if self.truncation_error is None else known_error(self)
+        if self.truncation_error is None:
+            return None
+        return known_error(self)
 
     @cached_property
     def total(self) -> GVar | None:
@@ -97,7 +99,10 @@ class Result(Portable):
                 "a fit function must return `gvar`; add the truncation error to the data instead"
             )
         inputs: Number = self.gvar
-        make = gvar.gvar_factory(inputs.cov) if is_uncertain(inputs) else gvar.gvar
+        if is_uncertain(inputs):
+            make = gvar.gvar_factory(inputs.cov)
+        else:
+            make = gvar.gvar
         total: GVar = inputs + make(0.0, math.hypot(self.truncation_error, self.numerical_error))
         return total
 
@@ -107,7 +112,10 @@ class Result(Portable):
     def __format__(self, spec: str) -> str:
         """Write the value with its total error, laid out as for a gvar."""
         error = known_error(self)
-        text = format(gvar.gvar(self.value, error), spec) if spec else with_error(self.value, error)
+        if spec:
+            text = format(gvar.gvar(self.value, error), spec)
+        else:
+            text = with_error(self.value, error)
         if self.truncation_error is None:
             text += " ± unknown truncation"
         return text
@@ -131,7 +139,9 @@ class Result(Portable):
         return judged(self._linearised.plus(Linearised.of(_operand(other), "added", self.unit)))
 
     def __mul__(self, factor: float | GVar) -> "Result":
-        return judged(self._linearised.times(_operand(factor))) if _is_number(factor) else NotImplemented
+        if _is_number(factor):
+            return judged(self._linearised.times(_operand(factor)))
+        return NotImplemented
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -140,13 +150,19 @@ class Result(Portable):
         return self * -1
 
     def __sub__(self, other: "Result | float | GVar") -> "Result":
-        return self + -other if isinstance(other, Result) or _is_number(other) else NotImplemented
+        if isinstance(other, Result) or _is_number(other):
+            return self + -other
+        return NotImplemented
 
     def __rsub__(self, other: float | GVar) -> "Result":
-        return -self + other if _is_number(other) else NotImplemented
+        if _is_number(other):
+            return -self + other
+        return NotImplemented
 
     def __truediv__(self, divisor: float | GVar) -> "Result":
-        return self * (1 / divisor) if _is_number(divisor) else NotImplemented
+        if _is_number(divisor):
+            return self * (1 / divisor)
+        return NotImplemented
 
     @cached_property
     def _linearised(self) -> Linearised:

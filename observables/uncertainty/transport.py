@@ -25,7 +25,8 @@ class _Ledger:
 
     def __init__(self, covariance: Any) -> None:
         self.covariance = covariance
-        self._starts, self._makers = [0], [uuid.uuid4().hex]
+        self._starts = [0]
+        self._makers = [uuid.uuid4().hex]
         self._imported: dict[Name, int] = {}
         self._foreign_names: dict[int, Name] = {}
 
@@ -38,17 +39,22 @@ class _Ledger:
 
     def index(self, name: Name) -> int | None:
         is_own = name[1] < len(self.covariance) and self.name(name[1]) == name
-        return name[1] if is_own else self._imported.get(name)
+        if is_own:
+            return name[1]
+        return self._imported.get(name)
 
     def adopt(self, names: Sequence[Name], covariance: Any) -> None:
         if any(self.index(name) is None for name in names):
             for name, primary in zip(names, gvar.gvar(np.zeros(len(names)), covariance), strict=True):
                 index = int(primary.internaldata[1].indices()[0])
-                self._imported[name], self._foreign_names[index] = index, name
+                self._imported[name] = index
+                self._foreign_names[index] = name
 
     def block(self, index: int) -> range:
-        """The primaries that were made together with this one, and may be correlated with it."""
-        block_of, first, last = self.covariance.blockid, index, index
+        """Return the primaries that were made together with this one, and may be correlated with it."""
+        block_of = self.covariance.blockid
+        first = index
+        last = index
         while first > 0 and block_of(first - 1) == block_of(index):
             first -= 1
         while last + 1 < len(self.covariance) and block_of(last + 1) == block_of(index):
@@ -98,7 +104,10 @@ def _pack(gvars: Sequence[Any]) -> _Packed:
         if index not in needed:
             needed.update(ledger.block(index))
     indices = sorted(needed)
-    blocks = gvar.evalcov_blocks([ledger.made(0.0, [i], [1.0]) for i in indices]) if indices else []
+    if indices:
+        blocks = gvar.evalcov_blocks([ledger.made(0.0, [i], [1.0]) for i in indices])
+    else:
+        blocks = []
     return _Packed(
         [([ledger.name(indices[k]) for k in members], covariance) for members, covariance in blocks],
         [
@@ -119,7 +128,8 @@ class _Stripped:
     """An object with references in place of its gvars."""
 
     def __init__(self, kind: type["Portable"], state: Any) -> None:
-        self._kind, self._state = kind, state
+        self._kind = kind
+        self._state = state
 
     def _distribute_gvars(self, gvars: Sequence[Any]) -> "Portable":
         return self._kind._restored(gvar.distribute_gvars(self._state, gvars))

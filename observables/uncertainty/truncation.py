@@ -53,7 +53,10 @@ def _series_verdict(terms: Sequence[float]) -> Verdict:
         return _verdict(None, "leading", reason)
     last, ratio = map(float, last_term_and_ratio(terms))
     if ratio >= 1:
-        size = f"{ratio:.3g} times" if ratio < 1e99 else "larger than"
+        if ratio < 1e99:
+            size = f"{ratio:.3g} times"
+        else:
+            size = "larger than"
         return _verdict(None, "beyond", f"the series does not converge: a term is {size} the one before")
     error = geometric_tail(last, ratio)
     if error >= abs(sum(terms)) / 2:
@@ -84,7 +87,10 @@ def judge(x: Linearised) -> Verdict:
         return _zero_verdict(x)
     series = _series_from_its_first_term(x)
     imposed = {caveat.status for caveat in x.caveats}
-    of_terms = Verdict(None, "contact") if "contact" in imposed else _series_verdict(series)
+    if "contact" in imposed:
+        of_terms = Verdict(None, "contact")
+    else:
+        of_terms = _series_verdict(series)
     status = next(status for status in _BY_GRAVITY if status in imposed or status == of_terms.status)
 
     error = None

@@ -26,18 +26,19 @@ def _shells(size: int) -> tuple[Array, Array]:
 
 
 def shells(largest: float) -> tuple[Array, Array]:
-    """The values of n² up to `largest` for integer vectors n, zero first, and how often each occurs."""
+    """Return each n² ≤ `largest` of the integer vectors n, zero first, and how often it occurs."""
     squares, counts = _shells(2 ** math.ceil(math.log2(largest + 64)))
     end = np.searchsorted(squares, largest, side="right")
     return squares[:end], counts[:end]
 
 
 def image_sums(rate: Array, L: float) -> tuple[Array, Array]:
-    """Σ e^(−rate·r)/r and Σ e^(−rate·r) over r = |n| L > 0."""
+    """Return Σ e^(−rate·r)/r and Σ e^(−rate·r) over r = |n| L > 0."""
     sums = np.empty((2, rate.size), rate.dtype)
     for part in chunks(rate.size, 16):
         squares, counts = shells((1 + _FOLDS / (rate[part].real.min() * L)) ** 2)
-        r, counts = L * np.sqrt(squares[1:]), counts[1:]
+        r = L * np.sqrt(squares[1:])
+        counts = counts[1:]
         with np.errstate(under="ignore"):
             sums[:, part] = np.array([counts / r, counts]) @ np.exp(np.multiply.outer(-r, rate[part]))
     return sums[0], sums[1]
@@ -67,7 +68,7 @@ class Bubble:
     T: float | None = None
 
     def _smooth(self, closest: float) -> tuple[Array, Array, Array]:
-        """w², and dw S(w) and its derivative by M², by the trapezoid rule in w = M sinh u.
+        """Return w², and dw S(w) and its derivative by M², by the trapezoid rule in w = M sinh u.
 
         The integrands have poles at w = ±iE/2, and `closest` is the smallest Re E.
         """
@@ -111,7 +112,8 @@ class Bubble:
         return 4 * sums[0] / 3 - weight.sum(), 4 * sums[1] / 3 - by_mass.sum(), weight.sum() / 2
 
     def change(self, energy: Array) -> Change:
-        s, m2 = energy**2, self.mass**2
+        s = energy**2
+        m2 = self.mass**2
         rate = np.sqrt(m2 - s / 4)  # −ik
         over_r, plain = image_sums(rate, self.L)
         p = -(rate**2) * over_r / (6 * math.pi * energy)
@@ -127,7 +129,8 @@ class Bubble:
         return Change(p, d + more, d_by_mass + more_by_mass, weight.sum() / 2 + g)
 
     def zero_modes(self) -> ZeroModes:
-        m, (p2, omega, n, density) = self.mass, self._thermal
+        m = self.mass
+        (p2, omega, n, density) = self._thermal
         z = 2 / 3 * density * p2 / omega**2 * n * (1 + n)
         z_by_mass = -z * (1 / omega**2 + self.T * (1 + 2 * n) / (2 * omega))
         squares, counts = shells((1 + _FOLDS / (m * self.L)) ** 2)
@@ -138,7 +141,10 @@ class Bubble:
 
 
 def mass_dependence(s: Array, mass: float) -> Array:
-    """C₁ less its part that is the same for all masses, so that two tastes do not cancel at large s."""
+    """Return C₁ less its part that is the same for all masses.
+
+    Otherwise two tastes would cancel at large s.
+    """
     t = s / mass**2
     beta = np.sqrt(1 - 4 / t)
     rest = -4 / (t * (1 + beta))  # β − 1

@@ -34,7 +34,7 @@ class Contour:
 
     @classmethod
     def below(cls, edge: float, L: float, earliest: float, typical: float) -> "Contour":
-        """For times from `earliest` on, in fm.
+        """Lay a contour below `edge`, for times from `earliest` on, in fm.
 
         It is rounded, so that neighbouring masses and boxes share it.
         """
@@ -45,7 +45,7 @@ class Contour:
         )
 
     def nodes(self, count: int) -> tuple[Array, Array]:
-        """E, and −dE/π: the sign makes the correction infinite minus box."""
+        """Return E, and −dE/π: the sign makes the correction infinite minus box."""
         return _nodes(self, count)
 
 
@@ -68,8 +68,9 @@ def _nodes(contour: Contour, count: int) -> tuple[Array, Array]:
 
 
 def periodic_kernel(energies: Array, x0: Array, T: float) -> Array:
-    """cosh(E (T/2 − x₀))/sinh(ET/2) up to T/2 and zero beyond, as [E, x₀]; times in fm."""
-    inside, kernel = x0 <= T / 2, np.zeros((energies.size, x0.size), energies.dtype)
+    """Return cosh(E (T/2 − x₀))/sinh(ET/2) up to T/2 and zero beyond, as [E, x₀]; times in fm."""
+    inside = x0 <= T / 2
+    kernel = np.zeros((energies.size, x0.size), energies.dtype)
     # Far along the contour, nothing gets round the box.
     slow = np.searchsorted(energies.real, energies[0].real + 2 * DECAY_FOLDS * HBAR_C / T)
     both_ways = decays(energies, x0[inside])
@@ -80,8 +81,9 @@ def periodic_kernel(energies: Array, x0: Array, T: float) -> Array:
 
 
 def image_kernel(energies: Array, x0: Array, T: float) -> Array:
-    """e^(−Ex₀) less the periodic kernel, without their cancellation."""
-    inside, kernel = x0 <= T / 2, decays(energies, x0)
+    """Return e^(−Ex₀) less the periodic kernel, without their cancellation."""
+    inside = x0 <= T / 2
+    kernel = decays(energies, x0)
     round_trip = decays(energies, np.array([T]))
     kernel[:, inside] = (round_trip * kernel[:, inside] + decays(energies, T - x0[inside])) / (round_trip - 1)
     return kernel

@@ -12,12 +12,15 @@ BoxFormula = Callable[..., Orders]
 
 
 def _kappa0(c: Couplings) -> Ring:
-    """M²/2F²."""
+    """Return M²/2F²."""
     return 8 * c.pi2 * c.xi
 
 
 def three_orders(c: Couplings, t: Ring, B: Ring, J1: Ring, U: Ring, H: Ring, D: Ring, shift: Ring) -> Orders:
-    """The third has the two-pion part alone: it lacks the non-pole Compton amplitude, and a counterterm."""
+    """Return the three terms at T = ∞.
+
+    The third has the two-pion part alone: it lacks the non-pole Compton amplitude, and a counterterm.
+    """
     _, first, second = form_factor(c, t, B, J1, U)
     kappa0 = _kappa0(c)
     kappa1 = kappa0**2 * H + 4 * c.pi2 * c.xi**2 * (2 * (c.l2 - 2 * c.l1) * t + 4 * (c.l4 - c.L))

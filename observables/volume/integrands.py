@@ -31,7 +31,10 @@ class BoxGeometry:
     tastes: tuple[float, ...] = ()
 
     def bubbles(self) -> list[tuple[float, Bubble]]:
-        weights = _TASTE_WEIGHTS.tolist() if self.tastes else [1.0]
+        if self.tastes:
+            weights = _TASTE_WEIGHTS.tolist()
+        else:
+            weights = [1.0]
         return [
             (w, Bubble(m, self.L, self.T)) for w, m in zip(weights, (self.mass, *self.tastes), strict=True)
         ]
@@ -46,7 +49,8 @@ class _Averaged(NamedTuple):
 
 @lru_cache(maxsize=256)
 def _of_one_taste(bubble: Bubble, contour: Contour, count: int) -> Array:
-    energy, m2 = contour.nodes(count)[0], bubble.mass**2
+    energy = contour.nodes(count)[0]
+    m2 = bubble.mass**2
     p, d, d_by_mass, g = bubble.change(energy)
     j1 = loop_table("J1")(energy**2 / m2)[0]
     return np.array([p, d, np.full_like(p, g), g * m2 * (j1 / (8 * math.pi**2) + d_by_mass)])
@@ -71,14 +75,15 @@ def _loops(mass: float, contour: Contour, count: int) -> dict[str, Array]:
 
 @lru_cache(maxsize=128)
 def chiral(formula: formulas.BoxFormula, geometry: BoxGeometry, contour: Contour, count: int) -> Array:
-    box, m2 = _averaged(geometry, contour, count), geometry.mass**2
+    box = _averaged(geometry, contour, count)
+    m2 = geometry.mass**2
     arguments = {"D": box.D / m2, "shift": box.shift / m2**2, "z1": 0 * box.D, "z2": 0 * box.D}
     return m2 * linear_form(formula).functions(**_loops(geometry.mass, contour, count), **arguments)
 
 
 @lru_cache(maxsize=64)
 def constant_terms(geometry: BoxGeometry) -> Array:
-    """Those of `formulas.periodic` that add to G_box − G at every time up to T/2."""
+    """Return the functions of `formulas.periodic` that add to G_box − G at every time up to T/2."""
     z, d0, shift = np.sum(
         [weight * np.array(bubble.zero_modes()) for weight, bubble in geometry.bubbles()], axis=0
     )
@@ -96,9 +101,10 @@ def _rho(pion: FormFactor, contour: Contour, count: int) -> tuple[Array, Array, 
 
 @lru_cache(maxsize=128)
 def unitarised(kind: tuple[FormFactor, bool], geometry: BoxGeometry, contour: Contour, count: int) -> Array:
-    """F_V² D/(1 − κD), or the same with P, whose poles are exactly Lüscher's levels."""
+    """Return F_V² D/(1 − κD), or the same with P, whose poles are exactly Lüscher's levels."""
     pion, only_poles = kind
-    box, (s, f, kappa) = _averaged(geometry, contour, count), _rho(pion, contour, count)
+    box = _averaged(geometry, contour, count)
+    (s, f, kappa) = _rho(pion, contour, count)
     bubble = box.P if only_poles else box.D
     chain = bubble / (1 - kappa * bubble)
     rows = f[0] * f * chain
@@ -110,8 +116,9 @@ def unitarised(kind: tuple[FormFactor, bool], geometry: BoxGeometry, contour: Co
 
 @lru_cache(maxsize=64)
 def monopole(inverse_square: tuple[float, ...], geometry: BoxGeometry, contour: Contour, count: int) -> Array:
-    """(D + 4g/3)/(1 − s/M_V²)², from 1/M_V² and its derivatives."""
-    box, s = _averaged(geometry, contour, count), contour.nodes(count)[0] ** 2
+    """Return (D + 4g/3)/(1 − s/M_V²)², from 1/M_V² and its derivatives."""
+    box = _averaged(geometry, contour, count)
+    s = contour.nodes(count)[0] ** 2
     factor = 1 / (1 - s * inverse_square[0])
     value = (box.D + 4 * box.g / 3) * factor**2
     return padded(np.vstack([value, np.outer(inverse_square[1:], 2 * s * factor * value)]))

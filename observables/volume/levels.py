@@ -18,7 +18,10 @@ _STEP = 5e-9
 
 
 def free_squares(count: int) -> Array:
-    """n² of threshold and of the first free levels. At least five in six integers are such a square."""
+    """Return n² of threshold and of the first free levels.
+
+    At least five in six integers are such a square.
+    """
     return shells(1.3 * count + 8)[0][: count + 1].astype(float)
 
 
@@ -27,7 +30,7 @@ def free_levels(mass: float, L: float, count: int) -> Array:
 
 
 def zeta(below: Array, fraction: Array) -> tuple[Array, Array]:
-    """√(4π) Z₀₀(1; q²) and its derivative. q² = below + fraction keeps the distance to a pole exact.
+    """Return √(4π) Z₀₀(1; q²) and its derivative. q² = below + fraction keeps the distance to a pole exact.
 
     The sum is damped by e^(−λ(n² − q²)). With λ ≤ 1/4 the images that make up for this vanish to double
     precision, but for the one at the origin; and with λq² ≤ 2 nothing cancels.
@@ -37,7 +40,8 @@ def zeta(below: Array, fraction: Array) -> tuple[Array, Array]:
     squares, counts = shells(q2.max() + _FOLDS / damping)
     distance = (squares[:, None] - below) - fraction
     terms = np.exp(-damping * distance) / distance
-    q, root = np.sqrt(q2), math.sqrt(damping)
+    q = np.sqrt(q2)
+    root = math.sqrt(damping)
     origin = 2 * math.pi**2 * q * erfi(q * root) - 2 * math.pi**1.5 * np.exp(damping * q2) / root
     return counts @ terms + origin, counts @ (terms * (damping + 1 / distance)) + math.pi**2 * erfi(
         q * root
@@ -45,8 +49,13 @@ def zeta(below: Array, fraction: Array) -> tuple[Array, Array]:
 
 
 def levels(pion: FormFactor, L: float, count: int) -> Array:
-    """[energies and weights, level]: the zeros of h = Re 1/κ − k² Z/(6π²EL) between the free levels."""
-    amplitude, unit, poles = pion.amplitude, (2 * math.pi / L) ** 2, free_squares(count)
+    """Return a row of energies and one of weights.
+
+    The energies are the zeros of h = Re 1/κ − k² Z/(6π²EL) between the free levels.
+    """
+    amplitude = pion.amplitude
+    unit = (2 * math.pi / L) ** 2
+    poles = free_squares(count)
 
     def kinematics(q2: Array) -> tuple[Array, Array, Array]:
         d = 4 * unit * q2
@@ -58,10 +67,12 @@ def levels(pion: FormFactor, L: float, count: int) -> Array:
         h = amplitude.inverse(s, d).real - factor * zeta(below, fraction)[0]
         return np.asarray(h * (above - below - fraction) * np.where(below > 0, fraction, 1))
 
-    below, above = poles[:-1], poles[1:]
+    below = poles[:-1]
+    above = poles[1:]
     bracket = (np.full(count, 1e-30), (above - below) * (1 - 1e-15))
     fraction = find_root(without_poles, bracket, args=(below, above)).x
-    (s, d, factor), (z, z_by_q2) = kinematics(below + fraction), zeta(below, fraction)
+    (s, d, factor) = kinematics(below + fraction)
+    (z, z_by_q2) = zeta(below, fraction)
     by_s = amplitude.B - h_and_slope(amplitude.model, s, amplitude.mass)[1]
     by_s -= factor * (z * (1 / d - 1 / (2 * s)) + z_by_q2 / (4 * unit))
     residue = np.abs(pion.on_cut(s, d, slopes=False)[0] * amplitude.inverse(s, d)) ** 2
@@ -69,8 +80,9 @@ def levels(pion: FormFactor, L: float, count: int) -> Array:
 
 
 def with_slopes(pion: FormFactor, L: float, count: int, *, slopes: bool) -> Array:
-    """All energies and then all weights in a row; with `slopes`, the rows of `resummed.functions`."""
-    rows, amplitude = [levels(pion, L, count).ravel()], pion.amplitude
+    """Return all energies and then all weights in a row; with `slopes`, the rows of `resummed.functions`."""
+    rows = [levels(pion, L, count).ravel()]
+    amplitude = pion.amplitude
     if not slopes:
         return np.array(rows)
     constants = np.array([amplitude.A, amplitude.B, pion.slope])

@@ -20,7 +20,7 @@ from hvpapp.observables.volume.integrands import BoxGeometry
 
 class LocatedRule(TimeRule, Protocol):
     def typical_time(self, decay: float) -> float:
-        """Before it, the rule has little weight."""
+        """Return the time before which the rule has little weight."""
 
 
 @dataclass(frozen=True)
@@ -36,15 +36,19 @@ class Times:
         return np.asarray(self.rule.nodes(self.decay, count, self.cut)[0] if self.rule else self.single)
 
     def summed(self, kernel: Array, count: int) -> Sum:
-        """[…, x₀] summed over the rule, or left as it is."""
+        """Sum a kernel over the rule along its last axis, or leave it as it is for single times."""
         if self.rule is None:
             return Sum(kernel, np.abs(kernel))
         return Sum.of(kernel, self.rule.nodes(self.decay, count, self.cut)[1])
 
 
 def _contour_kernel(contour: Contour, times: Times, count: int) -> Sum:
-    (energies, weights), x0 = contour.nodes(count), times.nodes(count)
-    kernel = decays(energies, x0) if times.cut is None else periodic_kernel(energies, x0, 2 * times.cut)
+    (energies, weights) = contour.nodes(count)
+    x0 = times.nodes(count)
+    if times.cut is None:
+        kernel = decays(energies, x0)
+    else:
+        kernel = periodic_kernel(energies, x0, 2 * times.cut)
     return times.summed(kernel * weights[:, None], count)
 
 
@@ -69,7 +73,8 @@ class Piece:
     kind: Hashable = None
 
     def _summed(self, times: Times, typical: float, count: int) -> Sum:
-        x0, T = times.nodes(count), self.geometry.T
+        x0 = times.nodes(count)
+        T = self.geometry.T
         if self.integrand is None:
             assert T is not None
             latest = max(x0.max() / HBAR_C, 2 * T)
@@ -84,10 +89,8 @@ class Piece:
         total = Sum((rows @ kernel.values).imag, np.abs(rows) @ kernel.sizes)
         if times.cut is None:
             return total
-        constants, inside = (
-            integrands.constant_terms(self.geometry),
-            times.summed(np.where(x0 <= times.cut, 1.0, 0.0), count),
-        )
+        constants = integrands.constant_terms(self.geometry)
+        inside = times.summed(np.where(x0 <= times.cut, 1.0, 0.0), count)
         return Sum(
             total.values - np.multiply.outer(constants, inside.values),
             total.sizes + np.multiply.outer(np.abs(constants), inside.sizes),
@@ -95,7 +98,9 @@ class Piece:
 
     @property
     def _cut(self) -> float | None:
-        return None if self.geometry.T is None else self.geometry.T * HBAR_C / 2
+        if self.geometry.T is None:
+            return None
+        return self.geometry.T * HBAR_C / 2
 
     def _sum_over(self, rule: LocatedRule, count: int) -> Sum:
         # The correction falls as exp(−M √(L² + 4x₀²)), which in a large box is slower than G at first.
@@ -104,8 +109,9 @@ class Piece:
         return self._summed(times, rule.typical_time(HBAR_C / self.edge), count)
 
     def at(self, x0: Array) -> Array:
-        """[function, x₀]. Times that share a contour go together."""
-        gaps, columns = gap_below(self.edge, x0), dict[int, Array]()
+        """Return the piece as [function, x₀]. Times that share a contour go together."""
+        gaps = gap_below(self.edge, x0)
+        columns = dict[int, Array]()
         for gap in np.unique(gaps):
             group = np.flatnonzero(gaps == gap)
             for part in chunks(group.size, 512):

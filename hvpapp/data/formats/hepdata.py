@@ -57,7 +57,8 @@ def tables(path: Path, content: str) -> Tables:
 
 def _errors(point: Any) -> dict[tuple[str, int, str], str]:
     """By label, by its repeat within the point, and by side."""
-    cells, seen = dict[tuple[str, int, str], str](), Counter[str]()
+    cells = dict[tuple[str, int, str], str]()
+    seen = Counter[str]()
     for error in point.get("errors") or ():
         label = error.get("label") or "error"
         seen[label] += 1
@@ -71,7 +72,8 @@ def _errors(point: Any) -> dict[tuple[str, int, str], str]:
 
 def _table(path: Path, independent: Any, dependent: Any) -> CellTable:
     points = dependent["values"]
-    header, columns = [], []
+    header = []
+    columns = []
     for x in independent:
         has_values = all("value" in item for item in x["values"])
         for key in ("value",) if has_values else ("low", "high"):

@@ -37,9 +37,10 @@ def plain_lines(lines: list[Line]) -> list[Line]:
     """The same rows, separated by tabs."""
     plain = []
     for n, line in lines:
-        content = (
-            line if line.lstrip().startswith(("%", "#")) else _FRAME.sub("", re.split(r"(?<!\\)%", line)[0])
-        )
+        if line.lstrip().startswith(("%", "#")):
+            content = line
+        else:
+            content = _FRAME.sub("", re.split(r"(?<!\\)%", line)[0])
         if content.strip():
             plain.append((n, "\t".join(map(_plain_cell, content.split("&")))))
     return plain

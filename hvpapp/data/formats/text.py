@@ -18,7 +18,9 @@ _SAMPLE = 60
 
 
 def _uncommented(line: str) -> str:
-    return line[mark.end() :] if (mark := COMMENT.match(line)) else line
+    if mark := COMMENT.match(line):
+        return line[mark.end() :]
+    return line
 
 
 def _tokens(line: str) -> list[str]:
@@ -62,7 +64,8 @@ def _is_heading_line(line: str) -> bool:
 
 
 def cells_of(line: str, delimiter: str) -> list[str]:
-    line = re.split(r"\s#\s", line)[0] if not COMMENT.match(line) else line
+    if not COMMENT.match(line):
+        line = re.split(r"\s#\s", line)[0]
     if delimiter == " ":
         # Keep "1.0 ± 0.1", "0.30 – 0.31" and "energy [GeV]" in one piece.
         line = re.sub(r" (?=[\[(])| ?(±|\+/?-(?= )|(?<=\d )–(?= \d)) ?", r"\1", " ".join(line.split()))
@@ -155,7 +158,8 @@ def split(path: Path, lines: list[Line]) -> CellTable:
     check_size(path, len(content))
     delimiter = delimiter_of(content)
     rows = [(n, cells_of(line, delimiter)) for n, line in content]
-    rows = _with_labels_joined(rows) if delimiter == " " else rows
+    if delimiter == " ":
+        rows = _with_labels_joined(rows)
     counts = [_numbers_and_words(cells) for _, cells in rows]
     shapes = Counter(
         (len(cells), words) for (_, cells), (numbers, words) in zip(rows, counts, strict=True) if numbers >= 2
@@ -182,9 +186,10 @@ def split(path: Path, lines: list[Line]) -> CellTable:
     ]
     for n, cells in damaged + rows[start:]:
         if n < rows[start][0] or any(cells[width:]) or (len(cells) < width and delimiter == " "):
-            cause = (
-                f"has {len(cells)} cells, not {width}" if len(cells) != width else "is not a row of numbers"
-            )
+            if len(cells) != width:
+                cause = f"has {len(cells)} cells, not {width}"
+            else:
+                cause = "is not a row of numbers"
             raise InputError(
                 f"{path}, line {n}: {brief(delimiter.join(cells))} {cause}; mend it, or start it with #"
             )

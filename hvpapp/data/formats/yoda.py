@@ -67,13 +67,13 @@ def _estimate(kind: str, path: Path, lines: list[Line]) -> CellTable:
     rows = _rows(path, lines, len(header))
     # Labels have one row of outflow before them, and bins one on either side.
     if kind.startswith("ESTIMATE1D") or "<D>" in kind:
-        header, places, inner = (
-            ["x low", "x high", *header],
-            [list(pair) for pair in pairwise(edges)],
-            rows[1:-1],
-        )
+        header = ["x low", "x high", *header]
+        places = [list(pair) for pair in pairwise(edges)]
+        inner = rows[1:-1]
     else:
-        header, places, inner = ["xval", *header], [[edge] for edge in edges], rows[1:]
+        header = ["xval", *header]
+        places = [[edge] for edge in edges]
+        inner = rows[1:]
     if len(inner) != len(places) or not all(map(is_numeric, edges)):
         raise InputError(
             f"{path}: the edges of this table are not numbers, one for each of its {len(inner)} rows"
