@@ -1,8 +1,13 @@
-PYTHON ?= python3
 VENV ?= .venv
+ifeq ($(OS),Windows_NT)
+PYTHON ?= python
+BIN := $(VENV)/Scripts
+else
+PYTHON ?= python3
 BIN := $(VENV)/bin
+endif
 
-.PHONY: run test lint bench accuracy secdec tables wheel-check
+.PHONY: run test lint bench accuracy secdec tables wheel-check links-check
 
 run: $(VENV)/.installed
 	$(BIN)/hvpapp run physical
@@ -31,13 +36,16 @@ tables: $(VENV)/.installed
 wheel-check: $(VENV)/.installed-dev
 	bash scripts/check_wheel.sh $(BIN)/python
 
-$(BIN)/python:
+links-check: $(VENV)/.installed
+	bash scripts/check_without_links.sh $(BIN)/python
+
+$(VENV)/pyvenv.cfg:
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/.installed: pyproject.toml | $(BIN)/python
+$(VENV)/.installed: pyproject.toml | $(VENV)/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e .
 	touch $@
 
-$(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
+$(VENV)/.installed-dev: pyproject.toml | $(VENV)/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[dev]"
 	touch $@ $(VENV)/.installed

@@ -1,5 +1,6 @@
 # The resummed two-pion channel as e+e- experiments see it: charged pions, and mixing with the omega.
-# The results hold no final-state radiation. Keys that are left out take their values from `physical`.
+# The results hold no final-state radiation; `final_state_radiation: true` adds it.
+# Keys that are left out take their values from `physical`.
 format: 1
 
 order: resummed

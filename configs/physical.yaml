@@ -35,6 +35,7 @@ rho:                            # for `order: resummed` and the volume correctio
 
 order: N3LO                     # NLO, NNLO, N3LO or resummed
 normalisation: isovector        # or light-connected, which is 10/9 of it
+final_state_radiation: false    # true multiplies the two-pion R by that of scalar QED, as e+e- data have it
 lepton: muon                    # electron, tau, or a mass
 moments: 4                      # Pi1 to Pi4
 

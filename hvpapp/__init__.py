@@ -9,12 +9,19 @@ t = q²/M², and real t means t + i0. The integrals are those of arXiv:2603.1525
 """
 
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hvpapp.version import __version__
 
+# A clone has `integrals` and `observables` beside this package, with links to them inside it. Where there are
+# no symbolic links, as in a ZIP file or with git's default on Windows, Python has to be shown the way.
+if not (Path(__file__).parent / "integrals").is_dir():
+    __path__.append(str(Path(__file__).parents[1]))
+
 if TYPE_CHECKING:
-    from hvpapp.analysis.fit import Fit, fit
+    from hvpapp.analysis.fitting.fit import Fit, fit
+    from hvpapp.analysis.run import results
     from hvpapp.base.errors import InputError, InputWarning
     from hvpapp.config.loading import load
     from hvpapp.figures.catalogue import plot
@@ -52,12 +59,13 @@ __all__ = [
     "precise_masters",
     "precise_pi_bar_parts",
     "read_results",
+    "results",
 ]
 
 # Imported on first use, so that `import hvpapp` and `hvpapp --help` cost nothing.
 _HOMES = {
     "Box": "hvpapp.observables.public.box",
-    "Fit": "hvpapp.analysis.fit",
+    "Fit": "hvpapp.analysis.fitting.fit",
     "InputError": "hvpapp.base.errors",
     "InputWarning": "hvpapp.base.errors",
     "Model": "hvpapp.observables.public.model",
@@ -65,7 +73,7 @@ _HOMES = {
     "convert": "hvpapp.integrals.public.variables",
     "elliptic_polylog": "hvpapp.integrals.public.building_blocks",
     "exact_series": "hvpapp.observables.chiral.exact_series",
-    "fit": "hvpapp.analysis.fit",
+    "fit": "hvpapp.analysis.fitting.fit",
     "laurent": "hvpapp.integrals.public.laurent",
     "load": "hvpapp.config.loading",
     "masters": "hvpapp.integrals.fast.masters",
@@ -75,6 +83,7 @@ _HOMES = {
     "precise_masters": "hvpapp.integrals.public.precise",
     "precise_pi_bar_parts": "hvpapp.observables.chiral.precise",
     "read_results": "hvpapp.output.results_file",
+    "results": "hvpapp.analysis.run",
 }
 
 if not TYPE_CHECKING:

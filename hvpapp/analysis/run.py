@@ -1,13 +1,18 @@
 """All that follows from one config. Tables and figures ask for what they show, and it is computed once."""
 
+import warnings
 from collections.abc import Callable
 from functools import cached_property
 from typing import Any, TypeVar
 
 from hvpapp.analysis.comparison import Comparison, compare_all
-from hvpapp.analysis.result_keys import Results
+from hvpapp.analysis.result_keys import Results, by_name
 from hvpapp.analysis.results import compute_results, ensembles_of
-from hvpapp.config.loading import Config
+from hvpapp.base.arrays import Array
+from hvpapp.base.errors import InputWarning
+from hvpapp.config.loading import Config, ConfigLike, open_config
+from hvpapp.observables.uncertainty.covariance import covariance_of
+from hvpapp.observables.uncertainty.result import Result
 
 Computed = TypeVar("Computed")
 
@@ -24,6 +29,11 @@ class Run:
         return compute_results(self.config, self.failures, self[ensembles_of])
 
     @cached_property
+    def covariance(self) -> Array:
+        """The covariance of all results, from their inputs alone."""
+        return covariance_of([result.gvar for result in self.results.values()])
+
+    @cached_property
     def comparisons(self) -> dict[str, Comparison]:
         return compare_all(self.config)
 
@@ -32,3 +42,27 @@ class Run:
             self._computed[analysis] = analysis(self.config)
         computed: Computed = self._computed[analysis]
         return computed
+
+
+def results(config: ConfigLike = "physical") -> dict[str, Result]:
+    """Compute the results that `hvpapp run` would, those of the ensembles included, and write nothing.
+
+    Args:
+        config: Whatever `load` takes.
+
+    Returns:
+        The results by name, correlated with each other. One that cannot be computed is left out, and an
+        `InputWarning` gives the cause.
+
+    Example:
+        >>> import hvpapp
+        >>> boxes = {"small": {"L": "5.5 fm"}, "large": {"L": "6.5 fm"}}
+        >>> found = hvpapp.results({"ensembles": boxes})
+        >>> 1e10 * (found["ensemble.small.volume.W"].total - found["ensemble.large.volume.W"].total)
+        0.67(27)
+    """
+    run = Run(open_config(config))
+    found = by_name(run.results)
+    for name, cause in run.failures.items():
+        warnings.warn(f"{name} is left out: {cause}", InputWarning, stacklevel=2)
+    return found

@@ -1,13 +1,11 @@
 """hvpapp fit."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from hvpapp.analysis.comparison import compare_all, comparison_rows
-from hvpapp.analysis.fit import fit_tables
-from hvpapp.config.loading import open_config
-from hvpapp.observables.public.model import theory_of
+from hvpapp.analysis.fitting.fit import fit_tables
+from hvpapp.config.loading import Config, open_config
 from hvpapp.output import fit_report
 from hvpapp.output.csv_text import csv_text, from_rows
 from hvpapp.output.folder import write_folder
@@ -16,21 +14,22 @@ from hvpapp.output.terminal import show
 _NOTE = "# Its errors come from the data below: to fit those again, use --no-priors, or they count twice.\n"
 
 
+def _fitted_yaml(config: Config, names: Sequence[str], out: Path) -> str:
+    heading, body = config.seen_from(out).as_yaml(f"With {', '.join(names)} fitted").split("\n", 1)
+    return f"{heading}\n{_NOTE}{body}"
+
+
 def fit(source: str, free: str, out: Path, assignments: Sequence[str], *, priors: bool, plots: bool) -> None:
     config = open_config(source, assignments)
-    result, tables = fit_tables(config, free, priors=priors)
-    fitted = replace(config, theory=theory_of(result.model))
+    result, fitted, tables = fit_tables(config, free, priors=priors)
     files: dict[str, str | bytes] = {}
     comparisons = compare_all(fitted, tables)
     if plots:
         from hvpapp.figures.data import render_fit
 
         files |= render_fit(comparisons, fitted.theory, result)
-    heading, body = (
-        fitted.rewritten(result.inputs).as_yaml(f"With {', '.join(result.inputs)} fitted").split("\n", 1)
-    )
     files["fit.csv"] = csv_text(from_rows(comparison_rows(comparisons)))
-    files["fitted.yaml"] = f"{heading}\n{_NOTE}{body}"
+    files["fitted.yaml"] = _fitted_yaml(fitted.rewritten(result.inputs), list(result.inputs), out)
     files["fit.json"] = fit_report.fit_json(result)
     write_folder(out, files, "fit")
     fit_report.show_fit(result, config.theory, tables, priors=priors)

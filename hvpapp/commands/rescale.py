@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 from hvpapp.base.errors import located
 from hvpapp.config.fields import read_parameter
@@ -13,4 +14,5 @@ def rescale(source: str, scale: str, assignments: Sequence[str]) -> None:
     with located("--scale: "):
         changes = config.theory.run_to(read_parameter("scale", scale).mean)
     moved = replace(config, theory=config.theory.changed(**changes))
-    print(moved.rewritten(changes).as_yaml("With the LECs and contact terms run to another scale"), end="")
+    settings = moved.rewritten(changes).seen_from(Path())
+    print(settings.as_yaml("With the LECs and contact terms run to another scale"), end="")

@@ -30,8 +30,8 @@ def run(source: str, out: Path, assignments: Sequence[str], *, plots: bool, late
         files |= {f"plots/{name}": content for name, content in render_all(names, done).items()}
     if latex:
         files["results.tex"] = results_table(done.results, done.config.theory)
-    files["config.yaml"] = settings.as_yaml()
-    files["results.json"] = results_json(done)
+    files["config.yaml"] = done.config.seen_from(out).as_yaml()
+    files["results.json"] = results_json(done, out)
     write_folder(out, files, "run")
 
     report.show_results(

@@ -34,7 +34,7 @@ def scan(
 
     series = done.series(only)
     files: dict[str, str | bytes] = {
-        "scan-config.yaml": base.settings.as_yaml(),
+        "scan-config.yaml": base.seen_from(out).as_yaml(),
         "scan.csv": csv_text(tables.scan(done)),
     }
     if plots and series:

@@ -61,6 +61,7 @@ def build_theory(settings: Resolved, origin: Origin, meant: Collection[str]) -> 
             default_means(),
             frozenset(meant),
             frozenset(passed),
+            settings.final_state_radiation,
         )
 
 

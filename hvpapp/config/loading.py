@@ -14,6 +14,7 @@ import numpy as np
 
 from hvpapp.base.errors import InputError, InputWarning, brief, suggestion
 from hvpapp.base.text_files import read_text
+from hvpapp.config import paths
 from hvpapp.config.bundled import BUNDLED, bundled_path
 from hvpapp.config.input_schema import INPUT_PATHS
 from hvpapp.config.inputs import build_theory
@@ -35,6 +36,8 @@ class Config:
     settings: Resolved
     theory: Theory
     origin: Origin
+    # The data files that belong to the user's project, and move with it.
+    project_files: frozenset[str] = frozenset()
 
     @property
     def model(self) -> Model:
@@ -43,10 +46,15 @@ class Config:
     def changed(self, changes: Sequence[tuple[str | KeyPath, Any]], origin: Origin) -> "Config":
         """Return the config with these keys changed, and warn of the doubts that are new."""
         settings, set_here = override(self.settings, changes, origin)
-        return _opened(settings, origin, self.theory.meant | set_here, self.theory.doubts)
+        opened = _opened(settings, origin, self.theory.meant | set_here, self.theory.doubts)
+        return replace(opened, project_files=self.project_files)
 
-    def rewritten(self, names: Collection[str]) -> Resolved:
-        """Return the settings with these inputs, and all correlations, as the theory has them."""
+    def seen_from(self, folder: Path) -> Resolved:
+        """Return the settings for a config in this folder, which finds the project's files from there."""
+        return paths.relative_to(folder, self.settings, self.project_files)
+
+    def rewritten(self, names: Collection[str]) -> "Config":
+        """Return the config with these inputs, and all correlations, as the theory has them."""
         inputs = self.theory.inputs
         changes: list[tuple[str | KeyPath, Any]] = [
             (
@@ -61,7 +69,8 @@ class Config:
         for (i, first), (j, second) in combinations(enumerate(uncertain), 2):
             if abs(matrix[i, j]) > 1e-11:
                 correlations.setdefault(first, {})[second] = float(matrix[i, j])
-        return override(self.settings, [*changes, (("correlations",), correlations)], self.origin)[0]
+        changes.append((("correlations",), correlations))
+        return replace(self, settings=override(self.settings, changes, self.origin)[0])
 
 
 def load(config: ConfigLike = "physical") -> Model:
@@ -85,7 +94,8 @@ def load(config: ConfigLike = "physical") -> Model:
 
 def open_config(source: ConfigLike, assignments: Sequence[str] = ()) -> Config:
     """Read and resolve a config, and warn of what looks odd. `assignments` are the KEY=VALUE of `--set`."""
-    settings, origin = _read(source)
+    settings, origin, folder = _read(source)
+    settings, project_files = paths.made_absolute(folder, settings)
     # A file may be an edited copy of the defaults, so its values do not count as set on purpose.
     if isinstance(source, Mapping):
         meant = inputs_in(source)
@@ -95,7 +105,9 @@ def open_config(source: ConfigLike, assignments: Sequence[str] = ()) -> Config:
         settings, set_here = override(settings, [*map(assignment, assignments)], Origin("--set"))
         origin = Origin(f"{origin.name} with --set")
         meant = meant | set_here
-    return _opened(_with_files_in(Path(), settings), origin, meant)
+        settings, more_files = paths.made_absolute(Path(), settings)
+        project_files |= more_files
+    return replace(_opened(settings, origin, meant), project_files=project_files)
 
 
 def config_of(model: Model) -> Config:
@@ -120,17 +132,18 @@ def _bundled(name: str) -> tuple[Resolved, Origin]:
     return resolve(given, origin), origin
 
 
-def _read(source: ConfigLike) -> tuple[Resolved, Origin]:
+def _read(source: ConfigLike) -> tuple[Resolved, Origin, Path]:
+    """Return the settings, where they come from, and the folder that their paths start from."""
     if isinstance(source, Mapping):
-        return resolve(source, Origin()), Origin()
+        return resolve(source, Origin()), Origin(), Path()
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a config is a bundled name, a path or a dict, not {brief(source)}")
-    path = _expanded(source)
+    path = paths.expanded(source)
     if isinstance(source, str) and source.lower() in BUNDLED and not path.is_file():
         if Path(f"{source}.yaml").is_file():
             message = f"using the bundled config {source!r}; for the file in this folder, write {source}.yaml"
             warnings.warn(message, InputWarning, stacklevel=4)
-        return _bundled(source.lower())
+        return *_bundled(source.lower()), Path()
     if not os.path.lexists(path):
         names = f"the bundled configs are {', '.join(BUNDLED)}"
         close = suggestion(path.stem, BUNDLED)
@@ -142,21 +155,4 @@ def _read(source: ConfigLike) -> tuple[Resolved, Origin]:
     given, origin = parse_yaml(read_text(path, MAX_BYTES), str(path))
     if given is None:
         warnings.warn(f"{path} is empty, so all defaults are used", InputWarning, stacklevel=4)
-    return _with_files_in(path.parent, resolve(given, origin)), origin
-
-
-def _with_files_in(folder: Path, settings: Resolved) -> Resolved:
-    """Make the paths of data files absolute, so that the resolved config runs from anywhere."""
-    changes = [
-        (place, str((folder / _expanded(file)).absolute())) for place, file in settings.files().items()
-    ]
-    if changes:
-        return override(settings, changes, Origin())[0]
-    return settings
-
-
-def _expanded(path: str | os.PathLike[str]) -> Path:
-    try:
-        return Path(path).expanduser()
-    except RuntimeError:
-        return Path(path)
+    return resolve(given, origin), origin, path.parent

@@ -46,6 +46,7 @@ class Resolved:
     order: str
     normalisation: str
     rho_model: str
+    final_state_radiation: bool
     moments: int
     a_mu: Mapping[str, Mapping[str, Quantity | str]]
     windows: Mapping[str, Mapping[str, Quantity]]
@@ -157,6 +158,7 @@ def _resolved(complete: Settings) -> Resolved:
         order=keys["order"],
         normalisation=keys["normalisation"],
         rho_model=keys["rho"].model,
+        final_state_radiation=keys.get("final_state_radiation", False),
         moments=keys["moments"],
         a_mu={name: given_keys(cut) for name, cut in keys["a_mu"].items()},
         windows={name: given_keys(edges) for name, edges in keys["windows"].items()},

@@ -9,6 +9,7 @@ from hvpapp.base.errors import InputError, brief
 from hvpapp.config import fields
 from hvpapp.config.ensembles import EnsembleKeys
 from hvpapp.config.fields import (
+    Flag,
     KeyProblem,
     Section,
     Value,
@@ -113,6 +114,7 @@ class Settings(Section):
     correlations: Annotated[_Correlations | None, _Named] = None
     order: Annotated[str | None, choice(SOURCES)] = None
     normalisation: Annotated[str | None, choice(NORMALISATIONS)] = None
+    final_state_radiation: Flag = None
     lepton: Annotated[Value | str, reader(fields.read_lepton)] = None
     moments: Annotated[int | None, count(0, MAX_MOMENT)] = None
     a_mu: Annotated[dict[str, Cut] | None, _Named] = None

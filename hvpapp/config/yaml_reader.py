@@ -12,10 +12,11 @@ import yaml
 
 from hvpapp.base.errors import InputError, brief
 
-MAX_BYTES = 200_000
+# These leave room for the largest config that the other limits allow, written out in full.
+MAX_BYTES = 2_000_000
 MAX_DEPTH = 12
 MAX_ALIASES = 200
-MAX_VALUES = 10_000
+MAX_VALUES = 50_000
 
 KeyPath = tuple[str, ...]
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.observables.uncertainty.numbers import Number, mean
+from hvpapp.observables.uncertainty.whitening import Errors
 
 
 @dataclass(frozen=True)
@@ -29,14 +30,17 @@ class Measurement:
     calibration: Mapping[str, tuple[Number, int, int]] = field(default_factory=dict)
     period: float | None = None
 
-    def covariance(self, chosen: Array) -> Array:
-        """Of the chosen points, without the calibration."""
+    def errors(self, chosen: Array) -> Errors:
+        """Return the errors of the chosen points, without the calibration."""
+        assert self.error is not None
         if self.matrix is not None:
-            return np.asarray(self.matrix[np.ix_(chosen, chosen)])
-        columns = np.array([column[chosen] for column in self.shared]).reshape(len(self.shared), chosen.size)
-        matrix: Array = columns.T @ columns
-        np.fill_diagonal(matrix, 0 if self.error is None else self.error[chosen] ** 2)
-        return matrix
+            return Errors(self.matrix[np.ix_(chosen, chosen)], np.zeros((chosen.size, 0)))
+        shared = np.array([column[chosen] for column in self.shared]).reshape(len(self.shared), chosen.size).T
+        own = self.error[chosen] ** 2 - (shared**2).sum(axis=1)
+        return Errors(np.where(own > 1e-14 * self.error[chosen] ** 2, own, 0), shared)
+
+    def covariance(self, chosen: Array) -> Array:
+        return self.errors(chosen).dense()
 
     def gvars(self, chosen: Array) -> Array:
         """Correlated, without the calibration; floats if the table has no errors."""

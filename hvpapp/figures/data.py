@@ -19,7 +19,7 @@ from hvpapp.output import symbols
 from hvpapp.output.csv_text import Columns, from_rows
 
 if TYPE_CHECKING:
-    from hvpapp.analysis.fit import Fit
+    from hvpapp.analysis.fitting.fit import Fit
 
 _X_LABELS = {"sqrt_s": style.ENERGY, "s": r"$q^2$ [GeV$^2$]", "Q2": r"$Q^2$ [GeV$^2$]", "x0": style.TIME}
 _POWER_OF_ENERGY = {"sqrt_s": 1, "s": 2}

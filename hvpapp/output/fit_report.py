@@ -6,8 +6,8 @@ from collections.abc import Mapping
 
 from rich.table import Table
 
-from hvpapp.analysis.comparison import MeasuredTable
-from hvpapp.analysis.fit import Fit
+from hvpapp.analysis.fitting.fit import Fit
+from hvpapp.analysis.measured_table import MeasuredTable
 from hvpapp.base.wording import with_unit
 from hvpapp.observables.theory.inputs import UNITS
 from hvpapp.observables.theory.theory import Theory

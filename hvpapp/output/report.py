@@ -129,6 +129,8 @@ def show_results(results: Results, theory: Theory) -> None:
             show(standing.heading.format(contact), table, *notes(group), "")
     if results:
         show(*explain_errors(results.values()))
+    if results and theory.traits.is_series and not theory.final_state_radiation:
+        show("No result includes final-state radiation.")
     if term_columns(results.values()):
         show("NLO, NNLO, N3LO are the separate terms.")
 

@@ -2,8 +2,6 @@
 
 import json
 import os
-from collections.abc import Mapping
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -14,31 +12,43 @@ from hvpapp.analysis.run import Run
 from hvpapp.base.errors import InputError, brief
 from hvpapp.base.text_files import read_text
 from hvpapp.config.schema import as_plain
-from hvpapp.observables.uncertainty.covariance import covariance_of
-from hvpapp.observables.uncertainty.result import Result
+from hvpapp.observables.uncertainty import stored
+from hvpapp.observables.uncertainty.result import Result, caveats_of, omitted_of, with_origin
 from hvpapp.version import __version__
 
 FORMAT = 1
-_MAX_BYTES = 50_000_000
-_KEYS = [field.name for field in fields(Result) if field.name != "gvar"]
+_KEYS = (
+    "value",
+    "unit",
+    "orders",
+    "error",
+    "budget",
+    "truncation_error",
+    "numerical_error",
+    "status",
+    "warnings",
+)
+# A file is read whatever its size. This is for a pipe or a device, which has none.
+_MAX_STREAMED_BYTES = 50_000_000
 
 
 def result_entry(result: Result) -> dict[str, Any]:
-    return {key: getattr(result, key) for key in (*_KEYS, "total_error")}
+    kinds = {caveat.text: caveat.kind for caveat in caveats_of(result)}
+    return {key: getattr(result, key) for key in (*_KEYS, "total_error")} | {
+        "warning_kinds": [kinds.get(text, "remark") for text in result.warnings],
+        "truncation_parts": omitted_of(result),
+    }
 
 
-def covariance(results: Mapping[str, Result]) -> list[list[float]]:
-    return list(covariance_of([result.gvar for result in results.values()]).tolist())
-
-
-def results_json(run: Run) -> str:
+def results_json(run: Run, folder: Path) -> str:
+    """Write the file for this folder."""
     results = by_name(run.results)
     document = {
         "format": FORMAT,
         "version": __version__,
-        "inputs": as_plain(run.config.settings.spelt_out),
+        "inputs": as_plain(run.config.seen_from(folder).spelt_out),
         "results": {name: result_entry(result) for name, result in results.items()},
-        "covariance": {"names": list(results), "matrix": covariance(results)},
+        "covariance": {"names": list(results), "matrix": run.covariance.tolist()},
         "data": {name: comparison.summary() for name, comparison in run.comparisons.items()},
         "failed": run.failures,
     }
@@ -52,7 +62,7 @@ def read_results(path: str | os.PathLike[str]) -> dict[str, Result]:
         path: The folder of the run, or its results.json.
 
     Returns:
-        The results by name, correlated with each other as they were in the run.
+        The results by name, correlated with each other as in the run: `gvar` by the inputs, `total` by all.
 
     Example:
         >>> import hvpapp, subprocess, sys, tempfile
@@ -66,7 +76,8 @@ def read_results(path: str | os.PathLike[str]) -> dict[str, Result]:
         file = Path(path) / "results.json"
     else:
         file = Path(path)
-    text = read_text(file, _MAX_BYTES)
+    size = file.stat().st_size if file.is_file() else _MAX_STREAMED_BYTES
+    text = read_text(file, size)
     try:
         document = json.loads(text)
         version = document["format"]
@@ -87,9 +98,14 @@ def _results(document: Any) -> dict[str, Result]:
     if not names:
         return {}
     gvars = gvar.gvar([entries[name]["value"] for name in names], document["covariance"]["matrix"])
-    results = {}
-    for name, x in zip(names, gvars, strict=True):
-        entry = {key: entries[name][key] for key in _KEYS}
-        entry["warnings"] = tuple(entry["warnings"])
-        results[name] = Result(**entry, gvar=x)
-    return results
+    return {name: _result(entries[name], x) for name, x in zip(names, gvars, strict=True)}
+
+
+def _result(entry: Any, uncertain: Any) -> Result:
+    values = {key: entry[key] for key in _KEYS}
+    values["warnings"] = tuple(values["warnings"])
+    if "warning_kinds" not in entry:
+        return Result(**values, gvar=uncertain)
+    omitted = dict(entry["truncation_parts"])
+    result = Result(**values, gvar=uncertain, _truncation_parts=omitted)
+    return with_origin(result, stored.with_kinds(result, entry["warning_kinds"], omitted))

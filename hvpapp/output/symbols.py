@@ -93,6 +93,8 @@ def masses(theory: Theory, without: str | None = None) -> str:
         parts.append(rf"$F_\pi$ = {1000 * theory.decay_constant:.4g} MeV")
     if theory.normalisation != "isovector":
         parts.append(theory.normalisation)
+    if theory.final_state_radiation:
+        parts.append("with FSR")
     lepton = mean(theory.inputs["lepton_mass"])
     if abs(lepton / theory.usual["lepton_mass"] - 1) > 1e-3:
         parts.append(rf"$m_\ell$ = {1000 * lepton:.4g} MeV")

@@ -7,10 +7,11 @@ from hvpapp.analysis.comparison import comparison_rows
 from hvpapp.analysis.result_keys import ResultKey, Results, by_name
 from hvpapp.analysis.run import Run
 from hvpapp.analysis.scan import Scan
+from hvpapp.base.arrays import Array
 from hvpapp.base.errors import noting
+from hvpapp.observables.uncertainty.covariance import covariance_of
 from hvpapp.observables.uncertainty.result import Result
 from hvpapp.output.csv_text import Columns, from_rows
-from hvpapp.output.results_file import covariance
 
 _CURVES = {
     "pi_hat": curves.pi_hat,
@@ -58,12 +59,18 @@ def _ensemble_rows(run: Run) -> list[dict[str, Any]]:
     return list(rows.values())
 
 
+def _matrix(names: list[str], matrix: Array) -> Columns:
+    return {"name": names} | dict(zip(names, matrix.tolist(), strict=True))
+
+
 def of_run(run: Run) -> dict[str, Columns]:
     results = by_name(run.results)
+    totals = {name: result.total for name, result in results.items() if result.truncation_error is not None}
     tables: dict[str, Columns] = {
         "results": from_rows([result_row(key, result) for key, result in run.results.items()]),
         "budget": budget(run.results),
-        "covariance": {"name": list(results)} | dict(zip(results, covariance(results), strict=True)),
+        "covariance": _matrix(list(results), run.covariance),
+        "total_covariance": _matrix(list(totals), covariance_of(list(totals.values()))),
     }
     if rows := _ensemble_rows(run):
         tables["ensembles"] = from_rows(rows)

@@ -18,7 +18,7 @@ from hvpapp.output.terminal import plain_table, show
 
 # The marks and the lines under the tables say these already.
 _SAID_OF_METHODS: tuple[Kind, ...] = (*FROM_THE_TERMS, "series_method", "model_method")
-_SAID_OF_ENSEMBLES: tuple[Kind, ...] = (*_SAID_OF_METHODS, "two_pions", "model")
+_SAID_OF_ENSEMBLES: tuple[Kind, ...] = (*_SAID_OF_METHODS, "two_pions", "radiation", "model")
 SIGN = (
     "Each correction is to be added to the lattice result: that for the volume is infinite volume minus box."
 )
@@ -110,8 +110,8 @@ def show_ensembles(ensembles: Mapping[str, EnsembleAnalysis], results: Results) 
     show(
         "",
         SIGN,
-        "That for the mass leads to the config's pion mass, "
-        "and holds two pions only. Both come from the resummed",
-        "model, whose volume formula is derived here; `hvpapp volume` sets the standard methods beside it.",
+        "That for the mass leads to the config's pion mass, and holds two pions only, without radiation.",
+        "Both come from the resummed model, whose volume formula is derived here.",
+        "`hvpapp volume` sets the standard methods beside it.",
         report.explain_marks(shown),
     )

@@ -8,8 +8,9 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
-from hvpapp.observables.chiral import amplitude, taylor
+from hvpapp.observables.chiral import amplitude, radiative
 from hvpapp.observables.chiral.amplitude import Couplings
+from hvpapp.observables.chiral.functions import ChiralFunctions
 from hvpapp.observables.chiral.linear_form import linear_form
 from hvpapp.observables.common.constants import LBAR_MASS, PHYSICAL_DECAY_CONSTANT, PHYSICAL_MASS, ZETA3
 from hvpapp.observables.uncertainty.numbers import Number, mean
@@ -53,7 +54,9 @@ def _steps(names: tuple[str, ...]) -> Array:
     return steps
 
 
-def stepped_couplings(parameters: ChiralInputs, names: tuple[str, ...], orders: int) -> Array:
+def stepped_couplings(
+    parameters: ChiralInputs, names: tuple[str, ...], orders: int, radiation: bool
+) -> Array:
     """Return the couplings as [coupling, column].
 
     Column 0 is central, and column j + 1 has an imaginary step in the input names[j].
@@ -63,7 +66,7 @@ def stepped_couplings(parameters: ChiralInputs, names: tuple[str, ...], orders: 
     p = ChiralInputs(
         *[None if value is None else row for value, row in zip(parameters, columns, strict=True)]
     )
-    c1, c2 = _contact_terms(p, orders)
+    c1, c2 = _contact_terms(p, orders, radiation)
     return np.array(couplings_at(p, p.mass, c1, c2))
 
 
@@ -128,15 +131,23 @@ def couplings_at(p: ChiralInputs, mass: Any, c1: Any, c2: Any) -> Couplings:
     )
 
 
-def _contact_terms(p: ChiralInputs, orders: int) -> tuple[Any, Any]:
+def polarization_coefficients(couplings: Array, radiation: bool) -> Array:
+    """Return those of `ChiralFunctions.polarization`, as [order, function, column]."""
+    plain = linear_form(amplitude.pi_bar).coefficients(couplings)
+    if not radiation:
+        return plain
+    return np.hstack([plain, radiative.coefficients(linear_form(amplitude.r_ratio).coefficients(couplings))])
+
+
+def _contact_terms(p: ChiralInputs, orders: int, radiation: bool) -> tuple[Any, Any]:
     """Return c₁ and c₂, given or such that Π₁ and Π₂ take their given values at the order of the model."""
     if p.Pi1 is None and p.Pi2 is None:
         return p.c1, p.c2
     mass = p.mass if p.match_mass is None else p.match_mass
-    coefficients = (
-        linear_form(amplitude.pi_bar).coefficients(np.array(couplings_at(p, mass, 0, 0)))[:orders].sum(axis=0)
-    )
-    first, second = (taylor.moment(1.0, n).values @ coefficients / mass ** (2 * n) for n in (1, 2))
+    couplings = np.array(couplings_at(p, mass, 0, 0))
+    coefficients = polarization_coefficients(couplings, radiation)[:orders].sum(axis=0)
+    functions = ChiralFunctions(1.0, radiation=radiation)
+    first, second = (functions.moment(n).values @ coefficients / mass ** (2 * n) for n in (1, 2))
     c1 = p.c1 if p.Pi1 is None else p.Pi1 - first
     c2 = p.c2 if p.Pi2 is None else second - p.Pi2
     return c1, c2

@@ -7,26 +7,21 @@ from functools import lru_cache
 import numpy as np
 
 from hvpapp.base.arrays import Array
-from hvpapp.observables.chiral import amplitude, taylor
+from hvpapp.observables.chiral import amplitude, radiative, taylor
 from hvpapp.observables.chiral.four_pion_channels import channel_error, rho4_channel
 from hvpapp.observables.chiral.four_pion_cut import rho4
 from hvpapp.observables.chiral.linear_form import linear_form
-from hvpapp.observables.chiral.loop_tables import loop_table
+from hvpapp.observables.chiral.spectral import loop_functions, spectral_functions
 from hvpapp.observables.common.kinematics import (
     CHARGE_CHANNELS,
     DECAY_FOLDS,
     TWO_PION_CHANNELS,
+    distance,
     excess,
     pions_in,
     rapidity,
 )
 from hvpapp.observables.kernels.quadrature import Estimate, gauss_panels, graded_edges
-
-
-def loop_functions(names: tuple[str, ...], t: Array) -> dict[str, Array]:
-    values = loop_table(*names)(t)
-    below_threshold = t.dtype.kind == "f" and t.max(initial=0) <= 4
-    return dict(zip(names, np.ascontiguousarray(values.real if below_threshold else values), strict=True))
 
 
 def four_pion_part(above: Array, channel: str) -> Array:
@@ -38,23 +33,9 @@ def four_pion_part(above: Array, channel: str) -> Array:
     return rho4(above)
 
 
-def _spectral(t: Array, beta2: Array, rho: Array) -> Array:
-    """Return the functions of R, from β² and ρ₄. Zero for either switches its channel off."""
-    b, j1, u = loop_functions(("B", "J1", "U"), t).values()
-    beta3 = beta2 * np.sqrt(beta2)
-    # Im B comes from β, since next to threshold t has too few digits for it.
-    return linear_form(amplitude.r_ratio).functions(
-        t=t,
-        ReB=b.real,
-        ImB=math.pi * beta3 / 3,
-        ReJ1=j1.real,
-        ReU=u.real,
-        phase=beta3 / 4,
-        cut=rho / (8 * math.pi),
-    )
-
-
-def _spectrum(two_pion_edges: Array, four_pion_edges: Array, count: int, channel: str) -> tuple[Array, Array]:
+def _spectrum(
+    two_pion_edges: Array, four_pion_edges: Array, count: int, channel: str, radiation: bool
+) -> tuple[Array, Array]:
     """Return ω/M, and the functions of R times dω/M. In ω = threshold × cosh y both cuts open smoothly."""
     y2, w2 = gauss_panels(two_pion_edges, count)
     if channel == "2pi":
@@ -66,12 +47,14 @@ def _spectrum(two_pion_edges: Array, four_pion_edges: Array, count: int, channel
     if channel in TWO_PION_CHANNELS:
         beta2[: y2.size] = np.tanh(y2) ** 2
     rho = np.concatenate([0 * y2, four_pion_part(16 * np.sinh(y4) ** 2, channel)])
-    return energy, _spectral(energy**2, beta2, rho) * weights
+    return energy, spectral_functions(energy**2, beta2, rho, radiation=radiation) * weights
 
 
 @lru_cache(maxsize=64)
-def _exponentials(first: float, end: float, count: int, channel: str) -> tuple[Array, Array]:
-    energy, values = _spectrum(graded_edges(first, end), graded_edges(first / 2, end), count, channel)
+def _exponentials(first: float, end: float, count: int, channel: str, radiation: bool) -> tuple[Array, Array]:
+    energy, values = _spectrum(
+        graded_edges(first, end), graded_edges(first / 2, end), count, channel, radiation
+    )
     return energy, values * energy**2 / (12 * math.pi**2)
 
 
@@ -79,6 +62,7 @@ def _exponentials(first: float, end: float, count: int, channel: str) -> tuple[A
 class ChiralFunctions:
     mass: float
     channel: str = "all"
+    radiation: bool = False
 
     @property
     def threshold(self) -> float:
@@ -94,12 +78,16 @@ class ChiralFunctions:
         if self.channel in TWO_PION_CHANNELS:
             beta2 = above / (4 + above)
         rho = four_pion_part(excess(s, self.mass, 16) / self.mass**2, self.channel)
-        return _spectral(s / self.mass**2, beta2, rho)
+        return spectral_functions(s / self.mass**2, beta2, rho, radiation=self.radiation)
 
     def polarization(self, q2: Array) -> Array:
         t = q2 / self.mass**2
         loops = loop_functions(("B", "PiE", "PiJ0", "PiJ1", "PiJ2"), t)
-        return linear_form(amplitude.pi_bar).functions(t=t, **loops) / (32 * math.pi**2)
+        rows = linear_form(amplitude.pi_bar).functions(t=t, **loops) / (32 * math.pi**2)
+        if not self.radiation:
+            return rows
+        added = radiative.polarization(t, distance(q2.real, self.mass, 4) / self.mass**2)
+        return np.vstack([rows, added if np.iscomplexobj(rows) else added.real])
 
     def form_factor(self, q2: Array) -> Array:
         t = q2 / self.mass**2
@@ -126,7 +114,10 @@ class ChiralFunctions:
         )
 
     def moment(self, n: int) -> Estimate:
-        return taylor.moment(self.mass, n)
+        plain = taylor.moment(self.mass, n)
+        if not self.radiation:
+            return plain
+        return Estimate(*np.hstack([plain, radiative.moment(self.mass, n)]))
 
     def form_factor_slope(self) -> Estimate:
         return Estimate.rounded(taylor.form_factor_slope(self.mass))
@@ -139,12 +130,12 @@ class ChiralFunctions:
             graded_edges(1, rapidity(highest, threshold), rapidity(lowest, threshold))
             for threshold in (2 * self.mass, 4 * self.mass)
         )
-        energy, values = _spectrum(two, four, count, self.channel)
+        energy, values = _spectrum(two, four, count, self.channel, self.radiation)
         return energy * self.mass, values * self.mass
 
     def exponentials(self, earliest: float, latest: float, count: int) -> tuple[Array, Array]:
         # Rounded outwards, so that neighbouring masses share the nodes and the functions on them.
         first = 2.0 ** math.floor(math.log2(1 / math.sqrt(latest * self.mass)))
         end = math.ceil(2 * rapidity(2 + DECAY_FOLDS / (earliest * self.mass), 2)) / 2
-        energy, values = _exponentials(min(first, 1), end, count, self.channel)
+        energy, values = _exponentials(min(first, 1), end, count, self.channel, self.radiation)
         return energy * self.mass, values * self.mass**3

@@ -38,6 +38,11 @@ class LinearForm:
         degree = max(map(len, indices))
         self._monomials = np.array([row + [_COUPLINGS] * (degree - len(row)) for row in indices])
 
+    @property
+    def occurs(self) -> Array:
+        """Whether an order has a function at all, as [order, function]."""
+        return np.asarray(self._weights.any(axis=2))
+
     def products(self, arguments: Mapping[str, Any]) -> list[Any]:
         """Return the LEC-free functions, in the ring of the arguments."""
         one = 0 * arguments["t"] + 1

@@ -13,7 +13,7 @@ import numpy as np
 
 from hvpapp.observables.chiral import amplitude
 from hvpapp.observables.chiral.couplings import GAMMAS, ChiralInputs, couplings_at
-from hvpapp.observables.chiral.functions import loop_functions
+from hvpapp.observables.chiral.spectral import loop_functions
 from hvpapp.observables.uncertainty.numbers import Number
 
 _POINTS = np.array([-1.0, -2.0])

@@ -9,6 +9,7 @@ from hvpapp.observables.chiral import amplitude
 from hvpapp.observables.chiral.couplings import (
     SCALE_DEPENDENT,
     ChiralInputs,
+    polarization_coefficients,
     stepped_couplings,
     value_and_gradient,
 )
@@ -17,7 +18,7 @@ from hvpapp.observables.chiral.linear_form import linear_form
 from hvpapp.observables.common.constants import REACH
 from hvpapp.observables.common.kinematics import CHARGE_CHANNELS, TWO_PION_CHANNELS
 from hvpapp.observables.kernels.source import OF_THE_CURRENT, FunctionKind
-from hvpapp.observables.uncertainty.caveats import Caveat
+from hvpapp.observables.uncertainty.caveats import Caveat, about_radiation
 from hvpapp.observables.uncertainty.gradients import compatible
 from hvpapp.observables.uncertainty.linearised import ORDERS
 from hvpapp.observables.uncertainty.numbers import Number, mean
@@ -44,11 +45,12 @@ class ChiralExpansion:
     `matched_orders` is the number of orders whose sum reproduces Π₁ and Π₂, where those are given.
     """
 
-    def __init__(self, inputs: ChiralInputs, matched_orders: int, factor: float) -> None:
+    def __init__(self, inputs: ChiralInputs, matched_orders: int, factor: float, radiation: bool) -> None:
+        self.radiation = radiation
         self.inputs = inputs
         self.factor = factor
         self._uncertain = compatible(inputs._asdict())
-        self._couplings = stepped_couplings(inputs, tuple(self._uncertain), matched_orders)
+        self._couplings = stepped_couplings(inputs, tuple(self._uncertain), matched_orders, radiation)
         self._cache: dict[Callable[..., Any], Array] = {}
 
     @property
@@ -60,7 +62,11 @@ class ChiralExpansion:
         self, formula: Callable[..., Any], orders: int, *, normalised: bool = True
     ) -> Coefficients:
         if formula not in self._cache:
-            self._cache[formula] = value_and_gradient(linear_form(formula).coefficients(self._couplings))
+            if formula is amplitude.pi_bar:
+                stepped = polarization_coefficients(self._couplings, self.radiation)
+            else:
+                stepped = linear_form(formula).coefficients(self._couplings)
+            self._cache[formula] = value_and_gradient(stepped)
         array = self._cache[formula][:orders]
         if normalised:
             array = array * self.factor
@@ -101,7 +107,7 @@ class ChiralSource:
         if channel in CHARGE_CHANNELS and self._orders < len(ORDERS):
             # Below N3LO every four-pion channel is zero, and their sum is the cheapest way to say so.
             channel = "4pi"
-        return ChiralFunctions(arguments["mass"], channel)
+        return ChiralFunctions(arguments["mass"], channel, self._expansion.radiation)
 
     def coefficients(self, quantity: FunctionKind, channel: str = "all") -> Coefficients:
         return self._expansion.coefficients(
@@ -114,6 +120,8 @@ class ChiralSource:
         caveats = self._expansion.caveats(energy or 0)
         if channel not in TWO_PION_CHANNELS:
             caveats = [caveat for caveat in caveats if caveat.kind != "loops"] + [_FOUR_PIONS]
+        elif quantity in OF_THE_CURRENT and (self._expansion.radiation or channel == "2pi"):
+            caveats.append(about_radiation(self._expansion.radiation))
         if quantity == "polarization" and max(moment, 1) < self._orders:
             caveats = self._contact_caveats(moment) + caveats
         return caveats

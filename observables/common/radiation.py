@@ -6,16 +6,22 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.observables.common.constants import ALPHA
+from hvpapp.observables.common.kinematics import excess
 
 
-def eta(s: Array, mass: float) -> Array:
-    """Return the η of scalar QED, at s above threshold."""
+def eta(s: Array, mass: float, above: Array | None = None) -> Array:
+    """Return the η of scalar QED, at s above threshold.
+
+    Pass `above` where it is known better than s − 4M² gives it.
+    """
     # Only here, since SciPy takes long to load.
     from scipy.special import spence
 
-    sigma = np.sqrt(1 - 4 * mass**2 / s)
+    if above is None:
+        above = excess(s, mass, 4)
+    sigma = np.sqrt(above / s)
     rest = 4 * mass**2 / (s * (1 + sigma))  # 1 − σ
-    ell = np.log((1 + sigma) / rest)
+    ell = np.log1p(2 * sigma / rest)
     # spence(x) is Li₂(1 − x).
     f = (
         4 * (spence(1 + sigma) - spence(rest))
@@ -32,9 +38,11 @@ def eta(s: Array, mass: float) -> Array:
     )
 
 
-def radiation_factor(s: Array, mass: float) -> Array:
+def radiation_factor(s: Array, mass: float, above: Array | None = None) -> Array:
     """Return 1 + (α/π) η, and 1 up to threshold."""
+    if above is None:
+        above = excess(s, mass, 4)
     factor = np.ones_like(s)
-    above = s > 4 * mass**2 * (1 + 1e-9)
-    factor[above] += ALPHA / math.pi * eta(s[above], mass)
+    is_open = above > 0
+    factor[is_open] += ALPHA / math.pi * eta(s[is_open], mass, above[is_open])
     return factor

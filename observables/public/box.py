@@ -88,7 +88,7 @@ class Box(Portable):
             >>> import hvpapp
             >>> box = hvpapp.load().box(L=6.272)
             >>> 1e10 * box.window("LD")
-            Result(17.86(39), status='model')
+            Result(17.86(76), status='model')
         """
         window = self._theory.window(name, edges)
         rule = partial(WindowRule.of, own=own_weight(weight))
@@ -132,7 +132,7 @@ class Box(Portable):
             >>> import hvpapp
             >>> box = hvpapp.load().box(L=6.272)
             >>> box.moment(1)
-            Result(0.003460(75) GeV^-2, status='model')
+            Result(0.00346(15) GeV^-2, status='model')
         """
         n = whole_number(n, "n", 1, _MAX_MOMENT)
         window = Window(t_min=t_min)
@@ -158,7 +158,7 @@ class Box(Portable):
             >>> import hvpapp
             >>> box = hvpapp.load().box(L=6.272)
             >>> box.running_coupling(1.0)
-            Result(2.78(17)e-5, status='model')
+            Result(2.78(35)e-5, status='model')
         """
         window = Window(t_min=t_min)
         arguments = {"q2": checked(q2, "Q²", 1e-100, _MAX_Q2, "GeV^2"), "t_min": window.t_min}

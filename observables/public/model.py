@@ -97,6 +97,7 @@ class Model(ModelFunctions):
         order: Order = ...,
         normalisation: Normalisation = ...,
         rho_model: RhoModel = ...,
+        final_state_radiation: bool = ...,
         decay_constant: FloatOrGVar | Literal["chiral"] = ...,
         **inputs: FloatOrGVar,
     ) -> "Model": ...
@@ -106,7 +107,7 @@ class Model(ModelFunctions):
         Args:
             inputs: Floats or gvars in powers of GeV, by the names in `inputs`. `lbar6` takes the place of
                 `l6`, `Pi1` that of `c1`, and so on. `decay_constant` may be "chiral", to follow the mass.
-                The choices are `order`, `normalisation` and `rho_model`.
+                The choices are `order`, `normalisation`, `rho_model` and `final_state_radiation`.
 
         Returns:
             The new model.

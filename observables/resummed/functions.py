@@ -24,8 +24,9 @@ from hvpapp.observables.common.kinematics import (
     excess,
     pions_in,
 )
+from hvpapp.observables.common.radiation import radiation_factor
+from hvpapp.observables.kernels import cauchy
 from hvpapp.observables.kernels.quadrature import Estimate, Sum, edges_around, gauss_panels, integrate
-from hvpapp.observables.resummed import cauchy
 from hvpapp.observables.resummed.form_factor import FormFactor
 
 ROWS = 6
@@ -51,6 +52,7 @@ class ResummedFunctions:
     cutoff: float
     channel: str = "all"
     slopes: bool = True
+    radiation: bool = False
 
     @property
     def mass(self) -> float:
@@ -86,7 +88,10 @@ class ResummedFunctions:
         """
         if self.channel in TWO_PION_CHANNELS:
             squares = _squared(self.pion.on_cut(s, above, slopes=self.slopes))
-            return np.asarray(self._with_omega(squares, s) * ((above / s) * np.sqrt(above / s) / 4))
+            phase_space = (above / s) * np.sqrt(above / s) / 4
+            if self.radiation:
+                phase_space *= radiation_factor(s, self.mass, above)
+            return np.asarray(self._with_omega(squares, s) * phase_space)
         t = above / self.mass**2
         if shares and self.channel in CHARGE_CHANNELS:
             cut = rho4(t) * channel_share(t, self.channel)

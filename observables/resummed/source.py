@@ -14,7 +14,7 @@ from hvpapp.observables.kernels.source import OF_THE_CURRENT, FunctionKind
 from hvpapp.observables.resummed.form_factor import FormFactor, form_factor_of
 from hvpapp.observables.resummed.functions import ROWS, ResummedFunctions
 from hvpapp.observables.resummed.inputs import RhoInputs, constants_and_slopes
-from hvpapp.observables.uncertainty.caveats import Caveat
+from hvpapp.observables.uncertainty.caveats import Caveat, about_radiation
 from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean
 from hvpapp.observables.uncertainty.propagation import Coefficients
 
@@ -39,11 +39,13 @@ class ResummedSource:
         inputs: RhoInputs,
         cutoff: Number,
         factor: float,
+        radiation: bool,
         chiral: Callable[[], ChiralExpansion],
     ) -> None:
         self.cutoff = cutoff
         self._model = model
         self._factor = factor
+        self._radiation = radiation
         self._chiral = chiral
         self.arguments: Mapping[str, Number] = {"mass": inputs.mass, "rho_sqrt_s_max": cutoff}
         self._constants, self._inputs, slopes = constants_and_slopes(model, inputs)
@@ -76,7 +78,12 @@ class ResummedSource:
         else:
             omega = None
         return ResummedFunctions(
-            self.form_factor(arguments["mass"]), omega, arguments["rho_sqrt_s_max"], channel, slopes
+            self.form_factor(arguments["mass"]),
+            omega,
+            arguments["rho_sqrt_s_max"],
+            channel,
+            slopes,
+            self._radiation,
         )
 
     def coefficients(self, quantity: FunctionKind, channel: str = "all") -> Coefficients:
@@ -108,6 +115,7 @@ class ResummedSource:
             caveats.insert(
                 0, Caveat(f"the two-pion part below {cutoff:g} GeV, not the whole HVP", "two_pions")
             )
+            caveats.append(about_radiation(self._radiation))
         else:
             caveats.append(_FOUR_PIONS)
         if cutoff > RESUMMED_REACH:

@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from hvpapp.base.errors import InputError, one_of
+import numpy as np
+
+from hvpapp.base.errors import InputError, brief, one_of
 from hvpapp.observables.chiral.couplings import ChiralInputs, decay_constant_at
 from hvpapp.observables.chiral.running import run_to
 from hvpapp.observables.chiral.source import ChiralExpansion
@@ -47,10 +49,15 @@ class Theory(Portable):
     usual: Mapping[str, float]
     meant: frozenset[str] = frozenset()
     passed: frozenset[str] = frozenset()
+    final_state_radiation: bool = False
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
             one_of(getattr(self, name), name, choices)
+        if not isinstance(self.final_state_radiation, bool | np.bool):
+            raise InputError(
+                f"final_state_radiation must be True or False, not {brief(self.final_state_radiation)}"
+            )
         self.source(None)
 
     def _state(self) -> dict[str, Any]:
@@ -61,7 +68,9 @@ class Theory(Portable):
 
         An input displaces its alternative; `decay_constant` may be "chiral".
         """
-        choices = {name: changes.pop(name) for name in _CHOICES if name in changes}
+        choices = {
+            name: changes.pop(name) for name in (*_CHOICES, "final_state_radiation") if name in changes
+        }
         for name in changes:
             one_of(name, "input", NAMES)
         if isinstance(changes.get("decay_constant"), str) and changes["decay_constant"] == "chiral":
@@ -74,6 +83,12 @@ class Theory(Portable):
             passed=self.passed.difference(changes).union(n for n, x in changes.items() if is_uncertain(x)),
             **choices,
         )
+
+    def radiating(self, is_included: bool) -> "Theory":
+        """Return the theory with or without final-state radiation."""
+        if is_included == self.final_state_radiation:
+            return self
+        return replace(self, final_state_radiation=is_included)
 
     def central(self) -> "Theory":
         """Return the theory with every input fixed at its mean."""
@@ -146,14 +161,22 @@ class Theory(Portable):
     def chiral(self) -> ChiralExpansion:
         matched_orders = 1 + ORDERS.index(self.traits.chiral_order)
         return ChiralExpansion(
-            ChiralInputs(*map(self.inputs.get, ChiralInputs._fields)), matched_orders, self.factor
+            ChiralInputs(*map(self.inputs.get, ChiralInputs._fields)),
+            matched_orders,
+            self.factor,
+            self.final_state_radiation,
         )
 
     @cached_property
     def resummed(self) -> ResummedSource:
         inputs = RhoInputs(*map(self.inputs.get, RhoInputs._fields))
         return ResummedSource(
-            self.rho_model, inputs, self.inputs["rho_sqrt_s_max"], self.factor, lambda: self.chiral
+            self.rho_model,
+            inputs,
+            self.inputs["rho_sqrt_s_max"],
+            self.factor,
+            self.final_state_radiation,
+            lambda: self.chiral,
         )
 
     def source(self, order: str | None, needed: FunctionKind = "spectral") -> Source:

@@ -10,6 +10,8 @@ from hvpapp.observables.uncertainty.truncation import geometric_tail, last_term_
 
 # Where the series fails, its band stays at nine times the last term instead of vanishing.
 _LARGEST_RATIO = 0.9
+# At that ratio, the orders after these add less than 1e-13 to a variance.
+_MISSING_ORDERS = 150
 
 
 class Band(NamedTuple):
@@ -18,13 +20,14 @@ class Band(NamedTuple):
     error: Array
     ratio: Array
 
-    def covariance(self) -> Array:
-        """Return the covariance between the points.
+    def columns(self) -> Array:
+        """Return what each missing order could add, as [point, order].
 
-        Each missing order has an unknown coefficient of its own, which is the same at all points.
+        Each has an unknown coefficient of its own, which is the same at all points.
         """
-        room = np.sqrt(1 - self.ratio**2) * self.error
-        return np.asarray(np.outer(room, room) / (1 - np.outer(self.ratio, self.ratio)))
+        first = np.sqrt(1 - self.ratio**2) * self.error
+        with np.errstate(under="ignore"):
+            return np.asarray(first[:, None] * self.ratio[:, None] ** np.arange(_MISSING_ORDERS))
 
 
 def band_of(terms: Array, order: str, *, merged: bool = False) -> Band:

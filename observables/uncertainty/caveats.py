@@ -10,7 +10,9 @@ Kind = Literal[
     "remark",  # anything that the program need not tell apart
     "verdict",  # follows from the terms, and is made afresh for a sum of results
     "advice",  # the same, and says what to do next
+    "below_threshold",  # the same, and says that every order vanishes
     "two_pions",  # the result is not the whole HVP
+    "radiation",  # whether final-state radiation is included
     "series_method",  # the standing of a chiral volume correction
     "model_method",  # the standing of any other volume correction
     "model",  # it rests on a model with fitted inputs
@@ -19,7 +21,7 @@ Kind = Literal[
     "loops",  # every LEC is zero
     "beyond",  # it lies outside the range of its source
 ]
-FROM_THE_TERMS: tuple[Kind, ...] = ("verdict", "advice")
+FROM_THE_TERMS: tuple[Kind, ...] = ("verdict", "advice", "below_threshold")
 
 _IMPOSED: Mapping[Kind, Status] = {
     "model_method": "model",
@@ -39,3 +41,9 @@ class Caveat(NamedTuple):
     def status(self) -> Status | None:
         """The status that it imposes on a result, if any."""
         return _IMPOSED.get(self.kind)
+
+
+def about_radiation(is_included: bool) -> Caveat:
+    if is_included:
+        return Caveat("the two pions include final-state radiation", "radiation")
+    return Caveat("the two pions are without final-state radiation", "radiation")

@@ -9,7 +9,8 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
-from hvpapp.observables.uncertainty.numbers import Number
+from hvpapp.observables.uncertainty.gradients import derivatives_of, from_derivatives
+from hvpapp.observables.uncertainty.numbers import Number, is_uncertain
 
 # A correlation matrix may fall this far below zero by rounding alone.
 _ROUNDED_EIGENVALUE = -1e-9
@@ -48,3 +49,20 @@ def check_positive(gvars: Mapping[str, Number]) -> None:
             f"the covariance of {', '.join(names)} is not positive (eigenvalue {lowest:.2g}); "
             "check the signs and sizes of the correlations"
         )
+
+
+def columns_of(values: Array) -> Array:
+    """Return U with U Uᵀ the covariance of many floats or gvars that are made of few primaries.
+
+    This takes time in proportion to their number, where the covariance itself takes its square.
+    """
+    derivatives = [derivatives_of(x) if is_uncertain(x) else {} for x in values]
+    indices = sorted({index for each in derivatives for index in each})
+    if not indices:
+        return np.zeros((len(values), 0))
+    slopes = np.array([[each.get(index, 0.0) for index in indices] for each in derivatives])
+    covariance = next(x.cov for x in values if is_uncertain(x))
+    primaries = [from_derivatives(0.0, {index: 1.0}, covariance) for index in indices]
+    eigenvalues, vectors = np.linalg.eigh(correlation_of(primaries))
+    root = vectors * np.sqrt(np.maximum(eigenvalues, 0))
+    return np.asarray((slopes * [x.sdev for x in primaries]) @ root)

@@ -44,6 +44,14 @@ def derivatives_of(value: Number) -> dict[int, float]:
     return dict(zip(vector.indices().tolist(), vector.values().tolist(), strict=True))
 
 
+def from_derivatives(mean: float, derivatives: Mapping[int, float], covariance: object) -> Number:
+    """Undo `derivatives_of`, for the primaries of this covariance matrix of gvar."""
+    vector = gvar.svec(len(derivatives))
+    if derivatives:
+        vector.assign(np.array(list(derivatives.values()), float), np.array(list(derivatives), np.intp))
+    return gvar.GVar(mean, vector, covariance)
+
+
 def with_gradients(values: Array, gradients: Array, inputs: Sequence[Number]) -> Array:
     """Return values[i] + Σⱼ gradients[i, j] (inputs[j] − mean), which keep every correlation of the inputs.
 

@@ -13,7 +13,8 @@ Number = Any
 
 
 def is_uncertain(value: Number) -> bool:
-    return isinstance(value, gvar.GVar)
+    """Say whether this is a plain gvar. A `Result` does not count: as an input, its caveats would be lost."""
+    return type(value) is gvar.GVar
 
 
 def mean(value: Number) -> float:

@@ -3,9 +3,9 @@
 import math
 import numbers
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import InitVar, dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import gvar
 
@@ -17,6 +17,7 @@ from hvpapp.observables.uncertainty.gvar_type import GVar
 from hvpapp.observables.uncertainty.linearised import Linearised
 from hvpapp.observables.uncertainty.notation import with_error
 from hvpapp.observables.uncertainty.numbers import Number, checked, is_uncertain
+from hvpapp.observables.uncertainty.shared_errors import with_all_errors, with_unknown_error
 from hvpapp.observables.uncertainty.transport import Portable
 from hvpapp.observables.uncertainty.truncation import judge
 
@@ -26,11 +27,12 @@ _LARGEST_OPERAND = 1e150
 
 
 @dataclass(frozen=True, repr=False)
-class Result(Portable):
+class Result(Portable, GVar):
     """One observable with its errors and its standing. Quote `total`.
 
     Sums, differences and multiples of results are results too, with their budget, truncation error and status
-    judged afresh. `float` gives the value, and `format` works as for a gvar with the total error.
+    judged afresh. To gvar's own functions, such as `gvar.sdev` and `gvar.evalcov`, a result is its `total`,
+    with an error of NaN where there is none. `float` gives the value.
 
     Attributes:
         value: The central value, in `unit`. a_μ is a plain number, not in units of 1e-10.
@@ -63,6 +65,21 @@ class Result(Portable):
     status: Status
     warnings: tuple[str, ...]
     gvar: float | GVar
+    _truncation_parts: InitVar[Mapping[str, float] | None] = None
+
+    def __post_init__(self, _truncation_parts: Mapping[str, float] | None) -> None:
+        if _truncation_parts is not None:
+            vars(self)["_omitted"] = _truncation_parts
+        if is_derivative(self.gvar):
+            self._become(self.gvar)
+        elif self.truncation_error is None:
+            self._become(with_unknown_error(self.gvar))
+        else:
+            self._become(with_all_errors(self.gvar, omitted_of(self), self.numerical_error))
+
+    def _become(self, total: Number) -> None:
+        """Be this gvar to all of gvar's functions, which would otherwise see a number without an error."""
+        gvar.GVar.__init__(self, *total.internaldata)
 
     @property
     def total_error(self) -> float | None:
@@ -80,12 +97,13 @@ class Result(Portable):
             return None
         return known_error(self)
 
-    @cached_property
+    @property
     def total(self) -> GVar | None:
         """The value with all its errors: the number to quote.
 
         Returns:
-            A gvar with `total_error`, correlated with the inputs; `None` if the truncation error is unknown.
+            A gvar with `total_error`, or `None` if the truncation error is unknown. It is correlated with the
+            inputs, and with other results through the truncation errors too.
 
         Example:
             >>> import hvpapp
@@ -98,13 +116,10 @@ class Result(Portable):
             raise InputError(
                 "a fit function must return `gvar`; add the truncation error to the data instead"
             )
-        inputs: Number = self.gvar
-        if is_uncertain(inputs):
-            make = gvar.gvar_factory(inputs.cov)
-        else:
-            make = gvar.gvar
-        total: GVar = inputs + make(0.0, math.hypot(self.truncation_error, self.numerical_error))
+        total: GVar = gvar.GVar(*gvar.GVar.internaldata.__get__(self))
         return total
+
+    __ne__ = object.__ne__
 
     def __float__(self) -> float:
         return self.value
@@ -169,16 +184,23 @@ class Result(Portable):
         """What arithmetic works on. `with_origin` sets it; this is for a result that has its fields alone."""
         return stored.without_kinds(self)
 
+    @cached_property
+    def _omitted(self) -> Mapping[str, float]:
+        return stored.presumed_omitted(self)
+
     def _state(self) -> dict[str, Any]:
         if is_derivative(self.gvar):
             return dict(vars(self))
-        # Copies share the gvar of the truncation error.
         return vars(self) | {"total": self.total}
 
-
-# In `gvar + result`, gvar would take float(result) and drop its errors, unless the type is on this list of
-# those that it leaves the operation to.
-gvar._gvarcore._ARRAY_TYPES.append(Result)
+    @classmethod
+    def _restored(cls, state: dict[str, Any]) -> Self:
+        restored = super()._restored({name: x for name, x in state.items() if name != "total"})
+        if state.get("total") is None:
+            restored.__post_init__(None)
+        else:
+            restored._become(state["total"])
+        return restored
 
 
 def _is_number(value: Any) -> bool:
@@ -214,6 +236,7 @@ def judged(x: Linearised) -> Result:
         status=verdict.status,
         warnings=tuple(caveat.text for caveat in verdict.caveats),
         gvar=uncertain,
+        _truncation_parts=verdict.omitted,
     )
     return with_origin(result, x)
 
@@ -231,3 +254,8 @@ def linearised(result: Result) -> Linearised:
 def caveats_of(result: Result) -> tuple[Caveat, ...]:
     """Return the warnings of a result together with their kinds."""
     return judge(result._linearised).caveats
+
+
+def omitted_of(result: Result) -> Mapping[str, float]:
+    """Return the parts of the truncation error, by kind and with their signs."""
+    return result._omitted

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from hvpapp.observables.uncertainty.caveats import FROM_THE_TERMS, Caveat, Kind, Status
 from hvpapp.observables.uncertainty.linearised import Linearised
+from hvpapp.observables.uncertainty.shared_errors import BEYOND_THE_POLES, CHIRAL_SERIES
 from hvpapp.observables.uncertainty.truncation import judge
 
 if TYPE_CHECKING:
@@ -31,20 +32,34 @@ def _numbers_of(result: "Result") -> Linearised:
         unit=result.unit,
         closed=result.status == "zero" and result.truncation_error == 0,
     )
-    if result.truncation_error and not numbers.series:
-        numbers = numbers._replace(omitted={"stored": math.copysign(result.truncation_error, result.value)})
     return numbers.with_slope("inputs", result.gvar, 1.0)
 
 
-def with_kinds(result: "Result", kinds: Sequence[Kind]) -> Linearised:
-    """Rebuild a result whose file gives the kind of each warning."""
+def with_kinds(result: "Result", kinds: Sequence[Kind], omitted: Mapping[str, float]) -> Linearised:
+    """Rebuild a result whose file gives the kind of each warning and of each truncation error."""
     caveats = [Caveat(text, kind) for text, kind in zip(result.warnings, kinds, strict=True)]
-    return _numbers_of(result).noted(*(caveat for caveat in caveats if caveat.kind not in FROM_THE_TERMS))
+    # That of the series follows from the terms again.
+    others = {kind: size for kind, size in omitted.items() if kind != CHIRAL_SERIES}
+    value = _numbers_of(result)._replace(omitted=others, closed="below_threshold" in kinds)
+    return value.noted(*(caveat for caveat in caveats if caveat.kind not in FROM_THE_TERMS))
+
+
+def presumed_omitted(result: "Result") -> dict[str, float]:
+    """Give a kind and a sign to the truncation error of a result that has its public fields alone."""
+    if not result.truncation_error:
+        return {}
+    series = Linearised(result.orders).series
+    if len(series) > 1:
+        return {CHIRAL_SERIES: math.copysign(result.truncation_error, series[-2])}
+    # Besides the series, only the volume corrections of versions 1.0 and 1.1 had one.
+    return {BEYOND_THE_POLES: math.copysign(result.truncation_error, result.value)}
 
 
 def without_kinds(result: "Result") -> Linearised:
     """Rebuild a result from its public fields alone."""
     value = _numbers_of(result)
+    if not value.series:
+        value = value._replace(omitted=presumed_omitted(result))
     if result.status in _LASTING:
         value = value.noted(Caveat("", _LASTING[result.status]))
     if result.truncation_error is None and judge(value).truncation_error is not None:

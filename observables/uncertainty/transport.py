@@ -10,11 +10,13 @@ import os
 import pickle
 import uuid
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, Self
 
 import gvar
 import numpy as np
+
+from hvpapp.observables.uncertainty.gradients import from_derivatives
 
 # The process that made a primary gvar, and its index there.
 Name = tuple[str, int]
@@ -45,7 +47,8 @@ class _Ledger:
 
     def adopt(self, names: Sequence[Name], covariance: Any) -> None:
         if any(self.index(name) is None for name in names):
-            for name, primary in zip(names, gvar.gvar(np.zeros(len(names)), covariance), strict=True):
+            primaries = gvar.gvar_factory(self.covariance)(np.zeros(len(names)), covariance)
+            for name, primary in zip(names, primaries, strict=True):
                 index = int(primary.internaldata[1].indices()[0])
                 self._imported[name] = index
                 self._foreign_names[index] = name
@@ -62,22 +65,30 @@ class _Ledger:
         return range(first, last + 1)
 
     def made(self, mean: float, indices: Sequence[Any], slopes: Any) -> Any:
-        derivatives = gvar.svec(len(indices))
-        if len(indices):
-            derivatives.assign(np.asarray(slopes, float), np.asarray(indices, np.intp))
-        return gvar.GVar(mean, derivatives, self.covariance)
+        return from_derivatives(mean, dict(zip(indices, slopes, strict=True)), self.covariance)
 
 
 _LEDGERS: list[_Ledger] = []
 
 
-def _ledger() -> _Ledger:
-    """Return the ledger of the covariance matrix that gvar is using now."""
+def _ledger(covariance: Any = None) -> _Ledger:
+    """Return the ledger of a covariance matrix, by default of the one that gvar is using now."""
+    if covariance is None:
+        covariance = gvar.gvar.cov
     for ledger in _LEDGERS:
-        if ledger.covariance is gvar.gvar.cov:
+        if ledger.covariance is covariance:
             return ledger
-    _LEDGERS.append(_Ledger(gvar.gvar.cov))
+    _LEDGERS.append(_Ledger(covariance))
     return _LEDGERS[-1]
+
+
+def along_named_primaries(mean: float, slopes: Mapping[str, float], covariance: Any) -> Any:
+    """Make a gvar from its slopes by unit gvars. Those of one name are the same in every process."""
+    ledger = _ledger(covariance)
+    names = [(name, 0) for name in slopes]
+    for name in names:
+        ledger.adopt([name], [[1.0]])
+    return ledger.made(mean, [ledger.index(name) for name in names], list(slopes.values()))
 
 
 def _after_fork() -> None:
@@ -149,16 +160,27 @@ class Portable:
 
     @classmethod
     def _restored(cls, state: dict[str, Any]) -> Self:
-        restored = object.__new__(cls)
+        restored = cls.__new__(cls)
         vars(restored).update(state)
         return restored
 
-    def _remove_gvars(self, gvars: list[Any]) -> _Stripped:
+    def _stripped(self, gvars: list[Any]) -> _Stripped:
         return _Stripped(type(self), gvar.remove_gvars(self._state(), gvars))
+
+    def _remove_gvars(self, gvars: list[Any]) -> "_Stripped | Self":
+        """Serve `gvar.dump`, whose `load` puts an object together again only if there were gvars."""
+        before = len(gvars)
+        stripped = self._stripped(gvars)
+        if len(gvars) == before:
+            return self
+        return stripped
+
+    def _distribute_gvars(self, gvars: Sequence[Any]) -> Self:
+        return self
 
     def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
         gvars: list[Any] = []
-        return _rebuild, (self._remove_gvars(gvars), _pack(gvars))
+        return _rebuild, (self._stripped(gvars), _pack(gvars))
 
     def __copy__(self) -> Self:
         return self._restored(self._state())

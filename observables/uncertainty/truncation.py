@@ -1,6 +1,7 @@
 """How far a series can be trusted."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from itertools import dropwhile
 from typing import Any, NamedTuple
 
@@ -8,11 +9,13 @@ import numpy as np
 
 from hvpapp.observables.uncertainty.caveats import Caveat, Status
 from hvpapp.observables.uncertainty.linearised import ORDERS, Linearised
+from hvpapp.observables.uncertainty.shared_errors import CHIRAL_SERIES
 
 # Where several apply, the first one is the status.
 _BY_GRAVITY: tuple[Status, ...] = ("beyond", "contact", "leading", "loops", "model", "prediction", "measured")
 # With these, the ratio of the terms says nothing.
 _NO_ESTIMATE = {"contact", "leading", "loops"}
+_BELOW_THRESHOLD = Caveat("zero to all orders: the range lies below threshold", "below_threshold")
 _ADVICE = Caveat(
     "to go further, use `resummed` as the order or method: it carries two pions through the ρ", "advice"
 )
@@ -22,6 +25,8 @@ class Verdict(NamedTuple):
     truncation_error: float | None
     status: Status
     caveats: tuple[Caveat, ...] = ()
+    # What is left out, by kind and with its sign. In quadrature these make up the truncation error.
+    omitted: Mapping[str, float] = {}
 
 
 def _verdict(truncation_error: float | None, status: Status, reason: str) -> Verdict:
@@ -67,7 +72,7 @@ def _series_verdict(terms: Sequence[float]) -> Verdict:
 
 def _zero_verdict(x: Linearised) -> Verdict:
     if x.closed:
-        verdict = _verdict(0.0, "zero", "zero to all orders: the range lies below threshold")
+        verdict = Verdict(0.0, "zero", (_BELOW_THRESHOLD,))
     elif 0 < len(x.series) < len(ORDERS):
         verdict = _verdict(None, "zero", "zero at this order; a higher one may contribute")
     else:
@@ -93,10 +98,13 @@ def judge(x: Linearised) -> Verdict:
         of_terms = _series_verdict(series)
     status = next(status for status in _BY_GRAVITY if status in imposed or status == of_terms.status)
 
-    error = None
-    if of_terms.truncation_error is not None and not imposed & _NO_ESTIMATE:
-        error = of_terms.truncation_error + sum(map(abs, x.omitted.values()))
     caveats = [*of_terms.caveats, *(caveat for caveat in x.caveats if caveat.text)]
     if status == "beyond" and series:
         caveats.append(_ADVICE)
-    return Verdict(error, status, tuple(caveats))
+    if of_terms.truncation_error is None or imposed & _NO_ESTIMATE:
+        return Verdict(None, status, tuple(caveats))
+    omitted = dict(x.omitted)
+    if series:
+        # The next term of a geometric series has the sign of the last but one.
+        omitted[CHIRAL_SERIES] = math.copysign(of_terms.truncation_error, series[-2])
+    return Verdict(math.hypot(*omitted.values()), status, tuple(caveats), omitted)

@@ -1,5 +1,6 @@
 """A volume correction by one method, with what the method leaves out and where it stands."""
 
+import math
 from collections.abc import Callable, Mapping
 from functools import partial, reduce
 from typing import Any
@@ -10,16 +11,12 @@ from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.caveats import Caveat
 from hvpapp.observables.uncertainty.linearised import ORDERS, Linearised
 from hvpapp.observables.uncertainty.propagation import central_values, linearise
+from hvpapp.observables.uncertainty.shared_errors import BEYOND_THE_POLES, TASTE_BREAKING
 from hvpapp.observables.volume.arguments import TASTES, BoxArguments, box_doubts, has_tastes, without
 from hvpapp.observables.volume.methods import LUSCHER, METHODS, VolumeMethod
 from hvpapp.observables.volume.parts import Part, parts, rests_on_rho
 from hvpapp.observables.volume.pieces import LocatedRule, Piece, over_rule, roughly_over
 
-# The kinds of truncation error of a model.
-BEYOND_THE_POLES = "beyond the poles"
-TASTE_BREAKING = "tastes"
-# `resummed` adds terms to Lüscher's poles that no published method confirms; this share of them is doubted.
-_DOUBTED_SHARE = 0.5
 # The taste-breaking vertices that the average ignores are taken to be this share of the effect of the tastes.
 _TASTE_VERTEX_SHARE = 0.1
 _TASTE_CAVEAT = Caveat("beyond NLO, the average over tastes ignores taste-breaking vertices")
@@ -105,7 +102,10 @@ def _omitted(
     resummed = value(RESUMMED, "T", *TASTES)
     if method != RESUMMED:
         return {BEYOND_THE_POLES: resummed - value(method, "T")}
-    omitted = {BEYOND_THE_POLES: _DOUBTED_SHARE * (resummed - value(LUSCHER, "T", *TASTES))}
-    if has_tastes(box):
-        omitted[TASTE_BREAKING] = _TASTE_VERTEX_SHARE * (value(RESUMMED) - value(RESUMMED, *TASTES))
-    return omitted
+    poles = resummed - value(LUSCHER, "T", *TASTES)
+    if not has_tastes(box):
+        return {BEYOND_THE_POLES: poles}
+    tastes = _TASTE_VERTEX_SHARE * (value(RESUMMED) - value(RESUMMED, *TASTES))
+    # These two are to add linearly, and kinds add in quadrature; so the tastes take the cross term too.
+    with_cross_term = math.sqrt(tastes**2 + 2 * abs(tastes * poles))
+    return {BEYOND_THE_POLES: poles, TASTE_BREAKING: math.copysign(with_cross_term, tastes)}

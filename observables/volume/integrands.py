@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from hvpapp.base.arrays import Array
-from hvpapp.observables.chiral.functions import loop_functions
 from hvpapp.observables.chiral.linear_form import linear_form
 from hvpapp.observables.chiral.loop_tables import loop_table
+from hvpapp.observables.chiral.spectral import loop_functions
 from hvpapp.observables.resummed.form_factor import FormFactor
 from hvpapp.observables.resummed.functions import padded
 from hvpapp.observables.resummed.scattering import whole_h

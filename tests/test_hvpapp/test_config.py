@@ -112,7 +112,7 @@ def test_match_at_either_level(opened):
         ("a: &a [*a]", "no complete anchor"),
         pytest.param("a: " + "[" * 50_000, "nested deeper", id="nesting"),
         pytest.param(ALIAS_BOMB, "beyond the limit", id="aliases"),
-        pytest.param("#" * 300_000, "larger than the limit", id="size"),
+        pytest.param("#" * 3_000_000, "larger than the limit", id="size"),
         pytest.param(b"\x89PNG\x00\x01\x02" * 9, "not a text file", id="binary"),
     ],
 )

@@ -29,7 +29,7 @@ def test_the_methods_side_by_side(cli):
     printed = cli("volume", "--L", "6.272fm").stdout
     assert all(
         text in printed
-        for text in ("12.37 + 4.19 + 1.49", "18.44(49)", "infinite volume minus box", "derived here")
+        for text in ("12.37 + 4.19 + 1.49", "18.44(97)", "infinite volume minus box", "derived here")
     )
     document = json.loads(cli("volume", "--L", "6.272fm", "--T", "9.408fm", "--window", "W", "--json").stdout)
     values = {
@@ -45,7 +45,7 @@ def test_a_method_that_cannot_be_used_leaves_the_others(cli):
 
 
 def test_the_bundled_config(cli, tmp_path):
-    assert "19.97(54)" in cli("run", "lattice", "--no-plots").stdout
+    assert "20.0(1.1)" in cli("run", "lattice", "--no-plots").stdout
     results = hvpapp.read_results(tmp_path / "results")
     assert gvar.corr(results["ensemble.fine.volume.W"].gvar, results["ensemble.fine.volume.LD"].gvar) > 0.5
     rows = list(csv.DictReader((tmp_path / "results/tables/ensembles.csv").read_text().splitlines()))
@@ -59,7 +59,7 @@ def test_the_bundled_config(cli, tmp_path):
 
 def test_scan_takes_the_side(cli):
     printed = cli("scan", "L", "6.272fm", "8fm", "--steps", "2", "--only", "ensemble.box.volume.a_mu").stdout
-    assert "18.44(49)" in printed
+    assert "18.44(97)" in printed
     assert (
         "fine.volume"
         in cli(

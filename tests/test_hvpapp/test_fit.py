@@ -5,13 +5,15 @@ import json
 import pickle
 
 import gvar
+import lsqfit
 import numpy as np
 import pytest
 import yaml
 
 import hvpapp
-from hvpapp.analysis import fit as fitting
 from hvpapp.analysis.comparison import compare_all
+from hvpapp.analysis.fitting import fit as fitting
+from hvpapp.analysis.fitting import solver
 from hvpapp.config.loading import open_config
 from hvpapp.observables.common.constants import HBAR_C
 from tests.support import ORDERS, relative
@@ -173,7 +175,7 @@ def test_fits_that_are_refused(table, resummed, tmp_path, monkeypatch):
             hvpapp.fit({"order": "resummed", "data": {"r": entry}}, ["rho_mass"])
     with pytest.raises(hvpapp.InputError, match="data section"):
         hvpapp.fit("physical", ["l6"])
-    monkeypatch.setattr(fitting, "_MAX_EVALUATIONS", 2)
+    monkeypatch.setattr(solver, "_MAX_EVALUATIONS", 2)
     with pytest.raises(hvpapp.InputError, match="does not converge"):
         hvpapp.fit({"order": "resummed", "data": {"r": r_table(table, y)}}, ["rho_mass"], False)
 
@@ -259,3 +261,54 @@ def test_chi2_allows_for_the_error_of_the_spacing(table, resummed):
     residuals = gvar.gvar(g, error) - fixed.correlator(spacing * t) * (spacing / HBAR_C) ** 3
     (comparison,) = compare_all(open_config({"order": "resummed", "data": {"g": entry}})).values()
     assert comparison.chi2 == pytest.approx(float(gvar.chi2(residuals)), rel=5e-3)
+
+
+def test_a_fit_to_data_with_radiation_keeps_it(table, resummed, cli, tmp_path):
+    truth = resummed.replace(rho_mass=0.777)
+    radiating = truth.replace(final_state_radiation=True)
+    data = {
+        "with": r_table(table, radiating.r_ratio(ENERGIES**2), name="a", final_state_radiation=True),
+        "without": r_table(table, truth.r_ratio(ENERGIES**2), name="b"),
+    }
+    config = {"order": "resummed", "a_mu": {"all": {}}, "data": data}
+    fit = hvpapp.fit(config, ["rho_mass"], priors=False)
+    assert (fit.chi2 < 1e-10, relative(fit.model.a_mu().value, radiating.a_mu().value) < 1e-8) == (True, True)
+
+    (tmp_path / "my.yaml").write_text(yaml.safe_dump(config))
+    cli("fit", "my.yaml", "--free", "rho_mass", "--no-priors", "--no-plots")
+    cli("run", "fit/fitted.yaml", "--no-plots")
+    document = json.loads((tmp_path / "results/results.json").read_text())
+    assert relative(document["results"]["a_mu.all"]["value"], radiating.a_mu().value) < 1e-8
+    assert [entry["chi2"] < 1e-10 for entry in document["data"].values()] == [True, True]
+
+
+def test_lsqfits_global_settings_have_no_effect(table, resummed, monkeypatch):
+    config = {
+        "order": "resummed",
+        "data": {"r": r_table(table, 1.01 * resummed.r_ratio(ENERGIES**2), normalisation_error=0.1)},
+    }
+    before = hvpapp.fit(config, ["rho_mass"])
+    for key, value in {"svdcut": 0.5, "noise": (True, True), "loss": "cauchy", "maxit": 1}.items():
+        monkeypatch.setitem(lsqfit.nonlinear_fit.DEFAULTS, key, value)
+    assert repr(hvpapp.fit(config, ["rho_mass"])) == repr(before)
+
+
+@pytest.mark.parametrize(("order", "free", "truth"), [("resummed", "rho_mass", 0.777), ("N3LO", "l6", -1.9)])
+def test_a_precise_and_highly_correlated_correlator(table, model, tmp_path, order, free, truth):
+    x0 = np.linspace(2.5, 4, 25)
+    g = model.replace(order=order, **{free: truth}).correlator(x0)
+    correlation = np.exp(-(np.subtract.outer(x0, x0) ** 2)) + 1e-11 * np.eye(25)
+    np.savetxt(tmp_path / "covariance", correlation * np.outer(g, g) * 1e-8)
+    keys = {"observable": "correlator", "y_unit": "GeV^3", "covariance": tmp_path / "covariance"}
+    config = {"order": order, "data": {"g": table("g", "t[fm]", x0, g, 1e-4 * g, **keys)}}
+    fit = hvpapp.fit(config, [free], priors=False)
+    assert abs(fit.inputs[free].mean - truth) < 0.05 * fit.inputs[free].sdev
+
+
+def test_fitted_inputs_stay_correlated_with_their_priors(table, resummed):
+    prior = gvar.gvar(0.15, 0.0015)
+    data = {"r": r_table(table, resummed.r_ratio(ENERGIES**2), 0.03)}
+    width = hvpapp.fit({"order": "resummed", "rho": {"width": prior}, "data": data}, ["rho_width"]).inputs[
+        "rho_width"
+    ]
+    assert gvar.cov(width, prior) == pytest.approx(width.var, rel=1e-9, abs=0)

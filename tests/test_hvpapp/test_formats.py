@@ -6,6 +6,7 @@ import gvar
 import pytest
 
 import hvpapp
+from hvpapp.analysis.measured_table import read_tables
 from hvpapp.analysis.result_keys import by_name
 from hvpapp.analysis.results import compute_results
 from hvpapp.config.loading import open_config
@@ -59,3 +60,38 @@ def test_a_multiple_of_a_stored_result_keeps_its_errors_and_its_standing(folder)
             assert multiple.warnings == result.warnings
             assert multiple.total_error == pytest.approx(2 * result.total_error, rel=1e-12, abs=0)
         assert multiple.error == pytest.approx(2 * result.error, rel=1e-12, abs=0)
+
+
+def test_the_largest_files_that_a_run_writes_are_read(tmp_path):
+    keys = {"spacing": "0.1 fm", "L": "6 fm", "correlator": {"file": "G.txt"}}
+    names = [f"{n:θ>80}" for n in range(100)]
+    config = {"ensembles": dict.fromkeys(names, keys), "windows": {name: {"t0": "3 fm"} for name in names}}
+    (tmp_path / "config.yaml").write_text(
+        open_config(config).settings.as_yaml() + "#" * 200_000, encoding="utf-8"
+    )
+    assert len(open_config(tmp_path / "config.yaml").settings.ensembles) == 100
+
+    text = (TESTS / "fixtures/format1/results.json").read_text()
+    (tmp_path / "results.json").write_text(text + " " * 60_000_000)
+    assert hvpapp.read_results(tmp_path).keys() == json.loads(text)["results"].keys()
+
+
+def test_written_configs_move_with_the_project(cli, tmp_path):
+    project = tmp_path / "project"
+    (project / "tables").mkdir(parents=True)
+    for file in (project / "tables/near.csv", tmp_path / "far.csv"):
+        file.write_text("E [GeV],R,error\n0.35,0.1,0.01\n0.4,0.19,0.01\n")
+    files = {"near": "tables/near.csv", "far": str(tmp_path / "far.csv")}
+    data = {name: {"file": file, "observable": "r_ratio"} for name, file in files.items()}
+    (project / "my.yaml").write_text(json.dumps({"data": data}))
+    cli("run", "project/my.yaml", "--out", "project/out/run", "--no-plots")
+    cli("fit", "project/my.yaml", "--free", "l6", "--out", "project/fit", "--no-plots")
+    cli("scan", "project/my.yaml", "l6", "-2", "-1.9", "--steps", "2", "--out", "project/scan", "--no-plots")
+    assert "file: project/tables/near.csv" in cli("rescale", "project/my.yaml", "--scale", "1GeV").stdout
+
+    moved = tmp_path / "deeper/moved"
+    moved.parent.mkdir()
+    project.rename(moved)
+    for config in ("out/run/config.yaml", "fit/fitted.yaml", "scan/scan-config.yaml"):
+        assert list(read_tables(open_config(moved / config))) == ["near", "far"]
+    assert str(project) not in (moved / "out/run/results.json").read_text()

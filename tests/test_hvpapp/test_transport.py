@@ -113,3 +113,12 @@ def test_correlated_inputs_that_travel_apart_meet_again(tmp_path):
     )
     done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True)
     assert done.stdout == "0.6\n"
+
+
+@every_way
+def test_objects_without_gvars_come_back_as_themselves(trip, model):
+    fixed = model.replace(**gvar.mean(dict(model.inputs)))
+    levels = model.box(6).levels(2)
+    sent = [levels, fixed, fixed.box(6), fixed.inputs, fixed.moment(1), fixed.form_factor(0.2, errors=True)]
+    for back in ([trip(x) for x in sent], trip([*sent, model])[:-1]):
+        assert [(type(x), repr(x)) for x in back] == [(type(x), repr(x)) for x in sent]

@@ -217,7 +217,7 @@ def test_truncation_errors_and_standing(model):
         "leading",
         "prediction",
     )
-    assert relative(resummed.truncation_error, abs(resummed.value - luscher.value) / 2) < 1e-9
+    assert relative(resummed.truncation_error, abs(resummed.value - luscher.value)) < 1e-9
     change = staggered.a_mu().value - resummed.value
     assert relative(staggered.a_mu().truncation_error, resummed.truncation_error + abs(change) / 10) < 1e-9
     assert all("derived here" in result.warnings[0] for result in (resummed, box.a_mu("N3LO")))

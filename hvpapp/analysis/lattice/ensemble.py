@@ -30,14 +30,15 @@ class EnsembleAnalysis:
         self.windows = [WHOLE, *config.settings.windows]
         self.correlator = None
         self.T = ensemble.T
-        self._target = config.theory
+        # A lattice has no photons.
+        self._target = config.theory.radiating(False)
         self._origins = origins_of(config.theory, ensemble)
         self._computed: dict[tuple[str, str], Result] = {}
         with located(place):
             if ensemble.correlator is not None:
                 self.correlator = EnsembleCorrelator(ensemble.correlator, ensemble.spacing, ensemble.T)
                 self.T = self.correlator.T
-            self.theory = own_theory(config.theory, ensemble)
+            self.theory = own_theory(self._target, ensemble)
             arguments = box_arguments(
                 self.theory, ensemble.L, self.T, ensemble.tastes, ensemble.monopole_mass
             )

@@ -1,0 +1,1 @@
+"""Fit inputs of the model to measured tables."""

@@ -1,0 +1,143 @@
+"""A measured table together with the way in which the theory predicts it."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hvpapp.analysis.model_function import ModelFunction
+from hvpapp.base.arrays import Array
+from hvpapp.base.errors import InputError, located
+from hvpapp.config.ensembles import Spacings
+from hvpapp.config.fields import read_lattice
+from hvpapp.config.loading import Config
+from hvpapp.config.quantities import LATTICE_LENGTH
+from hvpapp.config.table_schema import VARIABLE_UNITS, Measured
+from hvpapp.data.measurement import Measurement
+from hvpapp.data.reading import read_measurement
+from hvpapp.observables.common.constants import REACH
+from hvpapp.observables.common.radiation import radiation_factor
+from hvpapp.observables.kernels.windows import MIN_TIME
+from hvpapp.observables.theory.theory import Theory
+from hvpapp.observables.uncertainty.bands import Band, band_of
+from hvpapp.observables.uncertainty.linearised import ORDERS
+from hvpapp.observables.uncertainty.numbers import Number, mean
+
+MAX_POINTS_IN_RANGE = 3000
+
+
+@dataclass(frozen=True)
+class MeasuredTable:
+    """A measurement, and how the theory predicts it. `spacing` is in fm."""
+
+    entry: Measured
+    data: Measurement
+    spacing: Number | None
+
+    @property
+    def function(self) -> ModelFunction:
+        return ModelFunction(str(self.entry.observable), self.entry.channel or "all")
+
+    @property
+    def unit(self) -> str:
+        return VARIABLE_UNITS[self.data.variable]
+
+    def predict(
+        self,
+        theory: Theory,
+        x: Array,
+        order: str | None = None,
+        *,
+        errors: bool = False,
+        stretch: Number = 1.0,
+    ) -> Any:
+        """Predict the table's values at its own variable x. `stretch` is a factor on x, from the spacing."""
+        variable = self.data.variable
+        period = self.data.period
+        if self.entry.process == "tau":
+            theory = theory.changed(omega_mixing=0.0, final_state_radiation=False)
+        elif self.entry.final_state_radiation is not None:
+            theory = theory.radiating(self.entry.final_state_radiation)
+        if variable == "sqrt_s":
+            at = x**2
+        elif variable == "Q2":
+            at = -x
+        else:
+            at = x * stretch
+        values = self.function(theory, at, order, errors=errors)
+        if period is not None:
+            values = values + self.function(theory, (period - x) * stretch, order, errors=errors)
+        # The theory has it in R, but never in |F_V|².
+        if self.entry.final_state_radiation and self.entry.observable == "form_factor_squared":
+            return values * radiation_factor(at, theory.mass)
+        return values
+
+    def band(self, theory: Theory, x: Array, order: str) -> Band:
+        terms = np.diff([self.predict(theory, x, each) for each in ORDERS], axis=0, prepend=0)
+        return band_of(terms, order, merged=self.entry.observable == "pi_hat")
+
+    def _in_variable(self, lowest: float, highest: float) -> tuple[float, float]:
+        forms = {"sqrt_s": (0, math.sqrt(max(highest, 0))), "Q2": (0, -lowest)}
+        return forms.get(self.data.variable, (lowest, highest))
+
+    def valid_range(self, theory: Theory) -> tuple[float, float]:
+        return self._in_variable(*self.function.valid_range(theory))
+
+    def _bound(self, text: str | None, default: float) -> float:
+        if not text:
+            return default
+        bound = read_lattice(text, self.unit)
+        if bound.unit == LATTICE_LENGTH and self.spacing is None:
+            raise InputError(f"{text} is in lattice units, which needs a spacing")
+        return bound.mean * (mean(self.spacing) if bound.unit == LATTICE_LENGTH else 1)
+
+    def _between(self, lowest: float, highest: float) -> Array:
+        """Return the indices of the points in a range. The config's own bounds go before these."""
+        lowest = self._bound(self.entry.x_min, lowest)
+        highest = self._bound(self.entry.x_max, highest)
+        x = self.data.x
+        # The slack keeps a point on the edge inside after a change of unit.
+        inside = (x >= lowest * (1 - math.copysign(1e-12, lowest))) & (
+            x <= highest * (1 + math.copysign(1e-12, highest))
+        )
+        return np.flatnonzero(inside & (x >= MIN_TIME if self.data.variable == "x0" else True))
+
+    def counted_and_listed(self, theory: Theory) -> tuple[Array, Array]:
+        """Return the points of the χ², and those to show: these and all others below the ρ or at any time."""
+        counted = self._between(*self.valid_range(theory))
+        if self.data.variable == "x0":
+            widest = (0.0, math.inf)
+        else:
+            widest = self._in_variable(-(REACH**2), REACH**2)
+        listed = np.union1d(self._between(*widest), counted)
+        if not 0 < listed.size <= MAX_POINTS_IN_RANGE:
+            raise InputError(
+                f"{listed.size} points lie between x_min and x_max, by default the range of the theory, "
+                f"and 1 to {MAX_POINTS_IN_RANGE} must; the table runs from {self.data.x.min():g} to "
+                f"{self.data.x.max():g} {self.unit}, so check x_unit, x_min and x_max"
+            )
+        return counted, listed
+
+    def check_errors(self, chosen: Array) -> None:
+        assert self.data.error is not None
+        if (error := self.data.error[chosen]).min(initial=1) < 1e-100:
+            raise InputError(
+                f"the point at {self.data.x[chosen][error.argmin()]:g} {self.unit} has no error; "
+                "mend it or leave it out"
+            )
+
+
+def read_tables(config: Config) -> dict[str, MeasuredTable]:
+    tables = {}
+    spacings = Spacings()
+    for name, entry in config.settings.data.items():
+        with located(config.origin.locate(["data", name])):
+            if entry.spacing:
+                spacing = spacings.of(entry.spacing).in_fm
+            else:
+                spacing = None
+            tables[name] = MeasuredTable(
+                entry, read_measurement(entry, str(entry.observable), spacing), spacing
+            )
+    return tables

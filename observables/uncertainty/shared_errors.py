@@ -1,0 +1,39 @@
+"""Truncation errors as gvars that results share.
+
+What a model leaves out does not average away. So each kind of truncation error is one unit gvar for all
+results, also for those that come from a file or from another process.
+"""
+
+import math
+from collections.abc import Mapping
+
+import gvar
+
+from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean
+from hvpapp.observables.uncertainty.transport import along_named_primaries
+
+# Result files hold these names, so none may change.
+CHIRAL_SERIES = "chiral series"
+BEYOND_THE_POLES = "beyond the poles"
+TASTE_BREAKING = "tastes"
+
+# A share of an error this small is lost in rounding, and needs no gvar of its own.
+_NEGLIGIBLE = 1e-9
+
+
+def _covariance_behind(value: Number) -> object:
+    return value.cov if is_uncertain(value) else gvar.gvar.cov
+
+
+def with_all_errors(value: Number, omitted: Mapping[str, float], numerical_error: float) -> Number:
+    """Add the shared truncation errors to a float or gvar, and a numerical error that is its own."""
+    covariance = _covariance_behind(value)
+    total = value + along_named_primaries(0.0, omitted, covariance)
+    if numerical_error >= _NEGLIGIBLE * total.sdev:
+        total += gvar.gvar_factory(covariance)(0.0, numerical_error)
+    return total
+
+
+def with_unknown_error(value: Number) -> Number:
+    """Return a gvar with this mean, whose standard deviation is NaN."""
+    return along_named_primaries(mean(value), {"unknown": math.nan}, _covariance_behind(value))
