@@ -11,10 +11,9 @@ import statistics
 import subprocess
 import sys
 import tempfile
-import time
 import tracemalloc
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -24,41 +23,19 @@ import numpy as np
 from scipy.special import spence
 
 import hvpapp
+from benchmarks import tables
+from benchmarks.timing import RANDOM, Row, median, median_over, seconds, user_seconds
 from hvpapp.analysis.lattice.ensemble import analyse_ensembles
 from hvpapp.analysis.volume import side_by_side
 from hvpapp.config.loading import open_config
 from hvpapp.observables.common.constants import ALPHA, HBAR_C
 from hvpapp.output.terminal import plain_table, progress, show
 
-Row = tuple[str, float, float]  # the work, its time in seconds, and its target in U
-
 _ROUNDS = 3
 # No input comes twice, so that no cache knows the answer.
 _FRESH = itertools.count(1)
-_RANDOM = np.random.default_rng(2603)
-_REAL = _RANDOM.uniform(-30, 60, 10**6)
-_COMPLEX = _REAL + 1j * _RANDOM.uniform(-30, 30, _REAL.size)
-
-
-def seconds(work: Callable[[], Any]) -> float:
-    start = time.perf_counter()
-    work()
-    return time.perf_counter() - start
-
-
-def user_seconds(work: Callable[[], Any]) -> float:
-    """Without the system's time to hand out fresh memory, which can vary twentyfold between calls."""
-    start = os.times().user
-    work()
-    return os.times().user - start
-
-
-def median(work: Callable[[], Any], repeats: int) -> float:
-    return statistics.median(seconds(work) for _ in range(repeats))
-
-
-def median_over(work: Callable[[Any], Any], arguments: Iterable[Any]) -> float:
-    return statistics.median(seconds(partial(work, x)) for x in arguments)
+_REAL = RANDOM.uniform(-30, 60, 10**6)
+_COMPLEX = _REAL + 1j * RANDOM.uniform(-30, 30, _REAL.size)
 
 
 def arrays() -> Iterator[Row]:
@@ -73,7 +50,7 @@ def arrays() -> Iterator[Row]:
 
 
 def high_precision() -> Iterator[Row]:
-    points = _RANDOM.choice(_COMPLEX, 101).tolist()
+    points = RANDOM.choice(_COMPLEX, 101).tolist()
     yield "precise_masters, 38 digits", median_over(lambda t: hvpapp.precise_masters(t, 38), points), 0.06
     yield "the same, 1000 digits", median_over(lambda t: hvpapp.precise_masters(t, 1000), points[:3]), 60
     yield (
@@ -115,7 +92,7 @@ def among_many_gvars() -> Iterator[tuple[str, float, float]]:
 
 def resummed() -> Iterator[Row]:
     model = hvpapp.load("resummed")
-    masses = _RANDOM.uniform(0.13, 0.3, (4, 40)).tolist()
+    masses = RANDOM.uniform(0.13, 0.3, (4, 40)).tolist()
     yield (
         "resummed window, new mass",
         median_over(lambda m: model.replace(mass=m).window("W"), masses[0]),
@@ -137,7 +114,7 @@ def resummed() -> Iterator[Row]:
 
 def _ensembles(count: int) -> float:
     """Each has its own mass, L and T, all with errors through its spacing."""
-    sizes = zip(_RANDOM.uniform(0.06, 0.09, count), _RANDOM.uniform(0.06, 0.11, count), strict=True)
+    sizes = zip(RANDOM.uniform(0.06, 0.09, count), RANDOM.uniform(0.06, 0.11, count), strict=True)
     keys = [
         {"spacing": f"{a} +- 0.0005 fm", "mass": f"{m} +- 0.0003 /a", "L": "64 a", "T": "128 a"}
         for a, m in sizes
@@ -152,27 +129,6 @@ def _ensembles(count: int) -> float:
 
 def ensembles() -> Iterator[Row]:
     yield "20 ensembles, six methods, five windows", statistics.median(_ensembles(20) for _ in range(3)), 4
-
-
-def fit() -> Iterator[Row]:
-    energy = np.linspace(0.305, 0.999, 270)
-    truth = hvpapp.load("ee").replace(rho_mass=0.776, rho_width=0.148).cross_section(energy**2)
-    free = ["rho_mass", "rho_width", "rho_slope", "omega_mixing", "omega_phase"]
-    with tempfile.TemporaryDirectory() as folder:
-
-        def work() -> float:
-            rows = np.transpose([energy, truth * _RANDOM.normal(1, 0.015, 270), 0.015 * truth])
-            np.savetxt(f"{folder}/sigma.txt", rows, header="E[GeV] sigma[nb] error")
-            data = {"mock": {"file": f"{folder}/sigma.txt", "observable": "cross_section"}}
-            config = {
-                "order": "resummed",
-                "pion": {"mass": "139.57 MeV"},
-                "rho": {"omega_mixing": 0.001},
-                "data": data,
-            }
-            return seconds(lambda: hvpapp.fit(config, free, priors=False))
-
-        yield "fit of five inputs to 270 points", statistics.median(work() for _ in range(3)), 3
 
 
 def commands() -> Iterator[Row]:
@@ -250,7 +206,16 @@ def beside_g2tools() -> None:
 def main() -> None:
     if os.environ.get("OPENBLAS_NUM_THREADS") != "1":
         sys.exit("Set OPENBLAS_NUM_THREADS=1, as `make bench` does.")
-    timed = (arrays, high_precision, observables, resummed, ensembles, fit, commands)
+    timed = (
+        arrays,
+        high_precision,
+        observables,
+        resummed,
+        ensembles,
+        tables.fits,
+        tables.large_files,
+        commands,
+    )
     units = []
     times = defaultdict[tuple[str, float], list[float]](list)
     ratios = list[Row]()
@@ -261,7 +226,7 @@ def main() -> None:
                 for name, measured, target in group():
                     times[name, target].append(measured)
                 advance()
-        ratios += [*scaling(), *among_many_gvars()]
+        ratios += [*scaling(), *tables.scaling(), *among_many_gvars()]
         advance()
     unit = min(units)
     rows = [

@@ -181,6 +181,31 @@ def fit(
 
 
 @app.command()
+def inspect(
+    file: Annotated[str, typer.Argument(help="A measured table, or a lattice correlator.")],
+    observable: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="cross_section, r_ratio, form_factor_squared, correlator or pi_hat."
+        ),
+    ] = None,
+    assignments: Annotated[
+        list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="A key of the table; repeatable.")
+    ] = None,
+) -> None:
+    """Show how a file would be read, what is in doubt, and an entry for a config.
+
+    \b
+    Examples:
+      hvpapp inspect sigma.csv
+      hvpapp inspect G.h5 --set table=vector --set samples=jackknife
+    """
+    from hvpapp.commands.inspect import inspect
+
+    inspect(file, observable, assignments or [])
+
+
+@app.command()
 def rescale(
     scale: Annotated[str, typer.Option(metavar="X", help="The new renormalisation scale, such as 1GeV.")],
     config: ConfigArgument = "physical",

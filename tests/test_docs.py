@@ -1,10 +1,10 @@
 """The examples in the README and the manual run, and their links lead somewhere."""
 
 import doctest
-import math
 import re
 import shlex
 
+import numpy as np
 import pytest
 
 import hvpapp
@@ -45,9 +45,8 @@ def test_commands_print_what_is_shown(page, cli):
 @pages_with("yaml")
 def test_configs(page, cli, tmp_path):
     (tmp_path / "sigma.csv").write_text("energy,sigma,error\n310,27.5,1.5\n330,49,2\n")
-    (tmp_path / "G.txt").write_text(
-        "t G err\n" + "".join(f"{t} {math.cosh(0.3 * (t - 64)):e} 0.01\n" for t in range(128))
-    )
+    g = 7.4e-4 * np.exp(-0.25 * np.minimum(np.arange(128), 128 - np.arange(128)))
+    np.savetxt(tmp_path / "G.txt", g * np.random.default_rng(1).normal(1, 0.02, (20, 1)))
     for text in blocks(page, "yaml"):
         (tmp_path / "example.yaml").write_text(text, encoding="utf-8")
         if all((tmp_path / name).exists() for name in re.findall(r"file: ([\w.]+)", text)):

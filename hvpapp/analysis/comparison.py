@@ -51,7 +51,8 @@ class Comparison:
             "chi2_with_inputs": self.chi2_with_inputs,
             "chi2_with_truncation": self.chi2_with_truncation,
             "points_in_table": len(self.table.data.x),
-            "reading": list(self.table.data.notes),
+            "reading": [str(step) for step in self.table.data.plan.steps],
+            "doubts": [*self.table.data.plan.doubts, *self.table.data.plan.assumptions],
         }
 
 
@@ -142,6 +143,7 @@ def comparison_rows(comparisons: dict[str, Comparison]) -> list[dict[str, Any]]:
             "predicted error": gvar.sdev(c.prediction[k]),
             "pull": None if c.pulls is None else c.pulls[k],
             "in chi2": int(c.counted[k]),
+            "factor on the prediction": 1 / c.table.fitted_scales[1],
         }
         for name, c in comparisons.items()
         for k, x in enumerate(c.x)

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+import gvar
 import numpy as np
 
 from hvpapp.analysis.model_function import ModelFunction
@@ -34,6 +35,8 @@ class MeasuredTable:
     entry: Measured
     data: Measurement
     spacing: Number | None
+    # What a fit has found for the calibration: the factors on x and y, which the prediction undoes.
+    fitted_scales: tuple[float, float] = (1.0, 1.0)
 
     @property
     def function(self) -> ModelFunction:
@@ -55,6 +58,8 @@ class MeasuredTable:
         """Predict the table's values at its own variable x. `stretch` is a factor on x, from the spacing."""
         variable = self.data.variable
         period = self.data.period
+        x_scale, y_scale = self.fitted_scales
+        stretch = stretch * x_scale
         if self.entry.process == "tau":
             theory = theory.changed(omega_mixing=0.0, final_state_radiation=False)
         elif self.entry.final_state_radiation is not None:
@@ -70,8 +75,12 @@ class MeasuredTable:
             values = values + self.function(theory, (period - x) * stretch, order, errors=errors)
         # The theory has it in R, but never in |F_V|².
         if self.entry.final_state_radiation and self.entry.observable == "form_factor_squared":
-            return values * radiation_factor(at, theory.mass)
-        return values
+            values = values * radiation_factor(at, theory.mass)
+        if self.data.is_modulus:
+            values = gvar.fabs(values) ** 0.5
+        if y_scale == 1:
+            return values
+        return values / y_scale
 
     def band(self, theory: Theory, x: Array, order: str) -> Band:
         terms = np.diff([self.predict(theory, x, each) for each in ORDERS], axis=0, prepend=0)

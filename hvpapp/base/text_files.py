@@ -1,7 +1,6 @@
 """Read a text file however an editor or spreadsheet saved it."""
 
 import codecs
-import re
 import warnings
 from pathlib import Path
 
@@ -16,27 +15,44 @@ _MARKS = (
 )
 _SPACES = "\u00a0\u2002\u2003\u2007\u2009\u200a\u202f\u3000"
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060"
+_CONTROL = [chr(code) for code in (*range(0x09), *range(0x0E, 0x20))]
 _PLAIN = str.maketrans(_SPACES, " " * len(_SPACES), _INVISIBLE)
 
 
 def plain_spaces(text: str) -> str:
+    if text.isascii():
+        return text
     return text.translate(_PLAIN)
+
+
+def read_bytes(path: Path, count: int) -> bytes:
+    """Return the start of a file, of this length at most."""
+    try:
+        with path.open("rb") as file:
+            return file.read(count)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
 
 
 def read_text(path: Path, max_bytes: int) -> str:
     """Return the text with plain spaces and \\n line ends."""
-    try:
-        with path.open("rb") as file:
-            raw = file.read(max_bytes + 1)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
+    raw = read_bytes(path, max_bytes + 1)
     if len(raw) > max_bytes:
         raise InputError(f"{path} is larger than the limit of {max_bytes // 1000} kB")
+    return as_text(raw, path)
+
+
+def as_text(raw: bytes, path: Path) -> str:
+    """Decode the content of a file, as `read_text` does."""
     # Old Windows tools end a file with Ctrl-Z.
-    text = re.sub("\r\n?", "\n", _decode(raw, path)).rstrip("\x1a")
-    if re.search("[\x00-\x08\x0e-\x1f]", text):
+    text = _decode(raw, path).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    if _has_control_characters(text):
         raise InputError(f"{path} is not a text file; save it as plain text or CSV")
     return plain_spaces(text)
+
+
+def _has_control_characters(text: str) -> bool:
+    return any(character in text for character in _CONTROL)
 
 
 def _decode(raw: bytes, path: Path) -> str:
@@ -52,6 +68,7 @@ def _decode(raw: bytes, path: Path) -> str:
         if encoding:
             raise InputError(f"{path} is not valid {encoding} text; save it again as UTF-8") from None
     # The signs that matter in values (±, ², no-break space) are the same in the Windows code pages.
-    if 0 not in raw:
+    text = raw.decode("cp1252", errors="replace")
+    if not _has_control_characters(text):
         warnings.warn(f"{path} is not UTF-8 and was read as Windows-1252", InputWarning, stacklevel=2)
-    return raw.decode("cp1252", errors="replace")
+    return text

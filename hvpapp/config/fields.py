@@ -127,7 +127,7 @@ def choice(choices: Iterable[str]) -> PlainValidator:
 
 def count(lowest: int, highest: int) -> PlainValidator:
     def read(value: Any) -> int:
-        if isinstance(value, str) and re.fullmatch(r"\s*\+?[0-9]{1,18}(\.0*)?\s*", value):
+        if isinstance(value, str) and re.fullmatch(r"\s*[-+]?[0-9]{1,18}(\.0*)?\s*", value):
             value = int(value.partition(".")[0])
         return whole_number(value, "the value", lowest, highest)
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import yaml
 from pydantic import ValidationError
@@ -22,6 +22,8 @@ from hvpapp.observables.kernels.windows import STANDARD_WINDOWS, Window
 from hvpapp.observables.theory.inputs import RIVALS
 from hvpapp.version import __version__
 
+Checked = TypeVar("Checked", bound=Section)
+_NOWHERE = Origin()
 _INPUT_PLACES = {path[:-1] for path in INPUT_PATHS.values()}
 
 
@@ -76,9 +78,9 @@ class Resolved:
         return f"# {origin} by hvpapp {__version__}.\n{body}"
 
 
-def _validate(given: Any, origin: Origin) -> Settings:
+def validated_section(kind: type[Checked], given: Any, origin: Origin = _NOWHERE) -> Checked:
     try:
-        return Settings.model_validate(given)
+        return kind.model_validate(given)
     except ValidationError as failure:
         first = failure.errors()[0]
         cause = first.get("ctx", {}).get("error")
@@ -91,7 +93,9 @@ def _validate(given: Any, origin: Origin) -> Settings:
 
 @cache
 def _defaults() -> Settings:
-    settings = _validate(*parse_yaml(bundled_path("physical").read_text(encoding="utf-8"), "physical"))
+    settings = validated_section(
+        Settings, *parse_yaml(bundled_path("physical").read_text(encoding="utf-8"), "physical")
+    )
     return settings.model_copy(update={"windows": _complete_windows(settings)})
 
 
@@ -133,7 +137,7 @@ def _inputs(settings: Settings) -> dict[str, Quantity]:
 
 
 def resolve(given: Any, origin: Origin) -> Resolved:
-    settings = _validate(given, origin)
+    settings = validated_section(Settings, given, origin)
     changes = given_keys(settings)
     if match := changes.pop("match", None):
         contact = settings.contact or Contact()

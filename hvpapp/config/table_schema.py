@@ -1,14 +1,16 @@
 """The keys that name a measured table and say how to read it."""
 
+from contextlib import suppress
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import model_validator
 
 from hvpapp.base.errors import InputError
 from hvpapp.config import fields
-from hvpapp.config.fields import Flag, KeyProblem, Section, Text, Value, choice, reader
+from hvpapp.config.fields import Flag, KeyProblem, Section, Text, Value, choice, count, reader
 from hvpapp.config.quantities import read_quantity
 from hvpapp.observables.common.kinematics import ALL_CHANNELS, TWO_PION_CHANNELS
+from hvpapp.observables.lattice.flavours import FLAVOURS
 
 # The unit of each measured observable, and the variables that it may be given against.
 MEASURED = {
@@ -19,9 +21,22 @@ MEASURED = {
     "pi_hat": ("", ("Q2", "s")),
 }
 VARIABLE_UNITS = {"sqrt_s": "GeV", "s": "GeV^2", "Q2": "GeV^2", "x0": "fm"}
+SAMPLE_KINDS = ("configurations", "jackknife", "bootstrap")
+_OF_CORRELATORS = (
+    "spacing",
+    "factor",
+    "Z",
+    "periodic",
+    "samples",
+    "samples_in",
+    "label_columns",
+    "bin",
+    "first_time",
+    "flavour",
+)
 
 
-def _read_relative_error(value: Any) -> float:
+def read_relative_error(value: Any) -> float:
     is_percent = isinstance(value, str) and value.strip().endswith("%")
     if is_percent:
         size = read_quantity(value.strip()[:-1]).mean / 100
@@ -32,25 +47,84 @@ def _read_relative_error(value: Any) -> float:
     return size
 
 
+def _read_names(value: Any) -> list[str]:
+    return [fields.read_text(name) for name in fields.as_list(value)]
+
+
+def _read_x_column(value: Any) -> str | list[str]:
+    names = _read_names(value)
+    if len(names) not in (1, 2):
+        raise InputError("give one column, or the two edges of the bins as in [1, 2]")
+    if len(names) == 1:
+        return names[0]
+    return names
+
+
+def _read_error_columns(value: Any) -> list[str | list[str]]:
+    errors: list[str | list[str]] = []
+    for error in fields.as_list(value):
+        if not isinstance(error, list | tuple):
+            errors.append(fields.read_text(error))
+        elif len(error) in (1, 2):
+            errors.append(_read_names(error))
+        else:
+            raise InputError("an inner list is the two sides of one error, as in [3, [4, 5]]")
+    return errors
+
+
+def _read_samples(value: Any) -> bool | str:
+    with suppress(InputError):
+        return fields.read_flag(value)
+    return fields.read_choice(value, SAMPLE_KINDS)
+
+
+Names = Annotated[list[str] | None, reader(_read_names)]
+
+
 class TableKeys(Section):
-    other_spellings: ClassVar = {"normalizationerror": "normalisation_error"}
+    other_spellings: ClassVar = {
+        "normalizationerror": "normalisation_error",
+        "vacuumpolarisation": "vacuum_polarization",
+        "flavor": "flavour",
+    }
 
     file: Text = None
     table: Text = None
     x_variable: Annotated[str | None, choice(VARIABLE_UNITS)] = None
     x_unit: Text = None
     y_unit: Text = None
-    x_column: Text = None
+    x_column: Annotated[str | list[str] | None, reader(_read_x_column)] = None
     y_column: Text = None
-    error_columns: Annotated[
-        list[str] | None, reader(lambda value: [*map(fields.read_text, fields.as_list(value))])
-    ] = None
+    error_columns: Annotated[list[str | list[str]] | None, reader(_read_error_columns)] = None
+    correlated: Names = None
     covariance: Text = None
-    normalisation_error: Annotated[float | None, reader(_read_relative_error)] = None
+    in_covariance: Names = None
+    normalisation_error: Annotated[float | None, reader(read_relative_error)] = None
+    squared: Flag = None
+    vacuum_polarization: Flag = None
     factor: Annotated[Value, reader(fields.read_factor)] = None
     Z: Annotated[Value, reader(fields.read_factor)] = None
     periodic: Flag = None
-    samples: Flag = None
+    samples: Annotated[bool | str | None, reader(_read_samples)] = None
+    samples_in: Annotated[str | None, choice(("rows", "columns"))] = None
+    label_columns: Annotated[int | None, count(0, 100)] = None
+    bin: Annotated[int | None, count(1, 10**6)] = None
+    first_time: Annotated[int | None, count(-10_000, 10_000)] = None
+    flavour: Annotated[str | None, choice(FLAVOURS)] = None
+
+    def check_observable(self, observable: str) -> None:
+        """Refuse the keys that mean nothing for this observable."""
+        for key in _OF_CORRELATORS:
+            if getattr(self, key, None) is not None and observable != "correlator":
+                raise KeyProblem(key, "only a correlator has this")
+        if self.squared is not None and observable != "form_factor_squared":
+            raise KeyProblem("squared", "only form_factor_squared has this")
+        if self.vacuum_polarization and "sqrt_s" not in MEASURED[observable][1]:
+            raise KeyProblem("vacuum_polarization", "only data from e⁺e⁻ collisions have this")
+        if self.in_covariance is not None and not self.covariance:
+            raise KeyProblem("in_covariance", "needs a `covariance`")
+        if self.samples == "bootstrap" and (self.bin or 1) > 1:
+            raise KeyProblem("bin", "bootstrap samples cannot be binned; bin the configurations before")
 
 
 class Correlator(TableKeys):
@@ -58,6 +132,7 @@ class Correlator(TableKeys):
     def _complete(self) -> Self:
         if not self.file:
             raise InputError("give the correlator's file")
+        self.check_observable("correlator")
         return self
 
 
@@ -79,9 +154,7 @@ class Measured(TableKeys):
             raise KeyProblem("x_variable", f"{self.observable} is a function of {' or '.join(variables)}")
         if self.channel and self.observable not in ("cross_section", "r_ratio"):
             raise KeyProblem("channel", "only cross_section and r_ratio have channels")
-        for key in ("spacing", "factor", "Z", "periodic", "samples"):
-            if getattr(self, key) is not None and self.observable != "correlator":
-                raise KeyProblem(key, "only a correlator has this")
+        self.check_observable(self.observable)
         is_two_pion = "sqrt_s" in variables and (self.channel or "all") in TWO_PION_CHANNELS
         if self.final_state_radiation and (not is_two_pion or self.process == "tau"):
             raise KeyProblem("final_state_radiation", "is known for e⁺e⁻ → π⁺π⁻ only")

@@ -49,17 +49,11 @@ class Origin:
         return "".join(f"{part}: " for part in (place, ".".join(keys)) if part)
 
 
-def parse_yaml(
-    text: str, name: str, *, max_values: int = MAX_VALUES, fast: bool = False
-) -> tuple[Any, Origin]:
-    """Return the document and the lines of its keys.
-
-    `fast` takes the parser in C where there is one, whose messages say less.
-    """
-    reader = _Reader(name, max_values)
-    loader = getattr(yaml, "CSafeLoader" if fast else "", yaml.SafeLoader)
+def parse_yaml(text: str, name: str) -> tuple[Any, Origin]:
+    """Return the document and the lines of its keys."""
+    reader = _Reader(name)
     try:
-        return reader.document(yaml.parse(text, Loader=loader)), reader.origin
+        return reader.document(yaml.parse(text, Loader=yaml.SafeLoader)), reader.origin
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark
         if error.context_mark and "simple key" in str(error.context):
@@ -80,9 +74,8 @@ def _line(event: Any) -> int:
 
 
 class _Reader:
-    def __init__(self, name: str, max_values: int) -> None:
+    def __init__(self, name: str) -> None:
         self.origin = Origin(name)
-        self._max_values = max_values
         self._anchors: dict[str, tuple[Any, int]] = {}
         self._values = self._aliases = 0
 
@@ -130,10 +123,8 @@ class _Reader:
             while not isinstance(item := next(events), yaml.SequenceEndEvent):
                 value.append(self._node(item, events, (*path, str(len(value)))))
         self._values += size
-        if self._values > self._max_values or self._aliases > MAX_ALIASES:
-            raise self._error(
-                event, (), f"beyond the limit of {self._max_values} values and {MAX_ALIASES} aliases"
-            )
+        if self._values > MAX_VALUES or self._aliases > MAX_ALIASES:
+            raise self._error(event, (), f"beyond the limit of {MAX_VALUES} values and {MAX_ALIASES} aliases")
         if event.anchor and not isinstance(event, yaml.AliasEvent):
             self._anchors[event.anchor] = value, self._values - before
         return value

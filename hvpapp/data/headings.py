@@ -9,6 +9,8 @@ from hvpapp.config.quantities import LATTICE_CORRELATOR, LATTICE_LENGTH, dimensi
 Role = Literal["x", "low", "high", "y", "error", "sample", "other", "unknown"]
 PERCENT = "%"
 FRACTION = "relative"
+# A heading that names the form factor without its square.
+MODULUS = "form_factor"
 
 _PIONS = r"(\(?(pi\+?pi-?|2pi|4pi|pi\+pi-.*|2pi\+2pi-|had\w*)\)?)?"
 _ENERGY = (
@@ -26,8 +28,9 @@ _VARIABLES = {
 }
 _OBSERVABLES = {
     rf"{_SIGMA}{_PIONS}(\(.*\))?": "cross_section",
-    rf"(r|rratio|rvalue){_PIONS}(\(s\))?": "r_ratio",
+    rf"(bare)?(r|rratio|rvalue)(bare|0|tot)?{_PIONS}(\(s\))?": "r_ratio",
     r"((abs|mod)?[|(]?(f(pi|v)?|ff|formfactor)(\(.*\))?[|)]?\^?2|formfactorsquared)": "form_factor_squared",
+    r"((abs|mod)?[|(]?(f(pi|v)?|ff|formfactor)(\([^()]*\))?[|)]?)": MODULUS,
     r"(re)?\(?(g|c|corr(elator)?)(\((t|x0|tau|t/a)\)|t)?\)?": "correlator",
     r"(hatpi|pihat|pi|hvp)(\(.*\))?": "pi_hat",
     r"(y|yval|yvalue|value|val|mean|avg|average|data|re|real)": None,
@@ -52,7 +55,7 @@ _EDGES: dict[str, Role] = {
 class Heading(NamedTuple):
     """`quantity` is a variable or an observable.
 
-    An error may be `of` a named one, and one `side` of a `label`.
+    An error may be `of` a named one, and one `side` of a `label`, which is free text.
     """
 
     role: Role
@@ -62,14 +65,32 @@ class Heading(NamedTuple):
     of: "Heading | None" = None
     label: str = ""
     side: str = ""
+    # Only the specification of a format sets this; a label can at most suggest it.
+    is_total: bool = False
+
+    def _has_word(self, pattern: str) -> bool:
+        return bool(re.search(rf"(?<![a-z])(?:{pattern})", self.label.lower()))
 
     @property
-    def is_total(self) -> bool:
-        return self.label.startswith("tot") or ("stat" in self.label and "sys" in self.label)
+    def is_statistical(self) -> bool:
+        return self._has_word("stat") and not self._has_word("sys")
+
+    @property
+    def is_systematic(self) -> bool:
+        return self._has_word("sys") and not self.suggests_whole_error
 
     @property
     def is_normalisation(self) -> bool:
-        return bool(re.match(_NORMALISATION, self.label))
+        return self._has_word(rf"{_NORMALISATION}(?![a-z])") and not self._has_word("uncorr")
+
+    @property
+    def suggests_sum(self) -> bool:
+        return self._has_word("tot|sum|comb|all|full") or self.suggests_whole_error
+
+    @property
+    def suggests_whole_error(self) -> bool:
+        letters = re.sub(r"rel(ative)?|uncert(aint(y|ies))?|unc|err(ors?)?|[^a-z]", "", self.label.lower())
+        return bool(re.fullmatch(r"tot(al)?|(tot(al)?)?stat(istical)?(and)?sys(t|tematics?)?", letters))
 
 
 def _plain(text: str) -> str:
@@ -98,15 +119,13 @@ def _plain(text: str) -> str:
 
 
 def _unit(text: str) -> tuple[str, float] | None:
-    """A unit, perhaps after a power of ten."""
+    """Read a unit, perhaps after a power of ten."""
     power = re.match(r"(?:[x×*]\s*)?(?:10\^\(?|1e)([-+]?\d{1,2})\)?\s*", text, re.IGNORECASE)
+    rest = text.strip()
+    scale = 1.0
     if power:
-        rest = text[power.end() :]
+        rest = text[power.end() :].strip()
         scale = 10.0 ** int(power[1])
-    else:
-        rest = text
-        scale = 1.0
-    rest = rest.strip()
     if rest.lower() in ("%", "pct", "percent"):
         return PERCENT, scale
     if rest in ("a", "a^-3", "1/a^3"):
@@ -131,6 +150,7 @@ def _split_unit(text: str) -> tuple[str, str | None, float]:
         if (
             (parts := re.fullmatch(form, text))
             and parts[2] != "-"
+            and not (parts[2] == "a" and _error(parts[1].lower()))
             and (unit := _unit(parts[2]))
             and (unit[0] or "[" in form or unit[1] != 1)
         ):
@@ -153,7 +173,7 @@ def _quantity(name: str) -> Heading | None:
 
 
 def _side(name: str) -> tuple[str, str]:
-    """The name without its side, and the side. HEPData's "label +" is an error whatever the label."""
+    """Split off the side of an error. HEPData's "label +" is an error whatever the label."""
     if name[-2:] in (" +", " -"):
         return name[:-2], name[-1]
     for pattern, sign in _SIDES.items():
@@ -180,10 +200,11 @@ def _error(name: str, side: str = "") -> Heading | None:
     # "station" is no error, but "stat_lumi" and "yerr" are.
     if not (of or side or re.search(rf"(?<![a-z])(?:rel|abs)?{words}+(?![a-z])", name)):
         return None
-    label = re.sub(r"errors?|errs?|[\W_]", "", "".join(re.findall(fillers, name)) if of else name)
-    return Heading(
-        "error", unit=FRACTION if re.search(r"(?<![a-z])rel", name) else None, of=of, label=label, side=side
-    )
+    label = " ".join(re.findall(fillers, name)) if of else name
+    heading = Heading("error", of=of, label=label.strip(" _"), side=side)
+    if re.search(r"(?<![a-z])rel", name):
+        return heading._replace(unit=FRACTION)
+    return heading
 
 
 def _edge(name: str) -> Heading | None:
@@ -201,6 +222,9 @@ def _edge(name: str) -> Heading | None:
 def read_heading(text: str) -> Heading:
     if len(text) > 200:
         return Heading("unknown")
+    # After "sys" or "stat" and a comma, HEPData has free text.
+    if free := re.fullmatch(r"((?:sys|stat)\w*,.*) ([-+])", text.strip()):
+        return Heading("error", label=free[1], side=free[2])
     name, unit, scale = _split_unit(re.sub(r"(?<=\))\(err(or)?\)$", "", _plain(text)))
     folded = re.sub(r"[\s_]", "", name).lower()
     if re.fullmatch(_SAMPLE, folded):
@@ -217,5 +241,13 @@ def read_heading(text: str) -> Heading:
 
 
 def understood(cells: list[str]) -> int:
-    """How many of these cells name a quantity or an error."""
-    return sum(read_heading(cell).role not in ("unknown", "other") for cell in cells)
+    """Count the cells that name a quantity or an error, among the first hundred."""
+    return sum(read_heading(cell).role not in ("unknown", "other") for cell in cells[:100])
+
+
+def stated_as(role: Role, text: str) -> Heading:
+    """Read the name of a column whose role the format has fixed."""
+    heading = read_heading(text)
+    if heading.role == role or (heading.role == "x" and role in ("low", "high")):
+        return heading._replace(role=role)
+    return Heading(role, unit=heading.unit, scale=heading.scale, label=text)

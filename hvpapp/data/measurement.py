@@ -2,74 +2,101 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import gvar
 import numpy as np
 
 from hvpapp.base.arrays import Array
+from hvpapp.data.plan import Plan
 from hvpapp.observables.uncertainty.numbers import Number, mean
 from hvpapp.observables.uncertainty.whitening import Errors
 
 
+class Calibration(NamedTuple):
+    """A gvar that scales a whole table, with the powers in which it enters x and y."""
+
+    number: Number
+    x_power: int
+    y_power: int
+
+
 @dataclass(frozen=True)
 class Measurement:
-    """`x` is `variable` in GeV, GeV² or fm, and `y` holds at the means of the `calibration`.
+    """`x` is `variable` in GeV, GeV² or fm, and `y` holds at the means of the `calibration`."""
 
-    `error` is that of each point alone, or `None` if the table has none. It is made up of an uncorrelated
-    part and the `shared` columns, unless there is a whole `matrix`. `notes` say how the file was read.
-    """
-
-    variable: str
     x: Array
     y: Array
-    error: Array | None
-    notes: tuple[str, ...]
-    matrix: Array | None = None
-    shared: tuple[Array, ...] = ()
-    # The gvars that scale the whole table, each with the powers in which it enters x and y.
-    calibration: Mapping[str, tuple[Number, int, int]] = field(default_factory=dict)
+    # Of all points, without the calibration; `None` if the table has none.
+    all_errors: Errors | None
+    plan: Plan
+    variable: str = ""
+    # The edges of the bins as [point, side], with NaN for a point that has none; or `None` if none has.
+    edges: Array | None = None
+    calibration: Mapping[str, Calibration] = field(default_factory=dict)
     period: float | None = None
+    # How many samples the covariance was estimated from, if any.
+    samples: int | None = None
+    # The names of the systematic errors that count as independent from point to point.
+    independent_systematics: tuple[str, ...] = ()
+    # The values are |F|, where the observable is |F|².
+    is_modulus: bool = False
+
+    @property
+    def error(self) -> Array | None:
+        """The standard deviation of each point alone."""
+        if self.all_errors is None:
+            return None
+        return np.asarray(np.sqrt(self.all_errors.variances()))
+
+    @property
+    def is_correlated(self) -> bool:
+        """Whether the points share any error, apart from the calibration."""
+        if self.all_errors is None:
+            return False
+        return self.all_errors.own.ndim == 2 or bool(self.all_errors.shared.any())
 
     def errors(self, chosen: Array) -> Errors:
         """Return the errors of the chosen points, without the calibration."""
-        assert self.error is not None
-        if self.matrix is not None:
-            return Errors(self.matrix[np.ix_(chosen, chosen)], np.zeros((chosen.size, 0)))
-        shared = np.array([column[chosen] for column in self.shared]).reshape(len(self.shared), chosen.size).T
-        own = self.error[chosen] ** 2 - (shared**2).sum(axis=1)
-        return Errors(np.where(own > 1e-14 * self.error[chosen] ** 2, own, 0), shared)
+        assert self.all_errors is not None
+        return self.all_errors.of_points(chosen)
 
     def covariance(self, chosen: Array) -> Array:
         return self.errors(chosen).dense()
 
     def gvars(self, chosen: Array) -> Array:
-        """Correlated, without the calibration; floats if the table has no errors."""
+        """Return correlated gvars, without the calibration; floats if the table has no errors."""
         if self.error is None:
             return np.asarray(self.y[chosen])
-        is_correlated = self.matrix is not None or self.shared
-        return np.asarray(
-            gvar.gvar(self.y[chosen], self.covariance(chosen) if is_correlated else self.error[chosen])
-        )
+        if self.is_correlated:
+            return np.asarray(gvar.gvar(self.y[chosen], self.covariance(chosen)))
+        return np.asarray(gvar.gvar(self.y[chosen], self.error[chosen]))
 
     def scales(self, values: Mapping[str, Number] | None = None) -> tuple[Number, Number]:
-        """The factors on x and y for these values of the calibration, by default its own gvars."""
-        x_scale = y_scale = 1.0
+        """Return the factors on x and y for these values of the calibration, by default its own gvars."""
+        x_scale = 1.0
+        y_scale = 1.0
         for name, (number, x_power, y_power) in self.calibration.items():
             ratio = (number if values is None else values[name]) / mean(number)
-            x_scale = x_scale * ratio**x_power if x_power else x_scale
+            if x_power:
+                x_scale = x_scale * ratio**x_power
             y_scale = y_scale * ratio**y_power
         return x_scale, y_scale
 
-    def scaled(self, x_scale: float, y_scale: float) -> "Measurement":
-        return replace(
-            self,
-            x=self.x * x_scale,
-            y=self.y * y_scale,
-            error=None if self.error is None else self.error * abs(y_scale),
-            matrix=None if self.matrix is None else self.matrix * y_scale**2,
-            shared=tuple(column * y_scale for column in self.shared),
-            period=self.period and self.period * x_scale,
-        )
+    def squared(self) -> "Measurement":
+        """Go over from |F| to |F|², to first order in the errors. Any other table stays as it is."""
+        if not self.is_modulus:
+            return self
+        powers = {name: x._replace(y_power=2 * x.y_power) for name, x in self.calibration.items()}
+        return replace(self.scaled(1.0, 2 * self.y), y=self.y**2, calibration=powers, is_modulus=False)
 
-    def noted(self, *notes: str) -> "Measurement":
-        return replace(self, notes=(*self.notes, *notes))
+    def scaled(self, x_scale: float, y_scale: float | Array) -> "Measurement":
+        """Multiply the variable, and the values with their errors. Each point may have its own factor."""
+        scaled = replace(self, x=self.x * x_scale, y=self.y * y_scale)
+        if self.all_errors is not None:
+            scaled = replace(scaled, all_errors=self.all_errors.times(y_scale * np.ones(self.y.size)))
+        if self.edges is not None:
+            scaled = replace(scaled, edges=self.edges * x_scale)
+        if self.period is not None:
+            scaled = replace(scaled, period=self.period * x_scale)
+        return scaled

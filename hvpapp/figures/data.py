@@ -77,6 +77,8 @@ def _label(name: str, chi2: float | None, c: Comparison) -> str:
     label = style.literal(name)
     if chi2 is not None:
         label += rf", $\chi^2/N$ = {chi2:.4g}/{c.counted.sum()}"
+    if c.table.fitted_scales[1] != 1:
+        label += f"\n(curves × {1 / c.table.fitted_scales[1]:.4f}, as fitted)"
     return label
 
 
@@ -109,7 +111,8 @@ def _draw_values(ax: Axes, theory: Theory, label: str, c: Comparison, lines: Cur
     observable = str(c.table.entry.observable)
     measured = gvar.mean(c.measured)
     is_logarithmic = observable == "correlator" and (measured[c.counted] > 0).all()
-    y_label, scale = style.scaled(*_Y_LABELS[observable], [1] if is_logarithmic else measured)
+    symbol, unit = ("$|F_V|$", "") if c.table.data.is_modulus else _Y_LABELS[observable]
+    y_label, scale = style.scaled(symbol, unit, [1] if is_logarithmic else measured)
     ax.set_ylabel(y_label)
     x = lines["x"]
     style.orders(ax, x, lines, scale)

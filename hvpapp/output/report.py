@@ -161,7 +161,7 @@ def show_scan(scan: Scan, series: ResultsAlongScan) -> None:
 
 
 def show_reading(name: str, data: Measurement) -> None:
-    show(*(f"{name}: {note}" for note in data.notes))
+    show(f"{name} was read as", *(f"  {step}" for step in data.plan.steps))
 
 
 def show_comparisons(comparisons: Mapping[str, Comparison]) -> None:
@@ -171,6 +171,10 @@ def show_comparisons(comparisons: Mapping[str, Comparison]) -> None:
     table = plain_table("data", "points", "range", "χ²", "with input errors", "and truncation")
     for name, c in comparisons.items():
         show_reading(name, c.table.data)
+        show(*(f"  {text}" for text in c.table.data.plan.assumptions))
+        samples = c.table.data.samples
+        if samples and samples < 2 * c.counted.sum() + 2:
+            show(f"  {samples} samples are too few for the covariance of these points, so χ² is too large")
         summary = c.summary()
         if summary["range"]:
             ends = " to ".join(f"{x:g}" for x in summary["range"]) + f" {c.table.unit}"

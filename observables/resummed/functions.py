@@ -30,7 +30,7 @@ from hvpapp.observables.kernels.quadrature import Estimate, Sum, edges_around, g
 from hvpapp.observables.resummed.form_factor import FormFactor
 
 ROWS = 6
-_OMEGA_POLE = complex(OMEGA_MASS, -OMEGA_WIDTH / 2) ** 2
+OMEGA_POLE = complex(OMEGA_MASS, -OMEGA_WIDTH / 2) ** 2
 
 
 def padded(rows: Array) -> Array:
@@ -72,7 +72,7 @@ class ResummedFunctions:
                 return padded(squares)
             return squares[:1]
         mixing, phase = self.omega
-        pole = cmath.exp(1j * phase) * s / (_OMEGA_POLE - s)
+        pole = cmath.exp(1j * phase) * s / (OMEGA_POLE - s)
         rows = [1 + mixing * pole]
         if self.slopes:
             rows += [pole, 1j * mixing * pole]  # by the mixing and its phase
@@ -131,7 +131,7 @@ class ResummedFunctions:
         if rho is not None:
             poles.append(cmath.sqrt(rho + (4 * self.mass**2 - threshold**2)))
         if self.omega is not None:
-            poles.append(cmath.sqrt(_OMEGA_POLE - threshold**2))
+            poles.append(cmath.sqrt(OMEGA_POLE - threshold**2))
         start, end = (math.sqrt(max(e - threshold, 0) * (e + threshold)) for e in (lowest, highest))
         return edges_around(start, end, poles)
 

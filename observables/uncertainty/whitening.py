@@ -29,9 +29,27 @@ class Errors(NamedTuple):
     own: Array
     shared: Array
 
+    @classmethod
+    def unshared(cls, own: Array) -> "Errors":
+        return cls(own, np.zeros((len(own), 0)))
+
     def dense(self) -> Array:
         own = np.diag(self.own) if self.own.ndim == 1 else self.own
         return np.asarray(own + self.shared @ self.shared.T)
+
+    def variances(self) -> Array:
+        own = self.own if self.own.ndim == 1 else self.own.diagonal()
+        return np.asarray(own + (self.shared**2).sum(axis=1))
+
+    def of_points(self, chosen: Array) -> "Errors":
+        if self.own.ndim == 1:
+            return Errors(self.own[chosen], self.shared[chosen])
+        return Errors(self.own[np.ix_(chosen, chosen)], self.shared[chosen])
+
+    def times(self, factors: Array) -> "Errors":
+        """Return the errors of the points after each is multiplied by its factor."""
+        squares = factors**2 if self.own.ndim == 1 else np.outer(factors, factors)
+        return Errors(self.own * squares, self.shared * factors[:, None])
 
 
 def _inverse_root(covariance: Array) -> Array:

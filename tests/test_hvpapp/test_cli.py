@@ -313,3 +313,19 @@ def test_latex(cli, tmp_path):
     assert r"$a_\mu$ (a 50\%) & $10^{-10}$ & $19.9(8.0)$ & $9.539$ & $6.278$ & $4.108$ &  \\" in text
     assert "outside the range of the theory" in text
     assert (text.isascii(), text.count("$") % 2, text.count("{") - text.count("}")) == (True, 0, 0)
+
+
+def test_the_table_of_the_results_holds_each_kind_of_error(cli, tmp_path):
+    cli("run", "--no-plots")
+    rows = csv.DictReader((tmp_path / "results/tables/results.csv").read_text().splitlines())
+    (row,) = [row for row in rows if row["name"] == "window.tail"]
+    tail = hvpapp.load().window("tail")
+    for key in ("value", "error", "truncation_error", "total_error"):
+        assert float(row[key]) == pytest.approx(getattr(tail, key), rel=1e-11, abs=0)
+
+
+def test_a_scanned_input_keeps_its_error(cli, tmp_path):
+    cli("scan", "l6", "-1.96", "-2", "--steps", "2", "--no-plots")
+    rows = csv.DictReader((tmp_path / "scan/scan.csv").read_text().splitlines())
+    row = next(row for row in rows if row["name"] == "window.tail")
+    assert float(row["error"]) == pytest.approx(hvpapp.load().window("tail").error, rel=1e-9, abs=0)

@@ -14,6 +14,8 @@ from hvpapp.config.loading import open_config
 from hvpapp.observables.common.constants import HBAR_C
 from tests.support import VOLUME, relative
 
+# The correlators here are made up, and come as a mean with errors.
+pytestmark = pytest.mark.filterwarnings("ignore:.*(lost the correlation|that of a usual)")
 BARE = {"moments": 0, "a_mu": {}, "delta_alpha": {}, "windows": {"W": None}}
 FINE = {"spacing": "0.0635(5) fm", "mass": "0.0651(3) /a", "L": "64 a", "T": "128 a"}
 
@@ -130,7 +132,8 @@ def test_measured_and_corrected_windows(model, correlator):
     values, keys = correlator
     results, failures = results_of(a=keys)
     z, spacing = gvar.gvar(0.9, 0.01), gvar.gvar(0.1, 0.001)
-    direct = model.lattice_window(0.5 * z**2 * gvar.gvar(values, 0.01 * np.abs(values)), spacing, "W")
+    half = gvar.gvar(values[:65], 0.01 * np.abs(values[:65]))
+    direct = model.lattice_window(0.5 * z**2 * half, spacing, "W", periodic=False)
     measured, corrected = results["a.measured.W"], results["a.corrected.W"]
     assert (measured.status, corrected.status, failures) == ("measured", "model", {})
     assert relative([measured.value, measured.error], [direct.mean, direct.sdev]) < 1e-9
@@ -153,7 +156,7 @@ def test_a_correlator_must_fit_its_ensemble(correlator, tmp_path):
         results_of(a=keys | {"T": "96 a"})
     lines = (tmp_path / "G.txt").read_text().splitlines(keepends=True)
     (tmp_path / "G.txt").write_text("".join(lines[:30]))
-    assert "ends at 2.8 fm" in results_of(a=keys)[0]["a.measured.a_mu"].warnings[0]
+    assert "ends at 2.8 fm" in results_of(a=keys)[0]["a.measured.a_mu"].warnings[-1]
     (tmp_path / "G.txt").write_text("".join(lines[:10] + lines[11:30]))
     with pytest.raises(hvpapp.InputError, match="every time slice"):
         results_of(a=keys)
@@ -258,3 +261,16 @@ def test_doubts_about_an_ensemble_name_it():
     ):
         with pytest.warns(hvpapp.InputWarning, match=rf"ensembles\.a: .*{doubt}"):
             results_of(a=keys)
+
+
+def test_a_period_from_the_table_has_the_error_of_the_spacing(correlator):
+    keys = correlator[1]
+    taken, given = (results_of(a=keys | more)[0]["a.volume.a_mu"] for more in ({}, {"T": "128 a"}))
+    assert taken.budget["spacing"] == pytest.approx(given.budget["spacing"], rel=1e-9, abs=0)
+
+
+def test_a_t_in_fm_that_is_rounded_gets_a_warning(correlator):
+    with pytest.warns(hvpapp.InputWarning, match="write T as '128 a'"):
+        results_of(a=correlator[1] | {"T": "12.9 fm"})
+    with pytest.raises(hvpapp.InputError, match="128 time slices"):
+        results_of(a=correlator[1] | {"T": "129 a"})

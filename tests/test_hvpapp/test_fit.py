@@ -9,6 +9,7 @@ import lsqfit
 import numpy as np
 import pytest
 import yaml
+from scipy import stats
 
 import hvpapp
 from hvpapp.analysis.comparison import compare_all
@@ -120,7 +121,7 @@ def test_the_command_writes_a_config_that_runs(table, cli, tmp_path):
     config = {"order": "resummed", "data": {"mine": r_table(table, truth.r_ratio(ENERGIES**2))}}
     (tmp_path / "my.yaml").write_text(yaml.safe_dump(config))
     printed = cli("fit", "my.yaml", "--free", "rho_mass,rho_width,rho_slope", "--no-priors").stdout
-    assert all(text in printed for text in ("0.77600(", "χ²/dof = 0.0/27", "Q = 1", "columns 1 (E[GeV])"))
+    assert all(text in printed for text in ("0.77600(", "χ²/dof = 0.0/27", "Q = 1", "column 1 (E[GeV])"))
     assert (tmp_path / "fit/fit.pdf").stat().st_size > 1000
     assert json.loads((tmp_path / "fit/fit.json").read_text())["shares"]["mine"]["points"] == 30
     cli("run", "fit/fitted.yaml", "--no-plots")
@@ -166,7 +167,7 @@ def test_fits_that_are_refused(table, resummed, tmp_path, monkeypatch):
     np.savetxt(tmp_path / "singular", np.outer(y, y))
     for entry, cause in (
         (
-            r_table(table, y, name="a", covariance=str(tmp_path / "singular")),
+            r_table(table, y, name="a", covariance=str(tmp_path / "singular"), error_columns=[]),
             "covariance of the 30 points in range is not positive",
         ),
         (r_table(table, y, name="b", error_columns=[]), "needs errors"),
@@ -312,3 +313,83 @@ def test_fitted_inputs_stay_correlated_with_their_priors(table, resummed):
         "rho_width"
     ]
     assert gvar.cov(width, prior) == pytest.approx(width.var, rel=1e-9, abs=0)
+
+
+def test_q_is_the_chance_of_a_larger_chi2(table, resummed):
+    y = resummed.r_ratio(ENERGIES**2) * np.random.default_rng(4).normal(1, 0.01, 30)
+    fit = hvpapp.fit({"order": "resummed", "data": {"r": r_table(table, y)}}, ["rho_mass"], priors=False)
+    assert pytest.approx(stats.chi2.sf(fit.chi2, 29)) == fit.Q
+
+
+def test_correlated_priors_stay_correlated_in_a_fit(table, resummed):
+    mass, width = gvar.gvar([0.7744, 0.15], np.array([[1, 0.9], [0.9, 1]]) * 1e-6)
+    data = {"r": r_table(table, resummed.r_ratio(ENERGIES**2), 0.3)}
+    config = {"order": "resummed", "rho": {"mass": mass, "width": width}, "data": data}
+    with pytest.warns(hvpapp.InputWarning, match="hardly constrain"):
+        fit = hvpapp.fit(config, ["rho_mass", "rho_width"])
+    assert gvar.corr(*fit.inputs.values()) == pytest.approx(0.9, abs=0.02)
+    shifted = {
+        "r": r_table(table, resummed.replace(rho_mass=0.7764, rho_width=0.148).r_ratio(ENERGIES**2), 1e-6)
+    }
+    with pytest.warns(hvpapp.InputWarning, match="does not describe"):
+        fit = hvpapp.fit(config | {"data": shifted}, ["rho_mass", "rho_width"])
+    assert fit.shares["priors"].chi2 == pytest.approx(80, rel=1e-3)
+
+
+def test_the_printed_correlations_have_their_signs(table, resummed, cli, tmp_path):
+    config = {"order": "resummed", "data": {"r": r_table(table, resummed.r_ratio(ENERGIES**2))}}
+    (tmp_path / "my.yaml").write_text(yaml.safe_dump(config))
+    printed = cli("fit", "my.yaml", "--free", ",".join(RHO), "--no-priors", "--no-plots").stdout
+    correlations = gvar.evalcorr(list(hvpapp.fit(config, list(RHO), False).inputs.values()))
+    (row,) = [line.split() for line in printed.splitlines() if line.startswith("3 rho_slope")]
+    assert row[-3:] == [f"{x:.2f}" for x in correlations[2]]
+    assert correlations[2].min() < -0.05
+
+
+def test_the_backward_part_moves_with_the_spacing(table, resummed):
+    t = np.arange(1, 40)
+    g = (resummed.correlator(0.101 * t) + resummed.correlator(0.101 * (40 - t))) * (0.101 / HBAR_C) ** 3
+    entry = table("g", "t/a", t, g, 1e-6 * g, observable="correlator", spacing="0.100(1) fm")
+    fit = hvpapp.fit({"order": "resummed", "data": {"g": entry}}, ["rho_slope"], priors=False)
+    assert (fit.calibration["g.spacing"].mean, fit.shares["g"].chi2) == pytest.approx((0.101, 0), abs=1e-5)
+
+
+def test_chi2_with_truncation_holds_the_inputs_too(table, model):
+    y = 1.03 * model.form_factor_squared(-Q2)
+    config = open_config({"data": {"f": spacelike(table, y, 0.003)}})
+    (c,) = compare_all(config).values()
+    band = c.table.band(config.theory, Q2[c.counted], "N3LO").columns()
+    covariance = gvar.evalcov(c.prediction[c.counted]) + band @ band.T + 0.003**2 * np.eye(len(band))
+    residuals = (y - gvar.mean(c.prediction))[c.counted]
+    assert c.chi2_with_truncation == pytest.approx(residuals @ np.linalg.solve(covariance, residuals))
+
+
+def test_the_files_of_a_fit_keep_the_measured_points(table, resummed, cli, tmp_path):
+    y = 1.04 * resummed.r_ratio(ENERGIES**2)
+    config = {"order": "resummed", "data": {"r": r_table(table, y, 1e-4, normalisation_error=0.05)}}
+    (tmp_path / "my.yaml").write_text(yaml.safe_dump(config))
+    cli("fit", "my.yaml", "--free", "rho_mass", "--no-priors", "--no-plots")
+    rows = list(csv.DictReader((tmp_path / "fit/fit.csv").read_text().splitlines()))
+    assert relative([float(row["measured"]) for row in rows], y) < 1e-12
+    assert relative([float(row["predicted"]) for row in rows], y) < 1e-5
+    assert float(rows[0]["factor on the prediction"]) == pytest.approx(1.04, rel=1e-5)
+
+
+@pytest.mark.filterwarnings("ignore:the model does not describe")
+def test_fits_to_few_samples_cover_the_truth(resummed, tmp_path):
+    t = np.arange(8, 14)
+    g = resummed.correlator(0.2 * t) * (0.2 / HBAR_C) ** 3
+    random = np.random.default_rng(8)
+    entry = {"file": tmp_path / "G.npy", "observable": "correlator", "spacing": "0.2 fm"}
+    entry |= {"first_time": 8, "samples": True}
+    pulls, chances = [], []
+    for _ in range(300):
+        np.save(
+            entry["file"], g * (1 + 0.01 * random.normal(size=(14, 6)) + 0.01 * random.normal(size=(14, 1)))
+        )
+        fit = hvpapp.fit({"order": "resummed", "data": {"g": entry}}, ["rho_slope"], priors=False)
+        pulls.append((fit.inputs["rho_slope"].mean - 0.165) / fit.inputs["rho_slope"].sdev)
+        chances.append(fit.Q)
+    # Without the factor, this would be 1.9. The pulls have the tails of Student's distribution.
+    assert 0.95 < np.std(pulls) < 1.3
+    assert stats.kstest(chances, "uniform").pvalue > 0.01

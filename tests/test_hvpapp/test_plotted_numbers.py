@@ -6,8 +6,11 @@ import gvar
 import numpy as np
 import pytest
 from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
 
 import hvpapp
+from hvpapp.analysis.result_keys import ResultKey
+from hvpapp.figures import scan as scan_figure
 from hvpapp.observables.common.constants import HBAR_C
 from tests.support import ORDERS
 
@@ -110,6 +113,8 @@ def test_the_integrands_of_the_windows(resummed):
         x, y = curve(ax, label)
         weight = resummed.window_weight(x, None if label == "no window" else label)
         assert_close(y, weight * resummed.correlator(x))
+        error = gvar.sdev(weight[40] * resummed.correlator(x[40], errors=True))
+        assert min(abs(width / error - 1) for width in half_widths(ax, x[40])) < 1e-6
 
 
 def test_the_windows_against_the_pion_mass(resummed):
@@ -188,6 +193,16 @@ def test_data_over_the_prediction_with_pulls(resummed, tmp_path):
     assert_close(points.get_xydata().astype(float), np.transpose([energies, rows[:, 1] * stated_factor(ax)]))
     assert_close([np.ptp(bar[:, 1]) / 2 for bar in bars.get_segments()], errors * stated_factor(ax))
     assert_close(pull_ax.lines[1].get_xydata(), np.transpose([energies, pulls]))
+    of_theory = resummed.cross_section(0.6**2, errors=True).sdev
+    assert_close(half_widths(pull_ax, 0.6), [of_theory / errors[1]], 1e-3)
+
+
+def test_the_bands_of_a_scan(resummed):
+    sides = np.array([5.0, 6.0])
+    results = [resummed.box(L).a_mu() for L in sides]
+    ax = Figure().add_subplot()
+    scan_figure._panel(ax, sides, ResultKey("ensemble", "a_mu", "box", "volume"), results)
+    assert_close(half_widths(ax, 5.0)[-2:], [results[0].error, results[0].total_error])
 
 
 def test_the_integrals_of_the_paper():

@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 import hvpapp
+from hvpapp.observables.uncertainty.result import omitted_of
 from tests.support import TESTS, relative
 
 TASTES = ["170 MeV", "200 MeV", "225 MeV", "245 MeV"]
@@ -134,3 +135,8 @@ def test_a_budget_follows_a_gvar_through_any_arithmetic():
         budgets.append(found["ensemble.a.volume.a_mu"].budget)
     assert budgets[0] == pytest.approx(budgets[1], rel=1e-9, abs=0)
     assert {"spacing", "mass", "config's mass"} <= budgets[0].keys()
+
+
+def test_the_part_of_the_tastes_has_the_sign_of_their_effect(model):
+    plain, staggered = (model.box(5, tastes=tastes).a_mu() for tastes in (None, [0.17, 0.2, 0.225, 0.245]))
+    assert omitted_of(staggered)["tastes"] * (staggered.value - plain.value) > 0

@@ -175,8 +175,7 @@ def test_further_headings(config_of, content, keys, error):
 @pytest.mark.parametrize(
     ("content", "keys", "cause"),
     [
-        ("E[GeV],sigma[nb],efficiency\n0.4,100,3\n", {}, r"column 3 \(efficiency\) is not understood"),
-        ("E[GeV],sigma[foo]\n0.4,100\n", {"y_unit": "nb"}, "not understood"),
+        ("Energie,Wert,Fehler,Lauf\n0.4,100,3,1\n", {}, r"4 \(Lauf\) is not understood"),
         ("E[GeV],R,err\n0.4,1,3\n", {"y_unit": "nb"}, "says r_ratio"),
         ("s[GeV^2],sigma[nb]\n0.4,1\n", {"x_variable": "sqrt_s"}, "says s; remove x_variable"),
         ("E[GeV],sigma[nb],err\n0.4,1,3\n", {"x_column": "sigma", "y_column": 1}, "heading says otherwise"),
@@ -197,12 +196,12 @@ def test_further_headings(config_of, content, keys, error):
         ("0.4 100 3\n", {"normalisation_error": 2}, "relative error below"),
         ("0.4 100 3\n", {"final_state_radiation": True, "channel": "4pi"}, "π⁺π⁻ only"),
         ("t/a G\n1 2\n", {"observable": "correlator"}, "add its spacing"),
-        ("1 2 0.5\n1 3 0.2\n2 2 0.6\n2 3 0.1\n", CORRELATOR, "more than once.*'cfg t G'"),
+        ("2 0.5\n3 0.2\n2 0.6\n3 0.1\n", CORRELATOR, "more than once.*'cfg t G'"),
         ("cfg t G\n1 2 0.5\n1 3 0.2\n2 2 0.6\n", CORRELATOR, "each of the 2 times once; check 2"),
         ("0 9\n1 5\n2 3\n3 2\n4 1\n", CORRELATOR | {"periodic": True}, "not symmetric"),
         ("G 3 2 1\n", CORRELATOR, "at least two"),
         ("G 3 2 1\nG 3 2\n", CORRELATOR, "line 2.*2 values"),
-        pytest.param("G" + " 1" * 2000 + "\n", CORRELATOR, "limit", id="columns"),
+        pytest.param("G" + " 1" * 3000 + "\n", CORRELATOR, "limit", id="columns"),
     ],
 )
 def test_refusals(config_of, content, keys, cause):
@@ -211,15 +210,18 @@ def test_refusals(config_of, content, keys, cause):
 
 
 def test_no_row_vanishes_without_a_word(config_of):
-    notes = only_table(
-        config_of("A title\nE[GeV],sigma[nb],run\n# 0.3,20,1\n0.4,100,1\n", CROSS_SECTION)
-    ).notes
-    assert "1 (E[GeV]): sqrt_s in GeV; 2 (sigma[nb]): cross_section in nb; not used: 3 (run)" in notes[0]
-    assert notes[1:] == ("skipped the text on line 1", "skipped 1 row of numbers marked as comments")
+    data = only_table(config_of("A title\nE[GeV],sigma[nb],run\n# 0.3,20,1\n0.4,100,1\n", CROSS_SECTION))
+    assert list(map(str, data.plan.steps)) == [
+        "column 1 (E[GeV]): sqrt_s in GeV [heading]",
+        "column 2 (sigma[nb]): cross_section in nb [heading]",
+        "column 3 (run): not used [heading]",
+        "skipped: the text on line 1 [format]",
+        "skipped: 1 row of numbers marked as comments [format]",
+    ]
 
 
 def test_hepdatas_yaml(config_of):
-    with pytest.warns(hvpapp.InputWarning, match="skipped 1 rows"):
+    with pytest.warns(hvpapp.InputWarning, match="skipped 1 row"):
         data = only_table(config_of(HEPDATA, CROSS_SECTION))
     assert relative([data.x, data.y, data.error], [[0.31, 0.33], [27.5, 50], [5, 3]]) < 1e-12
 
@@ -309,9 +311,9 @@ SAMPLES = np.exp(-0.3 * np.arange(10)) * (1 + 0.05 * np.random.default_rng(1).no
     ],
 )
 def test_forms_of_samples(config_of, content, keys):
-    data = only_table(config_of(content, CORRELATOR | keys))
+    data = only_table(config_of(content, CORRELATOR | keys | {"first_time": 0}))
     assert relative([data.x[1:] / HBAR_C, data.y[1:]], [np.arange(1, 10), SAMPLES.mean(axis=0)[1:]]) < 1e-12
-    np.testing.assert_allclose(data.matrix, np.cov(SAMPLES.T) / 12, rtol=1e-9)
+    np.testing.assert_allclose(data.all_errors.own, np.cov(SAMPLES.T) / 12, rtol=1e-9)
 
 
 def test_a_periodic_correlator_in_lattice_units(config_of, resummed):

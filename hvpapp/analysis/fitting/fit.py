@@ -9,6 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaincc
 
+from hvpapp.analysis.fitting.few_samples import equivalent_chi2
+from hvpapp.analysis.fitting.mirror import physical_minimum
 from hvpapp.analysis.fitting.problem import Problem
 from hvpapp.analysis.fitting.solver import Minimum, minimised, parameters_at
 from hvpapp.analysis.measured_table import MeasuredTable, read_tables
@@ -101,6 +103,12 @@ def _doubts(problem: Problem, fitted: Mapping[str, Number], Q: float) -> list[st
         outside = np.count_nonzero((x < lowest - 1e-9) | (x > highest + 1e-9))
         if outside:
             doubts.append(f"{outside} points of {name} lie where order {problem.fixed.order} does not hold")
+        if table.data.independent_systematics:
+            doubts.append(
+                f"the systematic error of {name} in column {'; '.join(table.data.independent_systematics)} "
+                "is taken as independent from point to point; if the points share it, list it under "
+                "`correlated`, and else write correlated: []"
+            )
     return doubts
 
 
@@ -116,6 +124,18 @@ def _shares(problem: Problem, minimum: Minimum) -> dict[str, Share]:
     pieces = np.split(terms, np.cumsum([len(chosen) for chosen in problem.chosen.values()]))
     named = zip((*problem.tables, "priors"), pieces, strict=True)
     return {name: Share(len(piece), float(piece.sum())) for name, piece in named if len(piece)}
+
+
+def _quality(problem: Problem, minimum: Minimum, shares: Mapping[str, Share], dof: int) -> float:
+    """Return Q. The share of a table of samples follows Hotelling's distribution."""
+    if not dof:
+        return math.nan
+    chi2 = minimum.chi2
+    for name, table in problem.tables.items():
+        if table.data.samples:
+            points, own = shares[name]
+            chi2 += equivalent_chi2(own, table.data.samples, dof * points / problem.data.size) - own
+    return float(gammaincc(dof / 2, chi2 / 2))
 
 
 def _with_radiation_of_the_data(config: Config) -> Config:
@@ -143,24 +163,27 @@ def fit_tables(
     config = _with_radiation_of_the_data(config)
     problem = Problem(config, read_tables(config), names, priors)
     minimum = minimised(problem, np.array(list(problem.start.values())))
+    minimum, doubts = physical_minimum(problem, minimum)
     fitted = problem.named(parameters_at(problem, minimum))
 
     dof = problem.data.size - len(fitted)
-    Q = float(gammaincc(dof / 2, minimum.chi2 / 2)) if dof else math.nan
-    doubts = _doubts(problem, fitted, Q)
+    shares = _shares(problem, minimum)
+    Q = _quality(problem, minimum, shares, dof)
+    doubts += _doubts(problem, fitted, Q)
     for doubt in doubts:
         warnings.warn(doubt, InputWarning, stacklevel=3)
+    for name, table in problem.tables.items():
+        # These have been warned of already.
+        doubts += [f"{name}: {text}" for text in (*table.data.plan.doubts, *table.data.plan.assumptions)]
     inputs = Inputs({name: fitted[name] for name in names})
     calibration = Inputs({name: x for name, x in fitted.items() if name not in names})
     theory = replace(config.theory.changed(**inputs), passed=config.theory.passed.difference(names))
-    result = Fit(
-        inputs, minimum.chi2, dof, Q, Model(theory), _shares(problem, minimum), calibration, tuple(doubts)
-    )
+    result = Fit(inputs, minimum.chi2, dof, Q, Model(theory), shares, calibration, tuple(doubts))
 
     tables = {}
     for name, table in problem.tables.items():
-        calibrated = table.data.scaled(*problem.scales(name, problem.named(minimum.values)))
-        tables[name] = replace(table, data=replace(calibrated, calibration={}))
+        scales = problem.scales(name, problem.named(minimum.values))
+        tables[name] = replace(table, data=replace(table.data, calibration={}), fitted_scales=scales)
     return result, replace(config, theory=theory), tables
 
 

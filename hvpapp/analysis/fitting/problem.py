@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import gvar
 import numpy as np
 
+from hvpapp.analysis.fitting import few_samples
 from hvpapp.analysis.measured_table import MAX_POINTS_IN_RANGE, MeasuredTable
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError, located
@@ -24,12 +25,14 @@ def _usable_points(table: MeasuredTable, theory: Theory) -> Array:
     if table.data.error is None:
         raise InputError("a fit needs errors, and this table has none")
     table.check_errors(chosen)
+    if table.data.samples:
+        few_samples.check_enough(table.data.samples, chosen.size)
     try:
         Whitening([table.data.errors(chosen)])
     except SingularCovariance:
         raise InputError(
             f"the covariance of the {chosen.size} points in range is not positive; "
-            "narrow x_min and x_max, or give more samples than points"
+            "narrow x_min and x_max, or give the matrix more digits"
         ) from None
     return chosen
 
@@ -82,6 +85,17 @@ class Problem:
         priors = np.array(list(self.priors.values()))
         # Priors may be fully correlated, as after a change of scale; this much freedom keeps them invertible.
         return [Errors(1e-14 * gvar.var(priors), columns_of(priors))]
+
+    def extra_scatter(self) -> Array:
+        """Return for each point the factor on its effect on the parameters, which few samples raise."""
+        factors = []
+        for name, table in self.tables.items():
+            points = self.chosen[name].size
+            variance = 1.0
+            if table.data.samples:
+                variance = few_samples.variance_factor(table.data.samples, points, len(self.free))
+            factors.append(np.full(points, np.sqrt(variance)))
+        return np.concatenate(factors)
 
     def named(self, values: Array) -> dict[str, Number]:
         return dict(zip(self.start, values, strict=True))

@@ -115,7 +115,7 @@ def parameters_at(problem: Problem, minimum: Minimum) -> Array:
     norms = np.linalg.norm(minimum.slopes, axis=0)
     by_residual = np.linalg.pinv(minimum.slopes / norms) / norms[:, None]
     # The errors of the data are known to nothing else, so a few unit gvars can stand for them.
-    by_noise = np.linalg.qr(by_residual[:, : problem.points].T).R.T
+    by_noise = np.linalg.qr((by_residual[:, : problem.points] * problem.extra_scatter()).T).R.T
     noise = gvar.gvar(np.zeros(by_noise.shape[1]), np.ones(by_noise.shape[1]))
     if not problem.priors:
         return with_gradients(minimum.values, by_noise, list(noise))

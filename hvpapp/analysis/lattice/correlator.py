@@ -16,15 +16,23 @@ from hvpapp.observables.uncertainty.caveats import Caveat
 from hvpapp.observables.uncertainty.linearised import Linearised
 from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean
 
-# Times in fm may be rounded by this share of a time slice, and T by this share of itself.
+# Times in fm may be rounded by this share of a time slice, and T in fm by this share of itself.
 _ROUNDING = 0.01
+_LOST_CORRELATIONS = (
+    "a mean with errors has lost the correlation between times, which is most of a window's error; "
+    "give the samples, or a `covariance`"
+)
 
 
 class EnsembleCorrelator:
-    """`spacing` and `T` are in fm. Without a T of the ensemble, it is the period of the table, if any."""
+    """`spacing` and `T` are in fm; T is exact if it was given in slices.
 
-    def __init__(self, keys: Correlator, spacing: Number, T: Number | None) -> None:
-        self.data = read_measurement(keys, "correlator", spacing)
+    Without a T of the ensemble, it is the period of the table, if any.
+    """
+
+    def __init__(self, keys: Correlator, spacing: Number, T: Number | None, *, is_T_exact: bool) -> None:
+        extent = None if T is None else mean(T) / mean(spacing)
+        self.data = read_measurement(keys, "correlator", spacing, extent)
         self._spacing = spacing
         slices = np.sort(self.data.x) / mean(spacing)
         first = round(slices[0])
@@ -32,19 +40,29 @@ class EnsembleCorrelator:
             raise InputError(
                 f"{keys.file} must hold every time slice from t = 0 or 1 on, for the windows to be summed"
             )
-        self.T = self._time_extent(T)
+        # What the reader could not know, since it needs the ensemble.
+        self.doubts: list[str] = []
+        if self.data.error is not None and not self.data.is_correlated:
+            self.doubts.append(_LOST_CORRELATIONS)
+        self.T = self._time_extent(T, is_T_exact)
 
-    def _time_extent(self, T: Number | None) -> Number | None:
+    def _time_extent(self, T: Number | None, is_exact: bool) -> Number | None:
         period = self.data.period
         if period is None:
             return T
         slices = round(period / mean(self._spacing))
         if T is None:
             return slices * self._spacing
-        if abs(mean(T) / period - 1) > _ROUNDING:
-            raise InputError(
-                f"T is {mean(T):.4g} fm, but the correlator has {slices} time slices, or {period:.4g} fm"
-            )
+        given = mean(T) / mean(self._spacing)
+        if abs(given - slices) < 0.5:
+            return T
+        conflict = (
+            f"T is {mean(T):.4g} fm, but the correlator has {slices} time slices, or {period:.4g} fm, "
+            f"and not {given:.4g}"
+        )
+        if is_exact or abs(given / slices - 1) > _ROUNDING:
+            raise InputError(f"{conflict}; mend T, or set first_time and label_columns")
+        self.doubts.append(f"{conflict}; write T as '{slices} a' if that is meant")
         return T
 
     @cached_property
@@ -77,7 +95,8 @@ class EnsembleCorrelator:
         return value.noted(*self._caveats())
 
     def _caveats(self) -> list[Caveat]:
-        caveats = []
+        plan = self.data.plan
+        caveats = [Caveat(text) for text in (*plan.doubts, *self.doubts, *plan.assumptions)]
         last = (len(self._values) - 1) * mean(self._spacing)
         if self.data.period is None and (self.T is None or last < 0.499 * mean(self.T)):
             caveats.append(Caveat(f"the correlator ends at {last:.3g} fm, and nothing makes up for its tail"))

@@ -7,7 +7,10 @@ from hvpapp.analysis.lattice.own_theory import origins_of, own_theory
 from hvpapp.base.errors import InputError, InputWarning, located
 from hvpapp.config.ensembles import Ensemble, Spacings, build_ensemble
 from hvpapp.config.loading import Config
-from hvpapp.observables.kernels.windows import Window
+from hvpapp.config.table_schema import Correlator
+from hvpapp.observables.common.constants import LEPTON_MASSES
+from hvpapp.observables.kernels.windows import STANDARD_WINDOWS, Window
+from hvpapp.observables.lattice.flavours import doubt_about_size, flavour_of_factor
 from hvpapp.observables.public.box import Box
 from hvpapp.observables.resummed.source import RESUMMED
 from hvpapp.observables.theory import integrated
@@ -36,7 +39,13 @@ class EnsembleAnalysis:
         self._computed: dict[tuple[str, str], Result] = {}
         with located(place):
             if ensemble.correlator is not None:
-                self.correlator = EnsembleCorrelator(ensemble.correlator, ensemble.spacing, ensemble.T)
+                self.correlator = EnsembleCorrelator(
+                    ensemble.correlator,
+                    ensemble.spacing,
+                    ensemble.T,
+                    is_T_exact=any(name == "T" for name, _ in ensemble.measurements),
+                )
+                self._check_size(self.correlator, ensemble.correlator)
                 self.T = self.correlator.T
             self.theory = own_theory(self._target, ensemble)
             arguments = box_arguments(
@@ -44,8 +53,20 @@ class EnsembleAnalysis:
             )
         self.box = Box(self.theory, arguments)
         odd = [f"{name} {doubt}" for name, doubt in self.theory.doubts if name in ensemble.inputs]
+        if self.correlator is not None:
+            odd += self.correlator.doubts
         for doubt in (*odd, *box_doubts(arguments)):
             warnings.warn(place + doubt, InputWarning, stacklevel=2)
+
+    def _check_size(self, correlator: EnsembleCorrelator, keys: Correlator) -> None:
+        flavour = (
+            keys.flavour
+            or (keys.factor and flavour_of_factor(keys.factor.mean))
+            or self._target.normalisation
+        )
+        window = correlator.window(STANDARD_WINDOWS["W"], LEPTON_MASSES["muon"]).value
+        if doubt := doubt_about_size(window, flavour, has_factor=bool(keys.factor), has_z=bool(keys.Z)):
+            correlator.doubts.append(doubt)
 
     @property
     def parts(self) -> tuple[str, ...]:

@@ -2,7 +2,7 @@
 
 import re
 
-from hvpapp.data.cells import Line
+from hvpapp.data.sheet import Line
 
 _FRAME = re.compile(
     r"\\(hline|toprule|midrule|bottomrule|centering)\b|\\c(line|midrule)\S*|\\(begin|end|caption|label)\b.*|\\\\(\[.*?\])?"
@@ -22,7 +22,7 @@ _PLAIN = {
 
 
 def is_tabular(lines: list[Line]) -> bool:
-    rows = [line for _, line in lines if re.match(r"[\s$]*-?\.?\d", line)]
+    rows = [line for _, line in lines[:2000] if re.match(r"[\s$]*-?\.?\d", line)]
     return bool(rows) and all("&" in line for line in rows)
 
 
@@ -34,7 +34,7 @@ def _plain_cell(cell: str) -> str:
 
 
 def plain_lines(lines: list[Line]) -> list[Line]:
-    """The same rows, separated by tabs."""
+    """Return the same rows, separated by tabs."""
     plain = []
     for n, line in lines:
         if line.lstrip().startswith(("%", "#")):

@@ -2,11 +2,13 @@
 
 import math
 import re
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from hvpapp.base.errors import InputError, brief
-from hvpapp.data.cells import CellTable, Line, Row, Tables, check_size
+from hvpapp.data.headings import read_heading
+from hvpapp.data.sheet import Entry, Line, Row, Sheet
 
 _PAIR = r"([-+][\d.]+)\s+([-+][\d.]+)\s*(?:'.*)?"
 _POINT = re.compile(rf"\s*(\S+)\s+\S+\s+\S+\s+(\S+)\s+(\S+)\s+(\S+)\s+(\S+)\s+'(.*?)'\s+'.*?'\s+{_PAIR}")
@@ -15,14 +17,16 @@ _HEADER = ["E(cm) [GeV]", "R", "stat +", "stat -", "normalisation [%]", "sys [%]
 
 
 def is_r_file(content: str) -> bool:
-    return bool(re.search(r"^\*\s+E\(cm\)\s+E\(cm\)_bin\s+R\s.*ShortCode", content, re.MULTILINE))
+    return "ShortCode" in content and bool(
+        re.search(r"^\*\s+E\(cm\)\s+E\(cm\)_bin\s+R\s.*ShortCode", content, re.MULTILINE)
+    )
 
 
-def tables(path: Path, lines: list[Line]) -> Tables:
-    return [("R", partial(_table, path, lines))]
+def tables(path: Path, lines: list[Line]) -> list[Entry]:
+    return [Entry("R", partial(_sheet, path, lines))]
 
 
-def _table(path: Path, lines: list[Line]) -> CellTable:
+def _sheet(path: Path, lines: list[Line]) -> Sheet:
     rows: list[Row] = []
     experiments = []
     for n, line in lines:
@@ -35,7 +39,7 @@ def _table(path: Path, lines: list[Line]) -> CellTable:
             raise InputError(f"{path}, line {n}: {brief(line.strip())} is not a row of the PDG's table")
         systematic = sum(abs(float(side)) for side in point.groups()[-2:]) / 2
         rows[-1][1][-1] = repr(math.hypot(float(rows[-1][1][-1]), systematic))
-    check_size(path, len(rows))
     if not rows:
         raise InputError(f"{path} holds no rows")
-    return CellTable(path, _HEADER, rows, groups=experiments)
+    stated = [read_heading(text) for text in _HEADER]
+    return replace(Sheet.of_rows(path, rows, _HEADER), stated=stated, groups=experiments)

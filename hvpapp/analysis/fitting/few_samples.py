@@ -1,0 +1,28 @@
+"""A fit with a covariance from few samples scatters more than it reports. This allows for that."""
+
+from scipy.special import chdtri, fdtrc
+
+from hvpapp.base.errors import InputError
+
+
+def check_enough(samples: int, points: int) -> None:
+    if samples < 2 * points + 2:
+        most = samples // 2 - 1
+        mend = f"narrow x_min and x_max to {most} points or fewer, or give" if most else "give"
+        raise InputError(
+            f"{samples} samples are too few to estimate the covariance of {points} points for a fit; "
+            f"{mend} at least {2 * points + 2} samples"
+        )
+
+
+def variance_factor(samples: int, points: int, parameters: int) -> float:
+    """Return the true variance of the parameters over the one that the estimated covariance gives."""
+    left = samples - max(points - parameters, 0)
+    return (samples - 1) * (samples - 2) / ((left - 1) * (left - 2))
+
+
+def equivalent_chi2(chi2: float, samples: int, dof: float) -> float:
+    """Return the χ² that is as likely with a known covariance as this one is by Hotelling's distribution."""
+    if dof <= 0 or chi2 <= 0:
+        return chi2
+    return float(chdtri(dof, fdtrc(dof, samples - dof, chi2 * (samples - dof) / ((samples - 1) * dof))))

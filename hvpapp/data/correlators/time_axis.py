@@ -1,0 +1,199 @@
+"""Settle where t = 0 is and what T is, from the symmetry, the labels and the keys."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hvpapp.base.arrays import Array
+from hvpapp.base.errors import InputError
+from hvpapp.config.table_schema import TableKeys
+from hvpapp.data.correlators.mirror import Mirror, find_mirror
+from hvpapp.data.plan import Basis, Plan
+from hvpapp.data.sheet import Sheet
+
+# G(0)/G(1) lies below this for any usual current.
+_STEEPEST_START = 30
+_MOST_LABELS = 2
+
+
+class TimeAxis(NamedTuple):
+    """The distance from the source of each entry after the first `labels`, in the file's unit of time."""
+
+    labels: int
+    distances: Array
+    step: float
+    period: float | None = None
+
+
+class _Table(NamedTuple):
+    """Rising times, or without labels 0, 1, 2, …; the values there; and the T of the config in slices."""
+
+    x: Array
+    y: Array
+    step: float
+    has_times: bool
+    slices: float | None
+
+
+def _is_part_of_decay(y: Array) -> bool:
+    return bool(abs(y[1]) / 3 < abs(y[0]) < _STEEPEST_START * abs(y[1]) or y[0] == 0)
+
+
+def _unpaired(table: _Table, mirror: Mirror) -> int:
+    """Return 1 if the first entry has no mirror image, −1 if the last has none, and else 0."""
+    return round(float(mirror.total - table.x[mirror.labels] - table.x[-1]) / table.step)
+
+
+def _possible_first_times(table: _Table, mirror: Mirror) -> list[int]:
+    """Return the time slices that the first entry may be, the likeliest first."""
+    unpaired = _unpaired(table, mirror)
+    if unpaired == 1:
+        return [0]
+    if unpaired == -1:
+        return [1]
+    if mirror.has_identical_ends:
+        return [0]
+    if mirror.is_exact:
+        return [0, 1]
+    # t = 0 and t = T would be the same number.
+    return [1, 0]
+
+
+def _first_time(table: _Table, mirror: Mirror, keys: TableKeys, plan: Plan) -> tuple[int, Basis]:
+    possible = _possible_first_times(table, mirror)
+    start = table.x[mirror.labels]
+    span = round((mirror.total - 2 * start) / table.step)
+    is_balanced = _unpaired(table, mirror) == 0
+    if keys.first_time is not None:
+        if keys.first_time not in possible and not (is_balanced and keys.first_time > 0):
+            plan.doubt(
+                f"first_time is {keys.first_time}, but by its symmetry the table starts at t = {possible[0]}"
+            )
+        return keys.first_time, "key"
+    if table.has_times:
+        stated = round(start / table.step)
+        fits_T = table.slices is not None and round(table.slices) == span + 2 * stated
+        if stated in possible or (is_balanced and stated > 1) or fits_T:
+            return stated, "heading"
+        plan.doubt(
+            f"its times start at {stated}, but by its symmetry the first is t = {possible[0]}, which is "
+            f"taken instead; set first_time: {possible[0]} to confirm that"
+        )
+        return possible[0], "numbers"
+    if table.slices is not None:
+        possible = [first for first in possible if abs(span + 2 * first - table.slices) < 1] or possible
+    if len(possible) > 1:
+        plan.doubt(
+            f"it may hold t = 0 to {span}, or t = 1 to {span + 1} of T = {span + 2}; the first time is taken "
+            f"as {possible[0]}, so set first_time"
+        )
+        return possible[0], "assumed"
+    return possible[0], "numbers"
+
+
+def _around_source(table: _Table, source: float, keys: TableKeys, plan: Plan) -> TimeAxis:
+    period = table.x.size * table.step
+    index = round((source - table.x[0]) / table.step)
+    if keys.first_time is not None and (keys.first_time + index) % table.x.size:
+        plan.doubt(
+            f"first_time is {keys.first_time}, but by its symmetry the source is {index} slices further"
+        )
+    plan.add("time", f"the source is at entry {index + 1}, and T = {table.x.size} slices; folded", "numbers")
+    times = (table.x - source) % period
+    return TimeAxis(0, np.minimum(times, period - times), table.step, period)
+
+
+def _with_label_before_both_ends(table: _Table, mirror: Mirror, plan: Plan) -> Mirror:
+    """Tell t = 0 to T − 1 from a label that is followed by t = 0 to T, which has the same symmetry."""
+    entries = table.y[mirror.labels :]
+    if table.slices is not None and abs(entries.size - table.slices) < 1:
+        return mirror
+    is_odd_one_out = not _is_part_of_decay(entries)
+    if mirror.has_identical_ends and is_odd_one_out:
+        return mirror._replace(labels=mirror.labels + 1)
+    if mirror.has_identical_ends or (mirror.is_exact and is_odd_one_out):
+        plan.doubt(
+            "its first value is taken as G(0), but may be a label before t = 0 to T; set label_columns"
+        )
+    return mirror
+
+
+def _periodic(table: _Table, mirror: Mirror, keys: TableKeys, plan: Plan) -> TimeAxis:
+    if mirror.source is not None:
+        return _around_source(table, mirror.source, keys, plan)
+    if not table.has_times and keys.label_columns is None and _unpaired(table, mirror) == 1:
+        mirror = _with_label_before_both_ends(table, mirror, plan)
+    if mirror.labels:
+        plan.add(f"first {mirror.labels} of the values", "labels: no part of the symmetry", "numbers")
+        if _is_part_of_decay(table.y[mirror.labels - 1 :]) and table.slices is None:
+            plan.doubt(
+                f"its first {mirror.labels} value(s) have no mirror image, and are taken as labels; "
+                "set label_columns to confirm that"
+            )
+    first, basis = _first_time(table, mirror, keys, plan)
+    origin = table.x[mirror.labels] - first * table.step
+    times = table.x[mirror.labels :] - origin
+    period = mirror.total - 2 * origin
+    slices = round(period / table.step)
+    plan.add("time", f"t = {first} to {round(times[-1] / table.step)} of T = {slices} slices; folded", basis)
+    if basis != "heading":
+        plan.keys["first_time"] = first
+    return TimeAxis(mirror.labels, np.abs(np.minimum(times, period - times)), table.step, period)
+
+
+def _doubt_open_ends(table: _Table, keys: TableKeys, plan: Plan) -> None:
+    sizes = np.abs(table.y)
+    quarter = max(sizes.size // 4, 2)
+    if keys.periodic is not None or sizes.size < 8:
+        return
+    rises = sizes[-2:].min() > 30 * np.median(sizes[sizes.size // 2 - 1 : -quarter + 1])
+    if rises and (table.slices is None or sizes[-1] > 0.01 * sizes.max()):
+        plan.doubt(
+            "it rises again at late times, but is not symmetric, so it is not folded; check its first "
+            "columns, cut it at T/2, or set periodic: false"
+        )
+
+
+def _open(table: _Table, keys: TableKeys, plan: Plan) -> TimeAxis:
+    _doubt_open_ends(table, keys, plan)
+    if keys.first_time is not None:
+        plan.add("time", f"from t = {keys.first_time}; not periodic", "key")
+        return TimeAxis(0, table.x - table.x[0] + keys.first_time * table.step, table.step)
+    if table.has_times:
+        plan.add("time", "as labelled; not periodic", "heading")
+        return TimeAxis(0, table.x, table.step)
+    labels = int(keys.label_columns is None and table.y.size > 2 and not _is_part_of_decay(table.y))
+    plan.add("time", "from t = 0; not periodic", "assumed")
+    plan.keys["first_time"] = 0
+    doubt = "nothing shows where t = 0 is, so the first value is taken as that; set first_time"
+    if labels:
+        doubt = (
+            "its first value is no part of the decay, and is taken as a label, with the next as t = 0; "
+            "set label_columns and first_time"
+        )
+    plan.doubt(doubt)
+    return TimeAxis(labels, table.x[labels:] - labels, table.step)
+
+
+def time_axis(
+    sheet: Sheet, times: Array | None, y: Array, slices: float | None, keys: TableKeys, plan: Plan
+) -> TimeAxis:
+    """Place the values `y` in time. `times` must rise; `slices` is the T of the config, if it has one."""
+    if times is None:
+        table = _Table(np.arange(y.size, dtype=float), y, 1.0, False, slices)
+    else:
+        steps = np.diff(times)
+        step = np.median(steps[steps < 1.5 * steps.min()]) if steps.size else 1.0
+        table = _Table(times, y, float(step), True, slices)
+    mirror = None
+    if keys.periodic is not False:
+        may_have_labels = times is None and keys.label_columns is None
+        mirror = find_mirror(table.x, y, table.step, _MOST_LABELS if may_have_labels else 0)
+    if mirror is not None:
+        return _periodic(table, mirror, keys, plan)
+    if keys.periodic:
+        raise InputError(
+            f"{sheet.path} is not symmetric about its middle, as a periodic correlator is; "
+            "if it holds the first half only, remove `periodic`"
+        )
+    return _open(table, keys, plan)

@@ -1,0 +1,31 @@
+"""Many rows of plain numbers at once, by NumPy's reader."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from hvpapp.data.sheet import Cells, Line, is_numeric
+
+
+def plain_columns(lines: Sequence[Line], delimiter: str, example: Sequence[str]) -> list[Cells] | None:
+    """Read rows that are all like the cells of the example, or return `None` if one is not."""
+    texts = [line for _, line in lines]
+    has_decimal_commas = any("," in cell and is_numeric(cell) for cell in example)
+    if has_decimal_commas and delimiter == ";" and not any("." in text for text in texts):
+        texts = [text.replace(",", ".") for text in texts]
+    kinds = np.dtype(
+        [(f"column{k}", float if is_numeric(cell) else object) for k, cell in enumerate(example)]
+    )
+    try:
+        table = np.loadtxt(texts, kinds, None, delimiter.strip(" ") or None, quotechar='"', ndmin=1)
+    except (ValueError, TypeError):
+        return None
+    columns: list[Cells] = []
+    for name in kinds.names or ():
+        if kinds[name].kind == "f":
+            columns.append(table[name])
+        else:
+            columns.append([cell.strip() for cell in table[name]])
+    if len(table) != len(lines):
+        return None
+    return columns

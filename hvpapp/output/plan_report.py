@@ -1,0 +1,63 @@
+"""How a file would be read, as text for the terminal."""
+
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from hvpapp.base.wording import counted, with_unit
+from hvpapp.config.table_schema import MEASURED, VARIABLE_UNITS
+from hvpapp.data.inspection import Inspection
+from hvpapp.output.terminal import plain_table, show
+
+_SHOWN_ROWS = 5
+_BASES = "In brackets: whether a key, the format, a heading or the numbers say so, or whether it is assumed."
+
+
+def _first_rows(found: Inspection) -> Any:
+    data = found.data
+    observable = found.keys["observable"]
+    if found.is_in_lattice_units:
+        headings = ["t/a", "a³ G"]
+    else:
+        headings = [
+            with_unit(data.variable, VARIABLE_UNITS[data.variable]),
+            with_unit(observable, MEASURED[observable][0]),
+        ]
+    columns = [data.x, data.y]
+    if data.error is not None:
+        headings.append("error")
+        columns.append(data.error)
+    if data.edges is not None:
+        headings += ["bin from", "to"]
+        columns += list(data.edges.T)
+    table = plain_table(*headings)
+    for row in zip(*(column[:_SHOWN_ROWS] for column in columns), strict=True):
+        table.add_row(*(f"{x:.6g}".replace("nan", "") for x in row))
+    return table
+
+
+def _entry(found: Inspection) -> str:
+    keys = found.keys | {key: value for key, value in found.data.plan.keys.items() if key not in found.keys}
+    lines = [
+        "data:",
+        f"  {yaml.safe_dump(Path(keys['file']).name.partition('.')[0] or 'mine').splitlines()[0]}:",
+    ]
+    for key, value in keys.items():
+        text = yaml.safe_dump([value], default_flow_style=True, allow_unicode=True, width=10_000).strip()
+        lines.append(f"    {key}: {text[1:-1]}")
+    if found.is_in_lattice_units:
+        lines.append("    spacing:  # fill this in, such as 0.0635(5) fm")
+    return "\n".join(lines)
+
+
+def show_inspection(found: Inspection) -> None:
+    plan = found.data.plan
+    show(f"{found.keys['file']} would be read as", *(f"  {step}" for step in plan.steps), _BASES, "")
+    show(f"It has {counted(found.data.x.size, 'point')}; the first are", _first_rows(found), "")
+    if doubts := [*plan.doubts, *plan.assumptions, *found.guesses]:
+        show("In doubt:", *(f"  - {doubt}" for doubt in doubts), "")
+    else:
+        show("Nothing is in doubt.", "")
+    show("For a config:", "")
+    print(_entry(found))

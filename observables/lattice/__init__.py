@@ -1,0 +1,1 @@
+"""From a lattice correlator to the continuum, on plain arrays and gvars."""

@@ -1,0 +1,253 @@
+"""A true table or correlator, laid out at random, is read with and without the keys.
+
+With them it must give the truth. Without, it must give the truth, or a refusal or a warning.
+"""
+
+import gzip
+import warnings
+
+import h5py
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import hvpapp
+from hvpapp.analysis.measured_table import read_tables
+from hvpapp.config.loading import open_config
+from hvpapp.observables.common.constants import HBAR_C
+
+SEEDS = st.integers(0, 2**32 - 1)
+SPACING = 0.1
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("layouts")
+
+
+def read(keys):
+    """The measurement or `None` if it is refused, and whether there was a warning."""
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        try:
+            (table,) = read_tables(open_config({"data": {"mine": keys}})).values()
+        except hvpapp.InputError as error:
+            return None, [str(error)]
+    assert all(warning.category is hvpapp.InputWarning for warning in caught)
+    return table.data, [str(warning.message) for warning in caught]
+
+
+def agrees(data, x, y, covariance):
+    order = np.argsort(data.x)
+    order = order[data.x[order] > 0]
+    if order.size != x.size:
+        return False
+    sdevs = np.sqrt(covariance.diagonal())
+    return (
+        np.allclose(data.x[order], x, rtol=1e-6)
+        and np.allclose((data.y[order] - y) / sdevs, 0, atol=1e-5)
+        and np.allclose((data.covariance(order) - covariance) / np.outer(sdevs, sdevs), 0, atol=1e-5)
+    )
+
+
+def write_text(path, rows, random, header=None):
+    delimiter = random.choice([" ", ",", "\t", ";"])
+    lines = [
+        delimiter.join(cell if isinstance(cell, str) else f"{cell:.12g}" for cell in row) for row in rows
+    ]
+    if header:
+        lines.insert(0, delimiter.join(header))
+    content = "\n".join(lines).encode()
+    path.write_bytes(gzip.compress(content) if random.random() < 0.1 else content)
+
+
+def true_samples(random):
+    """[configuration, time] over a whole period, with noise that grows with time."""
+    T = int(random.choice([16, 24, 48, 64]))
+    t = np.minimum(np.arange(T), T - np.arange(T))
+    g = 1e-3 * np.cosh(0.3 * (t - T / 2)) / np.cosh(0.15 * T) + 0.02 * np.exp(-1.2 * t)
+    if random.random() < 0.3:
+        g -= 0.01 * (-1.0) ** t * np.exp(-1.5 * t)
+    count = int(random.choice([6, 16, 30, 130]))
+    noise = 0.03 * random.normal(size=(count, 1)) + 0.003 * np.exp(0.15 * t) * random.normal(size=(count, T))
+    return g * (1 + noise)
+
+
+def resampled(samples, kind):
+    """Samples of this kind with the same mean and covariance of the mean."""
+    shrunk = {"configurations": 1, "jackknife": -1 / (len(samples) - 1), "bootstrap": len(samples) ** -0.5}
+    return samples.mean(axis=0) + shrunk[kind] * (samples - samples.mean(axis=0))
+
+
+def lay_out_samples(folder, values, times, random):
+    """Write [sample, time] in some form, and return the keys that find it and those that describe it."""
+    form = random.choice(["rows", "columns", "long", "npy", "h5", "dataset"])
+    has_header = random.random() < 0.5
+    names = [
+        100 + 20 * np.arange(len(values)),
+        [f"cfg{n}" for n in range(len(values))],
+        np.arange(len(values)) % 3 + 1,
+        np.full(len(values), 6.3),
+        0.59 + 0.001 * random.normal(size=len(values)),
+    ][random.integers(2 if form == "long" else 5)]
+    path = folder / "G.txt"
+    needed = {"file": path}
+    keys = {"samples_in": "rows"}
+    if form == "rows" and random.random() < 0.6:
+        header = ["cfg", *(f"t{t}" for t in times)] if has_header else None
+        write_text(path, [(name, *row) for name, row in zip(names, values, strict=True)], random, header)
+        keys["label_columns"] = 1
+    elif form == "rows":
+        write_text(path, values, random, [f"{t}" for t in times] if has_header else None)
+    elif form == "columns" and random.random() < 0.6:
+        header = ["t", *(f"cfg{n}" for n in range(len(values)))] if has_header else None
+        rows = [(t, *row) for t, row in zip(times, values.T, strict=True)]
+        write_text(path, [rows[k] for k in random.permutation(len(rows))], random, header)
+        keys = {"samples_in": "columns", "label_columns": 1}
+    elif form == "columns":
+        write_text(path, values.T, random)
+        keys = {"samples_in": "columns"}
+    elif form == "long":
+        order = random.permutation(3) if has_header else [*random.permutation(2), 2]
+        rows = [(names[n], times[t], x) for (n, t), x in np.ndenumerate(values)]
+        header = [["cfg", "t", "G"][k] for k in order] if has_header else None
+        write_text(path, [[row[k] for k in order] for row in rows], random, header)
+        keys = {
+            "x_column": list(order).index(1) + 1,
+            "y_column": list(order).index(2) + 1,
+            "error_columns": [],
+        }
+    elif form == "dataset":
+        path.write_text("".join(f"3s1 {' '.join(map(str, row))}\nplaq 0.59\n" for row in values))
+    else:
+        keys = {"samples_in": random.choice(["rows", "columns"])}
+        array = values if keys["samples_in"] == "rows" else values.T
+        needed = {"file": folder / f"G.{form}"}
+        if form == "npy":
+            np.save(needed["file"], array)
+        else:
+            with h5py.File(needed["file"], "w") as file:
+                file["corr/vector"] = array
+    return needed, keys
+
+
+@given(SEEDS)
+@settings(max_examples=300)
+def test_correlators(folder, seed):
+    random = np.random.default_rng(seed)
+    samples = true_samples(random)
+    count, T = samples.shape
+    first, last = [(0, T - 1), (0, T - 1), (1, T), (0, T), (1, T - 1), (0, T // 2), (1, T // 2)][
+        random.integers(7)
+    ]
+    times = np.arange(first, last + 1)
+    kind = random.choice(["configurations", "configurations", "jackknife", "bootstrap"])
+    needed, keys = lay_out_samples(folder, resampled(samples, kind)[:, times % T], times, random)
+    needed |= {"observable": "correlator", "spacing": f"{SPACING} fm"}
+
+    t = np.arange(1, T // 2 + 1)
+    folded = samples[:, t] if last == T // 2 else (samples[:, t] + samples[:, T - t]) / 2
+    folded = folded * (HBAR_C / SPACING) ** 3
+    truth = SPACING * t, folded.mean(axis=0), np.cov(folded.T) / count
+
+    data, said = read(needed | keys | {"first_time": first, "samples": kind})
+    assert [text for text in said if "autocorrelated" not in text] == []
+    assert agrees(data, *truth)
+    data, said = read(needed | {"samples": kind})
+    assert said or agrees(data, *truth)
+    # Nothing in a file need show the kind of its samples; the results then say what was assumed.
+    data, said = read(needed)
+    assert said or agrees(data, *truth) or (kind != "configurations" and data.plan.assumptions)
+
+
+def lay_out_matrix(path, matrix, labels, unit, random):
+    """Write a matrix whose rows are in the order of the table's, with labels in any order if it has some."""
+    size = len(matrix)
+    form = random.choice(["square", "lower", "upper", "list", "indices", "positions", "labelled", "npy"])
+    shuffled = random.permutation(size)
+    pairs = [(i, j) for i in shuffled for j in shuffled if i <= j or form == "indices"]
+    rows = {
+        "square": matrix,
+        "npy": matrix,
+        "lower": [row[: n + 1] for n, row in enumerate(matrix)],
+        "upper": [row[n:] for n, row in enumerate(matrix)],
+        "list": matrix.reshape(-1, 1),
+        "indices": [(i + 1, j + 1, matrix[i, j]) for i, j in pairs],
+        "positions": [(labels[i], labels[j], matrix[i, j]) for i, j in pairs],
+        "labelled": [("x", *labels[shuffled]), *((labels[i], *matrix[i, shuffled]) for i in shuffled)],
+    }[form]
+    if form == "npy" and not unit:
+        with path.open("wb") as file:
+            np.save(file, matrix)
+    else:
+        write_text(path, rows, random, unit and [f"# covariance in {unit}^2"])
+
+
+@given(SEEDS)
+@settings(max_examples=300)
+def test_tables(folder, seed):
+    random = np.random.default_rng(seed)
+    size = int(random.integers(4, 14))
+    x = 0.35 + 0.04 * np.sort(random.choice(15, size, replace=False))
+    y = hvpapp.load("ee").cross_section(x**2) * random.normal(1, 0.02, size)
+    stat = y * random.uniform(0.01, 0.04, size)
+    syst = y * random.uniform(0.005, 0.01, size)
+    correlation = random.choice([0, 0.3, 0.6]) ** np.abs(np.subtract.outer(range(size), range(size)))
+    has_matrix = correlation[0, 1] > 0
+    is_normalisation = random.random() < 0.5
+    covariance = correlation * np.outer(stat, stat)
+    truth = x, y, covariance + (np.outer(syst, syst) if is_normalisation else np.diag(syst**2))
+
+    x_unit, x_of = [("GeV", np.positive), ("MeV", lambda x: 1000 * x), ("GeV^2", np.square)][
+        random.integers(3)
+    ]
+    y_unit, factor = [("nb", 1), ("pb", 1e3), ("ub", 1e-3)][random.integers(3)]
+    energy = "s" if x_unit == "GeV^2" else "E"
+    columns = {f"{energy}[{x_unit}]": x_of(x)}
+    if random.random() < 0.4:
+        columns = {f"{energy}_low[{x_unit}]": 0.99 * x_of(x), f"{energy}_high[{x_unit}]": 1.01 * x_of(x)}
+    x_names = list(columns)
+    statistical = {"stat": factor * stat}
+    if random.random() < 0.4:
+        statistical = {"stat_up": 1.2 * factor * stat, "stat_down": 0.8 * factor * stat}
+    systematic = "normalisation" if is_normalisation else "syst"
+    columns |= {f"sigma[{y_unit}]": factor * y} | statistical | {systematic: factor * syst}
+    if random.random() < 0.3:
+        columns["total"] = factor * np.hypot(stat, syst)
+    if random.random() < 0.3:
+        columns["run"] = np.arange(size) + 100
+    names = list(columns)
+    if random.random() < 0.5:
+        names = list(random.permutation(names))
+    order = [np.arange(size), np.arange(size)[::-1], random.permutation(size)][random.integers(3)]
+    has_header = random.random() < 0.6
+    rows = np.transpose([columns[name][order] for name in names])
+    write_text(folder / "table.txt", rows, random, [str(name) for name in names] if has_header else None)
+
+    needed = {"file": folder / "table.txt", "observable": "cross_section"}
+    if not has_header:
+        needed |= {"x_unit": x_unit, "y_unit": y_unit}
+    if has_matrix:
+        unit, scale = [("", factor), ("pb", 1e3), ("nb", 1), ("", None)][random.integers(4)]
+        matrix = correlation if scale is None else scale**2 * covariance
+        lay_out_matrix(folder / "matrix", matrix[np.ix_(order, order)], x_of(x)[order], unit, random)
+        needed["covariance"] = folder / "matrix"
+
+    def numbers(chosen):
+        return [names.index(name) + 1 for name in chosen]
+
+    keys = {
+        "x_column": numbers(x_names),
+        "y_column": names.index(f"sigma[{y_unit}]") + 1,
+        "error_columns": [numbers(statistical), numbers([systematic])],
+        "correlated": numbers([systematic]) if is_normalisation else [],
+    }
+    if has_matrix:
+        keys["in_covariance"] = numbers(statistical)[:1]
+    if x_unit == "GeV^2":
+        truth = x**2, *truth[1:]
+    data, said = read(needed | keys)
+    assert said == []
+    assert agrees(data, *truth)
+    data, said = read(needed)
+    assert said or agrees(data, *truth)
