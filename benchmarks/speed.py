@@ -23,11 +23,11 @@ import numpy as np
 from scipy.special import spence
 
 import hvpapp
-from benchmarks import tables
+from benchmarks import spectrum, tables
 from benchmarks.timing import RANDOM, Row, median, median_over, seconds, user_seconds
 from hvpapp.analysis.lattice.ensemble import analyse_ensembles
+from hvpapp.analysis.loading import open_config
 from hvpapp.analysis.volume import side_by_side
-from hvpapp.config.loading import open_config
 from hvpapp.observables.common.constants import ALPHA, HBAR_C
 from hvpapp.output.terminal import plain_table, progress, show
 
@@ -214,6 +214,8 @@ def main() -> None:
         ensembles,
         tables.fits,
         tables.large_files,
+        spectrum.whole,
+        spectrum.tables,
         commands,
     )
     units = []
@@ -239,6 +241,7 @@ def main() -> None:
         table.add_row(name, best, f"{ratio:.2g}", worst, f"{target:g}", "ok" if ratio <= target else "MISSED")
     show(table)
     beside_g2tools()
+    spectrum.beside_g2tools()
     sys.exit(any(ratio > target for _, _, ratio, _, target in rows))
 
 

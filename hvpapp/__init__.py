@@ -21,9 +21,10 @@ if not (Path(__file__).parent / "integrals").is_dir():
 
 if TYPE_CHECKING:
     from hvpapp.analysis.fitting.fit import Fit, fit
+    from hvpapp.analysis.loading import load
+    from hvpapp.analysis.measured import measured
     from hvpapp.analysis.run import results
     from hvpapp.base.errors import InputError, InputWarning
-    from hvpapp.config.loading import load
     from hvpapp.figures.catalogue import plot
     from hvpapp.integrals.fast.masters import masters
     from hvpapp.integrals.public.building_blocks import elliptic_polylog, periods
@@ -53,6 +54,7 @@ __all__ = [
     "laurent",
     "load",
     "masters",
+    "measured",
     "periods",
     "pi_bar_parts",
     "plot",
@@ -75,8 +77,9 @@ _HOMES = {
     "exact_series": "hvpapp.observables.chiral.exact_series",
     "fit": "hvpapp.analysis.fitting.fit",
     "laurent": "hvpapp.integrals.public.laurent",
-    "load": "hvpapp.config.loading",
+    "load": "hvpapp.analysis.loading",
     "masters": "hvpapp.integrals.fast.masters",
+    "measured": "hvpapp.analysis.measured",
     "periods": "hvpapp.integrals.public.building_blocks",
     "pi_bar_parts": "hvpapp.observables.chiral.loop_tables",
     "plot": "hvpapp.figures.catalogue",

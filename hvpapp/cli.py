@@ -57,6 +57,7 @@ def _main(
     \b
     Examples:
       hvpapp run physical
+      hvpapp run total
       hvpapp amu resummed --window W
       hvpapp volume --L 6.272fm
       hvpapp integrals -2 1/3 2+3i --digits 40
@@ -100,6 +101,13 @@ def amu(
     channel: Annotated[
         str | None, typer.Option(metavar="NAME", help="all, 2pi, 4pi, pi+pi-2pi0 or 2pi+2pi-; timelike only.")
     ] = None,
+    qed: Annotated[
+        str | None, typer.Option(metavar="ORDER", help="LO, NLO or NNLO in QED; not at a chiral order.")
+    ] = None,
+    data: Annotated[
+        str | None,
+        typer.Option(metavar="NAMES", help="Use this table of the config, or the average of several."),
+    ] = None,
     window: Annotated[
         str | None, typer.Option(metavar="NAME", help="SD, W, LD, W2 or one from the config.")
     ] = None,
@@ -122,12 +130,20 @@ def amu(
       hvpapp amu charged --sqrt-s-max 0.5GeV
       hvpapp amu --window tail --set lepton=electron --json
       hvpapp amu resummed --t0 1.5fm --t1 1.9fm
+      hvpapp amu total --qed NLO
+      hvpapp amu my.yaml --data BaBar,KLOE --sqrt-s-min 0.6GeV --sqrt-s-max 0.88GeV
     """
     from hvpapp.commands.amu import amu
 
-    cut = {"q2_max": q2_max, "sqrt_s_max": sqrt_s_max, "sqrt_s_min": sqrt_s_min, "channel": channel}
+    cut = {
+        "q2_max": q2_max,
+        "sqrt_s_max": sqrt_s_max,
+        "sqrt_s_min": sqrt_s_min,
+        "channel": channel,
+        "qed": qed,
+    }
     edges = {"t0": t0, "t1": t1, "delta": delta, "t_min": t_min}
-    amu(config, assignments or [], cut, window, edges, as_json=as_json, latex=latex)
+    amu(config, data, assignments or [], cut, window, edges, as_json=as_json, latex=latex)
 
 
 @app.command()

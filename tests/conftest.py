@@ -8,6 +8,7 @@ from hypothesis import settings
 from matplotlib import pyplot
 
 import hvpapp
+from tests import warm_start
 
 matplotlib.use("agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
@@ -32,19 +33,28 @@ def resummed():
 
 @pytest.fixture
 def cli(tmp_path):
-    """Run the program as a user does, in an empty folder, and check its exit code."""
+    """Run the program in a process of its own, in an empty folder, and check its exit code."""
 
-    def run(*words, code=0, env=None, encoding="utf-8", **options):
-        done = subprocess.run(
-            [sys.executable, "-m", "hvpapp", *map(str, words)],
-            cwd=tmp_path,
-            capture_output=True,
-            encoding=encoding,
-            env=os.environ | {"PYTHONIOENCODING": "utf-8"} | (env or {}),
-            **options,
-        )
+    def run(*words, code=0, env=None, encoding="utf-8", fresh=False, **options):
+        words = [str(word) for word in words]
+        if fresh or env or options or not warm_start.IS_AVAILABLE:
+            done = subprocess.run(
+                [sys.executable, "-m", "hvpapp", *words],
+                cwd=tmp_path,
+                capture_output=True,
+                encoding=encoding,
+                env=os.environ | {"PYTHONIOENCODING": "utf-8"} | (env or {}),
+                **options,
+            )
+        else:
+            done = warm_start.run(words, tmp_path)
         assert "Traceback" not in done.stderr
         assert done.returncode == code, done.stderr
         return done
 
     return run
+
+
+@pytest.fixture(scope="session")
+def total():
+    return hvpapp.load("total")

@@ -13,6 +13,10 @@ MASTERS = json.loads((TESTS / "reference/masters.json").read_text())
 OBSERVABLES = json.loads((TESTS / "reference/observables.json").read_text())
 RESUMMED = json.loads((TESTS / "reference/resummed.json").read_text())
 VOLUME = json.loads((TESTS / "reference/volume.json").read_text())
+SPECTRUM = json.loads((TESTS / "reference/spectrum.json").read_text())
+CORRELATORS = json.loads((TESTS / "reference/correlators.json").read_text())
+# For tests that set made-up e⁺e⁻ tables against the default pion.
+neutral_pion = pytest.mark.filterwarnings("ignore:.*the pion has the neutral mass")
 # For tests that move the inputs far from their usual values on purpose.
 unusual_inputs = pytest.mark.filterwarnings(r"ignore:\w+. (is|looks|every|.* (keep|is far))")
 NAMES = ("J1", "J2", "J3", "E1", "E2", "E3", "E4", "E5", "E6")

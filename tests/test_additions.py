@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 
 import hvpapp
+from hvpapp.analysis.loading import open_config
 from hvpapp.analysis.result_keys import by_name
 from hvpapp.analysis.run import Run
 from hvpapp.config.ensembles import Ensemble, EnsembleKeys
 from hvpapp.config.figure_list import FIGURES
-from hvpapp.config.loading import open_config
 from hvpapp.figures import style
 from hvpapp.figures.catalogue import render
 from hvpapp.integrals.methods import METHODS as INTEGRAL_METHODS

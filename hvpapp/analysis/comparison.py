@@ -7,10 +7,10 @@ import gvar
 import numpy as np
 
 from hvpapp.analysis.curves import TRUNCATION, Curves, orders_of, with_error
+from hvpapp.analysis.loading import Config
 from hvpapp.analysis.measured_table import MeasuredTable, read_tables
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import located
-from hvpapp.config.loading import Config
 from hvpapp.config.table_schema import MEASURED
 from hvpapp.observables.common.kinematics import CHARGE_CHANNELS
 from hvpapp.observables.theory.theory import Theory
@@ -27,6 +27,8 @@ class Comparison:
     """
 
     table: MeasuredTable
+    # That of the config, unless the table has a stand-in.
+    theory: Theory
     listed: Array
     counted: Array
     measured: Array
@@ -41,9 +43,14 @@ class Comparison:
     def x(self) -> Array:
         return np.asarray(self.table.data.x[self.listed])
 
+    @property
+    def spans_decades(self) -> bool:
+        return self.table.data.variable == "sqrt_s" and bool(self.x.max() > 10 * self.x.min() > 0)
+
     def summary(self) -> dict[str, Any]:
         x = self.x[self.counted]
         return {
+            "order": self.theory.order,
             "points": len(x),
             "range": [float(x.min()), float(x.max())] if len(x) else None,
             "range_unit": self.table.unit,
@@ -57,6 +64,7 @@ class Comparison:
 
 
 def compare(theory: Theory, table: MeasuredTable) -> Comparison:
+    theory = (table.stand_in or theory).with_exact_tables()
     data = table.data
     in_range, listed = table.counted_and_listed(theory)
     x = data.x[listed]
@@ -65,7 +73,7 @@ def compare(theory: Theory, table: MeasuredTable) -> Comparison:
     x_scale, y_scale = data.scales()
     prediction = table.predict(theory, x, errors=True)
     if data.error is None:
-        return Comparison(table, listed, counted, y * y_scale, prediction, None, missing="no errors")
+        return Comparison(table, theory, listed, counted, y * y_scale, prediction, None, missing="no errors")
     table.check_errors(listed)
 
     # These gvars have the errors of the calibration alone; the spacing also moves the times.
@@ -77,7 +85,7 @@ def compare(theory: Theory, table: MeasuredTable) -> Comparison:
     residuals = gvar.mean(residuals)
     pulls = residuals / np.hypot(data.error[listed], np.linalg.norm(calibration, axis=1))
     measured = gvar.gvar(y, data.error[listed]) * y_scale
-    comparison = Comparison(table, listed, counted, measured, prediction, pulls)
+    comparison = Comparison(table, theory, listed, counted, measured, prediction, pulls)
     if not counted.any():
         return replace(comparison, missing="none in range")
 
@@ -105,9 +113,10 @@ def compare_all(config: Config, tables: dict[str, MeasuredTable] | None = None) 
     return comparisons
 
 
-def prediction_lines(theory: Theory, c: Comparison) -> Curves:
+def prediction_lines(c: Comparison) -> Curves:
     """Return each order over the listed points and a little beyond, laid out as in `curves`."""
     table = c.table
+    theory = c.theory
     lowest = c.x.min()
     highest = c.x.max()
     margin = 0.03 * (highest - lowest) or 0.1 * abs(lowest) or 0.01
@@ -121,7 +130,10 @@ def prediction_lines(theory: Theory, c: Comparison) -> Curves:
         points = 700
     else:
         points = 200
-    x = np.linspace(left, highest + margin, points)
+    if c.spans_decades:
+        x = np.geomspace(lowest / 1.05, 1.05 * highest, 4 * points)
+    else:
+        x = np.linspace(left, highest + margin, points)
     if not theory.traits.is_series:
         return {"x": x} | with_error(theory.order, table.predict(theory, x, errors=True))
     lines = {"x": x}

@@ -6,24 +6,26 @@ error" belongs to the highest chiral order. A resummed model has the three chira
 
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import pairwise
 
 import gvar
 import numpy as np
 
+from hvpapp.analysis.loading import Config
 from hvpapp.analysis.model_function import ModelFunction
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
-from hvpapp.config.loading import Config
 from hvpapp.observables.chiral.four_pion_channels import channel_share
 from hvpapp.observables.common.kinematics import CHARGE_CHANNELS, Channel
 from hvpapp.observables.kernels import approximants
 from hvpapp.observables.public.model import Model
 from hvpapp.observables.resummed.source import RESUMMED
+from hvpapp.observables.spectrum.piece import Span
 from hvpapp.observables.theory import integrated
 from hvpapp.observables.theory.orders import Order
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.bands import band_of
-from hvpapp.observables.uncertainty.linearised import ORDERS
+from hvpapp.observables.uncertainty.linearised import ORDERS, Linearised
 from hvpapp.observables.uncertainty.result import judged
 
 Curves = dict[str, Array]
@@ -34,18 +36,38 @@ S = "q2 [GeV^2]"
 MASS = "mass [GeV]"
 TAYLOR_TERMS = (2, 3, 4, 6)
 PADE_DEGREES = (1, 2, 3)
+_WHOLE_SPECTRUM = 12.0  # GeV
 TRUNCATION = "truncation error"
 _UNTRUNCATED = "(Re F)^2 + (Im F)^2; the columns of the chiral orders hold |F|^2 truncated at that order"
 
 
 def orders_of(theory: Theory) -> tuple[str, ...]:
     """Return the chiral orders that are shown with a theory, and last its own."""
+    if theory.traits.has_pieces:
+        return ORDERS[0], theory.order
     chiral = ORDERS[: ORDERS.index(theory.traits.chiral_order) + 1]
     return tuple(dict.fromkeys((*chiral, theory.order)))
 
 
-def energies(config: Config, pions: int = 2) -> Array:
+def _over_spectrum(config: Config) -> Array:
+    """Return a logarithmic grid, with more energies wherever a piece has a peak or an edge."""
+    spectrum = config.theory.spectrum
+    grid = config.settings.grid
+    highest = grid.sqrt_s_max if config.theory.traits.has_pieces else _WHOLE_SPECTRUM
+    lowest = max(spectrum.span.lowest, min(2 * config.theory.mass, spectrum.span.highest / 2))
+    span = Span(lowest, min(spectrum.span.highest, max(highest, 1.2 * lowest)))
+    cuts = np.unique(spectrum.cuts(span))
+    cuts = cuts[:: 1 + cuts.size // (10 * grid.points)]
+    energy = np.concatenate(
+        [np.geomspace(*span, grid.points), cuts * (1 - 1e-9), cuts, (cuts[1:] + cuts[:-1]) / 2]
+    )
+    return np.unique(np.clip(energy, *span))
+
+
+def energies(config: Config, pions: int = 2, *, over_spectrum: bool = False) -> Array:
     """Return a grid of √s from a threshold up, denser near it. A heavy pion stretches the range."""
+    if over_spectrum or config.theory.traits.has_pieces:
+        return _over_spectrum(config)
     grid = config.settings.grid
     threshold = pions * config.theory.mass
     return (
@@ -67,11 +89,10 @@ def by_order(theory: Theory, function: ModelFunction, x: Array, more: Curves | N
     curves: Curves = {}
     for order in orders_of(theory):
         curves |= with_error(order, function(theory, x, order, errors=True))
-    return (
-        curves
-        | (more or {})
-        | {TRUNCATION: np.abs(function.band(theory, x, theory.traits.chiral_order).error)}
-    )
+    curves |= more or {}
+    if theory.traits.has_pieces:
+        return curves
+    return curves | {TRUNCATION: np.abs(function.band(theory, x, theory.traits.chiral_order).error)}
 
 
 def pi_hat(config: Config) -> Curves:
@@ -84,10 +105,10 @@ def r_ratio(config: Config) -> Curves:
     model = config.model
     energy = energies(config)
     more = dict[str, Array]()
-    channel: Channel
-    for channel in ("2pi", "4pi"):
+    channels: tuple[Channel, ...] = ("all",) if config.theory.traits.has_pieces else ("all", "2pi", "4pi")
+    for channel in channels[1:]:
         more |= with_error(f"R {channel}", model.r_ratio(energy**2, errors=True, channel=channel))
-    for channel in ("all", "2pi", "4pi"):
+    for channel in channels:
         more |= with_error(
             f"sigma {channel} [nb]", model.cross_section(energy**2, errors=True, channel=channel)
         )
@@ -104,8 +125,9 @@ def form_factor(config: Config) -> Curves:
 
 def phase(config: Config) -> Curves:
     """Tabulate δ in radians. The resummed phase is there at any order, unless the ρ is bound."""
-    energy = energies(config)
     theory = config.theory
+    theory.source(None, "phase")
+    energy = energies(config)
     with suppress(InputError):
         theory = theory.changed(order=RESUMMED)
     return {SQRT_S: energy} | by_order(theory, ModelFunction("phase"), energy**2)
@@ -122,6 +144,8 @@ def four_pion(config: Config) -> Curves:
     Below N3LO there are no four pions, and these are the three-loop curves all the same.
     """
     model = config.model
+    if config.theory.traits.has_pieces:
+        raise InputError("a spectrum does not tell its four pions apart; use a chiral order, or resummed")
     energy = energies(config, pions=4)[1:]
     is_series = config.theory.traits.is_series
     order: Order = "N3LO" if is_series else model.order
@@ -143,9 +167,27 @@ def _figures(values: Array) -> Array:
     return np.array([float(f"{x:.4g}") for x in values])
 
 
+def _a_mu_cutoff_of_spectrum(config: Config) -> Curves:
+    grid = energies(config)
+    # Half of them follow the peaks.
+    energy = np.union1d(
+        np.geomspace(1.01 * grid[0], grid[-1], 40), grid[grid > 1.01 * grid[0]][:: 1 + grid.size // 60]
+    )
+    steps = [integrated.a_mu(config.theory, None, sqrt_s_max=energy[0])]
+    for lowest, highest in pairwise(energy):
+        # Nothing is added across a gap.
+        steps.append(Linearised({}))
+        with suppress(InputError):
+            steps[-1] = integrated.a_mu(config.theory, None, sqrt_s_min=lowest, sqrt_s_max=highest)
+    sums = np.cumsum([step.gvar_and_budget()[0] for step in steps])
+    return {"sqrt_s_max [GeV]": energy} | with_error(config.theory.order, sums)
+
+
 def a_mu_cutoff(config: Config) -> Curves:
     theory = config.theory
-    (lowest, highest) = energies(config)[[0, -1]]
+    if theory.traits.has_pieces:
+        return _a_mu_cutoff_of_spectrum(config)
+    lowest, highest = energies(config)[[0, -1]]
     energy = np.linspace(lowest, highest, 100 if theory.traits.uses_rho else 41)
     curves = {"sqrt_s_max [GeV]": energy}
     results = {

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hvpapp.analysis.loading import Config
 from hvpapp.base.arrays import Array
-from hvpapp.config.loading import Config
 from hvpapp.integrals.arithmetic.balls import working_bits
 from hvpapp.integrals.fast import nome
 from hvpapp.integrals.formulas import maps

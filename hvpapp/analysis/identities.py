@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from flint import acb
 
-from hvpapp.config.loading import load
+from hvpapp.analysis.loading import load
 from hvpapp.integrals.arithmetic.balls import working_bits
 from hvpapp.integrals.arithmetic.point import Point
 from hvpapp.integrals.fast.masters import masters
@@ -20,8 +20,10 @@ from hvpapp.integrals.public.comparison import compare_methods
 from hvpapp.integrals.public.precise import precise_masters
 from hvpapp.integrals.public.types import MethodName
 from hvpapp.observables.chiral.precise import unitarity_excess
-from hvpapp.observables.common.constants import HBAR_C
+from hvpapp.observables.common.constants import HBAR_C, LEPTON_MASSES, ZETA3
 from hvpapp.observables.common.kinematics import CHARGE_CHANNELS
+from hvpapp.observables.kernels import higher_orders
+from hvpapp.observables.kernels.leptons import lepton_loop
 from hvpapp.observables.kernels.quadrature import gauss_panels
 from hvpapp.observables.public.model import Model, theory_of
 from hvpapp.observables.resummed.scattering import whole_h
@@ -120,6 +122,33 @@ def resummed_kernels() -> float:
 def resummed_windows() -> float:
     model = load("ee")
     return _residual(sum(model.window(name, t_min=0).value for name in ("SD", "W", "LD")), model.a_mu().value)
+
+
+def whole_kernels() -> float:
+    """Compare the whole a_μ by the timelike kernel, the spacelike one and the sum of the windows."""
+    model = load("total")
+    windows = sum(model.window(name).value for name in ("SD", "W", "LD"))
+    return _residual([model.a_mu(q2_max=math.inf).value, windows], model.a_mu().value)
+
+
+def whole_unitarity() -> float:
+    model = load("total")
+    s = np.array([0.29, 0.5, 0.783, 1.02, 1.5, 2.5, 4.1, 7, 90]) ** 2
+    return _residual(12 * math.pi * model.pi_hat(s).imag, model.r_ratio(s))
+
+
+def qed_kernels() -> float:
+    """Compare the kernels of NLO with QED: the muon's two-loop term, and an electron loop with a tau loop."""
+    y, q, weights, kappa = higher_orders.nodes()
+    electron, tau = (
+        lepton_loop(q * (LEPTON_MASSES["muon"] / LEPTON_MASSES[name]) ** 2) for name in ("electron", "tau")
+    )
+    two_loops = 197 / 144 + math.pi**2 / 12 - math.pi**2 * math.log(2) / 2 + 3 * ZETA3 / 4
+    # The rule starts at a small x, where κ is 1/2.
+    before_the_rule = (1 - weights.sum()) / 2
+    return _residual(
+        [weights @ kappa + before_the_rule, 2 * weights @ (y * electron * tau)], [2 * two_loops, 0.00052770]
+    )
 
 
 def chiral_phase() -> float:
@@ -265,6 +294,9 @@ IDENTITIES: dict[str, tuple[Callable[[], float], float]] = {
     "dispersion relation, resummed F_V": (form_factor_dispersion, 1e-11),
     "resummed a_μ, spacelike against timelike": (resummed_kernels, 1e-11),
     "resummed windows add up to a_μ": (resummed_windows, 1e-11),
+    "the whole a_μ by three kernels": (whole_kernels, 1e-10),
+    "unitarity of the whole spectrum": (whole_unitarity, 1e-9),
+    "the NLO kernels against QED": (qed_kernels, 1e-4),
     "the resummed phase expands to the two-loop one": (chiral_phase, 1e-11),
     "a box's levels against its contour integral": (levels_against_contour, 1e-10),
     "one loop in a box against the sum over momenta": (momentum_sum, 1e-11),

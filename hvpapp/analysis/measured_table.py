@@ -1,31 +1,36 @@
 """A measured table together with the way in which the theory predicts it."""
 
 import math
+import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import gvar
 import numpy as np
 
+from hvpapp.analysis.loading import Config, doubts_about_the_mass
 from hvpapp.analysis.model_function import ModelFunction
 from hvpapp.base.arrays import Array
-from hvpapp.base.errors import InputError, located
+from hvpapp.base.errors import InputError, InputWarning, located
 from hvpapp.config.ensembles import Spacings
 from hvpapp.config.fields import read_lattice
-from hvpapp.config.loading import Config
+from hvpapp.config.inputs import bundled_theory
 from hvpapp.config.quantities import LATTICE_LENGTH
 from hvpapp.config.table_schema import VARIABLE_UNITS, Measured
+from hvpapp.data.evidence import as_s
 from hvpapp.data.measurement import Measurement
 from hvpapp.data.reading import read_measurement
 from hvpapp.observables.common.constants import REACH
 from hvpapp.observables.common.radiation import radiation_factor
 from hvpapp.observables.kernels.windows import MIN_TIME
+from hvpapp.observables.resummed.source import RESUMMED
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.bands import Band, band_of
 from hvpapp.observables.uncertainty.linearised import ORDERS
 from hvpapp.observables.uncertainty.numbers import Number, mean
 
-MAX_POINTS_IN_RANGE = 3000
+_FIRST_MEASURED = 0.3  # GeV
 
 
 @dataclass(frozen=True)
@@ -35,12 +40,15 @@ class MeasuredTable:
     entry: Measured
     data: Measurement
     spacing: Number | None
+    channel: str = "all"
+    # The theory to compare with, where the config's own holds this table or cannot predict it.
+    stand_in: Theory | None = None
     # What a fit has found for the calibration: the factors on x and y, which the prediction undoes.
     fitted_scales: tuple[float, float] = (1.0, 1.0)
 
     @property
     def function(self) -> ModelFunction:
-        return ModelFunction(str(self.entry.observable), self.entry.channel or "all")
+        return ModelFunction(str(self.entry.observable), self.channel)
 
     @property
     def unit(self) -> str:
@@ -110,7 +118,13 @@ class MeasuredTable:
         inside = (x >= lowest * (1 - math.copysign(1e-12, lowest))) & (
             x <= highest * (1 + math.copysign(1e-12, highest))
         )
-        return np.flatnonzero(inside & (x >= MIN_TIME if self.data.variable == "x0" else True))
+        if self.data.variable == "x0":
+            inside &= x >= MIN_TIME
+        elif self.data.error is not None:
+            # Compilations fill in the energies around threshold from theory, with no errors.
+            s = as_s(x, self.data.variable)
+            inside &= (self.data.error != 0) | (s < 0) | (s > _FIRST_MEASURED**2)
+        return np.flatnonzero(inside)
 
     def counted_and_listed(self, theory: Theory) -> tuple[Array, Array]:
         """Return the points of the χ², and those to show: these and all others below the ρ or at any time."""
@@ -120,11 +134,11 @@ class MeasuredTable:
         else:
             widest = self._in_variable(-(REACH**2), REACH**2)
         listed = np.union1d(self._between(*widest), counted)
-        if not 0 < listed.size <= MAX_POINTS_IN_RANGE:
+        if not listed.size:
             raise InputError(
-                f"{listed.size} points lie between x_min and x_max, by default the range of the theory, "
-                f"and 1 to {MAX_POINTS_IN_RANGE} must; the table runs from {self.data.x.min():g} to "
-                f"{self.data.x.max():g} {self.unit}, so check x_unit, x_min and x_max"
+                "0 points lie between x_min and x_max, by default the range of the theory; the table runs "
+                f"from {self.data.x.min():g} to {self.data.x.max():g} {self.unit}, "
+                "so check x_unit, x_min and x_max"
             )
         return counted, listed
 
@@ -137,16 +151,51 @@ class MeasuredTable:
             )
 
 
+def _channel_and_stand_in(config: Config, name: str, data: Measurement) -> tuple[str, Theory | None]:
+    """Say how a spectrum is compared with a table of e⁺e⁻ or form-factor data."""
+    # Only here, since it brings SciPy with it.
+    from hvpapp.data.cross_sections import channel_of
+
+    entry = config.settings.data[name]
+    theory = config.theory
+    if entry.observable == "form_factor_squared":
+        return "all", theory.changed(order=RESUMMED)
+    channel = channel_of(entry, data) or "2pi"
+    is_piece = any(name in (piece.data or ()) for piece in config.settings.spectrum.values())
+    if not is_piece and any(piece.has(channel) for piece in theory.spectrum.pieces.values()):
+        return channel, None
+    if channel == "all":
+        return channel, bundled_theory("total")
+    return channel, theory.changed(order=RESUMMED)
+
+
+def _table(config: Config, name: str, spacings: Spacings) -> MeasuredTable:
+    entry = config.settings.data[name]
+    if entry.observable == "correlator":
+        spacing = spacings.of(entry.spacing).in_fm if entry.spacing else None
+        return MeasuredTable(entry, read_measurement(entry, "correlator", spacing), spacing)
+    data = config.tables.measurement(name, entry)
+    if config.theory.traits.has_pieces and entry.observable != "pi_hat":
+        return MeasuredTable(entry, data, None, *_channel_and_stand_in(config, name, data))
+    return MeasuredTable(entry, data, None, entry.channel or "all")
+
+
+def _is_from_ee(table: MeasuredTable) -> bool:
+    data = table.data
+    is_timelike = data.variable in ("sqrt_s", "s") and data.x.max() > 0
+    return is_timelike and table.entry.observable != "pi_hat" and table.entry.process != "tau"
+
+
 def read_tables(config: Config) -> dict[str, MeasuredTable]:
     tables = {}
     spacings = Spacings()
-    for name, entry in config.settings.data.items():
+    for name in config.settings.data:
         with located(config.origin.locate(["data", name])):
-            if entry.spacing:
-                spacing = spacings.of(entry.spacing).in_fm
-            else:
-                spacing = None
-            tables[name] = MeasuredTable(
-                entry, read_measurement(entry, str(entry.observable), spacing), spacing
-            )
+            tables[name] = _table(config, name, spacings)
     return tables
+
+
+def warn_of_the_mass(config: Config, tables: Mapping[str, MeasuredTable]) -> None:
+    if any(map(_is_from_ee, tables.values())):
+        for doubt in doubts_about_the_mass(config.theory):
+            warnings.warn(config.origin.locate(["pion", "mass"]) + doubt, InputWarning, stacklevel=3)

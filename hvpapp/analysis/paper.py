@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
+from hvpapp.analysis.loading import Config
 from hvpapp.base.arrays import Array
-from hvpapp.config.loading import Config
 from hvpapp.integrals.arithmetic.point import Point
 from hvpapp.integrals.fast.masters import masters
 from hvpapp.integrals.formulas import relations

@@ -4,7 +4,9 @@ from typing import Literal, NamedTuple
 
 from hvpapp.observables.uncertainty.result import Result
 
-ResultKind = Literal["moment", "a_mu", "window", "delta_alpha", "charge_radius", "ensemble"]
+ResultKind = Literal[
+    "moment", "a_mu", "window", "delta_alpha", "charge_radius", "anomaly", "data", "ensemble", "continuum"
+]
 
 A_MU_UNIT = 1e-10
 
@@ -14,8 +16,9 @@ class ResultKey(NamedTuple):
 
     kind: ResultKind
     label: str = ""
-    ensemble: str = ""
-    # Of an ensemble's result: "measured", "volume", "mass" or "corrected".
+    # The ensemble or the table that it belongs to.
+    subject: str = ""
+    # Of an ensemble's result, such as "measured" or "volume"; of a table's, "a_mu".
     part: str = ""
 
     @property
@@ -25,11 +28,11 @@ class ResultKey(NamedTuple):
             return f"Pi{self.label}"
         if self.kind == "charge_radius":
             return "charge_radius2"
-        return ".".join(word for word in (self.kind, self.ensemble, self.part, self.label) if word)
+        return ".".join(word for word in (self.kind, self.subject, self.part, self.label) if word)
 
     @property
     def is_a_mu(self) -> bool:
-        return self.kind in ("a_mu", "window", "ensemble")
+        return self.kind not in ("moment", "delta_alpha", "charge_radius")
 
     @property
     def scale(self) -> float:

@@ -4,12 +4,15 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
+from hvpapp.analysis.anomaly import anomaly, is_muon
+from hvpapp.analysis.loading import Config
+from hvpapp.analysis.measured import measured_theory
 from hvpapp.analysis.result_keys import ResultKey, Results
 from hvpapp.base.errors import noting
 from hvpapp.config.inputs import arguments
-from hvpapp.config.loading import Config
-from hvpapp.config.quantities import number
+from hvpapp.config.quantities import Quantity, number
 from hvpapp.config.yaml_reader import KeyPath
+from hvpapp.observables.public.model import Model
 from hvpapp.observables.uncertainty.result import Result
 
 if TYPE_CHECKING:
@@ -34,10 +37,28 @@ def _of_the_model(config: Config) -> Iterator[Request]:
     for name in settings.windows:
         yield Request(ResultKey("window", name), ("windows", name), partial(model.window, name))
     for name, q2 in settings.delta_alpha.items():
-        compute = partial(model.running_coupling, number(q2))
+        if isinstance(q2, Quantity):
+            compute = partial(model.running_coupling, number(q2))
+        else:
+            compute = partial(model.running_coupling, number(q2.s), timelike=True)
         yield Request(ResultKey("delta_alpha", name), ("delta_alpha", name), compute)
     if config.theory.traits.has_form_factor:
         yield Request(ResultKey("charge_radius"), (), model.charge_radius)
+    whole_orders = {cut.get("qed") for cut in settings.a_mu.values() if cut.keys() == {"qed"}}
+    if {"NLO", "NNLO"} <= whole_orders and config.theory.traits.has_pieces and is_muon(config.theory):
+        yield Request(ResultKey("anomaly"), ("a_mu",), partial(anomaly, config.theory))
+
+
+def _of_the_tables(config: Config) -> Iterator[Request]:
+    if not config.settings.data:
+        return
+    # Only now, since tables bring SciPy with them.
+    from hvpapp.analysis.data_integrals import covered_cuts, integrable_tables
+
+    for name, table in integrable_tables(config).items():
+        model = Model(measured_theory(config, [name]))
+        for label, cut in covered_cuts(config, table).items():
+            yield Request(ResultKey("data", label, name, "a_mu"), ("data", name), partial(model.a_mu, **cut))
 
 
 def _of_the_ensembles(ensembles: Mapping[str, "EnsembleAnalysis"]) -> Iterator[Request]:
@@ -64,7 +85,7 @@ def compute_results(
     if ensembles is None:
         ensembles = ensembles_of(config)
     results = {}
-    for request in (*_of_the_model(config), *_of_the_ensembles(ensembles)):
+    for request in (*_of_the_model(config), *_of_the_tables(config), *_of_the_ensembles(ensembles)):
         with noting(failures, request.key.name, config.origin.locate(request.path)):
             results[request.key] = request.compute()
     return results

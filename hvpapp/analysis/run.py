@@ -3,16 +3,21 @@
 import warnings
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from hvpapp.analysis.comparison import Comparison, compare_all
+from hvpapp.analysis.loading import Config, ConfigLike, open_config
+from hvpapp.analysis.measured_table import read_tables, warn_of_the_mass
 from hvpapp.analysis.result_keys import Results, by_name
 from hvpapp.analysis.results import compute_results, ensembles_of
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputWarning
-from hvpapp.config.loading import Config, ConfigLike, open_config
 from hvpapp.observables.uncertainty.covariance import covariance_of
 from hvpapp.observables.uncertainty.result import Result
+
+if TYPE_CHECKING:
+    from hvpapp.analysis.data_integrals import Beside
+    from hvpapp.observables.spectrum.average import Tension
 
 Computed = TypeVar("Computed")
 
@@ -35,7 +40,26 @@ class Run:
 
     @cached_property
     def comparisons(self) -> dict[str, Comparison]:
-        return compare_all(self.config)
+        tables = read_tables(self.config)
+        warn_of_the_mass(self.config, tables)
+        return compare_all(self.config, tables)
+
+    @cached_property
+    def integrals(self) -> "dict[str, list[Beside]]":
+        """The a_μ of each table that can be integrated, beside the theory's."""
+        if not self.config.settings.data:
+            return {}
+        from hvpapp.analysis.data_integrals import integrals_beside_theory
+
+        return integrals_beside_theory(self.config, self.comparisons)
+
+    @cached_property
+    def tensions(self) -> "list[Tension]":
+        if not self.integrals:
+            return []
+        from hvpapp.analysis.data_integrals import tensions_between_tables
+
+        return tensions_between_tables(self.config)
 
     def __getitem__(self, analysis: Callable[[Config], Computed]) -> Computed:
         if analysis not in self._computed:

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from hvpapp.analysis.loading import Config
 from hvpapp.analysis.result_keys import ResultKey, Results, by_name
 from hvpapp.analysis.results import compute_results
 from hvpapp.base.errors import InputError, brief, noting, suggestion
 from hvpapp.base.wording import with_unit
-from hvpapp.config.loading import Config
 from hvpapp.config.overrides import key_path, override
 from hvpapp.config.quantities import Quantity
 from hvpapp.config.schema import as_tree, value_at

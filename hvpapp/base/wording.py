@@ -1,5 +1,7 @@
 """Small pieces of text that several layers write alike."""
 
+from collections.abc import Sequence
+
 
 def with_unit(label: str, unit: str) -> str:
     """Put the unit in brackets after a label, if there is one."""
@@ -13,3 +15,10 @@ def counted(count: int, noun: str) -> str:
     if count == 1:
         return f"1 {noun}"
     return f"{count} {noun}s"
+
+
+def in_words(items: Sequence[str]) -> str:
+    """Write "a, b and c"."""
+    if len(items) < 2:
+        return "".join(items)
+    return f"{', '.join(items[:-1])} and {items[-1]}"

@@ -5,16 +5,18 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from hvpapp.analysis.loading import open_config
+from hvpapp.analysis.measured import measured_theory
 from hvpapp.analysis.result_keys import ResultKey
 from hvpapp.base.errors import InputError, located
 from hvpapp.config.fields import read_choice, read_cutoff
-from hvpapp.config.loading import open_config
 from hvpapp.config.quantities import number, read_quantity
 from hvpapp.observables.common.kinematics import ALL_CHANNELS
 from hvpapp.observables.public.model import Model, theory_of
+from hvpapp.observables.theory.integrated import QED_ORDERS
 from hvpapp.observables.uncertainty.numbers import mean
 from hvpapp.observables.uncertainty.result import Result
-from hvpapp.output import report
+from hvpapp.output import report, spectrum_report
 from hvpapp.output.latex import results_table
 from hvpapp.output.results_file import result_entry
 
@@ -29,6 +31,8 @@ def _read(options: Options) -> dict[str, Any]:
                 continue
             if name == "channel":
                 values[name] = read_choice(text, ALL_CHANNELS)
+            elif name == "qed":
+                values[name] = read_choice(text, QED_ORDERS)
             elif name.endswith("_max"):
                 values[name] = number(read_cutoff(text, "GeV^2" if name == "q2_max" else "GeV"))
             else:
@@ -46,12 +50,16 @@ def _named_result(
         raise InputError("give only one of --q2-max, a range of --sqrt-s-min and --sqrt-s-max, and a window")
     if is_window:
         if cut:
-            raise InputError("--channel needs a range of energy, not a window; give --sqrt-s-max")
+            raise InputError(f"--{next(iter(cut))} needs a range of energy, not a window; give --sqrt-s-max")
         return ResultKey("window", "custom" if edges else str(window)), model.window(window, **edges)
     if is_spacelike:
         return ResultKey("a_mu", "spacelike"), model.a_mu(**cut)
     source = theory_of(model).source(None)
-    if cut or mean(source.cutoff) < math.inf:
+    if cut.get("qed", "LO") != "LO":
+        return ResultKey("a_mu", cut["qed"]), model.a_mu(**cut)
+    if theory_of(model).traits.has_pieces and not is_timelike:
+        return ResultKey("a_mu", "total"), model.a_mu(**cut)
+    if cut.keys() - {"qed"} or mean(source.cutoff) < math.inf:
         return ResultKey("a_mu", "timelike"), model.a_mu(**cut)
     if source.growth > 1:
         raise InputError(
@@ -63,6 +71,7 @@ def _named_result(
 
 def amu(
     source: str,
+    data: str | None,
     assignments: Sequence[str],
     cut: Options,
     window: str | None,
@@ -72,11 +81,13 @@ def amu(
     latex: bool,
 ) -> None:
     config = open_config(source, assignments)
-    key, result = _named_result(config.model, _read(cut), window, _read(edges))
+    theory = config.theory if data is None else measured_theory(config, [data])
+    key, result = _named_result(Model(theory), _read(cut), window, _read(edges))
     if as_json:
         print(json.dumps(result_entry(result), indent=1))
     elif latex:
-        print(results_table({key: result}, config.theory), end="")
+        print(results_table({key: result}, theory), end="")
     else:
-        report.show_results({key: result}, config.theory)
+        report.show_results({key: result}, theory)
+        spectrum_report.show_terms(result)
         report.show_budget(result)

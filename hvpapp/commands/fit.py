@@ -5,7 +5,7 @@ from pathlib import Path
 
 from hvpapp.analysis.comparison import compare_all, comparison_rows
 from hvpapp.analysis.fitting.fit import fit_tables
-from hvpapp.config.loading import Config, open_config
+from hvpapp.analysis.loading import Config, open_config
 from hvpapp.output import fit_report
 from hvpapp.output.csv_text import csv_text, from_rows
 from hvpapp.output.folder import write_folder
@@ -27,7 +27,7 @@ def fit(source: str, free: str, out: Path, assignments: Sequence[str], *, priors
     if plots:
         from hvpapp.figures.data import render_fit
 
-        files |= render_fit(comparisons, fitted.theory, result)
+        files |= render_fit(comparisons, result)
     files["fit.csv"] = csv_text(from_rows(comparison_rows(comparisons)))
     files["fitted.yaml"] = _fitted_yaml(fitted.rewritten(result.inputs), list(result.inputs), out)
     files["fit.json"] = fit_report.fit_json(result)

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from hvpapp.analysis.loading import open_config
 from hvpapp.analysis.run import Run
 from hvpapp.base.errors import Incomplete
 from hvpapp.commands.rendering import render_all
 from hvpapp.config.figure_list import FIGURES
-from hvpapp.config.loading import open_config
 from hvpapp.figures.catalogue import can_draw, figure_name
 from hvpapp.output.folder import write_folder
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from hvpapp.analysis.loading import open_config
 from hvpapp.base.errors import located
 from hvpapp.config.fields import read_parameter
-from hvpapp.config.loading import open_config
 
 
 def rescale(source: str, scale: str, assignments: Sequence[str]) -> None:

@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from hvpapp.analysis.loading import open_config
+from hvpapp.analysis.pieces import a_mu_by_piece
+from hvpapp.analysis.result_keys import ResultKey
 from hvpapp.analysis.results import ensembles_of
 from hvpapp.analysis.run import Run
 from hvpapp.base.errors import Incomplete
-from hvpapp.config.loading import open_config
-from hvpapp.output import report, tables
+from hvpapp.output import report, spectrum_report, tables
 from hvpapp.output.csv_text import csv_text
 from hvpapp.output.folder import write_folder
 from hvpapp.output.latex import results_table
@@ -27,6 +29,8 @@ def run(source: str, out: Path, assignments: Sequence[str], *, plots: bool, late
         names = [name for name in settings.plots if name != "data"]
         if settings.data:
             names.append("data")
+        if done.integrals:
+            names = list(dict.fromkeys([*names, "experiments", "data_a_mu"]))
         files |= {f"plots/{name}": content for name, content in render_all(names, done).items()}
     if latex:
         files["results.tex"] = results_table(done.results, done.config.theory)
@@ -34,14 +38,21 @@ def run(source: str, out: Path, assignments: Sequence[str], *, plots: bool, late
     files["results.json"] = results_json(done, out)
     write_folder(out, files, "run")
 
+    theory = done.config.theory
+    if theory.traits.has_pieces:
+        spectrum_report.show_pieces(theory.spectrum, done[a_mu_by_piece], done.config.model.a_mu())
+    apart = ("ensemble", "anomaly", "data")
     report.show_results(
-        {key: result for key, result in done.results.items() if key.kind != "ensemble"}, done.config.theory
+        {key: result for key, result in done.results.items() if key.kind not in apart}, theory
     )
+    if ResultKey("anomaly") in done.results:
+        spectrum_report.show_anomaly(done.results[ResultKey("anomaly")])
     if settings.ensembles:
         from hvpapp.output.volume_report import show_ensembles
 
         show_ensembles(done[ensembles_of], done.results)
     report.show_comparisons(done.comparisons)
+    spectrum_report.show_integrals(done.integrals, done.tensions)
     written = ["results.json", "config.yaml", "tables/"]
     if latex:
         written.insert(1, "results.tex")

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from hvpapp.analysis import scan as analysis
+from hvpapp.analysis.loading import open_config
 from hvpapp.base.errors import Incomplete, InputError, whole_number
-from hvpapp.config.loading import open_config
 from hvpapp.config.quantities import dimension
 from hvpapp.output import report, tables
 from hvpapp.output.csv_text import csv_text

@@ -4,9 +4,9 @@ import json
 from collections.abc import Sequence
 
 from hvpapp.analysis.lattice.ensemble import WHOLE, analyse_ensembles
+from hvpapp.analysis.loading import open_config
 from hvpapp.analysis.volume import side_by_side
 from hvpapp.base.errors import Incomplete, InputError, one_of
-from hvpapp.config.loading import open_config
 from hvpapp.config.yaml_reader import Origin
 from hvpapp.observables.kernels.windows import STANDARD_WINDOWS
 from hvpapp.output import volume_report

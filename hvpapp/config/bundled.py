@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-BUNDLED = ("physical", "charged", "matched", "heavy", "paper", "resummed", "ee", "lattice")
+BUNDLED = ("physical", "charged", "matched", "heavy", "paper", "resummed", "ee", "total", "lattice")
 
 
 def bundled_path(name: str) -> Path:

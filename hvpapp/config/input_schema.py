@@ -85,6 +85,12 @@ class Rho(Section):
         return self
 
 
+class Qcd(Section):
+    alpha_s: Annotated[Value, parameter("alpha_s")] = None
+    charm_mass: Annotated[Value, parameter("charm_mass")] = None
+    bottom_mass: Annotated[Value, parameter("bottom_mass")] = None
+
+
 # Where each input of the model stands.
 INPUT_PATHS: dict[str, KeyPath] = {
     **{name: ("pion", name) for name in Pion.model_fields},
@@ -94,6 +100,12 @@ INPUT_PATHS: dict[str, KeyPath] = {
     "match_mass": ("contact", "match", "mass"),
     "lepton_mass": ("lepton",),
     **{name: ("rho", name.removeprefix("rho_")) for name in RHO_NAMES},
+    **{name: ("qcd", name) for name in Qcd.model_fields},
 }
 INPUT_AT = {path: name for name, path in INPUT_PATHS.items()}
 INPUT_NAMES = {fold(name): name for name in INPUT_PATHS}
+
+
+def path_of_input(name: str) -> KeyPath:
+    """Return where an input stands in a config, that of a piece of the spectrum included."""
+    return INPUT_PATHS.get(name) or ("spectrum", *name.rsplit(".", 1))

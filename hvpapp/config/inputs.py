@@ -1,22 +1,28 @@
 """From resolved settings to the theory: inputs with errors become gvars, correlated as the config says."""
 
+import math
 from collections.abc import Collection, Mapping
-from functools import lru_cache
-from typing import Any
+from functools import cache, lru_cache
+from typing import TYPE_CHECKING, Any
 
 import gvar
 import numpy as np
 
 from hvpapp.base.errors import InputError, located, suggestion
 from hvpapp.config.quantities import Quantity, number
-from hvpapp.config.resolving import Resolved, default_means
+from hvpapp.config.resolving import Resolved, bundled_settings, default_means
 from hvpapp.config.yaml_reader import Origin, fold
 from hvpapp.observables.kernels.windows import Window
+from hvpapp.observables.spectrum.definition import PieceDefinition, SpectrumDefinition
+from hvpapp.observables.spectrum.piece import Span
 from hvpapp.observables.theory.inputs import validated
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.covariance import check_positive
 from hvpapp.observables.uncertainty.gradients import compatible
 from hvpapp.observables.uncertainty.numbers import Number
+
+if TYPE_CHECKING:
+    from hvpapp.observables.spectrum.table_piece import TableSet
 
 
 def arguments(keys: Mapping[str, Quantity | str]) -> dict[str, Any]:
@@ -46,7 +52,31 @@ def _window(edges: Mapping[str, Quantity]) -> Window:
     return Window(**arguments(edges))
 
 
-def build_theory(settings: Resolved, origin: Origin, meant: Collection[str]) -> Theory:
+def _spectrum(settings: Resolved, tables: Mapping[str, "TableSet"]) -> SpectrumDefinition | None:
+    pieces = {}
+    for name, keys in settings.spectrum.items():
+        span = Span(
+            keys.sqrt_s_min.mean if keys.sqrt_s_min else 0.0,
+            keys.sqrt_s_max.mean if keys.sqrt_s_max else math.inf,
+        )
+        pieces[name] = PieceDefinition(
+            span, keys.order, tables.get(name), keys.r_ratio or (), keys.flavours, keys.holds_two_pions
+        )
+    if not pieces:
+        return None
+    return SpectrumDefinition(pieces, settings.spelt_out.note or "")
+
+
+@cache
+def bundled_theory(name: str) -> Theory:
+    """Return the theory of a bundled config, with every input fixed at its mean."""
+    return build_theory(*bundled_settings(name), (), {}).central()
+
+
+def build_theory(
+    settings: Resolved, origin: Origin, meant: Collection[str], tables: Mapping[str, "TableSet"]
+) -> Theory:
+    """Make the theory. `tables` are the measurements of each piece of the spectrum that names any."""
     values = _numbers(settings.inputs) | _correlated(settings.inputs, settings.correlations, origin)
     windows = {name: _window(edges) for name, edges in settings.windows.items()}
     passed = {name: quantity.gvar for name, quantity in settings.inputs.items() if quantity.gvar is not None}
@@ -62,6 +92,8 @@ def build_theory(settings: Resolved, origin: Origin, meant: Collection[str]) -> 
             frozenset(meant),
             frozenset(passed),
             settings.final_state_radiation,
+            _spectrum(settings, tables),
+            frozenset(name for name, edges in settings.windows.items() if "t_min" in edges),
         )
 
 

@@ -12,18 +12,21 @@ from hvpapp.base.errors import InputError
 from hvpapp.config.bundled import bundled_path
 from hvpapp.config.ensembles import EnsembleKeys
 from hvpapp.config.fields import KeyProblem, Section, given_keys
-from hvpapp.config.input_schema import INPUT_AT, INPUT_PATHS, Contact
+from hvpapp.config.input_schema import INPUT_AT, INPUT_PATHS, Contact, Qcd
 from hvpapp.config.quantities import Quantity
-from hvpapp.config.schema import Edges, Settings, as_plain, value_at
+from hvpapp.config.schema import Edges, Settings, TimelikePoint, as_plain, value_at
+from hvpapp.config.spectrum_schema import PieceKeys, inputs_of_pieces
 from hvpapp.config.table_schema import Measured, TableKeys
 from hvpapp.config.yaml_reader import KeyPath, Origin, parse_yaml
 from hvpapp.observables.common.constants import LEPTON_MASSES
 from hvpapp.observables.kernels.windows import STANDARD_WINDOWS, Window
 from hvpapp.observables.theory.inputs import RIVALS
+from hvpapp.observables.theory.orders import SOURCES
 from hvpapp.version import __version__
 
 Checked = TypeVar("Checked", bound=Section)
 _NOWHERE = Origin()
+_REQUESTS = ("moments", "a_mu", "windows", "delta_alpha", "grid", "plots")
 _INPUT_PLACES = {path[:-1] for path in INPUT_PATHS.values()}
 
 
@@ -52,11 +55,12 @@ class Resolved:
     moments: int
     a_mu: Mapping[str, Mapping[str, Quantity | str]]
     windows: Mapping[str, Mapping[str, Quantity]]
-    delta_alpha: Mapping[str, Quantity]
+    delta_alpha: Mapping[str, Quantity | TimelikePoint]
     grid: Ranges
     plots: tuple[str, ...]
     data: Mapping[str, Measured]
     ensembles: Mapping[str, EnsembleKeys]
+    spectrum: Mapping[str, PieceKeys]
     spelt_out: Settings
 
     def files(self) -> dict[KeyPath, str]:
@@ -92,10 +96,8 @@ def validated_section(kind: type[Checked], given: Any, origin: Origin = _NOWHERE
 
 
 @cache
-def _defaults() -> Settings:
-    settings = validated_section(
-        Settings, *parse_yaml(bundled_path("physical").read_text(encoding="utf-8"), "physical")
-    )
+def _defaults(name: str = "physical") -> Settings:
+    settings = validated_section(Settings, *parse_yaml(bundled_path(name).read_text(encoding="utf-8"), name))
     return settings.model_copy(update={"windows": _complete_windows(settings)})
 
 
@@ -107,7 +109,8 @@ def default_means() -> Mapping[str, float]:
 def _complete_windows(settings: Settings) -> dict[str, Edges]:
     """Fill in the edges that windows leave open.
 
-    An empty entry under a standard name is that standard window.
+    An empty entry under a standard name is that standard window. t_min stays open, since its default
+    depends on the order.
     """
     windows = {}
     for name, edges in (settings.windows or {}).items():
@@ -116,6 +119,7 @@ def _complete_windows(settings: Settings) -> dict[str, Edges]:
         else:
             base = STANDARD_WINDOWS.get(name, Window())
         missing = {key: Quantity(x, unit="fm") for key, x in vars(base).items() if x is not None}
+        del missing["t_min"]
         windows[name] = edges.model_copy(update=missing | given_keys(edges))
     return windows
 
@@ -124,7 +128,7 @@ def _over_defaults(name: str, section: Section) -> Section:
     keys = given_keys(section)
     paths = [(name, key) for key in keys] + [(name, "match", key) for key in given_keys(keys.get("match"))]
     rivals = [INPUT_PATHS[RIVALS[INPUT_AT[path]]] for path in paths if INPUT_AT.get(path) in RIVALS]
-    base: Section = getattr(_defaults(), name)
+    base: Section = getattr(_defaults("total" if name == "qcd" else "physical"), name)
     return base.model_copy(update={path[1]: None for path in rivals if len(path) == 2} | keys)
 
 
@@ -133,7 +137,8 @@ def _inputs(settings: Settings) -> dict[str, Quantity]:
     values = {name: getattr(sections[path[:-1]], path[-1], None) for name, path in INPUT_PATHS.items()}
     if isinstance(settings.lepton, str):
         values["lepton_mass"] = Quantity(LEPTON_MASSES[settings.lepton], unit="GeV")
-    return {name: value for name, value in values.items() if isinstance(value, Quantity)}
+    inputs = {name: value for name, value in values.items() if isinstance(value, Quantity)}
+    return inputs | inputs_of_pieces(settings.spectrum or {})
 
 
 def resolve(given: Any, origin: Origin) -> Resolved:
@@ -146,11 +151,22 @@ def resolve(given: Any, origin: Origin) -> Resolved:
                 origin.locate(["match"]) + "contact and match both fix the contact terms; keep one"
             )
         changes["contact"] = contact.model_copy(update={"match": match})
-    for name in {"pion", "lecs", "contact", "rho", "grid"} & changes.keys():
+    if settings.spectrum:
+        changes.setdefault("qcd", Qcd())
+    if settings.order and SOURCES[settings.order].has_pieces:
+        # What `physical` asks for suits a series only.
+        changes = {name: getattr(_defaults("total"), name) for name in _REQUESTS} | changes
+    for name in {"pion", "lecs", "contact", "rho", "qcd", "grid"} & changes.keys():
         changes[name] = _over_defaults(name, changes[name])
-    if "windows" in changes:
+    if settings.windows is not None:
         changes["windows"] = _complete_windows(settings)
     return _resolved(_defaults().model_copy(update=changes))
+
+
+@cache
+def bundled_settings(name: str) -> tuple[Resolved, Origin]:
+    given, origin = parse_yaml(bundled_path(name).read_text(encoding="utf-8"), name)
+    return resolve(given, origin), origin
 
 
 def _resolved(complete: Settings) -> Resolved:
@@ -171,5 +187,6 @@ def _resolved(complete: Settings) -> Resolved:
         plots=tuple(keys["plots"]),
         data=keys.get("data", {}),
         ensembles=keys.get("ensembles", {}),
+        spectrum=keys.get("spectrum", {}),
         spelt_out=complete,
     )

@@ -5,13 +5,14 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, model_validator
 
-from hvpapp.base.errors import InputError, brief
+from hvpapp.base.errors import InputError, brief, suggestion
 from hvpapp.config import fields
 from hvpapp.config.ensembles import EnsembleKeys
 from hvpapp.config.fields import (
     Flag,
     KeyProblem,
     Section,
+    Text,
     Value,
     bounded,
     choice,
@@ -21,15 +22,18 @@ from hvpapp.config.fields import (
     reader,
 )
 from hvpapp.config.figure_list import FIGURES
-from hvpapp.config.input_schema import INPUT_NAMES, INPUT_PATHS, Contact, Lecs, Match, Pion, Rho
+from hvpapp.config.input_schema import INPUT_NAMES, INPUT_PATHS, Contact, Lecs, Match, Pion, Qcd, Rho
 from hvpapp.config.quantities import Quantity, read_quantity
+from hvpapp.config.spectrum_schema import PieceKeys
 from hvpapp.config.table_schema import Measured
 from hvpapp.config.yaml_reader import KeyPath, fold
 from hvpapp.observables.chiral.taylor import MAX_MOMENT
 from hvpapp.observables.common.kinematics import ALL_CHANNELS
 from hvpapp.observables.kernels.windows import MAX_TIME, MIN_TIME, Window
 from hvpapp.observables.theory.inputs import NORMALISATIONS
+from hvpapp.observables.theory.integrated import QED_ORDERS
 from hvpapp.observables.theory.orders import SOURCES
+from hvpapp.observables.uncertainty.linearised import ORDERS
 
 FORMAT = 1
 MAX_GRID_POINTS = 10_000
@@ -41,6 +45,7 @@ class Cut(Section):
     sqrt_s_max: Annotated[Value, reader(lambda value: fields.read_cutoff(value, "GeV"))] = None
     sqrt_s_min: Annotated[Value, bounded("GeV", 0, 1e100)] = None
     channel: Annotated[str | None, choice(ALL_CHANNELS)] = None
+    qed: Annotated[str | None, choice(QED_ORDERS)] = None
 
     @model_validator(mode="after")
     def _one_kernel(self) -> Self:
@@ -72,6 +77,19 @@ class Edges(Section):
         return self
 
 
+class TimelikePoint(Section):
+    s: Annotated[Quantity, bounded("GeV^2", 1e-100, 1e100)]
+
+
+def _read_momentum(value: Any) -> Quantity | TimelikePoint:
+    """Read Q², or {s: …} for a timelike point."""
+    if not isinstance(value, Mapping):
+        return fields.read_bounded(value, "GeV^2", 1e-100, 1e100)
+    if [fold(key) for key in value] != ["s"]:
+        raise InputError("give Q², such as 1 GeV^2, or a timelike point, such as {s: 8315 GeV^2}")
+    return TimelikePoint(s=fields.read_bounded(next(iter(value.values())), "GeV^2", 1e-100, 1e100))
+
+
 class Grid(Section):
     points: Annotated[int | None, count(2, MAX_GRID_POINTS)] = None
     sqrt_s_max: Annotated[Value, bounded("GeV", 1e-9, 1e6)] = None
@@ -99,6 +117,7 @@ def _read_plots(value: Any) -> list[str]:
 
 
 _Named = BeforeValidator(named_entries)
+_Momentum = Annotated[Quantity | TimelikePoint, reader(_read_momentum)]
 _Correlations = dict[str, Annotated[dict[str, Annotated[float, reader(_read_correlation)]], _Named]]
 
 
@@ -111,6 +130,9 @@ class Settings(Section):
     contact: Contact | None = None
     match: Match | None = None  # the same as contact.match
     rho: Rho | None = None
+    qcd: Qcd | None = None
+    spectrum: Annotated[dict[str, PieceKeys] | None, _Named] = None
+    note: Text = None
     correlations: Annotated[_Correlations | None, _Named] = None
     order: Annotated[str | None, choice(SOURCES)] = None
     normalisation: Annotated[str | None, choice(NORMALISATIONS)] = None
@@ -119,9 +141,7 @@ class Settings(Section):
     moments: Annotated[int | None, count(0, MAX_MOMENT)] = None
     a_mu: Annotated[dict[str, Cut] | None, _Named] = None
     windows: Annotated[dict[str, Edges] | None, _Named] = None
-    delta_alpha: Annotated[dict[str, Annotated[Quantity, bounded("GeV^2", 1e-100, 1e100)]] | None, _Named] = (
-        None
-    )
+    delta_alpha: Annotated[dict[str, _Momentum] | None, _Named] = None
     grid: Grid | None = None
     plots: Annotated[list[str] | None, reader(_read_plots)] = None
     data: Annotated[dict[str, Measured] | None, _Named] = None
@@ -139,6 +159,20 @@ class Settings(Section):
             raise KeyProblem("data", f"more than the limit of {MAX_DATA_TABLES} tables")
         if self.ensembles and "a_mu" in (self.windows or ()):
             raise KeyProblem("windows", "with ensembles, a_mu names the window without edges; rename yours")
+        return self
+
+    @model_validator(mode="after")
+    def _pieces_make_sense(self) -> Self:
+        for name, piece in (self.spectrum or {}).items():
+            if name in ORDERS:
+                raise KeyProblem("spectrum", f"{name} is the name of a chiral order; rename that piece")
+            for table in piece.data or ():
+                if table not in (self.data or {}):
+                    mend = suggestion(table, self.data) if self.data else "add it there"
+                    raise KeyProblem(
+                        "spectrum",
+                        f"{name} names the table {brief(table)}, which is not under `data`; {mend}",
+                    )
         return self
 
 

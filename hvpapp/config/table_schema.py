@@ -158,6 +158,8 @@ class Measured(TableKeys):
         is_two_pion = "sqrt_s" in variables and (self.channel or "all") in TWO_PION_CHANNELS
         if self.final_state_radiation and (not is_two_pion or self.process == "tau"):
             raise KeyProblem("final_state_radiation", "is known for e⁺e⁻ → π⁺π⁻ only")
+        if self.process == "tau" and self.vacuum_polarization:
+            raise KeyProblem("vacuum_polarization", "τ decays have none")
         if self.process == "tau" and self.observable == "cross_section":
             raise KeyProblem("process", "τ decays give form_factor_squared or r_ratio, and no cross section")
         return self

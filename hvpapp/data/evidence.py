@@ -1,15 +1,14 @@
 """Check a reading of e⁺e⁻ or form-factor data against what two pions are known to give."""
 
 import math
-from functools import cache
 
 import numpy as np
 
 from hvpapp.base.arrays import Array
-from hvpapp.config.loading import load
+from hvpapp.config.inputs import bundled_theory
 from hvpapp.config.table_schema import TableKeys
 from hvpapp.data.measurement import Measurement
-from hvpapp.observables.common.constants import PHYSICAL_MASS
+from hvpapp.observables.common.constants import MUON_PAIRS, PHYSICAL_MASS
 from hvpapp.observables.common.kinematics import TWO_PION_CHANNELS
 from hvpapp.observables.public.model import Model
 
@@ -21,12 +20,6 @@ _NEAR = math.log(1.3)
 _FAR = math.log(2.5)
 # Below two pions there is only π⁰γ, with a smaller R than this.
 _LARGEST_R_BELOW_THRESHOLD = 1e-3
-_POINT_LIKE = 86.8  # σ s/R in nb GeV²
-
-
-@cache
-def _model() -> Model:
-    return load("ee")
 
 
 def as_s(x: Array, variable: str) -> Array:
@@ -45,7 +38,7 @@ def distance_from_model(observable: str, s: Array, y: Array) -> float:
     if observable not in ("cross_section", "r_ratio", "form_factor_squared") or not known.any():
         return math.nan
     tried = np.flatnonzero(known)[:: 1 + known.sum() // 200]
-    expected = getattr(_model(), observable)(s[tried])
+    expected = getattr(Model(bundled_theory("ee")), observable)(s[tried])
     return float(np.median(np.abs(np.log(np.abs(y[tried]) / expected + 1e-300))))
 
 
@@ -85,7 +78,7 @@ def doubt_about_variable(
         other = data.x**2
         mend = "if the column is √s, set x_unit: GeV"
     if observable != "form_factor_squared":
-        r = data.y * s / _POINT_LIKE if observable == "cross_section" else data.y
+        r = data.y * s / MUON_PAIRS if observable == "cross_section" else data.y
         is_signal = r > _LARGEST_R_BELOW_THRESHOLD
         if data.error is not None:
             is_signal &= data.y > 3 * data.error

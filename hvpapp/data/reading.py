@@ -18,6 +18,7 @@ from hvpapp.data.headings import MODULUS
 from hvpapp.data.measurement import Calibration, Measurement
 from hvpapp.data.plan import Plan
 from hvpapp.data.points import measurement_of, placed
+from hvpapp.data.reference import undressed
 from hvpapp.data.sheet import Sheet
 from hvpapp.data.units import Units
 from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean
@@ -57,6 +58,8 @@ def measurement_in(
         if observable == "form_factor_squared":
             data = _modulus_or_square(data, roles, keys)
         _check_against_the_model(data, roles, keys, observable)
+        if keys.vacuum_polarization:
+            data = undressed(data, evidence.as_s(data.x, data.variable))
     for text in sheet.skipped:
         plan.add("skipped", text, "format")
     return data

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
+from hvpapp.analysis.result_keys import Results
 from hvpapp.analysis.run import Run
 from hvpapp.base.arrays import Array
 from hvpapp.figures import style
@@ -14,10 +15,30 @@ from hvpapp.output import symbols, tables
 from hvpapp.output.csv_text import Columns
 
 MAX_RESULTS = 40
+_SMALLEST = 0.005
 
 
 def layout(run: Run) -> Layout:
-    return Layout((6.6, 1.1 + 0.21 * min(len(run.results), MAX_RESULTS)))
+    results = _shown(run)
+    return Layout((max(6.6, 1.9 + 0.36 * len(_percentages(results))), 1.6 + 0.21 * len(results)))
+
+
+def _shown(run: Run) -> Results:
+    # The whole anomaly is so large that its errors are no per cent of it.
+    results = [(key, result) for key, result in run.results.items() if result.value and key.kind != "anomaly"]
+    return dict(results[:MAX_RESULTS])
+
+
+def _percentages(results: Results) -> dict[str, Array]:
+    """Return the errors of all results by each source that shows in two decimals; NaN where unknown."""
+    names = dict.fromkeys(name for result in results.values() for name in result.budget)
+    errors: dict[str, list[float | None]] = {
+        name: [x.budget.get(name, 0) for x in results.values()] for name in names
+    }
+    errors["truncation"] = [result.truncation_error for result in results.values()]
+    values = np.abs([result.value for result in results.values()])
+    percentages = {name: 100 * np.array(column, float) / values for name, column in errors.items()}
+    return {name: column for name, column in percentages.items() if not (column < _SMALLEST).all()}
 
 
 def _percent_text(value: float) -> str:
@@ -27,7 +48,7 @@ def _percent_text(value: float) -> str:
         return f"{value:.0f}"
     if value >= 1:
         return f"{value:.1f}"
-    if value >= 0.005:
+    if value >= _SMALLEST:
         return f"{value:.2f}"
     return ""
 
@@ -54,28 +75,26 @@ def _draw_cells(ax: Axes, percent: Array) -> None:
 def budget(axes: Sequence[Axes], run: Run) -> Columns:
     (ax,) = axes
     theory = run.config.theory
-    results = dict([(key, result) for key, result in run.results.items() if result.value][:MAX_RESULTS])
+    results = _shown(run)
     table = tables.budget(results)
     ax.set(
         xlabel="source of error",
         title=f"errors in per cent; {symbols.masses(theory)}, {style.LINES[theory.order]['label']}",
     )
-    names = dict.fromkeys(
-        name for result in results.values() for name, error in result.budget.items() if error
-    )
-    errors = {name: [result.budget.get(name, 0) for result in results.values()] for name in names}
-    if any(result.truncation_error != 0 for result in results.values()):
-        errors["trunc."] = table["truncation"]
+    errors = _percentages(results)
     if not errors:
         return table
-    percent = 100 * np.array(list(errors.values()), dtype=float).T / np.abs(table["value"])[:, None]
+    percent = np.transpose(list(errors.values()))
     _draw_cells(ax, percent)
 
     rows = []
     for key, result in results.items():
         mark = " †" if result.status == "beyond" else ""
         rows.append(symbols.result(key, style.literal) + mark)
-    ax.set_xticks(np.arange(len(errors)) + 0.5, [symbols.of_input(name) or name for name in errors])
+    ax.set_xticks(np.arange(len(errors)) + 0.5, [symbols.of_input(name, style.literal) for name in errors])
+    for name, label in zip(errors, ax.get_xticklabels(), strict=True):
+        if name not in symbols.INPUTS:
+            label.set(rotation=40, horizontalalignment="right", rotation_mode="anchor")
     ax.set_yticks(np.arange(len(rows)) + 0.5, rows)
     ax.tick_params(length=0, top=False, right=False)
     ax.set_ylim(len(rows), 0)

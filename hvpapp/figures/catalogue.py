@@ -8,11 +8,11 @@ from typing import Any, overload
 import numpy as np
 from matplotlib.axes import Axes
 
+from hvpapp.analysis.loading import ConfigLike, config_of, open_config
 from hvpapp.analysis.run import Run
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError, InputWarning, brief, suggestion
 from hvpapp.config.figure_list import FIGURES
-from hvpapp.config.loading import ConfigLike, config_of, open_config
 from hvpapp.figures.canvas import Layout, figure_files, fit_margins, new_figure, styled
 from hvpapp.observables.public.model import Model
 from hvpapp.output.csv_text import csv_text
@@ -40,7 +40,7 @@ def can_draw(name: str, run: Run) -> bool:
 def _layout(name: str, run: Run) -> Layout:
     entry = FIGURES[name]
     if not can_draw(name, run):
-        raise InputError(f"there are no {entry.needs} to draw; give a config with a {entry.needs} section")
+        raise InputError(f"there is nothing to draw; this figure needs a config with a {entry.needs} section")
     if entry.layout:
         layout: Layout = _imported(entry.layout)(run)
         return layout

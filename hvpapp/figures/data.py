@@ -53,23 +53,22 @@ def layout(run: Run) -> Layout:
 def data(axes: Sequence[Axes], run: Run) -> Columns:
     """Draw the tables on the first half of the axes, and their pulls on the second."""
     comparisons = run.comparisons
-    theory = run.config.theory
     rows = comparison_rows(comparisons)
     for n, (name, c) in enumerate(comparisons.items()):
-        lines = _draw(axes[n], axes[len(comparisons) + n], theory, _label(name, c.chi2_with_truncation, c), c)
+        lines = _draw(axes[n], axes[len(comparisons) + n], _label(name, c.chi2_with_truncation, c), c)
         rows += [
             {"data": name} | dict(zip(lines, row, strict=True)) for row in zip(*lines.values(), strict=True)
         ]
     return from_rows(rows)
 
 
-def render_fit(comparisons: Mapping[str, Comparison], theory: Theory, fit: "Fit") -> dict[str, bytes]:
+def render_fit(comparisons: Mapping[str, Comparison], fit: "Fit") -> dict[str, bytes]:
     with styled():
         panels = _layout_for(len(comparisons))
         figure = new_figure(panels.size)
         axes = np.ravel(panels.subplots(figure))
         for n, (name, c) in enumerate(comparisons.items()):
-            _draw(axes[n], axes[len(comparisons) + n], theory, _label(name, fit.shares[name].chi2, c), c)
+            _draw(axes[n], axes[len(comparisons) + n], _label(name, fit.shares[name].chi2, c), c)
         return figure_files("fit", figure)
 
 
@@ -82,8 +81,9 @@ def _label(name: str, chi2: float | None, c: Comparison) -> str:
     return label
 
 
-def _draw(ax: Axes, pull_ax: Axes, theory: Theory, label: str, c: Comparison) -> Columns:
-    lines = prediction_lines(theory, c)
+def _draw(ax: Axes, pull_ax: Axes, label: str, c: Comparison) -> Columns:
+    theory = c.theory
+    lines = prediction_lines(c)
     variable = c.table.data.variable
     scale = _draw_values(ax, theory, label, c, lines)
     _draw_pulls(pull_ax, theory, c, lines, scale)
@@ -93,6 +93,8 @@ def _draw(ax: Axes, pull_ax: Axes, theory: Theory, label: str, c: Comparison) ->
     else:
         outside = "beyond the model"
     for panel in (ax, pull_ax):
+        if c.spans_decades:
+            style.logarithmic_energy(panel)
         panel.set_xlim(lines["x"][0], lines["x"][-1])
         style.shade_outside(panel, *c.table.valid_range(theory), outside)
         if variable in _POWER_OF_ENERGY:

@@ -37,6 +37,10 @@ def _by_order(
     """Draw all orders. Beside another source, the series sets the range only where it is `valid`."""
     theory = run.config.theory
     style.orders(ax, x, table, scale)
+    if theory.traits.has_pieces:
+        style.frame(ax, table[theory.order] * scale, [0])
+        style.legend(ax, symbols.masses(theory))
+        return
     if theory.traits.is_series:
         style.frame(ax, *(table[order] * scale for order in curves.orders_of(theory)))
     else:
@@ -52,6 +56,8 @@ def _valid(run: Run, name: str) -> tuple[float, float]:
 
 
 def _over_energy(ax: Axes, run: Run, x: Array, table: Curves, highest: float, scale: float = 1.0) -> None:
+    if x[-1] > 10 * x[0]:
+        style.logarithmic_energy(ax)
     ax.set_xlim(0.92 * x[0], x[-1])
     _by_order(ax, run, x, table, (0, highest), scale)
     mark_thresholds(ax, run.config.theory)
@@ -154,7 +160,7 @@ def a_mu_cutoff(axes: Sequence[Axes], run: Run) -> Columns:
     energy = table["sqrt_s_max [GeV]"]
     label, scale = style.scaled(r"$a_\mu(s < s_\mathrm{max})$", "", table[run.config.theory.order], 10)
     ax.set(xlabel=r"$\sqrt{s_\mathrm{max}}$ [GeV]", ylabel=label)
-    if table["series fails"].any():
+    if np.any(table.get("series fails", 0)):
         highest = energy[table["series fails"] == 0].max(initial=0)
     else:
         highest = math.inf

@@ -15,6 +15,7 @@ from hvpapp.config.input_schema import INPUT_AT
 from hvpapp.figures import style
 from hvpapp.figures.canvas import figure_files, new_figure, styled
 from hvpapp.observables.resummed.source import RESUMMED
+from hvpapp.observables.spectrum.source import SPECTRUM
 from hvpapp.observables.uncertainty.bands import band_of
 from hvpapp.observables.uncertainty.linearised import ORDERS
 from hvpapp.observables.uncertainty.result import Result, caveats_of
@@ -25,7 +26,9 @@ _MAX_PANELS = 24
 
 def _x_label(scan: Scan) -> str:
     name = INPUT_AT.get(scan.path, scan.path[-1])
-    symbol = symbols.of_input(name) or style.literal(".".join(scan.path))
+    if scan.path[0] == "spectrum":
+        name = ".".join(scan.path[1:])
+    symbol = symbols.of_input(name, style.literal)
     return with_unit(symbol, symbols.unit(scan.unit))
 
 
@@ -60,15 +63,17 @@ def _panel(ax: Axes, x: np.ndarray, key: ResultKey, results: Sequence[Result]) -
     unit = symbols.unit(results[0].unit)
     label, scale = style.scaled(symbol, unit, values, 10 if key.is_a_mu else None)
     truncation = np.array([result.truncation_error for result in results], dtype=float)
-    terms = np.array([list(result.orders.values()) for result in results]).T
     is_contact = any(caveat.kind == "contact" for result in results for caveat in caveats_of(result))
     names = list(results[0].orders)
     if set(names) <= set(ORDERS):
+        terms = np.array([list(result.orders.values()) for result in results]).T
         sums = dict(zip(names, np.cumsum(terms, axis=0), strict=True))
         if len(names) > 1 and terms[0].any() and not is_contact:
             truncation = np.abs(band_of(terms, names[-1]).error)
     else:
-        sums = {names[0] if names[0] in style.LINES else RESUMMED: values}
+        is_of_pieces = any(caveat.kind == "rests_on" for caveat in caveats_of(results[0]))
+        line = SPECTRUM if is_of_pieces else RESUMMED
+        sums = {names[0] if names[0] in style.LINES else line: values}
     top = list(sums)[-1]
     for line, y in sums.items():
         ax.plot(x, y * scale, **style.LINES[line])

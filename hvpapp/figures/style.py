@@ -8,11 +8,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from hvpapp.analysis.curves import TRUNCATION
 from hvpapp.base.arrays import Array
 from hvpapp.base.wording import with_unit
 from hvpapp.observables.uncertainty.linearised import ORDERS
+from hvpapp.output import symbols
 
 # Paul Tol's "vibrant" scheme, which colour-blind readers can tell apart.
 COLOURS = ("#0077BB", "#EE7733", "#009988", "#CC3311", "#33BBEE", "#EE3377", "#888888")
@@ -30,6 +32,7 @@ LINES: Mapping[str, dict[str, Any]] = {
     "NNLO": {"color": COLOURS[1], "linestyle": "--", "label": "to NNLO"},
     "N3LO": {"color": COLOURS[0], "linestyle": "-", "label": "to N³LO"},
     "resummed": {"color": COLOURS[3], "linestyle": "-", "label": "resummed"},
+    "spectrum": {"color": "black", "linestyle": "-", "label": "spectrum"},
     "luscher": {"color": "black", "linestyle": (0, (5, 2)), "linewidth": 1, "label": "Lüscher"},
     "hansen-patella": {"color": GREY, "linestyle": "-.", "linewidth": 1, "label": "Hansen–Patella"},
 }
@@ -69,6 +72,10 @@ def literal(name: str) -> str:
     if text.startswith("_"):
         return " " + text
     return text
+
+
+def piece_name(name: str) -> str:
+    return symbols.of_piece(name, literal)
 
 
 def scaled(symbol: str, unit: str, values: Any, power: int | None = None) -> tuple[str, float]:
@@ -141,6 +148,13 @@ def frame(ax: Axes, *values: Any, room: float = 0.08) -> None:
     if highest != 0:
         highest += room * np.ptp(shown)
     ax.set_ylim(lowest, highest)
+
+
+def logarithmic_energy(ax: Axes) -> None:
+    ax.set_xscale("log")
+    ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 3, 5)))
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.xaxis.set_minor_formatter(NullFormatter())
 
 
 def thresholds(ax: Axes, places: Mapping[str, float], *, named: bool = True) -> None:

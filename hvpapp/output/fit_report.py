@@ -9,7 +9,7 @@ from rich.table import Table
 from hvpapp.analysis.fitting.fit import Fit
 from hvpapp.analysis.measured_table import MeasuredTable
 from hvpapp.base.wording import with_unit
-from hvpapp.observables.theory.inputs import UNITS
+from hvpapp.observables.theory.inputs import unit_of
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.covariance import correlation_of, covariance_of
 from hvpapp.observables.uncertainty.notation import with_error
@@ -24,8 +24,7 @@ def fit_json(fit: Fit) -> str:
         "format": 1,
         "version": __version__,
         "inputs": {
-            name: {"value": x.mean, "error": x.sdev, "unit": UNITS.get(name, "")}
-            for name, x in fit.inputs.items()
+            name: {"value": x.mean, "error": x.sdev, "unit": unit_of(name)} for name, x in fit.inputs.items()
         },
         "covariance": covariance_of(list(fit.inputs.values())).tolist(),
         "calibration": {name: {"value": x.mean, "error": x.sdev} for name, x in fit.calibration.items()},
@@ -52,7 +51,7 @@ def _inputs_table(fit: Fit, before: Theory, *, priors: bool) -> Table:
         else:
             prior = "none"
         triangle = [f"{value:.2f}" for value in correlations[n, : min(n + 1, len(numbers))]]
-        label = with_unit(f"{n + 1} {name}", UNITS.get(name, ""))
+        label = with_unit(f"{n + 1} {name}", unit_of(name))
         table.add_row(label, with_error(x.mean, x.sdev), prior, *triangle)
     for name, x in fit.calibration.items():
         table.add_row(f"  {name}", with_error(x.mean, x.sdev), "config")

@@ -10,6 +10,7 @@ from hvpapp.base.wording import with_unit
 from hvpapp.data.measurement import Measurement
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.caveats import Status
+from hvpapp.observables.uncertainty.linearised import ORDERS
 from hvpapp.observables.uncertainty.notation import with_error
 from hvpapp.observables.uncertainty.result import Result, known_error
 from hvpapp.output.terminal import plain_table, show
@@ -27,9 +28,7 @@ STANDING: Mapping[Status, Standing] = {
     "prediction": Standing(
         "·", "prediction", "Predictions: the series converges, and no contact term enters"
     ),
-    "model": Standing(
-        "M", "model", "From a model of the ρ with fitted inputs: not predictions of the chiral theory"
-    ),
+    "model": Standing("M", "model", "From a model with fitted inputs: not predictions of the chiral theory"),
     "measured": Standing("D", "measured", "Measured"),
     "leading": Standing(
         "L", "leading term only", "Leading term only: nothing tells how large the next order is"
@@ -61,10 +60,8 @@ def figures(value: float | None, scale: float, digits: int) -> str:
 
 
 def term_columns(results: Iterable[Result]) -> list[str]:
-    """Return the names of the terms to show. A single term that is the whole result needs no column."""
-    return list(
-        dict.fromkeys(term for r in results for term in r.orders if len(r.orders) > 1 or term == "NLO")
-    )
+    """Return the chiral orders that these results have."""
+    return list(dict.fromkeys(term for result in results for term in result.orders if term in ORDERS))
 
 
 def label(key: ResultKey, result: Result) -> str:

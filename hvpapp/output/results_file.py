@@ -3,7 +3,7 @@
 import json
 import os
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import gvar
 
@@ -15,6 +15,9 @@ from hvpapp.config.schema import as_plain
 from hvpapp.observables.uncertainty import stored
 from hvpapp.observables.uncertainty.result import Result, caveats_of, omitted_of, with_origin
 from hvpapp.version import __version__
+
+if TYPE_CHECKING:
+    from hvpapp.observables.spectrum.average import Tension
 
 FORMAT = 1
 _KEYS = (
@@ -40,6 +43,19 @@ def result_entry(result: Result) -> dict[str, Any]:
     }
 
 
+def _table_entry(run: Run, name: str) -> dict[str, Any]:
+    return run.comparisons[name].summary() | {"a_mu": [row.summary() for row in run.integrals.get(name, ())]}
+
+
+def _tension_entry(tension: "Tension") -> dict[str, Any]:
+    return {
+        "tables": [tension.first, tension.second],
+        "range": list(tension.span),
+        "difference": [tension.difference, tension.error],
+        "pull": tension.pull,
+    }
+
+
 def results_json(run: Run, folder: Path) -> str:
     """Write the file for this folder."""
     results = by_name(run.results)
@@ -49,7 +65,8 @@ def results_json(run: Run, folder: Path) -> str:
         "inputs": as_plain(run.config.seen_from(folder).spelt_out),
         "results": {name: result_entry(result) for name, result in results.items()},
         "covariance": {"names": list(results), "matrix": run.covariance.tolist()},
-        "data": {name: comparison.summary() for name, comparison in run.comparisons.items()},
+        "data": {name: _table_entry(run, name) for name in run.comparisons},
+        "tensions": [_tension_entry(tension) for tension in run.tensions],
         "failed": run.failures,
     }
     return json.dumps(document, indent=1, allow_nan=False) + "\n"

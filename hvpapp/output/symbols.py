@@ -45,7 +45,13 @@ INPUTS = {
     "spacing": "a",
     "monopole_mass": "M_V",
     "Z": "Z",
+    "config's mass": r"M_\pi^\mathrm{target}",
+    **{f"taste{n}": f"M_{n}" for n in range(1, 5)},
+    "alpha_s": r"\alpha_s",
+    "charm_mass": "m_c",
+    "bottom_mass": "m_b",
 }
+_OF_RESONANCE = {"mass": "M", "width": r"\Gamma", "width_ee": r"\Gamma_{ee}"}
 _CORRECTIONS = {"volume": r"\Delta_V a_\mu", "mass": r"\Delta_M a_\mu"}
 ORDERS = {"N3LO": "N$^3$LO"}
 
@@ -54,11 +60,24 @@ def unit(text: str) -> str:
     return re.sub(r"\^(-?\d+)", r"$^{\1}$", text)
 
 
-def of_input(name: str) -> str | None:
-    """Return the symbol of an entry of a budget, if it has one."""
+def of_input(name: str, literal: Callable[[str], str]) -> str:
+    """Write an entry of a budget: by its symbol if it has one, and else in words."""
+    piece, _, key = name.rpartition(".")
     if name in INPUTS:
         return f"${INPUTS[name]}$"
-    return None
+    if piece and key in _OF_RESONANCE:
+        return f"${_OF_RESONANCE[key]}$ of {of_piece(piece, literal)}"
+    if piece and key == "normalisation":
+        return of_piece(piece, literal)
+    return literal(name.replace("_", " "))
+
+
+def of_piece(name: str, literal: Callable[[str], str]) -> str:
+    """Write the name of a piece of the spectrum, with the symbol of a resonance where it has a usual name."""
+    if known := re.fullmatch(r"(rho|omega|phi|J_psi|psi|Upsilon)(?:_(\d{1,4}S?))?", name):
+        symbol = r"J/\psi" if known[1] == "J_psi" else "\\" + known[1]
+        return f"${symbol}({known[2]})$" if known[2] else f"${symbol}$"
+    return literal(name.replace("_", " "))
 
 
 def result(key: ResultKey, literal: Callable[[str], str]) -> str:
@@ -67,16 +86,18 @@ def result(key: ResultKey, literal: Callable[[str], str]) -> str:
         return rf"$\Pi_{{{key.label}}}$"
     if key.kind == "charge_radius":
         return r"$\langle r^2\rangle$"
-    if key.kind != "ensemble":
+    if key.kind == "anomaly":
+        return r"$a_\mu^\mathrm{SM}$"
+    if key.kind not in ("ensemble", "data"):
         if key.kind == "delta_alpha":
             symbol = r"\Delta\alpha"
         else:
             symbol = r"a_\mu"
         return f"${symbol}$ ({literal(key.label.replace('_', ' '))})"
-    words = [key.ensemble]
+    words = [key.subject]
     if key.label != "a_mu":
         words.append(key.label)
-    if key.part not in _CORRECTIONS:
+    if key.part not in _CORRECTIONS and key.kind == "ensemble":
         words.append(key.part)
     symbol = _CORRECTIONS.get(key.part, r"a_\mu")
     return f"${symbol}$ ({literal(', '.join(words))})"

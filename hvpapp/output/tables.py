@@ -54,7 +54,7 @@ def _ensemble_rows(run: Run) -> list[dict[str, Any]]:
     rows: dict[tuple[str, str], dict[str, Any]] = {}
     for key, result in run.results.items():
         if key.kind == "ensemble":
-            row = rows.setdefault((key.ensemble, key.label), {"ensemble": key.ensemble, "window": key.label})
+            row = rows.setdefault((key.subject, key.label), {"ensemble": key.subject, "window": key.label})
             row |= {key.part: result.value, f"{key.part} error": result.total_error}
     return list(rows.values())
 

@@ -104,7 +104,7 @@ def show_ensembles(ensembles: Mapping[str, EnsembleAnalysis], results: Results) 
         show("", _title(name, analysis))
         if analysis.correlator:
             report.show_reading("correlator", analysis.correlator.data)
-        own = [result for key, result in results.items() if key.ensemble == name]
+        own = [result for key, result in results.items() if key.subject == name]
         show(rows, *_notes(own, _SAID_OF_ENSEMBLES))
         shown += own
     show(

@@ -21,7 +21,7 @@ from hvpapp.observables.common.kinematics import (
     pions_in,
     rapidity,
 )
-from hvpapp.observables.kernels.quadrature import Estimate, gauss_panels, graded_edges
+from hvpapp.observables.kernels.quadrature import Estimate, edges_around, gauss_panels, graded_edges
 
 
 def four_pion_part(above: Array, channel: str) -> Array:
@@ -121,6 +121,10 @@ class ChiralFunctions:
 
     def form_factor_slope(self) -> Estimate:
         return Estimate.rounded(taylor.form_factor_slope(self.mass))
+
+    def edges(self, lowest: float, highest: float, finest: float) -> Array:
+        start, end = (math.sqrt(max(energy**2 - self.threshold**2, 0)) for energy in (lowest, highest))
+        return edges_around(start, end, [1j * min(2 * self.mass, finest)])
 
     def spacelike(self, q2: Array, count: int) -> Array:
         return self.polarization(-q2)

@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from hvpapp.base.arrays import Array
-from hvpapp.observables.kernels.quadrature import gauss_rule
+from hvpapp.observables.kernels.quadrature import gauss_panels, gauss_rule
 
 NODES_PER_PANEL = 24
 # Outside the ellipse on which the distances to the ends add up to this many panel lengths, Gauss gives 1e-16.
@@ -58,3 +58,22 @@ def dispersion(edges: Array, values: Array, z2: Array) -> Array:
         if near.any():
             total[:, near] += phi @ (_weights(a, b, z[near], 1) + _weights(a, b, -z[near], -1))
     return total
+
+
+def node_weights(edges: Array, z2: Array) -> Array:
+    """Return the weights as [z, node] with which `dispersion` sums φ. This suits very many panels."""
+    x, w = gauss_panels(edges, NODES_PER_PANEL)
+    z = np.sqrt(z2.real + 1j * np.abs(z2.imag))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        if z2.imag.any():
+            weights = 2 * x * w / (x**2 - z2[:, None])
+        else:
+            weights = (2 * x * w / (x**2 - z2.real[:, None])).astype(complex)
+    distances = np.abs(z[:, None] - edges)
+    is_near = distances[:, :-1] + distances[:, 1:] < _NEAR * np.diff(edges)
+    for panel in np.flatnonzero(is_near.any(axis=0)):
+        near = is_near[:, panel]
+        a, b = edges[panel : panel + 2]
+        nodes = slice(panel * NODES_PER_PANEL, (panel + 1) * NODES_PER_PANEL)
+        weights[near, nodes] = (_weights(a, b, z[near], 1) + _weights(a, b, -z[near], -1)).T
+    return np.asarray(weights)

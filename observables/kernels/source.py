@@ -25,6 +25,9 @@ class Functions(Spectral, Protocol):
 
     def moment(self, n: int) -> Estimate: ...
 
+    def edges(self, lowest: float, highest: float, finest: float) -> Array:
+        """Return panels in √(s − threshold²) on which R is smooth, about `finest` wide at threshold."""
+
 
 class PionFunctions(Functions, Protocol):
     """What a source with a form factor gives as well."""

@@ -19,6 +19,7 @@ from hvpapp.observables.public.types import (
     ManyPoints,
     ManyValues,
     Normalisation,
+    QedOrder,
     RhoModel,
     Weight,
     WindowEdges,
@@ -147,7 +148,7 @@ class Model(ModelFunctions):
 
         Args:
             n: Which one, from 1 to 100.
-            order: "NLO", "NNLO", "N3LO" or "resummed"; by default the model's.
+            order: "NLO", "NNLO", "N3LO", "resummed" or "spectrum"; by default the model's.
 
         Returns:
             Πₙ in GeV⁻²ⁿ.
@@ -167,6 +168,7 @@ class Model(ModelFunctions):
         sqrt_s_min: FloatOrGVar | None = None,
         order: Order | None = None,
         channel: Channel = "all",
+        qed: QedOrder = "LO",
     ) -> Result:
         """Compute the contribution to the lepton's anomaly from a range of momenta or of energies.
 
@@ -177,11 +179,13 @@ class Model(ModelFunctions):
             q2_max: The upper end of Q² in GeV², for the spacelike kernel.
             sqrt_s_max: The upper end of √s in GeV, for the timelike kernel.
             sqrt_s_min: Its lower end in GeV; by default the threshold.
-            order: "NLO", "NNLO", "N3LO" or "resummed"; by default the model's.
+            order: "NLO", "NNLO", "N3LO", "resummed" or "spectrum"; by default the model's.
             channel: "all", "2pi", "4pi", "pi+pi-2pi0" or "2pi+2pi-". It needs the timelike kernel.
+            qed: "LO", or "NLO" or "NNLO" for that order of QED alone. A chiral order refuses these two.
 
         Returns:
-            a_μ as a plain number.
+            a_μ as a plain number. Its terms are the chiral orders, the pieces of a spectrum, or the classes
+            of the order in QED.
 
         Example:
             >>> import hvpapp
@@ -189,7 +193,13 @@ class Model(ModelFunctions):
             Result(23.4(2.8), status='prediction')
         """
         value = integrated.a_mu(
-            self._theory, order, q2_max=q2_max, sqrt_s_min=sqrt_s_min, sqrt_s_max=sqrt_s_max, channel=channel
+            self._theory,
+            order,
+            q2_max=q2_max,
+            sqrt_s_min=sqrt_s_min,
+            sqrt_s_max=sqrt_s_max,
+            channel=channel,
+            qed=qed,
         )
         return judged(value)
 
@@ -205,10 +215,10 @@ class Model(ModelFunctions):
 
         Args:
             name: "SD", "W", "LD", "W2", or a window of the config. Without it, the edges alone count.
-            order: "NLO", "NNLO", "N3LO" or "resummed"; by default the model's.
+            order: "NLO", "NNLO", "N3LO", "resummed" or "spectrum"; by default the model's.
             weight: A Θ(x0 in fm) of your own, which multiplies any edges.
             edges: `t0`, `t1`, `delta` and `t_min` in fm, which also change a named window. They default to no
-                edge, no edge, 0.15 and 0.1. `delta=0` makes the edges sharp.
+                edge, no edge, 0.15 and 0.1 (for a spectrum, 0). `delta=0` makes the edges sharp.
 
         Returns:
             Its share of a_μ as a plain number.
@@ -218,7 +228,7 @@ class Model(ModelFunctions):
             >>> 1e10 * hvpapp.load().window(t0=1.5, t1=1.9, order="resummed")
             Result(85.2(1.6), status='model')
         """
-        window = self._theory.window(name, edges)
+        window = self._theory.window_at(order, name, edges)
         return judged(integrated.window(self._theory, order, window, own_weight(weight)))
 
     @overload
@@ -260,7 +270,7 @@ class Model(ModelFunctions):
             >>> print(f"{hvpapp.load().window_weight(0.7, 'W'):.3e}")
             4.845e-05
         """
-        window = self._theory.window(name, edges)
+        window = self._theory.window_at(None, name, edges)
         own = own_weight(weight)
         points = checked_times(x0, lowest=0)
 
@@ -313,21 +323,26 @@ class Model(ModelFunctions):
         total: FloatOrGVar = value.gvar_and_budget()[0]
         return total
 
-    def running_coupling(self, q2: FloatOrGVar, order: Order | None = None) -> Result:
-        """Compute the hadronic running of the coupling at one spacelike point, with its budget.
+    def running_coupling(
+        self, q2: FloatOrGVar, order: Order | None = None, *, timelike: bool = False
+    ) -> Result:
+        """Compute the hadronic running of the coupling at one point, with its budget.
 
         Args:
             q2: Q² > 0 in GeV².
-            order: "NLO", "NNLO", "N3LO" or "resummed"; by default the model's.
+            order: "NLO", "NNLO", "N3LO", "resummed" or "spectrum"; by default the model's.
+            timelike: Whether `q2` is s instead.
 
         Returns:
-            Δα(−Q²).
+            Δα(−Q²), or the real part of Δα(s).
 
         Example:
             >>> import hvpapp
             >>> hvpapp.load("resummed").running_coupling(1.0)
             Result(0.002151(46), status='model')
         """
+        if timelike:
+            return judged(integrated.timelike_running(self._theory, order, q2))
         return judged(integrated.running_coupling(self._theory, order, q2))
 
     def charge_radius(self, order: Order | None = None) -> Result:

@@ -2,19 +2,23 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, overload
+from functools import partial
+from typing import Any, NamedTuple, overload
 
 import numpy as np
 
 from hvpapp.base.arrays import Array, chunks
 from hvpapp.base.errors import one_of
 from hvpapp.integrals.fast.table import check_reach
-from hvpapp.observables.common.constants import ALPHA, NANOBARN_PER_INVERSE_GEV2
+from hvpapp.observables.common.constants import ALPHA, MUON_PAIRS
 from hvpapp.observables.common.kinematics import ALL_CHANNELS, Channel
 from hvpapp.observables.kernels import sums
 from hvpapp.observables.kernels.source import FunctionKind, Functions
 from hvpapp.observables.kernels.windows import checked_times
 from hvpapp.observables.public.types import FloatOrGVar, ManyPoints, ManyValues, NoErrors
+from hvpapp.observables.spectrum import functions as by_pieces
+from hvpapp.observables.spectrum.linear import Linear
+from hvpapp.observables.spectrum.source import Spectrum
 from hvpapp.observables.theory.orders import Order
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.containers import ComplexGVar
@@ -27,14 +31,30 @@ from hvpapp.observables.uncertainty.transport import Portable
 Scalar = np.float64 | np.complex128
 
 
-def _delta_alpha(functions: Functions, q2: Array) -> Array:
-    return -4 * math.pi * ALPHA * functions.polarization(q2)
+class _Recipe(NamedTuple):
+    """How to compute a function: from the functions of a smooth source, or piece by piece."""
+
+    kind: FunctionKind
+    rows: Callable[[Any, Array], Array]
+    of_pieces: Callable[[Spectrum, str, Array, bool], list[Linear]] | None = None
+    factor: float = 1.0
+    # Each value is an integral over the energy.
+    is_integral: bool = False
 
 
 def _cross_section(functions: Functions, s: Array) -> Array:
     # R is zero wherever the floor on s matters.
-    muon_pairs = 4 * math.pi * ALPHA**2 * NANOBARN_PER_INVERSE_GEV2 / (3 * np.maximum(s, functions.mass**2))
-    return np.asarray(functions.spectral(s) * muon_pairs)
+    return np.asarray(functions.spectral(s) * (MUON_PAIRS / np.maximum(s, functions.mass**2)))
+
+
+_PI_HAT = _Recipe("polarization", lambda f, x: f.polarization(x), by_pieces.polarization, is_integral=True)
+_DELTA_ALPHA = _PI_HAT._replace(factor=-4 * math.pi * ALPHA)
+_FORM_FACTOR = _Recipe("form_factor", lambda f, x: f.form_factor(x))
+_MODULUS = _Recipe("modulus", lambda f, x: f.modulus(x))
+_PHASE = _Recipe("phase", lambda f, x: f.phase(x))
+_RATIO = _Recipe("spectral", lambda f, x: f.spectral(x), by_pieces.ratio)
+_CROSS_SECTION = _Recipe("spectral", _cross_section, by_pieces.cross_section)
+_CORRELATOR = _Recipe("spectral", sums.correlator, by_pieces.correlator, is_integral=True)
 
 
 class ModelFunctions(Portable):
@@ -60,7 +80,7 @@ class ModelFunctions(Portable):
 
         Args:
             q2: q² in GeV², a number or an array. Real q² means q² + i0, and spacelike is q² < 0.
-            order: "NLO", "NNLO", "N3LO" or "resummed"; by default the model's.
+            order: "NLO", "NNLO", "N3LO", "resummed" or "spectrum"; by default the model's.
             errors: `True` gives correlated gvars, `False` floats. By default, gvars only if the points are.
 
         Returns:
@@ -73,7 +93,7 @@ class ModelFunctions(Portable):
             -0.00603(12)
         """
         points = self._momenta(q2, "q2")
-        return self._function("polarization", lambda f, x: f.polarization(x), points, order, errors)
+        return self._function(_PI_HAT, points, order, errors)
 
     @overload
     def delta_alpha(self, q2: complex, order: Order | None = ..., *, errors: NoErrors = ...) -> Scalar: ...
@@ -94,7 +114,7 @@ class ModelFunctions(Portable):
 
         Args:
             q2: q² in GeV², a number or an array. Real q² means q² + i0, and spacelike is q² < 0.
-            order: "NLO", "NNLO", "N3LO" or "resummed"; by default the model's.
+            order: "NLO", "NNLO", "N3LO", "resummed" or "spectrum"; by default the model's.
             errors: `True` gives correlated gvars, `False` floats. By default, gvars only if the points are.
 
         Returns:
@@ -106,7 +126,7 @@ class ModelFunctions(Portable):
             >>> hvpapp.load("resummed").delta_alpha(-1.0, errors=True)
             0.002151(46)
         """
-        return self._function("polarization", _delta_alpha, self._momenta(q2, "q2"), order, errors)
+        return self._function(_DELTA_ALPHA, self._momenta(q2, "q2"), order, errors)
 
     @overload
     def form_factor(self, q2: complex, order: Order | None = ..., *, errors: NoErrors = ...) -> Scalar: ...
@@ -140,7 +160,7 @@ class ModelFunctions(Portable):
             array([0.848+0.j   , 1.531+0.068j])
         """
         points = self._momenta(q2, "q2")
-        return self._function("form_factor", lambda f, x: f.form_factor(x), points, order, errors)
+        return self._function(_FORM_FACTOR, points, order, errors)
 
     @overload
     def form_factor_squared(
@@ -171,7 +191,7 @@ class ModelFunctions(Portable):
             44.5(1.4)
         """
         points = self._momenta(q2, "q2", real=True)
-        return self._function("modulus", lambda f, x: f.modulus(x), points, order, errors)
+        return self._function(_MODULUS, points, order, errors)
 
     @overload
     def phase(self, s: float, order: Order | None = ..., *, errors: NoErrors = ...) -> float: ...
@@ -198,7 +218,7 @@ class ModelFunctions(Portable):
             1.571(13)
         """
         points = self._momenta(s, "s", real=True)
-        return self._function("phase", lambda f, x: f.phase(x), points, order, errors)
+        return self._function(_PHASE, points, order, errors)
 
     @overload
     def r_ratio(
@@ -219,7 +239,7 @@ class ModelFunctions(Portable):
 
         Args:
             s: s in GeV², a real number or an array.
-            order: "NLO", "NNLO", "N3LO" or "resummed"; by default the model's.
+            order: "NLO", "NNLO", "N3LO", "resummed" or "spectrum"; by default the model's.
             errors: `True` gives correlated gvars, `False` floats. By default, gvars only if the points are.
             channel: "all", "2pi", "4pi", "pi+pi-2pi0" or "2pi+2pi-".
 
@@ -232,7 +252,7 @@ class ModelFunctions(Portable):
             array([0.    , 0.1917])
         """
         points = self._momenta(s, "s", real=True)
-        return self._function("spectral", lambda f, x: f.spectral(x), points, order, errors, channel)
+        return self._function(_RATIO, points, order, errors, channel)
 
     @overload
     def r_four_pion(self, s: float, order: Order | None = ..., *, errors: NoErrors = ...) -> float: ...
@@ -249,7 +269,7 @@ class ModelFunctions(Portable):
 
         Args:
             s: s in GeV², a real number or an array.
-            order: "NLO", "NNLO", "N3LO" or "resummed"; by default the model's.
+            order: "NLO", "NNLO", "N3LO", "resummed" or "spectrum"; by default the model's.
             errors: `True` gives correlated gvars, `False` floats. By default, gvars only if the points are.
 
         Returns:
@@ -261,7 +281,7 @@ class ModelFunctions(Portable):
             7.850e-08
         """
         points = self._momenta(s, "s", real=True)
-        return self._function("spectral", lambda f, x: f.spectral(x), points, order, errors, "4pi")
+        return self._function(_RATIO, points, order, errors, "4pi")
 
     @overload
     def cross_section(
@@ -282,7 +302,7 @@ class ModelFunctions(Portable):
 
         Args:
             s: s in GeV², a real number or an array.
-            order: "NLO", "NNLO", "N3LO" or "resummed"; by default the model's.
+            order: "NLO", "NNLO", "N3LO", "resummed" or "spectrum"; by default the model's.
             errors: `True` gives correlated gvars, `False` floats. By default, gvars only if the points are.
             channel: "all", "2pi", "4pi", "pi+pi-2pi0" or "2pi+2pi-".
 
@@ -295,7 +315,7 @@ class ModelFunctions(Portable):
             1304(38)
         """
         points = self._momenta(s, "s", real=True)
-        return self._function("spectral", _cross_section, points, order, errors, channel)
+        return self._function(_CROSS_SECTION, points, order, errors, channel)
 
     @overload
     def correlator(self, x0: float, order: Order | None = ..., *, errors: NoErrors = ...) -> float: ...
@@ -312,7 +332,7 @@ class ModelFunctions(Portable):
 
         Args:
             x0: The time in fm, a number or an array, from 1e-6 to 1e4.
-            order: "NLO", "NNLO", "N3LO" or "resummed"; by default the model's.
+            order: "NLO", "NNLO", "N3LO", "resummed" or "spectrum"; by default the model's.
             errors: `True` gives correlated gvars, `False` floats. By default, gvars only if the points are.
 
         Returns:
@@ -323,7 +343,7 @@ class ModelFunctions(Portable):
             >>> hvpapp.load().correlator(3.0, errors=True)
             1.603(58)e-07
         """
-        return self._function("spectral", sums.correlator, checked_times(x0), order, errors)
+        return self._function(_CORRELATOR, checked_times(x0), order, errors)
 
     def _momenta(self, values: Any, name: str, *, real: bool = False) -> Points:
         points = Points.of(values, name, real=real)
@@ -333,27 +353,39 @@ class ModelFunctions(Portable):
 
     def _function(
         self,
-        kind: FunctionKind,
-        rows: Callable[[Any, Array], Array],
+        recipe: _Recipe,
         points: Points,
         order: Order | None,
         errors: bool | None,
         channel: Channel = "all",
     ) -> Any:
-        """Evaluate `rows(functions of the source, points)`, and sum them with their coefficients."""
-        source = self._theory.source(order, kind)
-        coefficients = source.coefficients(kind, one_of(channel, "channel", ALL_CHANNELS))
+        source = self._theory.source(order, recipe.kind)
+        one_of(channel, "channel", ALL_CHANNELS)
+        if isinstance(source, Spectrum):
+            assert recipe.of_pieces
+            return by_pieces.evaluated(
+                partial(recipe.of_pieces, source, channel),
+                recipe.factor,
+                points,
+                by_pieces.points_at_once(source) if recipe.is_integral else 1 << 14,
+                errors=points.want_errors(errors, self._theory.passed, stacklevel=4),
+                is_complex=_is_complex(recipe, points.values, source.span.lowest**2),
+            )
+        coefficients = source.coefficients(recipe.kind, channel)
+        if recipe.factor != 1:
+            coefficients = coefficients._replace(array=recipe.factor * coefficients.array)
         passed = self._theory.passed & {*coefficients.inputs, *source.arguments}
         errors = points.want_errors(errors, passed, stacklevel=4)
-        x = points.values
-        is_complex = kind in ("polarization", "form_factor") and (
-            x.dtype.kind == "c" or bool(x.max(initial=0) > 4 * self._theory.mass**2)
-        )
         return pointwise(
             coefficients,
-            lambda at, **own: rows(source.functions(channel, slopes=errors, **own), at),
+            lambda at, **own: recipe.rows(source.functions(channel, slopes=errors, **own), at),
             source.arguments,
             points,
             errors=errors,
-            is_complex=is_complex,
+            is_complex=_is_complex(recipe, points.values, 4 * self._theory.mass**2),
         )
+
+
+def _is_complex(recipe: _Recipe, q2: Array, threshold: float) -> bool:
+    has_cut = recipe.kind in ("polarization", "form_factor")
+    return has_cut and (q2.dtype.kind == "c" or bool(q2.max(initial=0) > threshold))

@@ -9,6 +9,7 @@ from hvpapp.observables.uncertainty.gvar_type import GVar
 
 FloatOrGVar = float | GVar
 Normalisation = Literal["isovector", "light-connected"]
+QedOrder = Literal["LO", "NLO", "NNLO"]
 RhoModel = Literal["omnes", "gounaris-sakurai"]
 # What a function of the model takes as several points, and what it gives for them: floats or gvars.
 ManyPoints = Sequence[Any] | NDArray[Any]

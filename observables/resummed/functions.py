@@ -123,7 +123,7 @@ class ResummedFunctions:
     def form_factor_slope(self) -> Estimate:
         return Estimate.rounded(padded(self.pion.slope_at_zero))
 
-    def _edges(self, lowest: float, highest: float, finest: float = math.inf) -> Array:
+    def edges(self, lowest: float, highest: float, finest: float = math.inf) -> Array:
         """Return panels in x = √(s − threshold²), in which R is analytic at threshold."""
         threshold = self.threshold
         rho = self.pion.amplitude.rho_pole
@@ -168,7 +168,7 @@ class ResummedFunctions:
                 f"the resummed Π̂ diverges at q² = {self.cutoff**2:g} GeV², where R is cut off; "
                 "leave that point out, or move rho.sqrt_s_max"
             )
-        edges = self._edges(0, self.cutoff)
+        edges = self.edges(0, self.cutoff)
         x = gauss_panels(edges, cauchy.NODES_PER_PANEL)[0]
         s = self.threshold**2 + x**2
         z2 = distance(q2.real, self.mass, 4) + (1j * np.abs(q2.imag) if q2.dtype.kind == "c" else 0)
@@ -180,7 +180,7 @@ class ResummedFunctions:
 def _spectrum(
     functions: ResummedFunctions, lowest: float, highest: float, count: int, finest: float
 ) -> tuple[Array, Array]:
-    x, weights = gauss_panels(functions._edges(lowest, highest, finest), count)
+    x, weights = gauss_panels(functions.edges(lowest, highest, finest), count)
     s = functions.threshold**2 + x**2
     energy = np.sqrt(s)
     return energy, functions._r(s, x**2, shares=True) * (weights * x / energy)

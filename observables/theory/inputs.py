@@ -5,10 +5,11 @@ from collections.abc import Mapping
 from hvpapp.base.errors import InputError
 from hvpapp.observables.chiral.couplings import GAMMAS, ChiralInputs
 from hvpapp.observables.resummed.inputs import RhoInputs
+from hvpapp.observables.spectrum.definition import QCD_NAMES
 from hvpapp.observables.uncertainty.numbers import Number, checked
 
 RHO_NAMES = (*RhoInputs._fields[1:], "rho_sqrt_s_max")
-NAMES = (*ChiralInputs._fields[:3], "lepton_mass", *ChiralInputs._fields[3:], *RHO_NAMES)
+NAMES = (*ChiralInputs._fields[:3], "lepton_mass", *ChiralInputs._fields[3:], *RHO_NAMES, *QCD_NAMES)
 NORMALISATIONS = {"isovector": 1.0, "light-connected": 10 / 9}
 
 # Pairs of which exactly one is given.
@@ -21,7 +22,9 @@ ALTERNATIVES = (
 RIVALS = {name: other for pair in ALTERNATIVES for name, other in (pair, pair[::-1])}
 UNITS = {
     **dict.fromkeys(("mass", "decay_constant", "scale", "lepton_mass", "match_mass"), "GeV"),
-    **dict.fromkeys(("rho_mass", "rho_width", "rho_at", "rho_sqrt_s_max"), "GeV"),
+    **dict.fromkeys(
+        ("rho_mass", "rho_width", "rho_at", "rho_sqrt_s_max", "charm_mass", "bottom_mass"), "GeV"
+    ),
     "rho_mass_drift": "GeV^-1",
     **dict.fromkeys(("c1", "Pi1", "rho_slope"), "GeV^-2"),
     **dict.fromkeys(("c1m", "c2", "Pi2", "rho_slope_drift"), "GeV^-4"),
@@ -29,21 +32,36 @@ UNITS = {
 MASS_LIMITS = (1e-9, 1e4)
 _COUPLING_LIMITS = (-1e12, 1e12)
 _OPTIONAL = {"decay_constant", "match_mass", *RIVALS}
+# Beyond these, α_s has its Landau pole too near, or the quarks are not the charm and the bottom.
+_QCD_LIMITS = {"alpha_s": (0.1, 0.125), "charm_mass": (1.1, 1.5), "bottom_mass": (3.8, 4.8)}
+# The inputs of a piece of the spectrum, by what follows its name.
+PIECE_UNITS = {"mass": "GeV", "width": "GeV", "width_ee": "GeV", "normalisation": ""}
+
+
+def unit_of(name: str) -> str:
+    if "." in name:
+        return PIECE_UNITS[name.rpartition(".")[2]]
+    return UNITS.get(name, "")
 
 
 def checked_input(name: str, value: Number | None) -> Number | None:
     if value is None and name in _OPTIONAL:
         return None
-    unit = UNITS.get(name, "")
+    unit = unit_of(name)
+    if name.endswith(".width_ee"):
+        return checked(value, name, 1e-12, 1, unit)
+    if name in _QCD_LIMITS:
+        return checked(value, name, *_QCD_LIMITS[name], unit)
     return checked(
         value, name, *(MASS_LIMITS if unit == "GeV" or name == "rho_coupling" else _COUPLING_LIMITS), unit
     )
 
 
 def validated(inputs: Mapping[str, Number | None], changes: Mapping[str, Number | None]) -> dict[str, Number]:
-    """Check the changes to valid inputs, and return all inputs that are given, in the order of NAMES."""
+    """Check the changes to valid inputs, and return all inputs that are given, with those of pieces last."""
     merged = {**inputs, **{name: checked_input(name, x) for name, x in changes.items()}}
     for first, second in ALTERNATIVES:
         if (merged.get(first) is None) == (merged.get(second) is None):
             raise InputError(f"give either {first} or {second}, and not both")
-    return {name: x for name in NAMES if (x := merged.get(name)) is not None}
+    known = {name: x for name in NAMES if (x := merged.pop(name, None)) is not None}
+    return known | merged

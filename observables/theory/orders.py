@@ -8,17 +8,18 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from hvpapp.observables.chiral.source import ChiralSource
 from hvpapp.observables.kernels.source import Source
+from hvpapp.observables.spectrum.source import SPECTRUM, Spectrum
 
 if TYPE_CHECKING:
     from hvpapp.observables.theory.theory import Theory
 
-Order = Literal["NLO", "NNLO", "N3LO", "resummed"]
+Order = Literal["NLO", "NNLO", "N3LO", "resummed", "spectrum"]
 
 
 class Traits(NamedTuple):
     """What a source is. Where it is valid depends on the inputs, so the source itself says that."""
 
-    build: Callable[["Theory"], Source]
+    build: Callable[["Theory"], Source | Spectrum]
     # It is a sum of chiral orders, with a truncation error that follows from them.
     is_series: bool
     # Its functions are `PionFunctions`.
@@ -29,6 +30,8 @@ class Traits(NamedTuple):
     chiral_order: Order
     # The bundled config whose requests and ranges suit it.
     example: str
+    # It is a sum of pieces that may reach any energy, and its windows start at x₀ = 0.
+    has_pieces: bool = False
 
 
 def _chiral(order: Order) -> Traits:
@@ -53,5 +56,14 @@ SOURCES: dict[str, Traits] = {
         uses_rho=True,
         chiral_order="N3LO",
         example="resummed",
+    ),
+    SPECTRUM: Traits(
+        build=lambda theory: theory.spectrum,
+        is_series=False,
+        has_form_factor=False,
+        uses_rho=True,
+        chiral_order="N3LO",
+        example="total",
+        has_pieces=True,
     ),
 }

@@ -17,6 +17,8 @@ from hvpapp.observables.kernels.windows import STANDARD_WINDOWS, Window
 from hvpapp.observables.resummed import scattering
 from hvpapp.observables.resummed.inputs import RhoInputs, width_per_squared_coupling
 from hvpapp.observables.resummed.source import ResummedSource
+from hvpapp.observables.spectrum.definition import SpectrumDefinition, build_spectrum
+from hvpapp.observables.spectrum.source import Spectrum
 from hvpapp.observables.theory.doubts import doubts
 from hvpapp.observables.theory.inputs import NAMES, NORMALISATIONS, RHO_NAMES, RIVALS, validated
 from hvpapp.observables.theory.orders import SOURCES, Traits
@@ -50,6 +52,9 @@ class Theory(Portable):
     meant: frozenset[str] = frozenset()
     passed: frozenset[str] = frozenset()
     final_state_radiation: bool = False
+    spectrum_definition: SpectrumDefinition | None = None
+    # The windows whose t_min the config gives.
+    with_own_start: frozenset[str] = frozenset()
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
@@ -72,7 +77,7 @@ class Theory(Portable):
             name: changes.pop(name) for name in (*_CHOICES, "final_state_radiation") if name in changes
         }
         for name in changes:
-            one_of(name, "input", NAMES)
+            one_of(name, "input", (*NAMES, *self.inputs))
         if isinstance(changes.get("decay_constant"), str) and changes["decay_constant"] == "chiral":
             changes["decay_constant"] = None
         changes = {RIVALS[name]: None for name in changes if name in RIVALS} | changes
@@ -92,7 +97,13 @@ class Theory(Portable):
 
     def central(self) -> "Theory":
         """Return the theory with every input fixed at its mean."""
-        return self.changed(**central_values(self.inputs))
+        return self.changed(**central_values(self.inputs)).with_exact_tables()
+
+    def with_exact_tables(self) -> "Theory":
+        """Return the theory with the errors of the tables in its spectrum switched off."""
+        if self.spectrum_definition is None or not self.spectrum_definition.has_table_errors:
+            return self
+        return replace(self, spectrum_definition=replace(self.spectrum_definition, has_table_errors=False))
 
     @property
     def mass(self) -> float:
@@ -179,7 +190,17 @@ class Theory(Portable):
             lambda: self.chiral,
         )
 
-    def source(self, order: str | None, needed: FunctionKind = "spectral") -> Source:
+    @cached_property
+    def spectrum(self) -> Spectrum:
+        return build_spectrum(self)
+
+    def smooth_source(self, order: str | None, needed: FunctionKind = "spectral") -> Source:
+        """Return the source of an order that is one formula, and no sum of pieces."""
+        source = self.source(order, needed)
+        assert not isinstance(source, Spectrum)
+        return source
+
+    def source(self, order: str | None, needed: FunctionKind = "spectral") -> Source | Spectrum:
         """Return the source of an order, or refuse if it lacks the function that is needed."""
         traits = self.traits_of(order)
         if needed not in OF_THE_CURRENT and not traits.has_form_factor:
@@ -198,3 +219,9 @@ class Theory(Portable):
         if edges:
             window = window.changed(edges)
         return window
+
+    def window_at(self, order: str | None, name: str | None, edges: Mapping[str, Number | None]) -> Window:
+        """Return a window as an order takes it: a spectrum's start at x₀ = 0, unless t_min is given."""
+        if self.traits_of(order).has_pieces and name not in self.with_own_start:
+            edges = {"t_min": 0.0, **edges}
+        return self.window(name, edges)

@@ -16,6 +16,9 @@ Kind = Literal[
     "series_method",  # the standing of a chiral volume correction
     "model_method",  # the standing of any other volume correction
     "model",  # it rests on a model with fitted inputs
+    "theory",  # it rests on a calculation, though its terms are no series
+    "rests_on",  # names the pieces of a spectrum
+    "coverage",  # names the energies that nothing covers
     "contact",  # contact terms dominate it
     "leading",  # nothing tells how much is left out
     "loops",  # every LEC is zero
@@ -26,6 +29,7 @@ FROM_THE_TERMS: tuple[Kind, ...] = ("verdict", "advice", "below_threshold")
 _IMPOSED: Mapping[Kind, Status] = {
     "model_method": "model",
     "model": "model",
+    "theory": "prediction",
     "contact": "contact",
     "leading": "leading",
     "loops": "loops",

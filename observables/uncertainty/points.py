@@ -39,6 +39,12 @@ class Points(NamedTuple):
         values = number_array(given, name, real=real)
         return cls(values.reshape(-1), gvars, values.shape, mask)
 
+    def part(self, chosen: slice) -> "Points":
+        """Return some of the points, in one dimension."""
+        values = self.values[chosen]
+        gvars = {k - chosen.start: x for k, x in self.gvars.items() if chosen.start <= k < chosen.stop}
+        return Points(values, gvars, values.shape, None)
+
     @property
     def has_gvars(self) -> bool:
         return bool(self.gvars)

@@ -51,7 +51,8 @@ def _sides(function: Callable[[float], Any], x: float, shifts: Sequence[float]) 
     return values
 
 
-def _slope(function: Callable[[float], Any], x: float) -> Any:
+def slope_of(function: Callable[[float], Any], x: float) -> Any:
+    """Return a central difference, or a one-sided one where the function ends."""
     step = _step(x)
     sides = _sides(function, x, (step, -step))
     if len(sides) == 2:
@@ -64,7 +65,7 @@ def _widest_secant(function: Callable[[float], float], x: Number) -> float:
     secants = [
         (y - function(x.mean)) / shift for shift, y in _sides(function, x.mean, (x.sdev, -x.sdev)).items()
     ]
-    return float(max((_slope(function, x.mean), *secants), key=abs))
+    return float(max((slope_of(function, x.mean), *secants), key=abs))
 
 
 def linearise(
@@ -105,7 +106,7 @@ def linearise(
                 return (
                     float(summed @ rough(**central | {name: x + step})) - float(summed @ rough(**central))
                 ) / step
-        return _slope(partial(moved, name), x)
+        return slope_of(partial(moved, name), x)
 
     caveats = []
     for name, x in arguments.items():
@@ -157,7 +158,7 @@ def pointwise(
 
     def value_and_slopes(at: Array) -> list[Array]:
         rows = [*weights @ functions(at, **central)]
-        rows += [_slope(partial(moved, at, name), mean(x)) for name, x in uncertain.items()]
+        rows += [slope_of(partial(moved, at, name), mean(x)) for name, x in uncertain.items()]
         if points.has_gvars:
             step = _RELATIVE_STEP * np.where(at == 0, 1e-2, np.abs(at))
             rows.append((value(at + step) - value(at - step)) / (2 * step))
@@ -168,8 +169,8 @@ def pointwise(
     inputs = [*coefficients.inputs.values(), *uncertain.values()]
     rows = _in_chunks(value_and_slopes, 1 + len(inputs) + int(points.has_gvars), points.values, is_complex)
     if is_complex:
-        return ComplexGVar(_as_gvars(rows.real, inputs, points), _as_gvars(rows.imag, inputs, points))
-    return _as_gvars(rows, inputs, points)
+        return ComplexGVar(as_gvars(rows.real, inputs, points), as_gvars(rows.imag, inputs, points))
+    return as_gvars(rows, inputs, points)
 
 
 def _in_chunks(rows_at: Callable[[Array], list[Array]], count: int, x: Array, is_complex: bool) -> Array:
@@ -181,7 +182,7 @@ def _in_chunks(rows_at: Callable[[Array], list[Array]], count: int, x: Array, is
     return rows
 
 
-def _as_gvars(rows: Array, inputs: Sequence[Number], points: Points) -> Any:
+def as_gvars(rows: Array, inputs: Sequence[Number], points: Points) -> Any:
     """Make gvars of real rows: the values, the slopes by the inputs, and that by the point itself."""
     usable = compatible(dict(enumerate([*inputs, *points.gvars.values()])))
     columns = [k for k in usable if k < len(inputs)]

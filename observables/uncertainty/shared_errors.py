@@ -16,6 +16,7 @@ from hvpapp.observables.uncertainty.transport import along_named_primaries
 CHIRAL_SERIES = "chiral series"
 BEYOND_THE_POLES = "beyond the poles"
 TASTE_BREAKING = "tastes"
+PERTURBATIVE_SERIES = "perturbative series"
 
 # A share of an error this small is lost in rounding, and needs no gvar of its own.
 _NEGLIGIBLE = 1e-9

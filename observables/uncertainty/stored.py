@@ -38,9 +38,15 @@ def _numbers_of(result: "Result") -> Linearised:
 def with_kinds(result: "Result", kinds: Sequence[Kind], omitted: Mapping[str, float]) -> Linearised:
     """Rebuild a result whose file gives the kind of each warning and of each truncation error."""
     caveats = [Caveat(text, kind) for text, kind in zip(result.warnings, kinds, strict=True)]
-    # That of the series follows from the terms again.
-    others = {kind: size for kind, size in omitted.items() if kind != CHIRAL_SERIES}
-    value = _numbers_of(result)._replace(omitted=others, closed="below_threshold" in kinds)
+    value = _numbers_of(result)._replace(omitted=omitted, closed="below_threshold" in kinds)
+    if value.series:
+        # That of the series follows from the terms again.
+        value = value._replace(omitted={kind: x for kind, x in omitted.items() if kind != CHIRAL_SERIES})
+    # A caveat without a text is not in the file, but its status is.
+    if result.status == "model":
+        caveats.append(Caveat("", "model"))
+    elif result.status == "prediction":
+        caveats.append(Caveat("", "theory"))
     return value.noted(*(caveat for caveat in caveats if caveat.kind not in FROM_THE_TERMS))
 
 

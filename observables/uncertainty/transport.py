@@ -31,6 +31,7 @@ class _Ledger:
         self._makers = [uuid.uuid4().hex]
         self._imported: dict[Name, int] = {}
         self._foreign_names: dict[int, Name] = {}
+        self._families: dict[str, Any] = {}
 
     def forked(self) -> None:
         self._starts.append(len(self.covariance))
@@ -52,6 +53,15 @@ class _Ledger:
                 index = int(primary.internaldata[1].indices()[0])
                 self._imported[name] = index
                 self._foreign_names[index] = name
+
+    def family(self, name: str, count: int) -> Any:
+        """Return the indices of the independent unit gvars that are called (name, 0), (name, 1), …"""
+        if name not in self._families:
+            names = [(name, k) for k in range(count)]
+            missing = [each for each in names if each not in self._imported]
+            self.adopt(missing, np.ones(len(missing)))
+            self._families[name] = np.array([self._imported[each] for each in names], np.intp)
+        return self._families[name]
 
     def block(self, index: int) -> range:
         """Return the primaries that were made together with this one, and may be correlated with it."""
@@ -89,6 +99,12 @@ def along_named_primaries(mean: float, slopes: Mapping[str, float], covariance: 
     for name in names:
         ledger.adopt([name], [[1.0]])
     return ledger.made(mean, [ledger.index(name) for name in names], list(slopes.values()))
+
+
+def along_family(name: str, count: int, members: Any, slopes: Any) -> Any:
+    """Make a gvar of mean zero from its slopes by some of `count` unit gvars, which all processes share."""
+    ledger = _ledger()
+    return ledger.made(0.0, ledger.family(name, count)[members].tolist(), slopes.tolist())
 
 
 def _after_fork() -> None:

@@ -106,5 +106,6 @@ def judge(x: Linearised) -> Verdict:
     omitted = dict(x.omitted)
     if series:
         # The next term of a geometric series has the sign of the last but one.
-        omitted[CHIRAL_SERIES] = math.copysign(of_terms.truncation_error, series[-2])
+        next_term = math.copysign(of_terms.truncation_error, series[-2])
+        omitted[CHIRAL_SERIES] = omitted.get(CHIRAL_SERIES, 0.0) + next_term
     return Verdict(math.hypot(*omitted.values()), status, tuple(caveats), omitted)

@@ -303,8 +303,8 @@ def test_a_worker_that_dies_ends_the_command():
 def test_symbols_are_spelt_out_where_they_are_lacking(cli, code_page):
     options = {"env": {"PYTHONIOENCODING": code_page}, "encoding": code_page}
     assert "uncut a_mu diverges" in cli("amu", code=2, **options).stderr
-    printed = cli("run", "resummed", "--no-plots", **options).stdout
-    assert ("model of the rho" in printed, "?" in printed, "\\u" in printed) == (True, False, False)
+    printed = cli("amu", "total", **options).stdout
+    assert ("resummed rho" in printed, "?" in printed, "\\u" in printed) == (True, False, False)
 
 
 def test_latex(cli, tmp_path):

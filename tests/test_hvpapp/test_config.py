@@ -5,8 +5,8 @@ import pytest
 import yaml
 
 import hvpapp
+from hvpapp.analysis.loading import open_config
 from hvpapp.config.bundled import BUNDLED
-from hvpapp.config.loading import open_config
 
 CLEAN = """pion:
   mass: 139.57 MeV

@@ -6,9 +6,11 @@ import pytest
 
 import hvpapp
 from hvpapp.analysis.comparison import compare_all
-from hvpapp.config.loading import open_config
+from hvpapp.analysis.loading import open_config
 from hvpapp.data.reading import read_measurement
+from tests.support import neutral_pion
 
+pytestmark = neutral_pion
 CSV = "energy,sigma,error\n0.31,27.5,1.5\n0.33,49,2\n0.35,66.25,2.5\n"
 HEPDATA = """#: name: Table 1
 #: RE,,,E+ E- --> PI+ PI-

@@ -9,10 +9,10 @@ from matplotlib import pyplot, rcParams
 
 import hvpapp
 from hvpapp.analysis import curves
+from hvpapp.analysis.loading import open_config
 from hvpapp.analysis.model_function import ModelFunction
 from hvpapp.analysis.run import Run
 from hvpapp.config.figure_list import FIGURES
-from hvpapp.config.loading import open_config
 from hvpapp.figures.catalogue import render
 from hvpapp.observables.public.model import theory_of
 from hvpapp.output import tables

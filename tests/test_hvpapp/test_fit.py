@@ -15,10 +15,11 @@ import hvpapp
 from hvpapp.analysis.comparison import compare_all
 from hvpapp.analysis.fitting import fit as fitting
 from hvpapp.analysis.fitting import solver
-from hvpapp.config.loading import open_config
+from hvpapp.analysis.loading import open_config
 from hvpapp.observables.common.constants import HBAR_C
-from tests.support import ORDERS, relative
+from tests.support import ORDERS, neutral_pion, relative
 
+pytestmark = neutral_pion
 RHO = {"rho_mass": 0.776, "rho_width": 0.147, "rho_slope": 0.15}
 ENERGIES, Q2 = np.linspace(0.35, 0.98, 30), np.linspace(0.01, 0.2, 20)
 

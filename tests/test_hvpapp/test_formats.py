@@ -6,10 +6,10 @@ import gvar
 import pytest
 
 import hvpapp
+from hvpapp.analysis.loading import open_config
 from hvpapp.analysis.measured_table import read_tables
 from hvpapp.analysis.result_keys import by_name
 from hvpapp.analysis.results import compute_results
-from hvpapp.config.loading import open_config
 from hvpapp.output.results_file import result_entry
 from tests.support import TESTS
 

@@ -12,8 +12,9 @@ import hvpapp
 from hvpapp.analysis.result_keys import ResultKey
 from hvpapp.figures import scan as scan_figure
 from hvpapp.observables.common.constants import HBAR_C
-from tests.support import ORDERS
+from tests.support import ORDERS, neutral_pion
 
+pytestmark = neutral_pion
 LABELS = {"NLO": "NLO", "NNLO": "to NNLO", "N3LO": "to N³LO", "resummed": "resummed"}
 METHODS = LABELS | {"luscher": "Lüscher", "hansen-patella": "Hansen–Patella"}
 
@@ -172,8 +173,8 @@ def test_the_cells_of_the_budget(model):
     cells = {(rows[int(y)], columns[int(x)]): t.get_text() for t in ax.texts for x, y in [t.get_position()]}
     tail = model.window("tail")
     assert cells[r"$a_\mu$ (tail)", "$l_6$"] == f"{100 * tail.budget['l6'] / tail.value:.1f}"
-    assert cells[r"$a_\mu$ (tail)", "trunc."] == f"{100 * tail.truncation_error / tail.value:.0f}"
-    assert cells[r"$a_\mu$ (W2) †", "trunc."] == "n/a"
+    assert cells[r"$a_\mu$ (tail)", "truncation"] == f"{100 * tail.truncation_error / tail.value:.0f}"
+    assert cells[r"$a_\mu$ (W2) †", "truncation"] == "n/a"
 
 
 def test_data_over_the_prediction_with_pulls(resummed, tmp_path):
@@ -227,3 +228,40 @@ def test_the_special_points_of_the_maps(name, variable):
     marks = {text.get_text(): complex(*text.xy) for text in hvpapp.plot(name).texts}
     for t in (4, 16):
         assert marks[f"$t={t}$"] == pytest.approx(complex(hvpapp.convert(t, "t", variable)))
+
+
+def test_the_figures_of_a_spectrum(total):
+    ax = hvpapp.plot("spectrum", "total")
+    x, y = curve(ax, "sum")
+    assert_close(y[1:], total.r_ratio(x[1:] ** 2))
+    assert (x[0], x[-1], y[1:].max() > 45) == (pytest.approx(0.27914), 12, True)
+    assert_close(np.nansum([line.get_ydata() for line in ax.lines[:-1]], axis=0)[1:], y[1:])
+
+    whole = total.a_mu()
+    in_value, in_variance = (
+        [bar.get_width() for bar in bars] for bars in hvpapp.plot("pieces", "total").containers
+    )
+    assert_close(in_value, 100 * np.array(list(whole.orders.values())) / whole.value)
+    assert in_variance[2] == pytest.approx(
+        100 * (whole.budget["omega.width_ee"] / whole.total_error) ** 2, rel=0.01
+    )
+
+    ends = [bars.get_segments()[0][:, 0] for _, _, (bars,) in hvpapp.plot("anomaly", "total").containers]
+    np.testing.assert_allclose(ends, [[179.1, 199.2], [197.1, 209.5], [205.7, 208.6]], atol=0.06)
+
+    x, y = curve(hvpapp.plot("a_mu_cutoff", "total"), "spectrum")
+    assert_close(y[[20, -1]], [total.a_mu(sqrt_s_max=cut).value for cut in x[[20, -1]]])
+
+
+@pytest.mark.parametrize("name", ["pi_hat", "r_ratio", "correlator", "windows", "pade", "budget"])
+def test_other_figures_take_a_spectrum(name):
+    assert hvpapp.plot(name, "total").has_data()
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [("phase", "no form factor"), ("form_factor", "no form factor"), ("four_pion", "four pions apart")],
+)
+def test_figures_that_a_spectrum_cannot_give(name, cause):
+    with pytest.raises(hvpapp.InputError, match=cause):
+        hvpapp.plot(name, "total")

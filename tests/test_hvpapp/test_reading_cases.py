@@ -6,9 +6,9 @@ import pytest
 
 import hvpapp
 from hvpapp.analysis.comparison import compare_all
+from hvpapp.analysis.loading import open_config
 from hvpapp.analysis.result_keys import by_name
 from hvpapp.analysis.run import Run
-from hvpapp.config.loading import open_config
 from tests.support import TESTS
 
 CASES = TESTS / "fixtures/tricky"

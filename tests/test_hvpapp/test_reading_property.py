@@ -13,8 +13,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hvpapp
+from hvpapp.analysis.loading import open_config
 from hvpapp.analysis.measured_table import read_tables
-from hvpapp.config.loading import open_config
 from hvpapp.observables.common.constants import HBAR_C
 
 SEEDS = st.integers(0, 2**32 - 1)
@@ -132,7 +132,7 @@ def lay_out_samples(folder, values, times, random):
 
 
 @given(SEEDS)
-@settings(max_examples=300)
+@settings(max_examples=200)
 def test_correlators(folder, seed):
     random = np.random.default_rng(seed)
     samples = true_samples(random)

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 import hvpapp
 from hvpapp.analysis.comparison import compare_all
+from hvpapp.analysis.loading import open_config
 from hvpapp.analysis.measured_table import read_tables
-from hvpapp.config.loading import open_config
 from hvpapp.observables.common.constants import HBAR_C
 from tests.support import TESTS, relative
 

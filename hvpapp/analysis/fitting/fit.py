@@ -13,10 +13,10 @@ from hvpapp.analysis.fitting.few_samples import equivalent_chi2
 from hvpapp.analysis.fitting.mirror import physical_minimum
 from hvpapp.analysis.fitting.problem import Problem
 from hvpapp.analysis.fitting.solver import Minimum, minimised, parameters_at
-from hvpapp.analysis.measured_table import MeasuredTable, read_tables
+from hvpapp.analysis.loading import Config, ConfigLike, open_config
+from hvpapp.analysis.measured_table import MeasuredTable, read_tables, warn_of_the_mass
 from hvpapp.base.errors import InputError, InputWarning, brief, one_of
 from hvpapp.config.input_schema import INPUT_AT, INPUT_NAMES
-from hvpapp.config.loading import Config, ConfigLike, open_config
 from hvpapp.config.overrides import override
 from hvpapp.config.yaml_reader import KeyPath, fold
 from hvpapp.observables.public.model import Model
@@ -81,6 +81,8 @@ def _free_names(theory: Theory, free: Sequence[str] | str) -> list[str]:
                 f"the config gives {RIVALS[name]}, not {name}; fit that, or give {name} a starting value"
             )
         names.append(one_of(name, "input", theory.inputs))
+        if name.endswith(".normalisation"):
+            raise InputError(f"{name} has no value in a config, and so cannot be fitted")
     return list(dict.fromkeys(names))
 
 
@@ -162,6 +164,7 @@ def fit_tables(
         raise InputError("a fit needs a config with a data section")
     config = _with_radiation_of_the_data(config)
     problem = Problem(config, read_tables(config), names, priors)
+    warn_of_the_mass(config, problem.tables)
     minimum = minimised(problem, np.array(list(problem.start.values())))
     minimum, doubts = physical_minimum(problem, minimum)
     fitted = problem.named(parameters_at(problem, minimum))
@@ -206,8 +209,9 @@ def fit(config: ConfigLike, free: Sequence[str], priors: bool = True) -> Fit:
         ...     file = pathlib.Path(folder, "sigma.csv")
         ...     _ = file.write_text("E [MeV],sigma [nb],error\\n700,800,20\\n760,1230,30\\n820,660,20")
         ...     table = {"file": file, "observable": "cross_section"}
-        ...     fit = hvpapp.fit({"order": "resummed", "data": {"mine": table}}, ["rho_mass"], priors=False)
+        ...     config = {"order": "resummed", "pion": {"mass": "139.57 MeV"}, "data": {"mine": table}}
+        ...     fit = hvpapp.fit(config, ["rho_mass"], priors=False)
         >>> fit.inputs["rho_mass"]
-        0.7791(14)
+        0.7779(14)
     """
     return fit_tables(open_config(config), free, priors=priors)[0]

@@ -6,10 +6,10 @@ import gvar
 import numpy as np
 
 from hvpapp.analysis.fitting import few_samples
-from hvpapp.analysis.measured_table import MAX_POINTS_IN_RANGE, MeasuredTable
+from hvpapp.analysis.loading import Config
+from hvpapp.analysis.measured_table import MeasuredTable
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError, located
-from hvpapp.config.loading import Config
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.bands import Band
 from hvpapp.observables.uncertainty.covariance import columns_of
@@ -17,8 +17,15 @@ from hvpapp.observables.uncertainty.gradients import derivatives_of
 from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean
 from hvpapp.observables.uncertainty.whitening import Errors, SingularCovariance, Whitening
 
+MAX_POINTS = 3000
+
 
 def _usable_points(table: MeasuredTable, theory: Theory) -> Array:
+    if table.stand_in is not None:
+        raise InputError(
+            "the spectrum cannot be fitted to this table, since it holds the table itself or lacks its "
+            "channel or form factor; use order resummed"
+        )
     chosen, _ = table.counted_and_listed(theory)
     if not chosen.size:
         raise InputError("no point lies where this order holds; set x_min and x_max, or use order resummed")
@@ -51,8 +58,8 @@ class Problem:
             with located(config.origin.locate(["data", name])):
                 self.chosen[name] = _usable_points(table, config.theory)
         self.points = sum(map(len, self.chosen.values()))
-        if self.points > MAX_POINTS_IN_RANGE:
-            raise InputError(f"a fit is limited to {MAX_POINTS_IN_RANGE} points; narrow x_min and x_max")
+        if self.points > MAX_POINTS:
+            raise InputError(f"a fit is limited to {MAX_POINTS} points; narrow x_min and x_max")
 
         inputs = {name: config.theory.inputs[name] for name in free}
         self.priors = {name: x for name, x in inputs.items() if priors and is_uncertain(x) and x.sdev}

@@ -4,9 +4,9 @@ import warnings
 
 from hvpapp.analysis.lattice.correlator import EnsembleCorrelator
 from hvpapp.analysis.lattice.own_theory import origins_of, own_theory
+from hvpapp.analysis.loading import Config
 from hvpapp.base.errors import InputError, InputWarning, located
 from hvpapp.config.ensembles import Ensemble, Spacings, build_ensemble
-from hvpapp.config.loading import Config
 from hvpapp.config.table_schema import Correlator
 from hvpapp.observables.common.constants import LEPTON_MASSES
 from hvpapp.observables.kernels.windows import STANDARD_WINDOWS, Window

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from hvpapp.base.errors import InputError
+from hvpapp.base.errors import InputError, brief
 from hvpapp.base.text_files import as_text
 from hvpapp.data.formats import arrays, containers, dataset, hepdata, latex, pdg, text, yoda
 from hvpapp.data.formats.lines import lines_of
@@ -69,6 +69,8 @@ def read_sheet(path: Path, table: str | None, observable: str) -> Sheet:
     """Read a file's only table, or the one that `table` picks by its number or a part of its name."""
     tables = tables_in(path, table, may_be_dataset=observable == "correlator")
     chosen = _chosen(tables, table)
+    if not chosen and len(tables) == 1:
+        raise InputError(f"{path} holds one table, which is not called {brief(table)}; remove `table`")
     if len(chosen) != 1:
         raise InputError(
             f"{path} holds {len(tables)} table(s) ({listing(tables)}); set `table` to one number or name"

@@ -8,8 +8,8 @@ from pathlib import Path
 from hvpapp.base.errors import InputError
 from hvpapp.data.sheet import MAX_ROWS, Line, is_numeric
 
-# A spreadsheet's #N/A or #DIV/0! is a damaged cell, not a comment.
-COMMENT = re.compile(r'\s*"?(#(?!N/A|#+[,;\t]|[A-Z/0]+[!?]):?|\*|%|!|//)')
+# A spreadsheet's #N/A or #DIV/0! is a damaged cell, not a comment; its "sep=;" is one.
+COMMENT = re.compile(r'\s*"?(#(?!N/A|#+[,;\t]|[A-Z/0]+[!?]):?|\*|%|!|//|sep=.?$)')
 DELIMITERS = (";", "\t", ",", "|", " ")
 _TRIED_LINES = 60
 _TRIED_CHARACTERS = 1000

@@ -4,7 +4,6 @@ import os
 import warnings
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
 from itertools import combinations
 from pathlib import Path
 from typing import Any
@@ -12,18 +11,20 @@ from typing import Any
 import gvar
 import numpy as np
 
-from hvpapp.base.errors import InputError, InputWarning, brief, suggestion
+from hvpapp.base.errors import InputError, InputWarning, brief, located, suggestion
 from hvpapp.base.text_files import read_text
 from hvpapp.config import paths
-from hvpapp.config.bundled import BUNDLED, bundled_path
-from hvpapp.config.input_schema import INPUT_PATHS
+from hvpapp.config.bundled import BUNDLED
+from hvpapp.config.input_schema import path_of_input
 from hvpapp.config.inputs import build_theory
 from hvpapp.config.overrides import assignment, inputs_in, override
 from hvpapp.config.quantities import Quantity
-from hvpapp.config.resolving import Resolved, resolve
+from hvpapp.config.resolving import Resolved, bundled_settings, resolve
 from hvpapp.config.yaml_reader import MAX_BYTES, KeyPath, Origin, parse_yaml
+from hvpapp.data.store import TableStore
+from hvpapp.observables.common.constants import PHYSICAL_MASS
 from hvpapp.observables.public.model import Model, theory_of
-from hvpapp.observables.theory.inputs import UNITS
+from hvpapp.observables.theory.inputs import unit_of
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.covariance import correlation_of
 from hvpapp.observables.uncertainty.numbers import is_uncertain, mean
@@ -36,6 +37,7 @@ class Config:
     settings: Resolved
     theory: Theory
     origin: Origin
+    tables: TableStore
     # The data files that belong to the user's project, and move with it.
     project_files: frozenset[str] = frozenset()
 
@@ -46,7 +48,7 @@ class Config:
     def changed(self, changes: Sequence[tuple[str | KeyPath, Any]], origin: Origin) -> "Config":
         """Return the config with these keys changed, and warn of the doubts that are new."""
         settings, set_here = override(self.settings, changes, origin)
-        opened = _opened(settings, origin, self.theory.meant | set_here, self.theory.doubts)
+        opened = _opened(settings, origin, self.theory.meant | set_here, self)
         return replace(opened, project_files=self.project_files)
 
     def seen_from(self, folder: Path) -> Resolved:
@@ -58,8 +60,8 @@ class Config:
         inputs = self.theory.inputs
         changes: list[tuple[str | KeyPath, Any]] = [
             (
-                INPUT_PATHS[name],
-                Quantity(mean(inputs[name]), float(gvar.sdev(inputs[name])), UNITS.get(name, "")),
+                path_of_input(name),
+                Quantity(mean(inputs[name]), float(gvar.sdev(inputs[name])), unit_of(name)),
             )
             for name in names
         ]
@@ -112,24 +114,55 @@ def open_config(source: ConfigLike, assignments: Sequence[str] = ()) -> Config:
 
 def config_of(model: Model) -> Config:
     """Give a model the requests and ranges of the bundled config that suits its order."""
-    base = _opened(*_bundled(theory_of(model).traits.example), ())
-    return replace(base, theory=replace(theory_of(model), windows=base.theory.windows))
+    base = _opened(*bundled_settings(theory_of(model).traits.example), ())
+    return replace(
+        base,
+        theory=replace(
+            theory_of(model), windows=base.theory.windows, with_own_start=base.theory.with_own_start
+        ),
+    )
 
 
 def _opened(
-    settings: Resolved, origin: Origin, meant: Collection[str], known: Collection[tuple[str, str]] = ()
+    settings: Resolved, origin: Origin, meant: Collection[str], before: Config | None = None
 ) -> Config:
-    theory = build_theory(settings, origin, meant)
+    """Build the theory. The config that it is a change of lends its tables, and has had its warnings."""
+    store = before.tables if before else TableStore()
+    sets = {}
+    for name, piece in settings.spectrum.items():
+        if piece.data:
+            with located(origin.locate(["spectrum", name])):
+                sets[name] = store.table_set({table: settings.data[table] for table in piece.data})
+    theory = build_theory(settings, origin, meant, sets)
+    config = Config(settings, theory, origin, store)
+    known = _doubts_about_spectrum(before) if before else []
+    for doubt in _doubts_about_spectrum(config):
+        if doubt not in known:
+            warnings.warn(origin.locate(["spectrum"]) + doubt, InputWarning, stacklevel=4)
     for name, doubt in theory.doubts:
-        if (name, doubt) not in known:
-            warnings.warn(origin.locate(INPUT_PATHS[name]) + doubt, InputWarning, stacklevel=4)
-    return Config(settings, theory, origin)
+        if before is None or (name, doubt) not in before.theory.doubts:
+            warnings.warn(origin.locate(path_of_input(name)) + doubt, InputWarning, stacklevel=4)
+    return config
 
 
-@cache
-def _bundled(name: str) -> tuple[Resolved, Origin]:
-    given, origin = parse_yaml(bundled_path(name).read_text(encoding="utf-8"), name)
-    return resolve(given, origin), origin
+def _doubts_about_spectrum(config: Config) -> list[str]:
+    pieces = config.settings.spectrum.values()
+    if not pieces or config.theory.factor != 1:
+        return []
+    with located(config.origin.locate([])):
+        doubts = config.theory.spectrum.double_counting()
+    if any(piece.order for piece in pieces) and any(piece.data for piece in pieces):
+        doubts += doubts_about_the_mass(config.theory)
+    return doubts
+
+
+def doubts_about_the_mass(theory: Theory) -> list[str]:
+    """Check the pion of a theory that is set against e⁺e⁻ data."""
+    if abs(theory.mass - PHYSICAL_MASS) < 0.002:
+        return [
+            "the pion has the neutral mass, but e⁺e⁻ data are of charged pions; set pion.mass to 139.57 MeV"
+        ]
+    return []
 
 
 def _read(source: ConfigLike) -> tuple[Resolved, Origin, Path]:
@@ -143,7 +176,7 @@ def _read(source: ConfigLike) -> tuple[Resolved, Origin, Path]:
         if Path(f"{source}.yaml").is_file():
             message = f"using the bundled config {source!r}; for the file in this folder, write {source}.yaml"
             warnings.warn(message, InputWarning, stacklevel=4)
-        return *_bundled(source.lower()), Path()
+        return *bundled_settings(source.lower()), Path()
     if not os.path.lexists(path):
         names = f"the bundled configs are {', '.join(BUNDLED)}"
         close = suggestion(path.stem, BUNDLED)

@@ -1,0 +1,49 @@
+"""The muon's whole anomaly in the Standard Model, with the hadronic vacuum polarization of a spectrum."""
+
+import gvar
+
+from hvpapp.base.errors import InputError
+from hvpapp.observables.common.constants import LEPTON_MASSES
+from hvpapp.observables.theory import integrated
+from hvpapp.observables.theory.theory import Theory
+from hvpapp.observables.uncertainty.caveats import Caveat
+from hvpapp.observables.uncertainty.linearised import Linearised
+from hvpapp.observables.uncertainty.numbers import Number, mean
+from hvpapp.observables.uncertainty.result import Result, judged
+from hvpapp.observables.uncertainty.transport import along_named_primaries
+
+# Values and errors of the 2025 white paper, arXiv:2505.21476, whose HVP is from the lattice.
+OTHER_PARTS = {
+    "QED": (11_658_471.88e-10, 0.02e-10),
+    "weak": (15.44e-10, 0.04e-10),
+    "light-by-light": (11.55e-10, 0.99e-10),
+}
+WHITE_PAPER = (11_659_203.3e-10, 6.2e-10)
+MEASURED = (11_659_207.15e-10, 1.45e-10)
+_SOURCE = Caveat("QED, the weak part and light-by-light are those of arXiv:2505.21476")
+
+
+def _published(name: str, value: float, error: float) -> Number:
+    return along_named_primaries(value, {f"anomaly: {name}": error}, gvar.gvar.cov)
+
+
+def is_muon(theory: Theory) -> bool:
+    return abs(mean(theory.inputs["lepton_mass"]) / LEPTON_MASSES["muon"] - 1) < 1e-6
+
+
+def anomaly(theory: Theory) -> Result:
+    if not theory.traits.has_pieces or not is_muon(theory):
+        raise InputError("the whole anomaly needs the muon and order spectrum, as in the config `total`")
+    total = Linearised({})
+    for order in integrated.QED_ORDERS:
+        total = total.plus(integrated.a_mu(theory, None, qed=order).as_term(f"HVP {order}"))
+    for name, (value, error) in OTHER_PARTS.items():
+        total = total.plus(Linearised.of(_published(name, value, error), name))
+    return judged(total.noted(_SOURCE))
+
+
+def pull_of_measurement(result: Result) -> float | None:
+    """Return measured minus predicted, in standard deviations."""
+    if result.total_error is None:
+        return None
+    return float((MEASURED[0] - result.value) / (MEASURED[1] ** 2 + result.total_error**2) ** 0.5)

@@ -1,0 +1,123 @@
+"""Figures of a spectrum: R by piece, the share of each piece, and the muon's whole anomaly."""
+
+from collections.abc import Sequence
+from itertools import cycle
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from hvpapp.analysis import anomaly
+from hvpapp.analysis.curves import SQRT_S
+from hvpapp.analysis.pieces import a_mu_by_piece, r_by_piece, spectrum_of
+from hvpapp.analysis.result_keys import A_MU_UNIT
+from hvpapp.analysis.run import Run
+from hvpapp.figures import style
+from hvpapp.figures.canvas import Layout
+from hvpapp.figures.style import COLOURS, GREY
+from hvpapp.observables.spectrum.source import SPECTRUM
+from hvpapp.observables.uncertainty.notation import with_error
+from hvpapp.observables.uncertainty.result import known_error
+from hvpapp.output.csv_text import Columns
+
+# Paul Tol's "muted" scheme has enough colours for the pieces of `total`.
+_COLOURS = ("#332288", "#CC6677", "#DDCC77", "#117733", "#88CCEE", "#882255", "#44AA99", "#999933", "#AA4499")
+_LOWEST_R = 0.003
+_OFFSET = 11_659_000
+
+
+def by_piece(axes: Sequence[Axes], run: Run) -> Columns:
+    (ax,) = axes
+    table = run[r_by_piece]
+    spectrum = spectrum_of(run.config)
+    energy = table[SQRT_S]
+    drawn = [name for name in spectrum.pieces if f"R {name}" in table]
+    for name, colour in zip(drawn, cycle(_COLOURS)):
+        r = table[f"R {name}"]
+        ax.fill_between(
+            energy, _LOWEST_R / 2, r, color=colour, alpha=0.45, linewidth=0, label=style.piece_name(name)
+        )
+        ax.plot(energy, r, color=colour, linewidth=0.9)
+    ax.plot(energy, np.where(table["R"] > 0, table["R"], np.nan), color="black", linewidth=0.9, label="sum")
+
+    narrow = [
+        piece.span.lowest for piece in spectrum.pieces.values() if piece.span.lowest == piece.span.highest
+    ]
+    top = 2.5 * table["R"].max()
+    if narrow := [mass for mass in narrow if energy[0] < mass < energy[-1]]:
+        ax.vlines(
+            narrow,
+            spectrum.central_r(np.array(narrow)),
+            top,
+            color=GREY,
+            linewidth=0.8,
+            label="narrow resonances",
+        )
+    style.logarithmic_energy(ax)
+    ax.set(
+        xlabel=style.ENERGY,
+        ylabel="$R(s)$",
+        yscale="log",
+        xlim=energy[[0, -1]],
+        ylim=(min(_LOWEST_R, top / 100), top),
+    )
+    style.legend(ax, None, 4)
+    return table
+
+
+def layout(run: Run) -> Layout:
+    return Layout((5.8, 1.4 + 0.27 * len(spectrum_of(run.config).pieces)))
+
+
+def shares(axes: Sequence[Axes], run: Run) -> Columns:
+    (ax,) = axes
+    pieces = run[a_mu_by_piece]
+    values = np.array([result.value for result in pieces.values()])
+    errors = np.array([known_error(result) for result in pieces.values()])
+    rows = np.arange(len(pieces))
+    percent = {
+        "$a_\\mu$": 100 * values / values.sum(),
+        "its variance": 100 * errors**2 / ((errors**2).sum() or 1),
+    }
+    for (label, share), shift, colour in zip(percent.items(), (-0.2, 0.2), COLOURS, strict=False):
+        ax.barh(rows + shift, share, 0.38, color=colour, label=f"share in {label}")
+    names = [style.piece_name(name) for name in pieces]
+    ax.set_yticks(rows, names)
+    ax.set(xlabel="per cent", xscale="log", xlim=(1e-3, 100), ylim=(len(rows) - 0.4, -0.6))
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.tick_params(axis="y", length=0)
+    numbers = ax.secondary_yaxis("right")
+    numbers.set_yticks(
+        rows, [with_error(x / A_MU_UNIT, e / A_MU_UNIT, 4) for x, e in zip(values, errors, strict=True)]
+    )
+    numbers.tick_params(length=0)
+    numbers.set_ylabel(r"$a_\mu \times 10^{10}$")
+    style.legend(ax, None, 2)
+    in_value, in_variance = percent.values()
+    return {
+        "piece": list(pieces),
+        "a_mu": values,
+        "error": errors,
+        "share [%]": in_value,
+        "share in variance [%]": in_variance,
+    }
+
+
+def whole_anomaly(axes: Sequence[Axes], run: Run) -> Columns:
+    (ax,) = axes
+    result = anomaly.anomaly(run.config.theory.changed(order=SPECTRUM))
+    rows = {
+        "with this spectrum": (result.value, known_error(result)),
+        "white paper 2025\n(lattice HVP)": anomaly.WHITE_PAPER,
+        "measured": anomaly.MEASURED,
+    }
+    values, errors = np.array(list(rows.values())).T
+    x = values / A_MU_UNIT - _OFFSET
+    widths = errors / A_MU_UNIT
+    ax.axvspan(x[-1] - widths[-1], x[-1] + widths[-1], color=COLOURS[3], alpha=0.2, linewidth=0)
+    for n, colour in enumerate(("black", COLOURS[0], COLOURS[3])):
+        ax.errorbar(x[n], n, xerr=widths[n], fmt="o", color=colour, capsize=3, markersize=4)
+    ax.set_yticks(range(len(rows)), list(rows))
+    ax.margins(x=0.08)
+    ax.set(xlabel=r"$a_\mu \times 10^{10} - 11\,659\,000$", ylim=(len(rows) - 0.5, -0.5))
+    ax.tick_params(axis="y", length=0)
+    return {"name": [name.replace("\n", " ") for name in rows], "a_mu": values, "error": errors}

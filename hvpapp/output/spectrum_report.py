@@ -1,0 +1,101 @@
+"""A spectrum's pieces, the muon's anomaly and the integrals of tables, as text for the terminal."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from hvpapp.analysis import anomaly
+from hvpapp.analysis.result_keys import A_MU_UNIT
+from hvpapp.observables.spectrum.piece import Span
+from hvpapp.observables.spectrum.source import Spectrum
+from hvpapp.observables.spectrum.weights import TOP
+from hvpapp.observables.uncertainty.linearised import ORDERS
+from hvpapp.observables.uncertainty.notation import with_error
+from hvpapp.observables.uncertainty.result import Result, caveats_of, known_error
+from hvpapp.output.report import figures, total_text
+from hvpapp.output.terminal import plain_table, show
+
+if TYPE_CHECKING:
+    from hvpapp.analysis.data_integrals import Beside
+    from hvpapp.observables.spectrum.average import Tension
+
+
+def range_text(span: Span) -> str:
+    if span.lowest == span.highest:
+        return f"{span.lowest:.5g}"
+    if span.highest >= TOP:
+        return f"above {span.lowest:.4g}"
+    return f"{span.lowest:.4g} to {span.highest:.4g}"
+
+
+def pull_text(pull: float | None) -> str:
+    if pull is None:
+        return ""
+    return f"{pull:+.1f}"
+
+
+def show_terms(result: Result) -> None:
+    """List the pieces or the classes of diagrams that a result is the sum of."""
+    if len(result.orders) > 1 and not result.orders.keys() & set(ORDERS):
+        table = plain_table("term", "value [1e-10]")
+        for name, term in result.orders.items():
+            table.add_row(name, figures(term, A_MU_UNIT, 5))
+        show("", table)
+
+
+def show_pieces(spectrum: Spectrum, pieces: Mapping[str, Result], whole: Result) -> None:
+    table = plain_table("piece", "√s [GeV]", "a_μ [1e-10]", "error", "share [%]")
+    rows = [(name, spectrum.pieces[name].span, result) for name, result in pieces.items()]
+    for name, span, result in (*rows, ("all", spectrum.span, whole)):
+        numbers = result.value / A_MU_UNIT, known_error(result) / A_MU_UNIT, 100 * result.value / whole.value
+        # Enough decimals for the other leptons too.
+        decimals = max(0, 4 - math.floor(math.log10(abs(whole.value) / A_MU_UNIT)))
+        table.add_row(
+            name, range_text(span), *(f"{x:.{decimals}f}" for x in numbers[:2]), f"{numbers[2]:.2f}"
+        )
+    show("a_μ at leading order in QED, by piece", table, "")
+
+
+def show_anomaly(result: Result) -> None:
+    table = plain_table("", "a_μ [1e-10]", "error")
+    rows = {
+        "with this spectrum": (result.value, known_error(result)),
+        "white paper 2025, with the lattice's HVP": anomaly.WHITE_PAPER,
+        "measured": anomaly.MEASURED,
+    }
+    for name, (value, error) in rows.items():
+        table.add_row(name, f"{value / A_MU_UNIT:.2f}", f"{error / A_MU_UNIT:.2f}")
+    show("The muon's whole anomaly", table)
+    if (pull := anomaly.pull_of_measurement(result)) is not None:
+        show(f"The measurement lies {abs(pull):.1f}σ {'above' if pull > 0 else 'below'} the first value.")
+    show("QED, the weak part and light-by-light are those of arXiv:2505.21476.", "")
+
+
+def show_integrals(integrals: Mapping[str, Sequence["Beside"]], tensions: Sequence["Tension"]) -> None:
+    table = plain_table("a_μ [1e-10]", "√s [GeV]", "data", "theory", "pull")
+    for name, rows in integrals.items():
+        for row in rows:
+            is_quotable = row.theory is not None and row.theory.status != "beyond"
+            theory = total_text(row.theory, A_MU_UNIT) if row.theory and is_quotable else "out of range"
+            pull = pull_text(row.pull) if is_quotable else ""
+            label = f"{name}, {row.label}" if row.label else name
+            table.add_row(label, range_text(row.span), total_text(row.data, A_MU_UNIT), theory, pull)
+    if table.row_count:
+        show("", table, "Both are bare, and include final-state radiation.")
+    remarks = [text for rows in integrals.values() for row in rows for text in own_remarks(row.data)]
+    show(*(f"  {text}" for text in dict.fromkeys(remarks)))
+    if tensions:
+        table = plain_table("tables", "√s [GeV]", "difference [1e-10]", "pull")
+        for tension in tensions:
+            difference = with_error(tension.difference / A_MU_UNIT, tension.error / A_MU_UNIT)
+            table.add_row(
+                f"{tension.first} − {tension.second}",
+                range_text(tension.span),
+                difference,
+                pull_text(tension.pull),
+            )
+        show("", table)
+
+
+def own_remarks(result: Result) -> list[str]:
+    return [caveat.text for caveat in caveats_of(result) if caveat.kind == "remark"]

@@ -1,0 +1,141 @@
+"""The average of several tables of one channel: fixed weights and scale factors, interval by interval."""
+
+from collections.abc import Sequence
+from itertools import combinations, pairwise
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from hvpapp.base.arrays import Array
+from hvpapp.base.errors import InputError
+from hvpapp.observables.common.constants import LEPTON_MASSES
+from hvpapp.observables.kernels.a_mu import Timelike
+from hvpapp.observables.spectrum.piece import SLACK, Span, geometric_edges
+from hvpapp.observables.spectrum.table import THRESHOLD, Table
+from hvpapp.observables.spectrum.weights import Panels
+
+_POINTS_IN_AN_INTERVAL = 2
+_NODES = 15
+# From this many cells on, each gets few nodes, and none is wider than this ratio of energies.
+_MANY_CELLS = 200
+_NARROW_RATIO = 1.02
+# Tables that lie further apart than this many standard deviations disagree.
+DISAGREEMENT = 3
+
+
+class Weights(NamedTuple):
+    """The intervals between `cuts`, with the share [table, interval] of each table and the scale factor S."""
+
+    cuts: Array
+    shares: Array
+    scales: Array
+
+    def interval_of(self, energy: Array) -> Array:
+        return np.asarray(
+            np.clip(np.searchsorted(self.cuts, energy, side="right") - 1, 0, self.scales.size - 1)
+        )
+
+
+class Tension(NamedTuple):
+    """The muon's a_μ of the first table minus that of the second, over the range that both cover."""
+
+    first: str
+    second: str
+    span: Span
+    difference: float
+    error: float
+
+    @property
+    def pull(self) -> float:
+        return self.difference / self.error
+
+
+def panels_of(tables: Sequence[Table], span: Span, cuts: Array) -> Panels:
+    """Return panels on which all these tables are smooth, and that end at the cuts."""
+    knots = np.concatenate([cuts, *(table.knots for table in tables)])
+    are_many = np.count_nonzero((knots > span.lowest) & (knots < span.highest)) > _MANY_CELLS
+    edges = geometric_edges(span, _NARROW_RATIO if are_many else 1.3)
+    panels = Panels(edges, are_narrow=bool(are_many))
+    if any(table.observable == "form_factor_squared" for table in tables):
+        # Its phase space is not analytic at threshold, so the panels shrink towards that.
+        knots = np.concatenate([knots, [THRESHOLD], THRESHOLD * (1 + 1.5 ** -np.arange(60.0))])
+    return panels.with_cuts(knots)
+
+
+def _cuts_in(tables: Sequence[Table], stretch: Span) -> list[float]:
+    """Cut wherever every table has had two more points, as long as another such cut would fit above."""
+    points = [np.unique(table.energies) for table in tables]
+
+    def following(energy: float) -> float:
+        indices = [
+            np.searchsorted(x, energy * (1 + SLACK), side="right") + _POINTS_IN_AN_INTERVAL - 1
+            for x in points
+        ]
+        return max(float(x[k]) if k < x.size else np.inf for x, k in zip(points, indices, strict=True))
+
+    cuts = []
+    cut = following(stretch.lowest)
+    while (next_cut := following(cut)) <= stretch.highest * (1 + SLACK):
+        cuts.append(cut)
+        cut = next_cut
+    return cuts
+
+
+def _covering(tables: Sequence[Table], span: Span) -> list[Table]:
+    return [table for table in tables if table.span.within(span)]
+
+
+def _all_cuts(tables: Sequence[Table]) -> Array:
+    ends = np.unique([end for table in tables for end in table.span])
+    ends = ends[np.append(True, np.diff(ends) > 10 * SLACK * ends[1:])].tolist()
+    cuts = list(ends)
+    for stretch in map(Span._make, pairwise(ends)):
+        if len(covering := _covering(tables, stretch)) > 1:
+            cuts += _cuts_in(covering, stretch)
+    return np.unique(cuts)
+
+
+def weights_of(tables: Sequence[Table]) -> Weights:
+    if len(tables) == 1:
+        return Weights(np.array(tables[0].span), np.ones((1, 1)), np.ones(1))
+    cuts = _all_cuts(tables)
+    integrals = np.zeros((len(tables), cuts.size - 1))
+    inverse_variances = np.zeros_like(integrals)
+    for n, table in enumerate(tables):
+        if table.errors is None:
+            raise InputError(f"an average needs errors, and {table.name} has none")
+        energy, widths = panels_of([table], table.span, cuts).nodes(_NODES)
+        intervals = np.clip(np.searchsorted(cuts, energy) - 1, 0, cuts.size - 2)
+        summing = csr_array(
+            (2 * energy * widths, (intervals, np.arange(energy.size))), (cuts.size - 1, energy.size)
+        )
+        slopes = summing @ table.shape(energy, np.ones(energy.size))
+        integrals[n] = slopes @ table.values
+        middles = (cuts[:-1] + cuts[1:]) / 2
+        is_there = (middles > table.span.lowest) & (middles < table.span.highest)
+        inverse_variances[n] = np.where(is_there, 1 / (table.variances(slopes) + 1e-200), 0)
+    shares = inverse_variances / (inverse_variances.sum(axis=0) + 1e-300)
+    chi2 = ((integrals - (shares * integrals).sum(axis=0)) ** 2 * inverse_variances).sum(axis=0)
+    dof = np.maximum(np.count_nonzero(inverse_variances, axis=0) - 1, 1)
+    return Weights(cuts, shares, np.sqrt(np.maximum(chi2 / dof, 1)))
+
+
+def _a_mu_and_variance(table: Table, span: Span) -> tuple[float, float]:
+    energy, widths = panels_of([table], span, np.array(span)).nodes(_NODES)
+    kernel = Timelike(LEPTON_MASSES["muon"], *span).weight(energy)
+    slopes = (widths * kernel)[None] @ table.shape(energy, np.ones(energy.size))
+    return float(slopes[0] @ table.values), float(table.variances(slopes)[0])
+
+
+def tensions(tables: Sequence[Table]) -> list[Tension]:
+    """Compare each two tables that have errors, one channel, and a range in common."""
+    found = []
+    for first, second in combinations([table for table in tables if table.errors is not None], 2):
+        common = first.span.within(second.span)
+        if common is None or len({first.channel, second.channel} - {None}) > 1:
+            continue
+        one, other = (_a_mu_and_variance(table, common) for table in (first, second))
+        if error := (one[1] + other[1]) ** 0.5:
+            found.append(Tension(first.name, second.name, common, one[0] - other[0], error))
+    return found

@@ -1,0 +1,73 @@
+"""A chiral order or the resummed model as a piece."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from hvpapp.base.arrays import Array
+from hvpapp.observables.kernels.source import Functions, Source
+from hvpapp.observables.spectrum.linear import ByInput, Linear
+from hvpapp.observables.spectrum.piece import Piece, Span
+from hvpapp.observables.spectrum.weights import Panels
+from hvpapp.observables.uncertainty.caveats import Caveat, about_radiation
+from hvpapp.observables.uncertainty.numbers import Number, mean
+
+
+class OrderPiece(Piece):
+    is_two_pion = True
+
+    def __init__(
+        self,
+        span: Span,
+        factors: Mapping[str, Number],
+        source: Source,
+        order: str,
+        *,
+        is_series: bool,
+        radiation: bool,
+    ) -> None:
+        mass = source.arguments["mass"]
+        # It covers the energies below its threshold too, where there is nothing.
+        self._given = span
+        super().__init__(Span(max(span.lowest, 2 * mean(mass)), span.highest), factors, {"mass": mass})
+        self.is_series = is_series
+        self.description = f"the chiral series to {order}" if is_series else "the resummed ρ"
+        self._source = source
+        self._radiation = radiation
+
+    def _functions(self, channel: str, errors: bool, mass: float) -> Functions:
+        others = {name: mean(x) for name, x in self._source.arguments.items()}
+        return self._source.functions(channel, slopes=errors, **others | {"mass": mass})
+
+    def at(self, energy: Array, channel: str, errors: bool, arguments: Mapping[str, float]) -> Linear:
+        rows = self._functions(channel, errors, arguments["mass"]).spectral(energy**2)
+        _, inputs, array = self._source.coefficients("spectral", channel)
+        array = array[:, : len(rows)]
+        terms = array[..., 0] @ rows
+        if not errors:
+            return Linear(terms)
+        slopes = array[..., 1:].sum(axis=0).T @ rows
+        return Linear(
+            terms, [ByInput(*named, row) for named, row in zip(inputs.items(), slopes, strict=True)]
+        )
+
+    def panels(self, span: Span, arguments: Mapping[str, float]) -> Panels:
+        mass = arguments["mass"]
+        # The threshold moves with the mass.
+        lowest = 0 if span.lowest <= 2 * mean(self.arguments["mass"]) else span.lowest
+        edges = self._functions("2pi", False, mass).edges(lowest, span.highest, mass / 16)
+        return Panels(edges, 4 * mass**2).with_cuts(np.array([4 * mass]))
+
+    def covered(self) -> list[Span]:
+        return [self._given]
+
+    def jumps(self) -> list[float]:
+        return [end for end in self.span if end > 2 * mean(self.arguments["mass"])]
+
+    def caveats(self, span: Span) -> list[Caveat]:
+        own = self._source.caveats("spectral", energy=span.highest)
+        caveats = [caveat for caveat in own if caveat.kind in ("beyond", "loops")]
+        caveats.append(Caveat("", "theory" if self.is_series else "model"))
+        if not self._radiation:
+            caveats.append(about_radiation(False))
+        return caveats

@@ -1,0 +1,88 @@
+"""Pieces that are given by a few numbers: listed points and resonances."""
+
+import cmath
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from hvpapp.base.arrays import Array
+from hvpapp.observables.common.constants import ALPHA
+from hvpapp.observables.kernels.quadrature import edges_around
+from hvpapp.observables.spectrum.linear import Linear
+from hvpapp.observables.spectrum.piece import Piece, Span, geometric_edges
+from hvpapp.observables.spectrum.weights import TOP, Panels, Weight
+from hvpapp.observables.uncertainty.caveats import Caveat
+from hvpapp.observables.uncertainty.numbers import Number, mean
+
+# The text is empty, since the spectrum names all that a result rests on in one sentence.
+MODEL = Caveat("", "model")
+
+
+class Listed(Piece):
+    """R is linear in √s between the points, which are rows of √s and R."""
+
+    description = "listed points"
+
+    def __init__(self, span: Span, factors: Mapping[str, Number], points: Array) -> None:
+        super().__init__(span, factors, {})
+        self._energies, self._ratios = points.T
+
+    def at(self, energy: Array, channel: str, errors: bool, arguments: Mapping[str, float]) -> Linear:
+        return Linear(np.interp(energy, self._energies, self._ratios)[None])
+
+    def panels(self, span: Span, arguments: Mapping[str, float]) -> Panels:
+        return Panels(geometric_edges(span)).with_cuts(self._energies)
+
+    def caveats(self, span: Span) -> list[Caveat]:
+        return [MODEL]
+
+
+class Resonance(Piece):
+    """R = (9/α²) Γ_ee Γ s/((s − M²)² + M²Γ²). Its arguments are M and Γ, and Γ_ee is among its factors."""
+
+    description = "resonances"
+    holds_two_pions = False
+    is_background = False
+
+    def at(self, energy: Array, channel: str, errors: bool, arguments: Mapping[str, float]) -> Linear:
+        mass, width = arguments.values()
+        distance = (energy - mass) * (energy + mass)
+        return Linear((9 / ALPHA**2 * width * energy**2 / (distance**2 + (mass * width) ** 2))[None])
+
+    def panels(self, span: Span, arguments: Mapping[str, float]) -> Panels:
+        mass, width = arguments.values()
+        pole = cmath.sqrt(complex(mass**2, -mass * width))
+        return Panels(edges_around(span.lowest, min(span.highest, TOP), [pole, 0j]))
+
+    def caveats(self, span: Span) -> list[Caveat]:
+        return [MODEL]
+
+
+class NarrowResonance(Resonance):
+    """R = (9π/α²) Γ_ee M δ(s − M²). It counts in integrals, and is zero at any single energy."""
+
+    def __init__(self, factors: Mapping[str, Number], arguments: Mapping[str, Number]) -> None:
+        (mass,) = map(mean, arguments.values())
+        super().__init__(Span(mass, mass), factors, arguments)
+
+    def at(self, energy: Array, channel: str, errors: bool, arguments: Mapping[str, float]) -> Linear:
+        return Linear(np.zeros((1, energy.size)))
+
+    def part_in(self, span: Span) -> Span | None:
+        # Open at one end, so that ranges that meet at the mass still add up.
+        if span.lowest <= self.span.lowest < span.highest:
+            return self.span
+        return None
+
+    def _summed(
+        self,
+        weight: Weight,
+        span: Span,
+        channel: str,
+        count: int,
+        errors: bool,
+        arguments: Mapping[str, float],
+    ) -> Linear:
+        mass = np.array(list(arguments.values()))
+        return Linear(9 * math.pi / (2 * ALPHA**2) * weight.at(mass, count).T)

@@ -1,0 +1,173 @@
+"""A sum of pieces as a source of R."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from itertools import combinations
+from typing import Final
+
+import numpy as np
+
+from hvpapp.base.arrays import Array
+from hvpapp.base.errors import InputError
+from hvpapp.base.wording import in_words
+from hvpapp.observables.common.constants import CHARGED_PION_MASS
+from hvpapp.observables.kernels.quadrature import NODES_PER_PANEL
+from hvpapp.observables.spectrum.linear import Linear
+from hvpapp.observables.spectrum.piece import SLACK, Piece, Span
+from hvpapp.observables.spectrum.weights import TOP, Weight
+from hvpapp.observables.uncertainty.caveats import Caveat
+from hvpapp.observables.uncertainty.propagation import central_values
+
+SPECTRUM: Final = "spectrum"
+EVERYWHERE = Span(0.0, math.inf)
+_TOLERANCE = 1e-10
+# Where R jumps, Π̂ has a weak logarithm; a point on such an edge is taken this much higher, in GeV.
+_OFF_THE_EDGE = 1e-4
+# A gap between pieces that is narrower than this share of its energy is one of rounding.
+_ROUNDED_GAP = 1e-5
+
+
+class Spectrum:
+    """`note` is what the config has to say about every result."""
+
+    cutoff = math.inf
+    growth = 0
+
+    def __init__(self, pieces: Mapping[str, Piece], note: str = "") -> None:
+        self.pieces = pieces
+        self._note = note
+
+    @cached_property
+    def span(self) -> Span:
+        spans = [piece.span for piece in self.pieces.values()]
+        return Span(min(span.lowest for span in spans), max(span.highest for span in spans))
+
+    def highest_valid_energy(self, channel: str) -> float:
+        return min(
+            max((piece.span.highest for piece in self.pieces.values() if piece.has(channel)), default=0), 1e5
+        )
+
+    def earliest_valid_time(self) -> float:
+        return 0.0
+
+    def _with(self, channel: str) -> dict[str, Piece]:
+        pieces = {name: piece for name, piece in self.pieces.items() if piece.has(channel)}
+        if not pieces:
+            raise InputError(f"no piece of this spectrum is known to be of the channel {channel}")
+        return pieces
+
+    def parts_in(self, span: Span, channel: str) -> dict[str, Span]:
+        return {name: part for name, piece in self._with(channel).items() if (part := piece.part_in(span))}
+
+    def _sums(self, weight: Weight, span: Span, channel: str, count: int, errors: bool) -> dict[str, Linear]:
+        parts = self.parts_in(span, channel)
+        return {
+            name: self.pieces[name].integral(weight, part, channel, count, errors=errors)
+            for name, part in parts.items()
+        }
+
+    def integrals(
+        self, weight: Weight, span: Span = EVERYWHERE, channel: str = "all", *, errors: bool
+    ) -> tuple[dict[str, Linear], Array]:
+        """Integrate each piece with more and more nodes. Also return the last change of their sum."""
+        first, *counts = NODES_PER_PANEL
+        if weight.with_pole:
+            found = self._sums(weight, span, channel, first, errors)
+            return found, _TOLERANCE * np.abs(sum(part.values for part in found.values()))
+        before = sum(part.values for part in self._sums(weight, span, channel, first, False).values())
+        for count in counts:
+            found = self._sums(weight, span, channel, count, errors)
+            total = sum(part.values for part in found.values())
+            size = sum(np.abs(part.values) for part in found.values())
+            change = np.abs(total - before)
+            if np.all(change <= _TOLERANCE * size + 1e-290):
+                return found, np.asarray(change + 0.1 * _TOLERANCE * size)
+            before = total
+        raise InputError(
+            "the integral does not settle to the accuracy promised; these inputs are too extreme"
+        )
+
+    def central_integral(self, weight: Weight, span: Span, channel: str, count: int) -> Array:
+        return np.asarray(
+            sum(part.values for part in self._sums(weight, span, channel, count, False).values())
+        )
+
+    def values(self, energy: Array, channel: str = "all", *, errors: bool) -> dict[str, Linear]:
+        """Return the R of each piece. Where two pieces meet, the upper one holds."""
+        pieces = self._with(channel)
+        starts = [piece.span.lowest for piece in pieces.values() if piece.is_background]
+        found = {}
+        for name, piece in pieces.items():
+            lowest, highest = piece.span
+            is_followed = any(math.isclose(start, highest, rel_tol=SLACK) for start in starts)
+            end = highest * (1 - SLACK if is_followed else 1 + SLACK)
+            inside = np.flatnonzero((energy >= lowest * (1 - SLACK)) & (energy < end))
+            if inside.size:
+                found[name] = piece.values(energy[inside], channel, errors=errors).placed(inside, energy.size)
+        return found
+
+    def central_r(self, energy: Array) -> Array:
+        return np.asarray(
+            sum((part.values for part in self.values(energy, errors=False).values()), 0 * energy)
+        )
+
+    def cuts(self, span: Span) -> Array:
+        """Return energies between which every piece is smooth."""
+        cuts = [np.array(span)]
+        for name, part in self.parts_in(span, "all").items():
+            piece = self.pieces[name]
+            if part.lowest < part.highest:
+                panels = piece.panels(part, central_values(piece.arguments))
+                cuts.append(panels.energy(panels.edges))
+        return np.concatenate(cuts)
+
+    @cached_property
+    def cells(self) -> int:
+        """The number of panels of an integral, which sets its memory."""
+        return self.cuts(self.span).size
+
+    def off_the_jumps(self, q2: Array) -> Array:
+        """Move the real q² that lie on a jump of R just above it."""
+        jumps = np.unique([0, *(x for piece in self.pieces.values() for x in piece.jumps() if x < TOP), TOP])
+        energy = np.sqrt(np.maximum(q2.real, 0))
+        above = jumps[np.minimum(np.searchsorted(jumps, energy * (1 - 1e-10)), jumps.size - 1)]
+        is_on_jump = (q2.imag == 0) & (energy > 0) & (np.abs(above - energy) <= 1e-10 * energy)
+        return np.where(is_on_jump, (energy + _OFF_THE_EDGE) ** 2, q2)
+
+    def gaps(self, span: Span, channel: str = "all") -> Iterator[Span]:
+        """Yield the parts of a range above the two-pion threshold that no piece covers."""
+        reached = max(span.lowest, 2 * CHARGED_PION_MASS)
+        covered = sorted(part for piece in self._with(channel).values() for part in piece.covered())
+        for part in (*covered, Span(math.inf, math.inf)):
+            end = min(part.lowest, span.highest)
+            if end > reached * (1 + _ROUNDED_GAP):
+                yield Span(reached, end)
+            reached = max(reached, part.highest)
+
+    def double_counting(self, span: Span = EVERYWHERE) -> list[str]:
+        holding = {name: piece for name, piece in self.pieces.items() if piece.holds_two_pions}
+        found = []
+        for (first, one), (second, other) in combinations(holding.items(), 2):
+            pairs = (a.within(b) for a in one.covered() for b in other.covered())
+            for common in filter(None, pairs):
+                if common.highest > common.lowest * (1 + _ROUNDED_GAP) and common.within(span):
+                    found.append(
+                        f"{first} and {second} both hold the two pions {common}, so they count twice"
+                    )
+        return found
+
+    def caveats_for(self, span: Span, channel: str = "all") -> Sequence[Caveat]:
+        parts = self.parts_in(span, channel)
+        sources = list(dict.fromkeys(self.pieces[name].description for name in parts))
+        caveats = []
+        if sources:
+            caveats.append(Caveat(f"it rests on {in_words(sources)}", "rests_on"))
+        if self._note:
+            caveats.append(Caveat(self._note, "rests_on"))
+        if gaps := [str(gap) for gap in self.gaps(span, channel)]:
+            caveats.append(Caveat(f"nothing covers the energies {in_words(gaps)}", "coverage"))
+        caveats += map(Caveat, self.double_counting(span))
+        return caveats + [
+            caveat for name, part in parts.items() for caveat in self.pieces[name].caveats(part)
+        ]

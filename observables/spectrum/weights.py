@@ -1,0 +1,138 @@
+"""Every observable of a spectrum is ∫dω weight(ω) R(ω²). These are the weights, as [number, ω]."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from hvpapp.base.arrays import Array, chunks
+from hvpapp.observables.common.constants import HBAR_C
+from hvpapp.observables.kernels import cauchy
+from hvpapp.observables.kernels.quadrature import gauss_panels
+from hvpapp.observables.kernels.sums import TimeRule, decay_time, decays
+
+# Integrals to infinity end here, in GeV. Even Π̂ at the largest Q² allowed then lacks less than 1e-15.
+TOP = 1e13
+# Narrow panels need fewer nodes: this share of the usual number.
+_NARROW = 1 / 3
+_ENERGIES_AT_ONCE = 2048
+
+
+class Panels(NamedTuple):
+    """Intervals of x, with s = offset + x², on each of which R is smooth."""
+
+    edges: Array
+    offset: float = 0.0
+    are_narrow: bool = False
+
+    def energy(self, x: Array) -> Array:
+        if self.offset:
+            return np.asarray(np.sqrt(self.offset + x**2))
+        return x
+
+    def with_cuts(self, energies: Array) -> "Panels":
+        x = np.sqrt(np.maximum(energies**2 - self.offset, 0))
+        inside = (x > self.edges[0] * (1 + 1e-9)) & (x < self.edges[-1] * (1 - 1e-9))
+        return self._replace(edges=np.union1d(self.edges, x[inside]))
+
+    def nodes(self, count: int) -> tuple[Array, Array]:
+        """Return the energies ω, and their weights dω."""
+        x, weights = gauss_panels(self.edges, int(count * _NARROW) if self.are_narrow else count)
+        energy = self.energy(x)
+        return energy, weights * x / energy
+
+
+@dataclass(frozen=True)
+class Weight:
+    """`at(energies, count)` may itself be a sum, which takes more nodes as `count` grows.
+
+    It may fall by a factor e over as little as `finest` GeV, at the lower end of a piece.
+    """
+
+    at: Callable[[Array, int], Array]
+    finest: float = math.inf
+    # A weight with a pole among the energies gives its own rule, which needs no refining.
+    with_pole: Callable[[Panels], tuple[Array, Array]] | None = None
+
+    def on(self, panels: Panels, count: int) -> tuple[Array, Array]:
+        """Return energies, and the weights [number, energy] whose sum with R there is the integral."""
+        if self.with_pole:
+            return self.with_pole(panels)
+        if self.finest < math.inf:
+            lowest = panels.energy(panels.edges[:1])
+            panels = panels.with_cuts(lowest + self.finest * 2.0 ** np.arange(8))
+        energy, widths = panels.nodes(count)
+        return energy, self.at(energy, count) * widths
+
+
+def of_function(weight: Callable[[Array], Array], finest: float = math.inf) -> Weight:
+    return Weight(lambda energy, _: np.atleast_2d(weight(energy)), finest)
+
+
+def _in_chunks(weight: Callable[[Array], Array], energy: Array) -> Array:
+    return np.hstack([weight(energy[part]) for part in chunks(energy.size, _ENERGIES_AT_ONCE)])
+
+
+def _propagators(q2: Array, energy: Array) -> Array:
+    # In place, since a second array of this size costs as much as the arithmetic.
+    sums = np.add.outer(q2, energy**2)
+    return np.asarray(np.reciprocal(sums, out=sums))
+
+
+def _spacelike(q2: Array, energy: Array) -> Array:
+    """Return the weights of Π̂(−Q²)."""
+    weights = _propagators(q2, energy)
+    weights *= -q2[:, None] / (6 * math.pi**2)
+    weights /= energy
+    return weights
+
+
+def spacelike_sum(q2: Array, factors: Array, energy: Array) -> Array:
+    """Return the weight of Σ factors × Π̂(−Q²)."""
+    sums = _in_chunks(lambda part: (factors * q2) @ _propagators(q2, part), energy)
+    return np.asarray(-sums / (6 * math.pi**2 * energy))
+
+
+def polarization(q2: Array) -> Weight:
+    """Return the weights of Π̂ at real q² + i0, or at complex q²."""
+    if q2.dtype.kind != "c" and q2.max(initial=0) <= 0:
+        return of_function(lambda energy: _spacelike(-q2, energy))
+
+    def with_pole(panels: Panels) -> tuple[Array, Array]:
+        energy = panels.energy(gauss_panels(panels.edges, cauchy.NODES_PER_PANEL)[0])
+        weights = cauchy.node_weights(panels.edges, q2.real - panels.offset + 1j * np.abs(q2.imag))
+        weights[q2.imag < 0] = weights[q2.imag < 0].conj()
+        weights *= np.outer(q2 / (12 * math.pi**2), energy**-2)
+        return energy, weights
+
+    return Weight(lambda energy, _: _spacelike(-q2, energy), with_pole=with_pole)
+
+
+def moment(n: int, lowest: float) -> Weight:
+    """Return the weight of Πₙ × lowest²ⁿ, which stays within the range of doubles."""
+
+    def weight(energy: Array) -> Array:
+        with np.errstate(under="ignore", over="ignore"):
+            powers = np.minimum((lowest / energy) ** (2 * n), 1e290)
+            return np.asarray((-1) ** (n + 1) * powers / (6 * math.pi**2 * energy))
+
+    return of_function(weight, lowest / n)
+
+
+def correlator(x0: Array) -> Weight:
+    return of_function(
+        lambda energy: decays(energy, x0).T * energy**2 / (12 * math.pi**2), 2 * HBAR_C / x0.max()
+    )
+
+
+def over_time(rule: TimeRule, lowest: float, latest: float) -> Weight:
+    """Return the weight of a rule for G, for an R that starts at `lowest`. The rule peaks by `latest` fm."""
+
+    def weight(energy: Array, count: int) -> Array:
+        x0, factors = rule.nodes(decay_time(lowest), count)
+        sums = _in_chunks(lambda part: decays(part, x0) @ factors, energy)
+        return np.atleast_2d(sums * energy**2 / (12 * math.pi**2))
+
+    return Weight(weight, 2 * HBAR_C / (latest + HBAR_C / lowest))
