@@ -23,7 +23,7 @@ import numpy as np
 from scipy.special import spence
 
 import hvpapp
-from benchmarks import spectrum, tables
+from benchmarks import lattice, spectrum, tables
 from benchmarks.timing import RANDOM, Row, median, median_over, seconds, user_seconds
 from hvpapp.analysis.lattice.ensemble import analyse_ensembles
 from hvpapp.analysis.loading import open_config
@@ -121,14 +121,16 @@ def _ensembles(count: int) -> float:
     ]
 
     def work() -> None:
-        for analysis in analyse_ensembles(open_config({"ensembles": dict(enumerate(keys))})).values():
+        for analysis in analyse_ensembles(
+            open_config({"ensembles": dict(enumerate(keys))})
+        ).analyses.values():
             side_by_side(analysis, ["a_mu", "SD", "W", "LD", "W2"])
 
     return seconds(work)
 
 
 def ensembles() -> Iterator[Row]:
-    yield "20 ensembles, six methods, five windows", statistics.median(_ensembles(20) for _ in range(3)), 4
+    yield "20 ensembles, six methods, five windows", statistics.median(_ensembles(20) for _ in range(3)), 3
 
 
 def commands() -> Iterator[Row]:
@@ -215,6 +217,7 @@ def main() -> None:
         tables.fits,
         tables.large_files,
         spectrum.whole,
+        lattice.to_the_continuum,
         spectrum.tables,
         commands,
     )
@@ -228,7 +231,7 @@ def main() -> None:
                 for name, measured, target in group():
                     times[name, target].append(measured)
                 advance()
-        ratios += [*scaling(), *tables.scaling(), *among_many_gvars()]
+        ratios += [*scaling(), *tables.scaling(), *lattice.scaling(), *among_many_gvars()]
         advance()
     unit = min(units)
     rows = [

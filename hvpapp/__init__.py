@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from hvpapp.observables.chiral.exact_series import exact_series
     from hvpapp.observables.chiral.loop_tables import pi_bar_parts
     from hvpapp.observables.chiral.precise import precise_pi_bar_parts
+    from hvpapp.observables.lattice.continuum import continuum
     from hvpapp.observables.public.box import Box
     from hvpapp.observables.public.model import Model
     from hvpapp.observables.uncertainty.result import Result
@@ -47,6 +48,7 @@ __all__ = [
     "Model",
     "Result",
     "__version__",
+    "continuum",
     "convert",
     "elliptic_polylog",
     "exact_series",
@@ -72,6 +74,7 @@ _HOMES = {
     "InputWarning": "hvpapp.base.errors",
     "Model": "hvpapp.observables.public.model",
     "Result": "hvpapp.observables.uncertainty.result",
+    "continuum": "hvpapp.observables.lattice.continuum",
     "convert": "hvpapp.integrals.public.variables",
     "elliptic_polylog": "hvpapp.integrals.public.building_blocks",
     "exact_series": "hvpapp.observables.chiral.exact_series",

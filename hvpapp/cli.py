@@ -373,6 +373,20 @@ def init(
 
 
 @app.command()
+def example(out: OutOption = Path("example")) -> None:
+    """Write generated lattice samples, whose continuum limit is known, with a config.
+
+    \b
+    Example:
+      hvpapp example
+      hvpapp run example/ensembles.yaml
+    """
+    from hvpapp.commands.example import example
+
+    example(out)
+
+
+@app.command()
 def check() -> None:
     """Run the physics identities on this installation.
 

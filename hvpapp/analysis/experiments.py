@@ -11,7 +11,7 @@ from hvpapp.analysis.data_integrals import covered_cuts, covers, integrable_tabl
 from hvpapp.analysis.measured import measured_theory
 from hvpapp.analysis.run import Run
 from hvpapp.base.arrays import Array
-from hvpapp.base.errors import InputError
+from hvpapp.base.errors import InputError, NothingToDraw
 from hvpapp.observables.spectrum.piece import Span
 from hvpapp.observables.spectrum.table import THRESHOLD, Table, r_per_value
 from hvpapp.observables.theory import integrated
@@ -37,11 +37,11 @@ class Point(NamedTuple):
     is_table: bool = True
 
 
-def _of_one_channel(run: Run) -> dict[str, Table]:
+def of_one_channel(run: Run) -> dict[str, Table]:
     """Return the tables of the channel that has the most."""
     tables = integrable_tables(run.config)
     if not tables:
-        raise InputError("there is nothing to draw; this figure needs a table of σ, R or the timelike |F|²")
+        raise NothingToDraw("a table of σ, R or the timelike |F|²")
     ((channel, _),) = Counter(table.channel or "2pi" for table in tables.values()).most_common(1)
     return {name: table for name, table in tables.items() if (table.channel or "2pi") == channel}
 
@@ -55,7 +55,7 @@ def _average(run: Run, tables: dict[str, Table]) -> Theory | None:
 
 def ratios_to_reference(run: Run) -> Ratios:
     """Divide by the theory where that holds, or by the average if the theory is a series."""
-    tables = _of_one_channel(run)
+    tables = of_one_channel(run)
     comparison = run.comparisons[next(iter(tables))]
     theory = theory_of_data(comparison, run.config).with_exact_tables()
     span = Span(
@@ -104,7 +104,7 @@ def _range_to_compare(run: Run, tables: dict[str, Table]) -> Span:
 
 
 def a_mu_of_each(run: Run) -> tuple[Span, list[Point]]:
-    tables = _of_one_channel(run)
+    tables = of_one_channel(run)
     span = _range_to_compare(run, tables)
     covering = {name: table for name, table in tables.items() if covers(table, span)}
 

@@ -188,7 +188,7 @@ def _is_from_ee(table: MeasuredTable) -> bool:
 
 def read_tables(config: Config) -> dict[str, MeasuredTable]:
     tables = {}
-    spacings = Spacings()
+    spacings = Spacings(config.settings.scale_error)
     for name in config.settings.data:
         with located(config.origin.locate(["data", name])):
             tables[name] = _table(config, name, spacings)

@@ -1,6 +1,6 @@
 """The numbers that a config asks for."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -16,7 +16,7 @@ from hvpapp.observables.public.model import Model
 from hvpapp.observables.uncertainty.result import Result
 
 if TYPE_CHECKING:
-    from hvpapp.analysis.lattice.ensemble import EnsembleAnalysis
+    from hvpapp.analysis.lattice.study import LatticeStudy
 
 
 class Request(NamedTuple):
@@ -61,31 +61,40 @@ def _of_the_tables(config: Config) -> Iterator[Request]:
             yield Request(ResultKey("data", label, name, "a_mu"), ("data", name), partial(model.a_mu, **cut))
 
 
-def _of_the_ensembles(ensembles: Mapping[str, "EnsembleAnalysis"]) -> Iterator[Request]:
-    for name, ensemble in ensembles.items():
+def _of_the_lattice(config: Config, study: "LatticeStudy") -> Iterator[Request]:
+    for name, ensemble in study.analyses.items():
         for part in ensemble.parts:
-            for window in ensemble.windows:
+            for window in study.windows:
                 key = ResultKey("ensemble", window, name, part)
                 yield Request(key, ("ensembles", name), partial(ensemble.result, part, window))
 
+    def limit(window: str) -> Result:
+        return study.limit(window).result
 
-def ensembles_of(config: Config) -> dict[str, "EnsembleAnalysis"]:
+    if config.settings.continuum:
+        for window in study.windows:
+            yield Request(ResultKey("continuum", window), ("continuum",), partial(limit, window))
+
+
+def lattice_of(config: Config) -> "LatticeStudy | None":
     if not config.settings.ensembles:
-        return {}
+        return None
     # Only now, since a box brings much of SciPy with it.
-    from hvpapp.analysis.lattice.ensemble import analyse_ensembles
+    from hvpapp.analysis.lattice.study import LatticeStudy
 
-    return analyse_ensembles(config)
+    return LatticeStudy(config)
 
 
-def compute_results(
-    config: Config, failures: dict[str, str], ensembles: Mapping[str, "EnsembleAnalysis"] | None = None
-) -> Results:
+def compute_results(config: Config, failures: dict[str, str], study: "LatticeStudy | None") -> Results:
     """Compute all results. Those that cannot be computed go into `failures` by name, with their cause."""
-    if ensembles is None:
-        ensembles = ensembles_of(config)
+    requests = [*_of_the_model(config), *_of_the_tables(config)]
+    if study is not None:
+        failures |= {
+            ResultKey("ensemble", subject=name).name: cause for name, cause in study.failures.items()
+        }
+        requests += _of_the_lattice(config, study)
     results = {}
-    for request in (*_of_the_model(config), *_of_the_tables(config), *_of_the_ensembles(ensembles)):
+    for request in requests:
         with noting(failures, request.key.name, config.origin.locate(request.path)):
             results[request.key] = request.compute()
     return results

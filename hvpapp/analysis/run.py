@@ -9,7 +9,7 @@ from hvpapp.analysis.comparison import Comparison, compare_all
 from hvpapp.analysis.loading import Config, ConfigLike, open_config
 from hvpapp.analysis.measured_table import read_tables, warn_of_the_mass
 from hvpapp.analysis.result_keys import Results, by_name
-from hvpapp.analysis.results import compute_results, ensembles_of
+from hvpapp.analysis.results import compute_results, lattice_of
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputWarning
 from hvpapp.observables.uncertainty.covariance import covariance_of
@@ -31,7 +31,7 @@ class Run:
 
     @cached_property
     def results(self) -> Results:
-        return compute_results(self.config, self.failures, self[ensembles_of])
+        return compute_results(self.config, self.failures, self[lattice_of])
 
     @cached_property
     def covariance(self) -> Array:

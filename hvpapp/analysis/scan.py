@@ -8,7 +8,7 @@ import numpy as np
 
 from hvpapp.analysis.loading import Config
 from hvpapp.analysis.result_keys import ResultKey, Results, by_name
-from hvpapp.analysis.results import compute_results
+from hvpapp.analysis.results import compute_results, lattice_of
 from hvpapp.base.errors import InputError, brief, noting, suggestion
 from hvpapp.base.wording import with_unit
 from hvpapp.config.overrides import key_path, override
@@ -98,7 +98,7 @@ def scan(
         results: Results = {}
         with noting(failures, "all"):
             point = base.changed([(each, replace(start, mean=value, sdev=sdev)) for each in paths], _ORIGIN)
-            results = compute_results(point, failures)
+            results = compute_results(point, failures, lattice_of(point))
         if results:
             _check_names(only, [*by_name(results), *failures])
         done.points.append(results)

@@ -11,7 +11,7 @@ import numpy as np
 
 from hvpapp.analysis.curves import X0, Curves, times
 from hvpapp.analysis.lattice.ensemble import EnsembleAnalysis
-from hvpapp.analysis.results import ensembles_of
+from hvpapp.analysis.results import lattice_of
 from hvpapp.analysis.run import Run
 from hvpapp.base.errors import InputError, InputWarning, noting
 from hvpapp.observables.common.constants import HBAR_C
@@ -57,7 +57,8 @@ class VolumeCurves(NamedTuple):
 
 def _example(run: Run) -> tuple[Theory, Box, str]:
     """Return the theory and the box that the figures show, and the sizes of that box as text."""
-    for first in run[ensembles_of].values():
+    if study := run[lattice_of]:
+        first = next(iter(study.analyses.values()))
         sizes = f"$L$ = {mean(first.ensemble.L):.3g} fm"
         if first.T is not None:
             sizes += f", $T$ = {mean(first.T):.3g} fm"

@@ -20,6 +20,11 @@ class Incomplete(InputError):
         super().__init__("; ".join(self.causes))
 
 
+class NothingToDraw(InputError):
+    def __init__(self, needed: str) -> None:
+        super().__init__(f"there is nothing to draw; this figure needs {needed}")
+
+
 class InputWarning(UserWarning):
     """The input is usable, but may not be what was meant."""
 

@@ -32,13 +32,17 @@ def volume(
     chosen = [one_of(name, "window", dict.fromkeys([*known, *STANDARD_WINDOWS])) for name in windows] or known
 
     tables = {}
-    with progress("volume", len(config.settings.ensembles)) as advance:
-        for name, analysis in analyse_ensembles(config).items():
+    analyses, failures = analyse_ensembles(config)
+    with progress("volume", len(analyses)) as advance:
+        for name, analysis in analyses.items():
             tables[name] = side_by_side(analysis, chosen)
             advance()
     if as_json:
         print(json.dumps(volume_report.as_document(tables), indent=1))
     else:
         volume_report.show_methods(tables)
-    if empty := [table for table in tables.values() if not all(table.results.values())]:
-        raise Incomplete(cause for table in empty for cause in table.failures.values())
+    empty = [table for table in tables.values() if not all(table.results.values())]
+    if empty or failures:
+        raise Incomplete(
+            [*failures.values(), *(cause for table in empty for cause in table.failures.values())]
+        )

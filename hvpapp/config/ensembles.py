@@ -4,15 +4,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Any, NamedTuple, Self
 
-from pydantic import model_validator
+import gvar
+from pydantic import BeforeValidator, model_validator
 
 from hvpapp.base.errors import InputError
 from hvpapp.config import fields
-from hvpapp.config.fields import KeyProblem, Section, Value, given_keys, positive, reader
+from hvpapp.config.fields import KeyProblem, Section, Text, Value, choice, given_keys, positive, reader
 from hvpapp.config.input_schema import INPUT_AT, Rho
 from hvpapp.config.quantities import LATTICE_ENERGY, LATTICE_LENGTH, Quantity, number
 from hvpapp.config.table_schema import Correlator
 from hvpapp.observables.common.constants import HBAR_C
+from hvpapp.observables.lattice.tail_choice import TAIL_METHODS, TailChoice
 from hvpapp.observables.uncertainty.numbers import Number
 
 
@@ -29,7 +31,29 @@ def _read_tastes(value: Any) -> list[Quantity]:
     return [fields.read_positive(mass, "GeV") for mass in tastes]
 
 
+class TailKeys(Section):
+    method: Annotated[str | None, choice(TAIL_METHODS)] = None
+    from_: Annotated[Value, positive("fm")] = None
+    lowest_level: Annotated[Value, positive("GeV")] = None
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if not self.method:
+            raise InputError(f"give its method, which is {' or '.join(TAIL_METHODS)}")
+        if self.lowest_level and self.method != "bounding":
+            raise KeyProblem("lowest_level", "only bounding takes this")
+        return self
+
+
+def _as_section(tail: Any) -> Any:
+    """Let `tail: bounding` stand for `tail: {method: bounding}`."""
+    if isinstance(tail, str):
+        return {"method": tail}
+    return tail
+
+
 class EnsembleKeys(Section):
+    action: Text = None
     spacing: Annotated[Value, reader(fields.read_spacing)] = None
     mass: Annotated[Value, positive("GeV")] = None
     decay_constant: Annotated[Value, positive("GeV")] = None
@@ -39,11 +63,14 @@ class EnsembleKeys(Section):
     monopole_mass: Annotated[Value, positive("GeV")] = None
     rho: EnsembleRho | None = None
     correlator: Correlator | None = None
+    tail: Annotated[TailKeys | None, BeforeValidator(_as_section)] = None
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
         if not self.L:
             raise InputError("give the side of the box, such as 'L: 6.272 fm'")
+        if self.tail and not self.correlator:
+            raise KeyProblem("tail", "needs a correlator")
         for key, value in given_keys(self).items():
             if isinstance(value, Section):
                 values = list(given_keys(value).values())
@@ -72,6 +99,8 @@ class Ensemble:
     monopole_mass: Number = None
     rho: Mapping[str, Number | str] = field(default_factory=dict)
     correlator: Correlator | None = None
+    tail: TailChoice | None = None
+    action: str = ""
 
     @property
     def inputs(self) -> dict[str, Number | str]:
@@ -88,16 +117,18 @@ class Spacing(NamedTuple):
 
 
 class Spacings:
-    """Spacings that are written alike are one measurement, and share their error."""
+    """Spacings that are written alike are one measurement. All share the relative error of the scale."""
 
-    def __init__(self) -> None:
+    def __init__(self, scale_error: float) -> None:
+        self.scale = gvar.gvar(1.0, scale_error) if scale_error else 1.0
         self._known: dict[Quantity, Spacing] = {}
 
     def of(self, quantity: Quantity) -> Spacing:
         key = Quantity(quantity.mean, quantity.sdev, quantity.unit)
         if key not in self._known or quantity.gvar is not None:
             given = number(quantity)
-            self._known[key] = Spacing(given, given if quantity.unit == "fm" else HBAR_C / given)
+            in_fm = given if quantity.unit == "fm" else HBAR_C / given
+            self._known[key] = Spacing(given, in_fm * self.scale)
         return self._known[key]
 
 
@@ -109,7 +140,7 @@ def build_ensemble(keys: EnsembleKeys, spacings: Spacings) -> Ensemble:
     if keys.spacing:
         spacing = spacings.of(given.pop("spacing"))
         values["spacing"] = spacing.in_fm
-        measurements.append(("spacing", spacing.given))
+        measurements += [("spacing", spacing.given), ("scale", spacings.scale)]
 
     def converted(name: str, value: Any) -> Any:
         if isinstance(value, list):
@@ -117,6 +148,8 @@ def build_ensemble(keys: EnsembleKeys, spacings: Spacings) -> Ensemble:
         if isinstance(value, Rho):
             inputs = {INPUT_AT.get(("rho", key), "rho_model"): x for key, x in given_keys(value).items()}
             return {key: converted(key, x) for key, x in inputs.items()}
+        if isinstance(value, TailKeys):
+            return TailChoice(*(converted(name, x) for x in (value.method, value.from_, value.lowest_level)))
         if not isinstance(value, Quantity):
             return value
         x = number(value)

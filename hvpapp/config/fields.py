@@ -66,7 +66,12 @@ class Section(BaseModel):
 
     @classmethod
     def mend(cls, key: object) -> str:
-        return suggestion(key, cls.model_fields)
+        return suggestion(key, map(as_written, cls.model_fields))
+
+
+def as_written(field: str) -> str:
+    """Return the key of a field. One that is a word of Python has an underscore after it."""
+    return field.removesuffix("_")
 
 
 def given_keys(section: Section | None) -> dict[str, Any]:

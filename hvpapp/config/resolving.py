@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from hvpapp.base.errors import InputError
 from hvpapp.config.bundled import bundled_path
 from hvpapp.config.ensembles import EnsembleKeys
-from hvpapp.config.fields import KeyProblem, Section, given_keys
+from hvpapp.config.fields import KeyProblem, Section, as_written, given_keys
 from hvpapp.config.input_schema import INPUT_AT, INPUT_PATHS, Contact, Qcd
 from hvpapp.config.quantities import Quantity
 from hvpapp.config.schema import Edges, Settings, TimelikePoint, as_plain, value_at
@@ -20,8 +20,10 @@ from hvpapp.config.table_schema import Measured, TableKeys
 from hvpapp.config.yaml_reader import KeyPath, Origin, parse_yaml
 from hvpapp.observables.common.constants import LEPTON_MASSES
 from hvpapp.observables.kernels.windows import STANDARD_WINDOWS, Window
+from hvpapp.observables.resummed.source import RESUMMED
 from hvpapp.observables.theory.inputs import RIVALS
 from hvpapp.observables.theory.orders import SOURCES
+from hvpapp.observables.volume.methods import VolumeMethod
 from hvpapp.version import __version__
 
 Checked = TypeVar("Checked", bound=Section)
@@ -61,6 +63,9 @@ class Resolved:
     data: Mapping[str, Measured]
     ensembles: Mapping[str, EnsembleKeys]
     spectrum: Mapping[str, PieceKeys]
+    volume_method: VolumeMethod
+    scale_error: float
+    continuum: bool
     spelt_out: Settings
 
     def files(self) -> dict[KeyPath, str]:
@@ -92,6 +97,7 @@ def validated_section(kind: type[Checked], given: Any, origin: Origin = _NOWHERE
             path = (*first["loc"], cause.key)
         else:
             path = first["loc"]
+        path = tuple(as_written(key) if key == "from_" else key for key in path)
         raise InputError(origin.locate(path) + str(cause or first["msg"])) from None
 
 
@@ -188,5 +194,8 @@ def _resolved(complete: Settings) -> Resolved:
         data=keys.get("data", {}),
         ensembles=keys.get("ensembles", {}),
         spectrum=keys.get("spectrum", {}),
+        volume_method=keys.get("volume_method", RESUMMED),
+        scale_error=keys.get("scale_error", 0.0),
+        continuum=keys.get("continuum", False),
         spelt_out=complete,
     )

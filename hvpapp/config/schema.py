@@ -14,6 +14,7 @@ from hvpapp.config.fields import (
     Section,
     Text,
     Value,
+    as_written,
     bounded,
     choice,
     count,
@@ -25,7 +26,7 @@ from hvpapp.config.figure_list import FIGURES
 from hvpapp.config.input_schema import INPUT_NAMES, INPUT_PATHS, Contact, Lecs, Match, Pion, Qcd, Rho
 from hvpapp.config.quantities import Quantity, read_quantity
 from hvpapp.config.spectrum_schema import PieceKeys
-from hvpapp.config.table_schema import Measured
+from hvpapp.config.table_schema import Measured, read_relative_error
 from hvpapp.config.yaml_reader import KeyPath, fold
 from hvpapp.observables.chiral.taylor import MAX_MOMENT
 from hvpapp.observables.common.kinematics import ALL_CHANNELS
@@ -34,6 +35,7 @@ from hvpapp.observables.theory.inputs import NORMALISATIONS
 from hvpapp.observables.theory.integrated import QED_ORDERS
 from hvpapp.observables.theory.orders import SOURCES
 from hvpapp.observables.uncertainty.linearised import ORDERS
+from hvpapp.observables.volume.methods import METHODS
 
 FORMAT = 1
 MAX_GRID_POINTS = 10_000
@@ -146,6 +148,9 @@ class Settings(Section):
     plots: Annotated[list[str] | None, reader(_read_plots)] = None
     data: Annotated[dict[str, Measured] | None, _Named] = None
     ensembles: Annotated[dict[str, EnsembleKeys] | None, _Named] = None
+    volume_method: Annotated[str | None, choice(METHODS)] = None
+    scale_error: Annotated[float | None, reader(read_relative_error)] = None
+    continuum: Flag = None
 
     @classmethod
     def mend(cls, key: object) -> str:
@@ -159,6 +164,8 @@ class Settings(Section):
             raise KeyProblem("data", f"more than the limit of {MAX_DATA_TABLES} tables")
         if self.ensembles and "a_mu" in (self.windows or ()):
             raise KeyProblem("windows", "with ensembles, a_mu names the window without edges; rename yours")
+        if self.continuum and not self.ensembles:
+            raise KeyProblem("continuum", "needs ensembles")
         return self
 
     @model_validator(mode="after")
@@ -182,14 +189,14 @@ def value_at(settings: Settings, path: KeyPath) -> Any:
         if isinstance(value, dict):
             value = value.get(key)
         else:
-            value = getattr(value, key, None)
+            value = getattr(value, key, None) or getattr(value, f"{key}_", None)
     return value
 
 
 def as_tree(value: Any, leaf: Callable[[Quantity], Any] = lambda quantity: quantity) -> Any:
     """Return settings as dicts and lists, which validate to the same settings."""
     if isinstance(value, Section):
-        value = given_keys(value)
+        value = {as_written(name): item for name, item in given_keys(value).items()}
     if isinstance(value, dict):
         return {name: as_tree(item, leaf) for name, item in value.items()}
     if isinstance(value, list):

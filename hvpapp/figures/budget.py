@@ -11,6 +11,7 @@ from hvpapp.analysis.run import Run
 from hvpapp.base.arrays import Array
 from hvpapp.figures import style
 from hvpapp.figures.canvas import Layout
+from hvpapp.observables.uncertainty.numbers import is_uncertain
 from hvpapp.output import symbols, tables
 from hvpapp.output.csv_text import Columns
 
@@ -91,9 +92,12 @@ def budget(axes: Sequence[Axes], run: Run) -> Columns:
     for key, result in results.items():
         mark = " †" if result.status == "beyond" else ""
         rows.append(symbols.result(key, style.literal) + mark)
-    ax.set_xticks(np.arange(len(errors)) + 0.5, [symbols.of_input(name, style.literal) for name in errors])
+    # Unless the renormalisation scale has an error, that name is the lattice's scale.
+    in_words = set() if is_uncertain(theory.inputs["scale"]) else {"scale"}
+    labels = [name if name in in_words else symbols.of_input(name, style.literal) for name in errors]
+    ax.set_xticks(np.arange(len(errors)) + 0.5, labels)
     for name, label in zip(errors, ax.get_xticklabels(), strict=True):
-        if name not in symbols.INPUTS:
+        if name in in_words or name not in symbols.INPUTS:
             label.set(rotation=40, horizontalalignment="right", rotation_mode="anchor")
     ax.set_yticks(np.arange(len(rows)) + 0.5, rows)
     ax.tick_params(length=0, top=False, right=False)

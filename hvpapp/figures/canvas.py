@@ -1,12 +1,14 @@
 """Make figures and turn them into files, without a display."""
 
 import io
+import math
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import matplotlib
+import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import AutoLocator
@@ -30,6 +32,17 @@ class Layout(NamedTuple):
     size: tuple[float, float]
     panels: int = 1
     subplots: Callable[[Any], Any] = lambda figure: figure.subplots()
+
+
+def panels_layout(count: int) -> Layout:
+    """Lay out equal panels, up to three in a row, under one legend."""
+    columns = 2 if count == 4 else min(count, 3)
+    rows = math.ceil(count / columns)
+
+    def subplots(figure: Any) -> Any:
+        return np.array([figure.add_subplot(rows, columns, n + 1) for n in range(count)]).squeeze()[()]
+
+    return Layout((max(3.1 * columns, 4.8), 2.5 * rows + (1.2 if count == 1 else 0.5)), count, subplots)
 
 
 def new_figure(size: tuple[float, float]) -> Figure:

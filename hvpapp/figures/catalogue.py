@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from hvpapp.analysis.loading import ConfigLike, config_of, open_config
 from hvpapp.analysis.run import Run
 from hvpapp.base.arrays import Array
-from hvpapp.base.errors import InputError, InputWarning, brief, suggestion
+from hvpapp.base.errors import InputError, InputWarning, NothingToDraw, brief, suggestion
 from hvpapp.config.figure_list import FIGURES
 from hvpapp.figures.canvas import Layout, figure_files, fit_margins, new_figure, styled
 from hvpapp.observables.public.model import Model
@@ -32,15 +32,18 @@ def figure_name(name: str) -> str:
 
 
 def can_draw(name: str, run: Run) -> bool:
-    """Say whether the config has the section that a figure needs."""
-    needs = FIGURES[name].needs
-    return not needs or bool(getattr(run.config.settings, needs))
+    """Say whether the config has anything that a figure could show."""
+    try:
+        _layout(name, run)
+    except NothingToDraw:
+        return False
+    return True
 
 
 def _layout(name: str, run: Run) -> Layout:
     entry = FIGURES[name]
-    if not can_draw(name, run):
-        raise InputError(f"there is nothing to draw; this figure needs a config with a {entry.needs} section")
+    if entry.needs and not getattr(run.config.settings, entry.needs):
+        raise NothingToDraw(f"a config with `{entry.needs}`")
     if entry.layout:
         layout: Layout = _imported(entry.layout)(run)
         return layout

@@ -112,7 +112,8 @@ def _draw_values(ax: Axes, theory: Theory, label: str, c: Comparison, lines: Cur
     """Draw the points over the prediction, and return the factor that the axis states."""
     observable = str(c.table.entry.observable)
     measured = gvar.mean(c.measured)
-    is_logarithmic = observable == "correlator" and (measured[c.counted] > 0).all()
+    # Its noisy end may be negative, and is then drawn at |G| with open marks.
+    is_logarithmic = observable == "correlator"
     symbol, unit = ("$|F_V|$", "") if c.table.data.is_modulus else _Y_LABELS[observable]
     y_label, scale = style.scaled(symbol, unit, [1] if is_logarithmic else measured)
     ax.set_ylabel(y_label)
@@ -121,15 +122,21 @@ def _draw_values(ax: Axes, theory: Theory, label: str, c: Comparison, lines: Cur
 
     y = measured * scale
     errors = gvar.sdev(c.measured) * scale
-    ax.errorbar(c.x[~c.counted], y[~c.counted], errors[~c.counted], fmt="o", **_marks(c, _NOT_COUNTED))
-    ax.errorbar(c.x[c.counted], y[c.counted], errors[c.counted], fmt="o", label=label, **_marks(c, "black"))
+    is_mirrored = is_logarithmic & (y < 0)
+    if is_mirrored.any():
+        marks = _marks(c, "black")
+        marks.update(markerfacecolor="white", markeredgewidth=0.6)
+        ax.errorbar(c.x[is_mirrored], -y[is_mirrored], errors[is_mirrored], fmt="o", label="$-G$", **marks)
+    for chosen, colour, name in ((~c.counted, _NOT_COUNTED, None), (c.counted, "black", label)):
+        chosen = chosen & ~is_mirrored
+        ax.errorbar(c.x[chosen], y[chosen], errors[chosen], fmt="o", label=name, **_marks(c, colour))
     if not is_logarithmic:
         style.frame(ax, y - errors, y + errors, gvar.mean(c.prediction)[c.counted] * scale)
         return scale
     predicted = lines[theory.order][x >= c.x[c.counted].min(initial=x[-1])]
-    shown = np.concatenate([measured[measured > 0], predicted])
+    shown = np.concatenate([np.abs(measured[measured != 0]), predicted[predicted > 0]])
     ax.set_yscale("log")
-    if shown.min() > 0:
+    if shown.size:
         ax.set_ylim(shown.min() / 3, shown.max() * 3)
     return scale
 

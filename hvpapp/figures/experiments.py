@@ -6,7 +6,7 @@ from itertools import cycle
 import numpy as np
 from matplotlib.axes import Axes
 
-from hvpapp.analysis.experiments import a_mu_of_each, ratios_to_reference
+from hvpapp.analysis.experiments import a_mu_of_each, of_one_channel, ratios_to_reference
 from hvpapp.analysis.run import Run
 from hvpapp.figures import style
 from hvpapp.figures.canvas import Layout
@@ -53,8 +53,13 @@ def ratios(axes: Sequence[Axes], run: Run) -> Columns:
     return from_rows(rows)
 
 
+def layout_of_ratios(run: Run) -> Layout:
+    of_one_channel(run)
+    return Layout((6.2, 3.9))
+
+
 def layout(run: Run) -> Layout:
-    return Layout((5.2, 1.7 + 0.32 * len(run.config.settings.data)))
+    return Layout((5.2, 1.7 + 0.32 * len(of_one_channel(run))))
 
 
 def a_mu(axes: Sequence[Axes], run: Run) -> Columns:

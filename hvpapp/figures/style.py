@@ -105,6 +105,24 @@ def legend(ax: Axes, title: str | None, columns: int = 3, more: Sequence[Any] = 
     )
 
 
+def common_legend(axes: Sequence[Axes]) -> None:
+    """Put one legend above all panels, with each label once."""
+    handles = {
+        label: handle for ax in axes for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)
+    }
+    if len(axes) == 1:
+        legend(axes[0], None)
+    else:
+        axes[0].figure.legend(
+            handles.values(), handles, loc="outside upper center", ncols=min(len(handles), 5)
+        )
+
+
+def name_panel(ax: Axes, name: str, side: str = "right") -> None:
+    x = 0.96 if side == "right" else 0.04
+    ax.text(x, 0.95, name, transform=ax.transAxes, ha=side, va="top")
+
+
 def fill(
     ax: Axes, x: Any, y: Array, error: Array, colour: str, alpha: float = 0.3, label: str | None = None
 ) -> None:

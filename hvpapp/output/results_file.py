@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import gvar
 
 from hvpapp.analysis.result_keys import by_name
+from hvpapp.analysis.results import lattice_of
 from hvpapp.analysis.run import Run
 from hvpapp.base.errors import InputError, brief
 from hvpapp.base.text_files import read_text
@@ -59,7 +60,7 @@ def _tension_entry(tension: "Tension") -> dict[str, Any]:
 def results_json(run: Run, folder: Path) -> str:
     """Write the file for this folder."""
     results = by_name(run.results)
-    document = {
+    document: dict[str, Any] = {
         "format": FORMAT,
         "version": __version__,
         "inputs": as_plain(run.config.seen_from(folder).spelt_out),
@@ -69,6 +70,11 @@ def results_json(run: Run, folder: Path) -> str:
         "tensions": [_tension_entry(tension) for tension in run.tensions],
         "failed": run.failures,
     }
+    if study := run[lattice_of]:
+        # Only here, since ensembles bring SciPy with them.
+        from hvpapp.output.lattice_report import as_document
+
+        document |= as_document(study)
     return json.dumps(document, indent=1, allow_nan=False) + "\n"
 
 

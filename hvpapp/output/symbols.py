@@ -80,6 +80,19 @@ def of_piece(name: str, literal: Callable[[str], str]) -> str:
     return literal(name.replace("_", " "))
 
 
+def window(name: str, literal: Callable[[str], str]) -> str:
+    """Return the symbol of a window of a_μ, or of the whole."""
+    if name == "a_mu":
+        return r"$a_\mu$"
+    if re.fullmatch(r"[A-Za-z0-9]{1,8}", name):
+        return rf"$a_\mu^\mathrm{{{name}}}$"
+    return rf"$a_\mu$ ({literal(name.replace('_', ' '))})"
+
+
+def in_the_continuum(window: str) -> str:
+    return "continuum" if window == "a_mu" else f"{window}, continuum"
+
+
 def result(key: ResultKey, literal: Callable[[str], str]) -> str:
     """Return the symbol of a result. `literal` makes the user's own part of its name safe."""
     if key.kind == "moment":
@@ -88,6 +101,8 @@ def result(key: ResultKey, literal: Callable[[str], str]) -> str:
         return r"$\langle r^2\rangle$"
     if key.kind == "anomaly":
         return r"$a_\mu^\mathrm{SM}$"
+    if key.kind == "continuum":
+        return rf"$a_\mu$ ({literal(in_the_continuum(key.label))})"
     if key.kind not in ("ensemble", "data"):
         if key.kind == "delta_alpha":
             symbol = r"\Delta\alpha"

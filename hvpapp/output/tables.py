@@ -5,6 +5,7 @@ from typing import Any
 from hvpapp.analysis import curves
 from hvpapp.analysis.comparison import comparison_rows
 from hvpapp.analysis.result_keys import ResultKey, Results, by_name
+from hvpapp.analysis.results import lattice_of
 from hvpapp.analysis.run import Run
 from hvpapp.analysis.scan import Scan
 from hvpapp.base.arrays import Array
@@ -56,7 +57,29 @@ def _ensemble_rows(run: Run) -> list[dict[str, Any]]:
         if key.kind == "ensemble":
             row = rows.setdefault((key.subject, key.label), {"ensemble": key.subject, "window": key.label})
             row |= {key.part: result.value, f"{key.part} error": result.total_error}
+    if study := run[lattice_of]:
+        for (name, window), row in rows.items():
+            if "volume" in row:
+                row |= {
+                    f"volume due to {part}": x
+                    for part, x in study.analyses[name].volume_parts(window).items()
+                }
     return list(rows.values())
+
+
+def _continuum_tables(run: Run) -> dict[str, Columns]:
+    study = run[lattice_of]
+    if study is None or not study.limits:
+        return {}
+    limits = [
+        {"window": window, "value": found.result.value, "total_error": found.result.total_error}
+        | found.budget()
+        for window, found in study.limits.items()
+    ]
+    fits = [
+        {"window": window} | fit for window, found in study.limits.items() for fit in found.summary()["fits"]
+    ]
+    return {"continuum": from_rows(limits), "continuum_fits": from_rows(fits)}
 
 
 def _matrix(names: list[str], matrix: Array) -> Columns:
@@ -74,6 +97,7 @@ def of_run(run: Run) -> dict[str, Columns]:
     }
     if rows := _ensemble_rows(run):
         tables["ensembles"] = from_rows(rows)
+    tables |= _continuum_tables(run)
     if run.comparisons:
         tables["data"] = from_rows(comparison_rows(run.comparisons))
     for name, analysis in _CURVES.items():

@@ -3,9 +3,12 @@
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
+from rich.table import Table
+
 from hvpapp.analysis.lattice.ensemble import EnsembleAnalysis
-from hvpapp.analysis.result_keys import A_MU_UNIT, ResultKey, Results
+from hvpapp.analysis.result_keys import A_MU_UNIT
 from hvpapp.analysis.volume import SideBySide
+from hvpapp.base.errors import InputError
 from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.uncertainty.caveats import FROM_THE_TERMS, Kind
 from hvpapp.observables.uncertainty.linearised import ORDERS
@@ -18,7 +21,6 @@ from hvpapp.output.terminal import plain_table, show
 
 # The marks and the lines under the tables say these already.
 _SAID_OF_METHODS: tuple[Kind, ...] = (*FROM_THE_TERMS, "series_method", "model_method")
-_SAID_OF_ENSEMBLES: tuple[Kind, ...] = (*_SAID_OF_METHODS, "two_pions", "radiation", "model")
 SIGN = (
     "Each correction is to be added to the lattice result: that for the volume is infinite volume minus box."
 )
@@ -33,7 +35,7 @@ def _geometry(analysis: EnsembleAnalysis) -> dict[str, float | None]:
     }
 
 
-def _title(name: str, analysis: EnsembleAnalysis) -> str:
+def title(name: str, analysis: EnsembleAnalysis) -> str:
     theory = analysis.theory
     L = mean(analysis.ensemble.L)
     facts = [
@@ -44,7 +46,26 @@ def _title(name: str, analysis: EnsembleAnalysis) -> str:
     ]
     if analysis.ensemble.tastes:
         facts.append("tastes")
-    return f"{name}: {', '.join(facts)}; {theory.normalisation}, in 1e-10"
+    return f"{name}: {', '.join(facts)}; {analysis.flavour}, in 1e-10"
+
+
+def parts_of(analysis: EnsembleAnalysis, window: str) -> dict[str, float]:
+    try:
+        return analysis.volume_parts(window)
+    except InputError:
+        # The result itself has given the cause.
+        return {}
+
+
+def parts_table(analysis: EnsembleAnalysis, windows: Iterable[str]) -> list[Table]:
+    """Set out what L, T and the tastes add to the volume correction, if there is more than L."""
+    parts = {window: found for window in windows if (found := parts_of(analysis, window))}
+    if not parts:
+        return []
+    table = plain_table(f"{analysis.volume_method}, due to", *next(iter(parts.values())))
+    for window, found in parts.items():
+        table.add_row(window, *(report.figures(x, A_MU_UNIT, 4) for x in found.values()))
+    return [table]
 
 
 def as_document(tables: Mapping[str, SideBySide]) -> dict[str, Any]:
@@ -56,13 +77,14 @@ def as_document(tables: Mapping[str, SideBySide]) -> dict[str, Any]:
                 window: {method: result_entry(result) for method, result in results.items()}
                 for window, results in table.results.items()
             },
+            "parts": {window: parts_of(table.analysis, window) for window in table.results},
             "failed": table.failures,
         }
         for name, table in tables.items()
     }
 
 
-def _notes(results: Iterable[Result], said: Collection[Kind]) -> list[str]:
+def notes(results: Iterable[Result], said: Collection[Kind]) -> list[str]:
     """Write each caveat once, but none of the kinds that are said elsewhere."""
     caveats = dict.fromkeys(caveat for result in results for caveat in caveats_of(result))
     return [f"  {caveat.text}" for caveat in caveats if caveat.kind not in said]
@@ -87,31 +109,13 @@ def show_methods(tables: Mapping[str, SideBySide]) -> None:
             cells = (report.marked_total(results.get(method), A_MU_UNIT, digits=4) for method in methods)
             rows.add_row(window, _by_orders(results), *cells)
         own = [result for results in table.results.values() for result in results.values()]
-        show(_title(name, table.analysis), rows, *_notes(own, _SAID_OF_METHODS))
+        show(
+            title(name, table.analysis),
+            rows,
+            *parts_table(table.analysis, table.results),
+            *notes(own, _SAID_OF_METHODS),
+        )
         show(*(f"  {method} cannot be used: {cause}" for method, cause in table.failures.items()), "")
         shown += own
     show(SIGN, report.explain_marks(shown), *report.explain_errors(shown), "")
     show(*(f"{method:>14}  {traits.standing}" for method, traits in METHODS.items()))
-
-
-def show_ensembles(ensembles: Mapping[str, EnsembleAnalysis], results: Results) -> None:
-    shown: list[Result] = []
-    for name, analysis in ensembles.items():
-        rows = plain_table("", *analysis.parts)
-        for window in analysis.windows:
-            row = [results.get(ResultKey("ensemble", window, name, part)) for part in analysis.parts]
-            rows.add_row(window, *(report.marked_total(result, A_MU_UNIT) for result in row))
-        show("", _title(name, analysis))
-        if analysis.correlator:
-            report.show_reading("correlator", analysis.correlator.data)
-        own = [result for key, result in results.items() if key.subject == name]
-        show(rows, *_notes(own, _SAID_OF_ENSEMBLES))
-        shown += own
-    show(
-        "",
-        SIGN,
-        "That for the mass leads to the config's pion mass, and holds two pions only, without radiation.",
-        "Both come from the resummed model, whose volume formula is derived here.",
-        "`hvpapp volume` sets the standard methods beside it.",
-        report.explain_marks(shown),
-    )

@@ -1,6 +1,8 @@
 """A window of a correlator that is known on a lattice."""
 
-from typing import Any
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,19 +27,22 @@ def _trapezoid(length: int, periodic: bool) -> tuple[Array, Array]:
     return t, np.where((t == 0) | (t == length - 1), 0.5, 1.0)
 
 
-def lattice_sum(
-    correlator: Any, spacing: Number, lepton_mass: Number, window: Window, *, periodic: bool, own: Any = None
-) -> Linearised:
-    """Sum a window over G in lattice units, with the spacing in fm.
+class LatticeRule(NamedTuple):
+    """A window on the time slices. `weights` takes the central values of `arguments` by name."""
 
-    The errors of G are booked under "statistics".
-    """
-    g = Points.of(correlator, "G", real=True)
-    if g.mask is not None and g.mask.any():
-        raise InputError("G has masked time slices; a window needs them all, so fill them in or cut G short")
-    if len(g.shape) != 1 or g.values.size < 2:
-        raise InputError(f"G must be one value for each time slice from t = 0, not of shape {g.shape}")
-    distances, shares = _trapezoid(g.values.size, periodic)
+    distances: Array
+    weights: Callable[..., Array]
+    arguments: dict[str, Number]
+
+    def central_weights(self) -> Array:
+        return self.weights(**central_values(self.arguments))
+
+
+def lattice_rule(
+    length: int, spacing: Number, lepton_mass: Number, window: Window, *, periodic: bool, own: Any = None
+) -> LatticeRule:
+    """Make the weights of G in lattice units, for so many slices from t = 0 and a spacing in fm."""
+    distances, shares = _trapezoid(length, periodic)
     # A sharp edge stays between the same two time slices while the spacing is varied.
     x0 = distances * mean(spacing)
     shares = shares * step(x0, mean(window.t_min))
@@ -50,10 +55,37 @@ def lattice_sum(
         shares = shares * (1 - step(x0, mean(window.t1)))
 
     def weights(spacing: float, **rule: Any) -> Array:
-        weight = WindowRule.of(own=own, t_min=0.0, **rule).weight(distances * spacing)
-        return np.asarray(shares * weight * HBAR_C**3 / spacing**2)
+        weight = _on_slices(WindowRule.of(own=own, t_min=0.0, **rule), spacing, int(distances.max()))
+        return np.asarray(shares * weight[distances] * HBAR_C**3 / spacing**2)
 
-    arguments = {"spacing": spacing, "lepton_mass": lepton_mass} | smooth
+    return LatticeRule(distances, weights, {"spacing": spacing, "lepton_mass": lepton_mass} | smooth)
+
+
+@lru_cache(maxsize=64)
+def _on_slices(rule: WindowRule, spacing: float, last: int) -> Array:
+    return rule.weight(spacing * np.arange(last + 1))
+
+
+def checked_correlator(correlator: Any) -> Points:
+    g = Points.of(correlator, "G", real=True)
+    if g.mask is not None and g.mask.any():
+        raise InputError("G has masked time slices; a window needs them all, so fill them in or cut G short")
+    if len(g.shape) != 1 or g.values.size < 2:
+        raise InputError(f"G must be one value for each time slice from t = 0, not of shape {g.shape}")
+    return g
+
+
+def lattice_sum(
+    correlator: Any, spacing: Number, lepton_mass: Number, window: Window, *, periodic: bool, own: Any = None
+) -> Linearised:
+    """Sum a window over G in lattice units, with the spacing in fm.
+
+    The errors of G are booked under "statistics".
+    """
+    g = checked_correlator(correlator)
+    _, weights, arguments = lattice_rule(
+        g.values.size, spacing, lepton_mass, window, periodic=periodic, own=own
+    )
     total = linearise(
         Coefficients(["measured"], {}, np.ones((1, 1, 1))),
         lambda **x: Estimate.rounded(np.array([weights(**x) @ g.values])),

@@ -12,7 +12,7 @@ from hvpapp.base.errors import InputError, one_of, whole_number
 from hvpapp.observables.common.constants import ALPHA, HBAR_C
 from hvpapp.observables.kernels.moments import MomentRule, PolarizationRule
 from hvpapp.observables.kernels.own_weight import own_weight
-from hvpapp.observables.kernels.windows import DEFAULT_T_MIN, Window, WindowRule, checked_times
+from hvpapp.observables.kernels.windows import DEFAULT_T_MIN, Window, checked_times
 from hvpapp.observables.public.types import FloatOrGVar, ManyPoints, ManyValues, NoErrors, Weight, WindowEdges
 from hvpapp.observables.resummed.source import RESUMMED
 from hvpapp.observables.theory.theory import Theory
@@ -24,7 +24,7 @@ from hvpapp.observables.uncertainty.result import Result, judged
 from hvpapp.observables.uncertainty.transport import Portable
 from hvpapp.observables.volume import levels
 from hvpapp.observables.volume.arguments import BoxArguments, has_tastes
-from hvpapp.observables.volume.correction import check_method, correction
+from hvpapp.observables.volume.correction import check_method, correction, window_correction
 from hvpapp.observables.volume.methods import METHODS, VolumeMethod
 from hvpapp.observables.volume.parts import Part, parts
 from hvpapp.observables.volume.pieces import Piece, over_rule
@@ -91,9 +91,7 @@ class Box(Portable):
             Result(17.86(76), status='model')
         """
         window = self._theory.window(name, edges)
-        rule = partial(WindowRule.of, own=own_weight(weight))
-        check_method(method, window.start)
-        return judged(correction(self._theory, self._box, method, rule, self._theory.lepton | vars(window)))
+        return judged(window_correction(self._theory, self._box, method, window, own_weight(weight)))
 
     def a_mu(self, method: VolumeMethod = RESUMMED, *, t_min: FloatOrGVar = DEFAULT_T_MIN) -> Result:
         """Compute the correction to a_μ, which is the window without edges.

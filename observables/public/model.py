@@ -13,6 +13,7 @@ from hvpapp.observables.common.kinematics import Channel
 from hvpapp.observables.kernels.lattice import lattice_sum
 from hvpapp.observables.kernels.own_weight import own_weight
 from hvpapp.observables.kernels.windows import MAX_TIME, MIN_TIME, WindowRule, checked_times
+from hvpapp.observables.lattice.tail_choice import TailChoice, TailMethod
 from hvpapp.observables.public.model_functions import ModelFunctions
 from hvpapp.observables.public.types import (
     FloatOrGVar,
@@ -25,7 +26,7 @@ from hvpapp.observables.public.types import (
     WindowEdges,
 )
 from hvpapp.observables.theory import integrated
-from hvpapp.observables.theory.inputs import RHO_NAMES, checked_input
+from hvpapp.observables.theory.inputs import MASS_LIMITS, RHO_NAMES, checked_input
 from hvpapp.observables.theory.orders import Order
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.containers import Inputs
@@ -322,6 +323,63 @@ class Model(ModelFunctions):
         )
         total: FloatOrGVar = value.gvar_and_budget()[0]
         return total
+
+    def lattice_window_with_tail(
+        self,
+        G: ManyPoints,
+        spacing: FloatOrGVar,
+        name: str | None = None,
+        periodic: bool = True,
+        *,
+        tail: TailMethod = "bounding",
+        L: FloatOrGVar | None = None,
+        start: FloatOrGVar | None = None,
+        lowest_level: FloatOrGVar | None = None,
+        **edges: Unpack[WindowEdges],
+    ) -> Result:
+        """Sum a window over your own correlator, with a tail in place of its noisy end.
+
+        Args:
+            G: Gvars in lattice units, one for each time slice from t = 0, in the model's normalisation.
+            spacing: The lattice spacing in fm.
+            name: "SD", "W", "LD", "W2", or a window of the config. Without it, the edges alone count.
+            periodic: Whether G holds all T slices. If not, the tail goes on to infinity.
+            tail: "bounding", or "model" for the resummed correlator at this model's pion mass.
+            L: The side of the box in fm. Bounding needs it only without a `lowest_level`.
+            start: The cut in fm. By default bounding chooses one for all windows, and the model takes 2.8.
+            lowest_level: For bounding, the lowest energy in GeV.
+            edges: `t0`, `t1`, `delta` and `t_min` in fm, which also change a named window. They default to no
+                edge, no edge, 0.15 and 0. `delta=0` makes the edges sharp.
+
+        Returns:
+            The window as a plain number, with the terms "measured" and "tail".
+
+        Example:
+            >>> import gvar, hvpapp
+            >>> G = [gvar.gvar(0.0015 * 0.68**t + 2e-5 * 0.77**t, 1e-8) for t in range(40)]
+            >>> 1e10 * hvpapp.load().lattice_window_with_tail(G, 0.1, periodic=False, L=6.0)
+            Result(680.5(7.0), status='measured')
+        """
+        # Only here, since they bring much of SciPy with them.
+        from hvpapp.observables.lattice.correlator import FoldedCorrelator, Summand
+        from hvpapp.observables.lattice.tails import make_tail
+
+        spacing = checked(spacing, "spacing", MIN_TIME, MAX_TIME, "fm")
+        correlator = FoldedCorrelator.of(G, spacing, periodic=periodic)
+        # A lattice has no photons.
+        theory = self._theory.radiating(False)
+        box = None
+        if L is not None:
+            box = box_arguments(theory, L, len(G) * spacing if periodic else None, None, None)
+        if start is not None:
+            start = checked(start, "start", MIN_TIME, MAX_TIME, "fm")
+        if lowest_level is not None:
+            lowest_level = checked(lowest_level, "lowest_level", *MASS_LIMITS, "GeV")
+        made = make_tail(correlator, TailChoice(tail, start, lowest_level), theory, box)
+        for doubt in made.doubts():
+            warnings.warn(doubt, InputWarning, stacklevel=2)
+        window = theory.window(name, {"t_min": 0.0, **edges})
+        return judged(made.window(Summand(window, theory.inputs["lepton_mass"])))
 
     def running_coupling(
         self, q2: FloatOrGVar, order: Order | None = None, *, timelike: bool = False

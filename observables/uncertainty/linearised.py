@@ -1,6 +1,6 @@
 """A number to first order in its inputs, with all that is needed to judge it. These add and scale exactly."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -113,6 +113,10 @@ class Linearised(NamedTuple):
             else:
                 slopes.append(part)
         return self._replace(slopes=tuple(slopes))
+
+    def renamed(self, name_of: Callable[[str], str]) -> "Linearised":
+        """Book each slope under another name, so that several inputs make one entry of the budget."""
+        return self._replace(slopes=tuple(part._replace(name=name_of(part.name)) for part in self.slopes))
 
     def gvar_and_budget(self) -> tuple[Number, dict[str, float]]:
         """Return the value with the errors of all inputs, and the error from each name."""

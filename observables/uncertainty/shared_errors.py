@@ -17,6 +17,9 @@ CHIRAL_SERIES = "chiral series"
 BEYOND_THE_POLES = "beyond the poles"
 TASTE_BREAKING = "tastes"
 PERTURBATIVE_SERIES = "perturbative series"
+# These two are followed by a space and a mark of the data, since each analysis has its own.
+TAIL = "tail"
+EXTRAPOLATION = "extrapolation"
 
 # A share of an error this small is lost in rounding, and needs no gvar of its own.
 _NEGLIGIBLE = 1e-9

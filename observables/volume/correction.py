@@ -6,6 +6,8 @@ from functools import partial, reduce
 from typing import Any
 
 from hvpapp.base.errors import InputError, one_of
+from hvpapp.observables.kernels.own_weight import OwnWeight
+from hvpapp.observables.kernels.windows import Window, WindowRule
 from hvpapp.observables.resummed.source import RESUMMED
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.caveats import Caveat
@@ -49,6 +51,30 @@ def correction(
                 Caveat(f"what this method leaves out cannot be estimated: {error}", "leading")
             )
     return total.noted(*map(Caveat, box_doubts(box)))
+
+
+def window_correction(
+    theory: Theory, box: BoxArguments, method: VolumeMethod, window: Window, own: OwnWeight | None = None
+) -> Linearised:
+    check_method(method, window.start)
+    return correction(theory, box, method, partial(WindowRule.of, own=own), theory.lepton | vars(window))
+
+
+def central_window(theory: Theory, box: BoxArguments, method: VolumeMethod, window: Window) -> float:
+    """Return the correction to a window without any of its errors."""
+    check_method(method, window.start)
+    return _central(theory, box, method, partial(WindowRule.of, own=None), theory.lepton | vars(window))
+
+
+def _central(
+    theory: Theory, box: BoxArguments, method: VolumeMethod, rule: MakeRule, arguments: Mapping[str, Any]
+) -> float:
+    fixed = rule(**central_values(arguments))
+    total = 0.0
+    for part in parts(theory, central_values(box), method):
+        sums = over_rule(part.piece(**part.arguments), fixed).values
+        total += float(part.coefficients.array[..., 0].sum(axis=0) @ sums)
+    return total
 
 
 def _summed(
@@ -95,8 +121,7 @@ def _omitted(
     """Estimate what a model leaves out, by kind and with its sign."""
 
     def value(by: VolumeMethod, *dropped: str) -> float:
-        central_box = central_values(without(box, *dropped))
-        return _summed(theory, central_box, by, rule, central_values(arguments)).value
+        return _central(theory, without(box, *dropped), by, rule, arguments)
 
     # All models share their dependence on T, so it drops out of their differences.
     resummed = value(RESUMMED, "T", *TASTES)

@@ -182,13 +182,6 @@ def test_refusals(keys, cause):
         results_of(a=keys)
 
 
-@pytest.mark.parametrize(("factor", "kind"), [("1/9", "strange"), ("0.5556", "light-connected"), (0.5, None)])
-def test_a_charge_factor_that_contradicts_the_normalisation(correlator, factor, kind):
-    keys = correlator[1] | {"correlator": correlator[1]["correlator"] | {"factor": factor}}
-    doubts = [text for text in results_of(a=keys)[0]["a.corrected.W"].warnings if "marks the" in text]
-    assert [kind in text for text in doubts] == [True] * bool(kind)
-
-
 def write_correlator(path, times, values):
     np.savetxt(path, np.transpose([times, values, 0.01 * np.abs(values)]), header="t G err")
 

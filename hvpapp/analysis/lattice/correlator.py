@@ -1,8 +1,6 @@
-"""An ensemble's correlator, and the windows that are summed over it."""
+"""An ensemble's correlator: from its file to lattice units, checked against the ensemble."""
 
-from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -10,11 +8,10 @@ from hvpapp.base.errors import InputError
 from hvpapp.config.table_schema import Correlator
 from hvpapp.data.reading import read_measurement
 from hvpapp.observables.common.constants import HBAR_C
-from hvpapp.observables.kernels.lattice import lattice_sum
-from hvpapp.observables.kernels.windows import DEFAULT_T_MIN, Window
+from hvpapp.observables.lattice.correlator import FoldedCorrelator, Summand
 from hvpapp.observables.uncertainty.caveats import Caveat
 from hvpapp.observables.uncertainty.linearised import Linearised
-from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean
+from hvpapp.observables.uncertainty.numbers import Number, mean
 
 # Times in fm may be rounded by this share of a time slice, and T in fm by this share of itself.
 _ROUNDING = 0.01
@@ -34,6 +31,7 @@ class EnsembleCorrelator:
         extent = None if T is None else mean(T) / mean(spacing)
         self.data = read_measurement(keys, "correlator", spacing, extent)
         self._spacing = spacing
+        self._may_be_periodic = keys.periodic is not False
         slices = np.sort(self.data.x) / mean(spacing)
         first = round(slices[0])
         if first > 1 or np.abs(slices - first - np.arange(slices.size)).max() > _ROUNDING:
@@ -66,40 +64,36 @@ class EnsembleCorrelator:
         return T
 
     @cached_property
-    def _values(self) -> Any:
-        """G in lattice units from t = 0: over the whole period if there is one, and else up to T/2."""
+    def folded(self) -> FoldedCorrelator:
         spacing = mean(self._spacing)
         values = self.data.gvars(np.argsort(self.data.x)) * (spacing / HBAR_C) ** 3
         # A missing t = 0 does no harm, since its weight is zero.
         missing = round(self.data.x.min() / spacing)
         values = np.concatenate([np.zeros(missing), values])
+        extent = None
         if self.data.period is not None:
-            t = np.arange(round(self.data.period / spacing))
-            return values[np.minimum(t, t.size - t)]
-        if self.T is not None:
-            return values[: int(mean(self.T) / (2 * spacing) + 1e-6) + 1]
-        return values
-
-    def window(self, edges: Window, lepton_mass: Number) -> Linearised:
-        """Sum a window, which here has no t_min unless the user changed that."""
-        if not is_uncertain(edges.t_min) and edges.t_min == DEFAULT_T_MIN:
-            edges = replace(edges, t_min=0.0)
-        value = lattice_sum(
-            self._values, self._spacing, lepton_mass, edges, periodic=self.data.period is not None
-        )
-        # `lattice_sum` takes G in lattice units. That brings three inverse powers of the spacing, which the
+            extent = float(round(self.data.period / spacing))
+        elif self.T is not None:
+            extent = mean(self.T) / spacing
+            values = values[: int(extent / 2 + 1e-6) + 1]
+        # The sums take G in lattice units. That brings three inverse powers of the spacing, which the
         # table's own calibration has already, if it is in such units.
-        value = value.scaled_by_power("spacing", self._spacing, 3)
-        for name, (number, _, power) in self.data.calibration.items():
-            value = value.scaled_by_power(name, number, power)
-        return value.noted(*self._caveats())
+        calibration = [("spacing", self._spacing, 3)]
+        calibration += [(name, x.number, x.y_power) for name, x in self.data.calibration.items()]
+        is_periodic = self.data.period is not None or (self._may_be_periodic and extent is not None)
+        return FoldedCorrelator(values, self._spacing, extent, is_periodic, calibration)
 
-    def _caveats(self) -> list[Caveat]:
+    def caveats(self) -> list[Caveat]:
         plan = self.data.plan
         caveats = [Caveat(text) for text in (*plan.doubts, *self.doubts, *plan.assumptions)]
-        last = (len(self._values) - 1) * mean(self._spacing)
-        if self.data.period is None and (self.T is None or last < 0.499 * mean(self.T)):
-            caveats.append(Caveat(f"the correlator ends at {last:.3g} fm, and nothing makes up for its tail"))
         if self.data.error is None:
             caveats.append(Caveat("the correlator has no errors, so this has no statistical one"))
         return caveats
+
+    def plain_window(self, summand: Summand) -> Linearised:
+        """Sum a window without a tail, and say what that costs."""
+        caveats = self.folded.caveats_about_noise(summand)
+        last = self.folded.last * mean(self._spacing)
+        if self.data.period is None and (self.T is None or last < 0.499 * mean(self.T)):
+            caveats.append(Caveat(f"the correlator ends at {last:.3g} fm, and nothing makes up for its tail"))
+        return self.folded.summed(summand).noted(*self.caveats(), *caveats)

@@ -20,8 +20,7 @@ def own_theory(base: Theory, ensemble: Ensemble) -> Theory:
         if "rho_slope" not in changes:
             x = base.inputs
             changes["rho_slope"] = x["rho_slope"] + x["rho_slope_drift"] * (mass**2 - x["rho_at"] ** 2)
-    # A chiral order, so that a bound ρ is refused only by the results that need it.
-    return base.changed(order="N3LO", **changes)
+    return base.changed(**changes)
 
 
 def origins_of(base: Theory, ensemble: Ensemble) -> Origins:

@@ -1,0 +1,109 @@
+"""The continuum limit of the config's ensembles, with one budget for the whole analysis."""
+
+import math
+import warnings
+from collections.abc import Callable, Mapping
+from functools import reduce
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hvpapp.analysis.lattice.ensemble import EnsembleAnalysis, Ensembles
+from hvpapp.analysis.loading import Config
+from hvpapp.base.errors import InputError, InputWarning
+from hvpapp.base.wording import in_words
+from hvpapp.observables.lattice.continuum import Limit, extrapolated
+from hvpapp.observables.lattice.continuum_fits import Design
+from hvpapp.observables.uncertainty.linearised import Linearised
+from hvpapp.observables.uncertainty.numbers import mean
+from hvpapp.observables.uncertainty.result import Result, judged, linearised, omitted_of
+from hvpapp.observables.uncertainty.shared_errors import EXTRAPOLATION, TAIL
+
+SOURCES = ("statistics", "scale", "renormalisation", "tail", "volume", "mass", "extrapolation")
+_OF_EVERY_PART = {
+    "statistics": "statistics",
+    **dict.fromkeys(("spacing", "scale"), "scale"),
+    **dict.fromkeys(("Z", "factor", "normalisation"), "renormalisation"),
+    **dict.fromkeys(("mass", "config's mass"), "mass"),
+}
+# Any other input is booked under the step that brings it in.
+_STEP_OF_PART = {"measured": "tail", "volume": "volume", "mass": "mass"}
+
+
+class ContinuumLimit(NamedTuple):
+    """`corrected` are the values that were fitted, by ensemble."""
+
+    result: Result
+    limit: Limit
+    corrected: Mapping[str, Result]
+
+    def budget(self) -> dict[str, float]:
+        """Return the error from each source, with its inputs and its truncation together."""
+        squares = {name: self.result.budget.get(name, 0.0) ** 2 for name in SOURCES}
+        for kind, size in omitted_of(self.result).items():
+            family = kind.partition(" ")[0]
+            squares[family if family in (TAIL, EXTRAPOLATION) else "volume"] += size**2
+        return {name: math.sqrt(square) for name, square in squares.items()}
+
+    def summary(self) -> dict[str, Any]:
+        fits = [
+            {
+                "form": str(fit.form),
+                "value": fit.value,
+                "error": fit.error,
+                "chi2": fit.chi2,
+                "dof": fit.dof,
+                "Q": fit.Q,
+                "weight": fit.weight,
+            }
+            for fit in self.limit.fits
+        ]
+        return {"budget": self.budget(), "ensembles": list(self.corrected), "fits": fits}
+
+
+def _source_in(part: str) -> Callable[[str], str]:
+    return lambda name: _OF_EVERY_PART.get(name, _STEP_OF_PART[part])
+
+
+def _by_source(analysis: EnsembleAnalysis, window: str) -> Linearised:
+    parts = [linearised(analysis.result(part, window)).renamed(_source_in(part)) for part in _STEP_OF_PART]
+    return reduce(Linearised.plus, parts)
+
+
+def _check(ensembles: Ensembles) -> None:
+    analyses = ensembles.analyses
+    if ensembles.failures:
+        raise InputError(
+            f"there is no limit, since {in_words(list(ensembles.failures))} failed; mend or remove that"
+        )
+    if bare := [name for name, analysis in analyses.items() if analysis.correlator is None]:
+        raise InputError(
+            f"there is no limit without a correlator for {in_words(bare)}; add one, or remove that"
+        )
+    flavours = {analysis.flavour: name for name, analysis in reversed(analyses.items())}
+    if len(flavours) > 1:
+        listed = in_words([f"{name} is {flavour}" for flavour, name in reversed(flavours.items())])
+        raise InputError(f"a limit needs ensembles of one flavour, but {listed}")
+
+
+def continuum_limit(config: Config, ensembles: Ensembles, window: str) -> ContinuumLimit:
+    _check(ensembles)
+    analyses = ensembles.analyses
+    design = Design.of(
+        np.array([mean(analysis.ensemble.spacing) for analysis in analyses.values()]),
+        [analysis.ensemble.action for analysis in analyses.values()],
+        np.array([analysis.theory.mass for analysis in analyses.values()]),
+        config.theory.mass,
+    )
+    corrected = {}
+    for name, analysis in analyses.items():
+        try:
+            corrected[name] = analysis.result("corrected", window)
+        except InputError:
+            raise InputError(
+                f"there is no limit, since {name} has no corrected value; mend or remove it"
+            ) from None
+    limit = extrapolated([_by_source(analysis, window) for analysis in analyses.values()], design)
+    for doubt in limit.doubts:
+        warnings.warn(f"{config.origin.locate(['continuum', window])}{doubt}", InputWarning, stacklevel=2)
+    return ContinuumLimit(judged(limit.value), limit, corrected)

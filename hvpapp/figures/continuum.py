@@ -1,0 +1,110 @@
+"""The corrected values against a², with the fits and their average."""
+
+from collections.abc import Sequence
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from hvpapp.analysis.lattice.limit import ContinuumLimit
+from hvpapp.analysis.results import lattice_of
+from hvpapp.analysis.run import Run
+from hvpapp.figures import style
+from hvpapp.figures.canvas import Layout, panels_layout
+from hvpapp.figures.lattice import MAX_PANELS
+from hvpapp.figures.style import COLOURS
+from hvpapp.observables.lattice.continuum_fits import Design
+from hvpapp.observables.uncertainty.result import known_error
+from hvpapp.output import symbols
+from hvpapp.output.csv_text import Columns, from_rows
+
+_SMALLEST_WEIGHT = 0.01
+
+
+def _limits(run: Run) -> dict[str, ContinuumLimit]:
+    study = run[lattice_of]
+    assert study is not None
+    return dict(list(study.limits.items())[:MAX_PANELS]) or {
+        window: study.limit(window) for window in study.windows[:MAX_PANELS]
+    }
+
+
+def layout(run: Run) -> Layout:
+    return panels_layout(len(_limits(run)))
+
+
+def _draw_fits(ax: Axes, found: ContinuumLimit, action: str, colour: str, scale: float) -> None:
+    """Draw each fit at the target mass, as far as its data go, and the darker the more it weighs."""
+    design = found.limit.design
+    own = np.array(design.actions) == action
+    heaviest = max(fit.weight for fit in found.limit.fits)
+    for fit in found.limit.fits:
+        if fit.weight > _SMALLEST_WEIGHT:
+            spacings = (
+                np.sqrt(np.linspace(0, 1.02, 40))
+                * design.spacings[own & design.kept(fit.form.left_out)].max()
+            )
+            columns = fit.form.columns(
+                Design(spacings, [action] * spacings.size), list(dict.fromkeys(design.actions))
+            )
+            label = "fits, by weight" if fit.weight == heaviest and action == design.actions[0] else None
+            darkness = 0.12 + 0.8 * fit.weight / heaviest
+            ax.plot(
+                spacings**2,
+                scale * columns @ fit.parameters,
+                color=colour,
+                alpha=darkness,
+                linewidth=0.9,
+                label=label,
+            )
+
+
+def _panel(ax: Axes, window: str, found: ContinuumLimit) -> list[dict[str, Any]]:
+    design = found.limit.design
+    squares = design.spacings**2
+    values = np.array([result.value for result in found.corrected.values()])
+    errors = np.array([known_error(result) for result in found.corrected.values()])
+    label, scale = style.scaled(symbols.window(window, style.literal), "", values, 10)
+    for action, colour, marker in zip(dict.fromkeys(design.actions), cycle(COLOURS), cycle("osD^v")):
+        own = np.array(design.actions) == action
+        _draw_fits(ax, found, action, colour, scale)
+        name = style.literal(action) or "corrected"
+        ax.errorbar(
+            squares[own],
+            scale * values[own],
+            scale * errors[own],
+            fmt=marker,
+            color=colour,
+            markersize=3.5,
+            linewidth=0.9,
+            label=name,
+        )
+    limit = found.result.value
+    error = known_error(found.result)
+    ax.errorbar(
+        0,
+        scale * limit,
+        scale * error,
+        fmt="*",
+        color="black",
+        markersize=7,
+        capsize=2.5,
+        label="continuum",
+        zorder=4,
+    )
+    ax.set(xlabel="$a^2$ [fm$^2$]", ylabel=label, xlim=np.array([-0.05, 1.06]) * squares.max())
+    style.frame(
+        ax, scale * (values - errors), scale * (values + errors), scale * (limit + np.array([-error, error]))
+    )
+    points = [("continuum", 0.0, limit, error), *zip(found.corrected, squares, values, errors, strict=True)]
+    return [
+        {"window": window, "ensemble": name, "a^2 [fm^2]": x, "value": y, "error": dy}
+        for name, x, y, dy in points
+    ]
+
+
+def limits(axes: Sequence[Axes], run: Run) -> Columns:
+    rows = [row for ax, item in zip(axes, _limits(run).items(), strict=True) for row in _panel(ax, *item)]
+    style.common_legend(axes)
+    return from_rows(rows)

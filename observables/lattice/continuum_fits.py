@@ -1,0 +1,149 @@
+"""The fits in a² from which a continuum limit is averaged, on plain arrays."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import chdtrc
+
+from hvpapp.base.arrays import Array
+from hvpapp.base.errors import InputError
+from hvpapp.base.wording import counted
+from hvpapp.observables.uncertainty.whitening import Errors, SingularCovariance, Whitening
+
+_FEWEST_SPACINGS = 3
+_MOST_LEFT_OUT = 2
+# A term in the mass is tried if some mass is further than this from the target.
+_OFF_TARGET = 0.03
+# A combination of parameters is not determined if the data see it this much less than the best one.
+_DEGENERATE = 1e-9
+
+
+class Design(NamedTuple):
+    """For each ensemble its spacing in fm, its action, and M² − M²_target in GeV² if that is to be tried."""
+
+    spacings: Array
+    actions: Sequence[str]
+    mass_shifts: Array | None = None
+
+    @classmethod
+    def of(
+        cls, spacings: Array, actions: Sequence[str], masses: Array | None, target: float | None
+    ) -> "Design":
+        for action in dict.fromkeys(actions):
+            count = _distinct(spacings[np.array(actions) == action]).size
+            if count < _FEWEST_SPACINGS:
+                owner = f"the action {action!r} has" if action else "the ensembles have"
+                raise InputError(
+                    f"{owner} {counted(count, 'spacing')}, and a continuum limit needs {_FEWEST_SPACINGS} to "
+                    "test the form of its fits"
+                )
+        if masses is None or target is None or np.abs(masses / target - 1).max() <= _OFF_TARGET:
+            return cls(spacings, actions)
+        return cls(spacings, actions, masses**2 - target**2)
+
+    def kept(self, left_out: int) -> Array:
+        """Mark the ensembles that remain without so many of each action's coarsest spacings."""
+        kept = np.zeros(self.spacings.size, bool)
+        for action in set(self.actions):
+            own = np.array(self.actions) == action
+            kept |= own & (self.spacings <= _distinct(self.spacings[own])[-1 - left_out] * (1 + 1e-6))
+        return kept
+
+
+class Form(NamedTuple):
+    """c₀ + Σ_action (c₁a² + … up to this power of a²), and perhaps c₃ (M² − M²_target)."""
+
+    degree: int
+    left_out: int
+    has_mass: bool
+
+    def columns(self, design: Design, actions: Sequence[str]) -> Array:
+        """Return the functions that multiply the parameters, as [ensemble, parameter]."""
+        columns = [np.ones(design.spacings.size)]
+        for action, power in product(actions, range(1, self.degree + 1)):
+            columns.append((np.array(design.actions) == action) * design.spacings ** (2 * power))
+        if self.has_mass:
+            columns.append(
+                np.zeros(design.spacings.size) if design.mass_shifts is None else design.mass_shifts
+            )
+        return np.transpose(columns)
+
+    def __str__(self) -> str:
+        terms = ["a²", "a⁴"][: self.degree]
+        if self.has_mass:
+            terms.append("M²")
+        text = " + ".join(terms)
+        if self.left_out:
+            text += f", without {self.left_out} coarsest"
+        return text
+
+
+class ContinuumFit(NamedTuple):
+    """`slopes` are those of c₀ by the value of each ensemble. `penalty` is −log of its weight."""
+
+    form: Form
+    parameters: Array
+    error: float
+    slopes: Array
+    chi2: float
+    dof: int
+    penalty: float
+    weight: float = math.nan
+
+    @property
+    def value(self) -> float:
+        return float(self.parameters[0])
+
+    @property
+    def Q(self) -> float | None:
+        return float(chdtrc(self.dof, self.chi2)) if self.dof else None
+
+
+def _distinct(spacings: Array) -> Array:
+    rising = np.sort(spacings)
+    return np.asarray(rising[np.append(True, np.diff(rising) > 1e-6 * rising[1:])])
+
+
+def _forms(design: Design) -> Iterator[Form]:
+    masses = (False,) if design.mass_shifts is None else (False, True)
+    for has_mass, degree, left_out in product(masses, (1, 2), range(_MOST_LEFT_OUT + 1)):
+        yield Form(degree, left_out, has_mass)
+
+
+def _fit(form: Form, design: Design, values: Array, covariance: Array) -> ContinuumFit | None:
+    """Fit one form by generalised least squares, unless some parameter is not determined."""
+    kept = np.flatnonzero(design.kept(form.left_out))
+    columns = form.columns(design, list(dict.fromkeys(design.actions)))[kept]
+    points, count = columns.shape
+    norms = np.linalg.norm(columns, axis=0)
+    if points < count or not norms.all():
+        return None
+    sizes = np.linalg.svd(columns / norms, compute_uv=False)
+    if sizes[-1] < _DEGENERATE * sizes[0]:
+        return None
+    whitening = Whitening([Errors.unshared(covariance[np.ix_(kept, kept)])])
+    by_residual = np.linalg.pinv(whitening(columns / norms)) / norms[:, None]
+    by_value = by_residual @ whitening(np.eye(points))
+    parameters = by_value @ values[kept]
+    slopes = np.zeros(values.size)
+    slopes[kept] = by_value[0]
+    chi2 = whitening.chi2(columns @ parameters - values[kept]) if points > count else 0.0
+    penalty = chi2 / 2 + count + values.size - points
+    return ContinuumFit(
+        form, parameters, float(np.linalg.norm(by_residual[0])), slopes, chi2, points - count, penalty
+    )
+
+
+def weighted_fits(design: Design, values: Array, covariance: Array) -> list[ContinuumFit]:
+    try:
+        fits = [fit for form in _forms(design) if (fit := _fit(form, design, values, covariance))]
+    except SingularCovariance:
+        raise InputError(
+            "the values have no errors of their own: their covariance is singular, so they cannot be fitted"
+        ) from None
+    best = min(fit.penalty for fit in fits)
+    weights = [math.exp(best - fit.penalty) for fit in fits]
+    return [fit._replace(weight=weight / sum(weights)) for fit, weight in zip(fits, weights, strict=True)]

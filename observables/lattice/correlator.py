@@ -1,0 +1,135 @@
+"""A lattice correlator up to half its time extent, and the windows that are summed over it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import gvar
+import numpy as np
+
+from hvpapp.base.arrays import Array
+from hvpapp.base.errors import InputError
+from hvpapp.observables.common.constants import LEPTON_MASSES
+from hvpapp.observables.kernels.lattice import LatticeRule, checked_correlator, lattice_rule, lattice_sum
+from hvpapp.observables.kernels.windows import Window
+from hvpapp.observables.uncertainty.caveats import Caveat
+from hvpapp.observables.uncertainty.covariance import covariance_of
+from hvpapp.observables.uncertainty.linearised import Linearised
+from hvpapp.observables.uncertainty.numbers import Number, mean
+
+# Where time is infinite, a tail is summed up to here, in fm. Two pions have then fallen by e⁻³⁴.
+_ENDLESS = 25.0
+_MOST_SLICES = 20_000
+# G is lost in the noise from the first slice at which it is below this many standard deviations.
+_SIGNAL = 2
+_SMALL_ERROR = 0.005
+
+
+class Summand(NamedTuple):
+    """What is summed over the slices: a window of the anomaly of some lepton."""
+
+    edges: Window
+    lepton_mass: Number
+
+
+WHOLE_A_MU = Summand(Window(t_min=0.0), LEPTON_MASSES["muon"])
+
+
+@dataclass(frozen=True, eq=False)
+class FoldedCorrelator:
+    """`values` are floats or gvars in lattice units, from t = 0 up to T/2 at most. `spacing` is in fm."""
+
+    values: Array
+    spacing: Number
+    # T in slices, if it is finite.
+    extent: float | None = None
+    is_periodic: bool = False
+    # What multiplies all values, each at its mean already: a name, a gvar and its power.
+    calibration: Sequence[tuple[str, Number, int]] = ()
+
+    @classmethod
+    def of(cls, correlator: Any, spacing: Number, *, periodic: bool) -> "FoldedCorrelator":
+        """Take a user's G from t = 0. If periodic, it holds all T slices."""
+        size = checked_correlator(correlator).values.size
+        values = np.asarray(correlator)
+        if not periodic:
+            return cls(values, spacing)
+        t = np.arange(size // 2 + 1)
+        return cls((values[t] + values[-t]) / 2, spacing, size, is_periodic=True)
+
+    @property
+    def last(self) -> int:
+        return len(self.values) - 1
+
+    @property
+    def end(self) -> int:
+        """The slice at which a tail ends."""
+        if self.extent is not None:
+            return max(math.floor(self.extent / 2 + 1e-6), self.last)
+        return max(min(math.ceil(_ENDLESS / mean(self.spacing)), _MOST_SLICES), self.last)
+
+    @cached_property
+    def means(self) -> Array:
+        return np.asarray(gvar.mean(self.values), float)
+
+    @cached_property
+    def covariance(self) -> Array:
+        return covariance_of(self.values)
+
+    @property
+    def errors(self) -> Array:
+        return np.asarray(np.sqrt(self.covariance.diagonal()))
+
+    def slice_at(self, time: Number) -> int:
+        """Return the slice that is nearest to a cut in fm, or refuse a cut beyond the data."""
+        cut = round(mean(time) / mean(self.spacing))
+        if cut > self.last:
+            raise InputError(
+                f"the cut at {mean(time):.3g} fm lies beyond the data, which end at "
+                f"{self.last * mean(self.spacing):.3g} fm; choose an earlier one"
+            )
+        return cut
+
+    def _period(self, length: int) -> int | None:
+        """Return T if so many slices fill half of a whole period."""
+        if self.is_periodic and self.extent is not None and length == round(self.extent) // 2 + 1:
+            return round(self.extent)
+        return None
+
+    def rule(self, summand: Summand, length: int) -> LatticeRule:
+        period = self._period(length)
+        edges, lepton_mass = summand
+        return lattice_rule(period or length, self.spacing, lepton_mass, edges, periodic=bool(period))
+
+    def weights(self, summand: Summand, length: int) -> Array:
+        """Return the weight of each of so many slices."""
+        rule = self.rule(summand, length)
+        return np.bincount(rule.distances, rule.central_weights())
+
+    def summed(self, summand: Summand, values: Array | None = None) -> Linearised:
+        """Sum these values, or by default its own, with the errors of the spacing and the calibration."""
+        if values is None:
+            values = self.values
+        period = self._period(len(values))
+        if period:
+            t = np.arange(period)
+            values = values[np.minimum(t, period - t)]
+        edges, lepton_mass = summand
+        total = lattice_sum(values, self.spacing, lepton_mass, edges, periodic=bool(period))
+        for name, number, power in self.calibration:
+            total = total.scaled_by_power(name, number, power)
+        return total
+
+    def caveats_about_noise(self, summand: Summand) -> list[Caveat]:
+        """Say if most of a window's error comes from slices that hold no signal."""
+        is_noise = np.logical_or.accumulate(
+            (np.abs(self.means) < _SIGNAL * self.errors) & (np.arange(self.last + 1) > 2)
+        )
+        weights = self.weights(summand, self.last + 1)
+        noisy, precise = (part @ self.covariance @ part for part in (weights * is_noise, weights * ~is_noise))
+        if noisy <= max(precise, (_SMALL_ERROR * (weights @ self.means)) ** 2):
+            return []
+        start = is_noise.argmax() * mean(self.spacing)
+        return [Caveat(f"noise dominates this sum: G is lost in it from {start:.2g} fm on, and has no tail")]
