@@ -7,6 +7,9 @@ PYTHON ?= python3
 BIN := $(VENV)/bin
 endif
 
+# As pip does for an installed package: a start without bytecode takes half a second longer.
+COMPILE := $(BIN)/python -m compileall -q hvpapp integrals observables
+
 .PHONY: run test lint bench accuracy secdec tables wheel-check links-check
 
 run: $(VENV)/.installed
@@ -21,6 +24,7 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/mypy
 
 bench: $(VENV)/.installed-dev
+	$(COMPILE)
 	OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 VECLIB_MAXIMUM_THREADS=1 $(BIN)/python -m benchmarks.speed
 
 accuracy: $(VENV)/.installed-dev
@@ -44,8 +48,10 @@ $(VENV)/pyvenv.cfg:
 
 $(VENV)/.installed: pyproject.toml | $(VENV)/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e .
+	$(COMPILE)
 	touch $@
 
 $(VENV)/.installed-dev: pyproject.toml | $(VENV)/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[dev]"
+	$(COMPILE)
 	touch $@ $(VENV)/.installed

@@ -233,19 +233,20 @@ def main() -> None:
                 advance()
         ratios += [*scaling(), *tables.scaling(), *lattice.scaling(), *among_many_gvars()]
         advance()
-    unit = min(units)
-    rows = [
-        (name, f"{min(x):.2g}", min(x) / unit, f"{max(x) / unit:.2g}", target)
-        for (name, target), x in times.items()
-    ]
-    rows += [(name, "", ratio, "", target) for name, ratio, target in ratios]
-    table = plain_table(f"U = {unit:.2f} s", "time [s]", "ratio", "worst round", "target", "")
-    for name, best, ratio, worst, target in rows:
-        table.add_row(name, best, f"{ratio:.2g}", worst, f"{target:g}", "ok" if ratio <= target else "MISSED")
+    # Each round has its own U, since the speed of a shared machine drifts.
+    table = plain_table(f"U = {statistics.median(units):.2f} s", "time\n[s]", "median", "worst", "target", "")
+    rows = [(name, x, np.divide(x, units), target) for (name, target), x in times.items()]
+    rows += [(name, [], np.array([ratio]), target) for name, ratio, target in ratios]
+    for name, taken, by_round, target in rows:
+        time = f"{statistics.median(taken):.2g}" if taken else ""
+        verdict = "ok" if np.median(by_round) <= target else "MISSED"
+        table.add_row(
+            name, time, f"{np.median(by_round):.2g}", f"{by_round.max():.2g}", f"{target:g}", verdict
+        )
     show(table)
     beside_g2tools()
     spectrum.beside_g2tools()
-    sys.exit(any(ratio > target for _, _, ratio, _, target in rows))
+    sys.exit(any(np.median(by_round) > target for _, _, by_round, target in rows))
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ import gc
 import io
 import os
 import sys
+import textwrap
 import warnings
 from pathlib import Path
 from typing import Annotated, Any, cast
@@ -23,6 +24,7 @@ app = typer.Typer(
 
 # Lets -2 and -1+3i through as arguments.
 _SIGNED_ARGUMENTS = {"ignore_unknown_options": True}
+_COLOURS = {"error": "red", "warning": "yellow"}
 _CONFIG_HELP = f"A YAML file, or one of {', '.join(BUNDLED)}."
 ConfigArgument = Annotated[str, typer.Argument(help=_CONFIG_HELP)]
 SetOption = Annotated[
@@ -31,6 +33,10 @@ SetOption = Annotated[
 OutOption = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
 LatexOption = Annotated[bool, typer.Option("--latex", help="Give the results as a LaTeX table.")]
+NoTitleOption = Annotated[
+    bool, typer.Option("--no-title", help="Leave out the line of inputs above each figure.")
+]
+AllOption = Annotated[bool, typer.Option("--all", help="Also show the results that have no reliable error.")]
 NoPlotsOption = Annotated[bool, typer.Option("--no-plots", help="Skip the figures.")]
 
 
@@ -52,7 +58,7 @@ def _main(
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
     ] = False,
 ) -> None:
-    """Hadronic vacuum polarization: three chiral loops, the rho, lattice corrections and fits.
+    """Hadronic vacuum polarization: from three chiral loops, data and the lattice.
 
     \b
     Examples:
@@ -71,19 +77,29 @@ def run(
     assignments: SetOption = None,
     no_plots: NoPlotsOption = False,
     latex: Annotated[
-        bool, typer.Option("--latex", help="Also write results.tex, a table for a paper.")
+        bool, typer.Option("--latex", help="Also write results.tex, tables for a paper.")
     ] = False,
+    everything: AllOption = False,
+    no_title: NoTitleOption = False,
 ) -> None:
     """Compute all that a config asks for.
 
     \b
     Examples:
       hvpapp run physical
-      hvpapp run my.yaml --out heavy --set pion.mass=220MeV --set "l6=-1.9(1)"
+      hvpapp run my.yaml --set pion.mass=220MeV --set "l6=-1.9(1)" --latex
     """
     from hvpapp.commands.run import run
 
-    run(config, out, assignments or [], plots=not no_plots, latex=latex)
+    run(
+        config,
+        out,
+        assignments or [],
+        plots=not no_plots,
+        latex=latex,
+        everything=everything,
+        title=not no_title,
+    )
 
 
 @app.command()
@@ -131,7 +147,7 @@ def amu(
       hvpapp amu --window tail --set lepton=electron --json
       hvpapp amu resummed --t0 1.5fm --t1 1.9fm
       hvpapp amu total --qed NLO
-      hvpapp amu my.yaml --data BaBar,KLOE --sqrt-s-min 0.6GeV --sqrt-s-max 0.88GeV
+      hvpapp amu my.yaml --data BaBar,KLOE --sqrt-s-max 0.88GeV
     """
     from hvpapp.commands.amu import amu
 
@@ -160,18 +176,19 @@ def volume(
     ] = None,
     assignments: SetOption = None,
     as_json: JsonOption = False,
+    latex: LatexOption = False,
 ) -> None:
     """Finite-volume corrections by six methods, for one box or the config's ensembles.
 
     \b
     Examples:
       hvpapp volume --L 6.272fm
-      hvpapp volume --L 4fm --T 8fm --window W --set pion.mass=220MeV --set decay_constant=chiral
+      hvpapp volume heavy --L 4fm --T 8fm --window W
       hvpapp volume lattice --json
     """
     from hvpapp.commands.volume import volume
 
-    volume(config, side, extent, window or [], assignments or [], as_json=as_json)
+    volume(config, side, extent, window or [], assignments or [], as_json=as_json, latex=latex)
 
 
 @app.command()
@@ -184,6 +201,8 @@ def fit(
     out: OutOption = Path("fit"),
     assignments: SetOption = None,
     no_plots: NoPlotsOption = False,
+    latex: Annotated[bool, typer.Option("--latex", help="Also write fit.tex, tables for a paper.")] = False,
+    no_title: NoTitleOption = False,
 ) -> None:
     """Fit inputs to the config's data, and write a config that holds them.
 
@@ -193,7 +212,16 @@ def fit(
     """
     from hvpapp.commands.fit import fit
 
-    fit(config, free, out, assignments or [], priors=not no_priors, plots=not no_plots)
+    fit(
+        config,
+        free,
+        out,
+        assignments or [],
+        priors=not no_priors,
+        plots=not no_plots,
+        latex=latex,
+        title=not no_title,
+    )
 
 
 @app.command()
@@ -309,28 +337,45 @@ def series(
 @app.command(context_settings=_SIGNED_ARGUMENTS)
 def scan(
     words: Annotated[
-        list[str], typer.Argument(metavar="[CONFIG] KEY FROM TO", help="KEY is any numeric key.")
+        list[str],
+        typer.Argument(
+            metavar="[CONFIG] KEY VALUES...", help="Any numeric key, with FROM and TO, or a list."
+        ),
     ],
-    steps: Annotated[int, typer.Option(metavar="N", help="The number of points, both ends included.")] = 11,
+    steps: Annotated[
+        int | None, typer.Option(metavar="N", help="The number of points from FROM to TO. Default: 11.")
+    ] = None,
     only: Annotated[
         list[str] | None, typer.Option(metavar="RESULT", help="Show and plot this one; repeatable.")
     ] = None,
     out: OutOption = Path("scan"),
     assignments: SetOption = None,
     no_plots: NoPlotsOption = False,
+    everything: AllOption = False,
+    no_title: NoTitleOption = False,
 ) -> None:
     """The results as a function of one input or cutoff.
 
     \b
     Examples:
-      hvpapp scan pion.mass 135MeV 200MeV --set decay_constant=chiral --only window.tail
+      hvpapp scan pion.mass 135MeV 200MeV --set decay_constant=chiral
+      hvpapp scan resummed pion.mass 135,170,220,300MeV --only window.W
       hvpapp scan heavy windows.tail.t0 2fm 4fm --steps 21
       hvpapp scan L 5fm 9fm --only ensemble.box.volume.a_mu
     """
     _refuse_options(words)
     from hvpapp.commands.scan import scan
 
-    scan(words, steps, only or [], out, assignments or [], plots=not no_plots)
+    scan(
+        words,
+        steps,
+        only or [],
+        out,
+        assignments or [],
+        plots=not no_plots,
+        everything=everything,
+        title=not no_title,
+    )
 
 
 @app.command()
@@ -341,6 +386,7 @@ def plot(
     config: Annotated[str, typer.Option("--config", metavar="CONFIG", help=_CONFIG_HELP)] = "physical",
     out: OutOption = Path("figures"),
     assignments: SetOption = None,
+    no_title: NoTitleOption = False,
 ) -> None:
     """Single figures, the paper's included, as PDF, PNG and CSV.
 
@@ -350,7 +396,7 @@ def plot(
     """
     from hvpapp.commands.plot import plot
 
-    plot(names, config, out, assignments or [])
+    plot(names, config, out, assignments or [], title=not no_title)
 
 
 @app.command()
@@ -400,7 +446,16 @@ def check() -> None:
 
 def _say(kind: str, message: object) -> None:
     line = "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(message))
-    print(f"{kind}: {line}", file=sys.stderr)
+    # In a log it stays one line, for grep.
+    if sys.stderr.isatty():
+        line = textwrap.fill(f"{kind}: {line}", 80, subsequent_indent="  ", break_long_words=False)
+        typer.echo(
+            typer.style(kind, fg=_COLOURS[kind], bold=True) + line.removeprefix(kind),
+            err=True,
+            color=not os.environ.get("NO_COLOR"),
+        )
+    else:
+        print(f"{kind}: {line}", file=sys.stderr)
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:

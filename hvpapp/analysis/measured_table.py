@@ -20,7 +20,6 @@ from hvpapp.config.quantities import LATTICE_LENGTH
 from hvpapp.config.table_schema import VARIABLE_UNITS, Measured
 from hvpapp.data.evidence import as_s
 from hvpapp.data.measurement import Measurement
-from hvpapp.data.reading import read_measurement
 from hvpapp.observables.common.constants import REACH
 from hvpapp.observables.common.radiation import radiation_factor
 from hvpapp.observables.kernels.windows import MIN_TIME
@@ -173,6 +172,9 @@ def _table(config: Config, name: str, spacings: Spacings) -> MeasuredTable:
     entry = config.settings.data[name]
     if entry.observable == "correlator":
         spacing = spacings.of(entry.spacing).in_fm if entry.spacing else None
+        # Only here, since a run without tables needs none of the formats.
+        from hvpapp.data.reading import read_measurement
+
         return MeasuredTable(entry, read_measurement(entry, "correlator", spacing), spacing)
     data = config.tables.measurement(name, entry)
     if config.theory.traits.has_pieces and entry.observable != "pi_hat":

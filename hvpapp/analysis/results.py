@@ -1,6 +1,8 @@
 """The numbers that a config asks for."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -8,7 +10,7 @@ from hvpapp.analysis.anomaly import anomaly, is_muon
 from hvpapp.analysis.loading import Config
 from hvpapp.analysis.measured import measured_theory
 from hvpapp.analysis.result_keys import ResultKey, Results
-from hvpapp.base.errors import noting
+from hvpapp.base.errors import InputError, noting
 from hvpapp.config.inputs import arguments
 from hvpapp.config.quantities import Quantity, number
 from hvpapp.config.yaml_reader import KeyPath
@@ -98,3 +100,16 @@ def compute_results(config: Config, failures: dict[str, str], study: "LatticeStu
         with noting(failures, request.key.name, config.origin.locate(request.path)):
             results[request.key] = request.compute()
     return results
+
+
+def resummed_instead(config: Config, results: Results) -> Results:
+    """Compute by the resummed model those results at which the series fails, as far as that model holds."""
+    failing = {key for key, result in results.items() if result.status == "beyond"}
+    if not failing or not config.theory.traits.is_series or config.theory.chiral.is_lec_free:
+        return {}
+    found = {}
+    for request in _of_the_model(replace(config, theory=replace(config.theory, order="resummed"))):
+        with suppress(InputError):
+            if request.key in failing and (result := request.compute()).status == "model":
+                found[request.key] = result
+    return found

@@ -9,7 +9,7 @@ from hvpapp.analysis.comparison import Comparison, compare_all
 from hvpapp.analysis.loading import Config, ConfigLike, open_config
 from hvpapp.analysis.measured_table import read_tables, warn_of_the_mass
 from hvpapp.analysis.result_keys import Results, by_name
-from hvpapp.analysis.results import compute_results, lattice_of
+from hvpapp.analysis.results import compute_results, lattice_of, resummed_instead
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputWarning
 from hvpapp.observables.uncertainty.covariance import covariance_of
@@ -23,8 +23,10 @@ Computed = TypeVar("Computed")
 
 
 class Run:
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, *, has_titles: bool = True) -> None:
         self.config = config
+        # Whether figures name their inputs above the legend.
+        self.has_titles = has_titles
         # Why a result, table or figure is missing, by its name.
         self.failures: dict[str, str] = {}
         self._computed: dict[Callable[[Config], Any], Any] = {}
@@ -32,6 +34,11 @@ class Run:
     @cached_property
     def results(self) -> Results:
         return compute_results(self.config, self.failures, self[lattice_of])
+
+    @cached_property
+    def resummed(self) -> Results:
+        """The resummed values of the results at which the series fails."""
+        return resummed_instead(self.config, self.results)
 
     @cached_property
     def covariance(self) -> Array:

@@ -41,7 +41,14 @@ class Scan:
         keys = dict.fromkeys(key for point in self.points for key in point)
         every = {key: [point.get(key) for point in self.points] for key in keys}
         if only:
-            return {key: results for key, results in every.items() if key.name in only}
+            names = [key.name for key in every]
+            chosen = [
+                x
+                for name in only
+                for x in names
+                if x == name or (name not in names and x.lower() == name.lower())
+            ]
+            return {key: results for key, results in every.items() if key.name in chosen}
         return {key: results for key, results in every.items() if _moves(results)}
 
 
@@ -69,35 +76,47 @@ def _paths(base: Config, key: str) -> list[KeyPath]:
 
 
 def scan(
-    base: Config, key: str, ends: Sequence[str], steps: int, only: Sequence[str], advance: Callable[[], None]
+    base: Config,
+    key: str,
+    typed: Sequence[str],
+    steps: int | None,
+    only: Sequence[str],
+    advance: Callable[[], None],
 ) -> Scan:
+    """Compute the results at each value that is typed, or with `steps` at so many between the two."""
     paths = _paths(base, key)
-    settings = [override(base.settings, [(paths[0], end)], _ORIGIN)[0].spelt_out for end in ends]
+    settings = [override(base.settings, [(paths[0], text)], _ORIGIN)[0].spelt_out for text in typed]
     if "." in key:
         path = key_path(as_tree(settings[0]), ".".join(paths[0]))
     else:
         path = paths[0]
-    start, stop = (_as_quantity(value_at(each, path)) for each in settings)
-    if start is None or stop is None or not math.isfinite(stop.mean - start.mean):
+    given = [x for each in settings if (x := _as_quantity(value_at(each, path))) and math.isfinite(x.mean)]
+    if len(given) < len(typed):
         raise InputError(
-            f"cannot scan {key}; choose a numeric input or cutoff, such as pion.mass, and finite ends"
+            f"cannot scan {key}; choose a numeric input or cutoff, such as pion.mass, and finite values"
         )
-    if start.mean == stop.mean or start.unit != stop.unit:
-        raise InputError("FROM and TO must be different values, and both or neither in lattice units")
+    start = given[0]
+    values = [x.mean for x in given]
+    if len(set(values)) < len(values) or any(x.unit != start.unit for x in given):
+        raise InputError("the values must be different, and all or none in lattice units")
+    if steps:
+        values = np.linspace(values[0], values[1], steps).tolist()
 
-    # The input keeps its error along the scan, unless FROM brings one.
+    # The input keeps its error along the scan, unless the first value brings one.
     before = _as_quantity(value_at(base.settings.spelt_out, path))
     sdev = start.sdev
     if not sdev and before and before.unit == start.unit and len(paths) == 1:
         sdev = before.sdev
+    own_errors = {x.mean: x.sdev for x in given if x.sdev and not steps}
     is_side = "." not in key and path[0] == "ensembles"
     label = path[-1] if is_side else ".".join(path)
-    done = Scan(base, label, path, start.unit, np.linspace(start.mean, stop.mean, steps).tolist())
+    done = Scan(base, label, path, start.unit, values)
     for value in done.values:
         failures: dict[str, str] = {}
         results: Results = {}
         with noting(failures, "all"):
-            point = base.changed([(each, replace(start, mean=value, sdev=sdev)) for each in paths], _ORIGIN)
+            quantity = replace(start, mean=value, sdev=own_errors.get(value, sdev))
+            point = base.changed([(each, quantity) for each in paths], _ORIGIN)
             results = compute_results(point, failures, lattice_of(point))
         if results:
             _check_names(only, [*by_name(results), *failures])
@@ -111,5 +130,5 @@ def scan(
 
 def _check_names(only: Sequence[str], known: Sequence[str]) -> None:
     for name in only:
-        if name not in known:
+        if name.lower() not in map(str.lower, known):
             raise InputError(f"--only: there is no result {brief(name)}; {suggestion(name, known)}")

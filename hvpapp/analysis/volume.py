@@ -36,6 +36,11 @@ class SideBySide:
     results: dict[str, dict[VolumeMethod, Result]] = field(default_factory=dict)
     failures: dict[str, str] = field(default_factory=dict)
 
+    @property
+    def methods(self) -> list[VolumeMethod]:
+        """Those that give a result for some window."""
+        return [method for method in METHODS if any(method in results for results in self.results.values())]
+
 
 def side_by_side(analysis: EnsembleAnalysis, windows: Sequence[str]) -> SideBySide:
     table = SideBySide(analysis)
@@ -67,10 +72,42 @@ def _example(run: Run) -> tuple[Theory, Box, str]:
     return run.config.theory, run.config.model.box(L), f"$L$ = {L:.3g} fm"
 
 
+def _first_ensemble(run: Run) -> tuple[str, EnsembleAnalysis] | None:
+    if study := run[lattice_of]:
+        return next(iter(study.analyses.items()))
+    return None
+
+
+def _box_like(analysis: EnsembleAnalysis, L: float) -> Box:
+    """Return a box with another side, and the ensemble's T."""
+    return Model(analysis.theory).box(L, None if analysis.T is None else mean(analysis.T))
+
+
+def of_first_ensemble(run: Run, method: VolumeMethod) -> tuple[str, float, float] | None:
+    """Return its name, its L, and its place on the curve of `by_size`."""
+    if (first := _first_ensemble(run)) is None:
+        return None
+    name, analysis = first
+    L = mean(analysis.ensemble.L)
+    return name, L, _box_like(analysis, L).a_mu(method).value
+
+
 def by_size(run: Run) -> VolumeCurves:
     theory = _example(run)[0]
-    sides = np.linspace(3, 8, 21) * HBAR_C / theory.mass
-    boxes = [Model(theory).box(L) for L in sides]
+    lowest, highest = 3 * HBAR_C / theory.mass, 8 * HBAR_C / theory.mass
+    description = r"$T = \infty$"
+    if first := _first_ensemble(run):
+        analysis = first[1]
+        own = mean(analysis.ensemble.L)
+        sides = np.linspace(min(lowest, own), max(highest, own), 21)
+        boxes = [_box_like(analysis, L) for L in sides]
+        if analysis.T is not None:
+            description = f"$T$ = {mean(analysis.T):.3g} fm"
+        if analysis.ensemble.tastes:
+            description += ", without tastes"
+    else:
+        sides = np.linspace(lowest, highest, 21)
+        boxes = [Model(theory).box(L) for L in sides]
     columns = {SIDE: sides}
     for method in METHODS:
         with suppress(InputError):
@@ -79,7 +116,7 @@ def by_size(run: Run) -> VolumeCurves:
             columns[f"{method} total error"] = np.array(
                 [result.total_error for result in results], dtype=float
             )
-    return VolumeCurves(theory, r"$T = \infty$", columns)
+    return VolumeCurves(theory, description, columns)
 
 
 def integrand(run: Run) -> VolumeCurves:

@@ -59,6 +59,14 @@ def one_of(value: object, name: str, choices: Collection[Choice]) -> Choice:
     return cast(Choice, value)
 
 
+def in_any_case(value: object, name: str, choices: Collection[Choice]) -> Choice:
+    """Do as `one_of`, but let the case differ where that leaves no doubt."""
+    alike = [choice for choice in choices if isinstance(value, str) and choice.lower() == value.lower()]
+    if len(alike) == 1:
+        return alike[0]
+    return one_of(value, name, choices)
+
+
 @contextmanager
 def located(place: str) -> Iterator[None]:
     """Put `place` in front of any refusal from the block."""

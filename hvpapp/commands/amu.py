@@ -17,7 +17,7 @@ from hvpapp.observables.theory.integrated import QED_ORDERS
 from hvpapp.observables.uncertainty.numbers import mean
 from hvpapp.observables.uncertainty.result import Result
 from hvpapp.output import report, spectrum_report
-from hvpapp.output.latex import results_table
+from hvpapp.output.latex.results import of_result
 from hvpapp.output.results_file import result_entry
 
 Options = Mapping[str, str | None]
@@ -51,7 +51,8 @@ def _named_result(
     if is_window:
         if cut:
             raise InputError(f"--{next(iter(cut))} needs a range of energy, not a window; give --sqrt-s-max")
-        return ResultKey("window", "custom" if edges else str(window)), model.window(window, **edges)
+        name = "custom" if edges else theory_of(model).window_name(str(window))
+        return ResultKey("window", name), model.window(window, **edges)
     if is_spacelike:
         return ResultKey("a_mu", "spacelike"), model.a_mu(**cut)
     source = theory_of(model).source(None)
@@ -82,11 +83,15 @@ def amu(
 ) -> None:
     config = open_config(source, assignments)
     theory = config.theory if data is None else measured_theory(config, [data])
-    key, result = _named_result(Model(theory), _read(cut), window, _read(edges))
+    ranges, times = _read(cut), _read(edges)
+    key, result = _named_result(Model(theory), ranges, window, times)
     if as_json:
         print(json.dumps(result_entry(result), indent=1))
     elif latex:
-        print(results_table({key: result}, theory), end="")
+        if times:
+            times = vars(theory.window(window, times))
+        definition = {name: x if isinstance(x, str) else mean(x) for name, x in (ranges | times).items() if x}
+        print(of_result(key, result, theory, definition), end="")
     else:
         report.show_results({key: result}, theory)
         spectrum_report.show_terms(result)

@@ -1,7 +1,7 @@
 """hvpapp check."""
 
 from hvpapp.analysis.identities import IDENTITIES
-from hvpapp.output.terminal import plain_table, progress, show
+from hvpapp.output.terminal import Styled, plain_table, progress, show
 
 
 def check() -> bool:
@@ -12,7 +12,12 @@ def check() -> bool:
             residual = compute()
             holds = residual <= limit
             failures += not holds
-            table.add_row(name, f"{residual:.1e}", f"{limit:.0e}", "ok" if holds else "FAILED")
+            table.add_row(
+                name,
+                f"{residual:.1e}",
+                f"{limit:.0e}",
+                Styled("ok", "green") if holds else Styled("FAILED", "red"),
+            )
             advance()
     show(
         table,

@@ -9,6 +9,7 @@ from hvpapp.analysis.loading import Config, open_config
 from hvpapp.output import fit_report
 from hvpapp.output.csv_text import csv_text, from_rows
 from hvpapp.output.folder import write_folder
+from hvpapp.output.latex.fit import of_fit
 from hvpapp.output.terminal import show
 
 _NOTE = "# Its errors come from the data below: to fit those again, use --no-priors, or they count twice.\n"
@@ -19,7 +20,17 @@ def _fitted_yaml(config: Config, names: Sequence[str], out: Path) -> str:
     return f"{heading}\n{_NOTE}{body}"
 
 
-def fit(source: str, free: str, out: Path, assignments: Sequence[str], *, priors: bool, plots: bool) -> None:
+def fit(
+    source: str,
+    free: str,
+    out: Path,
+    assignments: Sequence[str],
+    *,
+    priors: bool,
+    plots: bool,
+    latex: bool,
+    title: bool,
+) -> None:
     config = open_config(source, assignments)
     result, fitted, tables = fit_tables(config, free, priors=priors)
     files: dict[str, str | bytes] = {}
@@ -27,10 +38,12 @@ def fit(source: str, free: str, out: Path, assignments: Sequence[str], *, priors
     if plots:
         from hvpapp.figures.data import render_fit
 
-        files |= render_fit(comparisons, result)
+        files |= render_fit(comparisons, result, has_title=title)
     files["fit.csv"] = csv_text(from_rows(comparison_rows(comparisons)))
     files["fitted.yaml"] = _fitted_yaml(fitted.rewritten(result.inputs), list(result.inputs), out)
     files["fit.json"] = fit_report.fit_json(result)
+    if latex:
+        files["fit.tex"] = of_fit(result, config.theory)
     write_folder(out, files, "fit")
     fit_report.show_fit(result, config.theory, tables, priors=priors)
     show("", f"Wrote {', '.join(files)} to {out}. For the results: hvpapp run {out / 'fitted.yaml'}")

@@ -21,7 +21,7 @@ from hvpapp.integrals.public import precise
 from hvpapp.integrals.public.comparison import compare_methods
 from hvpapp.integrals.public.laurent import laurent
 from hvpapp.integrals.public.types import MethodName
-from hvpapp.output.terminal import plain_table, show
+from hvpapp.output.terminal import WIDTH, plain_table, show
 
 Texts = dict[str, dict[str, str]]
 
@@ -169,15 +169,21 @@ def _compared(request: IntegralOptions, t: Point) -> dict[str, Any]:
 def _show_values(values: Texts) -> None:
     width = max(len(text["re"]) for text in values.values())
     for name, text in values.items():
-        value = f"{text['re']:>{width}}"
+        parts = [f"{text['re']:>{width}}"]
         if text["im"].startswith("-"):
-            value += f" - {text['im'][1:]}i"
+            parts.append(f"- {text['im'][1:]}i")
         elif text["im"] != "0":
-            value += f" + {text['im']}i"
-        value += f"  ± {text['error']}"
+            parts.append(f"+ {text['im']}i")
+        parts.append(f" ± {text['error']}")
         if text["re"] == "inf":
-            value = "pole"
-        show(f"  {name:<5} {value}")
+            parts = ["pole"]
+        # A line ends between the parts, and never within the digits.
+        lines = [f"  {name:<5} {parts[0]}"]
+        for part in parts[1:]:
+            if len(lines[-1]) + len(part) >= WIDTH:
+                lines.append(" " * 6)
+            lines[-1] += f" {part}"
+        print(*lines, sep="\n")
 
 
 def _show_comparison(trials: dict[str, Any]) -> None:

@@ -12,9 +12,9 @@ from hvpapp.figures.catalogue import can_draw, figure_name
 from hvpapp.output.folder import write_folder
 
 
-def plot(names: Sequence[str], source: str, out: Path, assignments: Sequence[str]) -> None:
+def plot(names: Sequence[str], source: str, out: Path, assignments: Sequence[str], *, title: bool) -> None:
     chosen = [figure_name(name) for name in names if name != "all"]
-    run = Run(open_config(source, assignments))
+    run = Run(open_config(source, assignments), has_titles=title)
     if "all" in names:
         chosen += [name for name in FIGURES if can_draw(name, run)]
     if files := render_all(list(dict.fromkeys(chosen)), run):

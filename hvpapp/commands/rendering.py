@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from hvpapp.analysis.run import Run
 from hvpapp.base.errors import noting
 from hvpapp.commands.workers import in_parallel
+from hvpapp.figures.canvas import sharing_formulas
 from hvpapp.figures.catalogue import render
 
 Files = dict[str, str | bytes]
@@ -21,9 +22,9 @@ def render_all(names: Sequence[str], run: Run) -> Files:
         return files, run.failures
 
     # The slowest first, so that the workers finish together.
-    outcomes = in_parallel(
-        "figures", rendered, sorted(names, key=lambda name: name != "budget"), _JOBS, inherited=True
-    )
+    queue = sorted(names, key=lambda name: name != "budget")
+    with sharing_formulas():
+        outcomes = in_parallel("figures", rendered, queue, _JOBS, inherited=True)
     for _, failures in outcomes:
         run.failures.update(failures)
     return {name: content for files, _ in outcomes for name, content in files.items()}

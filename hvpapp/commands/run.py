@@ -8,11 +8,13 @@ from hvpapp.analysis.pieces import a_mu_by_piece
 from hvpapp.analysis.result_keys import ResultKey
 from hvpapp.analysis.results import lattice_of
 from hvpapp.analysis.run import Run
+from hvpapp.analysis.selection import select
 from hvpapp.base.errors import Incomplete
-from hvpapp.output import report, spectrum_report, tables
+from hvpapp.base.wording import in_words
+from hvpapp.output import data_report, report, spectrum_report, tables
 from hvpapp.output.csv_text import csv_text
 from hvpapp.output.folder import write_folder
-from hvpapp.output.latex import results_table
+from hvpapp.output.latex.results import of_run
 from hvpapp.output.results_file import results_json
 from hvpapp.output.terminal import show
 
@@ -34,44 +36,57 @@ def _figures(done: Run) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def run(source: str, out: Path, assignments: Sequence[str], *, plots: bool, latex: bool) -> None:
-    done = Run(open_config(source, assignments))
+def _files(done: Run, out: Path, *, plots: bool, latex: bool, everything: bool) -> dict[str, str | bytes]:
     files: dict[str, str | bytes] = {
         f"tables/{name}.csv": csv_text(x) for name, x in tables.of_run(done).items()
     }
     if plots:
         from hvpapp.commands.rendering import render_all
 
-        names = _figures(done)
-        files |= {f"plots/{name}": content for name, content in render_all(names, done).items()}
+        files |= {f"plots/{name}": content for name, content in render_all(_figures(done), done).items()}
     if latex:
-        files["results.tex"] = results_table(done.results, done.config.theory)
+        files["results.tex"] = of_run(done, everything=everything)
     files["config.yaml"] = done.config.seen_from(out).as_yaml()
     files["results.json"] = results_json(done, out)
-    write_folder(out, files, "run")
+    return files
 
+
+def _show(done: Run, *, everything: bool) -> None:
+    """Print first what the user brought, ensembles or tables, and then the theory."""
     theory = done.config.theory
-    if theory.traits.has_pieces:
-        spectrum_report.show_pieces(theory.spectrum, done[a_mu_by_piece], done.config.model.a_mu())
-    apart = ("ensemble", "continuum", "anomaly", "data")
-    report.show_results(
-        {key: result for key, result in done.results.items() if key.kind not in apart}, theory
-    )
-    if ResultKey("anomaly") in done.results:
-        spectrum_report.show_anomaly(done.results[ResultKey("anomaly")])
     if study := done[lattice_of]:
         from hvpapp.output import lattice_report
 
-        lattice_report.show_limits(study.limits)
-        lattice_report.show_ensembles(study, done.results)
-    report.show_comparisons(done.comparisons)
+        lattice_report.show_limits(study.limits, in_full=everything)
+        lattice_report.show_ensembles(study, done.results, in_full=everything)
+        lattice_report.show_fits(study.limits)
+    if theory.traits.has_pieces:
+        spectrum_report.show_pieces(theory.spectrum, done[a_mu_by_piece], done.config.model.a_mu())
+    if ResultKey("anomaly") in done.results:
+        spectrum_report.show_anomaly(done.results[ResultKey("anomaly")])
     spectrum_report.show_integrals(done.integrals, done.tensions)
+    data_report.show_comparisons(done.comparisons)
+    report.show_selection(select(done.config, done.results, done.resummed, everything=everything), theory)
+
+
+def run(
+    source: str,
+    out: Path,
+    assignments: Sequence[str],
+    *,
+    plots: bool,
+    latex: bool,
+    everything: bool,
+    title: bool,
+) -> None:
+    done = Run(open_config(source, assignments), has_titles=title)
+    write_folder(out, _files(done, out, plots=plots, latex=latex, everything=everything), "run")
+    _show(done, everything=everything)
     written = ["results.json", "config.yaml", "tables/"]
     if latex:
         written.insert(1, "results.tex")
-    listing = ", ".join(written)
     if plots:
-        listing += " and plots/"
-    show("", f"Wrote {listing} to {out}")
+        written.append("plots/")
+    show("", f"Wrote {in_words(written)} to {out}")
     if done.failures:
         raise Incomplete(done.failures.values())

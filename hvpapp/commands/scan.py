@@ -1,38 +1,64 @@
 """hvpapp scan."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from hvpapp.analysis import scan as analysis
 from hvpapp.analysis.loading import open_config
+from hvpapp.analysis.selection import is_worth_quoting
 from hvpapp.base.errors import Incomplete, InputError, whole_number
-from hvpapp.config.quantities import dimension
-from hvpapp.output import report, tables
+from hvpapp.base.wording import in_words
+from hvpapp.config.quantities import dimension, split_number
+from hvpapp.observables.theory.theory import Theory
+from hvpapp.output import tables
 from hvpapp.output.csv_text import csv_text
 from hvpapp.output.folder import write_folder
+from hvpapp.output.scan_report import show_scan
 from hvpapp.output.terminal import progress, show
 
 MAX_STEPS = 1000
+_DEFAULT_STEPS = 11
+_USAGE = (
+    "scan needs [CONFIG] KEY FROM TO, or a list of values in place of the ends, such as: "
+    "hvpapp scan pion.mass 135MeV 250MeV"
+)
+
+
+class _Request(NamedTuple):
+    source: str
+    key: str
+    values: list[str]
+    is_list: bool
 
 
 def scan(
     words: Sequence[str],
-    steps: int,
+    steps: int | None,
     only: Sequence[str],
     out: Path,
     assignments: Sequence[str],
     *,
     plots: bool,
+    everything: bool,
+    title: bool,
 ) -> None:
-    source, key, *ends = _arguments(words)
-    steps = whole_number(steps, "--steps", 2, MAX_STEPS)
-    base = open_config(source, assignments)
-    with progress("scan", steps) as advance:
-        done = analysis.scan(base, key, ends, steps, only, advance)
+    request = _sorted_out(words)
+    if request.is_list and steps is not None:
+        raise InputError("--steps goes with FROM and TO, not with a list of values")
+    if not request.is_list:
+        steps = whole_number(_DEFAULT_STEPS if steps is None else steps, "--steps", 2, MAX_STEPS)
+    count = whole_number(steps or len(request.values), "the number of values", 2, MAX_STEPS)
+    base = open_config(request.source, assignments)
+    with progress("scan", count) as advance:
+        done = analysis.scan(base, request.key, request.values, steps, only, advance)
     if not any(done.points):
         raise Incomplete(done.failures.values())
 
-    series = done.series(only)
+    moving = done.series(only)
+    in_full = everything or bool(only)
+    series = moving if in_full else _worth_quoting(moving, base.theory) or moving
     files: dict[str, str | bytes] = {
         "scan-config.yaml": base.seen_from(out).as_yaml(),
         "scan.csv": csv_text(tables.scan(done)),
@@ -40,22 +66,55 @@ def scan(
     if plots and series:
         from hvpapp.figures.scan import render_scan
 
-        files |= render_scan(done, series)
+        files |= render_scan(done, series, has_title=title)
     write_folder(out, files, "scan")
-    report.show_scan(done, series)
-    show(f"Wrote {', '.join(files)} to {out}")
+    show_scan(done, series, [key for key in moving if key not in series], in_full=in_full)
+    show("", f"Wrote {in_words(list(files))} to {out}")
     if done.failures:
         raise Incomplete(done.failures.values())
 
 
-def _arguments(words: Sequence[str]) -> list[str]:
-    """Sort the words into CONFIG, KEY, FROM and TO. A unit may stand as a word of its own."""
+def _worth_quoting(series: analysis.ResultsAlongScan, theory: Theory) -> analysis.ResultsAlongScan:
+    return {
+        key: results
+        for key, results in series.items()
+        if any(x is not None and x.status != "zero" and is_worth_quoting(x, theory) for x in results)
+    }
+
+
+def _is_value(word: str) -> bool:
+    return bool(re.match(r"[(\[]?[-+−]?\.?(\d|inf\b)", word.strip()))
+
+
+def _listed(text: str) -> list[str]:
+    """Split "135,200,300 MeV" at its commas. The last unit holds for the values that have none."""
+    values = [value.strip() for value in text.strip(" []").split(",") if value.strip()]
+    parts = [split_number(value) for value in values]
+    unit = re.sub(r"^[^a-zA-Z/]*(?:[eE][-+]?\d+[^a-zA-Z/]*)?", "", values[-1]) if values else ""
+    return [
+        f"{value} {unit}".strip() if x and not x[2] else value for value, x in zip(values, parts, strict=True)
+    ]
+
+
+def _sorted_out(words: Sequence[str]) -> _Request:
+    """Tell CONFIG, KEY and the values apart. A unit may stand as a word of its own."""
     joined: list[str] = []
     for word in words:
-        if len(joined) >= 2 and (dimension(word) or word in ("a", "/a")):
+        if len(joined) >= 2 and _is_value(joined[-1]) and (dimension(word) or word in ("a", "/a")):
             joined[-1] += f" {word}"
         else:
             joined.append(word)
-    if len(joined) not in (3, 4):
-        raise InputError("scan needs [CONFIG] KEY FROM TO, such as: hvpapp scan pion.mass 135MeV 250MeV")
-    return ["physical", *joined][-4:]
+    if len(joined) < 2:
+        raise InputError(_USAGE)
+    # Three words without a list are KEY FROM TO, so that a value that cannot be read is named as such.
+    if _is_value(joined[1]) or (len(joined) == 3 and "," not in joined[2]):
+        joined.insert(0, "physical")
+    source, key, *values = joined
+    if len(values) == 1 or any(value.endswith(",") for value in values):
+        values = _listed(",".join(values))
+        if len(values) < 2:
+            raise InputError(_USAGE)
+        return _Request(source, key, values, is_list=True)
+    if not values:
+        raise InputError(_USAGE)
+    return _Request(source, key, values, is_list=len(values) > 2)

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from hvpapp.analysis.lattice.ensemble import WHOLE, analyse_ensembles
 from hvpapp.analysis.loading import open_config
 from hvpapp.analysis.volume import side_by_side
-from hvpapp.base.errors import Incomplete, InputError, one_of
+from hvpapp.base.errors import Incomplete, InputError, in_any_case
 from hvpapp.config.yaml_reader import Origin
 from hvpapp.observables.kernels.windows import STANDARD_WINDOWS
 from hvpapp.output import volume_report
+from hvpapp.output.latex.lattice import of_methods
 from hvpapp.output.terminal import progress
 
 
@@ -21,6 +22,7 @@ def volume(
     assignments: Sequence[str],
     *,
     as_json: bool,
+    latex: bool,
 ) -> None:
     config = open_config(source, assignments)
     if L is not None:
@@ -29,7 +31,9 @@ def volume(
     elif T is not None or not config.settings.ensembles:
         raise InputError("give a box, such as --L 6.272fm, or a config with ensembles, such as `lattice`")
     known = [WHOLE, *config.settings.windows]
-    chosen = [one_of(name, "window", dict.fromkeys([*known, *STANDARD_WINDOWS])) for name in windows] or known
+    chosen = [
+        in_any_case(name, "window", dict.fromkeys([*known, *STANDARD_WINDOWS])) for name in windows
+    ] or known
 
     tables = {}
     analyses, failures = analyse_ensembles(config)
@@ -39,6 +43,8 @@ def volume(
             advance()
     if as_json:
         print(json.dumps(volume_report.as_document(tables), indent=1))
+    elif latex:
+        print(of_methods(tables), end="")
     else:
         volume_report.show_methods(tables)
     empty = [table for table in tables.values() if not all(table.results.values())]

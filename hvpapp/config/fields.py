@@ -174,7 +174,20 @@ def read_lattice(value: Any, unit: str) -> Quantity:
         if own:
             mend += f", or {own} for lattice units"
         raise InputError(f"wrong unit {quantity.unit!r}; {mend}")
+    if quantity is None and own and _lacks_a_unit(value):
+        typed = str(value).strip()
+        physical = "MeV or GeV" if unit == "GeV" else unit
+        raise InputError(
+            f"missing unit; write it like '{typed} {own}' if it is in lattice units, or else add {physical}"
+        )
     return quantity or read_quantity(value, unit)
+
+
+def _lacks_a_unit(value: Any) -> bool:
+    if isinstance(value, bool) or not isinstance(value, str | int | float):
+        return False
+    parts = split_number(decimal_points(str(value)))
+    return bool(parts and parts[0] and not parts[2])
 
 
 def read_positive(value: Any, unit: str) -> Quantity:

@@ -123,7 +123,7 @@ def _complete_windows(settings: Settings) -> dict[str, Edges]:
         if given_keys(edges):
             base = Window()
         else:
-            base = STANDARD_WINDOWS.get(name, Window())
+            base = STANDARD_WINDOWS.get(name.upper(), Window())
         missing = {key: Quantity(x, unit="fm") for key, x in vars(base).items() if x is not None}
         del missing["t_min"]
         windows[name] = edges.model_copy(update=missing | given_keys(edges))

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from hvpapp.analysis.result_keys import Results
 from hvpapp.analysis.run import Run
 from hvpapp.base.arrays import Array
+from hvpapp.config.resolving import Resolved
 from hvpapp.figures import style
 from hvpapp.figures.canvas import Layout
 from hvpapp.observables.uncertainty.numbers import is_uncertain
@@ -21,7 +22,7 @@ _SMALLEST = 0.005
 
 def layout(run: Run) -> Layout:
     results = _shown(run)
-    return Layout((max(6.6, 1.9 + 0.36 * len(_percentages(results))), 1.6 + 0.21 * len(results)))
+    return Layout((max(6.6, 2.5 + 0.36 * len(_percentages(results))), 1.6 + 0.21 * len(results)))
 
 
 def _shown(run: Run) -> Results:
@@ -73,14 +74,27 @@ def _draw_cells(ax: Axes, percent: Array) -> None:
             )
 
 
+def _name_rows(ax: Axes, results: Results, settings: Resolved) -> None:
+    """Write the symbol of each result on the left, and its range on the right."""
+    names = []
+    for row, (key, result) in enumerate(results.items()):
+        definition = symbols.definition_of(key, settings)
+        name, ranges = symbols.symbol_and_range(key, style.literal, definition)
+        names.append(name)
+        if result.status == "beyond":
+            ranges = f"{ranges} †".strip()
+        ax.text(1.012, row + 0.5, ranges, transform=ax.get_yaxis_transform(), va="center", size=9.5)
+    ax.set_yticks(np.arange(len(names)) + 0.5, names)
+
+
 def budget(axes: Sequence[Axes], run: Run) -> Columns:
     (ax,) = axes
     theory = run.config.theory
     results = _shown(run)
     table = tables.budget(results)
     ax.set(
-        xlabel="source of error",
-        title=f"errors in per cent; {symbols.masses(theory)}, {style.LINES[theory.order]['label']}",
+        xlabel="error in per cent, by source",
+        title=f"{symbols.masses(theory)}, {style.LINES[theory.order]['label']}",
     )
     errors = _percentages(results)
     if not errors:
@@ -88,10 +102,6 @@ def budget(axes: Sequence[Axes], run: Run) -> Columns:
     percent = np.transpose(list(errors.values()))
     _draw_cells(ax, percent)
 
-    rows = []
-    for key, result in results.items():
-        mark = " †" if result.status == "beyond" else ""
-        rows.append(symbols.result(key, style.literal) + mark)
     # Unless the renormalisation scale has an error, that name is the lattice's scale.
     in_words = set() if is_uncertain(theory.inputs["scale"]) else {"scale"}
     labels = [name if name in in_words else symbols.of_input(name, style.literal) for name in errors]
@@ -99,9 +109,9 @@ def budget(axes: Sequence[Axes], run: Run) -> Columns:
     for name, label in zip(errors, ax.get_xticklabels(), strict=True):
         if name in in_words or name not in symbols.INPUTS:
             label.set(rotation=40, horizontalalignment="right", rotation_mode="anchor")
-    ax.set_yticks(np.arange(len(rows)) + 0.5, rows)
+    _name_rows(ax, results, run.config.settings)
     ax.tick_params(length=0, top=False, right=False)
-    ax.set_ylim(len(rows), 0)
+    ax.set_ylim(len(results), 0)
 
     keys = []
     if np.isnan(percent).any():
@@ -109,5 +119,5 @@ def budget(axes: Sequence[Axes], run: Run) -> Columns:
     if any(result.status == "beyond" for result in results.values()):
         keys.append("†: beyond the theory")
     if keys:
-        ax.set_xlabel(f"source of error ({'; '.join(keys)})")
+        ax.set_xlabel(f"error in per cent, by source ({'; '.join(keys)})")
     return table

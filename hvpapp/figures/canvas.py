@@ -11,6 +11,7 @@ import matplotlib
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.mathtext import MathTextParser
 from matplotlib.ticker import AutoLocator
 
 from hvpapp.figures.style import RC
@@ -24,6 +25,23 @@ def styled() -> Iterator[None]:
         # A name from a config may hold letters that the font lacks.
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
+
+
+@contextmanager
+def sharing_formulas() -> Iterator[None]:
+    """Parse each formula once for all figures. Left to itself, matplotlib does so anew for each file."""
+    original = MathTextParser.parse
+    shared = MathTextParser("path")
+
+    def parse(parser: Any, *arguments: Any, **options: Any) -> Any:
+        is_alike = vars(parser) == vars(shared)
+        return original(shared if is_alike else parser, *arguments, **options)
+
+    MathTextParser.parse = parse  # type: ignore[method-assign, assignment]
+    try:
+        yield
+    finally:
+        MathTextParser.parse = original  # type: ignore[method-assign]
 
 
 class Layout(NamedTuple):
@@ -49,6 +67,15 @@ def new_figure(size: tuple[float, float]) -> Figure:
     figure = Figure(figsize=size, layout="constrained", dpi=_DOTS_PER_INCH)
     FigureCanvasAgg(figure)
     return figure
+
+
+def drop_titles(figure: Any) -> None:
+    """Remove the inputs from above the legends, for a paper that gives them in its caption."""
+    for legend in (*figure.legends, *(ax.get_legend() for ax in figure.axes)):
+        if legend:
+            legend.set_title("")
+    for ax in figure.axes:
+        ax.set_title("")
 
 
 def fit_margins(figure: Figure) -> None:

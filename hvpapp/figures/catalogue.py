@@ -13,7 +13,7 @@ from hvpapp.analysis.run import Run
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError, InputWarning, NothingToDraw, brief, suggestion
 from hvpapp.config.figure_list import FIGURES
-from hvpapp.figures.canvas import Layout, figure_files, fit_margins, new_figure, styled
+from hvpapp.figures.canvas import Layout, drop_titles, figure_files, fit_margins, new_figure, styled
 from hvpapp.observables.public.model import Model
 from hvpapp.output.csv_text import csv_text
 
@@ -115,6 +115,8 @@ def render(name: str, run: Run) -> dict[str, str | bytes]:
     with styled():
         figure = new_figure(layout.size)
         table = _imported(entry.draw)(np.ravel(layout.subplots(figure)).tolist(), run)
+        if not run.has_titles:
+            drop_titles(figure)
         if len(figure.axes) == 1 and not entry.is_from_paper:
             fit_margins(figure)
         return {f"{name}.csv": csv_text(table), **figure_files(name, figure)}

@@ -11,8 +11,8 @@ from matplotlib.axes import Axes
 from hvpapp.analysis.comparison import Comparison, comparison_rows, prediction_lines
 from hvpapp.analysis.curves import TRUNCATION, Curves
 from hvpapp.analysis.run import Run
-from hvpapp.figures import style
-from hvpapp.figures.canvas import Layout, figure_files, new_figure, styled
+from hvpapp.figures import series, style
+from hvpapp.figures.canvas import Layout, drop_titles, figure_files, new_figure, styled
 from hvpapp.figures.predictions import mark_thresholds
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.output import symbols
@@ -62,13 +62,15 @@ def data(axes: Sequence[Axes], run: Run) -> Columns:
     return from_rows(rows)
 
 
-def render_fit(comparisons: Mapping[str, Comparison], fit: "Fit") -> dict[str, bytes]:
+def render_fit(comparisons: Mapping[str, Comparison], fit: "Fit", *, has_title: bool) -> dict[str, bytes]:
     with styled():
         panels = _layout_for(len(comparisons))
         figure = new_figure(panels.size)
         axes = np.ravel(panels.subplots(figure))
         for n, (name, c) in enumerate(comparisons.items()):
             _draw(axes[n], axes[len(comparisons) + n], _label(name, fit.shares[name].chi2, c), c)
+        if not has_title:
+            drop_titles(figure)
         return figure_files("fit", figure)
 
 
@@ -118,7 +120,8 @@ def _draw_values(ax: Axes, theory: Theory, label: str, c: Comparison, lines: Cur
     y_label, scale = style.scaled(symbol, unit, [1] if is_logarithmic else measured)
     ax.set_ylabel(y_label)
     x = lines["x"]
-    style.orders(ax, x, lines, scale)
+    lowest, highest = c.table.valid_range(theory)
+    series.orders(ax, x, lines, (x >= lowest) & (x <= highest), scale)
 
     y = measured * scale
     errors = gvar.sdev(c.measured) * scale

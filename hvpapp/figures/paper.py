@@ -20,6 +20,7 @@ from hvpapp.output.csv_text import Columns, from_rows
 
 _LABELS = {**{f"E{n}": f"E_{n}" for n in (1, 2, 3)}, **{f"E{n}": rf"\bar E_{n}" for n in (4, 5, 6)}}
 _T = r"$t = q^2/M_\pi^2$"
+_NO_LECS = "all LECs zero"
 _THRESHOLDS = {"2π": 4, "4π": 16}
 _SERIES_LINES: tuple[dict[str, Any], ...] = (
     {"color": COLOURS[2], "linestyle": ":", "label": f"series to $t^{{{SERIES_ORDERS[0]}}}$"},
@@ -48,14 +49,13 @@ def _table(values: Mapping[str, Array]) -> Columns:
     }
 
 
-def _with_series(ax: Axes, values: Mapping[str, Array], name: str, accuracy: float) -> None:
+def _with_series(ax: Axes, below: Axes, values: Mapping[str, Array], name: str, accuracy: float) -> None:
     """Draw the short series over the function, and the errors of both series below it."""
     limits = ax.get_ylim()
     sums = [values[f"{name} to t^{n}"] for n in SERIES_ORDERS]
     ax.plot(T, sums[0], **_SERIES_LINES[0], zorder=3)
     ax.lines[-1].set_label("_series")
     ax.set_ylim(limits)
-    below = style.panel_below(ax)
     exact = np.where(np.isfinite(values[name]), values[name], np.nan)
     bound = accuracy * np.abs(exact)
     for series, line in zip(sums, _SERIES_LINES, strict=True):
@@ -99,7 +99,7 @@ def masters(axes: Sequence[Axes], run: Run) -> Columns:
         style.complex_curve(ax, T, values[name], threshold, color=COLOURS[0])
         ax.lines[-1].set_color(COLOURS[1])
         _finish(ax, ylabel=f"${_LABELS[name]}({dimension};t)$", ylim=limits.get(name))
-        _with_series(ax, values, name, RELATIVE_ERROR)
+        _with_series(ax, style.panels_below(ax, 0.4)[0], values, name, RELATIVE_ERROR)
     parts = (
         Line2D([], [], color=COLOURS[0], label="Re"),
         Line2D([], [], color=COLOURS[1], linestyle="--", label="Im"),
@@ -125,36 +125,46 @@ def e4(axes: Sequence[Axes], run: Run) -> Columns:
     return _table(values)
 
 
+def _terms(real: Axes, imaginary: Axes, terms: Mapping[str, Array], thresholds: Sequence[float]) -> None:
+    """Draw the real and the imaginary parts of the terms in a panel each."""
+    for (label, values), threshold, colour in zip(terms.items(), thresholds, COLOURS, strict=False):
+        finite = np.where(np.isfinite(values), values, complex(np.nan, np.nan))
+        real.plot(T, finite.real, color=colour, linewidth=1.1, label=label)
+        imaginary.plot(T, np.where(threshold <= T, finite.imag, np.nan), color=colour, linewidth=1.1)
+    for panel, part in ((real, "Re"), (imaginary, "Im")):
+        panel.axhline(0, color="0.8", linewidth=0.6, zorder=0)
+        panel.set_ylabel(f"{part} of its terms")
+        style.thresholds(panel, _THRESHOLDS, named=False)
+    _legend_beside(real)
+
+
 def pi_e(axes: Sequence[Axes], run: Run) -> Columns:
     (ax,) = axes
     values = run[paper.pi_e]
-    thresholds = {"E1": 16, "E2": 16, "E3": 16, "E5": 4, "E6": 4, "rest": math.inf}
-    for (name, threshold), colour in zip(thresholds.items(), (*COLOURS[:2], *COLOURS[3:]), strict=False):
-        if name in _LABELS:
-            label = f"${_LABELS[name]}$ term"
-        else:
-            label = "the rest"
-        style.complex_curve(ax, T, values[name], threshold, color=colour, linewidth=1, label=label)
-    style.complex_curve(ax, T, values["PiE"], 4, color="black", linewidth=2, label=r"$\bar\Pi_E$")
-    _finish(ax, ylabel=r"$\bar\Pi_E(t)$ and its terms", ylim=(-300, 300))
-    _with_series(ax, values, "PiE", 10 * RELATIVE_ERROR)
-    _legend_beside(ax, *style.complex_key(), *_series_key())
+    style.complex_curve(ax, T, values["PiE"], 4, color="black", label=r"$\bar\Pi_E$")
+    _finish(ax, ylabel=r"$\bar\Pi_E(t)$")
+    errors, real, imaginary = style.panels_below(ax, 0.45, 1, 0.8)
+    _with_series(ax, errors, values, "PiE", 10 * RELATIVE_ERROR)
+    # Their poles at t = 16 cancel among these three.
+    terms = {"$E_1$, $E_2$, $E_3$ terms": values["E1"] + values["E2"] + values["E3"]}
+    terms |= {f"${_LABELS[name]}$ term": values[name] for name in ("E5", "E6")}
+    _terms(real, imaginary, terms | {"the rest": values["rest"]}, (16, 4, 4, math.inf))
+    real.set_ylim(-280, 280)
+    _legend_beside(ax, *style.complex_key(), title=_NO_LECS)
+    _legend_beside(errors)
     return _table(values)
 
 
 def pi_j(axes: Sequence[Axes], run: Run) -> Columns:
     (ax,) = axes
     values = run[paper.pi_j]
-    for name, colour in zip(list(values)[:6], COLOURS, strict=False):
-        style.complex_curve(
-            ax, T, values[name], 4, color=colour, linewidth=1, label=f"${name.replace('J', 'J_')}$ term"
-        )
-    style.complex_curve(ax, T, values["PiJ"], 4, color="black", linewidth=2, label=r"$\bar\Pi_J$")
+    style.complex_curve(ax, T, values["PiJ"], 4, color="black", label=r"$\bar\Pi_J$")
     ax.plot(T, values["PiZeta"].real, ":", color="black", label=r"$\bar\Pi_\zeta$")
-    _finish(ax, ylabel=r"$\bar\Pi_J(t)$ and its terms")
-    title = (
-        rf"$M_\pi$ = {1000 * run.config.theory.mass:.5g} MeV" + f"\n$L = {paper.chiral_log(run.config):.2f}$"
-    )
+    _finish(ax, ylabel=r"$\bar\Pi_J(t)$, $\bar\Pi_\zeta(t)$")
+    real, imaginary = style.panels_below(ax, 0.9, 0.9)
+    terms = {f"${name.replace('J', 'J_')}$ term": values[name] for name in list(values)[:6]}
+    _terms(real, imaginary, terms, [4] * 6)
+    title = f"{_NO_LECS}\n" + rf"$\log(M_\pi^2/\mu^2) = {paper.chiral_log(run.config):.2f}$"
     _legend_beside(ax, *style.complex_key(), title=title)
     return _table(values)
 

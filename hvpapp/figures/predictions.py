@@ -12,7 +12,8 @@ from hvpapp.analysis.curves import MASS, Q2, SQRT_S, TRUNCATION, X0, Curves, S
 from hvpapp.analysis.model_function import ModelFunction
 from hvpapp.analysis.run import Run
 from hvpapp.base.arrays import Array
-from hvpapp.figures import style
+from hvpapp.config.resolving import bundled_settings
+from hvpapp.figures import series, style
 from hvpapp.figures.style import COLOURS, ENERGY, LINES, TIME
 from hvpapp.observables.common.kinematics import CHARGE_CHANNELS
 from hvpapp.observables.resummed.source import RESUMMED
@@ -22,7 +23,6 @@ from hvpapp.output.csv_text import Columns
 
 _CHANNEL_LABELS = dict(zip(CHARGE_CHANNELS, (r"$\pi^+\pi^-2\pi^0$", r"$2\pi^+2\pi^-$"), strict=True))
 _MOMENTUM = r"$Q^2$ [GeV$^2$]"
-_MAX_WINDOWS = 7
 
 
 def mark_thresholds(ax: Axes, theory: Theory, power: int = 1, *, named: bool = True) -> None:
@@ -31,24 +31,41 @@ def mark_thresholds(ax: Axes, theory: Theory, power: int = 1, *, named: bool = T
     style.thresholds(ax, places, named=named)
 
 
+def _is_default(run: Run, key: str) -> bool:
+    """Say whether a range of the grid is left to us. One that the user chose is shown whole."""
+    return bool(getattr(run.config.settings.grid, key) == getattr(bundled_settings("physical")[0].grid, key))
+
+
 def _by_order(
-    ax: Axes, run: Run, x: Array, table: Curves, valid: tuple[float, float], scale: float | Array = 1.0
+    ax: Axes,
+    run: Run,
+    x: Array,
+    table: Curves,
+    valid: tuple[float, float],
+    grid_key: str,
+    scale: float | Array = 1.0,
 ) -> None:
-    """Draw all orders. Beside another source, the series sets the range only where it is `valid`."""
+    """Draw all orders, and choose the ranges. `valid` is where the ratio of the chiral orders is below 1."""
     theory = run.config.theory
-    style.orders(ax, x, table, scale)
-    if theory.traits.has_pieces:
-        style.frame(ax, table[theory.order] * scale, [0])
-        style.legend(ax, symbols.masses(theory))
+    y = table[theory.order] * scale
+    if not theory.traits.is_series:
+        series.orders(ax, x, table, np.zeros(x.size, bool), scale)
+        error = table[f"{theory.order} error"] * scale
+        style.frame(ax, y - error, y + error, [0])
+        style.legend(ax, symbols.masses(theory), 4)
         return
-    if theory.traits.is_series:
-        style.frame(ax, *(table[order] * scale for order in curves.orders_of(theory)))
-    else:
-        inside = (x >= valid[0]) & (x <= valid[1])
-        series = [(table[order] * scale)[inside] for order in ("NLO", theory.traits.chiral_order)]
-        style.frame(ax, table[theory.order] * scale, *series, room=0.15)
-    style.shade_outside(ax, *valid)
-    style.legend(ax, symbols.masses(theory))
+    holds = series.where_it_holds(x, table[theory.order], table[TRUNCATION], valid)
+    series.orders(ax, x, table, holds, scale)
+    left, right = ax.get_xlim()
+    if _is_default(run, grid_key):
+        lowest, highest = series.range_around(x, holds)
+        ax.set_xlim(left if lowest == x[0] else lowest, right if highest == x[-1] else highest)
+    # Where the series fails it may grow without bound, so the part that holds sets the range.
+    setting = holds if holds.any() else np.ones(x.size, bool)
+    error = np.hypot(table[f"{theory.order} error"], table[TRUNCATION]) * scale * holds
+    lines = [(table[order] * scale)[setting] for order in curves.orders_of(theory) if order in table]
+    style.frame(ax, (y - error)[setting], (y + error)[setting], *lines, [0], room=0.25)
+    style.legend(ax, symbols.masses(theory), 3, series.thin_key(holds))
 
 
 def _valid(run: Run, name: str) -> tuple[float, float]:
@@ -58,8 +75,8 @@ def _valid(run: Run, name: str) -> tuple[float, float]:
 def _over_energy(ax: Axes, run: Run, x: Array, table: Curves, highest: float, scale: float = 1.0) -> None:
     if x[-1] > 10 * x[0]:
         style.logarithmic_energy(ax)
-    ax.set_xlim(0.92 * x[0], x[-1])
-    _by_order(ax, run, x, table, (0, highest), scale)
+    ax.set_xlim(0.95 * x[0], x[-1])
+    _by_order(ax, run, x, table, (0, highest), "sqrt_s_max", scale)
     mark_thresholds(ax, run.config.theory)
 
 
@@ -68,7 +85,7 @@ def pi_hat(axes: Sequence[Axes], run: Run) -> Columns:
     table = run[curves.pi_hat]
     label, scale = style.scaled(r"$\hat\Pi(-Q^2)$", "", table[run.config.theory.order])
     ax.set(xlabel=_MOMENTUM, ylabel=label, xlim=(0, table[Q2][-1]))
-    _by_order(ax, run, table[Q2], table, (0, -_valid(run, "pi_hat")[0]), scale)
+    _by_order(ax, run, table[Q2], table, (0, -_valid(run, "pi_hat")[0]), "q2_max", scale)
     return table
 
 
@@ -83,14 +100,20 @@ def r_ratio(axes: Sequence[Axes], run: Run) -> Columns:
 def phase(axes: Sequence[Axes], run: Run) -> Columns:
     (ax,) = axes
     table = run[curves.phase]
+    theory = run.config.theory
+    energy = table[SQRT_S]
+    degrees = 180 / math.pi
     ax.set(xlabel=ENERGY, ylabel=r"$\delta(s)$ [degrees]")
-    shown = {name: column for name, column in table.items() if not name.startswith("NLO")}
-    ax.set_xlim(0.92 * table[SQRT_S][0], table[SQRT_S][-1])
-    style.orders(ax, table[SQRT_S], shown, 180 / math.pi)
-    style.frame(ax, np.degrees(table.get(RESUMMED, table[run.config.theory.order])))
-    style.shade_outside(ax, 0, math.sqrt(_valid(run, "phase")[1]))
-    mark_thresholds(ax, run.config.theory)
-    style.legend(ax, symbols.masses(run.config.theory))
+    # One loop has no phase.
+    hidden = ("NLO", RESUMMED) if theory.traits.is_series else ("NLO",)
+    shown = {name: column for name, column in table.items() if not name.startswith(hidden)}
+    if theory.order == "NLO":
+        shown = {name: column for name, column in table.items() if not name.startswith(RESUMMED)}
+    if theory.traits.is_series and RESUMMED in table:
+        ax.plot(energy, degrees * table[RESUMMED], **LINES[RESUMMED], linewidth=1)
+    _over_energy(ax, run, energy, shown, math.sqrt(_valid(run, "phase")[1]), degrees)
+    if RESUMMED in table:
+        style.frame(ax, degrees * table[RESUMMED][energy <= ax.get_xlim()[1]])
     return table
 
 
@@ -98,12 +121,10 @@ def form_factor(axes: Sequence[Axes], run: Run) -> Columns:
     (ax,) = axes
     table = run[curves.form_factor]
     ax.set(xlabel=r"$q^2$ [GeV$^2$]", ylabel=r"$|F_V(q^2)|^2$", xlim=table[S][[0, -1]])
-    _by_order(ax, run, table[S], table, _valid(run, "form_factor_squared"))
+    _by_order(ax, run, table[S], table, _valid(run, "form_factor_squared"), "sqrt_s_max")
     if run.config.theory.traits.uses_rho:
         peaked = table[run.config.theory.order]
-        ax.set(yscale="log", ylim=(0.7 * peaked.min(), 1.6 * peaked.max()))
-    else:
-        ax.set_ylim(0, None)
+        ax.set(ylim=(0.7 * peaked.min(), 1.6 * peaked.max()), yscale="log")
     mark_thresholds(ax, run.config.theory, power=2)
     return table
 
@@ -114,13 +135,7 @@ def correlator(axes: Sequence[Axes], run: Run) -> Columns:
     table = run[curves.correlator]
     ax.set(xlabel=TIME, ylabel=r"$G(x_0)\,/\,G_\mathrm{NLO}(x_0)$", xlim=(0, table[X0][-1]))
     one_loop = np.where(table["NLO"] > 1e-290, table["NLO"], np.nan)
-    valid = _valid(run, "correlator")
-    _by_order(ax, run, table[X0], table, valid, 1 / one_loop)
-    shown = table[run.config.theory.order] / one_loop
-    if run.config.theory.traits.is_series:
-        # The chiral orders grow without bound at short times.
-        shown = 3 * shown[table[X0] >= min(valid[0], table[X0][-1])]
-    ax.set_ylim(0, 1.15 * np.nanmax(shown, initial=3))
+    _by_order(ax, run, table[X0], table, _valid(run, "correlator"), "x0_max", 1 / one_loop)
     return table
 
 
@@ -129,28 +144,34 @@ def four_pion(axes: Sequence[Axes], run: Run) -> Columns:
     table = run[curves.four_pion]
     theory = run.config.theory
     energy = table[SQRT_S]
-    style.band(ax, energy, table["R 4pi"], table["R 4pi error"], color="black", label="sum")
+    holds = energy**2 <= ModelFunction("r_ratio", "4pi").valid_range(theory)[1]
+    series.band(ax, energy, table["R 4pi"], table["R 4pi error"], holds, color="black", label="sum")
     for (channel, label), colour, dashes in zip(_CHANNEL_LABELS.items(), COLOURS, ("--", "-."), strict=False):
-        ax.plot(energy, table[f"R {channel}"], dashes, color=colour, linewidth=1.2, label=label)
+        series.fading(ax, energy, table[f"R {channel}"], holds, linestyle=dashes, color=colour, label=label)
     note = "three loops"
     if not theory.traits.is_series:
-        ax.plot(energy, table["R 4pi three loops"], ":", color="black", label="three loops alone")
+        ax.plot(
+            energy, table["R 4pi three loops"], ":", color="black", linewidth=0.8, label="three loops alone"
+        )
         note = "three loops × $|F_V|^2$"
     elif theory.order != "N3LO":
         note = f"zero at {theory.order}; N³LO term"
-    top = table["R 4pi"].max()
+    right = energy[-1]
+    # Without LECs this is the paper's figure, and keeps its range.
+    if _is_default(run, "sqrt_s_max") and not theory.chiral.is_lec_free:
+        right = series.range_around(energy, holds)[1]
+    top = table["R 4pi"][energy <= right].max()
     ax.set(
         xlabel=ENERGY,
         ylabel=r"$R_{4\pi}(s)$",
         yscale="log",
-        xlim=(0.98 * energy[0], energy[-1]),
+        xlim=(energy[0] - 0.04 * (right - energy[0]), right),
         ylim=(top / 1e6, top * 4),
     )
     ax.minorticks_off()
-    reach = ModelFunction("r_ratio", "4pi").valid_range(theory)[1]
-    style.shade_outside(ax, 0, math.sqrt(reach), "beyond its reach")
     mark_thresholds(ax, theory)
-    style.legend(ax, f"{note}; {symbols.masses(theory)}", 4 if theory.traits.is_series else 3)
+    columns = 4 if theory.traits.is_series else 3
+    style.legend(ax, f"{note}; {symbols.masses(theory)}", columns, series.thin_key(holds, "out of reach"))
     return table
 
 
@@ -169,50 +190,33 @@ def a_mu_cutoff(axes: Sequence[Axes], run: Run) -> Columns:
 
 
 def window_integrands(axes: Sequence[Axes], run: Run) -> Columns:
-    """Draw Θ w G for each window.
-
-    A chiral series is shown from a little before the time at which it starts to converge.
-    """
+    """Draw Θ w G for each window. A chiral series is shown from a little before the part that holds."""
     (ax,) = axes
     table = run[curves.window_integrands]
     theory = run.config.theory
     x0 = table[X0]
     whole = table["no window [1/fm]"]
+    holds = np.ones(x0.size, bool)
+    left = 0.0
     if theory.traits.is_series:
-        first = _valid(run, "correlator")[0]
-    else:
-        first = 0
-    left = 0.8 * min(first, 0.6 * x0[-1])
+        holds = series.where_it_holds(x0, whole, table[TRUNCATION], _valid(run, "correlator"))
+        left = 0.7 * x0[holds].min(initial=0.6 * x0[-1])
     shown = x0 >= left
     label, scale = style.scaled(r"$\Theta\,w\,G$", "fm$^{-1}$", whole[shown], 10)
-    style.band(
-        ax,
-        x0,
-        whole * scale,
-        table["no window error"] * scale,
-        color="black",
-        linewidth=1,
-        label="no window",
-        zorder=3,
-    )
+    error = table["no window error"] * scale
+    series.band(ax, x0, whole * scale, error, holds, color="black", linewidth=2.6, label="no window")
     if TRUNCATION in table:
-        error = np.hypot(table[TRUNCATION], table["no window error"])
-        style.fill(ax, x0, whole * scale, error * scale, COLOURS[0], 0.13, "with truncation")
-    visible = [
-        name
-        for name in run.config.settings.windows
-        if np.abs(table[f"window.{name} [1/fm]"][shown]).max() > 0.01 * np.abs(whole[shown]).max()
-    ]
-    for name, colour in zip(visible[:_MAX_WINDOWS], COLOURS, strict=False):
+        total = np.hypot(table[TRUNCATION] * scale, error)
+        style.fill(ax, x0[holds], scale * whole[holds], total[holds], "black", 0.08, "with truncation")
+    for name, colour in style.window_colours(run.config.settings.windows).items():
         y = table[f"window.{name} [1/fm]"]
-        error = table[f"window.{name} error"]
-        style.band(ax, x0, y * scale, error * scale, color=colour, label=style.literal(name))
+        if np.abs(y[shown]).max() > 0.01 * np.abs(whole[shown]).max():
+            error = table[f"window.{name} error"]
+            series.band(ax, x0, y * scale, error * scale, holds, color=colour, label=style.literal(name))
     ax.set(xlabel=TIME, ylabel=label, xlim=(left, x0[-1]))
     style.frame(ax, [0], whole[shown] * scale)
-    style.shade_outside(ax, first, math.inf)
-    style.legend(
-        ax, f"{symbols.masses(theory)}, {LINES[theory.order]['label']}", 3 if theory.traits.is_series else 5
-    )
+    title = f"{symbols.masses(theory)}, {LINES[theory.order]['label']}"
+    style.legend(ax, title, 3 if theory.traits.is_series else 5, series.thin_key(holds))
     return table
 
 
@@ -223,7 +227,7 @@ def windows_by_mass(axes: Sequence[Axes], run: Run) -> Columns:
     mass = 1000 * table[MASS]
     label, scale = style.scaled(r"$a_\mu^{\pi\pi}$", "", table["a_mu"], 10)
     style.band(ax, mass, table["a_mu"] * scale, table["a_mu error"] * scale, color="black", label="total")
-    for name, colour in zip(list(run.config.settings.windows)[:_MAX_WINDOWS], COLOURS, strict=False):
+    for name, colour in style.window_colours(run.config.settings.windows).items():
         y = table[f"window.{name}"]
         error = table[f"window.{name} error"]
         style.band(ax, mass, y * scale, error * scale, color=colour, label=style.literal(name))
@@ -241,7 +245,7 @@ def pade(axes: Sequence[Axes], run: Run) -> Columns:
     exact = table["Pi hat"]
     label, scale = style.scaled(r"$\hat\Pi(-Q^2)$", "", exact)
     ax.set(xlabel=_MOMENTUM, ylabel=label, xlim=(0, q2[-1]))
-    below = style.panel_below(ax, 0.6)
+    (below,) = style.panels_below(ax, 0.6)
     ax.plot(q2, exact * scale, color="black", linewidth=2.5, label=LINES[theory.order]["label"])
     approximants = [(f"Taylor {n}", f"Taylor, {n} terms", "--") for n in curves.TAYLOR_TERMS]
     approximants += [(f"Pade {n}/{n}", f"Padé [{n}/{n}]", "-") for n in curves.PADE_DEGREES]

@@ -1,7 +1,7 @@
 """The one look of all figures, and the marks that they share."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,10 +10,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from hvpapp.analysis.curves import TRUNCATION
 from hvpapp.base.arrays import Array
 from hvpapp.base.wording import with_unit
-from hvpapp.observables.uncertainty.linearised import ORDERS
+from hvpapp.observables.kernels.windows import STANDARD_WINDOWS
 from hvpapp.output import symbols
 
 # Paul Tol's "vibrant" scheme, which colour-blind readers can tell apart.
@@ -63,6 +62,8 @@ RC: Any = {
     "axes.formatter.limits": (-12, 12),
     "axes.formatter.useoffset": False,
     "text.usetex": False,
+    # TrueType, since journals refuse Type 3 fonts.
+    "pdf.fonttype": 42,
 }
 
 
@@ -72,6 +73,17 @@ def literal(name: str) -> str:
     if text.startswith("_"):
         return " " + text
     return text
+
+
+def window_colours(names: Iterable[str]) -> dict[str, str]:
+    """Give each standard window its own colour, and the other windows, in their order, those that remain."""
+    standard = dict(zip(STANDARD_WINDOWS, COLOURS, strict=False))
+    chosen = {name: standard.get(name.upper()) for name in list(names)[: len(COLOURS)]}
+    free = [
+        *COLOURS[len(standard) :],
+        *(colour for colour in standard.values() if colour not in chosen.values()),
+    ]
+    return {name: colour or free.pop(0) for name, colour in chosen.items()}
 
 
 def piece_name(name: str) -> str:
@@ -133,23 +145,6 @@ def fill(
 def band(ax: Axes, x: Any, y: Array, error: Array, **line: Any) -> None:
     ax.plot(x, y, **line)
     fill(ax, x, y, error, line["color"])
-
-
-def orders(ax: Axes, x: Array, curves: Mapping[str, Array], scale: float | Array = 1.0) -> None:
-    """Draw each order in `curves`.
-
-    The highest chiral one has a band for its inputs, and a paler one with its truncation.
-    """
-    chiral = [order for order in ORDERS if order in curves]
-    for order, line in LINES.items():
-        if order in chiral[:-1]:
-            ax.plot(x, curves[order] * scale, **line)
-        elif order in curves:
-            band(ax, x, curves[order] * scale, curves[f"{order} error"] * np.abs(scale), **line)
-    if chiral and TRUNCATION in curves:
-        top = chiral[-1]
-        error = np.hypot(curves[f"{chiral[-1]} error"], curves[TRUNCATION])
-        fill(ax, x, curves[top] * scale, error * np.abs(scale), LINES[top]["color"], 0.13, "with truncation")
 
 
 def frame(ax: Axes, *values: Any, room: float = 0.08) -> None:
@@ -219,15 +214,19 @@ def complex_key() -> list[Line2D]:
     return [Line2D([], [], color=GREY, label="Re"), Line2D([], [], color=GREY, linestyle="--", label="Im")]
 
 
-def panel_below(ax: Axes, share: float = 0.4) -> Axes:
-    """Give the foot of a panel to a second one with the same x axis, so that users pass one axes for both."""
+def panels_below(ax: Axes, *shares: float) -> list[Axes]:
+    """Give the foot of a panel to more with the same x axis, so that users pass one axes for all."""
     if (place := ax.get_subplotspec()) is None:
-        below = ax.inset_axes((0, -share - 0.04, 1, share), sharex=ax)
+        feet = np.cumsum(np.array(shares) + 0.04)
+        panels = [
+            ax.inset_axes((0, -foot, 1, share), sharex=ax) for foot, share in zip(feet, shares, strict=True)
+        ]
     else:
-        grid = place.subgridspec(2, 1, height_ratios=(1, share), hspace=0)
+        grid = place.subgridspec(1 + len(shares), 1, height_ratios=(1, *shares), hspace=0)
         ax.set_subplotspec(grid[0])
-        below = ax.figure.add_subplot(grid[1], sharex=ax)
-    below.set_xlabel(ax.get_xlabel())
-    ax.xaxis.label.set_visible(False)
-    ax.tick_params(labelbottom=False)
-    return below
+        panels = [ax.figure.add_subplot(grid[n + 1], sharex=ax) for n in range(len(shares))]
+    panels[-1].set_xlabel(ax.get_xlabel())
+    for upper in (ax, *panels[:-1]):
+        upper.xaxis.label.set_visible(False)
+        upper.tick_params(labelbottom=False)
+    return panels

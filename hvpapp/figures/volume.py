@@ -13,6 +13,7 @@ from hvpapp.figures import style
 from hvpapp.figures.style import COLOURS, GREY, LINES
 from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.resummed.source import RESUMMED
+from hvpapp.observables.volume.methods import VolumeMethod
 from hvpapp.output import symbols
 from hvpapp.output.csv_text import Columns
 
@@ -23,11 +24,15 @@ def by_size(axes: Sequence[Axes], run: Run) -> Columns:
     (ax,) = axes
     (theory, description, table) = volume.by_size(run)
     methods = [method for method in LINES if method in table]
-    best = RESUMMED if RESUMMED in table else "NNLO"
+    best: VolumeMethod = RESUMMED if RESUMMED in table else "NNLO"
     label, scale = style.scaled(r"$a_\mu - a_\mu(L)$", "", table[best], 10)
-    ax.set(xlabel=_SIDE, ylabel=label, yscale="log")
-    below = style.panel_below(ax, 0.5)
-    for panel, factor in ((ax, scale), (below, 1 / table[best])):
+    # A short T can make the correction change its sign.
+    is_positive = table[best].min() > 0.003 * table[best].max()
+    ax.set(xlabel=_SIDE, ylabel=label, yscale="log" if is_positive else "linear")
+    (below,) = style.panels_below(ax, 0.5)
+    # Where it is zero, a ratio to it says nothing.
+    size = np.where(is_positive | (table[best] > 0.03 * table[best].max()), table[best], np.nan)
+    for panel, factor in ((ax, scale), (below, 1 / size)):
         for method in methods:
             panel.plot(table[SIDE], table[method] * factor, **LINES[method])
         style.fill(
@@ -39,6 +44,10 @@ def by_size(axes: Sequence[Axes], run: Run) -> Columns:
             0.2,
         )
     below.set(ylabel=f"over {best}")
+    if marked := volume.of_first_ensemble(run, best):
+        name, L, correction = marked
+        for panel, y in ((ax, scale * correction), (below, 1)):
+            panel.plot(L, y, "o", color="black", markersize=4.5, label=style.literal(name), zorder=4)
     style.thresholds(ax, {r"$M_\pi L = 4$": 4 * HBAR_C / theory.mass})
     style.legend(ax, f"{symbols.masses(theory)}, {description}")
     return table

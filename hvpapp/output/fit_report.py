@@ -4,8 +4,6 @@ import json
 import math
 from collections.abc import Mapping
 
-from rich.table import Table
-
 from hvpapp.analysis.fitting.fit import Fit
 from hvpapp.analysis.measured_table import MeasuredTable
 from hvpapp.base.wording import with_unit
@@ -14,8 +12,8 @@ from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.covariance import correlation_of, covariance_of
 from hvpapp.observables.uncertainty.notation import with_error
 from hvpapp.observables.uncertainty.numbers import is_uncertain
-from hvpapp.output.report import show_reading
-from hvpapp.output.terminal import plain_table, show
+from hvpapp.output.data_report import show_reading
+from hvpapp.output.terminal import Table, heading, plain_table, show
 from hvpapp.version import __version__
 
 
@@ -58,10 +56,14 @@ def _inputs_table(fit: Fit, before: Theory, *, priors: bool) -> Table:
     return table
 
 
+def standing_of_fit(theory: Theory) -> str:
+    if theory.traits.is_series:
+        return f"The errors and χ² include the truncation of the series at {theory.order}."
+    return f"These are inputs of the {theory.rho_model} model; their errors do not cover the choice of model."
+
+
 def show_fit(fit: Fit, before: Theory, tables: Mapping[str, MeasuredTable], *, priors: bool) -> None:
-    for name, table in tables.items():
-        show_reading(name, table.data)
-    show("", _inputs_table(fit, before, priors=priors))
+    show(heading("The fitted inputs"), _inputs_table(fit, before, priors=priors))
     if len(fit.inputs) > 1:
         show("The numbered columns are correlations.")
 
@@ -73,11 +75,7 @@ def show_fit(fit: Fit, before: Theory, tables: Mapping[str, MeasuredTable], *, p
         quality += f" = {fit.chi2 / fit.dof:.2f}, Q = {fit.Q:.2g}"
     show("", shares, "", quality)
 
-    if before.traits.is_series:
-        show(f"The errors and χ² include the truncation of the series at {before.order}.")
-    else:
-        show(
-            f"These are inputs of the {before.rho_model} model, "
-            "and their errors do not cover the choice of model."
-        )
-    show(*(f"Beware: {text}." for text in fit.warnings))
+    show(standing_of_fit(before))
+    show(*(f"Beware: {text}." for text in fit.warnings), "")
+    for name, table in tables.items():
+        show_reading(name, table.data)

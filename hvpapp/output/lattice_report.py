@@ -9,25 +9,28 @@ from hvpapp.analysis.lattice.limit import SOURCES, ContinuumLimit
 from hvpapp.analysis.lattice.study import LatticeStudy
 from hvpapp.analysis.result_keys import A_MU_UNIT, ResultKey, Results
 from hvpapp.base.errors import InputError
-from hvpapp.observables.uncertainty.caveats import FROM_THE_TERMS, Kind
+from hvpapp.observables.common.constants import HBAR_C
+from hvpapp.observables.uncertainty.caveats import Kind
 from hvpapp.observables.uncertainty.notation import with_error
+from hvpapp.observables.uncertainty.numbers import mean
+from hvpapp.observables.uncertainty.result import Result, caveats_of, known_error
 from hvpapp.observables.volume.methods import METHODS
-from hvpapp.output import report, volume_report
-from hvpapp.output.terminal import plain_table, show
+from hvpapp.output import volume_report
+from hvpapp.output.cells import cell, figures
+from hvpapp.output.notes import INPUTS_ALONE, merged
+from hvpapp.output.terminal import Styled, Table, heading, plain_table, show
 
+PARTS = ("measured", "volume", "mass", "corrected")
 # The lines under the tables say these already.
-_SAID: tuple[Kind, ...] = (
-    *FROM_THE_TERMS,
-    "series_method",
-    "model_method",
-    "two_pions",
-    "radiation",
-    "model",
-)
+_SAID: tuple[Kind, ...] = (*volume_report.SAID_OF_METHODS, "two_pions", "radiation")
+# A source of error below this share of the total is shown as 0.
+_NEGLIGIBLE = 1e-3
 
 
-def _tail_text(analysis: EnsembleAnalysis) -> str | None:
+def tail_text(analysis: EnsembleAnalysis, *, briefly: bool = False) -> str | None:
     with suppress(InputError):
+        if analysis.tail and briefly:
+            return f"with a tail by the method {analysis.tail.method}"
         if analysis.tail:
             return str(analysis.tail)
     return None
@@ -39,7 +42,7 @@ def as_document(study: LatticeStudy) -> dict[str, Any]:
             "flavour": analysis.flavour,
             "volume_method": analysis.volume_method,
             "volume_parts": {window: volume_report.parts_of(analysis, window) for window in study.windows},
-            "tail": _tail_text(analysis),
+            "tail": tail_text(analysis),
             "reading": [str(step) for step in analysis.correlator.data.plan.steps]
             if analysis.correlator
             else [],
@@ -52,52 +55,106 @@ def as_document(study: LatticeStudy) -> dict[str, Any]:
     }
 
 
-def _show_ensemble(name: str, analysis: EnsembleAnalysis, results: Results) -> None:
-    rows = plain_table("", *analysis.parts)
-    for window in analysis.windows:
-        row = [results.get(ResultKey("ensemble", window, name, part)) for part in analysis.parts]
-        rows.add_row(window, *(report.marked_total(result, A_MU_UNIT) for result in row))
-    show("", volume_report.title(name, analysis))
-    if analysis.correlator:
-        report.show_reading("correlator", analysis.correlator.data)
-    if tail := _tail_text(analysis):
-        show(f"tail: {tail}")
-    own = [result for key, result in results.items() if key.kind == "ensemble" and key.subject == name]
-    show(rows, *volume_report.parts_table(analysis, analysis.windows), *volume_report.notes(own, _SAID))
+def remarks(result: Result) -> list[str]:
+    texts = [caveat.text for caveat in caveats_of(result) if caveat.kind not in _SAID]
+    if result.truncation_error is None and result.status != "beyond":
+        texts.append(f"for the corrections, {INPUTS_ALONE}")
+    return texts
 
 
-def show_ensembles(study: LatticeStudy, results: Results) -> None:
-    for name, analysis in study.analyses.items():
-        _show_ensemble(name, analysis, results)
-    method = next(iter(study.analyses.values())).volume_method
-    show(
-        "",
-        volume_report.SIGN,
-        f"It is by the method {method} ({METHODS[method].standing}); `hvpapp volume` shows all six.",
-        "That for the mass leads to the config's pion mass, by the resummed model of two pions.",
+def standing(study: LatticeStudy) -> str:
+    method = study.volume_method
+    return (
+        f"The volume correction is infinite volume minus box, by the method {method} "
+        f"({METHODS[method].standing}). The mass correction leads to the config's pion mass, by the resummed "
+        "model of two pions. Both are added to what is measured."
     )
 
 
-def _show_fits(window: str, found: ContinuumLimit) -> None:
-    table = plain_table(f"fits of {window}", "χ²/dof", "weight", "result")
-    for fit in found.limit.fits:
-        result = with_error(fit.value / A_MU_UNIT, fit.error / A_MU_UNIT)
-        table.add_row(str(fit.form), f"{fit.chi2:.1f}/{fit.dof}", f"{fit.weight:.3f}", result)
-    show(table, "")
+def geometry_cells(analysis: EnsembleAnalysis) -> dict[str, str]:
+    """Describe an ensemble by its spacing, mass, L, ML and T; in fm and MeV, and empty where it has none."""
+    ensemble = analysis.ensemble
+    theory = analysis.theory
+    sizes = {
+        "a": ensemble.spacing,
+        "M": 1000 * theory.mass,
+        "L": ensemble.L,
+        "ML": theory.mass * mean(ensemble.L) / HBAR_C,
+        "T": analysis.T,
+    }
+    decimals = {"a": 4, "M": 1}
+    return {name: "" if x is None else f"{mean(x):.{decimals.get(name, 2)}f}" for name, x in sizes.items()}
 
 
-def show_limits(limits: Mapping[str, ContinuumLimit]) -> None:
+def _geometries(study: LatticeStudy) -> Table:
+    table = plain_table("ensemble", "a [fm]", "M [MeV]", "L [fm]", "ML", "T [fm]", "flavour")
+    for name, analysis in study.analyses.items():
+        table.add_row(name, *geometry_cells(analysis).values(), analysis.flavour)
+    return table
+
+
+def _window_table(window: str, study: LatticeStudy, results: Results, *, in_full: bool) -> Table:
+    analyses = study.analyses
+    parts = [part for part in PARTS if any(part in analysis.parts for analysis in analyses.values())]
+    causes = {name: volume_report.parts_of(analysis, window) for name, analysis in analyses.items()}
+    columns = [cause for cause in ("L", "T", "tastes") if any(cause in found for found in causes.values())]
+    table = plain_table(f"{window}\nin 1e-10", *parts, *(f"volume:\n{cause}" for cause in columns))
+    for name, analysis in analyses.items():
+        cells: list[str | Styled] = []
+        for part in parts:
+            result = results.get(ResultKey("ensemble", window, name, part))
+            cells.append(cell(result, A_MU_UNIT, in_full=in_full) if part in analysis.parts else "")
+        cells += [Styled(figures(causes[name].get(cause), A_MU_UNIT, 3), "dim") for cause in columns]
+        table.add_row(name, *cells)
+    return table
+
+
+def _how(analysis: EnsembleAnalysis) -> list[str]:
+    texts: list[str] = []
+    if analysis.correlator:
+        texts += map(str, analysis.correlator.data.plan.steps)
+    if tail := tail_text(analysis):
+        texts.append(f"tail: {tail}")
+    return texts
+
+
+def show_ensembles(study: LatticeStudy, results: Results, *, in_full: bool) -> None:
+    names = list(study.analyses)
+    show(heading("The ensembles"), _geometries(study), "")
+    for window in study.windows:
+        show(_window_table(window, study, results, in_full=in_full), "")
+    own = [(key.subject, result) for key, result in results.items() if key.kind == "ensemble"]
+    show(standing(study), *merged([(name, text) for name, x in own for text in remarks(x)], names), "")
+    if steps := merged([(name, text) for name in names for text in _how(study.analyses[name])], names):
+        show("How the correlators were read and summed", *steps, "")
+
+
+def budget_cells(limits: Mapping[str, ContinuumLimit]) -> dict[str, list[str]]:
+    """Return the error from each source for each window, in 1e-10, as far as it adds to any."""
+    budgets = [(found.budget(), _NEGLIGIBLE * known_error(found.result)) for found in limits.values()]
+    rows = {
+        source: [budget[source] if budget[source] > least else 0.0 for budget, least in budgets]
+        for source in SOURCES
+    }
+    return {source: [figures(x, A_MU_UNIT, 2) for x in row] for source, row in rows.items() if any(row)}
+
+
+def show_limits(limits: Mapping[str, ContinuumLimit], *, in_full: bool) -> None:
     if not limits:
         return
-    table = plain_table("", *limits)
-    table.add_row("continuum", *(report.marked_total(found.result, A_MU_UNIT) for found in limits.values()))
-    budgets = [found.budget() for found in limits.values()]
-    for source in SOURCES:
-        if any(budget[source] for budget in budgets):
-            table.add_row(
-                f"  {source}", *(report.figures(budget[source], A_MU_UNIT, 2) for budget in budgets)
-            )
-    show("In the continuum, at the config's pion mass and in infinite volume; in 1e-10", table)
-    show(*volume_report.notes([found.result for found in limits.values()], _SAID), "")
+    table = plain_table("in 1e-10", *limits)
+    table.add_row("continuum", *(cell(found.result, A_MU_UNIT, in_full=in_full) for found in limits.values()))
+    for source, cells in budget_cells(limits).items():
+        table.add_row(f"  {source}", *cells)
+    said = [(window, doubt) for window, found in limits.items() for doubt in found.limit.doubts]
+    show(heading("In the continuum, at the config's pion mass and in infinite volume"), table)
+    show(*merged(said, list(limits)), "")
+
+
+def show_fits(limits: Mapping[str, ContinuumLimit]) -> None:
     for window, found in limits.items():
-        _show_fits(window, found)
+        table = plain_table(f"fits of {window}", "χ²/dof", "weight", "result")
+        for fit in found.limit.fits:
+            result = with_error(fit.value / A_MU_UNIT, fit.error / A_MU_UNIT)
+            table.add_row(str(fit.form), f"{fit.chi2:.1f}/{fit.dof}", f"{fit.weight:.3f}", result)
+        show(table, "")

@@ -1,20 +1,19 @@
 """How a file would be read, as text for the terminal."""
 
 from pathlib import Path
-from typing import Any
 
 import yaml
 
 from hvpapp.base.wording import counted, with_unit
 from hvpapp.config.table_schema import MEASURED, VARIABLE_UNITS
 from hvpapp.data.inspection import Inspection
-from hvpapp.output.terminal import plain_table, show
+from hvpapp.output.terminal import Table, plain_table, show
 
 _SHOWN_ROWS = 5
 _BASES = "In brackets: whether a key, the format, a heading or the numbers say so, or whether it is assumed."
 
 
-def _first_rows(found: Inspection) -> Any:
+def _first_rows(found: Inspection) -> Table:
     data = found.data
     observable = found.keys["observable"]
     if found.is_in_lattice_units:

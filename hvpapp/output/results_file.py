@@ -65,6 +65,7 @@ def results_json(run: Run, folder: Path) -> str:
         "version": __version__,
         "inputs": as_plain(run.config.seen_from(folder).spelt_out),
         "results": {name: result_entry(result) for name, result in results.items()},
+        "resummed": {name: result_entry(result) for name, result in by_name(run.resummed).items()},
         "covariance": {"names": list(results), "matrix": run.covariance.tolist()},
         "data": {name: _table_entry(run, name) for name in run.comparisons},
         "tensions": [_tension_entry(tension) for tension in run.tensions],

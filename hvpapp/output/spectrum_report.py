@@ -12,8 +12,8 @@ from hvpapp.observables.spectrum.weights import TOP
 from hvpapp.observables.uncertainty.linearised import ORDERS
 from hvpapp.observables.uncertainty.notation import with_error
 from hvpapp.observables.uncertainty.result import Result, caveats_of, known_error
-from hvpapp.output.report import figures, total_text
-from hvpapp.output.terminal import plain_table, show
+from hvpapp.output.cells import figures, total_text
+from hvpapp.output.terminal import heading, plain_table, show
 
 if TYPE_CHECKING:
     from hvpapp.analysis.data_integrals import Beside
@@ -53,7 +53,7 @@ def show_pieces(spectrum: Spectrum, pieces: Mapping[str, Result], whole: Result)
         table.add_row(
             name, range_text(span), *(f"{x:.{decimals}f}" for x in numbers[:2]), f"{numbers[2]:.2f}"
         )
-    show("a_μ at leading order in QED, by piece", table, "")
+    show(heading("a_μ at leading order in QED, by piece"), table, "")
 
 
 def show_anomaly(result: Result) -> None:
@@ -65,7 +65,7 @@ def show_anomaly(result: Result) -> None:
     }
     for name, (value, error) in rows.items():
         table.add_row(name, f"{value / A_MU_UNIT:.2f}", f"{error / A_MU_UNIT:.2f}")
-    show("The muon's whole anomaly", table)
+    show(heading("The muon's whole anomaly"), table)
     if (pull := anomaly.pull_of_measurement(result)) is not None:
         show(f"The measurement lies {abs(pull):.1f}σ {'above' if pull > 0 else 'below'} the first value.")
     show("QED, the weak part and light-by-light are those of arXiv:2505.21476.", "")
@@ -80,10 +80,11 @@ def show_integrals(integrals: Mapping[str, Sequence["Beside"]], tensions: Sequen
             pull = pull_text(row.pull) if is_quotable else ""
             label = f"{name}, {row.label}" if row.label else name
             table.add_row(label, range_text(row.span), total_text(row.data, A_MU_UNIT), theory, pull)
-    if table.row_count:
-        show("", table, "Both are bare, and include final-state radiation.")
+    if not table.rows:
+        return
+    show(heading("The a_μ of the tables: bare, and with final-state radiation"), table)
     remarks = [text for rows in integrals.values() for row in rows for text in own_remarks(row.data)]
-    show(*(f"  {text}" for text in dict.fromkeys(remarks)))
+    show(*(f"  {text}" for text in dict.fromkeys(remarks)), "")
     if tensions:
         table = plain_table("tables", "√s [GeV]", "difference [1e-10]", "pull")
         for tension in tensions:
@@ -94,7 +95,7 @@ def show_integrals(integrals: Mapping[str, Sequence["Beside"]], tensions: Sequen
                 difference,
                 pull_text(tension.pull),
             )
-        show("", table)
+        show(table, "")
 
 
 def own_remarks(result: Result) -> list[str]:

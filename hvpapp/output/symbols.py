@@ -1,11 +1,17 @@
 """Results, inputs and units in TeX's mathematics, as far as both LaTeX and matplotlib read it."""
 
+import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import Any
 
 from hvpapp.analysis.result_keys import ResultKey
+from hvpapp.config.quantities import Quantity
+from hvpapp.config.resolving import Resolved
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.numbers import mean
+
+Definition = Mapping[str, float | str]
 
 INPUTS = {
     "mass": r"M_\pi",
@@ -52,8 +58,10 @@ INPUTS = {
     "bottom_mass": "m_b",
 }
 _OF_RESONANCE = {"mass": "M", "width": r"\Gamma", "width_ee": r"\Gamma_{ee}"}
-_CORRECTIONS = {"volume": r"\Delta_V a_\mu", "mass": r"\Delta_M a_\mu"}
+_CORRECTIONS = {"volume": r"$\Delta_V\,$", "mass": r"$\Delta_M\,$"}
+_CHANNELS = {"2pi": r"2\pi", "4pi": r"4\pi", "pi+pi-2pi0": r"\pi^+\pi^-2\pi^0", "2pi+2pi-": r"2\pi^+2\pi^-"}
 ORDERS = {"N3LO": "N$^3$LO"}
+METHODS = ORDERS | {"luscher": r"L\"uscher", "hansen-patella": "H--P"}
 
 
 def unit(text: str) -> str:
@@ -89,33 +97,77 @@ def window(name: str, literal: Callable[[str], str]) -> str:
     return rf"$a_\mu$ ({literal(name.replace('_', ' '))})"
 
 
-def in_the_continuum(window: str) -> str:
-    return "continuum" if window == "a_mu" else f"{window}, continuum"
+def definition_of(key: ResultKey, settings: Resolved) -> Definition:
+    """Return the ranges that the config gives to a cut a_μ or to Δα, as plain numbers."""
+    if key.kind in ("a_mu", "data"):
+        cut = settings.a_mu.get(key.label, {})
+        return {name: x if isinstance(x, str) else x.mean for name, x in cut.items()}
+    if key.kind == "delta_alpha":
+        point = settings.delta_alpha[key.label]
+        return {"s": -point.mean if isinstance(point, Quantity) else point.s.mean}
+    return {}
 
 
-def result(key: ResultKey, literal: Callable[[str], str]) -> str:
-    """Return the symbol of a result. `literal` makes the user's own part of its name safe."""
+def _between(lowest: Any, variable: str, highest: Any, unit: str) -> list[str]:
+    if highest in (None, math.inf):
+        return [f"{variable} > {lowest:.4g} {unit}"] if lowest else []
+    if lowest:
+        return [f"{lowest:.4g}–{highest:.4g} {unit}"]
+    return [f"{variable} < {highest:.4g} {unit}"]
+
+
+def _ranges(definition: Definition) -> list[str]:
+    if "s" in definition:
+        return [f"q² = {definition['s']:.4g} GeV²".replace("-", "−")]
+    return [
+        *_between(definition.get("sqrt_s_min"), "√s", definition.get("sqrt_s_max"), "GeV"),
+        *_between(None, "Q²", definition.get("q2_max"), "GeV²"),
+        *_between(definition.get("t0"), "time", definition.get("t1"), "fm"),
+    ]
+
+
+def _a_mu(definition: Definition) -> str:
+    marks = []
+    if definition.get("channel") in _CHANNELS:
+        marks.append(_CHANNELS[str(definition["channel"])])
+    if definition.get("qed", "LO") != "LO":
+        marks.append(rf"\mathrm{{{definition['qed']}}}")
+    if marks:
+        return rf"$a_\mu^{{{','.join(marks)}}}$"
+    return r"$a_\mu$"
+
+
+def symbol_and_range(
+    key: ResultKey, literal: Callable[[str], str], definition: Definition | None = None
+) -> tuple[str, str]:
+    """Return the symbol of a result, and what tells it from others: its `definition`, or else its name.
+
+    `literal` makes plain text safe.
+    """
     if key.kind == "moment":
-        return rf"$\Pi_{{{key.label}}}$"
+        return rf"$\Pi_{{{key.label}}}$", ""
     if key.kind == "charge_radius":
-        return r"$\langle r^2\rangle$"
+        return r"$\langle r^2\rangle$", ""
     if key.kind == "anomaly":
-        return r"$a_\mu^\mathrm{SM}$"
+        return r"$a_\mu^\mathrm{SM}$", ""
     if key.kind == "continuum":
-        return rf"$a_\mu$ ({literal(in_the_continuum(key.label))})"
-    if key.kind not in ("ensemble", "data"):
-        if key.kind == "delta_alpha":
-            symbol = r"\Delta\alpha"
-        else:
-            symbol = r"a_\mu"
-        return f"${symbol}$ ({literal(key.label.replace('_', ' '))})"
-    words = [key.subject]
-    if key.label != "a_mu":
-        words.append(key.label)
-    if key.part not in _CORRECTIONS and key.kind == "ensemble":
-        words.append(key.part)
-    symbol = _CORRECTIONS.get(key.part, r"a_\mu")
-    return f"${symbol}$ ({literal(', '.join(words))})"
+        return window(key.label, literal), "continuum"
+    if key.part in _CORRECTIONS:
+        return _CORRECTIONS[key.part] + window(key.label, literal), literal(key.subject)
+    if key.kind == "ensemble":
+        return window(key.label, literal), literal(f"{key.subject}, {key.part}")
+    if key.kind == "window" and not definition:
+        return window(key.label, literal), ""
+    words = _ranges(definition) if definition else [key.label.replace("_", " ")]
+    symbol = r"$\Delta\alpha$" if key.kind == "delta_alpha" else _a_mu(definition or {})
+    return symbol, literal(", ".join(filter(None, (key.subject, *words))))
+
+
+def result(key: ResultKey, literal: Callable[[str], str], definition: Definition | None = None) -> str:
+    symbol, ranges = symbol_and_range(key, literal, definition)
+    if ranges:
+        return f"{symbol} ({ranges})"
+    return symbol
 
 
 def masses(theory: Theory, without: str | None = None) -> str:
@@ -127,6 +179,8 @@ def masses(theory: Theory, without: str | None = None) -> str:
         parts.append(r"$F_\pi$ follows $M_\pi$ at one loop")
     elif without != "decay_constant":
         parts.append(rf"$F_\pi$ = {1000 * theory.decay_constant:.4g} MeV")
+    if theory.chiral.is_lec_free:
+        parts.append("all LECs zero")
     if theory.normalisation != "isovector":
         parts.append(theory.normalisation)
     if theory.final_state_radiation:

@@ -1,15 +1,17 @@
-"""Printing: tables to standard output, progress to standard error."""
+"""Printing within 80 columns: text and tables to standard output, progress to standard error."""
 
 import sys
+import textwrap
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from rich import box
-from rich.console import Console, RenderableType
-from rich.measure import Measurement
+from rich import box, table
+from rich.cells import cell_len
+from rich.console import Console
 from rich.progress import (
     BarColumn,
     MofNCompleteColumn,
@@ -18,11 +20,89 @@ from rich.progress import (
     TextColumn,
     TimeElapsedColumn,
 )
-from rich.table import Table
+from rich.text import Text
 
 from hvpapp.output.encoding import printable
 
+WIDTH = 80
+_GAP = 2
+# A longer name is folded if its table does not fit.
+_LONG_NAME = 28
 _SECONDS_BETWEEN_LINES = 3
+
+
+class Styled(NamedTuple):
+    """Text with a style of rich, which only a terminal shows. The words must do without it."""
+
+    text: str
+    style: str = ""
+
+
+def heading(text: str, colour: str = "") -> Styled:
+    return Styled(text, f"bold {colour}")
+
+
+def _styled(item: str | Styled) -> Styled:
+    """Spell out the symbols that the terminal lacks, before any width is taken."""
+    text, style = item if isinstance(item, Styled) else Styled(item)
+    return Styled(printable(text), style)
+
+
+@dataclass
+class Table:
+    """Names in the first column, and numbers in the others."""
+
+    headings: list[str]
+    rows: list[list[Styled]] = field(default_factory=list)
+
+    def add_row(self, *cells: str | Styled) -> None:
+        missing = [""] * (len(self.headings) - len(cells))
+        self.rows.append([_styled(cell) for cell in (*cells, *missing)])
+
+    def _widths(self) -> list[int]:
+        lines = [self.headings, *([cell.text for cell in row] for row in self.rows)]
+        widths = [
+            max(cell_len(line) for text in column for line in text.split("\n"))
+            for column in zip(*lines, strict=True)
+        ]
+        room = WIDTH - sum(width + _GAP for width in widths[1:])
+        widths[0] = min(widths[0], max(room, _LONG_NAME))
+        return widths
+
+    def blocks(self) -> Iterator[table.Table]:
+        """Split a table that is too wide between its columns, since a number that is cut would be misread."""
+        widths = self._widths()
+        groups: list[list[int]] = [[0]]
+        for column in range(1, len(widths)):
+            if len(groups[-1]) > 1 and sum(widths[n] + _GAP for n in groups[-1]) + widths[column] > WIDTH:
+                groups.append([0])
+            groups[-1].append(column)
+        for group in groups:
+            block = table.Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True, show_edge=False)
+            block.add_column(Text(self.headings[0]), max_width=widths[0], overflow="fold")
+            for column in group[1:]:
+                room = WIDTH - widths[0] - _GAP
+                block.add_column(
+                    Text(self.headings[column]), justify="right", max_width=room, overflow="fold"
+                )
+            for row in self.rows:
+                block.add_row(*(Text(*row[column]) for column in group))
+            yield block
+
+
+def plain_table(*headings: str) -> Table:
+    return Table([printable(text) for text in headings])
+
+
+def wrapped(text: str) -> str:
+    """Break a line between words. One that is indented gets a hanging indent."""
+    if len(text) <= WIDTH:
+        return text
+    indent = len(text) - len(text.lstrip(" "))
+    hanging = " " * (indent + 2) if indent else ""
+    return textwrap.fill(
+        text, WIDTH, subsequent_indent=hanging, break_long_words=False, break_on_hyphens=False
+    )
 
 
 def _console(*, stderr: bool = False) -> Console:
@@ -30,29 +110,18 @@ def _console(*, stderr: bool = False) -> Console:
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
 
 
-def show(*items: RenderableType) -> None:
-    """Print tables at their natural width, and text unwrapped: a number that is cut would be misread."""
+def show(*items: str | Styled | Table) -> None:
     out = _console()
+    out.width = WIDTH
     for item in items:
         if isinstance(item, Table):
-            out.width = Measurement.get(out, out.options.update_width(10_000), item).maximum
-        out.print(item, soft_wrap=not isinstance(item, Table))
-
-
-class _Table(Table):
-    """Symbols that the terminal lacks are spelt out before the widths of the columns are taken."""
-
-    def add_row(self, *cells: Any, **options: Any) -> None:
-        super().add_row(*map(printable, cells), **options)
-
-
-def plain_table(first: str, *numeric: str) -> Table:
-    table = _Table(
-        printable(first), box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True, show_edge=False
-    )
-    for heading in numeric:
-        table.add_column(printable(heading), justify="right")
-    return table
+            for n, block in enumerate(item.blocks()):
+                if n:
+                    out.print()
+                out.print(block)
+        else:
+            text, style = _styled(item)
+            out.print(Text(wrapped(text), style), soft_wrap=True)
 
 
 @contextmanager

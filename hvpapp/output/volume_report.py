@@ -1,9 +1,7 @@
 """The corrections of ensembles as text for the terminal, and as JSON."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
-
-from rich.table import Table
 
 from hvpapp.analysis.lattice.ensemble import EnsembleAnalysis
 from hvpapp.analysis.result_keys import A_MU_UNIT
@@ -13,17 +11,16 @@ from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.uncertainty.caveats import FROM_THE_TERMS, Kind
 from hvpapp.observables.uncertainty.linearised import ORDERS
 from hvpapp.observables.uncertainty.numbers import mean
-from hvpapp.observables.uncertainty.result import Result, caveats_of
-from hvpapp.observables.volume.methods import METHODS, VolumeMethod
-from hvpapp.output import report
+from hvpapp.observables.uncertainty.result import caveats_of
+from hvpapp.observables.volume.methods import METHODS
+from hvpapp.output.cells import cell, figures
+from hvpapp.output.notes import BRACKETS, INPUTS_ALONE, merged
 from hvpapp.output.results_file import result_entry
-from hvpapp.output.terminal import plain_table, show
+from hvpapp.output.terminal import Styled, Table, heading, plain_table, show
 
-# The marks and the lines under the tables say these already.
-_SAID_OF_METHODS: tuple[Kind, ...] = (*FROM_THE_TERMS, "series_method", "model_method")
-SIGN = (
-    "Each correction is to be added to the lattice result: that for the volume is infinite volume minus box."
-)
+# The cells and the list of the methods say these already.
+SAID_OF_METHODS: tuple[Kind, ...] = (*FROM_THE_TERMS, "series_method", "model_method", "model")
+SIGN = "Add each correction to the lattice result: it is infinite volume minus box."
 
 
 def _geometry(analysis: EnsembleAnalysis) -> dict[str, float | None]:
@@ -39,14 +36,15 @@ def title(name: str, analysis: EnsembleAnalysis) -> str:
     theory = analysis.theory
     L = mean(analysis.ensemble.L)
     facts = [
-        f"M = {1000 * theory.mass:.5g} MeV",
+        f"M = {1000 * theory.mass:.4g} MeV",
         f"F = {1000 * theory.decay_constant:.4g} MeV",
-        f"L = {L:.4g} fm (ML = {theory.mass * L / HBAR_C:.2f})",
-        "T = infinite" if analysis.T is None else f"T = {mean(analysis.T):.4g} fm",
+        f"L = {L:.4g} fm, ML = {theory.mass * L / HBAR_C:.2f}",
     ]
+    if analysis.T is not None:
+        facts.append(f"T = {mean(analysis.T):.4g} fm")
     if analysis.ensemble.tastes:
         facts.append("tastes")
-    return f"{name}: {', '.join(facts)}; {analysis.flavour}, in 1e-10"
+    return f"{name}: {', '.join(facts)}"
 
 
 def parts_of(analysis: EnsembleAnalysis, window: str) -> dict[str, float]:
@@ -55,17 +53,6 @@ def parts_of(analysis: EnsembleAnalysis, window: str) -> dict[str, float]:
     except InputError:
         # The result itself has given the cause.
         return {}
-
-
-def parts_table(analysis: EnsembleAnalysis, windows: Iterable[str]) -> list[Table]:
-    """Set out what L, T and the tastes add to the volume correction, if there is more than L."""
-    parts = {window: found for window in windows if (found := parts_of(analysis, window))}
-    if not parts:
-        return []
-    table = plain_table(f"{analysis.volume_method}, due to", *next(iter(parts.values())))
-    for window, found in parts.items():
-        table.add_row(window, *(report.figures(x, A_MU_UNIT, 4) for x in found.values()))
-    return [table]
 
 
 def as_document(tables: Mapping[str, SideBySide]) -> dict[str, Any]:
@@ -84,38 +71,43 @@ def as_document(tables: Mapping[str, SideBySide]) -> dict[str, Any]:
     }
 
 
-def notes(results: Iterable[Result], said: Collection[Kind]) -> list[str]:
-    """Write each caveat once, but none of the kinds that are said elsewhere."""
-    caveats = dict.fromkeys(caveat for result in results for caveat in caveats_of(result))
-    return [f"  {caveat.text}" for caveat in caveats if caveat.kind not in said]
+def _table(found: SideBySide) -> Table:
+    """Set out the methods, then the separate terms of the series, and what L, T and the tastes add."""
+    by_window = list(found.results.values())
+    table = plain_table(f"{found.analysis.flavour}\nin 1e-10", *found.results)
+    for method in found.methods:
+        table.add_row(method, *(cell(results.get(method), A_MU_UNIT) for results in by_window))
+    terms = [next((x[order].orders for order in reversed(ORDERS) if order in x), {}) for x in by_window]
+    parts = [parts_of(found.analysis, window) for window in found.results]
+    rows = {f"{order} term": [x.get(order) for x in terms] for order in ORDERS[1:]}
+    for cause in dict.fromkeys(cause for x in parts for cause in x):
+        rows[f"from {cause}"] = [x.get(cause) for x in parts]
+    table.add_row()
+    for name, values in rows.items():
+        table.add_row(Styled(name, "dim"), *(Styled(figures(x, A_MU_UNIT, 3), "dim") for x in values))
+    return table
 
 
-def _by_orders(results: Mapping[VolumeMethod, Result]) -> str:
-    """Write the terms of the highest chiral order as a sum."""
-    series = [result for method, result in results.items() if method in ORDERS]
-    if not series:
-        return ""
-    return " + ".join(f"{term / A_MU_UNIT:.2f}" for term in series[-1].orders.values()).replace("+ -", "- ")
+def remarks(found: SideBySide, windows: Iterable[str]) -> list[str]:
+    texts = []
+    for window in windows:
+        for method, result in found.results[window].items():
+            texts += [caveat.text for caveat in caveats_of(result) if caveat.kind not in SAID_OF_METHODS]
+            if result.truncation_error is None and result.status != "beyond":
+                texts.append(f"for {method}, {INPUTS_ALONE}")
+    return texts
 
 
 def show_methods(tables: Mapping[str, SideBySide]) -> None:
-    shown: list[Result] = []
-    for name, table in tables.items():
-        methods = [
-            method for method in METHODS if any(method in results for results in table.results.values())
-        ]
-        rows = plain_table("", "by orders", *methods)
-        for window, results in table.results.items():
-            cells = (report.marked_total(results.get(method), A_MU_UNIT, digits=4) for method in methods)
-            rows.add_row(window, _by_orders(results), *cells)
-        own = [result for results in table.results.values() for result in results.values()]
-        show(
-            title(name, table.analysis),
-            rows,
-            *parts_table(table.analysis, table.results),
-            *notes(own, _SAID_OF_METHODS),
-        )
-        show(*(f"  {method} cannot be used: {cause}" for method, cause in table.failures.items()), "")
-        shown += own
-    show(SIGN, report.explain_marks(shown), *report.explain_errors(shown), "")
-    show(*(f"{method:>14}  {traits.standing}" for method, traits in METHODS.items()))
+    for name, found in tables.items():
+        show(heading(title(name, found.analysis)), _table(found), "")
+    said = [(name, text) for name, found in tables.items() for text in remarks(found, found.results)]
+    for name, found in tables.items():
+        said += [(name, f"{method} cannot be used: {cause}") for method, cause in found.failures.items()]
+    show(SIGN, BRACKETS, *merged(said, list(tables)))
+    for found in tables.values():
+        if any(parts_of(found.analysis, window) for window in found.results):
+            show(f"  the rows that start with 'from' add up to {found.analysis.volume_method}")
+            break
+    show("", "The methods; the last three are models with fitted inputs")
+    show(*(f"  {method}: {traits.standing}" for method, traits in METHODS.items()))

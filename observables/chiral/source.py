@@ -72,10 +72,15 @@ class ChiralExpansion:
             array = array * self.factor
         return Coefficients(ORDERS[:orders], self._uncertain, array)
 
+    @property
+    def is_lec_free(self) -> bool:
+        lecs = (getattr(self.inputs, name) for name in SCALE_DEPENDENT)
+        return all(x is not None and mean(x) == 0 for x in lecs)
+
     def caveats(self, energy: float = 0) -> list[Caveat]:
         caveats = []
         threshold = 2 * mean(self.inputs.mass)
-        if all(x is not None and mean(x) == 0 for x in (getattr(self.inputs, n) for n in SCALE_DEPENDENT)):
+        if self.is_lec_free:
             caveats.append(Caveat("every LEC is zero, so this holds the pion loops alone", "loops"))
         if max(energy, threshold) > REACH:
             if threshold > REACH:

@@ -131,7 +131,8 @@ class Amplitude:
     @cached_property
     def rho_pole(self) -> complex | None:
         """d at the ρ pole, well enough to lay out a quadrature."""
-        from scipy.optimize import brentq
+        # Not SciPy's root finder, whose import would take longer than the rest of a run.
+        from mpmath import fp
 
         def inverse(d: float) -> complex:
             return complex(self.inverse(np.array([4 * self.mass**2 + d]), np.array([d]))[0])
@@ -141,5 +142,12 @@ class Amplitude:
         if not past.size:
             return None
         start = ends[past[0] - 1] if past[0] else 0.0
-        d = brentq(lambda d: inverse(d).real, start, ends[past[0]], xtol=1e-300, rtol=1e-11)
+        end = float(ends[past[0]])
+        d = end * fp.findroot(
+            lambda share: inverse(share * end).real / self.at_threshold,
+            (start / end, 1.0),
+            solver="anderson",
+            tol=1e-13,
+            verify=False,
+        )
         return complex(d, d * inverse(d).imag / self.at_threshold)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from hvpapp.base.errors import InputError, brief, one_of
+from hvpapp.base.errors import InputError, brief, in_any_case, one_of
 from hvpapp.observables.chiral.couplings import ChiralInputs, decay_constant_at
 from hvpapp.observables.chiral.running import run_to
 from hvpapp.observables.chiral.source import ChiralExpansion
@@ -210,18 +210,25 @@ class Theory(Portable):
             )
         return traits.build(self)
 
+    def window_name(self, name: str) -> str:
+        """Return the name of a window as it is known, whatever its case."""
+        own = {known.lower() for known in self.windows}
+        standard = [known for known in STANDARD_WINDOWS if known == name or known.lower() not in own]
+        return in_any_case(name, "window", dict.fromkeys([*standard, *self.windows]))
+
     def window(self, name: str | None, edges: Mapping[str, Number | None]) -> Window:
         """Return the named window, or the one without edges, with these edges changed."""
         window = _NO_EDGES
         if name is not None:
-            known = STANDARD_WINDOWS | dict(self.windows)
-            window = known[one_of(name, "window", known)]
+            window = (STANDARD_WINDOWS | dict(self.windows))[self.window_name(name)]
         if edges:
             window = window.changed(edges)
         return window
 
     def window_at(self, order: str | None, name: str | None, edges: Mapping[str, Number | None]) -> Window:
         """Return a window as an order takes it: a spectrum's start at x₀ = 0, unless t_min is given."""
+        if name is not None:
+            name = self.window_name(name)
         if self.traits_of(order).has_pieces and name not in self.with_own_start:
             edges = {"t_min": 0.0, **edges}
         return self.window(name, edges)

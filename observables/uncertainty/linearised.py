@@ -1,5 +1,6 @@
 """A number to first order in its inputs, with all that is needed to judge it. These add and scale exactly."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
@@ -105,14 +106,17 @@ class Linearised(NamedTuple):
 
     def booked_under(self, origins: "Origins") -> "Linearised":
         """Move the errors of derived inputs to the measurements that they were made of."""
-        slopes = []
+        by_origin = defaultdict[int, float](float)
+        others = []
         for part in self.slopes:
             derivatives = derivatives_of(part.input)
             if derivatives and derivatives.keys() <= origins.keys():
-                slopes += [Slope(*origins[index], part.slope * x) for index, x in derivatives.items()]
+                for index, x in derivatives.items():
+                    by_origin[index] += part.slope * x
             else:
-                slopes.append(part)
-        return self._replace(slopes=tuple(slopes))
+                others.append(part)
+        booked = [Slope(*origins[index], slope) for index, slope in by_origin.items()]
+        return self._replace(slopes=(*booked, *others))
 
     def renamed(self, name_of: Callable[[str], str]) -> "Linearised":
         """Book each slope under another name, so that several inputs make one entry of the budget."""

@@ -6,7 +6,7 @@ differences.
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -99,13 +99,16 @@ def linearise(
     def moved(name: str, x: float) -> float:
         return float(summed @ estimate(**central | {name: x}).values)
 
+    @cache
+    def roughly_here() -> float:
+        assert rough is not None
+        return float(summed @ rough(**central))
+
     def slope_by(name: str, x: float) -> Any:
         if rough is not None:
             with suppress(InputError):
                 step = _step(x)
-                return (
-                    float(summed @ rough(**central | {name: x + step})) - float(summed @ rough(**central))
-                ) / step
+                return (float(summed @ rough(**central | {name: x + step})) - roughly_here()) / step
         return slope_of(partial(moved, name), x)
 
     caveats = []

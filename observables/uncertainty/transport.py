@@ -97,7 +97,7 @@ def along_named_primaries(mean: float, slopes: Mapping[str, float], covariance: 
     ledger = _ledger(covariance)
     names = [(name, 0) for name in slopes]
     for name in names:
-        ledger.adopt([name], [[1.0]])
+        ledger.adopt([name], np.ones(1))
     return ledger.made(mean, [ledger.index(name) for name in names], list(slopes.values()))
 
 

@@ -111,7 +111,8 @@ class Bubble:
             sums[1, part] -= 4 * (weight * p2) @ pole**2
         return 4 * sums[0] / 3 - weight.sum(), 4 * sums[1] / 3 - by_mass.sum(), weight.sum() / 2
 
-    def change(self, energy: Array) -> Change:
+    def change_by_side(self, energy: Array) -> Change:
+        """Return the change that L brings about at infinite T."""
         s = energy**2
         m2 = self.mass**2
         rate = np.sqrt(m2 - s / 4)  # −ik
@@ -123,10 +124,14 @@ class Bubble:
         pole = 4 / (3 * (4 * w2[:, None] + s))
         d = p + (weight * (w2 + m2)) @ pole - weight.sum()
         d_by_mass = p_by_mass + (by_mass * (w2 + m2) + weight) @ pole - by_mass.sum()
+        return Change(p, d, d_by_mass, weight.sum() / 2)
+
+    def with_period(self, by_side: Change, energy: Array) -> Change:
+        """Add what a finite T brings about."""
         if self.T is None:
-            return Change(p, d, d_by_mass, weight.sum() / 2)
-        more, more_by_mass, g = self._thermal_change(s)
-        return Change(p, d + more, d_by_mass + more_by_mass, weight.sum() / 2 + g)
+            return by_side
+        d, d_by_mass, g = self._thermal_change(energy**2)
+        return Change(by_side.P, by_side.D + d, by_side.D_by_mass + d_by_mass, by_side.g + g)
 
     def zero_modes(self) -> ZeroModes:
         m = self.mass

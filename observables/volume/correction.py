@@ -17,7 +17,8 @@ from hvpapp.observables.uncertainty.shared_errors import BEYOND_THE_POLES, TASTE
 from hvpapp.observables.volume.arguments import TASTES, BoxArguments, box_doubts, has_tastes, without
 from hvpapp.observables.volume.methods import LUSCHER, METHODS, VolumeMethod
 from hvpapp.observables.volume.parts import Part, parts, rests_on_rho
-from hvpapp.observables.volume.pieces import LocatedRule, Piece, over_rule, roughly_over
+from hvpapp.observables.volume.pieces import Piece, over_rule, roughly_over
+from hvpapp.observables.volume.time_kernels import LocatedRule
 
 # The taste-breaking vertices that the average ignores are taken to be this share of the effect of the tastes.
 _TASTE_VERTEX_SHARE = 0.1

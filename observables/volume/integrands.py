@@ -15,7 +15,7 @@ from hvpapp.observables.resummed.form_factor import FormFactor
 from hvpapp.observables.resummed.functions import padded
 from hvpapp.observables.resummed.scattering import whole_h
 from hvpapp.observables.volume import formulas
-from hvpapp.observables.volume.bubble import Bubble, mass_dependence
+from hvpapp.observables.volume.bubble import Bubble, Change, mass_dependence
 from hvpapp.observables.volume.contour import Contour
 
 _TASTE_WEIGHTS = np.array([1, 4, 6, 4, 1]) / 16
@@ -47,12 +47,22 @@ class _Averaged(NamedTuple):
     shift: Array  # m/κ₀
 
 
+@lru_cache(maxsize=128)
+def _by_side(mass: float, L: float, contour: Contour, count: int) -> Change:
+    return Bubble(mass, L).change_by_side(contour.nodes(count)[0])
+
+
+@lru_cache(maxsize=128)
+def _j1(mass: float, contour: Contour, count: int) -> Array:
+    return np.asarray(loop_table("J1")(contour.nodes(count)[0] ** 2 / mass**2)[0])
+
+
 @lru_cache(maxsize=256)
 def _of_one_taste(bubble: Bubble, contour: Contour, count: int) -> Array:
     energy = contour.nodes(count)[0]
     m2 = bubble.mass**2
-    p, d, d_by_mass, g = bubble.change(energy)
-    j1 = loop_table("J1")(energy**2 / m2)[0]
+    p, d, d_by_mass, g = bubble.with_period(_by_side(bubble.mass, bubble.L, contour, count), energy)
+    j1 = _j1(bubble.mass, contour, count)
     return np.array([p, d, np.full_like(p, g), g * m2 * (j1 / (8 * math.pi**2) + d_by_mass)])
 
 

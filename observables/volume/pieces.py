@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import lru_cache, partial
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
@@ -12,52 +12,11 @@ from hvpapp.base.arrays import Array, chunks
 from hvpapp.observables.chiral.functions import ChiralFunctions
 from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.kernels.quadrature import NODES_PER_PANEL, Estimate, Sum, integrate
-from hvpapp.observables.kernels.sums import TimeRule, decay_time, decays
+from hvpapp.observables.kernels.sums import decay_time
 from hvpapp.observables.volume import integrands
-from hvpapp.observables.volume.contour import Contour, gap_below, image_kernel, periodic_kernel
+from hvpapp.observables.volume.contour import Contour, gap_below
 from hvpapp.observables.volume.integrands import BoxGeometry
-
-
-class LocatedRule(TimeRule, Protocol):
-    def typical_time(self, decay: float) -> float:
-        """Return the time before which the rule has little weight."""
-
-
-@dataclass(frozen=True)
-class Times:
-    """A rule's nodes, or with no rule single times. It is hashable only as the former."""
-
-    rule: LocatedRule | None
-    decay: float
-    cut: float | None
-    single: Any = None
-
-    def nodes(self, count: int) -> Array:
-        return np.asarray(self.rule.nodes(self.decay, count, self.cut)[0] if self.rule else self.single)
-
-    def summed(self, kernel: Array, count: int) -> Sum:
-        """Sum a kernel over the rule along its last axis, or leave it as it is for single times."""
-        if self.rule is None:
-            return Sum(kernel, np.abs(kernel))
-        return Sum.of(kernel, self.rule.nodes(self.decay, count, self.cut)[1])
-
-
-def _contour_kernel(contour: Contour, times: Times, count: int) -> Sum:
-    (energies, weights) = contour.nodes(count)
-    x0 = times.nodes(count)
-    if times.cut is None:
-        kernel = decays(energies, x0)
-    else:
-        kernel = periodic_kernel(energies, x0, 2 * times.cut)
-    return times.summed(kernel * weights[:, None], count)
-
-
-def _image_kernel(energies: Array, times: Times, count: int) -> Sum:
-    assert times.cut is not None
-    return times.summed(image_kernel(energies, times.nodes(count), 2 * times.cut), count)
-
-
-_rule_kernel = lru_cache(maxsize=256)(_contour_kernel)
+from hvpapp.observables.volume.time_kernels import LocatedRule, Times, image_kernel, kernel_at, kernel_over
 
 
 @dataclass(frozen=True)
@@ -81,10 +40,10 @@ class Piece:
             energies, amplitudes = ChiralFunctions(self.geometry.mass, "2pi").exponentials(
                 T / 2, latest, count
             )
-            kernel = _image_kernel(energies, times, count)
+            kernel = image_kernel(energies, times, count)
             return Sum(amplitudes @ kernel.values, np.abs(amplitudes) @ kernel.sizes)
         contour = Contour.below(self.edge, self.geometry.L, x0.min(), typical)
-        kernel = (_rule_kernel if times.rule else _contour_kernel)(contour, times, count)
+        kernel = (kernel_over if times.rule else kernel_at)(contour, times, count)
         rows = self.integrand(self.kind, self.geometry, contour, count)
         total = Sum((rows @ kernel.values).imag, np.abs(rows) @ kernel.sizes)
         if times.cut is None:
@@ -110,7 +69,7 @@ class Piece:
 
     def at(self, x0: Array) -> Array:
         """Return the piece as [function, x₀]. Times that share a contour go together."""
-        gaps = gap_below(self.edge, x0)
+        gaps = np.array([gap_below(self.edge, time) for time in x0.tolist()])
         columns = dict[int, Array]()
         for gap in np.unique(gaps):
             group = np.flatnonzero(gaps == gap)
@@ -125,6 +84,7 @@ class Piece:
 _sum_over = lru_cache(maxsize=2048)(Piece._sum_over)
 
 
+@lru_cache(maxsize=512)
 def over_rule(piece: Piece, rule: LocatedRule) -> Estimate:
     return integrate(partial(_sum_over, piece, rule))
 

@@ -211,7 +211,7 @@ def test_check_does_not_pass_over_a_nan(monkeypatch):
         ("scan order NLO NNLO", "cannot scan"),
         ("scan pion.mass 135MeV", "KEY FROM TO"),
         ("plot mastres", "did you mean 'masters'"),
-        ("plot data", "data section"),
+        ("plot data", "a config with `data`"),
     ],
 )
 def test_bad_input_gets_one_line(cli, tmp_path, words, cause):

@@ -9,7 +9,7 @@ import hvpapp
 from hvpapp.analysis.loading import open_config
 from hvpapp.analysis.measured_table import read_tables
 from hvpapp.analysis.result_keys import by_name
-from hvpapp.analysis.results import compute_results
+from hvpapp.analysis.run import Run
 from hvpapp.output.results_file import result_entry
 from tests.support import TESTS
 
@@ -32,7 +32,7 @@ def test_a_results_file_opens_whole(folder):
 @pytest.mark.parametrize("name", ["written.yaml", "config.yaml"])
 @FOLDERS
 def test_a_config_gives_the_same_results(folder, name):
-    stored, results = hvpapp.read_results(folder), by_name(compute_results(open_config(folder / name), {}))
+    stored, results = hvpapp.read_results(folder), by_name(Run(open_config(folder / name)).results)
     assert results.keys() >= stored.keys()
     for key, old in stored.items():
         assert results[key].orders == pytest.approx(old.orders, rel=1e-10, abs=1e-10 * abs(old.value))

@@ -15,10 +15,11 @@ from scipy.integrate import quad
 import hvpapp
 from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.kernels.quadrature import gauss_panels
+from hvpapp.observables.kernels.windows import WindowRule
 from hvpapp.observables.public.model import theory_of
 from hvpapp.observables.resummed.form_factor import FormFactor
 from hvpapp.observables.resummed.scattering import Amplitude, whole_h
-from hvpapp.observables.volume import integrands, pieces
+from hvpapp.observables.volume import integrands, pieces, time_kernels
 from hvpapp.observables.volume.contour import Contour
 from hvpapp.observables.volume.methods import METHODS
 from tests.support import ORDERS, VOLUME, relative, rho_inputs, unusual_inputs
@@ -43,6 +44,22 @@ def test_reference_values(model, case):
         assert relative(np.transpose(box.levels(8)), case["levels"]) < 1e-9
 
 
+def forget():
+    pieces._sum_over.cache_clear()
+    pieces.over_rule.cache_clear()
+
+
+@pytest.mark.parametrize("cut", [0.05, 2.0, 4.7, 400.0, 3000.0])
+@pytest.mark.parametrize("edges", [{}, {"t0": 1.5, "t1": 1.9}, {"t0": 390.0}])
+def test_shared_exponentials_give_the_plain_periodic_sum(cut, edges):
+    contour = Contour.below(0.27, 30.0, 0.1, edges.get("t0", 0.1))
+    times = time_kernels.Times(WindowRule.of(0.1057, **edges), 1.0, cut)
+    fast, plain = (
+        kernel(contour, times, 15) for kernel in (time_kernels.kernel_over, time_kernels.kernel_at)
+    )
+    assert np.abs(fast.values - plain.values).max() <= 1e-12 * plain.sizes.max()
+
+
 @given(st.floats(0.05, 0.43), st.floats(2, 30), st.sampled_from([None, 1, 2]), st.sampled_from(list(METHODS)))
 @settings(max_examples=25)
 def test_two_contours_agree_within_the_error(model, mass, size, aspect, method):
@@ -50,7 +67,7 @@ def test_two_contours_agree_within_the_error(model, mass, size, aspect, method):
     box, x0 = model.replace(mass=mass).box(L, aspect and aspect * L), np.array([0.01, 0.3, 2, 9, 20])
 
     def computed():
-        pieces._sum_over.cache_clear()
+        forget()
         return box.correlator(x0, method), [
             box.a_mu(method),
             box.window(method=method, t0=12),
@@ -65,7 +82,7 @@ def test_two_contours_agree_within_the_error(model, mass, size, aspect, method):
             lambda *x: replace(c := usual(*x), start=c.start + c.gap / 5, angle=0.9, end=2 * c.end),
         )
         second = computed()
-    pieces._sum_over.cache_clear()
+    forget()
     assert relative(first[0], second[0]) < 1e-7
     for a, b in zip(first[1], second[1], strict=True):
         assert 0 < a.numerical_error < 1e-7 * abs(a.value)

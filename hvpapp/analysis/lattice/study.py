@@ -14,6 +14,7 @@ class LatticeStudy:
         self._config = config
         self._ensembles = analyse_ensembles(config)
         self.analyses, self.failures = self._ensembles
+        self.volume_method = config.settings.volume_method
         self.windows = [WHOLE, *config.settings.windows]
         # Those that have been asked for and exist, by window.
         self.limits: dict[str, ContinuumLimit] = {}

@@ -1,0 +1,61 @@
+"""Which of the theory's results a reader sees first. The files, and `--all`, hold the others too."""
+
+from typing import NamedTuple
+
+from hvpapp.analysis.loading import Config
+from hvpapp.analysis.result_keys import ResultKey, Results
+from hvpapp.config.resolving import bundled_settings
+from hvpapp.observables.theory.theory import Theory
+from hvpapp.observables.uncertainty.result import Result
+
+# The kinds of result that the theory gives, and the section of the config that asks for each.
+_SECTIONS = {
+    "moment": "moments",
+    "a_mu": "a_mu",
+    "window": "windows",
+    "delta_alpha": "delta_alpha",
+    "charge_radius": "",
+}
+
+
+class Selection(NamedTuple):
+    """`resummed` stands in where the series fails. `folded` is left out, and so is `unasked`."""
+
+    shown: Results
+    resummed: Results
+    folded: Results
+    unasked: Results
+
+
+def is_worth_quoting(result: Result, theory: Theory) -> bool:
+    if result.status == "contact":
+        return "Pi1" in theory.inputs
+    if result.status == "leading":
+        return theory.order == "NLO"
+    return result.status != "beyond"
+
+
+def _is_asked_for(key: ResultKey, config: Config) -> bool:
+    """Beside ensembles, the windows are meant for those, and what is left at its default for nothing."""
+    settings = config.settings
+    section = _SECTIONS[key.kind]
+    if not settings.ensembles or config.theory.traits.has_pieces:
+        return True
+    if section in ("", "windows"):
+        return False
+    return bool(getattr(settings, section) != getattr(bundled_settings("physical")[0], section))
+
+
+def select(config: Config, results: Results, resummed: Results, *, everything: bool = False) -> Selection:
+    own = {key: result for key, result in results.items() if key.kind in _SECTIONS}
+    if everything:
+        return Selection(own, resummed, {}, {})
+    asked = {key: result for key, result in own.items() if _is_asked_for(key, config)}
+    replaced = {key: result for key, result in resummed.items() if key in asked}
+    shown = {key: result for key, result in asked.items() if is_worth_quoting(result, config.theory)}
+    if not replaced and all(result.status == "zero" for result in shown.values()):
+        shown = asked
+    folded = {key: result for key, result in asked.items() if key not in shown and key not in replaced}
+    return Selection(
+        shown, replaced, folded, {key: result for key, result in own.items() if key not in asked}
+    )

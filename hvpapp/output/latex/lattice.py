@@ -1,0 +1,98 @@
+"""The tables of ensembles: a row for each, and a column for each window or method."""
+
+from collections.abc import Iterator, Mapping
+
+from hvpapp.analysis.lattice.ensemble import EnsembleAnalysis
+from hvpapp.analysis.lattice.study import LatticeStudy
+from hvpapp.analysis.result_keys import A_MU_UNIT, ResultKey, Results
+from hvpapp.analysis.volume import SideBySide
+from hvpapp.base.wording import in_words
+from hvpapp.observables.theory.theory import Theory
+from hvpapp.observables.volume.methods import METHODS
+from hvpapp.output import lattice_report, symbols, volume_report
+from hvpapp.output.latex.results import ERRORS
+from hvpapp.output.latex.table import Row, Table, document, literal, number, quoted
+
+_UNIT = "in $10^{-10}$"
+_DASH = "a dash stands for a value that failed, or lies outside the range of the theory"
+
+
+def _geometries(analyses: Mapping[str, EnsembleAnalysis]) -> Table:
+    headings = ["Ensemble", "$a$ [fm]", r"$M_\pi$ [MeV]", "$L$ [fm]", r"$M_\pi L$", "$T$ [fm]", "Flavour"]
+    table = Table("The ensembles.", headings)
+    for name, analysis in analyses.items():
+        sizes = lattice_report.geometry_cells(analysis)
+        sizes["T"] = sizes["T"] or r"\infty"
+        table.rows.append(Row([literal(name), *map(number, sizes.values()), analysis.flavour]))
+    return table
+
+
+def _row(name: str, cells: list[str], notes: list[str]) -> Row:
+    if "---" in cells:
+        notes = [*notes, _DASH]
+    return Row([name, *cells], list(dict.fromkeys(notes)))
+
+
+def _of_part(part: str, caption: str, study: LatticeStudy, results: Results) -> Table:
+    table = Table(caption, ["Ensemble", *(symbols.window(window, literal) for window in study.windows)])
+    for name, analysis in study.analyses.items():
+        if part in analysis.parts:
+            row = [results.get(ResultKey("ensemble", window, name, part)) for window in study.windows]
+            notes = [text for result in row if result is not None for text in lattice_report.remarks(result)]
+            if part == "measured" and (tail := lattice_report.tail_text(analysis, briefly=True)):
+                notes.append(tail)
+            table.rows.append(_row(literal(name), [quoted(result, A_MU_UNIT) for result in row], notes))
+    return table
+
+
+def _of_limits(study: LatticeStudy, theory: Theory) -> Table:
+    limits = study.limits
+    caption = (
+        f"The continuum limit {_UNIT}, and its error by source. It holds in infinite volume and at "
+        rf"$M_\pi$ = {1000 * theory.mass:.5g} MeV, and its corrections rest on a model of two pions."
+    )
+    table = Table(caption, ["", *(symbols.window(window, literal) for window in limits)])
+    if limits:
+        cells = [quoted(found.result, A_MU_UNIT) for found in limits.values()]
+        notes = [text for found in limits.values() for text in lattice_report.remarks(found.result)]
+        table.rows.append(_row("continuum", cells, notes))
+    for n, (source, cells) in enumerate(lattice_report.budget_cells(limits).items()):
+        errors = [
+            number(x) if found.result.status != "beyond" else ""
+            for x, found in zip(cells, limits.values(), strict=True)
+        ]
+        table.rows.append(Row([source, *errors], has_rule_above=n == 0))
+    return table
+
+
+def of_study(study: LatticeStudy, results: Results, theory: Theory) -> Iterator[Table]:
+    method = study.volume_method
+    captions = {
+        "measured": f"The measured windows {_UNIT}.",
+        "volume": f"The volume corrections {_UNIT}: infinite volume minus box. "
+        + literal(f"The method is {method} ({METHODS[method].standing})."),
+        "mass": rf"The corrections to $M_\pi$ = {1000 * theory.mass:.5g} MeV, {_UNIT}. They are from a "
+        r"model of two pions through the $\rho$.",
+        "corrected": f"The measured windows with both corrections, {_UNIT}.",
+    }
+    yield _of_limits(study, theory)
+    yield _geometries(study.analyses)
+    for part, caption in captions.items():
+        yield _of_part(part, f"{caption} {ERRORS}", study, results)
+
+
+def of_methods(tables: Mapping[str, SideBySide]) -> str:
+    """Write one table for each window, with the six methods side by side."""
+    written = [_geometries({name: found.analysis for name, found in tables.items()})]
+    own = in_words([method for method, traits in METHODS.items() if not traits.is_published])
+    for n, window in enumerate(next(iter(tables.values())).results):
+        caption = f"The volume correction to {symbols.window(window, literal)} {_UNIT}, by method."
+        if n == 0:
+            caption += f" It is infinite volume minus box. {ERRORS} "
+            caption += f"The last three are models; H--P is Hansen--Patella. {own} are not published."
+        table = Table(caption, ["Ensemble", *(symbols.METHODS.get(method, method) for method in METHODS)])
+        for name, found in tables.items():
+            cells = [quoted(found.results[window].get(method), A_MU_UNIT) for method in METHODS]
+            table.rows.append(_row(literal(name), cells, volume_report.remarks(found, [window])))
+        written.append(table)
+    return document(written)

@@ -1,0 +1,102 @@
+"""The tables of a run, and that of a single result."""
+
+from collections.abc import Iterator, Mapping
+
+from hvpapp.analysis.pieces import a_mu_by_piece
+from hvpapp.analysis.result_keys import A_MU_UNIT, ResultKey, Results
+from hvpapp.analysis.results import lattice_of
+from hvpapp.analysis.run import Run
+from hvpapp.analysis.selection import select
+from hvpapp.observables.theory.theory import Theory
+from hvpapp.observables.uncertainty.result import Result, caveats_of
+from hvpapp.output import symbols
+from hvpapp.output.cells import STANDING, figures, term_columns
+from hvpapp.output.latex.table import Row, Table, document, literal, number, quoted
+from hvpapp.output.spectrum_report import range_text
+from hvpapp.output.symbols import Definition
+
+ERRORS = "The errors are those of the inputs and of the truncation, in quadrature."
+
+
+def _notes(result: Result) -> list[str]:
+    notes = [caveat.text for caveat in caveats_of(result) if caveat.kind != "advice"]
+    if result.status == "beyond":
+        return ["not quoted, since it lies outside the range of the theory", *notes]
+    if result.status not in ("prediction", "model", "measured"):
+        notes.insert(0, STANDING[result.status].name)
+    if result.status == "model" and not any(caveat.kind == "model" for caveat in caveats_of(result)):
+        notes.insert(0, "from a model")
+    if result.truncation_error is None:
+        notes.append("the error leaves out the truncation of the series")
+    return notes
+
+
+def _name(key: ResultKey, result: Result, definition: Definition) -> str:
+    name = symbols.result(key, literal, definition)
+    if key.is_a_mu:
+        return rf"{name} [$10^{{-10}}$]"
+    if result.unit:
+        return f"{name} [{symbols.unit(result.unit)}]"
+    return name
+
+
+def _of_results(
+    caption: str, results: Results, theory: Theory, definitions: Mapping[ResultKey, Definition]
+) -> Table:
+    terms = term_columns(result for result in results.values() if result.status != "beyond")
+    headings = ["Quantity", "Result", *(symbols.ORDERS.get(term, term) for term in terms)]
+    table = Table(f"{caption} at {symbols.masses(theory)}. {ERRORS}", headings)
+    for key, result in results.items():
+        cells = [number(figures(result.orders.get(term), key.scale, 4)) for term in terms]
+        table.rows.append(
+            Row([_name(key, result, definitions[key]), quoted(result, key.scale), *cells], _notes(result))
+        )
+    return table
+
+
+def _of_pieces(theory: Theory, pieces: Mapping[str, Result], whole: Result) -> Table:
+    caption = rf"The hadronic $a_\mu$ at leading order in QED, by piece. {ERRORS}"
+    table = Table(caption, ["Piece", r"$\sqrt{s}$ [GeV]", r"$a_\mu$ [$10^{-10}$]"])
+    spectrum = theory.spectrum
+    for name, result in pieces.items():
+        energies = range_text(spectrum.pieces[name].span)
+        table.rows.append(Row([symbols.of_piece(name, literal), energies, quoted(result, A_MU_UNIT)]))
+    cells = ["all", range_text(spectrum.span), quoted(whole, A_MU_UNIT)]
+    table.rows.append(Row(cells, _notes(whole), has_rule_above=True))
+    return table
+
+
+def _tables(run: Run, shown: Results, resummed: Results) -> Iterator[Table]:
+    theory = run.config.theory
+    definitions = {key: symbols.definition_of(key, run.config.settings) for key in run.results}
+    if study := run[lattice_of]:
+        # Only here, since ensembles bring SciPy with them.
+        from hvpapp.output.latex.lattice import of_study
+
+        yield from of_study(study, run.results, theory)
+    if theory.traits.has_pieces:
+        yield _of_pieces(theory, run[a_mu_by_piece], run.config.model.a_mu())
+    yield _of_results("Hadronic vacuum polarization", shown, theory, definitions)
+    yield _of_results(r"Where the series fails: two pions through the $\rho$,", resummed, theory, definitions)
+    measured = {key: result for key, result in run.results.items() if key.kind == "data"}
+    table = Table(
+        r"The $a_\mu$ of measured tables, bare and with final-state radiation.", ["Table", "Result"]
+    )
+    table.rows = [
+        Row([_name(key, x, definitions[key]), quoted(x, key.scale)], _notes(x)) for key, x in measured.items()
+    ]
+    yield table
+
+
+def of_run(run: Run, *, everything: bool) -> str:
+    """Write what the terminal shows, without what must not be quoted."""
+    selection = select(run.config, run.results, run.resummed, everything=everything)
+    shown = selection.shown | {key: result for key, result in run.results.items() if key.kind == "anomaly"}
+    quotable = {key: result for key, result in shown.items() if result.status != "beyond"}
+    left_out = [key.name for key in (*selection.folded, *shown) if key not in quotable]
+    comments = [f"Left out, since it has no reliable error: {literal(name)}" for name in left_out]
+    return document(_tables(run, quotable, selection.resummed), comments)
+
+
+def of_result(key: ResultKey, result: Result, theory: Theory, definition: Definition) -> str:
+    return document([_of_results("Hadronic vacuum polarization", {key: result}, theory, {key: definition})])

@@ -1,0 +1,203 @@
+"""A table in LaTeX that needs no package. One that is too wide or too long goes on in further floats."""
+
+import re
+import string
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import NamedTuple
+
+from hvpapp.observables.uncertainty.result import Result
+from hvpapp.output.cells import total_text
+from hvpapp.output.encoding import SPELL_OUT
+from hvpapp.version import __version__
+
+# What fits a page of the standard article class at 10 pt. Widths are in points.
+_WIDTH = 340
+_GAP = 8
+_LONGEST_NAME = 180
+_LONGEST_HEADING = 110
+_LINES = 40
+_LETTER_OF_NOTE = 6
+# Of the characters in the table's font, rounded up. A command such as \pi counts as "W".
+_CHARACTERS = {" .,:;[]il": 3.0, "()fjrst": 3.8, "-=<>+mw": 7.7, "MW": 8.5}
+_CAPITAL = 7.0
+_USUAL = 4.8
+# LaTeX holds back no more than 18 floats.
+_FLOATS_IN_A_ROW = 12
+_ESCAPES = str.maketrans(
+    {
+        **{character: "\\" + character for character in "&%$#_{}"},
+        "\\": r"\textbackslash{}",
+        "^": r"\^{}",
+        "~": r"\~{}",
+        "|": "$|$",
+        "<": "$<$",
+        ">": "$>$",
+        "`": "",
+        "ρ": r"$\rho$",
+        "ω": r"$\omega$",
+        "φ": r"$\phi$",
+        "π": r"$\pi$",
+        "²": "$^2$",
+        "ü": r"\"u",
+        "χ": r"$\chi$",
+        "σ": r"$\sigma$",
+        "μ": r"$\mu$",
+        "Δ": r"$\Delta$",
+        "α": r"$\alpha$",
+        "⁴": "$^4$",
+        "–": "--",
+        "−": "$-$",
+        "√": r"$\surd$",
+        "[": "{[}",
+        "*": "{*}",
+    }
+)
+
+
+def literal(text: str) -> str:
+    spelt = text.translate(_ESCAPES).replace(r"$\surd$s", r"$\sqrt{s}$").replace("Q$^2$", "$Q^2$")
+    return "".join(
+        c if c.isascii() else c.encode("ascii", SPELL_OUT).decode().translate(_ESCAPES) for c in spelt
+    )
+
+
+def number(text: str) -> str:
+    if text:
+        return "$" + re.sub(r"e\+?(-?)0*(\d+)", r"\\times10^{\1\2}", text) + "$"
+    return ""
+
+
+def quoted(result: Result | None, scale: float) -> str:
+    """Write a result, or a dash for one that failed or must not be quoted."""
+    if result is None or result.status == "beyond":
+        return "---"
+    return number(total_text(result, scale))
+
+
+def _width(cell: str) -> float:
+    visible = re.sub(r"\\[a-zA-Z]+", "W", re.sub(r"[${}^]|(?<!\\)_|\\mathrm", "", cell))
+    known = {character: width for characters, width in _CHARACTERS.items() for character in characters}
+    return sum(known.get(character, _CAPITAL if character.isupper() else _USUAL) for character in visible)
+
+
+def _lines(text: str, width: float = _WIDTH) -> int:
+    return 1 + int(_width(text) / width)
+
+
+class Row(NamedTuple):
+    """`cells` are in LaTeX, and `notes` in plain text."""
+
+    cells: Sequence[str]
+    notes: Sequence[str] = ()
+    has_rule_above: bool = False
+
+
+@dataclass
+class Table:
+    """Names in the first column, and numbers in the others. A note of every row stands without a letter."""
+
+    caption: str
+    headings: Sequence[str]
+    rows: list[Row] = field(default_factory=list)
+
+    def _widths(self) -> list[float]:
+        lines = [self.headings, *(row.cells for row in self.rows)]
+        return [max(map(_width, column)) for column in zip(*lines, strict=True)]
+
+    def _limits(self) -> list[float]:
+        """Return the widths beyond which a name or a heading breaks into lines."""
+        return [_LONGEST_NAME, *[_LONGEST_HEADING] * (len(self.headings) - 1)]
+
+    def _column_groups(self) -> list[list[int]]:
+        widths = list(map(min, self._widths(), self._limits()))
+        room = _WIDTH - _LETTER_OF_NOTE * max(map(len, self._own_notes(self.rows)))
+        groups = [[0]]
+        for column in range(1, len(widths)):
+            if len(groups[-1]) > 1 and sum(widths[n] + _GAP for n in (*groups[-1], column)) > room:
+                groups.append([0])
+            groups[-1].append(column)
+        return groups
+
+    def _own_notes(self, rows: Sequence[Row]) -> list[list[str]]:
+        return [[note for note in row.notes if any(note not in x.notes for x in rows)] for row in rows]
+
+    def _height(self, rows: Sequence[Row]) -> int:
+        notes = {note for row in rows for note in row.notes}
+        of_rows = sum(_lines(row.cells[0], _LONGEST_NAME) for row in rows)
+        return (
+            of_rows
+            + sum(map(_lines, (self.caption, *notes)))
+            + max(_lines(x, _LONGEST_HEADING) for x in self.headings)
+        )
+
+    def _pages(self) -> list[list[Row]]:
+        pages: list[list[Row]] = [[]]
+        for row in self.rows:
+            if pages[-1] and self._height([*pages[-1], row]) > _LINES:
+                pages.append([])
+            pages[-1].append(row)
+        return pages
+
+    def _alignment(self, columns: Sequence[int]) -> str:
+        specifiers = []
+        for n, (width, limit) in enumerate(zip(self._widths(), self._limits(), strict=True)):
+            if width > limit:
+                specifiers.append(f"p{{{limit}pt}}")
+            else:
+                specifiers.append("r" if n else "l")
+        return "".join(specifiers[n] for n in columns)
+
+    def _float(self, caption: str, rows: Sequence[Row], columns: Sequence[int]) -> str:
+        own = self._own_notes(rows)
+        letters = dict(zip(dict.fromkeys(note for notes in own for note in notes), _letters(), strict=False))
+        body: list[str] = []
+        for row, notes in zip(rows, own, strict=True):
+            cells = [row.cells[n] for n in columns]
+            if notes:
+                cells[0] += f"\\,$^{{\\mathrm{{{','.join(letters[note] for note in notes)}}}}}$"
+            if row.has_rule_above and body:
+                body.append(r"\hline")
+            body.append(" & ".join(cells) + r" \\")
+        general = [note for note in dict.fromkeys(rows[0].notes) if note not in letters]
+        lines = [
+            rf"\caption{{{caption}}}",
+            r"\smallskip\centering\small\setlength{\tabcolsep}{4pt}\renewcommand{\arraystretch}{1.1}",
+            rf"\begin{{tabular}}{{{self._alignment(columns)}}}",
+            r"\hline",
+            " & ".join(self.headings[n] for n in columns) + r" \\",
+            r"\hline",
+            *body,
+            r"\hline",
+            r"\end{tabular}\par\smallskip\footnotesize\raggedright",
+            *(rf"({letter}) {literal(note)}.\par" for note, letter in letters.items()),
+        ]
+        if general:
+            lines.append(rf"{'All rows' if len(rows) > 1 else 'Note'}: {literal('; '.join(general))}.\par")
+        return "\n".join([r"\begin{table}[!htbp]", *(f"  {line}" for line in lines), r"\end{table}"])
+
+    def floats(self) -> Iterator[str]:
+        if not self.rows:
+            return
+        caption = self.caption
+        for columns in self._column_groups():
+            for rows in self._pages():
+                yield self._float(caption, rows, columns)
+                caption = self.caption.partition(". ")[0].removesuffix(".") + " (continued)."
+
+
+def _letters() -> Iterator[str]:
+    for repeats in range(1, 100):
+        for letter in string.ascii_lowercase:
+            yield letter * repeats
+
+
+def document(tables: Iterable[Table], comments: Sequence[str] = ()) -> str:
+    """Join tables into a file for \\input."""
+    floats = (text for table in tables for text in table.floats())
+    batches = []
+    while batch := list(islice(floats, _FLOATS_IN_A_ROW)):
+        batches.append("\n\n".join(batch))
+    heading = [f"% {comment}" for comment in (f"Written by hvpapp {__version__}.", *comments)]
+    return "\n".join([*heading, "\n\\clearpage\n".join(batches)]) + "\n"

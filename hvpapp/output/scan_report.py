@@ -1,0 +1,37 @@
+"""A scan as text for the terminal."""
+
+from hvpapp.analysis.result_keys import ResultKey
+from hvpapp.analysis.scan import ResultsAlongScan, Scan
+from hvpapp.observables.uncertainty.result import Result
+from hvpapp.output.cells import STANDING, cell
+from hvpapp.output.notes import BRACKETS, INPUTS_ALONE, merged
+from hvpapp.output.terminal import Styled, plain_table, show
+
+
+def _heading(key: ResultKey, results: list[Result]) -> str:
+    """Write the name, the unit and the standing one above another."""
+    unit = "1e-10" if key.is_a_mu else results[0].unit
+    statuses = dict.fromkeys(result.status for result in results if result.status not in ("beyond", "zero"))
+    standing = ", then ".join(STANDING[status].name.removeprefix("rests on ") for status in statuses)
+    return "\n".join([key.name, f"[{unit}]" if unit else "", standing])
+
+
+def show_scan(scan: Scan, series: ResultsAlongScan, folded: list[ResultKey], *, in_full: bool) -> None:
+    if not series:
+        show("No result depends on this input.")
+        return
+    computed = {key: [result for result in results if result is not None] for key, results in series.items()}
+    table = plain_table(scan.label, *(_heading(key, results) for key, results in computed.items()))
+    for n, x in enumerate(scan.values):
+        table.add_row(f"{x:.6g}", *(cell(series[key][n], key.scale, in_full=in_full) for key in series))
+    incomplete = [
+        (key.name, INPUTS_ALONE)
+        for key, results in computed.items()
+        for result in results
+        if result.truncation_error is None and (in_full or result.status != "beyond")
+    ]
+    show(table, *merged(incomplete, [key.name for key in series]), "")
+    if folded:
+        names = ", ".join(key.name for key in folded)
+        show(Styled(f"With no reliable error, and shown by --all: {names}.", "dim"))
+    show(Styled(BRACKETS, "dim"))
