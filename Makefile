@@ -10,7 +10,7 @@ endif
 # As pip does for an installed package: a start without bytecode takes half a second longer.
 COMPILE := $(BIN)/python -m compileall -q hvpapp integrals observables
 
-.PHONY: run test lint bench accuracy secdec tables wheel-check links-check
+.PHONY: run test lint bench accuracy secdec notebooks tables wheel-check links-check
 
 run: $(VENV)/.installed
 	$(BIN)/hvpapp run physical
@@ -33,6 +33,9 @@ accuracy: $(VENV)/.installed-dev
 secdec: $(VENV)/.installed
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[secdec]"
 	$(BIN)/python -m benchmarks.secdec
+
+notebooks: $(VENV)/.installed-dev
+	$(BIN)/python scripts/run_notebooks.py
 
 tables: $(VENV)/.installed
 	$(BIN)/python scripts/build_tables.py

@@ -5,6 +5,8 @@ format: 1
 
 order: resummed
 normalisation: light-connected  # 10/9 of the isovector result, as for connected light quarks
+volume_method: resummed         # or NLO, NNLO, N3LO, luscher, hansen-patella
+# `hvpapp example` writes a config that goes on from samples to the continuum.
 
 ensembles:
   physical_box:                 # the mass defaults to pion.mass
@@ -17,7 +19,8 @@ ensembles:
     L: 64 a
     T: 128 a
     # With a correlator, `run` also gives the measured and the corrected windows:
-    # correlator: {file: G.txt, factor: 0.5556, Z: 0.99(1)}     # G = factor * Z^2 * the file's values
+    # correlator: {file: G.txt, samples: configurations, factor: 5/9, Z: 0.99(1)}   # G = factor * Z^2 * file
+    # tail: bounding            # or model, in place of its noisy end
 
   heavy:                        # with a rho measured on the ensemble itself
     mass: 282(3) MeV

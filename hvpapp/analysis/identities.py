@@ -9,6 +9,7 @@ import numpy as np
 from flint import acb
 
 from hvpapp.analysis.loading import load
+from hvpapp.config.inputs import bundled_theory
 from hvpapp.integrals.arithmetic.balls import working_bits
 from hvpapp.integrals.arithmetic.point import Point
 from hvpapp.integrals.fast.masters import masters
@@ -104,7 +105,7 @@ def kernels() -> float:
 
 def form_factor_dispersion() -> float:
     """Rebuild the resummed F_V from its imaginary part, with two subtractions."""
-    model = load(RESUMMED)
+    model = Model(bundled_theory(RESUMMED))
     q2 = np.array([-0.5, 0.05, 0.5 + 0.25j])
     y, weights = gauss_panels(np.concatenate([np.linspace(0, 3, 60), np.linspace(3.2, 13, 30)]), 16)
     threshold = 4 * model.inputs["mass"] ** 2
@@ -115,24 +116,24 @@ def form_factor_dispersion() -> float:
 
 
 def resummed_kernels() -> float:
-    model = load("ee")
+    model = Model(bundled_theory("ee"))
     return _residual(model.a_mu(q2_max=math.inf).value, model.a_mu().value)
 
 
 def resummed_windows() -> float:
-    model = load("ee")
+    model = Model(bundled_theory("ee"))
     return _residual(sum(model.window(name, t_min=0).value for name in ("SD", "W", "LD")), model.a_mu().value)
 
 
 def whole_kernels() -> float:
     """Compare the whole a_μ by the timelike kernel, the spacelike one and the sum of the windows."""
-    model = load("total")
+    model = Model(bundled_theory("total"))
     windows = sum(model.window(name).value for name in ("SD", "W", "LD"))
     return _residual([model.a_mu(q2_max=math.inf).value, windows], model.a_mu().value)
 
 
 def whole_unitarity() -> float:
-    model = load("total")
+    model = Model(bundled_theory("total"))
     s = np.array([0.29, 0.5, 0.783, 1.02, 1.5, 2.5, 4.1, 7, 90]) ** 2
     return _residual(12 * math.pi * model.pi_hat(s).imag, model.r_ratio(s))
 
@@ -164,7 +165,7 @@ def chiral_phase() -> float:
 
 
 def levels_against_contour() -> float:
-    model = load(RESUMMED).replace(rho_sqrt_s_max=20.0)
+    model = Model(bundled_theory(RESUMMED)).replace(rho_sqrt_s_max=20.0)
     x0 = np.array([3.0, 6.0])
     box = model.box(5)
     energies, weights = box.levels(40)

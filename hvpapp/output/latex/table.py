@@ -13,8 +13,8 @@ from hvpapp.output.encoding import SPELL_OUT
 from hvpapp.version import __version__
 
 # What fits a page of the standard article class at 10 pt. Widths are in points.
-_WIDTH = 340
-_GAP = 8
+_WIDTH = 345
+_GAP = 6
 _LONGEST_NAME = 180
 _LONGEST_HEADING = 110
 _LINES = 40
@@ -163,7 +163,7 @@ class Table:
         general = [note for note in dict.fromkeys(rows[0].notes) if note not in letters]
         lines = [
             rf"\caption{{{caption}}}",
-            r"\smallskip\centering\small\setlength{\tabcolsep}{4pt}\renewcommand{\arraystretch}{1.1}",
+            r"\smallskip\centering\small\setlength{\tabcolsep}{3pt}\renewcommand{\arraystretch}{1.1}",
             rf"\begin{{tabular}}{{{self._alignment(columns)}}}",
             r"\hline",
             " & ".join(self.headings[n] for n in columns) + r" \\",
