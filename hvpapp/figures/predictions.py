@@ -165,7 +165,7 @@ def four_pion(axes: Sequence[Axes], run: Run) -> Columns:
         xlabel=ENERGY,
         ylabel=r"$R_{4\pi}(s)$",
         yscale="log",
-        xlim=(energy[0] - 0.04 * (right - energy[0]), right),
+        xlim=(3.98 * theory.mass, right),
         ylim=(top / 1e6, top * 4),
     )
     ax.minorticks_off()

@@ -7,6 +7,7 @@ from hvpapp.analysis.lattice.ensemble import EnsembleAnalysis
 from hvpapp.analysis.result_keys import A_MU_UNIT
 from hvpapp.analysis.volume import SideBySide
 from hvpapp.base.errors import InputError
+from hvpapp.base.wording import in_words
 from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.uncertainty.caveats import FROM_THE_TERMS, Kind
 from hvpapp.observables.uncertainty.linearised import ORDERS
@@ -79,7 +80,7 @@ def _table(found: SideBySide) -> Table:
         table.add_row(method, *(cell(results.get(method), A_MU_UNIT) for results in by_window))
     terms = [next((x[order].orders for order in reversed(ORDERS) if order in x), {}) for x in by_window]
     parts = [parts_of(found.analysis, window) for window in found.results]
-    rows = {f"{order} term": [x.get(order) for x in terms] for order in ORDERS[1:]}
+    rows = {f"{order} term": [x.get(order) for x in terms] for order in ORDERS}
     for cause in dict.fromkeys(cause for x in parts for cause in x):
         rows[f"from {cause}"] = [x.get(cause) for x in parts]
     table.add_row()
@@ -103,7 +104,9 @@ def show_methods(tables: Mapping[str, SideBySide]) -> None:
         show(heading(title(name, found.analysis)), _table(found), "")
     said = [(name, text) for name, found in tables.items() for text in remarks(found, found.results)]
     for name, found in tables.items():
-        said += [(name, f"{method} cannot be used: {cause}") for method, cause in found.failures.items()]
+        for cause in dict.fromkeys(found.failures.values()):
+            methods = [method for method, own in found.failures.items() if own == cause]
+            said.append((name, f"{in_words(methods)} cannot be used: {cause}"))
     show(SIGN, BRACKETS, *merged(said, list(tables)))
     for found in tables.values():
         if any(parts_of(found.analysis, window) for window in found.results):

@@ -43,7 +43,7 @@ class Part(NamedTuple):
 def parts(theory: Theory, box: BoxArguments, method: VolumeMethod) -> list[Part]:
     """Return the parts that add up to the correction by one method."""
     if has_tastes(box) and not METHODS[method].takes_tastes:
-        raise InputError(f"{method} has no version with tastes; use resummed or a chiral order")
+        raise InputError("the pole terms alone have no version with tastes; use resummed or a chiral order")
     if method in ORDERS:
         return _of_series(theory, without(box, "monopole_mass"), 1 + ORDERS.index(method))
     found = _of_model(theory, without(box, "T"), method)

@@ -27,9 +27,7 @@ def snapshot(folder):
 def test_the_main_job_and_its_rerun(cli, tmp_path):
     done = cli("run", "physical")
     assert "19.9(8.0)" in done.stdout
-    assert all(
-        words in done.stdout for words in ("Predictions", "estimated contact terms", "Outside the range")
-    )
+    assert all(words in done.stdout for words in ("Predictions", "Where the series fails"))
     out = tmp_path / "results"
     document = json.loads((out / "results.json").read_text())
     assert (document["format"], document["version"]) == (1, hvpapp.__version__)
@@ -235,7 +233,7 @@ def test_one_result_that_fails_does_not_cost_the_others(cli, tmp_path):
 
 def test_a_scan_goes_on_past_a_point_that_fails(cli):
     done = cli("scan", "resummed", "mass", "300MeV", "500MeV", "--steps", "3", "--only", "window.W", code=2)
-    assert (done.stdout.count(" M\n"), done.stdout.count("failed")) == (2, 1)
+    assert (done.stdout.count(")\n"), done.stdout.count("failed")) == (2, 1)
     assert "at pion.mass [GeV] = 0.5: the ρ is bound" in done.stderr
 
 
@@ -251,8 +249,10 @@ def test_a_mass_whose_threshold_is_at_a_cutoff(cli, tmp_path):
 
 
 def test_every_printed_number_has_an_error(cli):
-    assert "-0.2070(50)*" in cli("run", "matched", "--no-plots").stdout
-    assert "(35)* C" in cli("scan", "l6", "-2", "-1.9", "--steps", "2", "--only", "Pi2", "--no-plots").stdout
+    matched = [line.split() for line in cli("run", "matched", "--no-plots").stdout.splitlines()]
+    assert ["Pi2", "[GeV^-4]", "-0.2070(50)", "0.005", "unknown"] in [line[:5] for line in matched]
+    scan = cli("scan", "l6", "-2", "-1.9", "--steps", "2", "--only", "Pi2", "--no-plots").stdout
+    assert all(words in scan for words in ("(35)", "contact terms", "no truncation error can be given"))
 
 
 def test_the_papers_config_predicts_nothing(cli, tmp_path):
@@ -310,8 +310,8 @@ def test_symbols_are_spelt_out_where_they_are_lacking(cli, code_page):
 def test_latex(cli, tmp_path):
     cli("run", "--latex", "--no-plots", "--set", "windows={a_50%: {t0: 2.8 fm}, W: }")
     text = (tmp_path / "results/results.tex").read_text()
-    assert r"$a_\mu$ (a 50\%) & $10^{-10}$ & $19.9(8.0)$ & $9.539$ & $6.278$ & $4.108$ &  \\" in text
-    assert "outside the range of the theory" in text
+    assert r"$a_\mu$ (a 50\%) [$10^{-10}$] & $19.9(8.0)$ & $9.539$ & $6.278$ & $4.108$ \\" in text
+    assert "% Left out, since it has no reliable error: Pi1" in text
     assert (text.isascii(), text.count("$") % 2, text.count("{") - text.count("}")) == (True, 0, 0)
 
 

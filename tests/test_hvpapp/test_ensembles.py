@@ -31,7 +31,7 @@ def test_the_methods_side_by_side(cli):
     printed = cli("volume", "--L", "6.272fm").stdout
     assert all(
         text in printed
-        for text in ("12.37 + 4.19 + 1.49", "18.44(97)", "infinite volume minus box", "derived here")
+        for text in (" 12.37 ", " 4.19 ", " 1.49 ", "18.44(97)", "infinite volume minus box", "derived here")
     )
     document = json.loads(cli("volume", "--L", "6.272fm", "--T", "9.408fm", "--window", "W", "--json").stdout)
     values = {
@@ -42,8 +42,8 @@ def test_the_methods_side_by_side(cli):
 
 def test_a_method_that_cannot_be_used_leaves_the_others(cli):
     printed = cli("volume", "--L", "2fm", "--set", "mass=500MeV", "--set", "decay_constant=110MeV").stdout
-    assert ("resummed cannot be used: the ρ is bound" in printed, "\nW2 " in printed) == (True, True)
-    assert "luscher cannot be used" in cli("volume", "lattice", "--window", "a_mu").stdout
+    assert (printed.count("cannot be used: the ρ is bound") == 1, "\nN3LO term" in printed) == (True, True)
+    assert "luscher and hansen-patella cannot be used" in cli("volume", "lattice", "--window", "a_mu").stdout
 
 
 def test_the_bundled_config(cli, tmp_path):
@@ -236,15 +236,15 @@ def test_the_table_of_the_ensembles_holds_total_errors(cli, tmp_path, correlator
     results = hvpapp.read_results(tmp_path / "results")
     row = list(csv.DictReader((tmp_path / "results/tables/ensembles.csv").read_text().splitlines()))[1]
     assert (row["ensemble"], row["window"]) == ("a.b", "W")
-    (shown,) = [line.split() for line in printed.splitlines() if line.startswith("W ")]
-    for part, cell in zip(("measured", "volume", "mass", "corrected"), shown[1::2], strict=True):
+    sizes, _, shown = [line.split() for line in printed.splitlines() if line.startswith("a.b ")]
+    for part, cell in zip(("measured", "volume", "mass", "corrected"), shown[1:5], strict=True):
         result = results[f"ensemble.a.b.{part}.W"]
         assert (
             relative([float(row[part]), float(row[f"{part} error"])], [result.value, result.total_error])
             < 1e-12
         )
         assert cell == f"{1e10 * result}"
-    assert "L = 4.8 fm (ML = 4.87), T = 12.8 fm" in printed
+    assert sizes[1:6] == ["0.1000", "200.0", "4.80", "4.87", "12.80"]
 
 
 def test_doubts_about_an_ensemble_name_it():

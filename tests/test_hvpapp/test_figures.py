@@ -6,6 +6,7 @@ import io
 import numpy as np
 import pytest
 from matplotlib import pyplot, rcParams
+from matplotlib.text import Text
 
 import hvpapp
 from hvpapp.analysis import curves
@@ -13,6 +14,7 @@ from hvpapp.analysis.loading import open_config
 from hvpapp.analysis.model_function import ModelFunction
 from hvpapp.analysis.run import Run
 from hvpapp.config.figure_list import FIGURES
+from hvpapp.figures.canvas import drop_titles, sharing_formulas
 from hvpapp.figures.catalogue import render
 from hvpapp.observables.public.model import theory_of
 from hvpapp.output import tables
@@ -38,14 +40,14 @@ def test_draws_on_the_axes_given(model):
     ax = pyplot.subplots()[1]
     assert hvpapp.plot("r_ratio", model.replace(order="NNLO"), ax=ax) is ax
     x, y = next(line for line in ax.lines if line.get_label() == "to NNLO").get_data()
-    np.testing.assert_allclose(y, model.r_ratio(x**2, "NNLO"), rtol=1e-12)
+    np.testing.assert_allclose(y[:30], model.r_ratio(x[:30] ** 2, "NNLO"), rtol=1e-12)
     with pytest.raises(hvpapp.InputError, match="needs 6"):
         hvpapp.plot("masters", ax=ax)
 
 
 def test_budget_of_a_model_with_windows_of_its_own():
     ax = hvpapp.plot("budget", hvpapp.load({"windows": {"far": {"t0": "3 fm"}}}))
-    assert r"$a_\mu$ (tail)" in [label.get_text() for label in ax.get_yticklabels()]
+    assert r"$a_\mu^\mathrm{tail}$" in [label.get_text() for label in ax.get_yticklabels()]
 
 
 def test_no_line_runs_through_a_pole():
@@ -89,7 +91,7 @@ def test_curves_state_the_masses_and_have_a_band_and_a_legend_outside(name, conf
     ax.figure.draw_without_rendering()
     legend = ax.get_legend()
     assert legend.get_title().get_text().count("MeV") == 2
-    assert "with truncation" in [text.get_text() for text in legend.get_texts()]
+    assert ("with truncation" in [text.get_text() for text in legend.get_texts()]) == (config != "resummed")
     assert not legend.get_window_extent().overlaps(ax.get_window_extent())
     assert ax.yaxis.get_offset_text().get_text() == ""
 
@@ -104,6 +106,43 @@ def test_the_shading_starts_before_the_polarization_turns_round(model):
     lowest, _ = ModelFunction("pi_hat").valid_range(theory_of(model))
     assert 0.2 < -lowest < 0.29
     assert (np.diff(model.pi_hat(np.linspace(0, lowest))) < 0).all()
+
+
+def test_files_have_no_type_3_font_and_may_have_no_title():
+    with_title, without = (render("phase", Run(open_config("resummed"), has_titles=x)) for x in (True, False))
+    assert (b"/Type3" in with_title["phase.pdf"], b"/FontFile2" in with_title["phase.pdf"]) == (False, True)
+    assert without["phase.png"] != with_title["phase.png"]
+
+
+@pytest.mark.parametrize("name", ["r_ratio", "budget"])
+@pytest.mark.filterwarnings("ignore:.*every LEC is zero")
+def test_dropping_the_title(name):
+    ax = hvpapp.plot(name, "paper")
+
+    def titles():
+        return [text.get_text() for text in ax.figure.findobj(Text) if "all LECs zero" in text.get_text()]
+
+    assert titles()
+    drop_titles(ax.figure)
+    assert titles() == []
+
+
+def test_shared_formulas_change_no_pixel():
+    run = Run(open_config("physical"))
+    alone = render("r_ratio", run)
+    with sharing_formulas():
+        render("pi_hat", run)
+        assert render("r_ratio", run) == alone
+
+
+def test_a_window_keeps_its_colour():
+    def colours(name, config):
+        return {line.get_label(): line.get_color() for line in hvpapp.plot(name, config).lines}
+
+    seen = [colours("windows", "physical"), colours("windows_mass", "physical")]
+    seen.append(colours("windows", {"order": "resummed", "windows": {"tail": {"t0": "2 fm"}, "LD": None}}))
+    assert len({(each["LD"], each["tail"]) for each in seen}) == 1
+    assert seen[0]["LD"] != seen[0]["tail"]
 
 
 def test_a_run_computes_each_thing_once(monkeypatch):

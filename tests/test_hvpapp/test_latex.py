@@ -18,7 +18,7 @@ def read_tables(text):
     tables = []
     for table in text.split(r"\begin{table}")[1:]:
         lines = [
-            line.strip().removesuffix(r"\\").split(" & ")
+            re.split(r"(?<!\\)&", line.removesuffix(r"\\"))
             for line in table.splitlines()
             if line.endswith(r"\\")
         ]

@@ -27,7 +27,11 @@ def stated_factor(ax):
 def curve(ax, label):
     """x and y of a line, without the factor that the axis states."""
     (line,) = [line for line in ax.lines if line.get_label() == label]
-    return np.asarray(line.get_xdata()), np.asarray(line.get_ydata()) / stated_factor(ax)
+    y = np.asarray(line.get_ydata())
+    # Where a series fails, a second line goes on thinly.
+    for thin in (line for line in ax.lines if line.get_label() == f"_{label}"):
+        y = np.where(np.isnan(y), thin.get_ydata(), y)
+    return np.asarray(line.get_xdata()), y / stated_factor(ax)
 
 
 def half_widths(ax, x):
@@ -82,16 +86,35 @@ def test_the_dark_band_holds_the_inputs_and_the_pale_one_the_truncation_too(mode
     assert_close(half_widths(ax, x[0]), [inputs, np.hypot(inputs, truncation)], 1e-6)
 
 
-def test_the_hatching_starts_where_the_series_fails(model):
-    (hatching,) = hvpapp.plot("r_ratio").patches
-    energies = hatching.get_x() + np.array([-0.005, 0.005])
-    terms = np.diff([model.r_ratio(energies**2, order) for order in ORDERS], axis=0, prepend=0)
-    assert (np.diff(terms, axis=0) > 0).any(axis=0).tolist() == [False, True]
+def test_the_band_ends_where_the_series_fails_and_the_curves_go_on_thinly(model):
+    ax = hvpapp.plot("r_ratio")
+    x, _ = curve(ax, "to N³LO")
+    lines = {line.get_label(): line for line in ax.lines}
+    last = np.flatnonzero(np.isfinite(lines["to N³LO"].get_ydata()))[-1]
+    terms = np.diff([model.r_ratio(x[last : last + 2] ** 2, order) for order in ORDERS], axis=0, prepend=0)
+    ratio = (terms[1:] / terms[:-1]).max(axis=0)
+    truncation = np.maximum(terms[2], terms[1] ** 2 / terms[0]) * ratio / (1 - ratio)
+    assert (truncation > terms.sum(axis=0) / 2).tolist() == [False, True]
+    assert (len(half_widths(ax, x[last])), half_widths(ax, x[last + 1]), list(ax.patches)) == (2, [], [])
+    assert lines["_to N³LO"].get_linewidth() < lines["to N³LO"].get_linewidth() / 2
+    left, right = ax.get_xlim()
+    assert 0.6 < (x[last] - left) / (right - left) < 0.8
+    assert hvpapp.plot("r_ratio", {"grid": {"sqrt_s_max": "0.9 GeV"}}).get_xlim()[1] == pytest.approx(0.9)
+
+
+def test_beside_the_resummed_curve_the_orders_are_thin_lines():
+    ax = hvpapp.plot("r_ratio", "resummed")
+    widths = {line.get_label(): line.get_linewidth() for line in ax.lines}
+    assert (len(ax.collections), list(ax.patches), widths["to N³LO"] < 0.6 * widths["resummed"]) == (
+        1,
+        [],
+        True,
+    )
 
 
 def test_the_thresholds_are_marked(model):
     for name, power in (("r_ratio", 1), ("form_factor", 2)):
-        marks = {text.get_text(): text.xy[0] for text in hvpapp.plot(name).texts}
+        marks = {text.get_text(): text.xy[0] for text in hvpapp.plot(name, "resummed").texts}
         assert marks == pytest.approx({f"{n}π": (n * model.inputs["mass"]) ** power for n in (2, 4)})
 
 
@@ -149,6 +172,16 @@ def test_the_volume_correction_by_every_method(model):
     assert_close(half_widths(ax, sides[5]), [best.total_error], 1e-6)
 
 
+def test_the_volume_figure_has_the_ensembles_t_and_marks_it():
+    ax = hvpapp.plot("volume", "lattice")
+    model = hvpapp.load("lattice")
+    sides, values = curve(ax, "resummed")
+    assert_close(values[5], model.box(sides[5], 9.408).a_mu().value)
+    assert_close(
+        np.ravel(curve(ax, "physical_box")) / [1, 1e-10], [6.272, 1e10 * model.box(6.272, 9.408).a_mu().value]
+    )
+
+
 def test_the_integrand_of_the_first_ensemble():
     ax = hvpapp.plot("volume_integrand", "lattice")
     model = hvpapp.load("lattice")
@@ -170,11 +203,14 @@ def test_the_cells_of_the_budget(model):
     ax = hvpapp.plot("budget")
     rows = [label.get_text() for label in ax.get_yticklabels()]
     columns = [label.get_text() for label in ax.get_xticklabels()]
-    cells = {(rows[int(y)], columns[int(x)]): t.get_text() for t in ax.texts for x, y in [t.get_position()]}
+    texts = [(*text.get_position(), text.get_text()) for text in ax.texts]
+    cells = {(rows[int(y)], columns[int(x)]): text for x, y, text in texts if x % 1 == 0.5}
+    ranges = [text for x, _, text in texts if x % 1 != 0.5]
+    assert (ranges[4], ranges[12], ranges[14]) == ("√s < 0.4 GeV", "†", "q² = −0.05 GeV²")
     tail = model.window("tail")
-    assert cells[r"$a_\mu$ (tail)", "$l_6$"] == f"{100 * tail.budget['l6'] / tail.value:.1f}"
-    assert cells[r"$a_\mu$ (tail)", "truncation"] == f"{100 * tail.truncation_error / tail.value:.0f}"
-    assert cells[r"$a_\mu$ (W2) †", "truncation"] == "n/a"
+    assert cells[r"$a_\mu^\mathrm{tail}$", "$l_6$"] == f"{100 * tail.budget['l6'] / tail.value:.1f}"
+    assert cells[r"$a_\mu^\mathrm{tail}$", "truncation"] == f"{100 * tail.truncation_error / tail.value:.0f}"
+    assert cells[r"$a_\mu^\mathrm{W2}$", "truncation"] == "n/a"
 
 
 def test_data_over_the_prediction_with_pulls(resummed, tmp_path):
@@ -202,7 +238,7 @@ def test_the_bands_of_a_scan(resummed):
     sides = np.array([5.0, 6.0])
     results = [resummed.box(L).a_mu() for L in sides]
     ax = Figure().add_subplot()
-    scan_figure._panel(ax, sides, ResultKey("ensemble", "a_mu", "box", "volume"), results)
+    scan_figure._panel(ax, sides, ResultKey("ensemble", "a_mu", "box", "volume"), results, "y")
     assert_close(half_widths(ax, 5.0)[-2:], [results[0].error, results[0].total_error])
 
 
@@ -218,6 +254,12 @@ def test_the_integrals_of_the_paper():
     assert_close(curve(hvpapp.plot("e4")[0], r"all of $\bar E_4$")[1], hvpapp.masters(t).E4.real)
     parts = hvpapp.pi_bar_parts(t, 2 * np.log(134.9768 / 770))
     assert_close(curve(hvpapp.plot("pi_e"), r"$\bar\Pi_E$")[1], parts.E.real)
+    ax = hvpapp.plot("pi_e")
+    _, _, real, imaginary = ax.figure.axes
+    assert_close(np.sum([line.get_ydata()[shown] for line in real.lines[:4]], axis=0), parts.E.real[shown])
+    assert_close(
+        np.sum([line.get_ydata()[shown] for line in imaginary.lines[:3]], axis=0), parts.E.imag[shown]
+    )
     ax = hvpapp.plot("pi_j")
     assert_close(curve(ax, r"$\bar\Pi_J$")[1], parts.J.real)
     assert_close(curve(ax, r"$\bar\Pi_\zeta$")[1], parts.zeta.real)
