@@ -77,8 +77,5 @@ def scaling() -> Iterator[Row]:
             peak = tracemalloc.get_traced_memory()[1]
             tracemalloc.stop()
             yield f"{name}: peak memory in GB", peak / 1e9, 1
-    yield (
-        "fit: time per point, 3000 over 1000",
-        min(_fit(3000) for _ in range(3)) / min(3 * _fit(1000) for _ in range(3)),
-        1.5,
-    )
+    growth = statistics.median(_fit(3000) / (3 * _fit(1000)) for _ in range(7))
+    yield "fit: time per point, 3000 over 1000", growth, 1.5

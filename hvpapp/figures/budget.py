@@ -28,6 +28,7 @@ def layout(run: Run) -> Layout:
 def _shown(run: Run) -> Results:
     # The whole anomaly is so large that its errors are no per cent of it.
     results = [(key, result) for key, result in run.results.items() if result.value and key.kind != "anomaly"]
+    results.sort(key=lambda item: item[0].kind != "continuum")
     return dict(results[:MAX_RESULTS])
 
 

@@ -56,12 +56,16 @@ def _by_order(
         return
     holds = series.where_it_holds(x, table[theory.order], table[TRUNCATION], valid)
     series.orders(ax, x, table, holds, scale)
+    # Where the series fails it may grow without bound, so the best part sets the ranges.
+    setting = next(
+        part for part in (holds, (x >= valid[0]) & (x <= valid[1]), x >= np.median(x)) if part.any()
+    )
+    lowest, highest = series.range_around(x, setting)
+    if not _is_default(run, grid_key):
+        highest = x[-1]
+        setting = x >= x[setting][0]
     left, right = ax.get_xlim()
-    if _is_default(run, grid_key):
-        lowest, highest = series.range_around(x, holds)
-        ax.set_xlim(left if lowest == x[0] else lowest, right if highest == x[-1] else highest)
-    # Where the series fails it may grow without bound, so the part that holds sets the range.
-    setting = holds if holds.any() else np.ones(x.size, bool)
+    ax.set_xlim(left if lowest == x[0] else lowest, right if highest == x[-1] else highest)
     error = np.hypot(table[f"{theory.order} error"], table[TRUNCATION]) * scale * holds
     lines = [(table[order] * scale)[setting] for order in curves.orders_of(theory) if order in table]
     style.frame(ax, (y - error)[setting], (y + error)[setting], *lines, [0], room=0.25)

@@ -26,10 +26,9 @@ def where_it_holds(x: Array, values: Array, truncation: Array, valid: tuple[floa
 
     That is the limit for quoting a result too.
     """
-    inside = (x >= valid[0]) & (x <= valid[1])
-    good = inside & (truncation <= np.abs(values) / 2)
+    good = (x >= valid[0]) & (x <= valid[1]) & (truncation <= np.abs(values) / 2)
     if good.sum() < 2:
-        return np.asarray(inside)
+        return np.zeros(x.size, bool)
     stretch = np.cumsum(~good)
     return np.asarray(good & (stretch == np.bincount(stretch[good]).argmax()))
 

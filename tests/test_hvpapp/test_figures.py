@@ -91,7 +91,8 @@ def test_curves_state_the_masses_and_have_a_band_and_a_legend_outside(name, conf
     ax.figure.draw_without_rendering()
     legend = ax.get_legend()
     assert legend.get_title().get_text().count("MeV") == 2
-    assert ("with truncation" in [text.get_text() for text in legend.get_texts()]) == (config != "resummed")
+    has_band = config != "resummed" and (config, name) != ("heavy", "correlator")
+    assert ("with truncation" in [text.get_text() for text in legend.get_texts()]) == has_band
     assert not legend.get_window_extent().overlaps(ax.get_window_extent())
     assert ax.yaxis.get_offset_text().get_text() == ""
 
