@@ -81,6 +81,32 @@ def test_the_budget_of_a_limit_is_complete(run):
     assert relative([found.result.value, found.result.total_error], [direct.value, direct.total_error]) < 1e-8
 
 
+def test_each_error_is_booked_under_its_step(run):
+    study = run[lattice_of]
+    found = study.limit("LD")
+    slopes = sum(fit.weight * fit.slopes for fit in found.limit.fits)
+
+    def through(part, error):
+        return sum(
+            c * error(analysis.result(part, "LD"))
+            for c, analysis in zip(slopes, study.analyses.values(), strict=True)
+        )
+
+    rho = [x for name, x in run.config.theory.inputs.items() if name != "mass" and gvar.sdev(x)]
+    volume = through("volume", lambda x: x.gvar).partialsdev(*rho)
+    mass = through("mass", lambda x: x.gvar).partialsdev(*rho)
+    poles = through("volume", lambda x: x.truncation_error)
+    assert (
+        relative([found.budget()["volume"], found.budget()["mass"]], [np.hypot(volume, poles), mass]) < 1e-6
+    )
+
+
+def test_the_bounds_take_the_level_without_tastes(config):
+    tastes = [f"{mass} MeV" for mass in (170, 200, 225, 245)]
+    values = [results_of(alone(config, **keys))["measured.a_mu"].value for keys in ({}, {"tastes": tastes})]
+    assert values[0] == values[1]
+
+
 @pytest.mark.filterwarnings("ignore:.*(no fit in a²|autocorrelat)")
 def test_the_total_error_covers_the_truth_from_samples_to_limit(tmp_path):
     """A quick version: four ensembles, whose true correlators are made once."""
@@ -269,6 +295,23 @@ def test_the_figure_of_the_tails_sums_to_the_result(folder, run):
     )
 
 
+def half_bars(ax, label):
+    ((_, _, (bars,)),) = [x for x in ax.containers if x.get_label() == label]
+    return np.array([np.ptp(bar[:, 1]) / 2 for bar in bars.get_segments()])
+
+
+def test_the_figure_of_a_model_tail_and_its_error_bars(config):
+    changed = alone(config, tail="model")
+    ax = hvpapp.plot("tails", changed)
+    x0, y = np.hstack([line(ax, "data"), line(ax, "tail (model)")]).astype(float)
+    assert relative(1e-10 * np.trapezoid(y, x0), results_of(changed)["measured.a_mu"].value) < 1e-7
+    samples = np.loadtxt(changed["ensembles"]["A"]["correlator"]["file"])[:, [15, -15]].mean(axis=1)
+    assert (
+        relative(half_bars(ax, "data")[15] / y[15], samples.std(ddof=1) / abs(samples.mean()) / 200**0.5)
+        < 1e-9
+    )
+
+
 def test_the_figure_of_the_bounds(folder, run):
     ax = np.ravel(hvpapp.plot("bounds", folder / example.CONFIG))[0]
     result = by_name(run.results)["ensemble.A.measured.a_mu"]
@@ -285,6 +328,10 @@ def test_the_figure_of_the_continuum(folder, run):
     assert relative(1e-10 * values, [result.value for result in found.corrected.values()]) < 1e-12
     assert relative(np.sqrt(squares.astype(float)), [x.spacing for x in example.ENSEMBLES.values()]) < 0.01
     assert relative(1e-10 * line(ax, "continuum")[1], found.result.value) < 1e-12
+    assert (
+        relative(1e-10 * half_bars(ax, "corrected"), [x.total_error for x in found.corrected.values()]) < 1e-9
+    )
+    assert relative(1e-10 * half_bars(ax, "continuum"), found.result.total_error) < 1e-9
     best = max(found.limit.fits, key=lambda fit: fit.weight)
     x, y = line(ax, "fits, by weight")
     assert relative(1e-10 * y, np.polyval(best.parameters[::-1], x)) < 1e-12

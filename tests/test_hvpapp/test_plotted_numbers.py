@@ -242,6 +242,13 @@ def test_the_bands_of_a_scan(resummed):
     assert_close(half_widths(ax, 5.0)[-2:], [results[0].error, results[0].total_error])
 
 
+def test_a_scan_has_no_band_where_it_must_not_be_quoted(model):
+    cuts = np.array([0.35, 0.45, 0.7])
+    ax = Figure().add_subplot()
+    scan_figure._panel(ax, cuts, ResultKey("a_mu", "cut"), [model.a_mu(sqrt_s_max=x) for x in cuts], "y")
+    assert [len(half_widths(ax, x)) for x in cuts] == [2, 2, 0]
+
+
 def test_the_integrals_of_the_paper():
     t, j2 = curve(hvpapp.plot("bubbles"), "$J_2/4$")
     assert_close(j2, hvpapp.masters(t).J2.real / 4)

@@ -69,6 +69,16 @@ def test_what_a_config_is_for_is_not_folded(cli, words, shown):
     assert shown in rows(cli("run", *words, "--no-plots").stdout)
 
 
+def test_the_model_stands_in_only_where_it_holds(cli):
+    cuts = "a_mu={near: {sqrt_s_max: 0.9 GeV}, far: {sqrt_s_max: 3 GeV}}"
+    printed = cli("run", "--set", cuts, "--no-plots").stdout
+    assert ("a_mu.near" in rows(printed), "a_mu.far" in rows(printed), "a_mu.far" in printed) == (
+        True,
+        False,
+        True,
+    )
+
+
 def test_ensembles_come_first_and_the_defaults_stay_away(cli):
     boxes = "ensembles={a: {L: 4 fm}, b: {L: 4 fm, T: 8 fm}}"
     printed = cli("run", "--set", boxes, "--no-plots").stdout

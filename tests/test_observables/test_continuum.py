@@ -50,6 +50,16 @@ def test_the_truncation_error_of_a_model_does_not_average_away(model):
     assert limit.status == "model"
 
 
+def test_the_truncation_of_a_series_is_judged_before_the_values_are_combined(model):
+    """The coefficients of the limit have both signs, so the combined terms would say nothing."""
+    corrections = [model.box(L).a_mu("NNLO") for L in (5.0, 7.0, 5.5, 6.5)]
+    measured = gvar.gvar([6e-8 - x.value for x in corrections], [3e-10] * 4)
+    values = [x + y for x, y in zip(corrections, measured, strict=True)]
+    as_results = hvpapp.continuum(values, SPACINGS[:4])
+    as_gvars = hvpapp.continuum([x.total for x in values], SPACINGS[:4])
+    assert relative(as_results.total_error, as_gvars.total_error) < 1e-9
+
+
 def forms(masses):
     design = Design.of(SPACINGS[:4], [""] * 4, masses, 0.135)
     return [str(fit.form) for fit in weighted_fits(design, np.ones(4), np.eye(4))]

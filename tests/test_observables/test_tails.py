@@ -139,6 +139,24 @@ def test_the_model_tail_is_the_resummed_correlator_in_the_box(world):
     assert any("misses the data" in text for text in result.warnings)
 
 
+def test_a_value_that_is_small_by_chance_does_not_shrink_the_error(model):
+    G = reference_correlator()
+    at_one_error, at_zero = G.copy(), G.copy()
+    for t in (27, -27):
+        at_one_error[t] += G[t].sdev - G[t].mean
+        at_zero[t] -= G[t].mean
+    errors = [bounded(model, x, start=2.97).truncation_error for x in (at_one_error, at_zero)]
+    assert errors[0] == pytest.approx(errors[1], rel=1e-9, abs=0)
+
+
+def test_the_model_takes_over_at_2_8_fm(world, true):
+    G = drawn(true, 5)
+    values = [
+        world.lattice_window_with_tail(G, 0.1, tail="model", L=5.6, start=x).value for x in (None, 2.8, 2.7)
+    ]
+    assert values[0] == values[1] != values[2]
+
+
 def test_bounds_that_never_meet_say_so(model):
     G = 0.002 * np.exp(-0.4 * np.arange(20))
     with pytest.warns(hvpapp.InputWarning, match="have not met"):
