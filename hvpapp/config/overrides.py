@@ -29,6 +29,9 @@ def key_path(tree: Mapping[str, Any], key: str) -> KeyPath:
         return INPUT_PATHS[INPUT_NAMES[fold(key)]]
     if fold(parts[0]) == "match":
         parts.insert(0, "contact")
+    is_piece = fold(parts[0]) in map(fold, tree.get("spectrum") or ())
+    if len(parts) == 2 and is_piece and fold(parts[0]) not in Settings.spellings():
+        parts.insert(0, "spectrum")
     if len(parts) == 1 and fold(key) not in Settings.spellings():
         choices = [*Settings.model_fields, *map(".".join, INPUT_AT), *INPUT_PATHS]
         raise InputError(f"unknown key {brief(key)}; {suggestion(key, choices)}")

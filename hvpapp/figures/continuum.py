@@ -81,7 +81,7 @@ def _panel(ax: Axes, window: str, found: ContinuumLimit) -> list[dict[str, Any]]
             label=name,
         )
     limit = found.result.value
-    error = known_error(found.result)
+    error = found.error
     ax.errorbar(
         0,
         scale * limit,

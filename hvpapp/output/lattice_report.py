@@ -13,7 +13,7 @@ from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.uncertainty.caveats import Kind
 from hvpapp.observables.uncertainty.notation import with_error
 from hvpapp.observables.uncertainty.numbers import mean
-from hvpapp.observables.uncertainty.result import Result, caveats_of, known_error
+from hvpapp.observables.uncertainty.result import Result, caveats_of
 from hvpapp.observables.volume.methods import METHODS
 from hvpapp.output import volume_report
 from hvpapp.output.cells import cell, figures
@@ -131,7 +131,7 @@ def show_ensembles(study: LatticeStudy, results: Results, *, in_full: bool) -> N
 
 def budget_cells(limits: Mapping[str, ContinuumLimit]) -> dict[str, list[str]]:
     """Return the error from each source for each window, in 1e-10, as far as it adds to any."""
-    budgets = [(found.budget(), _NEGLIGIBLE * known_error(found.result)) for found in limits.values()]
+    budgets = [(found.budget(), _NEGLIGIBLE * found.error) for found in limits.values()]
     rows = {
         source: [budget[source] if budget[source] > least else 0.0 for budget, least in budgets]
         for source in SOURCES
@@ -139,14 +139,35 @@ def budget_cells(limits: Mapping[str, ContinuumLimit]) -> dict[str, list[str]]:
     return {source: [figures(x, A_MU_UNIT, 2) for x in row] for source, row in rows.items() if any(row)}
 
 
+def limit_text(found: ContinuumLimit) -> str:
+    return with_error(found.result.value / A_MU_UNIT, found.error / A_MU_UNIT)
+
+
+def limit_remarks(found: ContinuumLimit) -> list[str]:
+    if found.result.status == "beyond":
+        return [*found.limit.doubts, "the series for the volume fails here; choose another volume_method"]
+    if found.result.truncation_error is None:
+        return [
+            *found.limit.doubts,
+            "the error leaves out the truncation of the volume correction, which is unknown",
+        ]
+    return found.limit.doubts
+
+
+def _limit_cell(found: ContinuumLimit, *, in_full: bool) -> Styled:
+    if found.result.status == "beyond":
+        return cell(found.result, A_MU_UNIT, in_full=in_full)
+    return Styled(limit_text(found), "bold")
+
+
 def show_limits(limits: Mapping[str, ContinuumLimit], *, in_full: bool) -> None:
     if not limits:
         return
     table = plain_table("in 1e-10", *limits)
-    table.add_row("continuum", *(cell(found.result, A_MU_UNIT, in_full=in_full) for found in limits.values()))
+    table.add_row("continuum", *(_limit_cell(found, in_full=in_full) for found in limits.values()))
     for source, cells in budget_cells(limits).items():
         table.add_row(f"  {source}", *cells)
-    said = [(window, doubt) for window, found in limits.items() for doubt in found.limit.doubts]
+    said = [(window, doubt) for window, found in limits.items() for doubt in limit_remarks(found)]
     show(heading("In the continuum, at the config's pion mass and in infinite volume"), table)
     show(*merged(said, list(limits)), "")
 

@@ -101,6 +101,19 @@ def test_each_error_is_booked_under_its_step(run):
     )
 
 
+def test_an_unknown_truncation_keeps_the_other_errors_of_the_limit(cli):
+    cli("example")
+    printed = cli("run", "example/ensembles.yaml", "--no-plots", "--set", "volume_method=NLO").stdout
+    rows = {
+        line.split()[0]: line.split()[1:]
+        for line in printed.partition("The ensembles")[0].splitlines()
+        if line
+    }
+    sources = [float(rows[name][0]) for name in ("statistics", "scale", "tail", "extrapolation")]
+    assert gvar.gvar(rows["continuum"][0]).sdev == pytest.approx(np.linalg.norm(sources), rel=0.05)
+    assert "leaves out the truncation" in " ".join(rows["all:"])
+
+
 def test_the_bounds_take_the_level_without_tastes(config):
     tastes = [f"{mass} MeV" for mass in (170, 200, 225, 245)]
     values = [results_of(alone(config, **keys))["measured.a_mu"].value for keys in ({}, {"tastes": tastes})]

@@ -122,6 +122,13 @@ def test_scan_takes_a_list(cli, resummed, words):
     assert printed["0.17"] == [f"{1e10 * resummed.replace(mass=0.17).window('W').total}"]
 
 
+def test_scan_takes_an_input_of_a_piece_by_its_name(cli):
+    printed = rows(
+        cli("scan", "total", "J_psi.width_ee", "5.28keV,10keV", "--only", "a_mu.total", "--no-plots").stdout
+    )
+    assert (printed["5.28e-06"], printed["1e-05"]) == (["699(10)"], ["704(10)"])
+
+
 def test_a_list_refuses_steps_and_repeats(cli):
     assert "not with a list" in cli("scan", "l6", "-1,-2", "--steps", "3", code=2).stderr
     assert "must be different" in cli("scan", "l6", "-1", "-2", "-1", code=2).stderr

@@ -16,7 +16,7 @@ from hvpapp.observables.lattice.continuum import Limit, extrapolated
 from hvpapp.observables.lattice.continuum_fits import Design
 from hvpapp.observables.uncertainty.linearised import Linearised
 from hvpapp.observables.uncertainty.numbers import mean
-from hvpapp.observables.uncertainty.result import Result, judged, linearised, omitted_of
+from hvpapp.observables.uncertainty.result import Result, judged, linearised
 from hvpapp.observables.uncertainty.shared_errors import EXTRAPOLATION, TAIL
 
 SOURCES = ("statistics", "scale", "renormalisation", "tail", "volume", "mass", "extrapolation")
@@ -37,10 +37,15 @@ class ContinuumLimit(NamedTuple):
     limit: Limit
     corrected: Mapping[str, Result]
 
+    @property
+    def error(self) -> float:
+        """All errors that are known, also where the truncation of a volume correction is not."""
+        return math.hypot(self.result.error, self.result.numerical_error, *self.limit.value.omitted.values())
+
     def budget(self) -> dict[str, float]:
         """Return the error from each source, with its inputs and its truncation together."""
         squares = {name: self.result.budget.get(name, 0.0) ** 2 for name in SOURCES}
-        for kind, size in omitted_of(self.result).items():
+        for kind, size in self.limit.value.omitted.items():
             family = kind.partition(" ")[0]
             squares[family if family in (TAIL, EXTRAPOLATION) else "volume"] += size**2
         return {name: math.sqrt(square) for name, square in squares.items()}

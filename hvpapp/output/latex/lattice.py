@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from hvpapp.analysis.lattice.ensemble import EnsembleAnalysis
+from hvpapp.analysis.lattice.limit import ContinuumLimit
 from hvpapp.analysis.lattice.study import LatticeStudy
 from hvpapp.analysis.result_keys import A_MU_UNIT, ResultKey, Results
 from hvpapp.analysis.volume import SideBySide
@@ -45,6 +46,12 @@ def _of_part(part: str, caption: str, study: LatticeStudy, results: Results) -> 
     return table
 
 
+def _limit(found: ContinuumLimit) -> str:
+    if found.result.status == "beyond":
+        return "---"
+    return number(lattice_report.limit_text(found))
+
+
 def _of_limits(study: LatticeStudy, theory: Theory) -> Table:
     limits = study.limits
     caption = (
@@ -53,8 +60,8 @@ def _of_limits(study: LatticeStudy, theory: Theory) -> Table:
     )
     table = Table(caption, ["", *(symbols.window(window, literal) for window in limits)])
     if limits:
-        cells = [quoted(found.result, A_MU_UNIT) for found in limits.values()]
-        notes = [text for found in limits.values() for text in lattice_report.remarks(found.result)]
+        cells = [_limit(found) for found in limits.values()]
+        notes = [text for found in limits.values() for text in lattice_report.limit_remarks(found)]
         table.rows.append(_row("continuum", cells, notes))
     for n, (source, cells) in enumerate(lattice_report.budget_cells(limits).items()):
         errors = [
