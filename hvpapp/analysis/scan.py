@@ -42,14 +42,16 @@ class Scan:
         every = {key: [point.get(key) for point in self.points] for key in keys}
         if only:
             names = [key.name for key in every]
-            chosen = [
-                x
-                for name in only
-                for x in names
-                if x == name or (name not in names and x.lower() == name.lower())
-            ]
+            chosen = [match for name in only for match in _matching(name, names)]
             return {key: results for key, results in every.items() if key.name in chosen}
         return {key: results for key, results in every.items() if _moves(results)}
+
+
+def _matching(name: str, known: Sequence[str]) -> list[str]:
+    """Return the name itself if it is known, and else those that differ from it only in case."""
+    if name in known:
+        return [name]
+    return [other for other in known if other.lower() == name.lower()]
 
 
 def _moves(series: list[Result | None]) -> bool:
@@ -130,5 +132,5 @@ def scan(
 
 def _check_names(only: Sequence[str], known: Sequence[str]) -> None:
     for name in only:
-        if name.lower() not in map(str.lower, known):
+        if not _matching(name, known):
             raise InputError(f"--only: there is no result {brief(name)}; {suggestion(name, known)}")

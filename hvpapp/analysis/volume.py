@@ -60,22 +60,22 @@ class VolumeCurves(NamedTuple):
     columns: Curves
 
 
+def _first_ensemble(run: Run) -> tuple[str, EnsembleAnalysis] | None:
+    if study := run[lattice_of]:
+        return next(iter(study.analyses.items()))
+    return None
+
+
 def _example(run: Run) -> tuple[Theory, Box, str]:
     """Return the theory and the box that the figures show, and the sizes of that box as text."""
-    if study := run[lattice_of]:
-        first = next(iter(study.analyses.values()))
+    if named := _first_ensemble(run):
+        _, first = named
         sizes = f"$L$ = {mean(first.ensemble.L):.3g} fm"
         if first.T is not None:
             sizes += f", $T$ = {mean(first.T):.3g} fm"
         return first.theory, first.box, sizes
     L = _USUAL_ML * HBAR_C / run.config.theory.mass
     return run.config.theory, run.config.model.box(L), f"$L$ = {L:.3g} fm"
-
-
-def _first_ensemble(run: Run) -> tuple[str, EnsembleAnalysis] | None:
-    if study := run[lattice_of]:
-        return next(iter(study.analyses.items()))
-    return None
 
 
 def _box_like(analysis: EnsembleAnalysis, L: float) -> Box:

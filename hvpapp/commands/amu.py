@@ -83,7 +83,8 @@ def amu(
 ) -> None:
     config = open_config(source, assignments)
     theory = config.theory if data is None else measured_theory(config, [data])
-    ranges, times = _read(cut), _read(edges)
+    ranges = _read(cut)
+    times = _read(edges)
     key, result = _named_result(Model(theory), ranges, window, times)
     if as_json:
         print(json.dumps(result_entry(result), indent=1))

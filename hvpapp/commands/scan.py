@@ -58,7 +58,9 @@ def scan(
 
     moving = done.series(only)
     in_full = everything or bool(only)
-    series = moving if in_full else _worth_quoting(moving, base.theory) or moving
+    series = moving
+    if not in_full and (quotable := _worth_quoting(moving, base.theory)):
+        series = quotable
     files: dict[str, str | bytes] = {
         "scan-config.yaml": base.seen_from(out).as_yaml(),
         "scan.csv": csv_text(tables.scan(done)),
@@ -86,14 +88,19 @@ def _is_value(word: str) -> bool:
     return bool(re.match(r"[(\[]?[-+−]?\.?(\d|inf\b)", word.strip()))
 
 
+def _unit_of(value: str) -> str | None:
+    """Return the unit of a number, which may be empty; or `None` if this is no number."""
+    if parts := split_number(value):
+        return parts[2]
+    return None
+
+
 def _listed(text: str) -> list[str]:
     """Split "135,200,300 MeV" at its commas. The last unit holds for the values that have none."""
     values = [value.strip() for value in text.strip(" []").split(",") if value.strip()]
-    parts = [split_number(value) for value in values]
-    unit = re.sub(r"^[^a-zA-Z/]*(?:[eE][-+]?\d+[^a-zA-Z/]*)?", "", values[-1]) if values else ""
-    return [
-        f"{value} {unit}".strip() if x and not x[2] else value for value, x in zip(values, parts, strict=True)
-    ]
+    if not values or not (unit := _unit_of(values[-1])):
+        return values
+    return [f"{value} {unit}" if _unit_of(value) == "" else value for value in values]
 
 
 def _sorted_out(words: Sequence[str]) -> _Request:

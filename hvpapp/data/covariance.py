@@ -61,9 +61,14 @@ def _best_match(sdevs: Array, errors: Sequence[ErrorColumn]) -> Sequence[ErrorCo
 
 
 def _in_table_units(
-    path: Path, sdevs: Array, remarks: Sequence[str], errors: Sequence[ErrorColumn], units: Units, plan: Plan
+    path: Path,
+    sdevs: Array,
+    stated: tuple[float, str] | None,
+    errors: Sequence[ErrorColumn],
+    units: Units,
+    plan: Plan,
 ) -> Array:
-    if stated := _stated_factor(remarks, units):
+    if stated:
         plan.add(path.name, f"covariance in {stated[1]}", "heading")
         return np.asarray(sdevs * stated[0])
     for factor in (1.0, 1e-3, 1e3, 1e-6, 1e6, 1 / units.y_scale):
@@ -138,12 +143,13 @@ def _with_matrix(
     held: Sequence[ErrorColumn] = named_among(sheet, errors, keys.in_covariance or (), "in_covariance")
     basis: Basis = "key"
 
-    is_scaled = any(np.allclose(diagonal, one, rtol=1e-6) for one in (1, 100))
-    if is_scaled and not errors and not _stated_factor(matrix.remarks, units):
+    stated = _stated_factor(matrix.remarks, units)
+    is_scaled = not stated and any(np.allclose(diagonal, one, rtol=1e-6) for one in (1, 100))
+    if is_scaled and not errors:
         if diagonal[0] < 2:
             raise InputError(f"{path} holds correlations, but the table has no errors for them to apply to")
         plan.doubt(f"{path.name} may hold correlations in per cent, but is taken as a covariance")
-    is_correlation = is_scaled and errors and not _stated_factor(matrix.remarks, units)
+    is_correlation = is_scaled and errors
     if is_correlation and not any(np.allclose(sdevs, in_quadrature(some)) for some in subsets(errors)):
         if keys.in_covariance is None:
             held, basis = _held_by_correlations(path, matrix.remarks, errors, plan)
@@ -154,10 +160,10 @@ def _with_matrix(
         plan.add(path.name, "correlations", "numbers")
         sdevs = in_quadrature(held)
     else:
-        sdevs = _in_table_units(path, sdevs, matrix.remarks, errors, units, plan)
+        sdevs = _in_table_units(path, sdevs, stated, errors, units, plan)
         if keys.in_covariance is None:
             held, basis = _held_by_covariance(path, sdevs, errors, plan)
-        if not held and dimension(units.y) == -2 and not _stated_factor(matrix.remarks, units):
+        if not held and dimension(units.y) == -2 and not stated:
             _doubt_size(path, sdevs, y, plan)
     return _InMatrix(correlation * np.outer(sdevs, sdevs), held, basis)
 

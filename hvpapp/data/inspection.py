@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from hvpapp.base.errors import InputError
-from hvpapp.config.quantities import number
+from hvpapp.config.ensembles import Spacings
 from hvpapp.config.resolving import validated_section
 from hvpapp.config.table_schema import Measured
 from hvpapp.config.yaml_reader import fold
@@ -55,8 +55,7 @@ def _read(sheet: Sheet, keys: Mapping[str, Any]) -> Inspection:
     entry = validated_section(Measured, keys)
     observable = str(entry.observable)
     if entry.spacing:
-        given = number(entry.spacing)
-        spacing = given if entry.spacing.unit == "fm" else HBAR_C / given
+        spacing = Spacings(scale_error=0).of(entry.spacing).in_fm
         return Inspection(dict(keys), measurement_in(sheet, entry, observable, spacing), [])
     try:
         return Inspection(dict(keys), measurement_in(sheet, entry, observable), [])

@@ -52,9 +52,15 @@ class Layout(NamedTuple):
     subplots: Callable[[Any], Any] = lambda figure: figure.subplots()
 
 
+def panels_in_a_row(count: int) -> int:
+    if count == 4:
+        return 2
+    return min(count, 3)
+
+
 def panels_layout(count: int) -> Layout:
     """Lay out equal panels, up to three in a row, under one legend."""
-    columns = 2 if count == 4 else min(count, 3)
+    columns = panels_in_a_row(count)
     rows = math.ceil(count / columns)
 
     def subplots(figure: Any) -> Any:

@@ -16,7 +16,7 @@ from hvpapp.figures.canvas import Layout, drop_titles, figure_files, new_figure,
 from hvpapp.figures.predictions import mark_thresholds
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.output import symbols
-from hvpapp.output.csv_text import Columns, from_rows
+from hvpapp.output.csv_text import Columns, from_rows, labelled_rows
 
 if TYPE_CHECKING:
     from hvpapp.analysis.fitting.fit import Fit
@@ -56,9 +56,7 @@ def data(axes: Sequence[Axes], run: Run) -> Columns:
     rows = comparison_rows(comparisons)
     for n, (name, c) in enumerate(comparisons.items()):
         lines = _draw(axes[n], axes[len(comparisons) + n], _label(name, c.chi2_with_truncation, c), c)
-        rows += [
-            {"data": name} | dict(zip(lines, row, strict=True)) for row in zip(*lines.values(), strict=True)
-        ]
+        rows += labelled_rows({"data": name}, lines)
     return from_rows(rows)
 
 
@@ -120,8 +118,11 @@ def _draw_values(ax: Axes, theory: Theory, label: str, c: Comparison, lines: Cur
     y_label, scale = style.scaled(symbol, unit, [1] if is_logarithmic else measured)
     ax.set_ylabel(y_label)
     x = lines["x"]
-    lowest, highest = c.table.valid_range(theory)
-    series.orders(ax, x, lines, (x >= lowest) & (x <= highest), scale)
+    if theory.traits.is_series:
+        lowest, highest = c.table.valid_range(theory)
+        series.with_bands(ax, x, lines, (x >= lowest) & (x <= highest), scale)
+    else:
+        series.beside(ax, x, lines, theory.order, scale)
 
     y = measured * scale
     errors = gvar.sdev(c.measured) * scale

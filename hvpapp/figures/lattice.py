@@ -1,6 +1,6 @@
 """Figures of the correlators of ensembles: each integrand with its tail, and the bounds against the cut."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
 from typing import Any, TypeVar
@@ -17,7 +17,7 @@ from hvpapp.figures.canvas import Layout, panels_layout
 from hvpapp.figures.style import COLOURS, GREY
 from hvpapp.observables.lattice.bounding import BoundingTail
 from hvpapp.observables.uncertainty.numbers import mean
-from hvpapp.output.csv_text import Columns, from_rows
+from hvpapp.output.csv_text import Columns, from_rows, labelled_rows
 
 MAX_PANELS = 12
 Shown = TypeVar("Shown")
@@ -98,20 +98,19 @@ def _integrand(ax: Axes, analysis: EnsembleAnalysis) -> dict[str, Any]:
     return {"x0 [fm]": x0[measured], "w G [1/fm]": y, "error": errors, "tail": beyond[measured]}
 
 
-def _rows(name: str, columns: Mapping[str, Any]) -> list[dict[str, Any]]:
-    return [
-        {"ensemble": name} | dict(zip(columns, row, strict=True))
-        for row in zip(*columns.values(), strict=True)
-    ]
-
-
-def tails(axes: Sequence[Axes], run: Run) -> Columns:
+def _one_panel_each(
+    axes: Sequence[Axes], shown: Mapping[str, Shown], draw: Callable[[Axes, Shown], Columns]
+) -> Columns:
     rows = []
-    for ax, (name, analysis) in zip(axes, _with_sums(run).items(), strict=True):
-        rows += _rows(name, _integrand(ax, analysis))
+    for ax, (name, item) in zip(axes, shown.items(), strict=True):
+        rows += labelled_rows({"ensemble": name}, draw(ax, item))
         style.name_panel(ax, style.literal(name))
     style.common_legend(axes)
     return from_rows(rows)
+
+
+def tails(axes: Sequence[Axes], run: Run) -> Columns:
+    return _one_panel_each(axes, _with_sums(run), _integrand)
 
 
 def _bounds(ax: Axes, tail: BoundingTail) -> dict[str, Any]:
@@ -147,9 +146,4 @@ def _bounds(ax: Axes, tail: BoundingTail) -> dict[str, Any]:
 
 
 def bounds(axes: Sequence[Axes], run: Run) -> Columns:
-    rows = []
-    for ax, (name, tail) in zip(axes, _bounded(run).items(), strict=True):
-        rows += _rows(name, _bounds(ax, tail))
-        style.name_panel(ax, style.literal(name))
-    style.common_legend(axes)
-    return from_rows(rows)
+    return _one_panel_each(axes, _bounded(run), _bounds)

@@ -49,17 +49,19 @@ def _by_order(
     theory = run.config.theory
     y = table[theory.order] * scale
     if not theory.traits.is_series:
-        series.orders(ax, x, table, np.zeros(x.size, bool), scale)
+        series.beside(ax, x, table, theory.order, scale)
         error = table[f"{theory.order} error"] * scale
         style.frame(ax, y - error, y + error, [0])
         style.legend(ax, symbols.masses(theory), 4)
         return
     holds = series.where_it_holds(x, table[theory.order], table[TRUNCATION], valid)
-    series.orders(ax, x, table, holds, scale)
+    series.with_bands(ax, x, table, holds, scale)
     # Where the series fails it may grow without bound, so the best part sets the ranges.
-    setting = next(
-        part for part in (holds, (x >= valid[0]) & (x <= valid[1]), x >= np.median(x)) if part.any()
-    )
+    setting = holds
+    if not setting.any():
+        setting = (x >= valid[0]) & (x <= valid[1])
+    if not setting.any():
+        setting = x >= np.median(x)
     lowest, highest = series.range_around(x, setting)
     if not _is_default(run, grid_key):
         highest = x[-1]
@@ -108,11 +110,10 @@ def phase(axes: Sequence[Axes], run: Run) -> Columns:
     energy = table[SQRT_S]
     degrees = 180 / math.pi
     ax.set(xlabel=ENERGY, ylabel=r"$\delta(s)$ [degrees]")
-    # One loop has no phase.
-    hidden = ("NLO", RESUMMED) if theory.traits.is_series else ("NLO",)
-    shown = {name: column for name, column in table.items() if not name.startswith(hidden)}
-    if theory.order == "NLO":
-        shown = {name: column for name, column in table.items() if not name.startswith(RESUMMED)}
+    shown = dict(table)
+    if theory.order != "NLO":
+        # One loop has no phase.
+        del shown["NLO"]
     if theory.traits.is_series and RESUMMED in table:
         ax.plot(energy, degrees * table[RESUMMED], **LINES[RESUMMED], linewidth=1)
     _over_energy(ax, run, energy, shown, math.sqrt(_valid(run, "phase")[1]), degrees)

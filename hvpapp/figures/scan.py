@@ -13,7 +13,7 @@ from hvpapp.base.arrays import Array
 from hvpapp.base.wording import with_unit
 from hvpapp.config.input_schema import INPUT_AT
 from hvpapp.figures import series, style
-from hvpapp.figures.canvas import figure_files, new_figure, styled
+from hvpapp.figures.canvas import figure_files, new_figure, panels_in_a_row, styled
 from hvpapp.observables.resummed.source import RESUMMED
 from hvpapp.observables.spectrum.source import SPECTRUM
 from hvpapp.observables.uncertainty.linearised import ORDERS
@@ -38,9 +38,15 @@ def _y_symbol(scan: Scan, key: ResultKey) -> str:
     return symbols.result(key, style.literal, symbols.definition_of(key, scan.base.settings))
 
 
+def _panels_in_a_row(count: int) -> int:
+    if count >= 10:
+        return 4
+    return panels_in_a_row(count)
+
+
 def render_scan(scan: Scan, along: ResultsAlongScan, *, has_title: bool) -> dict[str, bytes]:
     shown = dict(list(along.items())[:_MAX_PANELS])
-    columns = 2 if len(shown) == 4 else min(len(shown), 3 if len(shown) < 10 else 4)
+    columns = _panels_in_a_row(len(shown))
     rows = math.ceil(len(shown) / columns)
     with styled():
         figure = new_figure((max(3.1 * columns, 5.4), 2.5 * rows + 0.9))

@@ -63,27 +63,22 @@ def thin_key(holds: Array, reason: str = "series fails") -> list[Line2D]:
     return [Line2D([], [], color=GREY, linewidth=THIN, label=f"thin: {reason}")]
 
 
-def orders(ax: Axes, x: Array, curves: Mapping[str, Array], holds: Array, scale: float | Array = 1.0) -> None:
-    """Draw each order in `curves`.
-
-    A series has bands for the inputs and the truncation of its highest order. Beside another source, which
-    then has the band, its orders are thin lines.
-    """
-    chiral = [order for order in ORDERS if order in curves]
-    others = [order for order in LINES if order in curves and order not in chiral]
-    for order in chiral:
-        if others:
-            ax.plot(x, curves[order] * scale, **LINES[order], linewidth=_BESIDE)
-        else:
-            fading(ax, x, curves[order] * scale, holds, **LINES[order])
-    for order in others:
-        style.band(ax, x, curves[order] * scale, curves[f"{order} error"] * np.abs(scale), **LINES[order])
-    if others:
-        return
-    top = chiral[-1]
+def with_bands(ax: Axes, x: Array, curves: Mapping[str, Array], holds: Array, scale: float | Array) -> None:
+    """Draw the chiral orders in `curves`, with bands for the inputs and the truncation of the highest."""
+    orders = [order for order in ORDERS if order in curves]
+    for order in orders:
+        fading(ax, x, curves[order] * scale, holds, **LINES[order])
+    top = orders[-1]
     y = (curves[top] * scale)[holds]
     inputs = (curves[f"{top} error"] * np.abs(scale))[holds]
+    total = np.hypot(inputs, (curves[TRUNCATION] * np.abs(scale))[holds])
     style.fill(ax, x[holds], y, inputs, LINES[top]["color"], label="inputs")
-    if TRUNCATION in curves:
-        total = np.hypot(inputs, (curves[TRUNCATION] * np.abs(scale))[holds])
-        style.fill(ax, x[holds], y, total, LINES[top]["color"], PALE, "with truncation")
+    style.fill(ax, x[holds], y, total, LINES[top]["color"], PALE, "with truncation")
+
+
+def beside(ax: Axes, x: Array, curves: Mapping[str, Array], source: str, scale: float | Array) -> None:
+    """Draw another source with its band, over thin lines for the chiral orders in `curves`."""
+    for order in ORDERS:
+        if order in curves:
+            ax.plot(x, curves[order] * scale, **LINES[order], linewidth=_BESIDE)
+    style.band(ax, x, curves[source] * scale, curves[f"{source} error"] * np.abs(scale), **LINES[source])

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from hvpapp.base.arrays import Array
@@ -196,10 +195,6 @@ def shade_outside(ax: Axes, lowest: float, highest: float, label: str = "series 
     for n, span in enumerate(span for span in spans if span[0] < span[1]):
         ax.axvspan(*span, **SHADE, label=None if n else label)
     ax.set_xlim(left, right)
-
-
-def band_key(colour: str, label: str, alpha: float = 0.3) -> Patch:
-    return Patch(color=colour, alpha=alpha, linewidth=0, label=label)
 
 
 def complex_curve(ax: Axes, t: Array, values: Array, threshold: float, **line: Any) -> None:

@@ -31,3 +31,8 @@ def csv_text(columns: Columns) -> str:
 
 def from_rows(rows: list[dict[str, Any]]) -> dict[str, list[Any]]:
     return {key: [row.get(key) for row in rows] for key in dict.fromkeys(key for row in rows for key in row)}
+
+
+def labelled_rows(label: Mapping[str, str], columns: Columns) -> list[dict[str, Any]]:
+    """Turn columns into rows that each start with the label, so that several tables can share a file."""
+    return [{**label, **dict(zip(columns, row, strict=True))} for row in zip(*columns.values(), strict=True)]

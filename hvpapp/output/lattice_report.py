@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
-from hvpapp.analysis.lattice.ensemble import EnsembleAnalysis
+from hvpapp.analysis.lattice.ensemble import PARTS, EnsembleAnalysis
 from hvpapp.analysis.lattice.limit import SOURCES, ContinuumLimit
 from hvpapp.analysis.lattice.study import LatticeStudy
 from hvpapp.analysis.result_keys import A_MU_UNIT, ResultKey, Results
@@ -20,7 +20,6 @@ from hvpapp.output.cells import cell, figures
 from hvpapp.output.notes import INPUTS_ALONE, merged
 from hvpapp.output.terminal import Styled, Table, heading, plain_table, show
 
-PARTS = ("measured", "volume", "mass", "corrected")
 # The lines under the tables say these already.
 _SAID: tuple[Kind, ...] = (*volume_report.SAID_OF_METHODS, "two_pions", "radiation")
 # A source of error below this share of the total is shown as 0.
@@ -36,6 +35,13 @@ def tail_text(analysis: EnsembleAnalysis, *, briefly: bool = False) -> str | Non
     return None
 
 
+def _reading(analysis: EnsembleAnalysis) -> list[str]:
+    """Say how the correlator was read, if there is one."""
+    if analysis.correlator is None:
+        return []
+    return [str(step) for step in analysis.correlator.data.plan.steps]
+
+
 def as_document(study: LatticeStudy) -> dict[str, Any]:
     ensembles = {
         name: {
@@ -43,9 +49,7 @@ def as_document(study: LatticeStudy) -> dict[str, Any]:
             "volume_method": analysis.volume_method,
             "volume_parts": {window: volume_report.parts_of(analysis, window) for window in study.windows},
             "tail": tail_text(analysis),
-            "reading": [str(step) for step in analysis.correlator.data.plan.steps]
-            if analysis.correlator
-            else [],
+            "reading": _reading(analysis),
         }
         for name, analysis in study.analyses.items()
     }
@@ -109,10 +113,8 @@ def _window_table(window: str, study: LatticeStudy, results: Results, *, in_full
     return table
 
 
-def _how(analysis: EnsembleAnalysis) -> list[str]:
-    texts: list[str] = []
-    if analysis.correlator:
-        texts += map(str, analysis.correlator.data.plan.steps)
+def _reading_and_tail(analysis: EnsembleAnalysis) -> list[str]:
+    texts = _reading(analysis)
     if tail := tail_text(analysis):
         texts.append(f"tail: {tail}")
     return texts
@@ -125,7 +127,9 @@ def show_ensembles(study: LatticeStudy, results: Results, *, in_full: bool) -> N
         show(_window_table(window, study, results, in_full=in_full), "")
     own = [(key.subject, result) for key, result in results.items() if key.kind == "ensemble"]
     show(standing(study), *merged([(name, text) for name, x in own for text in remarks(x)], names), "")
-    if steps := merged([(name, text) for name in names for text in _how(study.analyses[name])], names):
+    if steps := merged(
+        [(name, text) for name in names for text in _reading_and_tail(study.analyses[name])], names
+    ):
         show("How the correlators were read and summed", *steps, "")
 
 

@@ -2,12 +2,20 @@
 
 from collections.abc import Collection, Iterable, Sequence
 
+from hvpapp.analysis.result_keys import ResultKey
 from hvpapp.base.wording import in_words
 from hvpapp.observables.uncertainty.caveats import Kind
 from hvpapp.observables.uncertainty.result import Result, caveats_of
+from hvpapp.output.terminal import Styled
 
 BRACKETS = "In brackets: the errors from the inputs and from truncation, in quadrature."
 INPUTS_ALONE = "no truncation error can be given, so a bracket holds only that of the inputs"
+
+
+def line_of_folded(keys: Iterable[ResultKey]) -> Styled:
+    return Styled(
+        f"With no reliable error, and shown by --all: {', '.join(key.name for key in keys)}.", "dim"
+    )
 
 
 def _subject(concerned: Sequence[str], everyone: Sequence[str]) -> str:

@@ -5,7 +5,7 @@ from hvpapp.analysis.selection import Selection
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.result import Result
 from hvpapp.output.cells import STANDING, figures, label, term_columns, total_text
-from hvpapp.output.notes import BRACKETS, notes
+from hvpapp.output.notes import BRACKETS, line_of_folded, notes
 from hvpapp.output.terminal import Styled, Table, heading, plain_table, show
 
 _RESUMMED = heading("Where the series fails: two pions through the ρ, from a model", "cyan")
@@ -51,8 +51,7 @@ def show_selection(selection: Selection, theory: Theory) -> None:
         remarks = notes(((key.name, result) for key, result in resummed.items()), ("model", "radiation"))
         show(_RESUMMED, _table(resummed), *remarks, "")
     if selection.folded:
-        names = ", ".join(key.name for key in selection.folded)
-        show(Styled(f"With no reliable error, and shown by --all: {names}.", "dim"))
+        show(line_of_folded(selection.folded))
     if selection.unasked:
         show(Styled(f"--all also shows {len(selection.unasked)} results of the theory alone.", "dim"))
     if shown or resummed:

@@ -4,7 +4,7 @@ from hvpapp.analysis.result_keys import ResultKey
 from hvpapp.analysis.scan import ResultsAlongScan, Scan
 from hvpapp.observables.uncertainty.result import Result
 from hvpapp.output.cells import STANDING, cell
-from hvpapp.output.notes import BRACKETS, INPUTS_ALONE, merged
+from hvpapp.output.notes import BRACKETS, INPUTS_ALONE, line_of_folded, merged
 from hvpapp.output.terminal import Styled, plain_table, show
 
 
@@ -32,6 +32,5 @@ def show_scan(scan: Scan, series: ResultsAlongScan, folded: list[ResultKey], *, 
     ]
     show(table, *merged(incomplete, [key.name for key in series]), "")
     if folded:
-        names = ", ".join(key.name for key in folded)
-        show(Styled(f"With no reliable error, and shown by --all: {names}.", "dim"))
+        show(line_of_folded(folded))
     show(Styled(BRACKETS, "dim"))

@@ -23,6 +23,7 @@ from rich.progress import (
 from rich.text import Text
 
 from hvpapp.output.encoding import printable
+from hvpapp.output.splitting import column_groups
 
 WIDTH = 80
 _GAP = 2
@@ -72,12 +73,8 @@ class Table:
     def blocks(self) -> Iterator[table.Table]:
         """Split a table that is too wide between its columns, since a number that is cut would be misread."""
         widths = self._widths()
-        groups: list[list[int]] = [[0]]
-        for column in range(1, len(widths)):
-            if len(groups[-1]) > 1 and sum(widths[n] + _GAP for n in groups[-1]) + widths[column] > WIDTH:
-                groups.append([0])
-            groups[-1].append(column)
-        for group in groups:
+        # The last column has no gap after it.
+        for group in column_groups([width + _GAP for width in widths], WIDTH + _GAP):
             block = table.Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True, show_edge=False)
             block.add_column(Text(self.headings[0]), max_width=widths[0], overflow="fold")
             for column in group[1:]:

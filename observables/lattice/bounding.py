@@ -1,6 +1,5 @@
 """A tail between two bounds: G falls no faster than its effective energy, and no slower than two pions."""
 
-import hashlib
 import math
 from typing import NamedTuple
 
@@ -13,7 +12,7 @@ from hvpapp.observables.lattice.correlator import WHOLE_A_MU, FoldedCorrelator, 
 from hvpapp.observables.uncertainty.caveats import Caveat
 from hvpapp.observables.uncertainty.linearised import Linearised
 from hvpapp.observables.uncertainty.numbers import Number, mean
-from hvpapp.observables.uncertainty.shared_errors import TAIL
+from hvpapp.observables.uncertainty.shared_errors import TAIL, own_kind
 
 # G is precise while it exceeds this many times its error. Earlier slices hold contact terms.
 _PRECISE = 20
@@ -147,8 +146,8 @@ class BoundingTail:
         total = correlator.summed(summand, values)
         tail = float(weights @ self.beyond_cut())
         # Its error is this ensemble's own, and the same in all its windows.
-        own = hashlib.sha256(correlator.means.tobytes()).hexdigest()[:12]
-        omitted = {f"{TAIL} {own}": float(weights @ (upper - lower)) / 2 * self._size_at(self.cut)}
+        kind = own_kind(TAIL, correlator.means)
+        omitted = {kind: float(weights @ (upper - lower)) / 2 * self._size_at(self.cut)}
         total = total._replace(terms={"measured": total.value - tail, "tail": tail}, omitted=omitted)
         return total.noted(*map(Caveat, self.doubts()))
 

@@ -1,6 +1,5 @@
 """The continuum limit as an average over fits, with all errors of the values carried through."""
 
-import hashlib
 import math
 import warnings
 from collections.abc import Sequence
@@ -20,7 +19,7 @@ from hvpapp.observables.uncertainty.gvar_type import GVar
 from hvpapp.observables.uncertainty.linearised import Linearised
 from hvpapp.observables.uncertainty.numbers import checked, mean
 from hvpapp.observables.uncertainty.result import Result, judged, linearised
-from hvpapp.observables.uncertainty.shared_errors import EXTRAPOLATION, with_all_errors
+from hvpapp.observables.uncertainty.shared_errors import EXTRAPOLATION, own_kind, with_all_errors
 from hvpapp.observables.uncertainty.truncation import judge
 
 _POOR_Q = 0.01
@@ -66,8 +65,7 @@ def extrapolated(values: Sequence[Linearised], design: Design) -> Limit:
     limit = combination(values, slopes)
     variance = sum(fit.weight * (fit.error**2 + (fit.value - limit.value) ** 2) for fit in fits)
     added = math.sqrt(max(float(variance - slopes @ covariance @ slopes), 0))
-    own = hashlib.sha256(means.tobytes()).hexdigest()[:12]
-    limit = limit._replace(omitted={**limit.omitted, f"{EXTRAPOLATION} {own}": added})
+    limit = limit._replace(omitted={**limit.omitted, own_kind(EXTRAPOLATION, means): added})
 
     doubts = []
     best = max((fit.Q for fit in fits if fit.Q is not None), default=1.0)

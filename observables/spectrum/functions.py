@@ -13,13 +13,12 @@ from hvpapp.observables.spectrum.source import Spectrum
 from hvpapp.observables.uncertainty.containers import ComplexGVar
 from hvpapp.observables.uncertainty.gradients import is_derivative
 from hvpapp.observables.uncertainty.points import Points
-from hvpapp.observables.uncertainty.propagation import as_gvars
+from hvpapp.observables.uncertainty.propagation import as_gvars, slopes_at_points
 
 # The pieces of a function at some points, with or without their slopes.
 Function = Callable[[Array, bool], Sequence[Linear]]
 # The weights of all points that are integrated together hold about this many panels.
 _PANELS_AT_ONCE = 100_000
-_STEP = 1e-6
 
 
 def ratio(spectrum: Spectrum, channel: str, s: Array, errors: bool) -> list[Linear]:
@@ -56,9 +55,7 @@ def _with_errors(function: Function, factor: float, points: Points, component: C
     by_input = [each for part in parts for each in part.by_input]
     rows = [_summed(parts, x), *(each.slopes for each in by_input)]
     if points.has_gvars:
-        step = _STEP * np.where(x == 0, 1e-2, np.abs(x))
-        up, down = (_summed(function(x + shift, False), x) for shift in (step, -step))
-        rows.append((up - down) / (2 * step))
+        rows.append(slopes_at_points(lambda moved: _summed(function(moved, False), moved), x))
     inputs = [each.input for each in by_input]
     result = as_gvars(component(factor * np.array(rows)), inputs, points)
     # While a fitter takes derivatives, all other errors count as fixed.

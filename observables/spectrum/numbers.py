@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from functools import partial, reduce
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -21,8 +21,7 @@ from hvpapp.observables.spectrum.source import EVERYWHERE, SPECTRUM, Spectrum
 from hvpapp.observables.spectrum.weights import Weight
 from hvpapp.observables.uncertainty.caveats import Caveat
 from hvpapp.observables.uncertainty.linearised import ORDERS, Linearised, Slope
-from hvpapp.observables.uncertainty.numbers import is_uncertain
-from hvpapp.observables.uncertainty.propagation import central_values, slope_of
+from hvpapp.observables.uncertainty.propagation import central_values, slopes_by_arguments
 from hvpapp.observables.uncertainty.truncation import judge
 
 
@@ -76,15 +75,9 @@ def integral(spectrum: Spectrum, weight: Weight, span: Span = EVERYWHERE, channe
 
 def with_arguments(compute: Callable[..., Linearised], arguments: Mapping[str, Any]) -> Linearised:
     """Call a function with the central values of its arguments, and add the slopes by the uncertain ones."""
-    central = central_values(arguments)
-    value = compute(**central)
-
-    def moved(name: str, x: float) -> float:
-        return compute(**central | {name: x}).value
-
-    for name, x in arguments.items():
-        if is_uncertain(x):
-            value = value.with_slope(name, x, slope_of(partial(moved, name), x.mean))
+    value = compute(**central_values(arguments))
+    for name, x, slope in slopes_by_arguments(lambda moved: compute(**moved).value, arguments):
+        value = value.with_slope(name, x, slope)
     return value
 
 

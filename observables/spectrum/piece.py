@@ -12,7 +12,7 @@ from hvpapp.observables.spectrum.linear import ByInput, Linear
 from hvpapp.observables.spectrum.weights import TOP, Panels, Weight
 from hvpapp.observables.uncertainty.caveats import Caveat
 from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean
-from hvpapp.observables.uncertainty.propagation import central_values, slope_of
+from hvpapp.observables.uncertainty.propagation import central_values, slopes_by_arguments
 
 # An energy this close to the end of a range lies on it, whatever a change of unit has done.
 SLACK = 1e-12
@@ -105,15 +105,10 @@ class Piece(ABC):
 
     def _complete(self, compute: Callable[[bool, Mapping[str, float]], Linear], errors: bool) -> Linear:
         """Add the slopes by the arguments, and apply the factors."""
-        central = central_values(self.arguments)
-        found = compute(errors, central)
-
-        def moved(name: str, x: float) -> Array:
-            return compute(False, central | {name: x}).values
-
-        for name, x in self.arguments.items():
-            if errors and is_uncertain(x):
-                found = found.with_slopes(ByInput(name, x, slope_of(partial(moved, name), x.mean)))
+        found = compute(errors, central_values(self.arguments))
+        if errors:
+            slopes = slopes_by_arguments(lambda moved: compute(False, moved).values, self.arguments)
+            found = found.with_slopes(*map(ByInput._make, slopes))
         for name, x in self.factors.items():
             values = found.values
             found = found.times(mean(x))

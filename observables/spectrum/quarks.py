@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from functools import partial
 
 import numpy as np
 
@@ -14,8 +13,8 @@ from hvpapp.observables.spectrum.piece import Piece, Span, geometric_edges
 from hvpapp.observables.spectrum.strong_coupling import coupling_and_masses
 from hvpapp.observables.spectrum.weights import Panels
 from hvpapp.observables.uncertainty.caveats import Caveat
-from hvpapp.observables.uncertainty.numbers import Number, is_uncertain
-from hvpapp.observables.uncertainty.propagation import central_values, slope_of
+from hvpapp.observables.uncertainty.numbers import Number
+from hvpapp.observables.uncertainty.propagation import central_values, slopes_by_arguments
 from hvpapp.observables.uncertainty.shared_errors import PERTURBATIVE_SERIES
 
 # The √s in GeV below which so many flavours do not describe R: resonances, open charm and open bottom.
@@ -41,14 +40,11 @@ class Quarks(Piece):
         self._flavours = flavours
 
     def at(self, energy: Array, channel: str, errors: bool, arguments: Mapping[str, float]) -> Linear:
-        central = central_values(self._inputs)
-
-        def moved(name: str, x: float) -> Array:
-            return self._ratio(energy, central | {name: x}).values
-
-        uncertain = {name: x for name, x in self._inputs.items() if errors and is_uncertain(x)}
-        slopes = [ByInput(name, x, slope_of(partial(moved, name), x.mean)) for name, x in uncertain.items()]
-        return self._ratio(energy, central).with_slopes(*slopes)
+        ratio = self._ratio(energy, central_values(self._inputs))
+        if not errors:
+            return ratio
+        slopes = slopes_by_arguments(lambda moved: self._ratio(energy, moved).values, self._inputs)
+        return ratio.with_slopes(*map(ByInput._make, slopes))
 
     def _ratio(self, energy: Array, inputs: Mapping[str, float]) -> Linear:
         n = self._flavours

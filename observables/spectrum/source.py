@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import combinations
-from typing import Final
+from typing import Any, Final
 
 import numpy as np
 
@@ -75,7 +75,7 @@ class Spectrum:
         if weight.with_pole:
             found = self._sums(weight, span, channel, first, errors)
             return found, _TOLERANCE * np.abs(sum(part.values for part in found.values()))
-        before = sum(part.values for part in self._sums(weight, span, channel, first, False).values())
+        before: Any = self.central_integral(weight, span, channel, first)
         for count in counts:
             found = self._sums(weight, span, channel, count, errors)
             total = sum(part.values for part in found.values())

@@ -149,7 +149,7 @@ def _checked_cutoff(value: Number, name: str, lowest: float, highest: float, uni
 def _higher_order(
     theory: Theory, order: str, qed: str, arguments: dict[str, Number], channel: str
 ) -> Linearised:
-    # Only here, since it brings flint with it.
+    # Only here, since few runs need these kernels.
     from hvpapp.observables.spectrum.qed import a_mu
 
     source = theory.source(order)

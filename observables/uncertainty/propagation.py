@@ -18,7 +18,7 @@ from hvpapp.observables.uncertainty.caveats import Caveat
 from hvpapp.observables.uncertainty.containers import ComplexGVar
 from hvpapp.observables.uncertainty.gradients import compatible, with_gradients
 from hvpapp.observables.uncertainty.linearised import Linearised, Slope
-from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean
+from hvpapp.observables.uncertainty.numbers import Number, is_uncertain
 from hvpapp.observables.uncertainty.points import Points
 
 _RELATIVE_STEP = 1e-6
@@ -59,6 +59,26 @@ def slope_of(function: Callable[[float], Any], x: float) -> Any:
         return (sides[step] - sides[-step]) / (2 * step)
     shift = next(iter(sides), step)
     return (function(x + shift) - function(x)) / shift
+
+
+def slopes_by_arguments(
+    function: Callable[[dict[str, Any]], Any], arguments: Mapping[str, Any]
+) -> list[tuple[str, Number, Any]]:
+    """Return each uncertain argument with its name and the slope by it. `function` takes central values."""
+    central = central_values(arguments)
+
+    def moved(name: str, x: float) -> Any:
+        return function(central | {name: x})
+
+    return [
+        (name, x, slope_of(partial(moved, name), x.mean)) for name, x in arguments.items() if is_uncertain(x)
+    ]
+
+
+def slopes_at_points(function: Callable[[Array], Array], x: Array) -> Array:
+    """Return the derivative of a function at each of its points."""
+    step = _RELATIVE_STEP * np.where(x == 0, 1e-2, np.abs(x))
+    return np.asarray((function(x + step) - function(x - step)) / (2 * step))
 
 
 def _widest_secant(function: Callable[[float], float], x: Number) -> float:
@@ -156,15 +176,11 @@ def pointwise(
         rows = functions(at, **central | changes)
         return np.asarray(weights[0, : len(rows)] @ rows)
 
-    def moved(at: Array, name: str, to: float) -> Array:
-        return value(at, **{name: to})
-
     def value_and_slopes(at: Array) -> list[Array]:
         rows = [*weights @ functions(at, **central)]
-        rows += [slope_of(partial(moved, at, name), mean(x)) for name, x in uncertain.items()]
+        rows += [slope for _, _, slope in slopes_by_arguments(lambda moved: value(at, **moved), uncertain)]
         if points.has_gvars:
-            step = _RELATIVE_STEP * np.where(at == 0, 1e-2, np.abs(at))
-            rows.append((value(at + step) - value(at - step)) / (2 * step))
+            rows.append(slopes_at_points(value, at))
         return rows
 
     if not errors:

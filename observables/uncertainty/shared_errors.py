@@ -4,11 +4,13 @@ What a model leaves out does not average away. So each kind of truncation error 
 results, also for those that come from a file or from another process.
 """
 
+import hashlib
 import math
 from collections.abc import Mapping
 
 import gvar
 
+from hvpapp.base.arrays import Array
 from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean
 from hvpapp.observables.uncertainty.transport import along_named_primaries
 
@@ -17,12 +19,25 @@ CHIRAL_SERIES = "chiral series"
 BEYOND_THE_POLES = "beyond the poles"
 TASTE_BREAKING = "tastes"
 PERTURBATIVE_SERIES = "perturbative series"
-# These two are followed by a space and a mark of the data, since each analysis has its own.
+# These two are families of kinds, since each analysis has its own.
 TAIL = "tail"
 EXTRAPOLATION = "extrapolation"
 
 # A share of an error this small is lost in rounding, and needs no gvar of its own.
 _NEGLIGIBLE = 1e-9
+
+
+def own_kind(family: str, data: Array) -> str:
+    """Name a kind of error that only results from these same data share."""
+    return f"{family} {hashlib.sha256(data.tobytes()).hexdigest()[:12]}"
+
+
+def family_of(kind: str) -> str | None:
+    """Return the family of a kind that `own_kind` has made, or `None` for any other."""
+    family = kind.partition(" ")[0]
+    if family in (TAIL, EXTRAPOLATION):
+        return family
+    return None
 
 
 def _covariance_behind(value: Number) -> object:

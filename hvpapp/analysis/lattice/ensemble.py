@@ -32,6 +32,8 @@ from hvpapp.observables.volume.methods import VolumeMethod
 
 # The name of the window without edges.
 WHOLE = "a_mu"
+# The results for each window of an ensemble with a correlator.
+PARTS = ("measured", "volume", "mass", "corrected")
 
 
 def _flavour(keys: Correlator | None, normalisation: str) -> str:
@@ -98,7 +100,7 @@ class EnsembleAnalysis:
         """The results that it has for each window."""
         if self.correlator is None:
             return "volume", "mass"
-        return "measured", "volume", "mass", "corrected"
+        return PARTS
 
     @cached_property
     def tail(self) -> Tail | None:

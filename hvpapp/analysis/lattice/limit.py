@@ -17,7 +17,7 @@ from hvpapp.observables.lattice.continuum_fits import Design
 from hvpapp.observables.uncertainty.linearised import Linearised
 from hvpapp.observables.uncertainty.numbers import mean
 from hvpapp.observables.uncertainty.result import Result, judged, linearised
-from hvpapp.observables.uncertainty.shared_errors import EXTRAPOLATION, TAIL
+from hvpapp.observables.uncertainty.shared_errors import family_of
 
 SOURCES = ("statistics", "scale", "renormalisation", "tail", "volume", "mass", "extrapolation")
 _OF_EVERY_PART = {
@@ -46,8 +46,7 @@ class ContinuumLimit(NamedTuple):
         """Return the error from each source, with its inputs and its truncation together."""
         squares = {name: self.result.budget.get(name, 0.0) ** 2 for name in SOURCES}
         for kind, size in self.limit.value.omitted.items():
-            family = kind.partition(" ")[0]
-            squares[family if family in (TAIL, EXTRAPOLATION) else "volume"] += size**2
+            squares[family_of(kind) or "volume"] += size**2
         return {name: math.sqrt(square) for name, square in squares.items()}
 
     def summary(self) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from hvpapp.observables.uncertainty.result import Result
 from hvpapp.output.cells import total_text
 from hvpapp.output.encoding import SPELL_OUT
+from hvpapp.output.splitting import column_groups
 from hvpapp.version import __version__
 
 # What fits a page of the standard article class at 10 pt. Widths are in points.
@@ -20,7 +21,12 @@ _LONGEST_HEADING = 110
 _LINES = 40
 _LETTER_OF_NOTE = 6
 # Of the characters in the table's font, rounded up. A command such as \pi counts as "W".
-_CHARACTERS = {" .,:;[]il": 3.0, "()fjrst": 3.8, "-=<>+mw": 7.7, "MW": 8.5}
+_CHARACTERS = {
+    **dict.fromkeys(" .,:;[]il", 3.0),
+    **dict.fromkeys("()fjrst", 3.8),
+    **dict.fromkeys("-=<>+mw", 7.7),
+    **dict.fromkeys("MW", 8.5),
+}
 _CAPITAL = 7.0
 _USUAL = 4.8
 # LaTeX holds back no more than 18 floats.
@@ -77,9 +83,9 @@ def quoted(result: Result | None, scale: float) -> str:
 
 
 def _width(cell: str) -> float:
+    """Estimate the width of some LaTeX in points, without setting it."""
     visible = re.sub(r"\\[a-zA-Z]+", "W", re.sub(r"[${}^]|(?<!\\)_|\\mathrm", "", cell))
-    known = {character: width for characters, width in _CHARACTERS.items() for character in characters}
-    return sum(known.get(character, _CAPITAL if character.isupper() else _USUAL) for character in visible)
+    return sum(_CHARACTERS.get(letter, _CAPITAL if letter.isupper() else _USUAL) for letter in visible)
 
 
 def _lines(text: str, width: float = _WIDTH) -> int:
@@ -111,14 +117,8 @@ class Table:
         return [_LONGEST_NAME, *[_LONGEST_HEADING] * (len(self.headings) - 1)]
 
     def _column_groups(self) -> list[list[int]]:
-        widths = list(map(min, self._widths(), self._limits()))
-        room = _WIDTH - _LETTER_OF_NOTE * max(map(len, self._own_notes(self.rows)))
-        groups = [[0]]
-        for column in range(1, len(widths)):
-            if len(groups[-1]) > 1 and sum(widths[n] + _GAP for n in (*groups[-1], column)) > room:
-                groups.append([0])
-            groups[-1].append(column)
-        return groups
+        widths = [width + _GAP for width in map(min, self._widths(), self._limits())]
+        return column_groups(widths, _WIDTH - _LETTER_OF_NOTE * max(map(len, self._own_notes(self.rows))))
 
     def _own_notes(self, rows: Sequence[Row]) -> list[list[str]]:
         return [[note for note in row.notes if any(note not in x.notes for x in rows)] for row in rows]
