@@ -10,4 +10,4 @@ a_mu:                           # no LEC enters this one
 windows: {}
 delta_alpha: {}
 
-plots: [bubbles, masters, e4, pi_e, pi_j, four_pion, methods, q_disk, tau_plane]
+plots: [amplitude, paper, four_pion]

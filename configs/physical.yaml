@@ -62,4 +62,4 @@ grid:                           # the range of the tables and plots
   q2_max: 0.4 GeV^2
   x0_max: 6 fm
 
-plots: [pi_hat, r_ratio, form_factor, correlator, four_pion, a_mu_cutoff, windows, budget]
+plots: [amplitude, pi_hat, r_ratio, form_factor, correlator, four_pion, a_mu_cutoff, windows, budget]

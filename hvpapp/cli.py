@@ -11,17 +11,37 @@ from pathlib import Path
 from typing import Annotated, Any, cast
 
 import typer
+from typer.core import TyperCommand
 
 from hvpapp.base.errors import Incomplete, InputError, InputWarning
+from hvpapp.commands.words import joined
 from hvpapp.config.bundled import BUNDLED
 from hvpapp.config.figure_list import FIGURES
 from hvpapp.output.encoding import SPELL_OUT
 from hvpapp.version import __version__
 
-app = typer.Typer(
-    add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
-)
 
+class _Command(TyperCommand):
+    """A command that takes values with spaces in them, and drops no option in silence."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        words = joined(args, naming_a_path=("--out", "-o", "--config"))
+        typed = [word.partition("=")[0] for word in words]
+        for option in self.params:
+            takes_one = not option.multiple and not getattr(option, "is_flag", False)
+            if takes_one and sum(word in option.opts and word.startswith("-") for word in typed) > 1:
+                message = f"{option.opts[0]} is given more than once, and only the last one counts"
+                warnings.warn(message, InputWarning, stacklevel=2)
+        return super().parse_args(ctx, words)
+
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 # Lets -2 and -1+3i through as arguments.
 _SIGNED_ARGUMENTS = {"ignore_unknown_options": True}
 _COLOURS = {"error": "red", "warning": "yellow"}
@@ -30,7 +50,7 @@ ConfigArgument = Annotated[str, typer.Argument(help=_CONFIG_HELP)]
 SetOption = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change one key; repeatable.")
 ]
-OutOption = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")]
+OutOption = Annotated[Path, typer.Option("--out", "-o", metavar="DIR", help="The folder to write to.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
 LatexOption = Annotated[bool, typer.Option("--latex", help="Give the results as a LaTeX table.")]
 NoTitleOption = Annotated[
@@ -63,6 +83,7 @@ def _main(
     \b
     Examples:
       hvpapp run physical
+      hvpapp amplitude -2 10
       hvpapp run total
       hvpapp amu resummed --window W
       hvpapp volume --L 6.272fm
@@ -70,7 +91,7 @@ def _main(
     """
 
 
-@app.command()
+@app.command(cls=_Command)
 def run(
     config: ConfigArgument = "physical",
     out: OutOption = Path("results"),
@@ -102,7 +123,31 @@ def run(
     )
 
 
-@app.command()
+@app.command(cls=_Command, context_settings=_SIGNED_ARGUMENTS)
+def amplitude(
+    words: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="[CONFIG] POINT...", help="A bare number is t = q^2/M^2, and one with a unit is q^2."
+        ),
+    ],
+    assignments: SetOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """The three-loop amplitude by part: Pi_E, Pi_J, Pi_zeta, Pi_LEC and Pi-hat.
+
+    \b
+    Examples:
+      hvpapp amplitude -2 10 2+3i
+      hvpapp amplitude charged -0.1GeV^2 --json
+    """
+    _refuse_options(words)
+    from hvpapp.commands.amplitude import amplitude
+
+    amplitude(words, assignments or [], as_json=as_json)
+
+
+@app.command(cls=_Command)
 def amu(
     config: ConfigArgument = "physical",
     q2_max: Annotated[
@@ -121,11 +166,12 @@ def amu(
         str | None, typer.Option(metavar="ORDER", help="LO, NLO or NNLO in QED; not at a chiral order.")
     ] = None,
     data: Annotated[
-        str | None,
+        list[str] | None,
         typer.Option(metavar="NAMES", help="Use this table of the config, or the average of several."),
     ] = None,
     window: Annotated[
-        str | None, typer.Option(metavar="NAME", help="SD, W, LD, W2 or one from the config.")
+        list[str] | None,
+        typer.Option(metavar="NAME", help="SD, W, LD, W2 or one from the config; repeatable."),
     ] = None,
     t0: Annotated[
         str | None, typer.Option(metavar="X", help="The lower edge of a window, such as 2.8fm.")
@@ -159,10 +205,10 @@ def amu(
         "qed": qed,
     }
     edges = {"t0": t0, "t1": t1, "delta": delta, "t_min": t_min}
-    amu(config, data, assignments or [], cut, window, edges, as_json=as_json, latex=latex)
+    amu(config, data or [], assignments or [], cut, window or [], edges, as_json=as_json, latex=latex)
 
 
-@app.command()
+@app.command(cls=_Command)
 def volume(
     config: ConfigArgument = "physical",
     side: Annotated[
@@ -191,10 +237,10 @@ def volume(
     volume(config, side, extent, window or [], assignments or [], as_json=as_json, latex=latex)
 
 
-@app.command()
+@app.command(cls=_Command)
 def fit(
     config: ConfigArgument,
-    free: Annotated[str, typer.Option(metavar="NAMES", help="The inputs to fit, such as l6,rV2.")],
+    free: Annotated[list[str], typer.Option(metavar="NAMES", help="The inputs to fit, such as l6,rV2.")],
     no_priors: Annotated[
         bool, typer.Option("--no-priors", help="Do not take the config's errors as priors.")
     ] = False,
@@ -214,7 +260,7 @@ def fit(
 
     fit(
         config,
-        free,
+        ",".join(free),
         out,
         assignments or [],
         priors=not no_priors,
@@ -224,7 +270,7 @@ def fit(
     )
 
 
-@app.command()
+@app.command(cls=_Command)
 def inspect(
     file: Annotated[str, typer.Argument(help="A measured table, or a lattice correlator.")],
     observable: Annotated[
@@ -249,7 +295,7 @@ def inspect(
     inspect(file, observable, assignments or [])
 
 
-@app.command()
+@app.command(cls=_Command)
 def rescale(
     scale: Annotated[str, typer.Option(metavar="X", help="The new renormalisation scale, such as 1GeV.")],
     config: ConfigArgument = "physical",
@@ -266,7 +312,7 @@ def rescale(
     rescale(config, scale, assignments or [])
 
 
-@app.command(context_settings=_SIGNED_ARGUMENTS)
+@app.command(cls=_Command, context_settings=_SIGNED_ARGUMENTS)
 def integrals(
     points: Annotated[list[str], typer.Argument(metavar="T...", help="Values of t = q^2/M^2, read exactly.")],
     digits: Annotated[
@@ -280,7 +326,7 @@ def integrals(
             "wronskian-real, wronskian or feynman.",
         ),
     ] = None,
-    only: Annotated[str | None, typer.Option(metavar="NAMES", help="Such as E1,E5,E1bar,E0.")] = None,
+    only: Annotated[list[str] | None, typer.Option(metavar="NAMES", help="Such as E1,E5,E1bar,E0.")] = None,
     derivative: Annotated[int, typer.Option(metavar="N", help="Give the N-th derivative by t.")] = 0,
     below_cut: Annotated[bool, typer.Option("--below-cut", help="Real t means t - i0, not t + i0.")] = False,
     compare: Annotated[
@@ -302,12 +348,9 @@ def integrals(
       hvpapp integrals -2 --poles
     """
     _refuse_options(points)
-    from hvpapp.commands.integrals import IntegralOptions, integrals, poles
+    from hvpapp.commands.integrals import IntegralOptions, integral_names, integrals, poles
 
-    if only is None:
-        names = None
-    else:
-        names = tuple(only.replace(",", " ").split())
+    names = integral_names(only) if only else None
     request = IntegralOptions(digits, method, names, derivative, below_cut)
     if with_poles and compare:
         raise InputError("give only one of --poles and --compare")
@@ -317,7 +360,7 @@ def integrals(
         integrals(points, request, compare=compare, jobs=jobs, as_json=as_json)
 
 
-@app.command()
+@app.command(cls=_Command)
 def series(
     name: Annotated[str, typer.Argument(help="An integral such as E5, or PiE, PiJ0, PiJ1, PiJ2.")],
     order: Annotated[int, typer.Argument(help="The highest power of t.")],
@@ -334,7 +377,7 @@ def series(
     print(exact_series(name, order).text(cast(Language, language.lower())))
 
 
-@app.command(context_settings=_SIGNED_ARGUMENTS)
+@app.command(cls=_Command, context_settings=_SIGNED_ARGUMENTS)
 def scan(
     words: Annotated[
         list[str],
@@ -378,10 +421,10 @@ def scan(
     )
 
 
-@app.command()
+@app.command(cls=_Command)
 def plot(
     names: Annotated[
-        list[str], typer.Argument(metavar="NAME...", help=f"all, or any of {', '.join(FIGURES)}.")
+        list[str], typer.Argument(metavar="NAME...", help=f"all, paper, or any of {', '.join(FIGURES)}.")
     ],
     config: Annotated[str, typer.Option("--config", metavar="CONFIG", help=_CONFIG_HELP)] = "physical",
     out: OutOption = Path("figures"),
@@ -391,15 +434,16 @@ def plot(
     """Single figures, the paper's included, as PDF, PNG and CSV.
 
     \b
-    Example:
-      hvpapp plot masters r_ratio --config charged
+    Examples:
+      hvpapp plot paper
+      hvpapp plot amplitude r_ratio --config charged
     """
     from hvpapp.commands.plot import plot
 
     plot(names, config, out, assignments or [], title=not no_title)
 
 
-@app.command()
+@app.command(cls=_Command)
 def init(
     name: Annotated[
         str, typer.Argument(help="A bundled config to copy, or the name of the new file.")
@@ -418,7 +462,7 @@ def init(
     init(name)
 
 
-@app.command()
+@app.command(cls=_Command)
 def example(out: OutOption = Path("example")) -> None:
     """Write generated lattice samples, whose continuum limit is known, with a config.
 
@@ -432,7 +476,7 @@ def example(out: OutOption = Path("example")) -> None:
     example(out)
 
 
-@app.command()
+@app.command(cls=_Command)
 def check() -> None:
     """Run the physics identities on this installation.
 

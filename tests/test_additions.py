@@ -60,7 +60,7 @@ def test_a_new_source_gives_results_tables_and_figures(doubled, model):
 def test_a_source_without_a_form_factor_says_so(doubled):
     model = doubled.config.model
     for ask in (model.charge_radius, lambda: model.phase(0.3), lambda: render("form_factor", doubled)):
-        with pytest.raises(hvpapp.InputError, match="no form factor or phase; use one of NLO"):
+        with pytest.raises(hvpapp.InputError, match="no form factor or phase"):
             ask()
 
 

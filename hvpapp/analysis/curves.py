@@ -126,7 +126,6 @@ def form_factor(config: Config) -> Curves:
 def phase(config: Config) -> Curves:
     """Tabulate δ in radians. The resummed phase is there at any order, unless the ρ is bound."""
     theory = config.theory
-    theory.source(None, "phase")
     energy = energies(config)
     with suppress(InputError):
         theory = theory.changed(order=RESUMMED)
@@ -144,8 +143,6 @@ def four_pion(config: Config) -> Curves:
     Below N3LO there are no four pions, and these are the three-loop curves all the same.
     """
     model = config.model
-    if config.theory.traits.has_pieces:
-        raise InputError("a spectrum does not tell its four pions apart; use a chiral order, or resummed")
     energy = energies(config, pions=4)[1:]
     is_series = config.theory.traits.is_series
     order: Order = "N3LO" if is_series else model.order

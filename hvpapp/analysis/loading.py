@@ -17,7 +17,7 @@ from hvpapp.config import paths
 from hvpapp.config.bundled import BUNDLED
 from hvpapp.config.input_schema import path_of_input
 from hvpapp.config.inputs import build_theory
-from hvpapp.config.overrides import assignment, inputs_in, override
+from hvpapp.config.overrides import inputs_in, override, read_assignments
 from hvpapp.config.quantities import Quantity
 from hvpapp.config.resolving import Resolved, bundled_settings, resolve
 from hvpapp.config.yaml_reader import MAX_BYTES, KeyPath, Origin, parse_yaml
@@ -104,7 +104,7 @@ def open_config(source: ConfigLike, assignments: Sequence[str] = ()) -> Config:
     else:
         meant = set()
     if assignments:
-        settings, set_here = override(settings, [*map(assignment, assignments)], Origin("--set"))
+        settings, set_here = override(settings, read_assignments(assignments), Origin("--set"))
         origin = Origin(f"{origin.name} with --set")
         meant = meant | set_here
         settings, more_files = paths.made_absolute(Path(), settings)

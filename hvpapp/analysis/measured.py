@@ -1,7 +1,8 @@
 """A measured table, or the average of several, as a model of its own."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
+from typing import Any
 
 from hvpapp.analysis.loading import Config, ConfigLike, open_config
 from hvpapp.base.errors import InputError, located, one_of
@@ -13,13 +14,19 @@ from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.linearised import ORDERS
 
 
+def _split(listed: Any, tables: Collection[str]) -> list[str]:
+    """Split "A,B" at its commas, unless it is the name of a table."""
+    if isinstance(listed, str) and listed not in tables:
+        return [name.strip() for name in listed.split(",")]
+    return [listed]
+
+
 def _table_names(config: Config, given: Sequence[str | Sequence[str]]) -> list[str]:
     tables = config.settings.data
     if not tables:
         raise InputError("this config has no tables; add a `data` section")
     names = [name for item in given for name in (item if isinstance(item, list | tuple) else [item])]
-    if len(names) == 1 and isinstance(names[0], str) and names[0] not in tables:
-        names = [name.strip() for name in names[0].split(",")]
+    names = [name for listed in names for name in _split(listed, tables)]
     if not names:
         raise InputError(f"name one table or more; choose from {', '.join(tables)}")
     return list(dict.fromkeys(one_of(name, "table", tables) for name in names))

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hvpapp.base.arrays import Array
+from hvpapp.observables.common.constants import REACH
 from hvpapp.observables.common.kinematics import TWO_PION_CHANNELS
 from hvpapp.observables.public.model import Model
 from hvpapp.observables.theory.theory import Theory
@@ -18,6 +19,13 @@ from hvpapp.observables.uncertainty.truncation import last_term_and_ratio
 # A series is tried at this many steps of time or energy.
 _TRIALS = 240
 _TRIAL_TIMES = np.arange(1, _TRIALS + 1) / 20  # fm
+
+
+# Why a function is not trusted beyond some point. Legends use these words, and docs/validity.md defines them.
+ERROR_OVER_HALF = "error over half"
+TERMS_GROW = "terms grow"
+ABOVE_REACH = f"above {REACH} GeV"
+BEYOND_THE_MODEL = "beyond the model"
 
 
 class ModelFunction(NamedTuple):
@@ -56,6 +64,18 @@ class ModelFunction(NamedTuple):
             return -(reach**2), reach**2
         squares = np.linspace(0, min(reach, 1e5 * theory.mass), _TRIALS + 1) ** 2
         return -self._converges_up_to(theory, -squares), self._converges_up_to(theory, squares)
+
+    def why_it_ends(self, theory: Theory, order: str | None = None) -> str:
+        """Name the criterion that ends `valid_range`, on the side that figures show."""
+        if not theory.traits_of(order).is_series:
+            return BEYOND_THE_MODEL
+        lowest, highest = self.valid_range(theory, order)
+        end = -lowest if self.name == "pi_hat" else highest
+        if 2 * theory.mass > REACH or math.isclose(end, REACH**2):
+            return ABOVE_REACH
+        if self.name == "pi_hat":
+            return ERROR_OVER_HALF
+        return TERMS_GROW
 
     def _fails(self, theory: Theory, x: Array) -> Array:
         terms = self.terms(theory, x)

@@ -2,6 +2,7 @@
 
 from typing import Literal, NamedTuple
 
+from hvpapp.base.html_table import html_table
 from hvpapp.observables.uncertainty.result import Result
 
 ResultKind = Literal[
@@ -45,5 +46,13 @@ class ResultKey(NamedTuple):
 Results = dict[ResultKey, Result]
 
 
-def by_name(results: Results) -> dict[str, Result]:
-    return {key.name: result for key, result in results.items()}
+class NamedResults(dict[str, Result]):
+    """Results by name. A notebook shows them as a table."""
+
+    def _repr_html_(self) -> str:
+        rows = [(name, format(x), x.unit, x.status, "; ".join(x.warnings)) for name, x in self.items()]
+        return html_table(("name", "result", "unit", "status", "notes"), rows)
+
+
+def by_name(results: Results) -> NamedResults:
+    return NamedResults({key.name: result for key, result in results.items()})

@@ -29,9 +29,8 @@ class Selection(NamedTuple):
 
 def is_worth_quoting(result: Result, theory: Theory) -> bool:
     if result.status == "contact":
-        return "Pi1" in theory.inputs
-    if result.status == "leading":
-        return theory.order == "NLO"
+        # Estimates are not worth it; matched terms are, and so are the loops without any.
+        return "Pi1" in theory.inputs or theory.chiral.lacks_contact_terms
     return result.status != "beyond"
 
 

@@ -14,11 +14,13 @@ from hvpapp.config.quantities import number, read_quantity
 from hvpapp.observables.common.kinematics import ALL_CHANNELS
 from hvpapp.observables.public.model import Model, theory_of
 from hvpapp.observables.theory.integrated import QED_ORDERS
+from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.numbers import mean
 from hvpapp.observables.uncertainty.result import Result
 from hvpapp.output import report, spectrum_report
-from hvpapp.output.latex.results import of_result
+from hvpapp.output.latex.results import of_results
 from hvpapp.output.results_file import result_entry
+from hvpapp.output.symbols import Definition
 
 Options = Mapping[str, str | None]
 
@@ -70,30 +72,42 @@ def _named_result(
     return ResultKey("a_mu", "uncut"), model.a_mu()
 
 
+def _definition(theory: Theory, cut: dict[str, Any], window: str | None, edges: dict[str, Any]) -> Definition:
+    if edges:
+        edges = vars(theory.window(window, edges))
+    return {name: x if isinstance(x, str) else mean(x) for name, x in (cut | edges).items() if x}
+
+
 def amu(
     source: str,
-    data: str | None,
+    tables: Sequence[str],
     assignments: Sequence[str],
     cut: Options,
-    window: str | None,
+    windows: Sequence[str],
     edges: Options,
     *,
     as_json: bool,
     latex: bool,
 ) -> None:
     config = open_config(source, assignments)
-    theory = config.theory if data is None else measured_theory(config, [data])
+    theory = measured_theory(config, tables) if tables else config.theory
     ranges = _read(cut)
     times = _read(edges)
-    key, result = _named_result(Model(theory), ranges, window, times)
+    results = {}
+    definitions = {}
+    chosen: Sequence[str | None] = windows
+    for window in chosen or [None]:
+        key, result = _named_result(Model(theory), ranges, window, times)
+        if window and len(windows) > 1:
+            key = key._replace(label=theory.window_name(window))
+        results[key] = result
+        definitions[key] = _definition(theory, ranges, window, times)
     if as_json:
-        print(json.dumps(result_entry(result), indent=1))
+        entries = {key.name: result_entry(result) for key, result in results.items()}
+        print(json.dumps(entries if len(entries) > 1 else entries[key.name], indent=1))
     elif latex:
-        if times:
-            times = vars(theory.window(window, times))
-        definition = {name: x if isinstance(x, str) else mean(x) for name, x in (ranges | times).items() if x}
-        print(of_result(key, result, theory, definition), end="")
+        print(of_results(results, theory, definitions), end="")
     else:
-        report.show_results({key: result}, theory)
-        spectrum_report.show_terms(result)
-        report.show_budget(result)
+        report.show_results(results, theory)
+        spectrum_report.show_terms(results)
+        report.show_budget(results)

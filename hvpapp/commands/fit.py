@@ -9,6 +9,7 @@ from hvpapp.analysis.loading import Config, open_config
 from hvpapp.output import fit_report
 from hvpapp.output.csv_text import csv_text, from_rows
 from hvpapp.output.folder import write_folder
+from hvpapp.output.folder_report import show_removed
 from hvpapp.output.latex.fit import of_fit
 from hvpapp.output.terminal import show
 
@@ -44,6 +45,7 @@ def fit(
     files["fit.json"] = fit_report.fit_json(result)
     if latex:
         files["fit.tex"] = of_fit(result, config.theory)
-    write_folder(out, files, "fit")
+    removed = write_folder(out, files, "fit")
     fit_report.show_fit(result, config.theory, tables, priors=priors)
     show("", f"Wrote {', '.join(files)} to {out}. For the results: hvpapp run {out / 'fitted.yaml'}")
+    show_removed(removed, out)

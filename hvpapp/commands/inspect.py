@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from hvpapp.config.overrides import assignment
+from hvpapp.config.overrides import read_assignments
 from hvpapp.data import inspection
 from hvpapp.output.plan_report import show_inspection
 
 
 def inspect(file: str, observable: str | None, assignments: Sequence[str]) -> None:
-    keys = dict(map(assignment, assignments))
+    keys = dict(read_assignments(assignments))
     if observable is not None:
         keys["observable"] = observable
     show_inspection(inspection.inspect(file, keys))

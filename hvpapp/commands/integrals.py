@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -26,6 +27,7 @@ from hvpapp.output.terminal import WIDTH, plain_table, show
 Texts = dict[str, dict[str, str]]
 
 _DOUBLE_DIGITS = 14
+_PART_OF_THE_AMPLITUDE = re.compile(r"(pi|π).*|zeta|lec|nlo|nnlo|n3lo", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,18 @@ class IntegralOptions:
     @property
     def is_double(self) -> bool:
         return self == IntegralOptions(None, None, None, 0, False)
+
+
+def integral_names(typed: Sequence[str]) -> tuple[str, ...]:
+    """Return the names that --only lists, or refuse one that is a part of the amplitude."""
+    names = tuple(" ".join(typed).replace(",", " ").split())
+    for name in names:
+        if _PART_OF_THE_AMPLITUDE.fullmatch(name):
+            raise InputError(
+                f"{name} is no integral, but a part of the amplitude; use `hvpapp amplitude T`, "
+                "or for more digits hvpapp.precise_pi_bar_parts in Python"
+            )
+    return names
 
 
 def integrals(

@@ -22,7 +22,7 @@ def render_all(names: Sequence[str], run: Run) -> Files:
         return files, run.failures
 
     # The slowest first, so that the workers finish together.
-    queue = sorted(names, key=lambda name: name != "budget")
+    queue = sorted(names, key=lambda name: name not in ("amplitude", "budget"))
     with sharing_formulas():
         outcomes = in_parallel("figures", rendered, queue, _JOBS, inherited=True)
     for _, failures in outcomes:

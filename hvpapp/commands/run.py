@@ -14,9 +14,10 @@ from hvpapp.base.wording import in_words
 from hvpapp.output import data_report, report, spectrum_report, tables
 from hvpapp.output.csv_text import csv_text
 from hvpapp.output.folder import write_folder
+from hvpapp.output.folder_report import show_removed
 from hvpapp.output.latex.results import of_run
 from hvpapp.output.results_file import results_json
-from hvpapp.output.terminal import show
+from hvpapp.output.terminal import Styled, show
 
 
 def _figures(done: Run) -> list[str]:
@@ -80,13 +81,16 @@ def run(
     title: bool,
 ) -> None:
     done = Run(open_config(source, assignments), has_titles=title)
-    write_folder(out, _files(done, out, plots=plots, latex=latex, everything=everything), "run")
+    removed = write_folder(out, _files(done, out, plots=plots, latex=latex, everything=everything), "run")
     _show(done, everything=everything)
     written = ["results.json", "config.yaml", "tables/"]
     if latex:
         written.insert(1, "results.tex")
     if plots:
         written.append("plots/")
+    if done.config.theory.traits.is_series and not done.config.settings.ensembles:
+        show(Styled("Π̄_E, Π̄_J and Π̄_ζ are in tables/amplitude.csv, and from `hvpapp amplitude T`.", "dim"))
     show("", f"Wrote {in_words(written)} to {out}")
+    show_removed(removed, out)
     if done.failures:
         raise Incomplete(done.failures.values())

@@ -10,11 +10,12 @@ from hvpapp.analysis.loading import open_config
 from hvpapp.analysis.selection import is_worth_quoting
 from hvpapp.base.errors import Incomplete, InputError, whole_number
 from hvpapp.base.wording import in_words
-from hvpapp.config.quantities import dimension, split_number
+from hvpapp.config.quantities import split_number
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.output import tables
 from hvpapp.output.csv_text import csv_text
 from hvpapp.output.folder import write_folder
+from hvpapp.output.folder_report import show_removed
 from hvpapp.output.scan_report import show_scan
 from hvpapp.output.terminal import progress, show
 
@@ -69,9 +70,10 @@ def scan(
         from hvpapp.figures.scan import render_scan
 
         files |= render_scan(done, series, has_title=title)
-    write_folder(out, files, "scan")
+    removed = write_folder(out, files, "scan")
     show_scan(done, series, [key for key in moving if key not in series], in_full=in_full)
     show("", f"Wrote {in_words(list(files))} to {out}")
+    show_removed(removed, out)
     if done.failures:
         raise Incomplete(done.failures.values())
 
@@ -104,19 +106,13 @@ def _listed(text: str) -> list[str]:
 
 
 def _sorted_out(words: Sequence[str]) -> _Request:
-    """Tell CONFIG, KEY and the values apart. A unit may stand as a word of its own."""
-    joined: list[str] = []
-    for word in words:
-        if len(joined) >= 2 and _is_value(joined[-1]) and (dimension(word) or word in ("a", "/a")):
-            joined[-1] += f" {word}"
-        else:
-            joined.append(word)
-    if len(joined) < 2:
+    """Tell CONFIG, KEY and the values apart."""
+    if len(words) < 2:
         raise InputError(_USAGE)
     # Three words without a list are KEY FROM TO, so that a value that cannot be read is named as such.
-    if _is_value(joined[1]) or (len(joined) == 3 and "," not in joined[2]):
-        joined.insert(0, "physical")
-    source, key, *values = joined
+    if _is_value(words[1]) or (len(words) == 3 and "," not in words[2]):
+        words = ["physical", *words]
+    source, key, *values = words
     if len(values) == 1 or any(value.endswith(",") for value in values):
         values = _listed(",".join(values))
         if len(values) < 2:

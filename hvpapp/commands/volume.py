@@ -6,12 +6,19 @@ from collections.abc import Sequence
 from hvpapp.analysis.lattice.ensemble import WHOLE, analyse_ensembles
 from hvpapp.analysis.loading import open_config
 from hvpapp.analysis.volume import side_by_side
-from hvpapp.base.errors import Incomplete, InputError, in_any_case
+from hvpapp.base.errors import Incomplete, InputError, in_any_case, located
+from hvpapp.config.quantities import Quantity, read_quantity
 from hvpapp.config.yaml_reader import Origin
 from hvpapp.observables.kernels.windows import STANDARD_WINDOWS
 from hvpapp.output import volume_report
 from hvpapp.output.latex.lattice import of_methods
 from hvpapp.output.terminal import progress
+
+
+def _length(name: str, text: str) -> Quantity:
+    """Read --L or --T. No spacing comes with them, so they cannot be in lattice units."""
+    with located(f"--{name}: "):
+        return read_quantity(text, "fm")
 
 
 def volume(
@@ -26,7 +33,7 @@ def volume(
 ) -> None:
     config = open_config(source, assignments)
     if L is not None:
-        box = {key: value for key, value in (("L", L), ("T", T)) if value is not None}
+        box = {key: _length(key, text) for key, text in (("L", L), ("T", T)) if text is not None}
         config = config.changed([(("ensembles",), {"box": box})], Origin("--L and --T"))
     elif T is not None or not config.settings.ensembles:
         raise InputError("give a box, such as --L 6.272fm, or a config with ensembles, such as `lattice`")

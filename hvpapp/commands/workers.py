@@ -10,6 +10,7 @@ from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from contextlib import contextmanager
 from typing import Any
 
+from hvpapp.base.signals import deferred
 from hvpapp.output.terminal import progress
 
 # A worker's own, so that work that cannot be pickled reaches it by a fork.
@@ -43,7 +44,10 @@ def _outcomes(
         return
     with ProcessPoolExecutor(workers, multiprocessing.get_context(start), _start_worker, (work,)) as pool:
         try:
-            yield pool.map(_do, items)
+            # The workers start here, and cannot yet ignore Ctrl-C themselves.
+            with deferred(signal.SIGINT):
+                coming = pool.map(_do, items)
+            yield coming
         except BaseException as error:
             for worker in multiprocessing.active_children():
                 worker.kill()

@@ -176,9 +176,12 @@ def read_lattice(value: Any, unit: str) -> Quantity:
         raise InputError(f"wrong unit {quantity.unit!r}; {mend}")
     if quantity is None and own and _lacks_a_unit(value):
         typed = str(value).strip()
-        physical = "MeV or GeV" if unit == "GeV" else unit
+        physical = f"'{typed} {unit}'"
+        if unit == "GeV":
+            physical = f"'{typed} MeV' or '{typed} GeV'"
         raise InputError(
-            f"missing unit; write it like '{typed} {own}' if it is in lattice units, or else add {physical}"
+            f"missing unit; write it like {physical}, "
+            f"or like '{typed} {own}' if it is in lattice units and you give a `spacing`"
         )
     return quantity or read_quantity(value, unit)
 
@@ -212,11 +215,28 @@ def read_spacing(value: Any) -> Quantity:
     return read_bounded(value, "fm", 1e-5, 100)
 
 
+def _read_product(text: str) -> Quantity:
+    """Read numbers between * and /, such as 5/9/2.7(1). Their errors count as independent."""
+    first, *rest = re.split(r"([*×·/])(?!\s*10\s*[\^⁰¹²³⁴⁵⁶⁷⁸⁹⁻])", text)
+    product = 1.0
+    relative_errors = []
+    for sign, typed in zip(["*", *rest[::2]], [first, *rest[1::2]], strict=True):
+        factor = read_quantity(typed)
+        if factor.mean == 0:
+            raise InputError(f"{brief(text)} has a zero in it")
+        product = product / factor.mean if sign == "/" else product * factor.mean
+        relative_errors.append(factor.sdev / factor.mean)
+    return Quantity(product, abs(product) * math.hypot(*relative_errors))
+
+
 def read_factor(value: Any) -> Quantity:
-    """Read a number other than zero, or a fraction such as 5/9."""
-    if isinstance(value, str) and (parts := re.fullmatch(r"\s*(-?\d{1,9})\s*/\s*([1-9]\d{0,8})\s*", value)):
-        value = int(parts[1]) / int(parts[2])
-    quantity = read_quantity(value)
+    """Read a number other than zero, or a product such as 5/9 or 5/9/3*0.98."""
+    try:
+        quantity = read_quantity(value)
+    except InputError:
+        if not isinstance(value, str):
+            raise
+        quantity = _read_product(value)
     if not 1e-30 < abs(quantity.mean) < 1e30:
         raise InputError("must not be zero, or beyond 1e30")
     return quantity

@@ -15,19 +15,22 @@ class FigureEntry(NamedTuple):
     layout: str = ""
     # The section of the config without which there is nothing to draw.
     needs: str = ""
+    # It shows the pions of one formula, which a sum of pieces does not have.
+    needs_form_factor: bool = False
     is_from_paper: bool = False
 
 
 FIGURES = {
+    "amplitude": FigureEntry("amplitude.by_part", (7.4, 6.2), heights=(1, 1), widths=(1, 1)),
     "pi_hat": FigureEntry("predictions.pi_hat"),
     "r_ratio": FigureEntry("predictions.r_ratio"),
-    "form_factor": FigureEntry("predictions.form_factor"),
-    "phase": FigureEntry("predictions.phase"),
+    "form_factor": FigureEntry("predictions.form_factor", needs_form_factor=True),
+    "phase": FigureEntry("predictions.phase", needs_form_factor=True),
     "correlator": FigureEntry("predictions.correlator"),
-    "four_pion": FigureEntry("predictions.four_pion"),
+    "four_pion": FigureEntry("predictions.four_pion", needs_form_factor=True),
     "a_mu_cutoff": FigureEntry("predictions.a_mu_cutoff"),
-    "windows": FigureEntry("predictions.window_integrands"),
-    "windows_mass": FigureEntry("predictions.windows_by_mass"),
+    "windows": FigureEntry("windows.integrands"),
+    "windows_mass": FigureEntry("windows.by_mass"),
     "pade": FigureEntry("predictions.pade", (5.2, 5.4)),
     "volume": FigureEntry("volume.by_size", (4.8, 5)),
     "volume_integrand": FigureEntry("volume.integrand"),
@@ -47,9 +50,11 @@ FIGURES = {
     "e4": FigureEntry("paper.e4", (7, 3.7), widths=(2.2, 1), is_from_paper=True),
     "pi_e": FigureEntry("paper.pi_e", (6.6, 6.8), is_from_paper=True),
     "pi_j": FigureEntry("paper.pi_j", (6.6, 6.2), is_from_paper=True),
-    "methods": FigureEntry("paper.methods", (7, 5.2), heights=(1, 1), is_from_paper=True),
+    "pi_zeta": FigureEntry("paper.pi_zeta", (4.8, 3.5), is_from_paper=True),
+    "methods": FigureEntry("methods.digits_and_times", (8.4, 5.2), heights=(1, 1), is_from_paper=True),
     "q_disk": FigureEntry("domains.q_disk", (10.5, 3.3), widths=(1, 1, 1), is_from_paper=True),
     "tau_plane": FigureEntry("domains.tau_plane", (6.6, 3.8), is_from_paper=True),
     "q_plane": FigureEntry("domains.q_plane", (5.4, 4.4), is_from_paper=True),
     "sunset": FigureEntry("domains.sunset", (6.6, 3.8), is_from_paper=True),
 }
+FROM_THE_PAPER = [name for name, entry in FIGURES.items() if entry.is_from_paper]

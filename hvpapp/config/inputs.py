@@ -10,7 +10,7 @@ import numpy as np
 
 from hvpapp.base.errors import InputError, located, suggestion
 from hvpapp.config.quantities import Quantity, number
-from hvpapp.config.resolving import Resolved, bundled_settings, default_means
+from hvpapp.config.resolving import Resolved, bundled_settings, default_inputs
 from hvpapp.config.yaml_reader import Origin, fold
 from hvpapp.observables.kernels.windows import Window
 from hvpapp.observables.spectrum.definition import PieceDefinition, SpectrumDefinition
@@ -88,7 +88,7 @@ def build_theory(
             settings.normalisation,
             settings.rho_model,
             windows,
-            default_means(),
+            default_inputs(),
             frozenset(meant),
             frozenset(passed),
             settings.final_state_radiation,

@@ -1,9 +1,11 @@
 """Change single keys of a config, as `--set`, `scan` and `fit` do."""
 
+import warnings
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from hvpapp.base.errors import InputError, brief, suggestion
+from hvpapp.base.errors import InputError, InputWarning, brief, suggestion
 from hvpapp.base.text_files import plain_spaces
 from hvpapp.config.input_schema import INPUT_AT, INPUT_NAMES, INPUT_PATHS
 from hvpapp.config.resolving import Resolved, resolve
@@ -14,12 +16,22 @@ from hvpapp.observables.theory.inputs import RIVALS
 _INPUT_AT_FOLDED = {tuple(map(fold, path)): name for path, name in INPUT_AT.items()}
 
 
-def assignment(text: str) -> tuple[str, Any]:
+def _assignment(text: str) -> tuple[str, Any]:
     key, sign, value = plain_spaces(text).partition("=")
     if not sign or not key.strip():
         raise InputError(f"--set needs KEY=VALUE, such as pion.mass=139.57MeV, not {brief(text)}")
     value = value.strip()
     return key.strip(), parse_yaml(value, f"--set {key}")[0] if value[:1] in ("{", "[") else value or None
+
+
+def read_assignments(texts: Sequence[str]) -> list[tuple[str, Any]]:
+    """Read each KEY=VALUE of `--set`."""
+    changes = [_assignment(text) for text in texts]
+    for key, count in Counter(key for key, _ in changes).items():
+        if count > 1:
+            message = f"--set {key} is given more than once, and only the last one counts"
+            warnings.warn(message, InputWarning, stacklevel=2)
+    return changes
 
 
 def key_path(tree: Mapping[str, Any], key: str) -> KeyPath:

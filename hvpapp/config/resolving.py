@@ -21,7 +21,7 @@ from hvpapp.config.yaml_reader import KeyPath, Origin, parse_yaml
 from hvpapp.observables.common.constants import LEPTON_MASSES
 from hvpapp.observables.kernels.windows import STANDARD_WINDOWS, Window
 from hvpapp.observables.resummed.source import RESUMMED
-from hvpapp.observables.theory.inputs import RIVALS
+from hvpapp.observables.theory.inputs import RIVALS, MeansAndErrors
 from hvpapp.observables.theory.orders import SOURCES
 from hvpapp.observables.volume.methods import VolumeMethod
 from hvpapp.version import __version__
@@ -108,8 +108,11 @@ def _defaults(name: str = "physical") -> Settings:
 
 
 @cache
-def default_means() -> Mapping[str, float]:
-    return {name: quantity.mean for name, quantity in _inputs(_defaults()).items()}
+def default_inputs() -> MeansAndErrors:
+    inputs = _inputs(_defaults())
+    return MeansAndErrors(
+        {name: x.mean for name, x in inputs.items()}, {name: x.sdev for name, x in inputs.items()}
+    )
 
 
 def _complete_windows(settings: Settings) -> dict[str, Edges]:

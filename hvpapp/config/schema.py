@@ -22,7 +22,7 @@ from hvpapp.config.fields import (
     named_entries,
     reader,
 )
-from hvpapp.config.figure_list import FIGURES
+from hvpapp.config.figure_list import FIGURES, FROM_THE_PAPER
 from hvpapp.config.input_schema import INPUT_NAMES, INPUT_PATHS, Contact, Lecs, Match, Pion, Qcd, Rho
 from hvpapp.config.quantities import Quantity, read_quantity
 from hvpapp.config.spectrum_schema import PieceKeys
@@ -115,7 +115,11 @@ def _read_correlation(value: Any) -> float:
 
 
 def _read_plots(value: Any) -> list[str]:
-    return list(dict.fromkeys(fields.read_choice(name, FIGURES) for name in fields.as_list(value)))
+    names = []
+    for typed in fields.as_list(value):
+        name = fields.read_choice(typed, [*FIGURES, "paper"])
+        names += FROM_THE_PAPER if name == "paper" else [name]
+    return list(dict.fromkeys(names))
 
 
 _Named = BeforeValidator(named_entries)

@@ -80,15 +80,16 @@ class _Reader:
         self._values = self._aliases = 0
 
     def document(self, events: Iterator[Any]) -> Any:
-        documents: list[Any] = []
+        """Return the one document that holds anything. With none, return the last empty one, such as []."""
+        document = None
         for event in events:
-            if isinstance(event, yaml.DocumentStartEvent) and (value := self._node(next(events), events, ())):
-                if documents:
-                    raise self._error(event, (), "a second YAML document starts here; keep one")
-                documents.append(value)
-        if documents:
-            return documents[0]
-        return None
+            if not isinstance(event, yaml.DocumentStartEvent):
+                continue
+            value = self._node(next(events), events, ())
+            if value and document:
+                raise self._error(event, (), "a second YAML document starts here; keep one")
+            document = document or value
+        return document
 
     def _error(self, event: Any, path: KeyPath, message: str) -> InputError:
         place = Origin(f"{self.origin.name}, line {_line(event)}")

@@ -21,6 +21,7 @@ from hvpapp.data.points import measurement_of, placed
 from hvpapp.data.reference import undressed
 from hvpapp.data.sheet import Sheet
 from hvpapp.data.units import Units
+from hvpapp.observables.lattice.flavours import doubt_about_flavour
 from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean
 
 
@@ -46,6 +47,8 @@ def measurement_in(
         data, units = read_correlator(sheet, keys, central, slices, plan)
         data = _calibrated(data, units, keys, spacing)
         _check_sign(data, keys)
+        if keys.flavour and keys.factor and (doubt := doubt_about_flavour(keys.flavour, keys.factor.mean)):
+            plan.doubt(doubt)
     else:
         roles = choose_columns(sheet, keys, observable, plan)
         table = placed(sheet, roles, keys, observable, None, plan)

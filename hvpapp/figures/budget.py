@@ -13,6 +13,7 @@ from hvpapp.config.resolving import Resolved
 from hvpapp.figures import style
 from hvpapp.figures.canvas import Layout
 from hvpapp.observables.uncertainty.numbers import is_uncertain
+from hvpapp.observables.uncertainty.result import Result
 from hvpapp.output import symbols, tables
 from hvpapp.output.csv_text import Columns
 
@@ -25,9 +26,16 @@ def layout(run: Run) -> Layout:
     return Layout((max(6.6, 2.5 + 0.36 * len(_percentages(results))), 1.6 + 0.21 * len(results)))
 
 
+def _has_an_error_to_show(result: Result) -> bool:
+    largest = max([result.truncation_error or 0, *result.budget.values()])
+    return result.value != 0 and 100 * largest >= _SMALLEST * abs(result.value)
+
+
 def _shown(run: Run) -> Results:
     # The whole anomaly is so large that its errors are no per cent of it.
-    results = [(key, result) for key, result in run.results.items() if result.value and key.kind != "anomaly"]
+    results = [
+        (key, x) for key, x in run.results.items() if key.kind != "anomaly" and _has_an_error_to_show(x)
+    ]
     results.sort(key=lambda item: item[0].kind != "continuum")
     return dict(results[:MAX_RESULTS])
 
@@ -76,15 +84,10 @@ def _draw_cells(ax: Axes, percent: Array) -> None:
 
 
 def _name_rows(ax: Axes, results: Results, settings: Resolved) -> None:
-    """Write the symbol of each result on the left, and its range on the right."""
     names = []
-    for row, (key, result) in enumerate(results.items()):
-        definition = symbols.definition_of(key, settings)
-        name, ranges = symbols.symbol_and_range(key, style.literal, definition)
-        names.append(name)
-        if result.status == "beyond":
-            ranges = f"{ranges} †".strip()
-        ax.text(1.012, row + 0.5, ranges, transform=ax.get_yaxis_transform(), va="center", size=9.5)
+    for key, result in results.items():
+        name = symbols.result(key, style.literal, symbols.definition_of(key, settings))
+        names.append(f"{name} †" if result.status == "beyond" else name)
     ax.set_yticks(np.arange(len(names)) + 0.5, names)
 
 
@@ -92,13 +95,15 @@ def budget(axes: Sequence[Axes], run: Run) -> Columns:
     (ax,) = axes
     theory = run.config.theory
     results = _shown(run)
-    table = tables.budget(results)
+    table = tables.budget(results or run.results)
     ax.set(
         xlabel="error in per cent, by source",
         title=f"{symbols.masses(theory)}, {style.LINES[theory.order]['label']}",
     )
     errors = _percentages(results)
-    if not errors:
+    if not results:
+        ax.text(0.5, 0.5, "no result has an error to show", ha="center", transform=ax.transAxes)
+        ax.set(xticks=[], yticks=[])
         return table
     percent = np.transpose(list(errors.values()))
     _draw_cells(ax, percent)
@@ -118,7 +123,7 @@ def budget(axes: Sequence[Axes], run: Run) -> Columns:
     if np.isnan(percent).any():
         keys.append("n/a: no estimate")
     if any(result.status == "beyond" for result in results.values()):
-        keys.append("†: beyond the theory")
+        keys.append("†: do not quote")
     if keys:
         ax.set_xlabel(f"error in per cent, by source ({'; '.join(keys)})")
     return table

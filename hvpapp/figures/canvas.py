@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.mathtext import MathTextParser
 from matplotlib.ticker import AutoLocator
 
-from hvpapp.figures.style import RC
+from hvpapp.figures.style import RC, REAL_AND_IMAGINARY
 
 _DOTS_PER_INCH = 180
 
@@ -78,7 +78,7 @@ def new_figure(size: tuple[float, float]) -> Figure:
 def drop_titles(figure: Any) -> None:
     """Remove the inputs from above the legends, for a paper that gives them in its caption."""
     for legend in (*figure.legends, *(ax.get_legend() for ax in figure.axes)):
-        if legend:
+        if legend and legend.get_title().get_text() != REAL_AND_IMAGINARY:
             legend.set_title("")
     for ax in figure.axes:
         ax.set_title("")

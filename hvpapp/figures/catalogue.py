@@ -12,7 +12,7 @@ from hvpapp.analysis.loading import ConfigLike, config_of, open_config
 from hvpapp.analysis.run import Run
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError, InputWarning, NothingToDraw, brief, suggestion
-from hvpapp.config.figure_list import FIGURES
+from hvpapp.config.figure_list import FIGURES, FROM_THE_PAPER
 from hvpapp.figures.canvas import Layout, drop_titles, figure_files, fit_margins, new_figure, styled
 from hvpapp.observables.public.model import Model
 from hvpapp.output.csv_text import csv_text
@@ -26,6 +26,8 @@ def _imported(place: str) -> Any:
 
 def figure_name(name: str) -> str:
     spelt = str(name).lower().replace("-", "_")
+    if spelt == "paper":
+        raise InputError(f"the paper has several figures; choose from {', '.join(FROM_THE_PAPER)}")
     if spelt not in FIGURES:
         raise InputError(f"unknown figure {brief(name)}; {suggestion(name, FIGURES)}")
     return spelt
@@ -44,6 +46,8 @@ def _layout(name: str, run: Run) -> Layout:
     entry = FIGURES[name]
     if entry.needs and not getattr(run.config.settings, entry.needs):
         raise NothingToDraw(f"a config with `{entry.needs}`")
+    if entry.needs_form_factor and not run.config.theory.traits.has_form_factor:
+        raise NothingToDraw("a chiral order or `resummed`, since this order has no form factor or phase")
     if entry.layout:
         layout: Layout = _imported(entry.layout)(run)
         return layout

@@ -88,10 +88,7 @@ def _draw(ax: Axes, pull_ax: Axes, label: str, c: Comparison) -> Columns:
     scale = _draw_values(ax, theory, label, c, lines)
     _draw_pulls(pull_ax, theory, c, lines, scale)
     pull_ax.set_xlabel(_X_LABELS[variable])
-    if theory.traits.is_series:
-        outside = "series fails"
-    else:
-        outside = "beyond the model"
+    outside = c.table.function.why_it_ends(theory)
     for panel in (ax, pull_ax):
         if c.spans_decades:
             style.logarithmic_energy(panel)

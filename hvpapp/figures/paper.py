@@ -16,11 +16,9 @@ from hvpapp.figures import style
 from hvpapp.figures.style import COLOURS, GREY
 from hvpapp.integrals.fast.masters import RELATIVE_ERROR
 from hvpapp.integrals.formulas import relations
-from hvpapp.output.csv_text import Columns, from_rows
+from hvpapp.output.csv_text import Columns
 
 _LABELS = {**{f"E{n}": f"E_{n}" for n in (1, 2, 3)}, **{f"E{n}": rf"\bar E_{n}" for n in (4, 5, 6)}}
-_T = r"$t = q^2/M_\pi^2$"
-_NO_LECS = "all LECs zero"
 _THRESHOLDS = {"2π": 4, "4π": 16}
 _SERIES_LINES: tuple[dict[str, Any], ...] = (
     {"color": COLOURS[2], "linestyle": ":", "label": f"series to $t^{{{SERIES_ORDERS[0]}}}$"},
@@ -36,7 +34,7 @@ _BOUND_LINE: dict[str, Any] = {"color": GREY, "linewidth": 0.8, "label": "error 
 
 def _finish(ax: Axes, **labels: Any) -> None:
     ax.axhline(0, color="0.8", linewidth=0.6, zorder=0)
-    ax.set(xlabel=_T, **labels)
+    ax.set(xlabel=style.T, **labels)
     style.thresholds(ax, _THRESHOLDS)
 
 
@@ -71,9 +69,12 @@ def _series_key() -> list[Line2D]:
     return [Line2D([], [], **line) for line in (*_SERIES_LINES, _BOUND_LINE)]
 
 
-def _legend_beside(ax: Axes, *more: Line2D, title: str | None = None) -> None:
-    handles = [*ax.get_legend_handles_labels()[0], *more]
-    ax.legend(handles=handles, loc="center left", bbox_to_anchor=(1, 0.5), title=title)
+def _legend_beside(ax: Axes, title: str | None = None) -> None:
+    ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), title=title)
+
+
+def _chiral_log(run: Run) -> str:
+    return rf"$\log(M_\pi^2/\mu^2) = {paper.chiral_log(run.config):.2f}$"
 
 
 def bubbles(axes: Sequence[Axes], run: Run) -> Columns:
@@ -82,7 +83,7 @@ def bubbles(axes: Sequence[Axes], run: Run) -> Columns:
     for label, curve, colour in zip(("$J_1$", "$J_2/4$", "$J_3/24$"), values.values(), COLOURS, strict=False):
         style.complex_curve(ax, T, curve, 4, color=colour, label=label)
     _finish(ax, ylabel="$J_n(t)$, scaled")
-    style.legend(ax, None, 5, style.complex_key())
+    style.legend(ax, style.REAL_AND_IMAGINARY)
     return _table(values)
 
 
@@ -115,9 +116,9 @@ def e4(axes: Sequence[Axes], run: Run) -> Columns:
     for name, colour in zip(relations.SUNSETS, COLOURS, strict=False):
         style.complex_curve(ax, T, values[name], 16, color=colour, label=f"${_LABELS[name]}$ term")
     style.complex_curve(ax, T, values["sum"], 16, color="black", label="their sum")
-    style.complex_curve(ax, T, values["E4"], 4, color="0.65", label=r"all of $\bar E_4$")
+    style.complex_curve(ax, T, values["E4"], 4, color=COLOURS[5], label=r"all of $\bar E_4$")
     _finish(ax, ylabel=r"terms of $\bar E_4(4;t)$")
-    style.legend(ax, None, 4, style.complex_key())
+    style.legend(ax, style.REAL_AND_IMAGINARY)
     near = T > 14
     label, scale = style.scaled("Im of their sum", "", values["sum"].imag[near])
     zoom.plot(T[near], scale * values["sum"].imag[near], "--", color="black")
@@ -150,7 +151,7 @@ def pi_e(axes: Sequence[Axes], run: Run) -> Columns:
     terms |= {f"${_LABELS[name]}$ term": values[name] for name in ("E5", "E6")}
     _terms(real, imaginary, terms | {"the rest": values["rest"]}, (16, 4, 4, math.inf))
     real.set_ylim(-280, 280)
-    _legend_beside(ax, *style.complex_key(), title=_NO_LECS)
+    _legend_beside(ax, style.REAL_AND_IMAGINARY)
     _legend_beside(errors)
     return _table(values)
 
@@ -164,31 +165,15 @@ def pi_j(axes: Sequence[Axes], run: Run) -> Columns:
     real, imaginary = style.panels_below(ax, 0.9, 0.9)
     terms = {f"${name.replace('J', 'J_')}$ term": values[name] for name in list(values)[:6]}
     _terms(real, imaginary, terms, [4] * 6)
-    title = f"{_NO_LECS}\n" + rf"$\log(M_\pi^2/\mu^2) = {paper.chiral_log(run.config):.2f}$"
-    _legend_beside(ax, *style.complex_key(), title=title)
+    _legend_beside(ax, style.REAL_AND_IMAGINARY)
+    _legend_beside(real, _chiral_log(run))
     return _table(values)
 
 
-def methods(axes: Sequence[Axes], run: Run) -> Columns:
-    rows = run[paper.methods]
-    names = dict.fromkeys(str(row["method"]) for row in rows)
-    for name, colour, marker in zip(names, ("black", *COLOURS, "#661188"), "xo^vsD<>*", strict=False):
-        own = from_rows([row for row in rows if row["method"] == name])
-        line: dict[str, Any] = {
-            "color": colour,
-            "marker": marker,
-            "markersize": 4,
-            "markerfacecolor": "none",
-            "linewidth": 0.8,
-        }
-        axes[0].plot(own["t"], -np.array(own["log10 bound"]), label=name, **line)
-        axes[1].plot(own["t"], own["time [s]"], **line)
-    digits = paper.WORKING_BITS * math.log10(2)
-    axes[0].axhline(digits, color=GREY, linestyle="--", linewidth=0.8, label="working precision")
-    for ax, label in zip(axes, (f"certified digits, of {digits:.0f}", "time per point [s]"), strict=True):
-        ax.set(xlabel=_T, ylabel=label, xlim=(-8, 24))
-        ax.margins(y=0.12)
-        style.thresholds(ax, _THRESHOLDS)
-    axes[1].set_yscale("log")
-    _legend_beside(axes[0])
-    return from_rows(rows)
+def pi_zeta(axes: Sequence[Axes], run: Run) -> Columns:
+    (ax,) = axes
+    values = run[paper.pi_j]["PiZeta"].real
+    ax.plot(T, values, color="black", label=r"$\bar\Pi_\zeta$, a real polynomial in $t$")
+    _finish(ax, ylabel=r"$\bar\Pi_\zeta(t)$")
+    style.legend(ax, _chiral_log(run))
+    return {"t": T, "PiZeta": values}

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from hvpapp.analysis import curves
-from hvpapp.analysis.curves import MASS, Q2, SQRT_S, TRUNCATION, X0, Curves, S
-from hvpapp.analysis.model_function import ModelFunction
+from hvpapp.analysis.curves import Q2, SQRT_S, TRUNCATION, X0, Curves, S
+from hvpapp.analysis.model_function import ABOVE_REACH, ModelFunction
 from hvpapp.analysis.run import Run
 from hvpapp.base.arrays import Array
 from hvpapp.config.resolving import bundled_settings
@@ -22,6 +22,8 @@ from hvpapp.output import symbols
 from hvpapp.output.csv_text import Columns
 
 _CHANNEL_LABELS = dict(zip(CHARGE_CHANNELS, (r"$\pi^+\pi^-2\pi^0$", r"$2\pi^+2\pi^-$"), strict=True))
+# Two approximants may all but coincide, so the dashes of the first two fall into each other's gaps.
+_PADE_DASHES = ((0, (3, 3)), (3, (3, 3)), (0, (1, 1.5)))
 _MOMENTUM = r"$Q^2$ [GeV$^2$]"
 
 
@@ -36,16 +38,35 @@ def _is_default(run: Run, key: str) -> bool:
     return bool(getattr(run.config.settings.grid, key) == getattr(bundled_settings("physical")[0].grid, key))
 
 
+class _Validity(NamedTuple):
+    """The range of x in which the series can hold, and the criterion that ends it."""
+
+    lowest: float
+    highest: float
+    end: str
+
+
+def _validity(run: Run, name: str) -> _Validity:
+    """Return that of a function of the model, in its own variable."""
+    function = ModelFunction(name)
+    theory = run.config.theory
+    return _Validity(*function.valid_range(theory, "N3LO"), function.why_it_ends(theory, "N3LO"))
+
+
+def _in_energy(in_s: _Validity) -> _Validity:
+    return _Validity(0, math.sqrt(in_s.highest), in_s.end)
+
+
 def _by_order(
     ax: Axes,
     run: Run,
     x: Array,
     table: Curves,
-    valid: tuple[float, float],
+    valid: _Validity,
     grid_key: str,
     scale: float | Array = 1.0,
 ) -> None:
-    """Draw all orders, and choose the ranges. `valid` is where the ratio of the chiral orders is below 1."""
+    """Draw all orders, and choose the ranges."""
     theory = run.config.theory
     y = table[theory.order] * scale
     if not theory.traits.is_series:
@@ -54,12 +75,12 @@ def _by_order(
         style.frame(ax, y - error, y + error, [0])
         style.legend(ax, symbols.masses(theory), 4)
         return
-    holds = series.where_it_holds(x, table[theory.order], table[TRUNCATION], valid)
+    holds = series.where_it_holds(x, table[theory.order], table[TRUNCATION], valid[:2])
     series.with_bands(ax, x, table, holds, scale)
     # Where the series fails it may grow without bound, so the best part sets the ranges.
     setting = holds
     if not setting.any():
-        setting = (x >= valid[0]) & (x <= valid[1])
+        setting = (x >= valid.lowest) & (x <= valid.highest)
     if not setting.any():
         setting = x >= np.median(x)
     lowest, highest = series.range_around(x, setting)
@@ -71,18 +92,15 @@ def _by_order(
     error = np.hypot(table[f"{theory.order} error"], table[TRUNCATION]) * scale * holds
     lines = [(table[order] * scale)[setting] for order in curves.orders_of(theory) if order in table]
     style.frame(ax, (y - error)[setting], (y + error)[setting], *lines, [0], room=0.25)
-    style.legend(ax, symbols.masses(theory), 3, series.thin_key(holds))
+    reason = series.why_thin(holds, table[theory.order], table[TRUNCATION], valid.end)
+    style.legend(ax, symbols.masses(theory), 3, series.thin_key(holds, reason))
 
 
-def _valid(run: Run, name: str) -> tuple[float, float]:
-    return ModelFunction(name).valid_range(run.config.theory, "N3LO")
-
-
-def _over_energy(ax: Axes, run: Run, x: Array, table: Curves, highest: float, scale: float = 1.0) -> None:
+def _over_energy(ax: Axes, run: Run, x: Array, table: Curves, valid: _Validity, scale: float = 1.0) -> None:
     if x[-1] > 10 * x[0]:
         style.logarithmic_energy(ax)
     ax.set_xlim(0.95 * x[0], x[-1])
-    _by_order(ax, run, x, table, (0, highest), "sqrt_s_max", scale)
+    _by_order(ax, run, x, table, valid, "sqrt_s_max", scale)
     mark_thresholds(ax, run.config.theory)
 
 
@@ -91,7 +109,8 @@ def pi_hat(axes: Sequence[Axes], run: Run) -> Columns:
     table = run[curves.pi_hat]
     label, scale = style.scaled(r"$\hat\Pi(-Q^2)$", "", table[run.config.theory.order])
     ax.set(xlabel=_MOMENTUM, ylabel=label, xlim=(0, table[Q2][-1]))
-    _by_order(ax, run, table[Q2], table, (0, -_valid(run, "pi_hat")[0]), "q2_max", scale)
+    in_q2 = _validity(run, "pi_hat")
+    _by_order(ax, run, table[Q2], table, _Validity(0, -in_q2.lowest, in_q2.end), "q2_max", scale)
     return table
 
 
@@ -99,7 +118,7 @@ def r_ratio(axes: Sequence[Axes], run: Run) -> Columns:
     (ax,) = axes
     table = run[curves.r_ratio]
     ax.set(xlabel=ENERGY, ylabel="$R(s)$")
-    _over_energy(ax, run, table[SQRT_S], table, math.sqrt(_valid(run, "r_ratio")[1]))
+    _over_energy(ax, run, table[SQRT_S], table, _in_energy(_validity(run, "r_ratio")))
     return table
 
 
@@ -116,7 +135,7 @@ def phase(axes: Sequence[Axes], run: Run) -> Columns:
         del shown["NLO"]
     if theory.traits.is_series and RESUMMED in table:
         ax.plot(energy, degrees * table[RESUMMED], **LINES[RESUMMED], linewidth=1)
-    _over_energy(ax, run, energy, shown, math.sqrt(_valid(run, "phase")[1]), degrees)
+    _over_energy(ax, run, energy, shown, _in_energy(_validity(run, "phase")), degrees)
     if RESUMMED in table:
         style.frame(ax, degrees * table[RESUMMED][energy <= ax.get_xlim()[1]])
     return table
@@ -126,7 +145,7 @@ def form_factor(axes: Sequence[Axes], run: Run) -> Columns:
     (ax,) = axes
     table = run[curves.form_factor]
     ax.set(xlabel=r"$q^2$ [GeV$^2$]", ylabel=r"$|F_V(q^2)|^2$", xlim=table[S][[0, -1]])
-    _by_order(ax, run, table[S], table, _valid(run, "form_factor_squared"), "sqrt_s_max")
+    _by_order(ax, run, table[S], table, _validity(run, "form_factor_squared"), "sqrt_s_max")
     if run.config.theory.traits.uses_rho:
         peaked = table[run.config.theory.order]
         ax.set(ylim=(0.7 * peaked.min(), 1.6 * peaked.max()), yscale="log")
@@ -140,7 +159,7 @@ def correlator(axes: Sequence[Axes], run: Run) -> Columns:
     table = run[curves.correlator]
     ax.set(xlabel=TIME, ylabel=r"$G(x_0)\,/\,G_\mathrm{NLO}(x_0)$", xlim=(0, table[X0][-1]))
     one_loop = np.where(table["NLO"] > 1e-290, table["NLO"], np.nan)
-    _by_order(ax, run, table[X0], table, _valid(run, "correlator"), "x0_max", 1 / one_loop)
+    _by_order(ax, run, table[X0], table, _validity(run, "correlator"), "x0_max", 1 / one_loop)
     return table
 
 
@@ -149,7 +168,8 @@ def four_pion(axes: Sequence[Axes], run: Run) -> Columns:
     table = run[curves.four_pion]
     theory = run.config.theory
     energy = table[SQRT_S]
-    holds = energy**2 <= ModelFunction("r_ratio", "4pi").valid_range(theory)[1]
+    function = ModelFunction("r_ratio", "4pi")
+    holds = energy**2 <= function.valid_range(theory)[1]
     series.band(ax, energy, table["R 4pi"], table["R 4pi error"], holds, color="black", label="sum")
     for (channel, label), colour, dashes in zip(_CHANNEL_LABELS.items(), COLOURS, ("--", "-."), strict=False):
         series.fading(ax, energy, table[f"R {channel}"], holds, linestyle=dashes, color=colour, label=label)
@@ -176,7 +196,8 @@ def four_pion(axes: Sequence[Axes], run: Run) -> Columns:
     ax.minorticks_off()
     mark_thresholds(ax, theory)
     columns = 4 if theory.traits.is_series else 3
-    style.legend(ax, f"{note}; {symbols.masses(theory)}", columns, series.thin_key(holds, "out of reach"))
+    thin = series.thin_key(holds, function.why_it_ends(theory))
+    style.legend(ax, f"{note}; {symbols.masses(theory)}", columns, thin)
     return table
 
 
@@ -190,55 +211,7 @@ def a_mu_cutoff(axes: Sequence[Axes], run: Run) -> Columns:
         highest = energy[table["series fails"] == 0].max(initial=0)
     else:
         highest = math.inf
-    _over_energy(ax, run, energy, table, highest, scale)
-    return table
-
-
-def window_integrands(axes: Sequence[Axes], run: Run) -> Columns:
-    """Draw Θ w G for each window. A chiral series is shown from a little before the part that holds."""
-    (ax,) = axes
-    table = run[curves.window_integrands]
-    theory = run.config.theory
-    x0 = table[X0]
-    whole = table["no window [1/fm]"]
-    holds = np.ones(x0.size, bool)
-    left = 0.0
-    if theory.traits.is_series:
-        holds = series.where_it_holds(x0, whole, table[TRUNCATION], _valid(run, "correlator"))
-        left = 0.7 * x0[holds].min(initial=0.6 * x0[-1])
-    shown = x0 >= left
-    label, scale = style.scaled(r"$\Theta\,w\,G$", "fm$^{-1}$", whole[shown], 10)
-    error = table["no window error"] * scale
-    series.band(ax, x0, whole * scale, error, holds, color="black", linewidth=2.6, label="no window")
-    if TRUNCATION in table:
-        total = np.hypot(table[TRUNCATION] * scale, error)
-        style.fill(ax, x0[holds], scale * whole[holds], total[holds], "black", 0.08, "with truncation")
-    for name, colour in style.window_colours(run.config.settings.windows).items():
-        y = table[f"window.{name} [1/fm]"]
-        if np.abs(y[shown]).max() > 0.01 * np.abs(whole[shown]).max():
-            error = table[f"window.{name} error"]
-            series.band(ax, x0, y * scale, error * scale, holds, color=colour, label=style.literal(name))
-    ax.set(xlabel=TIME, ylabel=label, xlim=(left, x0[-1]))
-    style.frame(ax, [0], whole[shown] * scale)
-    title = f"{symbols.masses(theory)}, {LINES[theory.order]['label']}"
-    style.legend(ax, title, 3 if theory.traits.is_series else 5, series.thin_key(holds))
-    return table
-
-
-def windows_by_mass(axes: Sequence[Axes], run: Run) -> Columns:
-    (ax,) = axes
-    table = run[curves.windows_by_mass]
-    theory = run.config.theory
-    mass = 1000 * table[MASS]
-    label, scale = style.scaled(r"$a_\mu^{\pi\pi}$", "", table["a_mu"], 10)
-    style.band(ax, mass, table["a_mu"] * scale, table["a_mu error"] * scale, color="black", label="total")
-    for name, colour in style.window_colours(run.config.settings.windows).items():
-        y = table[f"window.{name}"]
-        error = table[f"window.{name} error"]
-        style.band(ax, mass, y * scale, error * scale, color=colour, label=style.literal(name))
-    ax.set(xlabel=r"$M_\pi$ [MeV]", ylabel=label, ylim=(0, None))
-    style.thresholds(ax, {"": 1000 * theory.mass}, named=False)
-    style.legend(ax, f"resummed; dotted: {symbols.masses(theory)}", 5)
+    _over_energy(ax, run, energy, table, _Validity(0, highest, ABOVE_REACH), scale)
     return table
 
 
@@ -251,12 +224,14 @@ def pade(axes: Sequence[Axes], run: Run) -> Columns:
     label, scale = style.scaled(r"$\hat\Pi(-Q^2)$", "", exact)
     ax.set(xlabel=_MOMENTUM, ylabel=label, xlim=(0, q2[-1]))
     (below,) = style.panels_below(ax, 0.6)
-    ax.plot(q2, exact * scale, color="black", linewidth=2.5, label=LINES[theory.order]["label"])
-    approximants = [(f"Taylor {n}", f"Taylor, {n} terms", "--") for n in curves.TAYLOR_TERMS]
-    approximants += [(f"Pade {n}/{n}", f"Padé [{n}/{n}]", "-") for n in curves.PADE_DEGREES]
-    for (column, text, dashes), colour in zip(approximants, COLOURS, strict=True):
+    ax.plot(q2, exact * scale, color="0.78", linewidth=6, label=LINES[theory.order]["label"])
+    thin: dict[str, Any] = {"linewidth": 1, "linestyle": "-"}
+    approximants = [(f"Taylor {n}", f"Taylor, {n} terms", thin) for n in curves.TAYLOR_TERMS]
+    for n, dashes in zip(curves.PADE_DEGREES, _PADE_DASHES, strict=True):
+        approximants.append((f"Pade {n}/{n}", f"Padé [{n}/{n}]", {"linewidth": 1.8, "linestyle": dashes}))
+    for (column, text, look), colour in zip(approximants, (*COLOURS[:-1], "black"), strict=True):
         values = table[column]
-        line: dict[str, Any] = {"color": colour, "linewidth": 1.1, "linestyle": dashes}
+        line: dict[str, Any] = {"color": colour, **look}
         # No line through a pole of an approximant.
         jumps = np.abs(np.diff(values, prepend=0)) > np.ptp(exact)
         shown = np.where(jumps, np.nan, values * scale)
@@ -264,9 +239,10 @@ def pade(axes: Sequence[Axes], run: Run) -> Columns:
         below.plot(q2[1:], np.abs(values[1:] / exact[1:] - 1), **line)
     style.frame(ax, 1.3 * exact * scale)
     below.set(ylabel="relative error", yscale="log", ylim=(2e-7, 9))
-    lowest = ModelFunction("pi_hat").valid_range(theory)[0]
+    function = ModelFunction("pi_hat")
+    lowest = function.valid_range(theory)[0]
     for panel in (ax, below):
         style.thresholds(panel, {r"$4M_\pi^2$": 4 * theory.mass**2}, named=panel is ax)
-        style.shade_outside(panel, 0, -lowest, "beyond its reach")
+        style.shade_outside(panel, 0, -lowest, function.why_it_ends(theory))
     style.legend(ax, symbols.masses(theory))
     return table

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from hvpapp.analysis.curves import TRUNCATION
+from hvpapp.analysis.model_function import ERROR_OVER_HALF
 from hvpapp.base.arrays import Array
 from hvpapp.figures import style
 from hvpapp.figures.style import GREY, LINES
@@ -31,6 +32,16 @@ def where_it_holds(x: Array, values: Array, truncation: Array, valid: tuple[floa
         return np.zeros(x.size, bool)
     stretch = np.cumsum(~good)
     return np.asarray(good & (stretch == np.bincount(stretch[good]).argmax()))
+
+
+def why_thin(holds: Array, values: Array, truncation: Array, end_of_range: str) -> str:
+    """Name the criterion that the points next to the thick part of a curve fail."""
+    is_next = ~holds & (np.convolve(holds, [1, 1, 1])[1:-1] > 0)
+    if not holds.any():
+        is_next = ~holds
+    if (truncation > np.abs(values) / 2)[is_next].any():
+        return ERROR_OVER_HALF
+    return end_of_range
 
 
 def range_around(x: Array, holds: Array) -> tuple[float, float]:
@@ -57,7 +68,7 @@ def band(ax: Axes, x: Array, y: Array, error: Array, holds: Array, **line: Any) 
     style.fill(ax, x[holds], y[holds], error[holds], line["color"])
 
 
-def thin_key(holds: Array, reason: str = "series fails") -> list[Line2D]:
+def thin_key(holds: Array, reason: str) -> list[Line2D]:
     if holds.all():
         return []
     return [Line2D([], [], color=GREY, linewidth=THIN, label=f"thin: {reason}")]

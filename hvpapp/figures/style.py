@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from hvpapp.base.arrays import Array
@@ -36,6 +35,9 @@ LINES: Mapping[str, dict[str, Any]] = {
 }
 ENERGY = r"$\sqrt{s}$ [GeV]"
 TIME = r"$x_0$ [fm]"
+T = r"$t = q^2/M_\pi^2$"
+# What `complex_curve` draws. As entries of a legend, two grey lines would look like two more curves.
+REAL_AND_IMAGINARY = "solid: Re, dashed: Im"
 RC: Any = {
     "font.family": "STIXGeneral",
     "mathtext.fontset": "stix",
@@ -189,7 +191,7 @@ def thresholds(ax: Axes, places: Mapping[str, float], *, named: bool = True) -> 
                 )
 
 
-def shade_outside(ax: Axes, lowest: float, highest: float, label: str = "series fails") -> None:
+def shade_outside(ax: Axes, lowest: float, highest: float, label: str) -> None:
     left, right = ax.get_xlim()
     spans = [(left, min(lowest, right)), (max(highest, lowest, left), right)]
     for n, span in enumerate(span for span in spans if span[0] < span[1]):
@@ -203,10 +205,6 @@ def complex_curve(ax: Axes, t: Array, values: Array, threshold: float, **line: A
     ax.plot(t, finite.real, **line)
     line.pop("label", None)
     ax.plot(t, np.where(t >= threshold, finite.imag, np.nan), "--", **line)
-
-
-def complex_key() -> list[Line2D]:
-    return [Line2D([], [], color=GREY, label="Re"), Line2D([], [], color=GREY, linestyle="--", label="Im")]
 
 
 def panels_below(ax: Axes, *shares: float) -> list[Axes]:

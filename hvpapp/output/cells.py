@@ -1,6 +1,6 @@
 """A result as a short text, and the words for where it stands."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 
 from hvpapp.analysis.result_keys import ResultKey
@@ -37,9 +37,7 @@ STANDING: Mapping[Status, Standing] = {
         "leading term only", "Leading term only: nothing tells how large the next order is", "yellow"
     ),
     "loops": Standing("pion loops alone", "Not predictions: the pion loops alone, without LECs", "yellow"),
-    "contact": Standing(
-        "rests on contact terms", "Not predictions: these rest on {} contact terms", "yellow"
-    ),
+    "contact": Standing("rests on contact terms", "Not predictions: these rest on {}", "yellow"),
     "zero": Standing("zero", "Zero"),
     "beyond": Standing(UNRELIABLE, "Outside the range of the theory: do not quote these", "red"),
 }
@@ -87,3 +85,10 @@ def term_columns(results: Iterable[Result]) -> list[str]:
 
 def label(key: ResultKey, result: Result) -> str:
     return with_unit(key.name, "1e-10" if key.is_a_mu else result.unit)
+
+
+def column_headings(quantity: str, keys: Collection[ResultKey]) -> list[str]:
+    """Head one column for each a_μ. A single one needs no name."""
+    if len(keys) == 1:
+        return [f"{quantity} [1e-10]"]
+    return [f"{key.name}\n{quantity} [1e-10]" for key in keys]

@@ -11,7 +11,6 @@ import shutil
 import signal
 import sys
 import tempfile
-import threading
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -19,6 +18,7 @@ from itertools import count
 from pathlib import Path
 
 from hvpapp.base.errors import InputError, InputWarning
+from hvpapp.base.signals import deferred
 
 MANIFEST = ".hvpapp-files.json"
 _STAGING = ".hvpapp-staging-"
@@ -29,8 +29,11 @@ Manifest = dict[str, tuple[str, list[str]]]
 
 def write_folder(
     folder: Path, files: Mapping[str, str | bytes], owner: str, *, drop_stale: bool = True
-) -> None:
-    """Put the files into place, in their order. `drop_stale` removes earlier files of the same owner."""
+) -> list[str]:
+    """Put the files into place, in their order.
+
+    `drop_stale` removes the earlier files of the same owner that are not written again. Return their names.
+    """
     contents = {name: x.encode("utf-8") if isinstance(x, str) else x for name, x in files.items()}
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -38,7 +41,7 @@ def write_folder(
             for leftover in folder.glob(_STAGING + "*"):
                 shutil.rmtree(leftover, ignore_errors=True)
             with tempfile.TemporaryDirectory(prefix=_STAGING, dir=folder) as staging:
-                _publish(folder, Path(staging), contents, owner, drop_stale)
+                return _publish(folder, Path(staging), contents, owner, drop_stale)
     except OSError as error:
         if folder.is_file():
             cause = "it is a file, not a folder"
@@ -60,11 +63,14 @@ def _read_manifest(folder: Path) -> Manifest:
     return {name: x for name, x in manifest.items() if not Path(name).anchor and ".." not in Path(name).parts}
 
 
-def _publish(folder: Path, staging: Path, contents: dict[str, bytes], owner: str, drop_stale: bool) -> None:
+def _publish(
+    folder: Path, staging: Path, contents: dict[str, bytes], owner: str, drop_stale: bool
+) -> list[str]:
     old = _read_manifest(folder)
     new = {name: (owner, [_digest(content)]) for name, content in contents.items()}
     stale = [name for name, (writer, _) in old.items() if drop_stale and writer == owner and name not in new]
 
+    removed = [name for name in stale if (folder / name).exists()]
     edited = {}
     for name in (*stale, *new):
         path = folder / name
@@ -98,7 +104,7 @@ def _publish(folder: Path, staging: Path, contents: dict[str, bytes], owner: str
                 file.flush()
                 os.fsync(file.fileno())
             moves.append((staging / f"new{n}", folder / name))
-    with _signals_deferred():
+    with deferred(signal.SIGINT, signal.SIGTERM):
         _rename_all(moves)
     for name in stale:
         if (folder / name).parent != folder:
@@ -108,6 +114,7 @@ def _publish(folder: Path, staging: Path, contents: dict[str, bytes], owner: str
         warnings.warn(
             f"{folder / name} had been edited, and is kept as {backup.name}", InputWarning, stacklevel=2
         )
+    return [name for name in removed if name not in edited]
 
 
 def _rename_all(moves: list[tuple[Path, Path]]) -> None:
@@ -122,23 +129,6 @@ def _rename_all(moves: list[tuple[Path, Path]]) -> None:
         for source, target in reversed(done):
             target.replace(source)
         raise
-
-
-@contextmanager
-def _signals_deferred() -> Iterator[None]:
-    """Let Ctrl-C and `kill` take effect only after the block."""
-    caught: list[int] = []
-    numbers = []
-    if threading.current_thread() is threading.main_thread():
-        numbers = [signal.SIGINT, signal.SIGTERM]
-    handlers = {number: signal.signal(number, lambda number, _: caught.append(number)) for number in numbers}
-    try:
-        yield
-    finally:
-        for number, handler in handlers.items():
-            signal.signal(number, handler)
-        if caught:
-            signal.raise_signal(caught[0])
 
 
 @contextmanager

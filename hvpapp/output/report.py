@@ -3,8 +3,7 @@
 from hvpapp.analysis.result_keys import A_MU_UNIT, Results
 from hvpapp.analysis.selection import Selection
 from hvpapp.observables.theory.theory import Theory
-from hvpapp.observables.uncertainty.result import Result
-from hvpapp.output.cells import STANDING, figures, label, term_columns, total_text
+from hvpapp.output.cells import STANDING, column_headings, figures, label, term_columns, total_text
 from hvpapp.output.notes import BRACKETS, line_of_folded, notes
 from hvpapp.output.terminal import Styled, Table, heading, plain_table, show
 
@@ -39,12 +38,26 @@ def _footer(results: Results, theory: Theory) -> str:
     return " ".join(sentences)
 
 
+def _contact_terms(theory: Theory) -> str:
+    if theory.chiral.lacks_contact_terms:
+        return "contact terms, which are zero here"
+    if "Pi1" in theory.inputs:
+        return "matched contact terms"
+    return "estimated contact terms"
+
+
+def _definitions(results: Results) -> list[Styled]:
+    if any(key.kind == "moment" for key in results):
+        return [Styled("  Pi1, Pi2 and so on are the Taylor moments Πₙ in −Π̂(−Q²) = Σ Πₙ Q²ⁿ.", "dim")]
+    return []
+
+
 def show_selection(selection: Selection, theory: Theory) -> None:
     shown = selection.shown
-    contact = "matched" if "Pi1" in theory.inputs else "estimated"
     for status, standing in STANDING.items():
         if group := {key: result for key, result in shown.items() if result.status == status}:
-            show(heading(standing.heading.format(contact), standing.colour), _table(group), "")
+            title = standing.heading.format(_contact_terms(theory))
+            show(heading(title, standing.colour), _table(group), *_definitions(group), "")
     if remarks := notes((key.name, result) for key, result in shown.items()):
         show("Notes", *remarks, "")
     if resummed := selection.resummed:
@@ -62,10 +75,12 @@ def show_results(results: Results, theory: Theory) -> None:
     show_selection(Selection(results, {}, {}, {}), theory)
 
 
-def show_budget(result: Result) -> None:
-    table = plain_table("input", "error [1e-10]")
-    for name, error in sorted(result.budget.items(), key=lambda item: -item[1]):
-        if error:
-            table.add_row(name, figures(error, A_MU_UNIT, 2))
+def show_budget(results: Results) -> None:
+    budgets = [result.budget for result in results.values()]
+    largest = {name: max(x.get(name, 0) for x in budgets) for budget in budgets for name in budget}
+    table = plain_table("input", *column_headings("error", results))
+    for name in sorted(largest, key=lambda name: -largest[name]):
+        if largest[name]:
+            table.add_row(name, *(figures(budget.get(name), A_MU_UNIT, 2) for budget in budgets))
     if table.rows:
         show("", table)

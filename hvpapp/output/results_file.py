@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import gvar
 
-from hvpapp.analysis.result_keys import by_name
+from hvpapp.analysis.result_keys import NamedResults, by_name
 from hvpapp.analysis.results import lattice_of
 from hvpapp.analysis.run import Run
 from hvpapp.base.errors import InputError, brief
@@ -106,7 +106,7 @@ def read_results(path: str | os.PathLike[str]) -> dict[str, Result]:
         document = json.loads(text)
         version = document["format"]
         if version == FORMAT:
-            return _results(document)
+            return NamedResults(_results(document))
     except (ValueError, KeyError, TypeError, RecursionError) as error:
         raise InputError(
             f"{file} is not a whole results.json of hvpapp ({type(error).__name__}: {error})"

@@ -5,14 +5,14 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from hvpapp.analysis import anomaly
-from hvpapp.analysis.result_keys import A_MU_UNIT
+from hvpapp.analysis.result_keys import A_MU_UNIT, Results
 from hvpapp.observables.spectrum.piece import Span
 from hvpapp.observables.spectrum.source import Spectrum
 from hvpapp.observables.spectrum.weights import TOP
 from hvpapp.observables.uncertainty.linearised import ORDERS
 from hvpapp.observables.uncertainty.notation import with_error
 from hvpapp.observables.uncertainty.result import Result, caveats_of, known_error
-from hvpapp.output.cells import figures, total_text
+from hvpapp.output.cells import column_headings, figures, total_text
 from hvpapp.output.terminal import heading, plain_table, show
 
 if TYPE_CHECKING:
@@ -34,12 +34,13 @@ def pull_text(pull: float | None) -> str:
     return f"{pull:+.1f}"
 
 
-def show_terms(result: Result) -> None:
-    """List the pieces or the classes of diagrams that a result is the sum of."""
-    if len(result.orders) > 1 and not result.orders.keys() & set(ORDERS):
-        table = plain_table("term", "value [1e-10]")
-        for name, term in result.orders.items():
-            table.add_row(name, figures(term, A_MU_UNIT, 5))
+def show_terms(results: Results) -> None:
+    """List the pieces or the classes of diagrams that results are the sum of."""
+    terms = dict.fromkeys(name for result in results.values() for name in result.orders)
+    if len(terms) > 1 and not terms.keys() & set(ORDERS):
+        table = plain_table("term", *column_headings("value", results))
+        for name in terms:
+            table.add_row(name, *(figures(x.orders.get(name), A_MU_UNIT, 5) for x in results.values()))
         show("", table)
 
 

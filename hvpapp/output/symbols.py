@@ -186,6 +186,6 @@ def masses(theory: Theory, without: str | None = None) -> str:
     if theory.final_state_radiation:
         parts.append("with FSR")
     lepton = mean(theory.inputs["lepton_mass"])
-    if abs(lepton / theory.usual["lepton_mass"] - 1) > 1e-3:
+    if abs(lepton / theory.defaults.means["lepton_mass"] - 1) > 1e-3:
         parts.append(rf"$m_\ell$ = {1000 * lepton:.4g} MeV")
     return ", ".join(parts)

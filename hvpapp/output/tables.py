@@ -1,25 +1,30 @@
 """What goes into the CSV files."""
 
+from collections.abc import Callable, Mapping
 from typing import Any
 
-from hvpapp.analysis import curves
+from hvpapp.analysis import amplitude, curves
 from hvpapp.analysis.comparison import comparison_rows
+from hvpapp.analysis.loading import Config
 from hvpapp.analysis.result_keys import ResultKey, Results, by_name
 from hvpapp.analysis.results import lattice_of
 from hvpapp.analysis.run import Run
 from hvpapp.analysis.scan import Scan
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import noting
+from hvpapp.observables.theory.orders import Traits
 from hvpapp.observables.uncertainty.covariance import covariance_of
 from hvpapp.observables.uncertainty.result import Result
 from hvpapp.output.csv_text import Columns, from_rows
 
-_CURVES = {
-    "pi_hat": curves.pi_hat,
-    "r_ratio": curves.r_ratio,
-    "form_factor": curves.form_factor,
-    "correlator": curves.correlator,
-}
+
+def _curves(traits: Traits) -> Mapping[str, Callable[[Config], curves.Curves]]:
+    analyses = {"pi_hat": curves.pi_hat, "r_ratio": curves.r_ratio, "correlator": curves.correlator}
+    if traits.has_form_factor:
+        analyses["form_factor"] = curves.form_factor
+    if traits.is_series:
+        analyses["amplitude"] = amplitude.on_grid
+    return analyses
 
 
 def result_row(key: ResultKey, result: Result) -> dict[str, Any]:
@@ -100,9 +105,7 @@ def of_run(run: Run) -> dict[str, Columns]:
     tables |= _continuum_tables(run)
     if run.comparisons:
         tables["data"] = from_rows(comparison_rows(run.comparisons))
-    for name, analysis in _CURVES.items():
-        if analysis is curves.form_factor and not run.config.theory.traits.has_form_factor:
-            continue
+    for name, analysis in _curves(run.config.theory.traits).items():
         with noting(run.failures, f"tables/{name}", run.config.origin.locate(["grid"])):
             tables[name] = run[analysis]
     return tables

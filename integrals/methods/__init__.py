@@ -25,6 +25,7 @@ from hvpapp.integrals.methods import (
 class Method(Protocol):
     DOMAIN: str
     MAX_DIGITS: int
+    ERROR: str  # what the radius of its balls rests on
     LOST_BITS: int  # at a typical point; only the first guess of the working precision
 
     def coverage(self, t: Point, digits: int) -> tuple[str, ...]: ...

@@ -16,6 +16,7 @@ from hvpapp.integrals.methods import elliptic
 
 DOMAIN = "|Re √t| < 4, which on the real axis is t < 16"
 MAX_DIGITS = 150
+ERROR = "estimated"
 LOST_BITS = 40
 
 _QUADRATURE_GUARD = 32

@@ -8,6 +8,7 @@ from hvpapp.integrals.formulas import maps, relations
 
 DOMAIN = "every t"
 MAX_DIGITS = 1000
+ERROR = "proved"
 LOST_BITS = 16
 
 

@@ -12,6 +12,7 @@ from hvpapp.integrals.methods.elliptic import PSI, PSI_PERIOD, PSI_T
 
 DOMAIN = elliptic.NOME_DOMAIN
 MAX_DIGITS = 1000
+ERROR = "proved, given τ"
 LOST_BITS = 24
 
 

@@ -22,6 +22,7 @@ from hvpapp.integrals.formulas import relations
 
 DOMAIN = "Re t ≤ 15.9 and |t| ≤ 1e4"
 MAX_DIGITS = 9
+ERROR = "statistical"
 LOST_BITS = 0
 
 _SHIFTS = 12

@@ -11,6 +11,7 @@ from hvpapp.integrals.ode.system import SINGULAR_POINTS
 
 DOMAIN = "every t"
 MAX_DIGITS = 1000
+ERROR = "proved"
 LOST_BITS = 48
 
 # Divisions by t and by t − 4 cost a few orders.

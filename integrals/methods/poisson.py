@@ -10,6 +10,7 @@ from hvpapp.integrals.methods.elliptic import PSI
 
 DOMAIN = elliptic.NOME_DOMAIN
 MAX_DIGITS = 300
+ERROR = "proved, given τ"
 LOST_BITS = 24
 
 

@@ -11,6 +11,7 @@ from hvpapp.integrals.methods import elliptic
 
 DOMAIN = elliptic.NOME_DOMAIN
 MAX_DIGITS = 300
+ERROR = "proved, given τ"
 LOST_BITS = 36
 
 # eq:Hbball-def: the weight of z = exp(iπk/3), by k.

@@ -27,6 +27,7 @@ from hvpapp.integrals.formulas.relations import Constants
 MAX_TERMS = 20_000
 DOMAIN = f"|t| < 4, or |t| < 16 for E1–E3, as far as {MAX_TERMS} terms reach the digits"
 MAX_DIGITS = 1000
+ERROR = "proved"
 LOST_BITS = 16
 
 SUNSET_BOUND = 19

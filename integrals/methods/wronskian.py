@@ -18,6 +18,7 @@ from hvpapp.integrals.methods.wronskian_terms import QUADRATURE_GUARD, Integrals
 
 DOMAIN = elliptic.NOME_DOMAIN
 MAX_DIGITS = 150
+ERROR = "estimated"
 LOST_BITS = 64
 
 _STAR = Point.of(-2)

@@ -11,6 +11,7 @@ from hvpapp.integrals.methods.wronskian_terms import QUADRATURE_GUARD, Integrals
 
 DOMAIN = "real t < 4 other than 0"
 MAX_DIGITS = 150
+ERROR = "estimated"
 LOST_BITS = 64
 
 

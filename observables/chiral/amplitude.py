@@ -51,13 +51,23 @@ def _pi_bar_lec(t: Ring, b: Ring, c: Couplings) -> Ring:
     )
 
 
+def pi_bar_by_part(
+    c: Couplings, t: Ring, B: Ring, PiE: Ring, PiJ0: Ring, PiJ1: Ring, PiJ2: Ring
+) -> tuple[Ring, ...]:
+    """Return Π̄_E, Π̄_J, Π̄_ζ, Π̄_LEC, their sum Π̄_N3LO, Π̄_NLO and Π̄_NNLO."""
+    b = B - (1 + c.L) / 3
+    bubbles = pi_bar_j(PiJ0, PiJ1, PiJ2, c.L)
+    polynomial = pi_bar_zeta(t, c.L, c.pi2, c.zeta3)
+    with_lecs = _pi_bar_lec(t, b, c)
+    n3lo = PiE + bubbles + polynomial + with_lecs
+    return PiE, bubbles, polynomial, with_lecs, n3lo, 2 * B, t * (b**2 - 4 * c.l6 * b)
+
+
 def pi_bar(c: Couplings, t: Ring, B: Ring, PiE: Ring, PiJ0: Ring, PiJ1: Ring, PiJ2: Ring) -> Orders:
     """Return 32π² Π̂. The paper's Π̄ is twice the electromagnetic one, hence 32π² and not 16π²."""
-    b = B - (1 + c.L) / 3
-    nnlo = t * (b**2 - 4 * c.l6 * b)
-    n3lo = PiE + pi_bar_j(PiJ0, PiJ1, PiJ2, c.L) + pi_bar_zeta(t, c.L, c.pi2, c.zeta3) + _pi_bar_lec(t, b, c)
+    *_, n3lo, nlo, nnlo = pi_bar_by_part(c, t, B, PiE, PiJ0, PiJ1, PiJ2)
     return (
-        2 * B,
+        nlo,
         c.xi * nnlo + 32 * c.pi2 * c.c1 * t,
         c.xi**2 * n3lo + 32 * c.pi2 * (c.c1m * t + c.c2 * t**2),
     )

@@ -5,7 +5,7 @@ Every observable is linear in the functions, so these are integrated once, whate
 
 import inspect
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -13,13 +13,13 @@ import numpy as np
 from flint import fmpq_mpoly_ctx
 
 from hvpapp.base.arrays import Array
-from hvpapp.observables.chiral.amplitude import Couplings, Orders
+from hvpapp.observables.chiral.amplitude import Couplings
 
 _COUPLINGS = len(Couplings._fields)
 
 
 class LinearForm:
-    def __init__(self, formula: Callable[..., Orders]) -> None:
+    def __init__(self, formula: Callable[..., Sequence[Any]]) -> None:
         arguments = list(inspect.signature(formula).parameters)[1:]
         symbols = fmpq_mpoly_ctx.get([*Couplings._fields, *arguments], "lex").gens()
         orders = [term.to_dict() for term in formula(Couplings(*symbols[:_COUPLINGS]), *symbols[_COUPLINGS:])]
@@ -63,5 +63,5 @@ def _repeated(items: list[Any], powers: tuple[int, ...]) -> list[Any]:
 
 
 @cache
-def linear_form(formula: Callable[..., Orders]) -> LinearForm:
+def linear_form(formula: Callable[..., Sequence[Any]]) -> LinearForm:
     return LinearForm(formula)

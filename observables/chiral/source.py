@@ -54,12 +54,16 @@ class ChiralExpansion:
         self._cache: dict[Callable[..., Any], Array] = {}
 
     @property
+    def xi(self) -> float:
+        """The parameter of the expansion, M²/(16π²F²)."""
+        return float(amplitude.Couplings(*self._couplings[:, 0].real).xi)
+
+    @property
     def decay_constant(self) -> float:
-        xi = amplitude.Couplings(*self._couplings[:, 0].real).xi
-        return mean(self.inputs.mass) / (4 * math.pi * math.sqrt(xi))
+        return mean(self.inputs.mass) / (4 * math.pi * math.sqrt(self.xi))
 
     def coefficients(
-        self, formula: Callable[..., Any], orders: int, *, normalised: bool = True
+        self, formula: Callable[..., Any], orders: int | None = None, *, normalised: bool = True
     ) -> Coefficients:
         if formula not in self._cache:
             if formula is amplitude.pi_bar:
@@ -76,6 +80,11 @@ class ChiralExpansion:
     def is_lec_free(self) -> bool:
         lecs = (getattr(self.inputs, name) for name in SCALE_DEPENDENT)
         return all(x is not None and mean(x) == 0 for x in lecs)
+
+    @property
+    def lacks_contact_terms(self) -> bool:
+        terms = self.inputs.c1, self.inputs.c1m, self.inputs.c2
+        return all(x is not None and mean(x) == 0 for x in terms)
 
     def caveats(self, energy: float = 0) -> list[Caveat]:
         caveats = []
@@ -135,6 +144,8 @@ class ChiralSource:
         inputs = self._expansion.inputs
         matched_value = inputs.Pi2 if moment == 2 else inputs.Pi1
         text = "dominated by {} contact terms, so the ratio of the orders says nothing"
+        if self._expansion.lacks_contact_terms:
+            return [Caveat("it lacks the contact terms that would dominate it", "contact")]
         if matched_value is None:
             return [Caveat(text.format("estimated"), "contact")]
         return [Caveat(text.format("matched"), "contact"), _MATCHED]

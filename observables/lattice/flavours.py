@@ -65,3 +65,12 @@ def doubt_about_size(window: float, name: str, *, has_factor: bool, has_z: bool)
         causes.append("`Z` may be missing, which enters squared")
     cause = ", or ".join(causes) or "check `factor`, `Z`, the spacing, the units and the first time"
     return f"W = {1e10 * window:.4g}e-10 is {ratio:.2g} times that of a usual {name} correlator; {cause}"
+
+
+def doubt_about_flavour(name: str, factor: float) -> str | None:
+    """Say if the factor is the usual one of another flavour, perhaps over the three directions."""
+    implied = flavour_of_factor(factor) or flavour_of_factor(3 * factor)
+    # The disconnected part has the same charges as the strange quark.
+    if implied in (None, name) or (name, implied) == ("disconnected", "strange"):
+        return None
+    return f"its `flavour` is {name}, but its `factor` holds the charges of {implied}; mend one of them"

@@ -16,7 +16,7 @@ from hvpapp.observables.kernels.windows import DEFAULT_T_MIN, Window, checked_ti
 from hvpapp.observables.public.types import FloatOrGVar, ManyPoints, ManyValues, NoErrors, Weight, WindowEdges
 from hvpapp.observables.resummed.source import RESUMMED
 from hvpapp.observables.theory.theory import Theory
-from hvpapp.observables.uncertainty.containers import PortableTuple
+from hvpapp.observables.uncertainty.containers import PortableTuple, Unchangeable
 from hvpapp.observables.uncertainty.numbers import Number, checked, is_uncertain
 from hvpapp.observables.uncertainty.points import Points
 from hvpapp.observables.uncertainty.propagation import pointwise
@@ -44,7 +44,7 @@ class Levels(PortableTuple, _Levels):
     """Energies in GeV and weights in GeV³, with G_box = Σ weight × e^(−energy × x₀/ħc)."""
 
 
-class Box(Portable):
+class Box(Unchangeable, Portable):
     """The corrections for one periodic box. `Model.box` makes it.
 
     Every number is infinite volume minus box: add it to a lattice result.
@@ -54,6 +54,8 @@ class Box(Portable):
         >>> 1e10 * hvpapp.load().box(L=6.272, T=9.408).window("W", "luscher")
         Result(0.37(19), status='model')
     """
+
+    _instead = "model.box(…) gives a new one"
 
     def __init__(self, theory: Theory, box: BoxArguments) -> None:
         self._theory = theory

@@ -9,6 +9,7 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputWarning
+from hvpapp.base.html_table import html_table
 from hvpapp.observables.common.kinematics import Channel
 from hvpapp.observables.kernels.lattice import lattice_sum
 from hvpapp.observables.kernels.own_weight import own_weight
@@ -26,7 +27,7 @@ from hvpapp.observables.public.types import (
     WindowEdges,
 )
 from hvpapp.observables.theory import integrated
-from hvpapp.observables.theory.inputs import MASS_LIMITS, RHO_NAMES, checked_input
+from hvpapp.observables.theory.inputs import MASS_LIMITS, RHO_NAMES, checked_input, unit_of
 from hvpapp.observables.theory.orders import Order
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.containers import Inputs
@@ -89,6 +90,11 @@ class Model(ModelFunctions):
     def __repr__(self) -> str:
         inputs = ", ".join(f"{name}={value}" for name, value in self.inputs.items())
         return f"Model({self.order}, {inputs})"
+
+    def _repr_html_(self) -> str:
+        rows = [(name, str(x), unit_of(name)) for name, x in self.inputs.items()]
+        caption = f"A model of order {self.order}, {self._theory.normalisation}"
+        return html_table(("input", "value", "unit"), rows, caption)
 
     @overload
     def replace(self, **inputs: FloatOrGVar) -> "Model": ...

@@ -10,6 +10,7 @@ import numpy as np
 from hvpapp.base.arrays import Array, chunks
 from hvpapp.base.errors import one_of
 from hvpapp.integrals.fast.table import check_reach
+from hvpapp.observables.chiral.parts import Amplitude, pi_bar_at
 from hvpapp.observables.common.constants import ALPHA, MUON_PAIRS
 from hvpapp.observables.common.kinematics import ALL_CHANNELS, Channel
 from hvpapp.observables.kernels import sums
@@ -21,7 +22,7 @@ from hvpapp.observables.spectrum.linear import Linear
 from hvpapp.observables.spectrum.source import Spectrum
 from hvpapp.observables.theory.orders import Order
 from hvpapp.observables.theory.theory import Theory
-from hvpapp.observables.uncertainty.containers import ComplexGVar
+from hvpapp.observables.uncertainty.containers import ComplexGVar, Unchangeable
 from hvpapp.observables.uncertainty.gvar_type import GVar
 from hvpapp.observables.uncertainty.points import Points
 from hvpapp.observables.uncertainty.propagation import pointwise
@@ -57,11 +58,47 @@ _CROSS_SECTION = _Recipe("spectral", _cross_section, by_pieces.cross_section)
 _CORRELATOR = _Recipe("spectral", sums.correlator, by_pieces.correlator, is_integral=True)
 
 
-class ModelFunctions(Portable):
+class ModelFunctions(Unchangeable, Portable):
     """The part of `Model` that gives bare numbers at any points. The overloads are for type checkers."""
+
+    _instead = "model.replace({name}=…) gives a new one"
 
     def __init__(self, theory: Theory) -> None:
         self._theory = theory
+
+    @overload
+    def amplitude(self, q2: complex, *, errors: NoErrors = ...) -> Amplitude[Scalar]: ...
+    @overload
+    def amplitude(self, q2: ManyPoints, *, errors: NoErrors = ...) -> Amplitude[ManyValues]: ...
+    @overload
+    def amplitude(self, q2: complex | GVar | ManyPoints, *, errors: bool | None = ...) -> Amplitude[Any]: ...
+    def amplitude(self, q2: Any, *, errors: bool | None = None) -> Amplitude[Any]:
+        """Compute the chiral amplitude part by part, at the model's pion mass and LECs.
+
+        Args:
+            q2: q² in GeV², a number or an array. Real q² means q² + i0, and spacelike is q² < 0.
+            errors: `True` gives correlated gvars, `False` floats. By default, gvars only if the points are.
+
+        Returns:
+            Π̄_E, Π̄_J, Π̄_ζ and Π̄_LEC as `E`, `J`, `zeta` and `LEC`, and their sum `N3LO`; the lower orders of Π̄
+            as `NLO` and `NNLO`; and Π̂ as `pi_hat`, which alone has the contact terms and the normalisation.
+            Π̂ is summed to the model's order, or to N3LO if that is not a chiral one. Each has the shape and
+            the type that `pi_hat` gives.
+
+        Example:
+            >>> import hvpapp
+            >>> parts = hvpapp.load().amplitude(-0.1)
+            >>> print(f"{parts.E:.3f} {parts.J:.3f} {parts.zeta:.3f} {parts.LEC:.3f}")
+            -17.973 -4.260 49.301 464.094
+        """
+        theory = self._theory
+        points = self._momenta(q2, "q2")
+        passed = theory.passed.intersection(theory.chiral.inputs._fields)
+        errors = points.want_errors(errors, passed, stacklevel=3)
+        is_complex = _is_complex(_PI_HAT, points.values, 4 * theory.mass**2)
+        parts = pi_bar_at(theory.chiral, points, errors=errors, is_complex=is_complex)
+        parts.append(self._function(_PI_HAT, points, theory.traits.chiral_order, errors))
+        return Amplitude(*parts)
 
     @overload
     def pi_hat(self, q2: complex, order: Order | None = ..., *, errors: NoErrors = ...) -> Scalar: ...

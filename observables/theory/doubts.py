@@ -3,7 +3,9 @@
 from collections.abc import Collection, Iterator, Mapping
 
 from hvpapp.observables.chiral.couplings import SCALE_DEPENDENT
+from hvpapp.observables.theory.inputs import MeansAndErrors
 from hvpapp.observables.theory.orders import Traits
+from hvpapp.observables.theory.unusual_lecs import unusual_lecs
 from hvpapp.observables.uncertainty.linearised import ORDERS
 
 # The name of an input, and what looks odd about it.
@@ -15,13 +17,15 @@ _USUAL_RANGES = {"mass": (1e-3, 2), "decay_constant": (0.01, 1), "scale": (0.01,
 
 
 def doubts(
-    x: Mapping[str, float],
-    usual: Mapping[str, float],
+    given: MeansAndErrors,
+    defaults: MeansAndErrors,
     traits: Traits,
     normalisation: str,
     meant: Collection[str],
 ) -> Iterator[Doubt]:
-    """Yield all that looks odd about the inputs `x`. Those in `meant` were set on purpose, whatever to."""
+    """Yield all that looks odd about the inputs. Those in `meant` were set on purpose, whatever to."""
+    x = given.means
+    usual = defaults.means
     if 0.118 <= x.get("decay_constant", 0) <= 0.16:
         yield "decay_constant", "looks like the convention F ≈ 130 MeV; here F ≈ 92 MeV, so divide by √2"
     for name, (lowest, highest) in _USUAL_RANGES.items():
@@ -36,7 +40,7 @@ def doubts(
             "is not the physical one, but the decay constant keeps its physical value; "
             "give decay_constant too, or set it to chiral",
         )
-    yield from _about_lecs(x, usual)
+    yield from _about_lecs(given, defaults)
     yield from _about_matching(x, traits, normalisation)
 
 
@@ -61,21 +65,13 @@ def _about_matching(x: Mapping[str, float], traits: Traits, normalisation: str) 
         )
 
 
-def _about_lecs(x: Mapping[str, float], usual: Mapping[str, float]) -> Iterator[Doubt]:
-    for i, plausible in {1: 3, 2: 2.5, 4: 3.5, 6: 5}.items():
-        value = x.get(f"l{i}", 0)
-        if value > plausible or value < -10:
-            yield (
-                f"l{i}",
-                f"looks like the scale-free l̄{i} (l{i} is near {usual[f'l{i}']:g}); if so, write lbar{i}",
-            )
-        elif 0 < abs(value) < 0.02:
-            yield f"l{i}", f"looks like l{i}^r; here l{i} = 16π² l{i}^r, so multiply by 157.9"
-    for name in ("rV1", "rV2"):
-        if 0 < abs(x[name]) < 2e-3:
-            yield name, f"looks like {name}^r; here {name} = (16π²)² {name}^r, so multiply by 24937"
+def _about_lecs(given: MeansAndErrors, defaults: MeansAndErrors) -> Iterator[Doubt]:
+    x = given.means
+    usual = defaults.means
     if all(x.get(name) == 0 for name in SCALE_DEPENDENT):
         yield "l1", "every LEC is zero, so the results hold the pion loops alone and are not predictions"
+    else:
+        yield from unusual_lecs(given, defaults)
     if x["scale"] != usual["scale"] and (
         stale := [name for name in SCALE_DEPENDENT if x.get(name) == usual[name]]
     ):

@@ -1,6 +1,7 @@
 """Every input of a model by name: its unit, its limits and its alternative."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from hvpapp.base.errors import InputError
 from hvpapp.observables.chiral.couplings import GAMMAS, ChiralInputs
@@ -36,6 +37,13 @@ _OPTIONAL = {"decay_constant", "match_mass", *RIVALS}
 _QCD_LIMITS = {"alpha_s": (0.1, 0.125), "charm_mass": (1.1, 1.5), "bottom_mass": (3.8, 4.8)}
 # The inputs of a piece of the spectrum, by what follows its name.
 PIECE_UNITS = {"mass": "GeV", "width": "GeV", "width_ee": "GeV", "normalisation": ""}
+
+
+class MeansAndErrors(NamedTuple):
+    """A set of inputs as plain numbers, by name."""
+
+    means: Mapping[str, float]
+    errors: Mapping[str, float]
 
 
 def unit_of(name: str) -> str:

@@ -132,7 +132,12 @@ def timelike_running(theory: Theory, order: str | None, s: Number) -> Linearised
 def charge_radius(theory: Theory, order: str | None) -> Linearised:
     source = theory.smooth_source(order, "form_factor")
     slope = applied(source, "form_factor", lambda f, **_: f.form_factor_slope(), theory.lepton)
-    return slope.times(6 * HBAR_C**2)._replace(unit="fm^2").noted(*source.caveats("form_factor"))
+    radius = slope.times(6 * HBAR_C**2)._replace(unit="fm^2").noted(*source.caveats("form_factor"))
+    if radius.value < 0:
+        return radius.noted(
+            Caveat("a pion's ⟨r²⟩ cannot be negative; check the signs of the inputs", "beyond")
+        )
+    return radius
 
 
 def _highest_energy(theory: Theory) -> float:

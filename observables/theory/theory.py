@@ -20,7 +20,14 @@ from hvpapp.observables.resummed.source import ResummedSource
 from hvpapp.observables.spectrum.definition import SpectrumDefinition, build_spectrum
 from hvpapp.observables.spectrum.source import Spectrum
 from hvpapp.observables.theory.doubts import doubts
-from hvpapp.observables.theory.inputs import NAMES, NORMALISATIONS, RHO_NAMES, RIVALS, validated
+from hvpapp.observables.theory.inputs import (
+    NAMES,
+    NORMALISATIONS,
+    RHO_NAMES,
+    RIVALS,
+    MeansAndErrors,
+    validated,
+)
 from hvpapp.observables.theory.orders import SOURCES, Traits
 from hvpapp.observables.uncertainty.linearised import ORDERS
 from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean
@@ -39,7 +46,7 @@ _CHOICES: Mapping[str, Collection[str]] = {
 class Theory(Portable):
     """Validated inputs, with the choices of order, normalisation and ρ model.
 
-    `usual` are the means of the default inputs, `meant` the names of those that the user set on purpose, and
+    `meant` are the names of those that the user set on purpose, and
     `passed` the names of the user's own gvars.
     """
 
@@ -48,7 +55,7 @@ class Theory(Portable):
     normalisation: str
     rho_model: str
     windows: Mapping[str, Window]
-    usual: Mapping[str, float]
+    defaults: MeansAndErrors
     meant: frozenset[str] = frozenset()
     passed: frozenset[str] = frozenset()
     final_state_radiation: bool = False
@@ -148,7 +155,7 @@ class Theory(Portable):
     def uses_rho(self) -> bool:
         """Whether the order needs the ρ, or the user has a ρ of their own."""
         return self.traits.uses_rho or any(
-            name in self.meant or mean(self.inputs[name]) != self.usual.get(name)
+            name in self.meant or mean(self.inputs[name]) != self.defaults.means.get(name)
             for name in RHO_NAMES
             if name in self.inputs
         )
@@ -166,7 +173,10 @@ class Theory(Portable):
     @cached_property
     def doubts(self) -> list[tuple[str, str]]:
         means = {name: mean(x) for name, x in self.inputs.items()}
-        return list(doubts(means, self.usual, self.traits, self.normalisation, self.meant))
+        errors = {name: x.sdev if is_uncertain(x) else 0.0 for name, x in self.inputs.items()}
+        return list(
+            doubts(MeansAndErrors(means, errors), self.defaults, self.traits, self.normalisation, self.meant)
+        )
 
     @cached_property
     def chiral(self) -> ChiralExpansion:

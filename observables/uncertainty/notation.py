@@ -2,17 +2,23 @@
 
 import math
 
+_MOST_DIGITS = 8
 
-def with_error(value: float, error: float, digits: int = 8) -> str:
+
+def is_too_small_to_show(error: float, value: float, digits: int = _MOST_DIGITS) -> bool:
+    return error <= 0.05 * 10.0**-digits * abs(value)
+
+
+def with_error(value: float, error: float, digits: int = _MOST_DIGITS) -> str:
     """Write 19.9(7.8) or 0.273(33), with two digits of the error.
 
-    An error too small to show in `digits` digits of the value is written as (0).
+    An error too small to show in `digits` digits of the value is left out.
     """
-    if error <= 0.05 * 10.0**-digits * abs(value):
+    if is_too_small_to_show(error, value, digits):
         figures, _, power = f"{value:.{digits}g}".partition("e")
         if power:
-            return f"{figures}(0)e{int(power)}"
-        return f"{figures}(0)"
+            return f"{figures}e{int(power)}"
+        return figures
     exponent = math.floor(math.log10(max(abs(value), error)))
     if not -3 <= exponent <= 5:
         return f"{with_error(value / 10.0**exponent, error / 10.0**exponent)}e{exponent}"

@@ -5,7 +5,7 @@ import numbers
 from collections.abc import Mapping
 from dataclasses import InitVar, dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Self, overload
 
 import gvar
 
@@ -15,7 +15,7 @@ from hvpapp.observables.uncertainty.caveats import Caveat, Status
 from hvpapp.observables.uncertainty.gradients import is_derivative
 from hvpapp.observables.uncertainty.gvar_type import GVar
 from hvpapp.observables.uncertainty.linearised import Linearised
-from hvpapp.observables.uncertainty.notation import with_error
+from hvpapp.observables.uncertainty.notation import is_too_small_to_show, with_error
 from hvpapp.observables.uncertainty.numbers import Number, checked, is_uncertain
 from hvpapp.observables.uncertainty.shared_errors import with_all_errors, with_unknown_error
 from hvpapp.observables.uncertainty.transport import Portable
@@ -32,7 +32,8 @@ class Result(Portable, GVar):
 
     Sums, differences and multiples of results are results too, with their budget, truncation error and status
     judged afresh. To gvar's own functions, such as `gvar.sdev` and `gvar.evalcov`, a result is its `total`,
-    with an error of NaN where there is none. `float` gives the value.
+    with an error of NaN where there is none. So are products,
+    ratios and powers of results, which are plain gvars. `float` and `round` give the value.
 
     Attributes:
         value: The central value, in `unit`. a_μ is a plain number, not in units of 1e-10.
@@ -116,8 +117,7 @@ class Result(Portable, GVar):
             raise InputError(
                 "a fit function must return `gvar`; add the truncation error to the data instead"
             )
-        total: GVar = gvar.GVar(*gvar.GVar.internaldata.__get__(self))
-        return total
+        return _as_gvar(self)
 
     __ne__ = object.__ne__
 
@@ -127,10 +127,12 @@ class Result(Portable, GVar):
     def __format__(self, spec: str) -> str:
         """Write the value with its total error, laid out as for a gvar."""
         error = known_error(self)
-        if spec:
-            text = format(gvar.gvar(self.value, error), spec)
-        else:
+        if not spec:
             text = with_error(self.value, error)
+        elif is_too_small_to_show(error, self.value) and not spec.endswith(("p", "P")):
+            text = format(self.value, spec)
+        else:
+            text = format(gvar.gvar(self.value, error), spec)
         if self.truncation_error is None:
             text += " ± unknown truncation"
         return text
@@ -153,13 +155,27 @@ class Result(Portable, GVar):
             return self
         return judged(self._linearised.plus(Linearised.of(_operand(other), "added", self.unit)))
 
-    def __mul__(self, factor: float | GVar) -> "Result":
+    @overload
+    def __mul__(self, factor: "Result") -> GVar: ...  # type: ignore[overload-overlap]
+    @overload
+    def __mul__(self, factor: float | GVar) -> "Result": ...
+    def __mul__(self, factor: "Result | float | GVar") -> GVar:
+        if isinstance(factor, Result):
+            return _as_gvar(self) * _as_gvar(factor)
         if _is_number(factor):
             return judged(self._linearised.times(_operand(factor)))
         return NotImplemented
 
     __radd__ = __add__
-    __rmul__ = __mul__
+
+    def __rmul__(self, factor: float | GVar) -> "Result":
+        return self * factor
+
+    def __abs__(self) -> "Result":
+        return -self if self.value < 0 else self
+
+    def __round__(self, digits: int | None = None) -> float:
+        return round(self.value, digits)
 
     def __neg__(self) -> "Result":
         return self * -1
@@ -174,7 +190,13 @@ class Result(Portable, GVar):
             return -self + other
         return NotImplemented
 
-    def __truediv__(self, divisor: float | GVar) -> "Result":
+    @overload
+    def __truediv__(self, divisor: "Result") -> GVar: ...  # type: ignore[overload-overlap]
+    @overload
+    def __truediv__(self, divisor: float | GVar) -> "Result": ...
+    def __truediv__(self, divisor: "Result | float | GVar") -> GVar:
+        if isinstance(divisor, Result):
+            return _as_gvar(self) / _as_gvar(divisor)
         if _is_number(divisor):
             return self * (1 / divisor)
         return NotImplemented
@@ -201,6 +223,12 @@ class Result(Portable, GVar):
         else:
             restored._become(state["total"])
         return restored
+
+
+def _as_gvar(result: Result) -> GVar:
+    """Return the plain gvar that a result is to gvar's own functions."""
+    plain: GVar = gvar.GVar(*gvar.GVar.internaldata.__get__(result))
+    return plain
 
 
 def _is_number(value: Any) -> bool:

@@ -75,7 +75,8 @@ def test_every_quotable_number_and_every_caveat_reaches_the_table(cli, tmp_path,
 def test_what_must_not_be_quoted_is_left_out(cli, tmp_path, model):
     cli("run", "physical", "--latex", "--no-plots")
     text = (tmp_path / "results/results.tex").read_text()
-    (_, series), (caption, resummed) = read_tables(text)
+    (_, series), (_, four_pions), (caption, resummed) = read_tables(text)
+    assert [list(row)[:2] for row in four_pions] == [["Quantity", "Result"]] * 2
     assert ("1006" in text, len(series), caption.startswith("Where the series fails")) == (False, 6, True)
     assert series[2]["Quantity"] == r"$a_\mu$ ($\sqrt{s}$ $<$ 0.4 GeV) [$10^{-10}$]"
     assert_holds(resummed[1]["Result"], model.window("W", order="resummed"))

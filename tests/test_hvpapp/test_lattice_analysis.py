@@ -160,6 +160,7 @@ def test_the_total_error_covers_the_truth_from_samples_to_limit(tmp_path):
         ({"factor": "-5/9", "flavour": "isovector"}, 1),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*holds the charges of")
 def test_corrections_follow_the_flavour(config, keys, two_pions):
     def with_keys(keys):
         return results_of(alone(config, {"flavour": None, "Z": None} | keys, tail=None))
@@ -253,6 +254,7 @@ def test_one_ensemble_that_fails_leaves_the_others_and_stops_the_limit(config, k
 
 
 @pytest.mark.filterwarnings("ignore:.*that of a usual")
+@pytest.mark.filterwarnings("ignore:.*holds the charges of")
 def test_what_a_limit_or_a_tail_refuses(config):
     def causes(config):
         run = Run(open_config(config))

@@ -12,7 +12,7 @@ import hvpapp
 from hvpapp.analysis.result_keys import ResultKey
 from hvpapp.figures import scan as scan_figure
 from hvpapp.observables.common.constants import HBAR_C
-from tests.support import ORDERS, neutral_pion
+from tests.support import ORDERS, ROOT, neutral_pion
 
 pytestmark = neutral_pion
 LABELS = {"NLO": "NLO", "NNLO": "to NNLO", "N3LO": "to N³LO", "resummed": "resummed"}
@@ -141,6 +141,26 @@ def test_the_integrands_of_the_windows(resummed):
         assert min(abs(width / error - 1) for width in half_widths(ax, x[40])) < 1e-6
 
 
+def test_a_series_shows_every_window(model):
+    ax = hvpapp.plot("windows")
+    for label in ("SD", "W", "LD", "W2", "tail"):
+        x, y = curve(ax, label)
+        assert_close(y, model.window_weight(x, label) * model.correlator(x))
+        assert ax.get_xlim()[0] < x[y.argmax()]
+        assert ax.get_ylim()[0] < y.max() * stated_factor(ax) < ax.get_ylim()[1]
+
+
+def test_the_figure_of_the_methods_says_which_errors_are_proved():
+    digits, _ = hvpapp.plot("methods")
+    (kinds,) = digits.child_axes
+    names, errors = ([label.get_text() for label in ax.get_yticklabels()] for ax in (digits, kinds))
+    manual = (ROOT / "docs/methods.md").read_text(encoding="utf-8")
+    for name, error in zip(names, errors, strict=True):
+        assert re.search(rf"\| `{name}` \|.*\| {error} \|", manual), name
+    # The series at 96 bits loses a digit or two at t = −7.
+    assert {text.get_position(): text.get_text() for text in digits.texts}[0.5, 1.5] == "27"
+
+
 def test_the_windows_against_the_pion_mass(resummed):
     ax = hvpapp.plot("windows_mass", "resummed")
     masses, total = curve(ax, "total")
@@ -205,12 +225,13 @@ def test_the_cells_of_the_budget(model):
     columns = [label.get_text() for label in ax.get_xticklabels()]
     texts = [(*text.get_position(), text.get_text()) for text in ax.texts]
     cells = {(rows[int(y)], columns[int(x)]): text for x, y, text in texts if x % 1 == 0.5}
-    ranges = [text for x, _, text in texts if x % 1 != 0.5]
-    assert (ranges[4], ranges[12], ranges[14]) == ("√s < 0.4 GeV", "†", "q² = −0.05 GeV²")
+    assert rows[4] == r"$a_\mu$ (√s < 0.4 GeV)"
+    assert len(set(rows)) == len(rows)
+    assert {row for (row, _), text in cells.items() if text != "n/a"} == set(rows)
     tail = model.window("tail")
     assert cells[r"$a_\mu^\mathrm{tail}$", "$l_6$"] == f"{100 * tail.budget['l6'] / tail.value:.1f}"
     assert cells[r"$a_\mu^\mathrm{tail}$", "truncation"] == f"{100 * tail.truncation_error / tail.value:.0f}"
-    assert cells[r"$a_\mu^\mathrm{W2}$", "truncation"] == "n/a"
+    assert cells[r"$a_\mu^\mathrm{W2}$ †", "truncation"] == "n/a"
 
 
 def test_data_over_the_prediction_with_pulls(resummed, tmp_path):
@@ -309,7 +330,11 @@ def test_other_figures_take_a_spectrum(name):
 
 @pytest.mark.parametrize(
     ("name", "cause"),
-    [("phase", "no form factor"), ("form_factor", "no form factor"), ("four_pion", "four pions apart")],
+    [
+        ("phase", "no form factor"),
+        ("form_factor", "no form factor"),
+        ("four_pion", "chiral order or `resummed`"),
+    ],
 )
 def test_figures_that_a_spectrum_cannot_give(name, cause):
     with pytest.raises(hvpapp.InputError, match=cause):

@@ -128,7 +128,7 @@ def test_arithmetic(model):
     with pytest.raises(hvpapp.InputError, match="different units"):
         tail + model.moment(3)
     with pytest.raises(TypeError):
-        tail * tail
+        tail * "twice"
 
 
 def test_arithmetic_of_results_from_a_file():

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -68,10 +68,18 @@ class Fit(Portable):
         return f"Fit({inputs}, chi2={self.chi2:.1f}, dof={self.dof})"
 
 
+def _split(listed: str, theory: Theory) -> Iterator[str]:
+    """Split names at their commas. Spaces part them too, except within the name of an input."""
+    for item in map(str.strip, listed.split(",")):
+        if item in theory.inputs or fold(item) in INPUT_NAMES:
+            yield item
+        else:
+            yield from item.split()
+
+
 def _free_names(theory: Theory, free: Sequence[str] | str) -> list[str]:
-    if not isinstance(free, str | Sequence) or not (
-        given := free.replace(",", " ").split() if isinstance(free, str) else free
-    ):
+    given = list(_split(free, theory)) if isinstance(free, str) else free
+    if not isinstance(given, Sequence) or not given:
         raise InputError(f"free must name the inputs to fit, such as ['l6', 'rV2'], not {brief(free)}")
     names = []
     for typed in given:

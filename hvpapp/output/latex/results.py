@@ -1,4 +1,4 @@
-"""The tables of a run, and that of a single result."""
+"""The tables of a run, and that of single results."""
 
 from collections.abc import Iterator, Mapping
 
@@ -22,7 +22,7 @@ def _notes(result: Result) -> list[str]:
     notes = [caveat.text for caveat in caveats_of(result) if caveat.kind != "advice"]
     if result.status == "beyond":
         return ["not quoted, since it lies outside the range of the theory", *notes]
-    if result.status not in ("prediction", "model", "measured"):
+    if result.status not in ("prediction", "model", "measured", "leading"):
         notes.insert(0, STANDING[result.status].name)
     if result.status == "model" and not any(caveat.kind == "model" for caveat in caveats_of(result)):
         notes.insert(0, "from a model")
@@ -43,7 +43,7 @@ def _name(key: ResultKey, result: Result, definition: Definition) -> str:
 def _of_results(
     caption: str, results: Results, theory: Theory, definitions: Mapping[ResultKey, Definition]
 ) -> Table:
-    terms = term_columns(result for result in results.values() if result.status != "beyond")
+    terms = term_columns(result for result in results.values() if result.status not in ("beyond", "leading"))
     headings = ["Quantity", "Result", *(symbols.ORDERS.get(term, term) for term in terms)]
     table = Table(f"{caption} at {symbols.masses(theory)}. {ERRORS}", headings)
     for key, result in results.items():
@@ -76,7 +76,10 @@ def _tables(run: Run, shown: Results, resummed: Results) -> Iterator[Table]:
         yield from of_study(study, run.results, theory)
     if theory.traits.has_pieces:
         yield _of_pieces(theory, run[a_mu_by_piece], run.config.model.a_mu())
-    yield _of_results("Hadronic vacuum polarization", shown, theory, definitions)
+    leading = {key: result for key, result in shown.items() if result.status == "leading"}
+    others = {key: result for key, result in shown.items() if key not in leading}
+    yield _of_results("Hadronic vacuum polarization", others, theory, definitions)
+    yield _of_results("Leading terms of the hadronic vacuum polarization", leading, theory, definitions)
     yield _of_results(r"Where the series fails: two pions through the $\rho$,", resummed, theory, definitions)
     measured = {key: result for key, result in run.results.items() if key.kind == "data"}
     table = Table(
@@ -98,5 +101,5 @@ def of_run(run: Run, *, everything: bool) -> str:
     return document(_tables(run, quotable, selection.resummed), comments)
 
 
-def of_result(key: ResultKey, result: Result, theory: Theory, definition: Definition) -> str:
-    return document([_of_results("Hadronic vacuum polarization", {key: result}, theory, {key: definition})])
+def of_results(results: Results, theory: Theory, definitions: Mapping[ResultKey, Definition]) -> str:
+    return document([_of_results("Hadronic vacuum polarization", results, theory, definitions)])

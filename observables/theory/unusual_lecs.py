@@ -1,0 +1,75 @@
+"""Spot an LEC that lies far from its default, and name the convention that would explain it."""
+
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+
+from hvpapp.base.errors import InputError
+from hvpapp.observables.chiral.couplings import GAMMAS, ChiralInputs
+from hvpapp.observables.chiral.running import run_to
+from hvpapp.observables.common.constants import LBAR_MASS
+from hvpapp.observables.theory.inputs import MeansAndErrors
+from hvpapp.observables.uncertainty.notation import with_error
+
+# In standard deviations of the default and the given value together.
+_FAR = 5
+_LOOP_FACTOR = 16 * math.pi**2
+_OTHER_COUPLINGS = ("rV1", "rV2", "c1", "c1m", "c2")
+
+
+def _at_scale(usual: Mapping[str, float], scale: float) -> dict[str, float]:
+    """Return the default couplings at a scale, the lᵢ in both forms."""
+    expected = dict(usual)
+    if scale != usual["scale"]:
+        with suppress(InputError):
+            expected |= run_to(ChiralInputs(*map(usual.get, ChiralInputs._fields)), scale)
+    for i, gamma in GAMMAS.items():
+        expected[f"lbar{i}"] = 2 * usual[f"l{i}"] / gamma - 2 * math.log(LBAR_MASS / usual["scale"])
+    return expected
+
+
+def _other_conventions(name: str, expected: Mapping[str, float]) -> dict[str, float]:
+    """Return what the default would be in each other convention, by the mend for that."""
+    own = expected[name]
+    conventions = {"it may have the wrong sign": -own}
+    for i in GAMMAS:
+        if name == f"l{i}":
+            conventions[f"it looks like the scale-free l̄{i}; if so, write lbar{i}"] = expected[f"lbar{i}"]
+            in_thousandths = f"it looks like l{i}^r in units of 1e-3; if so, multiply by 0.1579"
+            conventions[in_thousandths] = 1000 * own / _LOOP_FACTOR
+        if name == f"lbar{i}":
+            conventions[f"it looks like l{i} = 16π² l{i}^r; if so, write l{i}"] = expected[f"l{i}"]
+    return conventions
+
+
+def _likely_cause(name: str, value: float, expected: Mapping[str, float]) -> str:
+    conventions = _other_conventions(name, expected)
+    nearest = min(conventions, key=lambda mend: abs(value - conventions[mend]) / abs(conventions[mend] or 1))
+    if abs(value - conventions[nearest]) < abs(conventions[nearest]) / 2:
+        return nearest
+    return "check its sign, its scale and its convention"
+
+
+def unusual_lecs(given: MeansAndErrors, defaults: MeansAndErrors) -> Iterator[tuple[str, str]]:
+    """Yield the name of each coupling that looks odd, and the reason."""
+    means, errors = given
+    usual, usual_errors = defaults
+    expected = _at_scale(usual, means["scale"])
+    spreads = {name: usual_errors[name] for name in _OTHER_COUPLINGS}
+    for i, gamma in GAMMAS.items():
+        spreads[f"l{i}"] = usual_errors[f"l{i}"]
+        spreads[f"lbar{i}"] = 2 * usual_errors[f"l{i}"] / abs(gamma)
+    for name, spread in spreads.items():
+        if name not in means:
+            continue
+        value = means[name]
+        if name in ("l1", "l2", "l4", "l6") and 0 < abs(value) < 0.02:
+            yield name, f"looks like {name}^r; here {name} = 16π² {name}^r, so multiply by 157.9"
+        elif name in ("rV1", "rV2") and 0 < abs(value) < 2e-3:
+            yield name, f"looks like {name}^r; here {name} = (16π²)² {name}^r, so multiply by 24937"
+        elif value != usual.get(name) and abs(value - expected[name]) > _FAR * math.hypot(
+            spread, errors[name]
+        ):
+            default = with_error(expected[name], spread)
+            cause = _likely_cause(name, value, expected)
+            yield name, f"is far from the default {default}, by more than {_FAR} errors; {cause}"
