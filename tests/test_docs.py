@@ -8,6 +8,14 @@ import numpy as np
 import pytest
 
 import hvpapp
+from hvpapp.analysis.model_function import (
+    ABOVE_REACH,
+    BEYOND_THE_MODEL,
+    ERROR_OVER_HALF,
+    TERMS_GROW,
+    ModelFunction,
+)
+from hvpapp.observables.public.model import theory_of
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -80,3 +88,48 @@ def test_the_manual_covers_the_public_interface():
 
 def test_the_citation_names_this_version():
     assert f"\nversion: {hvpapp.__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
+
+
+def test_the_table_of_where_the_series_fails(model):
+    """Each limit in it lies between a point that passes and one that does not."""
+    page = (ROOT / "docs/validity.md").read_text(encoding="utf-8")
+    half, growing = (
+        [float(x) for x in re.findall(r"(?:above|below) ([\d.]+)", re.search(rf"\n\| {words} \|.*", page)[0])]
+        for words in (ERROR_OVER_HALF, TERMS_GROW)
+    )
+    theory = theory_of(model)
+    sides = np.array([-0.006, 0.006])
+    points = {"r_ratio": (half[0] + sides) ** 2, "correlator": half[1] - sides, "pi_hat": -half[2] - sides}
+    for name, x in points.items():
+        function = ModelFunction(name)
+        shares = np.abs(function.band(theory, x, "N3LO").error / function(theory, x))
+        assert shares[0] < 0.5 < shares[1], name
+    assert [model.a_mu(sqrt_s_max=x).status for x in half[3] + sides] == ["prediction", "beyond"]
+    assert [model.window(t0=x).status for x in half[4] - 8 * sides] == ["prediction", "beyond"]
+    assert ModelFunction("r_ratio").valid_range(theory)[1] == pytest.approx(growing[0] ** 2)
+    assert ModelFunction("correlator").valid_range(theory)[0] == pytest.approx(growing[1])
+    assert [model.window(t0=x).truncation_error is None for x in growing[2] - 8 * sides] == [False, True]
+
+
+@pytest.mark.parametrize(
+    ("name", "order", "words"),
+    [
+        ("r_ratio", "N3LO", ERROR_OVER_HALF),
+        ("a_mu_cutoff", "N3LO", ERROR_OVER_HALF),
+        ("windows", "N3LO", ERROR_OVER_HALF),
+        ("pade", "N3LO", ERROR_OVER_HALF),
+        ("four_pion", "N3LO", ABOVE_REACH),
+        ("four_pion", "resummed", BEYOND_THE_MODEL),
+    ],
+)
+def test_legends_use_the_words_of_that_table(model, name, order, words):
+    legend = hvpapp.plot(name, model.replace(order=order)).get_legend()
+    assert words in [text.get_text().removeprefix("thin: ") for text in legend.get_texts()]
+
+
+def test_the_readme_starts_with_one_command_for_each_part_of_the_core(cli):
+    table = (ROOT / "README.md").read_text(encoding="utf-8").partition("```console")[0]
+    commands = re.findall(r"\| `hvpapp (.*)` \|", table)
+    assert len(commands) == 8
+    for command in commands:
+        assert cli(*command.split()).stdout
