@@ -7,9 +7,9 @@ import numpy as np
 
 import hvpapp
 from benchmarks.timing import RANDOM, Row, seconds
+from hvpapp.analysis.lattice import generated
 from hvpapp.analysis.lattice.example import world
 from hvpapp.observables.common.constants import HBAR_C
-from hvpapp.observables.lattice import generated
 
 
 def _analysis(count: int) -> float:

@@ -34,8 +34,8 @@ if TYPE_CHECKING:
     from hvpapp.observables.chiral.exact_series import exact_series
     from hvpapp.observables.chiral.loop_tables import pi_bar_parts
     from hvpapp.observables.chiral.precise import precise_pi_bar_parts
-    from hvpapp.observables.lattice.continuum import continuum
     from hvpapp.observables.public.box import Box
+    from hvpapp.observables.public.continuum import continuum
     from hvpapp.observables.public.model import Model
     from hvpapp.observables.uncertainty.result import Result
     from hvpapp.output.results_file import read_results
@@ -74,7 +74,7 @@ _HOMES = {
     "InputWarning": "hvpapp.base.errors",
     "Model": "hvpapp.observables.public.model",
     "Result": "hvpapp.observables.uncertainty.result",
-    "continuum": "hvpapp.observables.lattice.continuum",
+    "continuum": "hvpapp.observables.public.continuum",
     "convert": "hvpapp.integrals.public.variables",
     "elliptic_polylog": "hvpapp.integrals.public.building_blocks",
     "exact_series": "hvpapp.observables.chiral.exact_series",

@@ -3,6 +3,7 @@
 import ast
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 
 import pytest
 
@@ -11,15 +12,18 @@ from tests.support import ROOT
 LAYERS = ["base", "integrals", "observables", "config", "data", "analysis", "output", "figures", "commands"]
 
 
-def imports(layer):
+def imports_of(path):
     names = set()
-    for path in (ROOT / "hvpapp" / layer).resolve().rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom):
-                names |= {f"{node.module}.{alias.name}" for alias in node.names}
-            elif isinstance(node, ast.Import):
-                names |= {alias.name for alias in node.names}
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            names |= {f"{node.module}.{alias.name}" for alias in node.names}
+        elif isinstance(node, ast.Import):
+            names |= {alias.name for alias in node.names}
     return names
+
+
+def imports(layer):
+    return {name for path in (ROOT / "hvpapp" / layer).resolve().rglob("*.py") for name in imports_of(path)}
 
 
 @pytest.mark.parametrize("layer", LAYERS)
@@ -27,6 +31,37 @@ def test_imports_run_one_way(layer):
     used = {name.split(".")[1] for name in imports(layer) if name.startswith("hvpapp.")}
     assert "base" in used
     assert used <= {"version", *LAYERS[: LAYERS.index(layer) + 1]}
+
+
+def modules():
+    """Return what each module imports, also within functions or for type checkers."""
+    paths = {}
+    for top in ("hvpapp", "integrals", "observables"):
+        for path in (ROOT / top).rglob("*.py"):
+            if path.resolve() == path:
+                name = ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+                paths[name if top == "hvpapp" else f"hvpapp.{name}"] = path
+    graph = {}
+    for name, path in paths.items():
+        imported = {x if x in paths else x.rpartition(".")[0] for x in imports_of(path)}
+        graph[name] = imported & paths.keys()
+    return graph
+
+
+def test_no_file_imports_in_a_circle():
+    graph = modules()
+    assert "hvpapp.observables.lattice.tails" in graph["hvpapp.observables.public.model"]
+    assert len(list(TopologicalSorter(graph).static_order())) == len(graph)
+
+
+def test_no_folder_of_the_observables_imports_in_a_circle():
+    folders = {}
+    for name, imported in modules().items():
+        if name.count(".") == 3 and name.startswith("hvpapp.observables."):
+            folder = name.split(".")[2]
+            others = {x.split(".")[2] for x in imported if x.startswith("hvpapp.observables.")}
+            folders.setdefault(folder, set()).update(others - {folder})
+    assert list(TopologicalSorter(folders).static_order())[-1] == "public"
 
 
 @pytest.mark.parametrize("layer", ["integrals", "observables"])

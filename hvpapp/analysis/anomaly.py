@@ -32,7 +32,7 @@ def is_muon(theory: Theory) -> bool:
 
 
 def anomaly(theory: Theory) -> Result:
-    if not theory.traits.has_pieces or not is_muon(theory):
+    if not theory.traits.is_whole or not is_muon(theory):
         raise InputError("the whole anomaly needs the muon and order spectrum, as in the config `total`")
     total = Linearised({})
     for order in integrated.QED_ORDERS:

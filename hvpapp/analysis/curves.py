@@ -18,9 +18,9 @@ from hvpapp.base.errors import InputError
 from hvpapp.observables.chiral.four_pion_channels import channel_share
 from hvpapp.observables.common.kinematics import CHARGE_CHANNELS, Channel
 from hvpapp.observables.kernels import approximants
+from hvpapp.observables.kernels.formula import from_threshold
 from hvpapp.observables.public.model import Model
 from hvpapp.observables.resummed.source import RESUMMED
-from hvpapp.observables.spectrum.piece import Span
 from hvpapp.observables.theory import integrated
 from hvpapp.observables.theory.orders import Order
 from hvpapp.observables.theory.theory import Theory
@@ -36,44 +36,18 @@ S = "q2 [GeV^2]"
 MASS = "mass [GeV]"
 TAYLOR_TERMS = (2, 3, 4, 6)
 PADE_DEGREES = (1, 2, 3)
-_WHOLE_SPECTRUM = 12.0  # GeV
 TRUNCATION = "truncation error"
 _UNTRUNCATED = "(Re F)^2 + (Im F)^2; the columns of the chiral orders hold |F|^2 truncated at that order"
 
 
 def orders_of(theory: Theory) -> tuple[str, ...]:
     """Return the chiral orders that are shown with a theory, and last its own."""
-    if theory.traits.has_pieces:
-        return ORDERS[0], theory.order
-    chiral = ORDERS[: ORDERS.index(theory.traits.chiral_order) + 1]
-    return tuple(dict.fromkeys((*chiral, theory.order)))
+    return (*theory.traits.orders_beside, theory.order)
 
 
-def _over_spectrum(config: Config) -> Array:
-    """Return a logarithmic grid, with more energies wherever a piece has a peak or an edge."""
-    spectrum = config.theory.spectrum
+def energies(config: Config) -> Array:
     grid = config.settings.grid
-    highest = grid.sqrt_s_max if config.theory.traits.has_pieces else _WHOLE_SPECTRUM
-    lowest = max(spectrum.span.lowest, min(2 * config.theory.mass, spectrum.span.highest / 2))
-    span = Span(lowest, min(spectrum.span.highest, max(highest, 1.2 * lowest)))
-    cuts = np.unique(spectrum.cuts(span))
-    cuts = cuts[:: 1 + cuts.size // (10 * grid.points)]
-    energy = np.concatenate(
-        [np.geomspace(*span, grid.points), cuts * (1 - 1e-9), cuts, (cuts[1:] + cuts[:-1]) / 2]
-    )
-    return np.unique(np.clip(energy, *span))
-
-
-def energies(config: Config, pions: int = 2, *, over_spectrum: bool = False) -> Array:
-    """Return a grid of √s from a threshold up, denser near it. A heavy pion stretches the range."""
-    if over_spectrum or config.theory.traits.has_pieces:
-        return _over_spectrum(config)
-    grid = config.settings.grid
-    threshold = pions * config.theory.mass
-    return (
-        threshold
-        + (max(grid.sqrt_s_max, 1.2 * threshold) - threshold) * np.linspace(0, 1, grid.points) ** 1.5
-    )
+    return config.theory.source(None).energies(grid.sqrt_s_max, grid.points)
 
 
 def times(config: Config) -> Array:
@@ -90,7 +64,7 @@ def by_order(theory: Theory, function: ModelFunction, x: Array, more: Curves | N
     for order in orders_of(theory):
         curves |= with_error(order, function(theory, x, order, errors=True))
     curves |= more or {}
-    if theory.traits.has_pieces:
+    if theory.traits.chiral_order not in curves:
         return curves
     return curves | {TRUNCATION: np.abs(function.band(theory, x, theory.traits.chiral_order).error)}
 
@@ -105,7 +79,9 @@ def r_ratio(config: Config) -> Curves:
     model = config.model
     energy = energies(config)
     more = dict[str, Array]()
-    channels: tuple[Channel, ...] = ("all",) if config.theory.traits.has_pieces else ("all", "2pi", "4pi")
+    channels: tuple[Channel, ...] = (
+        ("all", "2pi", "4pi") if config.theory.traits.has_form_factor else ("all",)
+    )
     for channel in channels[1:]:
         more |= with_error(f"R {channel}", model.r_ratio(energy**2, errors=True, channel=channel))
     for channel in channels:
@@ -143,7 +119,8 @@ def four_pion(config: Config) -> Curves:
     Below N3LO there are no four pions, and these are the three-loop curves all the same.
     """
     model = config.model
-    energy = energies(config, pions=4)[1:]
+    grid = config.settings.grid
+    energy = from_threshold(4 * config.theory.mass, grid.sqrt_s_max, grid.points)[1:]
     is_series = config.theory.traits.is_series
     order: Order = "N3LO" if is_series else model.order
     curves = {SQRT_S: energy} | with_error("R 4pi", model.r_four_pion(energy**2, order, errors=True))
@@ -182,7 +159,7 @@ def _a_mu_cutoff_of_spectrum(config: Config) -> Curves:
 
 def a_mu_cutoff(config: Config) -> Curves:
     theory = config.theory
-    if theory.traits.has_pieces:
+    if theory.traits.is_whole:
         return _a_mu_cutoff_of_spectrum(config)
     lowest, highest = energies(config)[[0, -1]]
     energy = np.linspace(lowest, highest, 100 if theory.traits.uses_rho else 41)

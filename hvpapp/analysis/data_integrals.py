@@ -12,9 +12,9 @@ from hvpapp.base.errors import InputError, located
 from hvpapp.config.inputs import arguments
 from hvpapp.config.quantities import Quantity
 from hvpapp.data.cross_sections import can_be_integrated
+from hvpapp.observables.common.span import Span
 from hvpapp.observables.public.model import Model
 from hvpapp.observables.spectrum.average import Tension, tensions
-from hvpapp.observables.spectrum.piece import Span
 from hvpapp.observables.spectrum.table import THRESHOLD, Table
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.result import Result, known_error
@@ -104,7 +104,7 @@ def _beside(config: Config, table: Table, comparison: Comparison) -> list[Beside
     for label, cut in cuts.items():
         span = _span_of(config.settings.a_mu[label]) if label else shared
         lacks_channels = (
-            table.channel == "all" and not theory.traits.has_pieces and span.highest > _ONLY_TWO_PIONS
+            table.channel == "all" and not theory.traits.is_whole and span.highest > _ONLY_TWO_PIONS
         )
         predicted = None
         with suppress(InputError):

@@ -12,7 +12,7 @@ from hvpapp.analysis.measured import measured_theory
 from hvpapp.analysis.run import Run
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError, NothingToDraw
-from hvpapp.observables.spectrum.piece import Span
+from hvpapp.observables.common.span import Span
 from hvpapp.observables.spectrum.table import THRESHOLD, Table, r_per_value
 from hvpapp.observables.theory import integrated
 from hvpapp.observables.theory.theory import Theory

@@ -6,9 +6,10 @@ from typing import Any
 
 from hvpapp.analysis.loading import Config, ConfigLike, open_config
 from hvpapp.base.errors import InputError, located, one_of
+from hvpapp.observables.common.span import EVERYWHERE
 from hvpapp.observables.public.model import Model
 from hvpapp.observables.spectrum.definition import PieceDefinition, SpectrumDefinition
-from hvpapp.observables.spectrum.source import EVERYWHERE, SPECTRUM
+from hvpapp.observables.spectrum.source import SPECTRUM
 from hvpapp.observables.theory.inputs import NAMES
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.linearised import ORDERS

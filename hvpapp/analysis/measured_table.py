@@ -177,7 +177,7 @@ def _table(config: Config, name: str, spacings: Spacings) -> MeasuredTable:
 
         return MeasuredTable(entry, read_measurement(entry, "correlator", spacing), spacing)
     data = config.tables.measurement(name, entry)
-    if config.theory.traits.has_pieces and entry.observable != "pi_hat":
+    if config.theory.traits.is_whole and entry.observable != "pi_hat":
         return MeasuredTable(entry, data, None, *_channel_and_stand_in(config, name, data))
     return MeasuredTable(entry, data, None, entry.channel or "all")
 

@@ -4,14 +4,16 @@ import math
 
 import numpy as np
 
-from hvpapp.analysis.curves import SQRT_S, Curves, energies
+from hvpapp.analysis.curves import SQRT_S, Curves
 from hvpapp.analysis.loading import Config
 from hvpapp.base.errors import InputError
-from hvpapp.observables.kernels.a_mu import Timelike
-from hvpapp.observables.spectrum import numbers, weights
-from hvpapp.observables.spectrum.source import Spectrum
+from hvpapp.observables.kernels import rules
+from hvpapp.observables.spectrum.source import SPECTRUM, Spectrum
 from hvpapp.observables.uncertainty.numbers import mean
 from hvpapp.observables.uncertainty.result import Result, judged
+
+# The range of another order would show little of a spectrum.
+_WHOLE_SPECTRUM = 12.0  # GeV
 
 
 def spectrum_of(config: Config) -> Spectrum:
@@ -24,15 +26,17 @@ def spectrum_of(config: Config) -> Spectrum:
 
 def a_mu_by_piece(config: Config) -> dict[str, Result]:
     """Return the whole a_μ of each piece, with its own errors."""
-    rule = Timelike(mean(config.theory.inputs["lepton_mass"]), 0.0, math.inf)
-    parts, _ = numbers.by_piece(spectrum_of(config), weights.of_function(rule.weight))
+    rule = rules.timelike_a_mu(mean(config.theory.inputs["lepton_mass"]), 0.0, math.inf)
+    parts, _ = spectrum_of(config).by_piece(rule)
     return {name: judged(part) for name, part in parts.items()}
 
 
 def r_by_piece(config: Config) -> Curves:
     """Tabulate each piece within its range, and NaN elsewhere. A narrow resonance has no column."""
     spectrum = spectrum_of(config)
-    energy = energies(config, over_spectrum=True)
+    grid = config.settings.grid
+    highest = grid.sqrt_s_max if config.theory.order == SPECTRUM else _WHOLE_SPECTRUM
+    energy = spectrum.energies(highest, grid.points)
     parts = spectrum.values(energy, errors=False)
     curves = {SQRT_S: energy, "R": spectrum.central_r(energy)}
     return curves | {

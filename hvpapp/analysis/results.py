@@ -47,7 +47,7 @@ def _of_the_model(config: Config) -> Iterator[Request]:
     if config.theory.traits.has_form_factor:
         yield Request(ResultKey("charge_radius"), (), model.charge_radius)
     whole_orders = {cut.get("qed") for cut in settings.a_mu.values() if cut.keys() == {"qed"}}
-    if {"NLO", "NNLO"} <= whole_orders and config.theory.traits.has_pieces and is_muon(config.theory):
+    if {"NLO", "NNLO"} <= whole_orders and config.theory.traits.is_whole and is_muon(config.theory):
         yield Request(ResultKey("anomaly"), ("a_mu",), partial(anomaly, config.theory))
 
 

@@ -38,7 +38,7 @@ def _is_asked_for(key: ResultKey, config: Config) -> bool:
     """Beside ensembles, the windows are meant for those, and what is left at its default for nothing."""
     settings = config.settings
     section = _SECTIONS[key.kind]
-    if not settings.ensembles or config.theory.traits.has_pieces:
+    if not settings.ensembles or config.theory.traits.is_whole:
         return True
     if section in ("", "windows"):
         return False

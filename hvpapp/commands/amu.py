@@ -1,7 +1,6 @@
 """hvpapp amu."""
 
 import json
-import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -19,7 +18,7 @@ from hvpapp.observables.uncertainty.numbers import mean
 from hvpapp.observables.uncertainty.result import Result
 from hvpapp.output import report, spectrum_report
 from hvpapp.output.latex.results import of_results
-from hvpapp.output.results_file import result_entry
+from hvpapp.output.result_entry import result_entry
 from hvpapp.output.symbols import Definition
 
 Options = Mapping[str, str | None]
@@ -60,9 +59,9 @@ def _named_result(
     source = theory_of(model).source(None)
     if cut.get("qed", "LO") != "LO":
         return ResultKey("a_mu", cut["qed"]), model.a_mu(**cut)
-    if theory_of(model).traits.has_pieces and not is_timelike:
+    if theory_of(model).traits.is_whole and not is_timelike:
         return ResultKey("a_mu", "total"), model.a_mu(**cut)
-    if cut.keys() - {"qed"} or mean(source.cutoff) < math.inf:
+    if cut.keys() - {"qed"} or not theory_of(model).traits.is_series:
         return ResultKey("a_mu", "timelike"), model.a_mu(**cut)
     if source.growth > 1:
         raise InputError(

@@ -11,6 +11,7 @@ from hvpapp.analysis.run import Run
 from hvpapp.analysis.selection import select
 from hvpapp.base.errors import Incomplete
 from hvpapp.base.wording import in_words
+from hvpapp.observables.spectrum.source import SPECTRUM
 from hvpapp.output import data_report, report, spectrum_report, tables
 from hvpapp.output.csv_text import csv_text
 from hvpapp.output.folder import write_folder
@@ -61,7 +62,7 @@ def _show(done: Run, *, everything: bool) -> None:
         lattice_report.show_limits(study.limits, in_full=everything)
         lattice_report.show_ensembles(study, done.results, in_full=everything)
         lattice_report.show_fits(study.limits)
-    if theory.traits.has_pieces:
+    if theory.order == SPECTRUM:
         spectrum_report.show_pieces(theory.spectrum, done[a_mu_by_piece], done.config.model.a_mu())
     if ResultKey("anomaly") in done.results:
         spectrum_report.show_anomaly(done.results[ResultKey("anomaly")])

@@ -12,9 +12,9 @@ from hvpapp.base.errors import InputError, located, suggestion
 from hvpapp.config.quantities import Quantity, number
 from hvpapp.config.resolving import Resolved, bundled_settings, default_inputs
 from hvpapp.config.yaml_reader import Origin, fold
+from hvpapp.observables.common.span import Span
 from hvpapp.observables.kernels.windows import Window
 from hvpapp.observables.spectrum.definition import PieceDefinition, SpectrumDefinition
-from hvpapp.observables.spectrum.piece import Span
 from hvpapp.observables.theory.inputs import validated
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.covariance import check_positive

@@ -162,7 +162,7 @@ def resolve(given: Any, origin: Origin) -> Resolved:
         changes["contact"] = contact.model_copy(update={"match": match})
     if settings.spectrum:
         changes.setdefault("qcd", Qcd())
-    if settings.order and SOURCES[settings.order].has_pieces:
+    if settings.order and SOURCES[settings.order].is_whole:
         # What `physical` asks for suits a series only.
         changes = {name: getattr(_defaults("total"), name) for name in _REQUESTS} | changes
     for name in {"pion", "lecs", "contact", "rho", "qcd", "grid"} & changes.keys():

@@ -14,7 +14,7 @@ from hvpapp.config.quantities import Quantity, read_quantity
 from hvpapp.config.table_schema import Names, read_relative_error
 from hvpapp.observables.theory.orders import SOURCES
 
-_SMOOTH_ORDERS = [name for name, traits in SOURCES.items() if not traits.has_pieces]
+_SMOOTH_ORDERS = [name for name, traits in SOURCES.items() if traits.has_form_factor]
 _KINDS = {
     "order": "an order",
     "data": "tables",

@@ -8,11 +8,10 @@ import numpy as np
 from hvpapp.base.arrays import Array
 from hvpapp.config.inputs import bundled_theory
 from hvpapp.data.measurement import Measurement
+from hvpapp.observables.common.span import Span
 from hvpapp.observables.kernels.leptons import leptonic_delta_alpha
 from hvpapp.observables.public.model import Model
-from hvpapp.observables.resummed.source import RESUMMED
-from hvpapp.observables.spectrum.definition import order_piece
-from hvpapp.observables.spectrum.piece import Span
+from hvpapp.observables.spectrum.order_piece import OrderPiece
 from hvpapp.observables.spectrum.source import Spectrum
 
 # The two pions go on to here, in GeV, so that a table which passes their end at 1 GeV meets no jump.
@@ -28,7 +27,7 @@ def reference_spectrum(channel: str) -> Spectrum:
     theory = bundled_theory("total")
     pieces = theory.spectrum.pieces
     if channel == "2pi":
-        rho = order_piece(theory, RESUMMED, Span(pieces["two_pions"].span.lowest, _END_OF_TWO_PIONS), {})
+        rho = OrderPiece(Span(pieces["two_pions"].span.lowest, _END_OF_TWO_PIONS), {}, theory.resummed)
         return Spectrum({"threshold": pieces["threshold"], "two_pions": rho})
     if channel == "all":
         return Spectrum(

@@ -22,7 +22,8 @@ _SYMBOLS = {
     "pi_hat": "Π̂",
 }
 _ORIGINS = (
-    "Π̄_E, Π̄_J and Π̄_ζ are those of arXiv:2603.15252, and hold no LEC. Π̄_LEC is derived here. The four add "
+    "Π̄_E, Π̄_J and Π̄_ζ are those of arXiv:2603.15252, and hold no LEC. Π̄_LEC is derived here. The "
+    "four add "
     "up to Π̄_N3LO. The errors are those of the inputs at fixed q², without the truncation of the series."
 )
 _TERMS = {

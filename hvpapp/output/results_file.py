@@ -13,35 +13,16 @@ from hvpapp.analysis.run import Run
 from hvpapp.base.errors import InputError, brief
 from hvpapp.base.text_files import read_text
 from hvpapp.config.schema import as_plain
-from hvpapp.observables.uncertainty import stored
-from hvpapp.observables.uncertainty.result import Result, caveats_of, omitted_of, with_origin
+from hvpapp.observables.uncertainty.result import Result
+from hvpapp.output.result_entry import result_entry, result_from
 from hvpapp.version import __version__
 
 if TYPE_CHECKING:
     from hvpapp.observables.spectrum.average import Tension
 
 FORMAT = 1
-_KEYS = (
-    "value",
-    "unit",
-    "orders",
-    "error",
-    "budget",
-    "truncation_error",
-    "numerical_error",
-    "status",
-    "warnings",
-)
 # A file is read whatever its size. This is for a pipe or a device, which has none.
 _MAX_STREAMED_BYTES = 50_000_000
-
-
-def result_entry(result: Result) -> dict[str, Any]:
-    kinds = {caveat.text: caveat.kind for caveat in caveats_of(result)}
-    return {key: getattr(result, key) for key in (*_KEYS, "total_error")} | {
-        "warning_kinds": [kinds.get(text, "remark") for text in result.warnings],
-        "truncation_parts": omitted_of(result),
-    }
 
 
 def _table_entry(run: Run, name: str) -> dict[str, Any]:
@@ -122,14 +103,4 @@ def _results(document: Any) -> dict[str, Result]:
     if not names:
         return {}
     gvars = gvar.gvar([entries[name]["value"] for name in names], document["covariance"]["matrix"])
-    return {name: _result(entries[name], x) for name, x in zip(names, gvars, strict=True)}
-
-
-def _result(entry: Any, uncertain: Any) -> Result:
-    values = {key: entry[key] for key in _KEYS}
-    values["warnings"] = tuple(values["warnings"])
-    if "warning_kinds" not in entry:
-        return Result(**values, gvar=uncertain)
-    omitted = dict(entry["truncation_parts"])
-    result = Result(**values, gvar=uncertain, _truncation_parts=omitted)
-    return with_origin(result, stored.with_kinds(result, entry["warning_kinds"], omitted))
+    return {name: result_from(entries[name], x) for name, x in zip(names, gvars, strict=True)}

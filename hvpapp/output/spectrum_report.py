@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING
 
 from hvpapp.analysis import anomaly
 from hvpapp.analysis.result_keys import A_MU_UNIT, Results
-from hvpapp.observables.spectrum.piece import Span
+from hvpapp.observables.common.span import TOP, Span
 from hvpapp.observables.spectrum.source import Spectrum
-from hvpapp.observables.spectrum.weights import TOP
 from hvpapp.observables.uncertainty.linearised import ORDERS
 from hvpapp.observables.uncertainty.notation import with_error
 from hvpapp.observables.uncertainty.result import Result, caveats_of, known_error

@@ -16,7 +16,7 @@ from hvpapp.observables.uncertainty.result import caveats_of
 from hvpapp.observables.volume.methods import METHODS
 from hvpapp.output.cells import cell, figures
 from hvpapp.output.notes import BRACKETS, INPUTS_ALONE, merged
-from hvpapp.output.results_file import result_entry
+from hvpapp.output.result_entry import result_entry
 from hvpapp.output.terminal import Styled, Table, heading, plain_table, show
 
 # The cells and the list of the methods say these already.

@@ -21,7 +21,8 @@ from hvpapp.observables.common.kinematics import (
     pions_in,
     rapidity,
 )
-from hvpapp.observables.kernels.quadrature import Estimate, edges_around, gauss_panels, graded_edges
+from hvpapp.observables.kernels.quadrature import edges_around, gauss_panels, graded_edges
+from hvpapp.observables.uncertainty.estimate import Estimate
 
 
 def four_pion_part(above: Array, channel: str) -> Array:

@@ -15,7 +15,8 @@ from hvpapp.observables.chiral.linear_form import linear_form
 from hvpapp.observables.chiral.spectral import spectral_functions
 from hvpapp.observables.common.radiation import radiation_factor
 from hvpapp.observables.kernels import cauchy
-from hvpapp.observables.kernels.quadrature import Estimate, gauss_panels
+from hvpapp.observables.kernels.quadrature import gauss_panels
+from hvpapp.observables.uncertainty.estimate import Estimate
 
 # Panels in x = √(t − 4), which resolve the logarithm of η at threshold and reach far beyond |t| = 1e12.
 _EDGES = np.append(0, 2.0 ** np.arange(-8, 46))

@@ -17,11 +17,12 @@ from hvpapp.observables.chiral.functions import ChiralFunctions
 from hvpapp.observables.chiral.linear_form import linear_form
 from hvpapp.observables.common.constants import REACH
 from hvpapp.observables.common.kinematics import CHARGE_CHANNELS, TWO_PION_CHANNELS
-from hvpapp.observables.kernels.source import OF_THE_CURRENT, FunctionKind
+from hvpapp.observables.kernels.formula import Formula
+from hvpapp.observables.kernels.rules import OF_THE_CURRENT, FunctionKind
 from hvpapp.observables.uncertainty.caveats import Caveat, about_radiation
 from hvpapp.observables.uncertainty.gradients import compatible
 from hvpapp.observables.uncertainty.linearised import ORDERS
-from hvpapp.observables.uncertainty.numbers import Number, mean
+from hvpapp.observables.uncertainty.numbers import mean
 from hvpapp.observables.uncertainty.propagation import Coefficients
 
 _FORMULAS: Mapping[FunctionKind, Callable[..., Any]] = {
@@ -100,14 +101,19 @@ class ChiralExpansion:
         return caveats
 
 
-class ChiralSource:
+class ChiralSource(Formula):
+    """The series up to one order."""
+
     cutoff = math.inf
+    is_series = True
 
     def __init__(self, expansion: ChiralExpansion, order: str) -> None:
         self._expansion = expansion
         self._orders = 1 + ORDERS.index(order)
         self.growth = self._orders - 1
-        self.arguments: Mapping[str, Number] = {"mass": expansion.inputs.mass}
+        self.arguments = {"mass": expansion.inputs.mass}
+        self.has_radiation = expansion.radiation
+        self.description = f"the chiral series to {order}"
 
     def highest_valid_energy(self, channel: str) -> float:
         return REACH

@@ -13,7 +13,7 @@ from hvpapp.observables.chiral import amplitude
 from hvpapp.observables.chiral.amplitude import Orders
 from hvpapp.observables.chiral.linear_form import linear_form
 from hvpapp.observables.chiral.loops import LOOPS
-from hvpapp.observables.kernels.quadrature import Estimate
+from hvpapp.observables.uncertainty.estimate import Estimate
 
 MAX_MOMENT = 100
 

@@ -9,8 +9,8 @@ import numpy as np
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
 from hvpapp.observables.common.constants import HBAR_C
-from hvpapp.observables.kernels.quadrature import Estimate
 from hvpapp.observables.kernels.windows import Window, WindowRule, step
+from hvpapp.observables.uncertainty.estimate import Estimate
 from hvpapp.observables.uncertainty.gradients import compatible, with_gradients
 from hvpapp.observables.uncertainty.linearised import Linearised, Slope
 from hvpapp.observables.uncertainty.numbers import Number, mean

@@ -9,22 +9,12 @@ import numpy as np
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
 from hvpapp.integrals.fast.masters import RELATIVE_ERROR
+from hvpapp.observables.uncertainty.estimate import Estimate
 
 NODES_PER_PANEL = (11, 15, 22, 32, 48)
 TOLERANCE = 1e-11
 # Below this, doubles lose digits to underflow.
 _TINY = 1e-290
-
-
-class Estimate(NamedTuple):
-    """One value and one absolute error for each function of a source."""
-
-    values: Array
-    errors: Array
-
-    @classmethod
-    def rounded(cls, values: Array) -> "Estimate":
-        return cls(values, RELATIVE_ERROR * np.abs(values))
 
 
 class Sum(NamedTuple):

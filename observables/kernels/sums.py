@@ -9,7 +9,8 @@ import numpy as np
 from hvpapp.base.arrays import Array, chunks
 from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.common.kinematics import DECAY_FOLDS
-from hvpapp.observables.kernels.quadrature import TOLERANCE, Estimate, Sum, integrate
+from hvpapp.observables.kernels.quadrature import TOLERANCE, Sum, integrate
+from hvpapp.observables.uncertainty.estimate import Estimate
 
 
 class EnergyRule(Protocol):
@@ -38,8 +39,13 @@ class TimeRule(Protocol):
     def nodes(self, decay: float, count: int, cut: float | None = None) -> tuple[Array, Array]: ...
 
 
-class Spectral(Protocol):
-    """Functions whose sum, with the coefficients of their source, is R, Π̂ or G.
+class LocatedRule(TimeRule, Protocol):
+    def typical_time(self, decay: float) -> float:
+        """Return the time before which the rule has little weight."""
+
+
+class Functions(Protocol):
+    """Functions whose sum, with the coefficients of their formula, is R, Π̂ or G.
 
     Arrays are [function, node].
     """
@@ -65,9 +71,30 @@ class Spectral(Protocol):
     def spacelike(self, q2: Array, count: int) -> Array:
         """Return Π̂(−Q²)."""
 
+    def spectral(self, s: Array) -> Array: ...
+
+    def polarization(self, q2: Array) -> Array: ...
+
+    def moment(self, n: int) -> Estimate: ...
+
+    def edges(self, lowest: float, highest: float, finest: float) -> Array:
+        """Return panels in √(s − threshold²) on which R is smooth, about `finest` wide at threshold."""
+
+
+class PionFunctions(Functions, Protocol):
+    """What a formula with a form factor gives as well."""
+
+    def form_factor(self, q2: Array) -> Array: ...
+
+    def modulus(self, q2: Array) -> Array: ...
+
+    def phase(self, s: Array) -> Array: ...
+
+    def form_factor_slope(self) -> Estimate: ...
+
 
 @lru_cache(maxsize=1024)
-def over_energy(functions: Spectral, rule: EnergyRule) -> Estimate:
+def over_energy(functions: Functions, rule: EnergyRule) -> Estimate:
     lowest, highest = rule.energies(functions.mass)
 
     def summed(count: int) -> Sum:
@@ -85,7 +112,7 @@ def over_energy(functions: Spectral, rule: EnergyRule) -> Estimate:
 
 
 @lru_cache(maxsize=1024)
-def over_momentum(functions: Spectral, rule: MomentumRule) -> Estimate:
+def over_momentum(functions: Functions, rule: MomentumRule) -> Estimate:
     def summed(count: int) -> Sum:
         q2, weights = rule.nodes(functions.mass, count)
         return Sum.of(functions.spacelike(q2, count), weights)
@@ -115,13 +142,13 @@ def decays(energies: Array, x0: Array) -> Array:
     return np.asarray(exponents)
 
 
-def amplitudes_and_decays(functions: Spectral, x0: Array, count: int) -> tuple[Array, Array]:
+def amplitudes_and_decays(functions: Functions, x0: Array, count: int) -> tuple[Array, Array]:
     energies, amplitudes = functions.exponentials(x0.min() / HBAR_C, x0.max() / HBAR_C, count)
     return amplitudes, decays(energies, x0)
 
 
 @lru_cache(maxsize=1024)
-def over_time(functions: Spectral, rule: TimeRule) -> Estimate:
+def over_time(functions: Functions, rule: TimeRule) -> Estimate:
     def summed(count: int) -> Sum:
         x0, weights = rule.nodes(decay_time(functions.threshold), count)
         amplitudes, falls = amplitudes_and_decays(functions, x0, count)
@@ -130,7 +157,7 @@ def over_time(functions: Spectral, rule: TimeRule) -> Estimate:
     return integrate(summed)
 
 
-def correlator(functions: Spectral, x0: Array) -> Array:
+def correlator(functions: Functions, x0: Array) -> Array:
     """Return G(x₀) = (1/12π²) ∫dω ω² R e^(−ωx₀) in GeV³, at x₀ in fm."""
 
     def summed(times: Array, count: int) -> Sum:

@@ -129,7 +129,6 @@ class BoundingTail:
         return int(bounds.cuts[is_tight.argmax() if self._is_settled else -1])
 
     def beyond_cut(self) -> Array:
-        """Return what stands in for G, in lattice units; zero up to the cut."""
         return np.asarray(sum(self.shapes(self.cut)) / 2 * self.correlator.means[self.cut])
 
     def doubts(self) -> list[str]:

@@ -1,7 +1,7 @@
 """The fits in a² from which a continuum limit is averaged, on plain arrays."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -53,18 +53,29 @@ class Design(NamedTuple):
         return kept
 
 
-class Form(NamedTuple):
-    """c₀ + Σ_action (c₁a² + … up to this power of a²), and perhaps c₃ (M² − M²_target)."""
+class Term(NamedTuple):
+    """One cutoff effect: how it is written, and its size at spacings in fm."""
 
-    degree: int
+    text: str
+    at: Callable[[Array], Array]
+
+
+TERMS = {"a2": Term("a²", lambda a: a**2), "a4": Term("a⁴", lambda a: a**4)}
+DEFAULT_FORMS = (("a2",), ("a2", "a4"))
+
+
+class Form(NamedTuple):
+    """c₀, plus each term with a coefficient for each action, and perhaps c (M² − M²_target)."""
+
+    terms: tuple[str, ...]
     left_out: int
     has_mass: bool
 
     def columns(self, design: Design, actions: Sequence[str]) -> Array:
         """Return the functions that multiply the parameters, as [ensemble, parameter]."""
         columns = [np.ones(design.spacings.size)]
-        for action, power in product(actions, range(1, self.degree + 1)):
-            columns.append((np.array(design.actions) == action) * design.spacings ** (2 * power))
+        for action, term in product(actions, self.terms):
+            columns.append((np.array(design.actions) == action) * TERMS[term].at(design.spacings))
         if self.has_mass:
             columns.append(
                 np.zeros(design.spacings.size) if design.mass_shifts is None else design.mass_shifts
@@ -72,7 +83,7 @@ class Form(NamedTuple):
         return np.transpose(columns)
 
     def __str__(self) -> str:
-        terms = ["a²", "a⁴"][: self.degree]
+        terms = [TERMS[term].text for term in self.terms]
         if self.has_mass:
             terms.append("M²")
         text = " + ".join(terms)
@@ -109,8 +120,8 @@ def _distinct(spacings: Array) -> Array:
 
 def _forms(design: Design) -> Iterator[Form]:
     masses = (False,) if design.mass_shifts is None else (False, True)
-    for has_mass, degree, left_out in product(masses, (1, 2), range(_MOST_LEFT_OUT + 1)):
-        yield Form(degree, left_out, has_mass)
+    for has_mass, terms, left_out in product(masses, DEFAULT_FORMS, range(_MOST_LEFT_OUT + 1)):
+        yield Form(terms, left_out, has_mass)
 
 
 def _fit(form: Form, design: Design, values: Array, covariance: Array) -> ContinuumFit | None:

@@ -10,18 +10,17 @@ from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
 from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.kernels import sums
-from hvpapp.observables.kernels.source import applied
 from hvpapp.observables.lattice.correlator import WHOLE_A_MU, FoldedCorrelator, Summand
-from hvpapp.observables.public.box import Box
-from hvpapp.observables.public.model import Model
+from hvpapp.observables.lattice.tail_choice import TailChoice
 from hvpapp.observables.resummed.source import RESUMMED
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.caveats import Caveat
 from hvpapp.observables.uncertainty.linearised import Linearised
-from hvpapp.observables.uncertainty.numbers import Number, mean
+from hvpapp.observables.uncertainty.numbers import mean
 from hvpapp.observables.uncertainty.result import judged, known_error
 from hvpapp.observables.volume.arguments import BoxArguments
-from hvpapp.observables.volume.correction import correction
+from hvpapp.observables.volume.correction import correction, correction_curves
+from hvpapp.observables.volume.pieces import Piece
 
 DEFAULT_START = 2.8  # fm
 _MATCHED_STRETCH = 0.5  # fm
@@ -51,15 +50,19 @@ class Match(NamedTuple):
 
 
 class ModelTail:
-    """`theory` is at the ensemble's pion mass and has the correlator's normalisation. `start` is in fm."""
+    """The data up to a cut, and the model beyond it."""
 
     method = "model"
 
     def __init__(
-        self, correlator: FoldedCorrelator, theory: Theory, box: BoxArguments, start: Number | None = None
+        self, correlator: FoldedCorrelator, choice: TailChoice, theory: Theory, box: BoxArguments | None
     ) -> None:
+        if choice.lowest_level is not None:
+            raise InputError("only the tail `bounding` takes a lowest_level")
+        if box is None:
+            raise InputError("this tail needs the side L of the box")
         self.correlator = correlator
-        self.cut = correlator.slice_at(DEFAULT_START if start is None else start)
+        self.cut = correlator.slice_at(DEFAULT_START if choice.start is None else choice.start)
         self._theory = theory
         self._box = box
         self._times = np.arange(correlator.end + 1)
@@ -78,8 +81,9 @@ class ModelTail:
         weighted = np.abs(self.correlator.weights(summand, self._times.size))
         if weighted[chosen].sum() <= 1e-40 * weighted.sum():
             return Linearised({})
-        source = self._theory.resummed
-        infinite = applied(source, "spectral", lambda f, **x: sums.over_time(f, rule(**x)), arguments)
+        infinite = self._theory.resummed.applied(
+            "spectral", lambda f, **x: sums.over_time(f, rule(**x)), arguments
+        )
         return infinite.minus(correction(self._theory, self._box, RESUMMED, rule, arguments))._replace(
             caveats=()
         )
@@ -99,15 +103,15 @@ class ModelTail:
         return Match(data.value / model.value, difference.value / known_error(difference))
 
     def beyond_cut(self) -> Array:
-        """Return what stands in for G, in lattice units; zero up to the cut."""
         spacing = mean(self.correlator.spacing)
         x0 = np.minimum(
             spacing * self._times[self.cut + 1 :], mean(self._box.get("T", np.inf)) / 2 * (1 - 1e-12)
         )
         values = np.zeros(self._times.size)
         if x0.size:
-            in_box = Model(self._theory).correlator(x0, RESUMMED, errors=False)
-            values[self.cut + 1 :] = in_box - Box(self._theory, self._box).correlator(x0, errors=False)
+            infinite = self._theory.curve("correlator", RESUMMED).at(x0, False).values
+            corrections = correction_curves(self._theory, self._box, RESUMMED, Piece.at)
+            values[self.cut + 1 :] = infinite - sum(curve.at(x0, False).values.real for curve in corrections)
         return values * (spacing / HBAR_C) ** 3
 
     def doubts(self) -> list[str]:

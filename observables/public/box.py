@@ -1,7 +1,7 @@
 """A model in a periodic box: every correction as a method, which checks its arguments and picks a rule."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple, Unpack, overload
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError, one_of, whole_number
-from hvpapp.observables.common.constants import ALPHA, HBAR_C
+from hvpapp.observables.common.constants import ALPHA
 from hvpapp.observables.kernels.moments import MomentRule, PolarizationRule
 from hvpapp.observables.kernels.own_weight import own_weight
 from hvpapp.observables.kernels.windows import DEFAULT_T_MIN, Window, checked_times
@@ -17,16 +17,21 @@ from hvpapp.observables.public.types import FloatOrGVar, ManyPoints, ManyValues,
 from hvpapp.observables.resummed.source import RESUMMED
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.containers import PortableTuple, Unchangeable
-from hvpapp.observables.uncertainty.numbers import Number, checked, is_uncertain
+from hvpapp.observables.uncertainty.curves import Curve
+from hvpapp.observables.uncertainty.numbers import checked, is_uncertain
 from hvpapp.observables.uncertainty.points import Points
-from hvpapp.observables.uncertainty.propagation import pointwise
 from hvpapp.observables.uncertainty.result import Result, judged
 from hvpapp.observables.uncertainty.transport import Portable
 from hvpapp.observables.volume import levels
 from hvpapp.observables.volume.arguments import BoxArguments, has_tastes
-from hvpapp.observables.volume.correction import check_method, correction, window_correction
+from hvpapp.observables.volume.correction import (
+    check_method,
+    correction,
+    correction_curves,
+    levels_curve,
+    window_correction,
+)
 from hvpapp.observables.volume.methods import METHODS, VolumeMethod
-from hvpapp.observables.volume.parts import Part, parts
 from hvpapp.observables.volume.pieces import Piece, over_rule
 
 _MAX_MOMENT = 20
@@ -264,39 +269,20 @@ class Box(Unchangeable, Portable):
         count = whole_number(count, "the number of levels", 1, levels.MAX_LEVELS)
         if has_tastes(self._box):
             raise InputError("the levels have no version with tastes")
-        source = self._theory.resummed
-        arguments = {name: self._box[name] for name in ("mass", "L")}
-        coefficients = source.coefficients("form_factor")
+        curve = levels_curve(self._theory, self._box, count)
         points = Points.of(np.arange(2 * count), "level")
-        errors = points.want_errors(errors, self._passed({**coefficients.inputs, **arguments}), stacklevel=3)
-
-        def rows(_: Array, mass: float, L: float) -> Array:
-            return levels.with_slopes(source.form_factor(mass), L / HBAR_C, count, slopes=errors)
-
-        values = pointwise(coefficients, rows, arguments, points, errors=errors)
+        errors = points.want_errors(errors, self._passed([curve]), stacklevel=3)
+        values = curve.evaluated(points, errors=errors)
         return Levels(values[:count], values[count:] * self._theory.factor)
 
-    def _passed(self, used: Mapping[str, Number]) -> set[str]:
-        """Return the names of the user's own gvars among these."""
-        own = self._theory.passed | (self._box.keys() - {"mass"})
-        return {name for name, x in used.items() if name in own and is_uncertain(x)}
+    def _passed(self, curves: Sequence[Curve]) -> set[str]:
+        """Return the names of the user's own gvars that these curves depend on."""
+        of_box = {name for name, x in self._box.items() if name != "mass" and is_uncertain(x)}
+        return {name for curve in curves for name in curve.inputs or ()} & (self._theory.passed | of_box)
 
     def _function(
         self, method: VolumeMethod, rows: Callable[[Piece, Array], Array], points: Points, errors: bool | None
     ) -> Any:
-        all_parts = parts(self._theory, self._box, one_of(method, "method", METHODS))
-        used: dict[str, Number] = {}
-        for part in all_parts:
-            used |= {**part.coefficients.inputs, **part.arguments}
-        errors = points.want_errors(errors, self._passed(used), stacklevel=4)
-
-        def of_part(part: Part) -> Any:
-            return pointwise(
-                part.coefficients,
-                lambda at, **x: rows(part.piece(**x), at),
-                part.arguments,
-                points,
-                errors=errors,
-            )
-
-        return sum(map(of_part, all_parts))
+        curves = correction_curves(self._theory, self._box, one_of(method, "method", METHODS), rows)
+        errors = points.want_errors(errors, self._passed(curves), stacklevel=4)
+        return sum(curve.evaluated(points, errors=errors) for curve in curves)

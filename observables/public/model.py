@@ -32,9 +32,10 @@ from hvpapp.observables.theory.orders import Order
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.containers import Inputs
 from hvpapp.observables.uncertainty.covariance import check_positive
+from hvpapp.observables.uncertainty.curves import Curve
 from hvpapp.observables.uncertainty.gradients import compatible
 from hvpapp.observables.uncertainty.numbers import checked, mean
-from hvpapp.observables.uncertainty.propagation import Coefficients, pointwise
+from hvpapp.observables.uncertainty.propagation import Coefficients
 from hvpapp.observables.uncertainty.result import Result, judged
 from hvpapp.observables.volume.arguments import box_arguments, box_doubts
 
@@ -281,11 +282,12 @@ class Model(ModelFunctions):
         own = own_weight(weight)
         points = checked_times(x0, lowest=0)
 
-        def values(at: Array, **x: Any) -> Array:
+        def values(at: Array, with_slopes: bool, **x: Any) -> Array:
             return np.asarray(WindowRule.of(own=own, **x).weight(at)[None])
 
         arguments = self._theory.lepton | vars(window) | {"t_min": 0.0}
-        result = pointwise(Coefficients([], {}, np.ones((1, 1, 1))), values, arguments, points, errors=True)
+        curve = Curve.of_formula(Coefficients([], {}, np.ones((1, 1, 1))), values, arguments)
+        result = curve.evaluated(points, errors=True)
         return result * points.shaped(np.where(points.values >= mean(window.t_min), 1.0, 0.0))
 
     def lattice_window(

@@ -1,61 +1,25 @@
 """The methods of a model that are functions of q², s or x₀."""
 
-import math
-from collections.abc import Callable
-from functools import partial
-from typing import Any, NamedTuple, overload
+from typing import Any, overload
 
 import numpy as np
 
 from hvpapp.base.arrays import Array, chunks
-from hvpapp.base.errors import one_of
 from hvpapp.integrals.fast.table import check_reach
 from hvpapp.observables.chiral.parts import Amplitude, pi_bar_at
-from hvpapp.observables.common.constants import ALPHA, MUON_PAIRS
-from hvpapp.observables.common.kinematics import ALL_CHANNELS, Channel
-from hvpapp.observables.kernels import sums
-from hvpapp.observables.kernels.source import FunctionKind, Functions
+from hvpapp.observables.common.kinematics import Channel
+from hvpapp.observables.kernels.rules import FUNCTIONS
 from hvpapp.observables.kernels.windows import checked_times
 from hvpapp.observables.public.types import FloatOrGVar, ManyPoints, ManyValues, NoErrors
-from hvpapp.observables.spectrum import functions as by_pieces
-from hvpapp.observables.spectrum.linear import Linear
-from hvpapp.observables.spectrum.source import Spectrum
 from hvpapp.observables.theory.orders import Order
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.containers import ComplexGVar, Unchangeable
 from hvpapp.observables.uncertainty.gvar_type import GVar
 from hvpapp.observables.uncertainty.points import Points
-from hvpapp.observables.uncertainty.propagation import pointwise
 from hvpapp.observables.uncertainty.transport import Portable
 
 # The value at one point of a function that is complex on its cut.
 Scalar = np.float64 | np.complex128
-
-
-class _Recipe(NamedTuple):
-    """How to compute a function: from the functions of a smooth source, or piece by piece."""
-
-    kind: FunctionKind
-    rows: Callable[[Any, Array], Array]
-    of_pieces: Callable[[Spectrum, str, Array, bool], list[Linear]] | None = None
-    factor: float = 1.0
-    # Each value is an integral over the energy.
-    is_integral: bool = False
-
-
-def _cross_section(functions: Functions, s: Array) -> Array:
-    # R is zero wherever the floor on s matters.
-    return np.asarray(functions.spectral(s) * (MUON_PAIRS / np.maximum(s, functions.mass**2)))
-
-
-_PI_HAT = _Recipe("polarization", lambda f, x: f.polarization(x), by_pieces.polarization, is_integral=True)
-_DELTA_ALPHA = _PI_HAT._replace(factor=-4 * math.pi * ALPHA)
-_FORM_FACTOR = _Recipe("form_factor", lambda f, x: f.form_factor(x))
-_MODULUS = _Recipe("modulus", lambda f, x: f.modulus(x))
-_PHASE = _Recipe("phase", lambda f, x: f.phase(x))
-_RATIO = _Recipe("spectral", lambda f, x: f.spectral(x), by_pieces.ratio)
-_CROSS_SECTION = _Recipe("spectral", _cross_section, by_pieces.cross_section)
-_CORRELATOR = _Recipe("spectral", sums.correlator, by_pieces.correlator, is_integral=True)
 
 
 class ModelFunctions(Unchangeable, Portable):
@@ -95,9 +59,9 @@ class ModelFunctions(Unchangeable, Portable):
         points = self._momenta(q2, "q2")
         passed = theory.passed.intersection(theory.chiral.inputs._fields)
         errors = points.want_errors(errors, passed, stacklevel=3)
-        is_complex = _is_complex(_PI_HAT, points.values, 4 * theory.mass**2)
+        is_complex = _is_complex("pi_hat", points.values, 2 * theory.mass)
         parts = pi_bar_at(theory.chiral, points, errors=errors, is_complex=is_complex)
-        parts.append(self._function(_PI_HAT, points, theory.traits.chiral_order, errors))
+        parts.append(self._function("pi_hat", points, theory.traits.chiral_order, errors))
         return Amplitude(*parts)
 
     @overload
@@ -130,7 +94,7 @@ class ModelFunctions(Unchangeable, Portable):
             -0.00603(12)
         """
         points = self._momenta(q2, "q2")
-        return self._function(_PI_HAT, points, order, errors)
+        return self._function("pi_hat", points, order, errors)
 
     @overload
     def delta_alpha(self, q2: complex, order: Order | None = ..., *, errors: NoErrors = ...) -> Scalar: ...
@@ -163,7 +127,7 @@ class ModelFunctions(Unchangeable, Portable):
             >>> hvpapp.load("resummed").delta_alpha(-1.0, errors=True)
             0.002151(46)
         """
-        return self._function(_DELTA_ALPHA, self._momenta(q2, "q2"), order, errors)
+        return self._function("delta_alpha", self._momenta(q2, "q2"), order, errors)
 
     @overload
     def form_factor(self, q2: complex, order: Order | None = ..., *, errors: NoErrors = ...) -> Scalar: ...
@@ -197,7 +161,7 @@ class ModelFunctions(Unchangeable, Portable):
             array([0.848+0.j   , 1.531+0.068j])
         """
         points = self._momenta(q2, "q2")
-        return self._function(_FORM_FACTOR, points, order, errors)
+        return self._function("form_factor", points, order, errors)
 
     @overload
     def form_factor_squared(
@@ -228,7 +192,7 @@ class ModelFunctions(Unchangeable, Portable):
             44.5(1.4)
         """
         points = self._momenta(q2, "q2", real=True)
-        return self._function(_MODULUS, points, order, errors)
+        return self._function("form_factor_squared", points, order, errors)
 
     @overload
     def phase(self, s: float, order: Order | None = ..., *, errors: NoErrors = ...) -> float: ...
@@ -255,7 +219,7 @@ class ModelFunctions(Unchangeable, Portable):
             1.571(13)
         """
         points = self._momenta(s, "s", real=True)
-        return self._function(_PHASE, points, order, errors)
+        return self._function("phase", points, order, errors)
 
     @overload
     def r_ratio(
@@ -289,7 +253,7 @@ class ModelFunctions(Unchangeable, Portable):
             array([0.    , 0.1917])
         """
         points = self._momenta(s, "s", real=True)
-        return self._function(_RATIO, points, order, errors, channel)
+        return self._function("r_ratio", points, order, errors, channel)
 
     @overload
     def r_four_pion(self, s: float, order: Order | None = ..., *, errors: NoErrors = ...) -> float: ...
@@ -318,7 +282,7 @@ class ModelFunctions(Unchangeable, Portable):
             7.850e-08
         """
         points = self._momenta(s, "s", real=True)
-        return self._function(_RATIO, points, order, errors, "4pi")
+        return self._function("r_ratio", points, order, errors, "4pi")
 
     @overload
     def cross_section(
@@ -352,7 +316,7 @@ class ModelFunctions(Unchangeable, Portable):
             1304(38)
         """
         points = self._momenta(s, "s", real=True)
-        return self._function(_CROSS_SECTION, points, order, errors, channel)
+        return self._function("cross_section", points, order, errors, channel)
 
     @overload
     def correlator(self, x0: float, order: Order | None = ..., *, errors: NoErrors = ...) -> float: ...
@@ -380,7 +344,7 @@ class ModelFunctions(Unchangeable, Portable):
             >>> hvpapp.load().correlator(3.0, errors=True)
             1.603(58)e-07
         """
-        return self._function(_CORRELATOR, checked_times(x0), order, errors)
+        return self._function("correlator", checked_times(x0), order, errors)
 
     def _momenta(self, values: Any, name: str, *, real: bool = False) -> Points:
         points = Points.of(values, name, real=real)
@@ -389,40 +353,19 @@ class ModelFunctions(Unchangeable, Portable):
         return points
 
     def _function(
-        self,
-        recipe: _Recipe,
-        points: Points,
-        order: Order | None,
-        errors: bool | None,
-        channel: Channel = "all",
+        self, name: str, points: Points, order: Order | None, errors: bool | None, channel: Channel = "all"
     ) -> Any:
-        source = self._theory.source(order, recipe.kind)
-        one_of(channel, "channel", ALL_CHANNELS)
-        if isinstance(source, Spectrum):
-            assert recipe.of_pieces
-            return by_pieces.evaluated(
-                partial(recipe.of_pieces, source, channel),
-                recipe.factor,
-                points,
-                by_pieces.points_at_once(source) if recipe.is_integral else 1 << 14,
-                errors=points.want_errors(errors, self._theory.passed, stacklevel=4),
-                is_complex=_is_complex(recipe, points.values, source.span.lowest**2),
-            )
-        coefficients = source.coefficients(recipe.kind, channel)
-        if recipe.factor != 1:
-            coefficients = coefficients._replace(array=recipe.factor * coefficients.array)
-        passed = self._theory.passed & {*coefficients.inputs, *source.arguments}
-        errors = points.want_errors(errors, passed, stacklevel=4)
-        return pointwise(
-            coefficients,
-            lambda at, **own: recipe.rows(source.functions(channel, slopes=errors, **own), at),
-            source.arguments,
+        curve = self._theory.curve(name, order, channel)
+        passed = self._theory.passed
+        if curve.inputs is not None:
+            passed = passed.intersection(curve.inputs)
+        return curve.evaluated(
             points,
-            errors=errors,
-            is_complex=_is_complex(recipe, points.values, 4 * self._theory.mass**2),
+            errors=points.want_errors(errors, passed, stacklevel=4),
+            is_complex=_is_complex(name, points.values, self._theory.source(order).threshold),
         )
 
 
-def _is_complex(recipe: _Recipe, q2: Array, threshold: float) -> bool:
-    has_cut = recipe.kind in ("polarization", "form_factor")
-    return has_cut and (q2.dtype.kind == "c" or bool(q2.max(initial=0) > threshold))
+def _is_complex(name: str, q2: Array, threshold: float) -> bool:
+    has_cut = FUNCTIONS[name].kind in ("polarization", "form_factor")
+    return has_cut and (q2.dtype.kind == "c" or bool(q2.max(initial=0) > threshold**2))

@@ -26,8 +26,9 @@ from hvpapp.observables.common.kinematics import (
 )
 from hvpapp.observables.common.radiation import radiation_factor
 from hvpapp.observables.kernels import cauchy
-from hvpapp.observables.kernels.quadrature import Estimate, Sum, edges_around, gauss_panels, integrate
+from hvpapp.observables.kernels.quadrature import Sum, edges_around, gauss_panels, integrate
 from hvpapp.observables.resummed.form_factor import FormFactor
+from hvpapp.observables.uncertainty.estimate import Estimate
 
 ROWS = 6
 OMEGA_POLE = complex(OMEGA_MASS, -OMEGA_WIDTH / 2) ** 2

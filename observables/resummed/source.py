@@ -1,6 +1,6 @@
 """The resummed two-pion channel as a source."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Final
 
 import numpy as np
@@ -10,7 +10,8 @@ from hvpapp.observables.chiral import amplitude
 from hvpapp.observables.chiral.source import ChiralExpansion
 from hvpapp.observables.common.constants import RESUMMED_REACH
 from hvpapp.observables.common.kinematics import TWO_PION_CHANNELS
-from hvpapp.observables.kernels.source import OF_THE_CURRENT, FunctionKind
+from hvpapp.observables.kernels.formula import Formula
+from hvpapp.observables.kernels.rules import OF_THE_CURRENT, FunctionKind
 from hvpapp.observables.resummed.form_factor import FormFactor, form_factor_of
 from hvpapp.observables.resummed.functions import ROWS, ResummedFunctions
 from hvpapp.observables.resummed.inputs import RhoInputs, constants_and_slopes
@@ -30,8 +31,12 @@ _FOUR_PIONS = Caveat(
 )
 
 
-class ResummedSource:
+class ResummedSource(Formula):
+    """Two pions through the ρ, up to a cutoff."""
+
     growth = 0
+    is_series = False
+    description = "the resummed ρ"
 
     def __init__(
         self,
@@ -45,9 +50,9 @@ class ResummedSource:
         self.cutoff = cutoff
         self._model = model
         self._factor = factor
-        self._radiation = radiation
+        self.has_radiation = radiation
         self._chiral = chiral
-        self.arguments: Mapping[str, Number] = {"mass": inputs.mass, "rho_sqrt_s_max": cutoff}
+        self.arguments = {"mass": inputs.mass, "rho_sqrt_s_max": cutoff}
         self._constants, self._inputs, slopes = constants_and_slopes(model, inputs)
         self._has_omega = is_uncertain(inputs.omega_mixing) or inputs.omega_mixing != 0
         self._array = np.zeros((1, ROWS, 1 + len(self._inputs)))
@@ -83,7 +88,7 @@ class ResummedSource:
             arguments["rho_sqrt_s_max"],
             channel,
             slopes,
-            self._radiation,
+            self.has_radiation,
         )
 
     def coefficients(self, quantity: FunctionKind, channel: str = "all") -> Coefficients:
@@ -115,7 +120,7 @@ class ResummedSource:
             caveats.insert(
                 0, Caveat(f"the two-pion part below {cutoff:g} GeV, not the whole HVP", "two_pions")
             )
-            caveats.append(about_radiation(self._radiation))
+            caveats.append(about_radiation(self.has_radiation))
         else:
             caveats.append(_FOUR_PIONS)
         if cutoff > RESUMMED_REACH:

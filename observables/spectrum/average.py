@@ -10,10 +10,10 @@ from scipy.sparse import csr_array
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
 from hvpapp.observables.common.constants import LEPTON_MASSES
+from hvpapp.observables.common.span import SLACK, Span, geometric_edges
 from hvpapp.observables.kernels.a_mu import Timelike
-from hvpapp.observables.spectrum.piece import SLACK, Span, geometric_edges
+from hvpapp.observables.kernels.weights import Panels
 from hvpapp.observables.spectrum.table import THRESHOLD, Table
-from hvpapp.observables.spectrum.weights import Panels
 
 _POINTS_IN_AN_INTERVAL = 2
 _NODES = 15

@@ -1,53 +1,59 @@
 """A chiral order or the resummed model as a piece."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
 
 from hvpapp.base.arrays import Array
-from hvpapp.observables.kernels.source import Functions, Source
-from hvpapp.observables.spectrum.linear import ByInput, Linear
-from hvpapp.observables.spectrum.piece import Piece, Span
-from hvpapp.observables.spectrum.weights import Panels
+from hvpapp.base.errors import InputError
+from hvpapp.observables.common.span import Span
+from hvpapp.observables.kernels.formula import Formula
+from hvpapp.observables.kernels.sums import Functions
+from hvpapp.observables.kernels.weights import Panels
+from hvpapp.observables.spectrum.piece import Piece
+from hvpapp.observables.uncertainty.arrays import ByInput, LinearisedArray
 from hvpapp.observables.uncertainty.caveats import Caveat, about_radiation
 from hvpapp.observables.uncertainty.numbers import Number, mean
 
 
 class OrderPiece(Piece):
+    """A formula between two energies. Without an upper one, it ends at the formula's own cutoff."""
+
     is_two_pion = True
 
-    def __init__(
-        self,
-        span: Span,
-        factors: Mapping[str, Number],
-        source: Source,
-        order: str,
-        *,
-        is_series: bool,
-        radiation: bool,
-    ) -> None:
-        mass = source.arguments["mass"]
+    def __init__(self, span: Span, factors: Mapping[str, Number], source: Formula) -> None:
+        if span.highest == math.inf:
+            span = span._replace(highest=mean(source.cutoff))
+        if span.highest == math.inf:
+            raise InputError("a chiral order holds at low energy only; give its sqrt_s_max")
+        lowest = max(span.lowest, source.threshold)
+        if span.highest <= lowest:
+            raise InputError(
+                f"it ends at {span.highest:g} GeV, which is below its start or the two-pion threshold"
+            )
+        super().__init__(Span(lowest, span.highest), factors, {"mass": source.arguments["mass"]})
         # It covers the energies below its threshold too, where there is nothing.
         self._given = span
-        super().__init__(Span(max(span.lowest, 2 * mean(mass)), span.highest), factors, {"mass": mass})
-        self.is_series = is_series
-        self.description = f"the chiral series to {order}" if is_series else "the resummed ρ"
         self._source = source
-        self._radiation = radiation
+        self.is_series = source.is_series
+        self.description = source.description
 
     def _functions(self, channel: str, errors: bool, mass: float) -> Functions:
         others = {name: mean(x) for name, x in self._source.arguments.items()}
         return self._source.functions(channel, slopes=errors, **others | {"mass": mass})
 
-    def at(self, energy: Array, channel: str, errors: bool, arguments: Mapping[str, float]) -> Linear:
+    def at(
+        self, energy: Array, channel: str, errors: bool, arguments: Mapping[str, float]
+    ) -> LinearisedArray:
         rows = self._functions(channel, errors, arguments["mass"]).spectral(energy**2)
         _, inputs, array = self._source.coefficients("spectral", channel)
         array = array[:, : len(rows)]
         terms = array[..., 0] @ rows
         if not errors:
-            return Linear(terms)
+            return LinearisedArray(terms)
         slopes = array[..., 1:].sum(axis=0).T @ rows
-        return Linear(
+        return LinearisedArray(
             terms, [ByInput(*named, row) for named, row in zip(inputs.items(), slopes, strict=True)]
         )
 
@@ -68,6 +74,6 @@ class OrderPiece(Piece):
         own = self._source.caveats("spectral", energy=span.highest)
         caveats = [caveat for caveat in own if caveat.kind in ("beyond", "loops")]
         caveats.append(Caveat("", "theory" if self.is_series else "model"))
-        if not self._radiation:
+        if not self._source.has_radiation:
             caveats.append(about_radiation(False))
         return caveats

@@ -8,10 +8,11 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.observables.common.constants import ALPHA
+from hvpapp.observables.common.span import TOP, Span, geometric_edges
 from hvpapp.observables.kernels.quadrature import edges_around
-from hvpapp.observables.spectrum.linear import Linear
-from hvpapp.observables.spectrum.piece import Piece, Span, geometric_edges
-from hvpapp.observables.spectrum.weights import TOP, Panels, Weight
+from hvpapp.observables.kernels.weights import Panels, Weight
+from hvpapp.observables.spectrum.piece import Piece
+from hvpapp.observables.uncertainty.arrays import LinearisedArray
 from hvpapp.observables.uncertainty.caveats import Caveat
 from hvpapp.observables.uncertainty.numbers import Number, mean
 
@@ -28,8 +29,10 @@ class Listed(Piece):
         super().__init__(span, factors, {})
         self._energies, self._ratios = points.T
 
-    def at(self, energy: Array, channel: str, errors: bool, arguments: Mapping[str, float]) -> Linear:
-        return Linear(np.interp(energy, self._energies, self._ratios)[None])
+    def at(
+        self, energy: Array, channel: str, errors: bool, arguments: Mapping[str, float]
+    ) -> LinearisedArray:
+        return LinearisedArray(np.interp(energy, self._energies, self._ratios)[None])
 
     def panels(self, span: Span, arguments: Mapping[str, float]) -> Panels:
         return Panels(geometric_edges(span)).with_cuts(self._energies)
@@ -45,10 +48,12 @@ class Resonance(Piece):
     holds_two_pions = False
     is_background = False
 
-    def at(self, energy: Array, channel: str, errors: bool, arguments: Mapping[str, float]) -> Linear:
+    def at(
+        self, energy: Array, channel: str, errors: bool, arguments: Mapping[str, float]
+    ) -> LinearisedArray:
         mass, width = arguments.values()
         distance = (energy - mass) * (energy + mass)
-        return Linear((9 / ALPHA**2 * width * energy**2 / (distance**2 + (mass * width) ** 2))[None])
+        return LinearisedArray((9 / ALPHA**2 * width * energy**2 / (distance**2 + (mass * width) ** 2))[None])
 
     def panels(self, span: Span, arguments: Mapping[str, float]) -> Panels:
         mass, width = arguments.values()
@@ -66,8 +71,10 @@ class NarrowResonance(Resonance):
         (mass,) = map(mean, arguments.values())
         super().__init__(Span(mass, mass), factors, arguments)
 
-    def at(self, energy: Array, channel: str, errors: bool, arguments: Mapping[str, float]) -> Linear:
-        return Linear(np.zeros((1, energy.size)))
+    def at(
+        self, energy: Array, channel: str, errors: bool, arguments: Mapping[str, float]
+    ) -> LinearisedArray:
+        return LinearisedArray(np.zeros((1, energy.size)))
 
     def part_in(self, span: Span) -> Span | None:
         # Open at one end, so that ranges that meet at the mass still add up.
@@ -83,6 +90,6 @@ class NarrowResonance(Resonance):
         count: int,
         errors: bool,
         arguments: Mapping[str, float],
-    ) -> Linear:
+    ) -> LinearisedArray:
         mass = np.array(list(arguments.values()))
-        return Linear(9 * math.pi / (2 * ALPHA**2) * weight.at(mass, count).T)
+        return LinearisedArray(9 * math.pi / (2 * ALPHA**2) * weight.at(mass, count).T)

@@ -3,43 +3,14 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import NamedTuple
-
-import numpy as np
 
 from hvpapp.base.arrays import Array
-from hvpapp.observables.spectrum.linear import ByInput, Linear
-from hvpapp.observables.spectrum.weights import TOP, Panels, Weight
+from hvpapp.observables.common.span import Span
+from hvpapp.observables.kernels.weights import Panels, Weight
+from hvpapp.observables.uncertainty.arrays import ByInput, LinearisedArray
 from hvpapp.observables.uncertainty.caveats import Caveat
 from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean
 from hvpapp.observables.uncertainty.propagation import central_values, slopes_by_arguments
-
-# An energy this close to the end of a range lies on it, whatever a change of unit has done.
-SLACK = 1e-12
-
-
-class Span(NamedTuple):
-    """A range of √s in GeV."""
-
-    lowest: float
-    highest: float
-
-    def within(self, other: "Span") -> "Span | None":
-        """Return the part that two ranges have in common, if any."""
-        common = Span(max(self.lowest, other.lowest), min(self.highest, other.highest))
-        if common.lowest < common.highest * (1 - SLACK):
-            return common
-        return None
-
-    def __str__(self) -> str:
-        if self.highest >= TOP:
-            return f"above {self.lowest:.5g} GeV"
-        return f"from {self.lowest:.5g} to {self.highest:.5g} GeV"
-
-
-def geometric_edges(span: Span, ratio: float = 2.0) -> Array:
-    highest = min(span.highest, TOP)
-    return np.geomspace(span.lowest, highest, 2 + int(np.log(highest / span.lowest) / np.log(ratio)))
 
 
 class Piece(ABC):
@@ -63,7 +34,9 @@ class Piece(ABC):
         self.arguments = arguments
 
     @abstractmethod
-    def at(self, energy: Array, channel: str, errors: bool, arguments: Mapping[str, float]) -> Linear:
+    def at(
+        self, energy: Array, channel: str, errors: bool, arguments: Mapping[str, float]
+    ) -> LinearisedArray:
         """Return R at energies in its range, without the factors. Without `errors`, the values suffice."""
 
     @abstractmethod
@@ -85,10 +58,12 @@ class Piece(ABC):
     def part_in(self, span: Span) -> Span | None:
         return self.span.within(span)
 
-    def integral(self, weight: Weight, span: Span, channel: str, count: int, *, errors: bool) -> Linear:
+    def integral(
+        self, weight: Weight, span: Span, channel: str, count: int, *, errors: bool
+    ) -> LinearisedArray:
         return self._complete(partial(self._summed, weight, span, channel, count), errors)
 
-    def values(self, energy: Array, channel: str, *, errors: bool) -> Linear:
+    def values(self, energy: Array, channel: str, *, errors: bool) -> LinearisedArray:
         return self._complete(partial(self.at, energy, channel), errors)
 
     def _summed(
@@ -99,11 +74,13 @@ class Piece(ABC):
         count: int,
         errors: bool,
         arguments: Mapping[str, float],
-    ) -> Linear:
+    ) -> LinearisedArray:
         energy, weights = weight.on(self.panels(span, arguments), count)
         return self.at(energy, channel, errors, arguments).mapped(weights)
 
-    def _complete(self, compute: Callable[[bool, Mapping[str, float]], Linear], errors: bool) -> Linear:
+    def _complete(
+        self, compute: Callable[[bool, Mapping[str, float]], LinearisedArray], errors: bool
+    ) -> LinearisedArray:
         """Add the slopes by the arguments, and apply the factors."""
         found = compute(errors, central_values(self.arguments))
         if errors:

@@ -8,10 +8,11 @@ import numpy as np
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
 from hvpapp.observables.common.constants import ALPHA
-from hvpapp.observables.spectrum.linear import ByInput, Linear
-from hvpapp.observables.spectrum.piece import Piece, Span, geometric_edges
+from hvpapp.observables.common.span import Span, geometric_edges
+from hvpapp.observables.kernels.weights import Panels
+from hvpapp.observables.spectrum.piece import Piece
 from hvpapp.observables.spectrum.strong_coupling import coupling_and_masses
-from hvpapp.observables.spectrum.weights import Panels
+from hvpapp.observables.uncertainty.arrays import ByInput, LinearisedArray
 from hvpapp.observables.uncertainty.caveats import Caveat
 from hvpapp.observables.uncertainty.numbers import Number
 from hvpapp.observables.uncertainty.propagation import central_values, slopes_by_arguments
@@ -39,14 +40,16 @@ class Quarks(Piece):
         self._inputs = inputs
         self._flavours = flavours
 
-    def at(self, energy: Array, channel: str, errors: bool, arguments: Mapping[str, float]) -> Linear:
+    def at(
+        self, energy: Array, channel: str, errors: bool, arguments: Mapping[str, float]
+    ) -> LinearisedArray:
         ratio = self._ratio(energy, central_values(self._inputs))
         if not errors:
             return ratio
         slopes = slopes_by_arguments(lambda moved: self._ratio(energy, moved).values, self._inputs)
         return ratio.with_slopes(*map(ByInput._make, slopes))
 
-    def _ratio(self, energy: Array, inputs: Mapping[str, float]) -> Linear:
+    def _ratio(self, energy: Array, inputs: Mapping[str, float]) -> LinearisedArray:
         n = self._flavours
         coupling, *heavy = coupling_and_masses(energy, n, *inputs.values())
         a = coupling / math.pi
@@ -62,7 +65,7 @@ class Quarks(Piece):
         photon = 3 * ALPHA * squares[:, None] / (4 * math.pi)
         last = 3 * squares @ (c4 * a**4 + (253 / 2 - 13 * n / 3) * x * a**2)
         ratio = 3 * squares @ (free + gluons + photon) + last
-        return Linear(ratio[None], omitted={PERTURBATIVE_SERIES: last})
+        return LinearisedArray(ratio[None], omitted={PERTURBATIVE_SERIES: last})
 
     def panels(self, span: Span, arguments: Mapping[str, float]) -> Panels:
         # The threshold of the heaviest quark lies not far below the lower end.

@@ -1,8 +1,8 @@
 """A sum of pieces as a source of R."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property, reduce
 from itertools import combinations
 from typing import Any, Final
 
@@ -12,24 +12,47 @@ from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
 from hvpapp.base.wording import in_words
 from hvpapp.observables.common.constants import CHARGED_PION_MASS
+from hvpapp.observables.common.span import EVERYWHERE, SLACK, TOP, Span
+from hvpapp.observables.kernels import weights
 from hvpapp.observables.kernels.quadrature import NODES_PER_PANEL
-from hvpapp.observables.spectrum.linear import Linear
-from hvpapp.observables.spectrum.piece import SLACK, Piece, Span
-from hvpapp.observables.spectrum.weights import TOP, Weight
+from hvpapp.observables.kernels.rules import Function, Rule
+from hvpapp.observables.kernels.weights import Weight
+from hvpapp.observables.spectrum.piece import Piece
+from hvpapp.observables.uncertainty.arrays import LinearisedArray
 from hvpapp.observables.uncertainty.caveats import Caveat
-from hvpapp.observables.uncertainty.propagation import central_values
+from hvpapp.observables.uncertainty.curves import Curve
+from hvpapp.observables.uncertainty.linearised import ORDERS, Linearised
+from hvpapp.observables.uncertainty.propagation import central_values, with_arguments
+from hvpapp.observables.uncertainty.truncation import judge
 
 SPECTRUM: Final = "spectrum"
-EVERYWHERE = Span(0.0, math.inf)
 _TOLERANCE = 1e-10
 # Where R jumps, Π̂ has a weak logarithm; a point on such an edge is taken this much higher, in GeV.
 _OFF_THE_EDGE = 1e-4
 # A gap between pieces that is narrower than this share of its energy is one of rounding.
 _ROUNDED_GAP = 1e-5
+# The weights of all points that are integrated together hold about this many panels.
+_PANELS_AT_ONCE = 100_000
+
+
+def _of_piece(name: str, piece: Piece, part: LinearisedArray) -> Linearised:
+    """Turn the integral over a piece into a number. A chiral piece is judged by its own orders."""
+    value = part.first(name)
+    if not piece.is_series:
+        return value
+    verdict = judge(Linearised(dict(zip(ORDERS, part.terms[:, 0].real.tolist(), strict=False))))
+    if verdict.status == "zero":
+        return value
+    if verdict.truncation_error is not None:
+        return value._replace(omitted=verdict.omitted)
+    value = value.noted(Caveat(f"in the piece {name}, {verdict.caveats[0].text}", "leading"))
+    if verdict.status == "beyond":
+        return value.noted(Caveat("", "beyond"))
+    return value
 
 
 class Spectrum:
-    """`note` is what the config has to say about every result."""
+    """A sum of pieces. `note` is what the config has to say about every result."""
 
     cutoff = math.inf
     growth = 0
@@ -42,6 +65,62 @@ class Spectrum:
     def span(self) -> Span:
         spans = [piece.span for piece in self.pieces.values()]
         return Span(min(span.lowest for span in spans), max(span.highest for span in spans))
+
+    @property
+    def threshold(self) -> float:
+        return self.span.lowest
+
+    def by_piece(self, rule: Rule, channel: str = "all") -> tuple[dict[str, Linearised], float]:
+        """Integrate each piece with all its errors, but without the weight's factor.
+
+        Also return the error of the quadrature.
+        """
+        parts, change = self._integrals(rule.weight(self.threshold), rule.span, channel, errors=True)
+        if not parts and rule.span.highest > 2 * CHARGED_PION_MASS:
+            raise InputError(
+                f"nothing covers the energies {rule.span}; this spectrum or table runs {self.span}"
+            )
+        return {name: _of_piece(name, self.pieces[name], part) for name, part in parts.items()}, float(
+            change.max()
+        )
+
+    def _sum_of_pieces(self, rule: Rule, channel: str) -> Linearised:
+        values, change = self.by_piece(rule, channel)
+        total = reduce(Linearised.plus, values.values(), Linearised({}, numerical_error=change, closed=True))
+        if not math.isfinite(total.value):
+            raise InputError("the result is beyond the range of double precision for these inputs")
+        if not values:
+            total = total._replace(terms={SPECTRUM: 0.0})
+        return total.times(rule.weight(self.threshold).factor).noted(*self.caveats_for(rule.span, channel))
+
+    def integrate(
+        self, rule: Callable[..., Rule], arguments: Mapping[str, Any], channel: str = "all"
+    ) -> Linearised:
+        return with_arguments(lambda **moved: self._sum_of_pieces(rule(**moved), channel), arguments)
+
+    def curve(self, function: Function, channel: str = "all") -> Curve:
+        def of_r(s: Array, with_slopes: bool) -> LinearisedArray:
+            parts = self.values(np.sqrt(np.maximum(s, 0)), channel, errors=with_slopes)
+            return LinearisedArray.sum_of([part.times(function.per_r(s)) for part in parts.values()], s.size)
+
+        if (weight := function.weight) is None:
+            return Curve(of_r)
+
+        def of_integrals(x: Array, with_slopes: bool) -> LinearisedArray:
+            parts, _ = self._integrals(weight(x), EVERYWHERE, channel, errors=with_slopes)
+            return LinearisedArray.sum_of(parts.values(), x.size).times(function.factor)
+
+        return Curve(of_integrals, points_at_once=max(1, _PANELS_AT_ONCE // self._panel_count))
+
+    def energies(self, highest: float, points: int) -> Array:
+        lowest = self.span.lowest
+        span = Span(lowest, min(self.span.highest, max(highest, 1.2 * lowest)))
+        cuts = np.unique(self.cuts(span))
+        cuts = cuts[:: 1 + cuts.size // (10 * points)]
+        energy = np.concatenate(
+            [np.geomspace(*span, points), cuts * (1 - 1e-9), cuts, (cuts[1:] + cuts[:-1]) / 2]
+        )
+        return np.unique(np.clip(energy, *span))
 
     def highest_valid_energy(self, channel: str) -> float:
         return min(
@@ -60,52 +139,55 @@ class Spectrum:
     def parts_in(self, span: Span, channel: str) -> dict[str, Span]:
         return {name: part for name, piece in self._with(channel).items() if (part := piece.part_in(span))}
 
-    def _sums(self, weight: Weight, span: Span, channel: str, count: int, errors: bool) -> dict[str, Linear]:
+    def _sums(
+        self, weight: Weight, span: Span, channel: str, count: int, errors: bool
+    ) -> dict[str, LinearisedArray]:
         parts = self.parts_in(span, channel)
         return {
             name: self.pieces[name].integral(weight, part, channel, count, errors=errors)
             for name, part in parts.items()
         }
 
-    def integrals(
-        self, weight: Weight, span: Span = EVERYWHERE, channel: str = "all", *, errors: bool
-    ) -> tuple[dict[str, Linear], Array]:
+    def _integrals(
+        self, weight: Weight, span: Span, channel: str, *, errors: bool
+    ) -> tuple[dict[str, LinearisedArray], Array]:
         """Integrate each piece with more and more nodes. Also return the last change of their sum."""
         first, *counts = NODES_PER_PANEL
-        if weight.with_pole:
-            found = self._sums(weight, span, channel, first, errors)
-            return found, _TOLERANCE * np.abs(sum(part.values for part in found.values()))
-        before: Any = self.central_integral(weight, span, channel, first)
+        if weight.poles is not None:
+            weight = weights.polarization(self._off_the_jumps(weight.poles))
+            parts = self._sums(weight, span, channel, first, errors)
+            return parts, _TOLERANCE * np.abs(sum(part.values for part in parts.values()))
+        before: Any = self.central_integrals(weight, span, channel, first)
         for count in counts:
-            found = self._sums(weight, span, channel, count, errors)
-            total = sum(part.values for part in found.values())
-            size = sum(np.abs(part.values) for part in found.values())
+            parts = self._sums(weight, span, channel, count, errors)
+            total = sum(part.values for part in parts.values())
+            size = sum(np.abs(part.values) for part in parts.values())
             change = np.abs(total - before)
             if np.all(change <= _TOLERANCE * size + 1e-290):
-                return found, np.asarray(change + 0.1 * _TOLERANCE * size)
+                return parts, np.asarray(change + 0.1 * _TOLERANCE * size)
             before = total
         raise InputError(
             "the integral does not settle to the accuracy promised; these inputs are too extreme"
         )
 
-    def central_integral(self, weight: Weight, span: Span, channel: str, count: int) -> Array:
+    def central_integrals(self, weight: Weight, span: Span, channel: str, count: int) -> Array:
         return np.asarray(
             sum(part.values for part in self._sums(weight, span, channel, count, False).values())
         )
 
-    def values(self, energy: Array, channel: str = "all", *, errors: bool) -> dict[str, Linear]:
+    def values(self, energy: Array, channel: str = "all", *, errors: bool) -> dict[str, LinearisedArray]:
         """Return the R of each piece. Where two pieces meet, the upper one holds."""
         pieces = self._with(channel)
         starts = [piece.span.lowest for piece in pieces.values() if piece.is_background]
-        found = {}
+        parts = {}
         for name, piece in pieces.items():
             lowest, highest = piece.span
             is_followed = any(math.isclose(start, highest, rel_tol=SLACK) for start in starts)
             end = highest * (1 - SLACK if is_followed else 1 + SLACK)
             inside = np.flatnonzero((energy >= lowest * (1 - SLACK)) & (energy < end))
             if inside.size:
-                found[name] = piece.values(energy[inside], channel, errors=errors).placed(inside, energy.size)
-        return found
+                parts[name] = piece.values(energy[inside], channel, errors=errors).placed(inside, energy.size)
+        return parts
 
     def central_r(self, energy: Array) -> Array:
         return np.asarray(
@@ -123,11 +205,11 @@ class Spectrum:
         return np.concatenate(cuts)
 
     @cached_property
-    def cells(self) -> int:
+    def _panel_count(self) -> int:
         """The number of panels of an integral, which sets its memory."""
         return self.cuts(self.span).size
 
-    def off_the_jumps(self, q2: Array) -> Array:
+    def _off_the_jumps(self, q2: Array) -> Array:
         """Move the real q² that lie on a jump of R just above it."""
         jumps = np.unique([0, *(x for piece in self.pieces.values() for x in piece.jumps() if x < TOP), TOP])
         energy = np.sqrt(np.maximum(q2.real, 0))
@@ -147,15 +229,15 @@ class Spectrum:
 
     def double_counting(self, span: Span = EVERYWHERE) -> list[str]:
         holding = {name: piece for name, piece in self.pieces.items() if piece.holds_two_pions}
-        found = []
+        parts = []
         for (first, one), (second, other) in combinations(holding.items(), 2):
             pairs = (a.within(b) for a in one.covered() for b in other.covered())
             for common in filter(None, pairs):
                 if common.highest > common.lowest * (1 + _ROUNDED_GAP) and common.within(span):
-                    found.append(
+                    parts.append(
                         f"{first} and {second} both hold the two pions {common}, so they count twice"
                     )
-        return found
+        return parts
 
     def caveats_for(self, span: Span, channel: str = "all") -> Sequence[Caveat]:
         parts = self.parts_in(span, channel)

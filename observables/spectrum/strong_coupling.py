@@ -11,7 +11,7 @@ from numpy.polynomial import chebyshev
 
 from hvpapp.base.arrays import Array
 from hvpapp.observables.common.constants import Z_MASS
-from hvpapp.observables.spectrum.weights import TOP
+from hvpapp.observables.common.span import TOP
 
 _LOOPS = 4
 # rundec takes one scale at a time, so its results are interpolated in log log(μ/Λ); that keeps 11 digits.

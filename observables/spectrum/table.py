@@ -10,8 +10,8 @@ from scipy.sparse import csr_array
 
 from hvpapp.base.arrays import Array
 from hvpapp.observables.common.constants import CHARGED_PION_MASS, MUON_PAIRS
+from hvpapp.observables.common.span import Span
 from hvpapp.observables.spectrum.noise import fluctuations
-from hvpapp.observables.spectrum.piece import Span
 from hvpapp.observables.uncertainty.caveats import Caveat
 from hvpapp.observables.uncertainty.numbers import Number
 from hvpapp.observables.uncertainty.whitening import Errors

@@ -10,12 +10,13 @@ from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
 from hvpapp.base.wording import in_words
 from hvpapp.observables.common.kinematics import CHARGE_CHANNELS
+from hvpapp.observables.common.span import Span
+from hvpapp.observables.kernels.weights import Panels, Weight
 from hvpapp.observables.spectrum import average
-from hvpapp.observables.spectrum.linear import ByTable, Linear
-from hvpapp.observables.spectrum.piece import Piece, Span
+from hvpapp.observables.spectrum.piece import Piece
 from hvpapp.observables.spectrum.source import Spectrum
 from hvpapp.observables.spectrum.table import Table, r_per_value
-from hvpapp.observables.spectrum.weights import Panels, Weight
+from hvpapp.observables.uncertainty.arrays import ByTable, LinearisedArray
 from hvpapp.observables.uncertainty.caveats import Caveat
 from hvpapp.observables.uncertainty.numbers import Number
 
@@ -91,7 +92,9 @@ class TablePiece(Piece):
             channel == "4pi" and self.data.channel in CHARGE_CHANNELS
         )
 
-    def at(self, energy: Array, channel: str, errors: bool, arguments: Mapping[str, float]) -> Linear:
+    def at(
+        self, energy: Array, channel: str, errors: bool, arguments: Mapping[str, float]
+    ) -> LinearisedArray:
         weights = self.data.weights
         intervals = weights.interval_of(energy)
         values = np.zeros(energy.size)
@@ -104,7 +107,7 @@ class TablePiece(Piece):
                 of_reference += shape @ self.data.reference_values[n]
             if errors and self._has_errors and table.errors is not None:
                 by_table.append(ByTable(table, shape.multiply(weights.scales[intervals, None]).tocsr()))
-        return Linear(values[None], by_table=by_table, missed=of_reference if errors else None)
+        return LinearisedArray(values[None], by_table=by_table, missed=of_reference if errors else None)
 
     def _summed(
         self,
@@ -114,13 +117,13 @@ class TablePiece(Piece):
         count: int,
         errors: bool,
         arguments: Mapping[str, float],
-    ) -> Linear:
+    ) -> LinearisedArray:
         found = super()._summed(weight, span, channel, count, errors, arguments)
         if found.missed is None:
             return found
         parts = [part for covered in self.covered() if (part := covered.within(span))]
         reference = self.data.reference(self.data.channel)
-        exact = sum(reference.central_integral(weight, part, "all", count) for part in parts)
+        exact = sum(reference.central_integrals(weight, part, "all", count) for part in parts)
         return replace(found, missed=_MARGIN * (found.missed - exact))
 
     def panels(self, span: Span, arguments: Mapping[str, float]) -> Panels:

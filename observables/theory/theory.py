@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -12,8 +12,11 @@ from hvpapp.base.errors import InputError, brief, in_any_case, one_of
 from hvpapp.observables.chiral.couplings import ChiralInputs, decay_constant_at
 from hvpapp.observables.chiral.running import run_to
 from hvpapp.observables.chiral.source import ChiralExpansion
-from hvpapp.observables.kernels.source import OF_THE_CURRENT, FunctionKind, Source
-from hvpapp.observables.kernels.windows import STANDARD_WINDOWS, Window
+from hvpapp.observables.common.kinematics import ALL_CHANNELS
+from hvpapp.observables.kernels.formula import Formula
+from hvpapp.observables.kernels.rules import FUNCTIONS, OF_THE_CURRENT
+from hvpapp.observables.kernels.source import Source
+from hvpapp.observables.kernels.windows import DEFAULT_T_MIN, STANDARD_WINDOWS, Window
 from hvpapp.observables.resummed import scattering
 from hvpapp.observables.resummed.inputs import RhoInputs, width_per_squared_coupling
 from hvpapp.observables.resummed.source import ResummedSource
@@ -29,6 +32,7 @@ from hvpapp.observables.theory.inputs import (
     validated,
 )
 from hvpapp.observables.theory.orders import SOURCES, Traits
+from hvpapp.observables.uncertainty.curves import Curve
 from hvpapp.observables.uncertainty.linearised import ORDERS
 from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean
 from hvpapp.observables.uncertainty.propagation import central_values
@@ -202,23 +206,32 @@ class Theory(Portable):
 
     @cached_property
     def spectrum(self) -> Spectrum:
-        return build_spectrum(self)
+        if self.spectrum_definition is None:
+            raise InputError(
+                "order spectrum needs a config with a `spectrum` section; use the config `total`, or write a "
+                "copy of it with `hvpapp init total`"
+            )
+        if self.factor != 1:
+            raise InputError(f"a spectrum is the whole R, and has no {self.normalisation} normalisation")
+        return build_spectrum(self.spectrum_definition, self.inputs, self.formula)
 
-    def smooth_source(self, order: str | None, needed: FunctionKind = "spectral") -> Source:
-        """Return the source of an order that is one formula, and no sum of pieces."""
-        source = self.source(order, needed)
-        assert not isinstance(source, Spectrum)
-        return source
+    def source(self, order: str | None) -> Source:
+        return self.traits_of(order).build(self)
 
-    def source(self, order: str | None, needed: FunctionKind = "spectral") -> Source | Spectrum:
-        """Return the source of an order, or refuse if it lacks the function that is needed."""
-        traits = self.traits_of(order)
-        if needed not in OF_THE_CURRENT and not traits.has_form_factor:
+    def formula(self, order: str | None) -> Formula:
+        """Return the source of an order that has a form factor, or refuse."""
+        if not self.traits_of(order).has_form_factor:
             others = ", ".join(name for name, other in SOURCES.items() if other.has_form_factor)
             raise InputError(
                 f"order {order or self.order} gives R alone, and no form factor or phase; use one of {others}"
             )
-        return traits.build(self)
+        return cast(Formula, self.source(order))
+
+    def curve(self, name: str, order: str | None = None, channel: str = "all") -> Curve:
+        """Return one of the `FUNCTIONS` of q², s or x₀."""
+        function = FUNCTIONS[name]
+        source = self.source(order) if function.kind in OF_THE_CURRENT else self.formula(order)
+        return source.curve(function, one_of(channel, "channel", ALL_CHANNELS))
 
     def window_name(self, name: str) -> str:
         """Return the name of a window as it is known, whatever its case."""
@@ -236,9 +249,10 @@ class Theory(Portable):
         return window
 
     def window_at(self, order: str | None, name: str | None, edges: Mapping[str, Number | None]) -> Window:
-        """Return a window as an order takes it: a spectrum's start at x₀ = 0, unless t_min is given."""
+        """Return a window as an order takes it: from that order's own t_min on, unless one is given."""
         if name is not None:
             name = self.window_name(name)
-        if self.traits_of(order).has_pieces and name not in self.with_own_start:
-            edges = {"t_min": 0.0, **edges}
+        t_min = self.traits_of(order).t_min
+        if t_min != DEFAULT_T_MIN and name not in self.with_own_start:
+            edges = {"t_min": t_min, **edges}
         return self.window(name, edges)

@@ -4,6 +4,7 @@ The coefficients bring their derivatives along. Those of the functions, by masse
 differences.
 """
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import cache, partial
@@ -11,17 +12,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hvpapp.base.arrays import Array, chunks
+from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
-from hvpapp.observables.kernels.quadrature import Estimate
 from hvpapp.observables.uncertainty.caveats import Caveat
-from hvpapp.observables.uncertainty.containers import ComplexGVar
-from hvpapp.observables.uncertainty.gradients import compatible, with_gradients
+from hvpapp.observables.uncertainty.estimate import Estimate
 from hvpapp.observables.uncertainty.linearised import Linearised, Slope
 from hvpapp.observables.uncertainty.numbers import Number, is_uncertain
-from hvpapp.observables.uncertainty.points import Points
 
-_RELATIVE_STEP = 1e-6
+RELATIVE_STEP = 1e-6
 # Within this many standard deviations of a threshold, the slope says little about the error.
 _NEAR_EDGE = 2
 
@@ -39,7 +37,7 @@ def central_values(arguments: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _step(x: float) -> float:
-    return _RELATIVE_STEP * abs(x) or _RELATIVE_STEP
+    return RELATIVE_STEP * abs(x) or RELATIVE_STEP
 
 
 def _sides(function: Callable[[float], Any], x: float, shifts: Sequence[float]) -> dict[float, Any]:
@@ -75,12 +73,6 @@ def slopes_by_arguments(
     ]
 
 
-def slopes_at_points(function: Callable[[Array], Array], x: Array) -> Array:
-    """Return the derivative of a function at each of its points."""
-    step = _RELATIVE_STEP * np.where(x == 0, 1e-2, np.abs(x))
-    return np.asarray((function(x + step) - function(x - step)) / (2 * step))
-
-
 def _widest_secant(function: Callable[[float], float], x: Number) -> float:
     secants = [
         (y - function(x.mean)) / shift for shift, y in _sides(function, x.mean, (x.sdev, -x.sdev)).items()
@@ -93,13 +85,13 @@ def linearise(
     estimate: Callable[..., Estimate],
     arguments: Mapping[str, Any],
     *,
-    edges: Mapping[str, Sequence[float]] | None = None,
+    kinks: Mapping[str, float] | None = None,
     may_vanish: bool = False,
     rough: Callable[..., Array] | None = None,
 ) -> Linearised:
     """Evaluate one number, and its slopes by all uncertain coefficients and arguments.
 
-    `estimate` takes the central arguments by name. `edges` are those of their values at which it has a kink.
+    `estimate` takes the central arguments by name. `kinks` are values of them at which it has one.
     With `rough`, a cheaper estimate of the values alone, the slopes are forward differences of that, good to
     four digits.
     """
@@ -135,8 +127,7 @@ def linearise(
     for name, x in arguments.items():
         if not is_uncertain(x):
             continue
-        kinks = (edges or {}).get(name, ())
-        if any(abs(x.mean - kink) < _NEAR_EDGE * x.sdev for kink in kinks):
+        if abs(x.mean - (kinks or {}).get(name, math.inf)) < _NEAR_EDGE * x.sdev:
             slope = _widest_secant(partial(moved, name), x)
             text = (
                 f"{name} is within its error of a threshold, so its error is the larger of two unequal sides"
@@ -154,60 +145,9 @@ def linearise(
     )
 
 
-def pointwise(
-    coefficients: Coefficients,
-    functions: Callable[..., Array],
-    arguments: Mapping[str, Any],
-    points: Points,
-    *,
-    errors: bool,
-    is_complex: bool = False,
-) -> Any:
-    """Sum the terms at each point, as floats or with `errors` as gvars.
-
-    `functions(x, **arguments)` gives [function, point]. Without `errors`, it may leave out the last functions
-    if their coefficients have no central value.
-    """
-    weights = coefficients.array.sum(axis=0).T
-    central = central_values(arguments)
-    uncertain = {name: x for name, x in arguments.items() if is_uncertain(x)}
-
-    def value(at: Array, **changes: float) -> Array:
-        rows = functions(at, **central | changes)
-        return np.asarray(weights[0, : len(rows)] @ rows)
-
-    def value_and_slopes(at: Array) -> list[Array]:
-        rows = [*weights @ functions(at, **central)]
-        rows += [slope for _, _, slope in slopes_by_arguments(lambda moved: value(at, **moved), uncertain)]
-        if points.has_gvars:
-            rows.append(slopes_at_points(value, at))
-        return rows
-
-    if not errors:
-        return points.shaped(_in_chunks(lambda at: [value(at)], 1, points.values, is_complex)[0])
-    inputs = [*coefficients.inputs.values(), *uncertain.values()]
-    rows = _in_chunks(value_and_slopes, 1 + len(inputs) + int(points.has_gvars), points.values, is_complex)
-    if is_complex:
-        return ComplexGVar(as_gvars(rows.real, inputs, points), as_gvars(rows.imag, inputs, points))
-    return as_gvars(rows, inputs, points)
-
-
-def _in_chunks(rows_at: Callable[[Array], list[Array]], count: int, x: Array, is_complex: bool) -> Array:
-    """Fill `count` rows a few points at a time, so that memory does not outgrow the output."""
-    rows = np.empty((count, x.size), complex if is_complex else float)
-    for part in chunks(x.size):
-        for row, new in zip(rows, rows_at(x[part]), strict=True):
-            row[part] = new if is_complex else new.real
-    return rows
-
-
-def as_gvars(rows: Array, inputs: Sequence[Number], points: Points) -> Any:
-    """Make gvars of real rows: the values, the slopes by the inputs, and that by the point itself."""
-    usable = compatible(dict(enumerate([*inputs, *points.gvars.values()])))
-    columns = [k for k in usable if k < len(inputs)]
-    result = with_gradients(rows[0], rows[1:][columns].T, [inputs[k] for k in columns])
-    for k, (index, at) in enumerate(points.gvars.items(), start=len(inputs)):
-        if k in usable:
-            result = result.astype(object, copy=False)
-            result[index] = result[index] + rows[-1, index] * (at - at.mean)
-    return points.shaped(result)
+def with_arguments(compute: Callable[..., Linearised], arguments: Mapping[str, Any]) -> Linearised:
+    """Call a function with the central values of its arguments, and add the slopes by the uncertain ones."""
+    value = compute(**central_values(arguments))
+    for name, x, slope in slopes_by_arguments(lambda moved: compute(**moved).value, arguments):
+        value = value.with_slope(name, x, slope)
+    return value

@@ -11,7 +11,7 @@ import gvar
 
 from hvpapp.base.errors import InputError
 from hvpapp.observables.uncertainty import stored
-from hvpapp.observables.uncertainty.caveats import Caveat, Status
+from hvpapp.observables.uncertainty.caveats import Caveat
 from hvpapp.observables.uncertainty.gradients import is_derivative
 from hvpapp.observables.uncertainty.gvar_type import GVar
 from hvpapp.observables.uncertainty.linearised import Linearised
@@ -27,7 +27,7 @@ _LARGEST_OPERAND = 1e150
 
 
 @dataclass(frozen=True, repr=False)
-class Result(Portable, GVar):
+class Result(stored.ResultFields, Portable, GVar):
     """One observable with its errors and its standing. Quote `total`.
 
     Sums, differences and multiples of results are results too, with their budget, truncation error and status
@@ -56,16 +56,6 @@ class Result(Portable, GVar):
         ['NLO', 'NNLO', 'N3LO']
     """
 
-    value: float
-    unit: str
-    orders: Mapping[str, float]
-    error: float
-    budget: Mapping[str, float]
-    truncation_error: float | None
-    numerical_error: float
-    status: Status
-    warnings: tuple[str, ...]
-    gvar: float | GVar
     _truncation_parts: InitVar[Mapping[str, float] | None] = None
 
     def __post_init__(self, _truncation_parts: Mapping[str, float] | None) -> None:

@@ -6,15 +6,13 @@ kinds of the warnings; their status and their numbers then stand in for those.
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
 
 from hvpapp.observables.uncertainty.caveats import FROM_THE_TERMS, Caveat, Kind, Status
+from hvpapp.observables.uncertainty.gvar_type import GVar
 from hvpapp.observables.uncertainty.linearised import Linearised
 from hvpapp.observables.uncertainty.shared_errors import BEYOND_THE_POLES, CHIRAL_SERIES
 from hvpapp.observables.uncertainty.truncation import judge
-
-if TYPE_CHECKING:
-    from hvpapp.observables.uncertainty.result import Result
 
 # The terms cannot show that these statuses were not imposed, so they are kept.
 _LASTING: Mapping[Status, Kind] = {
@@ -25,7 +23,23 @@ _LASTING: Mapping[Status, Kind] = {
 }
 
 
-def _numbers_of(result: "Result") -> Linearised:
+@dataclass(frozen=True, repr=False)
+class ResultFields:
+    """The public fields of a `Result`, which explains them."""
+
+    value: float
+    unit: str
+    orders: Mapping[str, float]
+    error: float
+    budget: Mapping[str, float]
+    truncation_error: float | None
+    numerical_error: float
+    status: Status
+    warnings: tuple[str, ...]
+    gvar: float | GVar
+
+
+def _numbers_of(result: ResultFields) -> Linearised:
     numbers = Linearised(
         result.orders,
         numerical_error=result.numerical_error,
@@ -35,7 +49,7 @@ def _numbers_of(result: "Result") -> Linearised:
     return numbers.with_slope("inputs", result.gvar, 1.0)
 
 
-def with_kinds(result: "Result", kinds: Sequence[Kind], omitted: Mapping[str, float]) -> Linearised:
+def with_kinds(result: ResultFields, kinds: Sequence[Kind], omitted: Mapping[str, float]) -> Linearised:
     """Rebuild a result whose file gives the kind of each warning and of each truncation error."""
     caveats = [Caveat(text, kind) for text, kind in zip(result.warnings, kinds, strict=True)]
     value = _numbers_of(result)._replace(omitted=omitted, closed="below_threshold" in kinds)
@@ -50,7 +64,7 @@ def with_kinds(result: "Result", kinds: Sequence[Kind], omitted: Mapping[str, fl
     return value.noted(*(caveat for caveat in caveats if caveat.kind not in FROM_THE_TERMS))
 
 
-def presumed_omitted(result: "Result") -> dict[str, float]:
+def presumed_omitted(result: ResultFields) -> dict[str, float]:
     """Give a kind and a sign to the truncation error of a result that has its public fields alone."""
     if not result.truncation_error:
         return {}
@@ -61,7 +75,7 @@ def presumed_omitted(result: "Result") -> dict[str, float]:
     return {BEYOND_THE_POLES: math.copysign(result.truncation_error, result.value)}
 
 
-def without_kinds(result: "Result") -> Linearised:
+def without_kinds(result: ResultFields) -> Linearised:
     """Rebuild a result from its public fields alone."""
     value = _numbers_of(result)
     if not value.series:

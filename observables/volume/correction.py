@@ -5,20 +5,24 @@ from collections.abc import Callable, Mapping
 from functools import partial, reduce
 from typing import Any
 
+from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError, one_of
+from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.kernels.own_weight import OwnWeight
+from hvpapp.observables.kernels.sums import LocatedRule
 from hvpapp.observables.kernels.windows import Window, WindowRule
 from hvpapp.observables.resummed.source import RESUMMED
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.caveats import Caveat
+from hvpapp.observables.uncertainty.curves import Curve
 from hvpapp.observables.uncertainty.linearised import ORDERS, Linearised
 from hvpapp.observables.uncertainty.propagation import central_values, linearise
 from hvpapp.observables.uncertainty.shared_errors import BEYOND_THE_POLES, TASTE_BREAKING
+from hvpapp.observables.volume import levels
 from hvpapp.observables.volume.arguments import TASTES, BoxArguments, box_doubts, has_tastes, without
 from hvpapp.observables.volume.methods import LUSCHER, METHODS, VolumeMethod
 from hvpapp.observables.volume.parts import Part, parts, rests_on_rho
 from hvpapp.observables.volume.pieces import Piece, over_rule, roughly_over
-from hvpapp.observables.volume.time_kernels import LocatedRule
 
 # The taste-breaking vertices that the average ignores are taken to be this share of the effect of the tastes.
 _TASTE_VERTEX_SHARE = 0.1
@@ -135,3 +139,28 @@ def _omitted(
     # These two are to add linearly, and kinds add in quadrature; so the tastes take the cross term too.
     with_cross_term = math.sqrt(tastes**2 + 2 * abs(tastes * poles))
     return {BEYOND_THE_POLES: poles, TASTE_BREAKING: math.copysign(with_cross_term, tastes)}
+
+
+def correction_curves(
+    theory: Theory, box: BoxArguments, method: VolumeMethod, rows: Callable[[Piece, Array], Array]
+) -> list[Curve]:
+    """Return the curves that add up to the correction of a function, which `rows` takes from each piece."""
+
+    def of_part(part: Part) -> Curve:
+        return Curve.of_formula(
+            part.coefficients, lambda at, _, **x: rows(part.piece(**x), at), part.arguments
+        )
+
+    return [of_part(part) for part in parts(theory, box, method)]
+
+
+def levels_curve(theory: Theory, box: BoxArguments, count: int) -> Curve:
+    """Return the energies of the lowest levels and then their weights, as one curve with 2 × count points."""
+    source = theory.resummed
+
+    def rows(_: Array, with_slopes: bool, mass: float, L: float) -> Array:
+        return levels.with_slopes(source.form_factor(mass), L / HBAR_C, count, slopes=with_slopes)
+
+    return Curve.of_formula(
+        source.coefficients("form_factor"), rows, {name: box[name] for name in ("mass", "L")}
+    )

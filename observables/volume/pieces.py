@@ -11,12 +11,13 @@ import numpy as np
 from hvpapp.base.arrays import Array, chunks
 from hvpapp.observables.chiral.functions import ChiralFunctions
 from hvpapp.observables.common.constants import HBAR_C
-from hvpapp.observables.kernels.quadrature import NODES_PER_PANEL, Estimate, Sum, integrate
-from hvpapp.observables.kernels.sums import decay_time
+from hvpapp.observables.kernels.quadrature import NODES_PER_PANEL, Sum, integrate
+from hvpapp.observables.kernels.sums import LocatedRule, decay_time
+from hvpapp.observables.uncertainty.estimate import Estimate
 from hvpapp.observables.volume import integrands
 from hvpapp.observables.volume.contour import Contour, gap_below
 from hvpapp.observables.volume.integrands import BoxGeometry
-from hvpapp.observables.volume.time_kernels import LocatedRule, Times, image_kernel, kernel_at, kernel_over
+from hvpapp.observables.volume.time_kernels import Times, image_kernel, kernel_at, kernel_over
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
@@ -10,13 +10,8 @@ from hvpapp.base.arrays import Array
 from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.common.kinematics import DECAY_FOLDS
 from hvpapp.observables.kernels.quadrature import Sum
-from hvpapp.observables.kernels.sums import TimeRule, decays
+from hvpapp.observables.kernels.sums import LocatedRule, decays
 from hvpapp.observables.volume.contour import Contour
-
-
-class LocatedRule(TimeRule, Protocol):
-    def typical_time(self, decay: float) -> float:
-        """Return the time before which the rule has little weight."""
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from hvpapp.analysis.loading import open_config
 from hvpapp.analysis.measured_table import read_tables
 from hvpapp.analysis.result_keys import by_name
 from hvpapp.analysis.run import Run
-from hvpapp.output.results_file import result_entry
+from hvpapp.output.result_entry import result_entry
 from tests.support import TESTS
 
 FOLDERS = pytest.mark.parametrize(

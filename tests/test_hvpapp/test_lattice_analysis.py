@@ -10,13 +10,12 @@ import pytest
 import yaml
 
 import hvpapp
-from hvpapp.analysis.lattice import example
+from hvpapp.analysis.lattice import example, generated
 from hvpapp.analysis.loading import open_config
 from hvpapp.analysis.result_keys import by_name
 from hvpapp.analysis.results import lattice_of
 from hvpapp.analysis.run import Run
 from hvpapp.observables.common.constants import HBAR_C
-from hvpapp.observables.lattice import generated
 from tests.support import relative
 
 BARE = {"moments": 0, "a_mu": {}, "delta_alpha": {}, "windows": {"W": None}}

@@ -4,12 +4,12 @@ import io
 
 import numpy as np
 
+from hvpapp.analysis.lattice import generated
 from hvpapp.analysis.lattice.ensemble import WHOLE
+from hvpapp.analysis.lattice.generated import Geometry
 from hvpapp.config.inputs import bundled_theory
 from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.kernels.windows import STANDARD_WINDOWS, Window
-from hvpapp.observables.lattice import generated
-from hvpapp.observables.lattice.generated import Geometry
 from hvpapp.observables.public.model import Model
 from hvpapp.observables.uncertainty.notation import with_error
 

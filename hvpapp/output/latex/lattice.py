@@ -11,8 +11,7 @@ from hvpapp.base.wording import in_words
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.volume.methods import METHODS
 from hvpapp.output import lattice_report, symbols, volume_report
-from hvpapp.output.latex.results import ERRORS
-from hvpapp.output.latex.table import Row, Table, document, literal, number, quoted
+from hvpapp.output.latex.table import ERRORS, Row, Table, document, literal, number, quoted
 
 _UNIT = "in $10^{-10}$"
 _DASH = "a dash stands for a value that failed, or lies outside the range of the theory"

@@ -7,15 +7,14 @@ from hvpapp.analysis.result_keys import A_MU_UNIT, ResultKey, Results
 from hvpapp.analysis.results import lattice_of
 from hvpapp.analysis.run import Run
 from hvpapp.analysis.selection import select
+from hvpapp.observables.spectrum.source import SPECTRUM
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.result import Result, caveats_of
 from hvpapp.output import symbols
 from hvpapp.output.cells import STANDING, figures, term_columns
-from hvpapp.output.latex.table import Row, Table, document, literal, number, quoted
+from hvpapp.output.latex.table import ERRORS, Row, Table, document, literal, number, quoted
 from hvpapp.output.spectrum_report import range_text
 from hvpapp.output.symbols import Definition
-
-ERRORS = "The errors are those of the inputs and of the truncation, in quadrature."
 
 
 def _notes(result: Result) -> list[str]:
@@ -74,7 +73,7 @@ def _tables(run: Run, shown: Results, resummed: Results) -> Iterator[Table]:
         from hvpapp.output.latex.lattice import of_study
 
         yield from of_study(study, run.results, theory)
-    if theory.traits.has_pieces:
+    if theory.order == SPECTRUM:
         yield _of_pieces(theory, run[a_mu_by_piece], run.config.model.a_mu())
     leading = {key: result for key, result in shown.items() if result.status == "leading"}
     others = {key: result for key, result in shown.items() if key not in leading}

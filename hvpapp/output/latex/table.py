@@ -13,6 +13,7 @@ from hvpapp.output.encoding import SPELL_OUT
 from hvpapp.output.splitting import column_groups
 from hvpapp.version import __version__
 
+ERRORS = "The errors are those of the inputs and of the truncation, in quadrature."
 # What fits a page of the standard article class at 10 pt. Widths are in points.
 _WIDTH = 345
 _GAP = 6

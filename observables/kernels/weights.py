@@ -1,4 +1,4 @@
-"""Every observable of a spectrum is ∫dω weight(ω) R(ω²). These are the weights, as [number, ω]."""
+"""Every observable is ∫dω weight(ω) R(ω²). These are the weights, as [number, ω]."""
 
 import math
 from collections.abc import Callable
@@ -13,8 +13,6 @@ from hvpapp.observables.kernels import cauchy
 from hvpapp.observables.kernels.quadrature import gauss_panels
 from hvpapp.observables.kernels.sums import TimeRule, decay_time, decays
 
-# Integrals to infinity end here, in GeV. Even Π̂ at the largest Q² allowed then lacks less than 1e-15.
-TOP = 1e13
 # Narrow panels need fewer nodes: this share of the usual number.
 _NARROW = 1 / 3
 _ENERGIES_AT_ONCE = 2048
@@ -46,20 +44,23 @@ class Panels(NamedTuple):
 
 @dataclass(frozen=True)
 class Weight:
-    """`at(energies, count)` may itself be a sum, which takes more nodes as `count` grows.
+    """The weight of one or more integrals over R.
 
-    It may fall by a factor e over as little as `finest` GeV, at the lower end of a piece.
+    `at(energies, count)` may itself be a sum, which takes more nodes as `count` grows.
     """
 
     at: Callable[[Array, int], Array]
+    # It may fall by a factor e over as little as this, in GeV, at the lower end of a range.
     finest: float = math.inf
-    # A weight with a pole among the energies gives its own rule, which needs no refining.
-    with_pole: Callable[[Panels], tuple[Array, Array]] | None = None
+    # What the integrals are still to be multiplied by.
+    factor: float = 1.0
+    # For Π̂ at points that are not all spacelike: their q², at which `at` has its poles.
+    poles: Array | None = None
 
     def on(self, panels: Panels, count: int) -> tuple[Array, Array]:
         """Return energies, and the weights [number, energy] whose sum with R there is the integral."""
-        if self.with_pole:
-            return self.with_pole(panels)
+        if self.poles is not None:
+            return _through_poles(self.poles, panels)
         if self.finest < math.inf:
             lowest = panels.energy(panels.edges[:1])
             panels = panels.with_cuts(lowest + self.finest * 2.0 ** np.arange(8))
@@ -95,30 +96,36 @@ def spacelike_sum(q2: Array, factors: Array, energy: Array) -> Array:
     return np.asarray(-sums / (6 * math.pi**2 * energy))
 
 
-def polarization(q2: Array) -> Weight:
-    """Return the weights of Π̂ at real q² + i0, or at complex q²."""
-    if q2.dtype.kind != "c" and q2.max(initial=0) <= 0:
-        return of_function(lambda energy: _spacelike(-q2, energy))
+def _through_poles(q2: Array, panels: Panels) -> tuple[Array, Array]:
+    """Return the rule of Π̂ for poles among the energies. It is exact, and needs no refining."""
+    energy = panels.energy(gauss_panels(panels.edges, cauchy.NODES_PER_PANEL)[0])
+    weights = cauchy.node_weights(panels.edges, q2.real - panels.offset + 1j * np.abs(q2.imag))
+    weights[q2.imag < 0] = weights[q2.imag < 0].conj()
+    weights *= np.outer(q2 / (12 * math.pi**2), energy**-2)
+    return energy, weights
 
-    def with_pole(panels: Panels) -> tuple[Array, Array]:
-        energy = panels.energy(gauss_panels(panels.edges, cauchy.NODES_PER_PANEL)[0])
-        weights = cauchy.node_weights(panels.edges, q2.real - panels.offset + 1j * np.abs(q2.imag))
-        weights[q2.imag < 0] = weights[q2.imag < 0].conj()
-        weights *= np.outer(q2 / (12 * math.pi**2), energy**-2)
-        return energy, weights
 
-    return Weight(lambda energy, _: _spacelike(-q2, energy), with_pole=with_pole)
+def polarization(q2: Array, factor: float = 1.0) -> Weight:
+    """Return the weights of factor × Π̂ at real q² + i0, or at complex q²."""
+    is_spacelike = q2.dtype.kind != "c" and q2.max(initial=0) <= 0
+    return Weight(
+        lambda energy, _: _spacelike(-q2, energy), factor=factor, poles=None if is_spacelike else q2
+    )
 
 
 def moment(n: int, lowest: float) -> Weight:
-    """Return the weight of Πₙ × lowest²ⁿ, which stays within the range of doubles."""
+    """Return the weight of Πₙ.
 
-    def weight(energy: Array) -> Array:
+    Powers of the lowest energy are taken out, to stay within the range of doubles.
+    """
+
+    def weight(energy: Array, count: int) -> Array:
         with np.errstate(under="ignore", over="ignore"):
             powers = np.minimum((lowest / energy) ** (2 * n), 1e290)
-            return np.asarray((-1) ** (n + 1) * powers / (6 * math.pi**2 * energy))
+            return np.atleast_2d((-1) ** (n + 1) * powers / (6 * math.pi**2 * energy))
 
-    return of_function(weight, lowest / n)
+    with np.errstate(under="ignore", over="ignore"):
+        return Weight(weight, lowest / n, float(np.float64(lowest) ** (-2 * n)))
 
 
 def correlator(x0: Array) -> Weight:

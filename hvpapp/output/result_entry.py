@@ -1,0 +1,36 @@
+"""One result as an entry of a JSON file, and back."""
+
+from typing import Any
+
+from hvpapp.observables.uncertainty import stored
+from hvpapp.observables.uncertainty.result import Result, caveats_of, omitted_of, with_origin
+
+_KEYS = (
+    "value",
+    "unit",
+    "orders",
+    "error",
+    "budget",
+    "truncation_error",
+    "numerical_error",
+    "status",
+    "warnings",
+)
+
+
+def result_entry(result: Result) -> dict[str, Any]:
+    kinds = {caveat.text: caveat.kind for caveat in caveats_of(result)}
+    return {key: getattr(result, key) for key in (*_KEYS, "total_error")} | {
+        "warning_kinds": [kinds.get(text, "remark") for text in result.warnings],
+        "truncation_parts": omitted_of(result),
+    }
+
+
+def result_from(entry: Any, uncertain: Any) -> Result:
+    values = {key: entry[key] for key in _KEYS}
+    values["warnings"] = tuple(values["warnings"])
+    if "warning_kinds" not in entry:
+        return Result(**values, gvar=uncertain)
+    omitted = dict(entry["truncation_parts"])
+    result = Result(**values, gvar=uncertain, _truncation_parts=omitted)
+    return with_origin(result, stored.with_kinds(result, entry["warning_kinds"], omitted))

@@ -1,0 +1,119 @@
+"""Many numbers at once to first order in the inputs: the values of a function, or of several integrals."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from hvpapp.base.arrays import Array
+from hvpapp.observables.uncertainty.linearised import Linearised, Slope
+from hvpapp.observables.uncertainty.numbers import Number
+
+
+class NoisyTable(Protocol):
+    """Measured values, too many to make a gvar of each. Sums over them are given as [sum, value]."""
+
+    @property
+    def name(self) -> str: ...
+
+    def variances(self, slopes: Any) -> Array: ...
+
+    def noise(self, slopes: Any) -> list[Number]: ...
+
+
+class ByInput(NamedTuple):
+    """The derivatives of all numbers by one uncertain input."""
+
+    name: str
+    input: Number
+    slopes: Array
+
+
+class ByTable(NamedTuple):
+    """The derivatives by the values of a table: [number, value], as a dense or a sparse matrix."""
+
+    table: NoisyTable
+    slopes: Any
+
+
+@dataclass(frozen=True)
+class LinearisedArray:
+    """What `Linearised` is for one number. `terms` are [term, number]: the chiral orders, or else one row."""
+
+    terms: Array
+    by_input: Sequence[ByInput] = ()
+    by_table: Sequence[ByTable] = ()
+    # Signed estimates of what is left out, by the kind of the truncation error.
+    omitted: Mapping[str, Array] = field(default_factory=dict)
+    # What the shape that is assumed between the points of a table misses.
+    missed: Array | None = None
+
+    @classmethod
+    def sum_of(cls, parts: Collection["LinearisedArray"], size: int) -> "LinearisedArray":
+        """Add values and slopes. What the parts leave out is dropped, since functions do not report it."""
+        return cls(
+            sum((part.values for part in parts), np.zeros(size))[None],
+            [each for part in parts for each in part.by_input],
+            [each for part in parts for each in part.by_table],
+        )
+
+    @property
+    def values(self) -> Array:
+        if len(self.terms) == 1:
+            return np.asarray(self.terms[0])
+        return np.asarray(self.terms.sum(axis=0))
+
+    @property
+    def real(self) -> "LinearisedArray":
+        return self._each(lambda x: x.real)
+
+    @property
+    def imag(self) -> "LinearisedArray":
+        return self._each(lambda x: x.imag)
+
+    def mapped(self, matrix: Any) -> "LinearisedArray":
+        """Multiply all numbers by a matrix [new number, number] from the left."""
+        return self._each(lambda x: matrix @ x)
+
+    def times(self, factor: float | Array) -> "LinearisedArray":
+        """Multiply all numbers by one factor, or each by its own."""
+        return self._each(lambda x: (x.T * factor).T)
+
+    def placed(self, indices: Array, count: int) -> "LinearisedArray":
+        """Put the numbers at these places among `count` zeros."""
+        if self.by_table:
+            from scipy.sparse import csr_array
+
+            places = (indices, np.arange(indices.size))
+            return self.mapped(csr_array((np.ones(indices.size), places), shape=(count, indices.size)))
+
+        def among_zeros(x: Array) -> Array:
+            whole = np.zeros((count, *x.shape[1:]))
+            whole[indices] = x
+            return whole
+
+        return self._each(among_zeros)
+
+    def with_slopes(self, *more: ByInput) -> "LinearisedArray":
+        return replace(self, by_input=(*self.by_input, *more))
+
+    def _each(self, function: Callable[[Any], Any]) -> "LinearisedArray":
+        return LinearisedArray(
+            function(self.terms.T).T,
+            [part._replace(slopes=function(part.slopes)) for part in self.by_input],
+            [part._replace(slopes=function(part.slopes)) for part in self.by_table],
+            {kind: function(size) for kind, size in self.omitted.items()},
+            None if self.missed is None else function(self.missed),
+        )
+
+    def first(self, term: str) -> Linearised:
+        """Return the first number, as one real term of this name."""
+        slopes = [Slope(each.name, each.input, float(each.slopes[0].real)) for each in self.by_input]
+        slopes += [Slope(table.name, table.noise(by_value.real)[0], 1.0) for table, by_value in self.by_table]
+        return Linearised(
+            {term: float(self.values[0].real)},
+            tuple(slopes),
+            numerical_error=0.0 if self.missed is None else abs(float(self.missed[0].real)),
+            omitted={kind: float(size[0].real) for kind, size in self.omitted.items()},
+        )
