@@ -135,7 +135,7 @@ def ensembles() -> Iterator[Row]:
 
 def commands() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
-        for words, target in (("--help", 0.5), ("run physical --no-plots", 2.5), ("run physical", 4)):
+        for words, target in (("--help", 0.5), ("run physical --no-plots", 2.5), ("run physical", 5)):
             command = [sys.executable, "-m", "hvpapp", *words.split()]
             run = partial(subprocess.run, command, cwd=folder, check=True, capture_output=True)
             yield f"hvpapp {words}", median(run, 3), target

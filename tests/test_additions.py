@@ -12,6 +12,7 @@ import hvpapp
 from hvpapp.analysis.loading import open_config
 from hvpapp.analysis.result_keys import by_name
 from hvpapp.analysis.run import Run
+from hvpapp.base.messages import Message
 from hvpapp.config.ensembles import Ensemble, EnsembleKeys
 from hvpapp.config.figure_list import FIGURES
 from hvpapp.figures import style
@@ -24,7 +25,6 @@ from hvpapp.observables.lattice.tail_choice import TAIL_METHODS, TailMethod
 from hvpapp.observables.lattice.tails import TAILS
 from hvpapp.observables.theory.orders import SOURCES, Order, Traits
 from hvpapp.observables.uncertainty.arrays import ByInput, LinearisedArray
-from hvpapp.observables.uncertainty.caveats import Caveat
 from hvpapp.observables.uncertainty.curves import Curve
 from hvpapp.observables.uncertainty.linearised import Linearised
 from hvpapp.observables.uncertainty.propagation import with_arguments
@@ -59,7 +59,7 @@ class DoubledLoop:
             value = weight.factor * self.central_integrals(weight, fixed.span, channel, 22)[0].real
             return Linearised({"doubled": value}).scaled_by_power("size", self.size, 1)
 
-        return with_arguments(summed, arguments).noted(Caveat("made up", "model"))
+        return with_arguments(summed, arguments).noted(Message("made up", "model"))
 
     def curve(self, function, channel="all"):
         def at(x, with_slopes):

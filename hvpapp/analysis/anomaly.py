@@ -3,10 +3,10 @@
 import gvar
 
 from hvpapp.base.errors import InputError
+from hvpapp.base.messages import Message
 from hvpapp.observables.common.constants import LEPTON_MASSES
 from hvpapp.observables.theory import integrated
 from hvpapp.observables.theory.theory import Theory
-from hvpapp.observables.uncertainty.caveats import Caveat
 from hvpapp.observables.uncertainty.linearised import Linearised
 from hvpapp.observables.uncertainty.numbers import Number, mean
 from hvpapp.observables.uncertainty.result import Result, judged
@@ -20,7 +20,7 @@ OTHER_PARTS = {
 }
 WHITE_PAPER = (11_659_203.3e-10, 6.2e-10)
 MEASURED = (11_659_207.15e-10, 1.45e-10)
-_SOURCE = Caveat("QED, the weak part and light-by-light are those of arXiv:2505.21476")
+_SOURCE = Message("QED, the weak part and light-by-light are those of arXiv:2505.21476")
 
 
 def _published(name: str, value: float, error: float) -> Number:

@@ -59,7 +59,7 @@ class Comparison:
             "chi2_with_truncation": self.chi2_with_truncation,
             "points_in_table": len(self.table.data.x),
             "reading": [str(step) for step in self.table.data.plan.steps],
-            "doubts": [*self.table.data.plan.doubts, *self.table.data.plan.assumptions],
+            "doubts": [message.text for message in self.table.data.plan.doubts_first],
         }
 
 

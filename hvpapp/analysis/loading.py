@@ -12,6 +12,7 @@ import gvar
 import numpy as np
 
 from hvpapp.base.errors import InputError, InputWarning, brief, located, suggestion
+from hvpapp.base.messages import Message, doubt, warn
 from hvpapp.base.text_files import read_text
 from hvpapp.config import paths
 from hvpapp.config.bundled import BUNDLED
@@ -136,16 +137,18 @@ def _opened(
     theory = build_theory(settings, origin, meant, sets)
     config = Config(settings, theory, origin, store)
     known = _doubts_about_spectrum(before) if before else []
-    for doubt in _doubts_about_spectrum(config):
-        if doubt not in known:
-            warnings.warn(origin.locate(["spectrum"]) + doubt, InputWarning, stacklevel=4)
-    for name, doubt in theory.doubts:
-        if before is None or (name, doubt) not in before.theory.doubts:
-            warnings.warn(origin.locate(path_of_input(name)) + doubt, InputWarning, stacklevel=4)
+    warn(
+        [x for x in _doubts_about_spectrum(config) if x not in known],
+        origin.locate(["spectrum"]),
+        stacklevel=4,
+    )
+    for message in theory.doubts:
+        if before is None or message not in before.theory.doubts:
+            warn([message], origin.locate(path_of_input(message.subject)), stacklevel=4)
     return config
 
 
-def _doubts_about_spectrum(config: Config) -> list[str]:
+def _doubts_about_spectrum(config: Config) -> list[Message]:
     pieces = config.settings.spectrum.values()
     if not pieces or config.theory.factor != 1:
         return []
@@ -156,11 +159,14 @@ def _doubts_about_spectrum(config: Config) -> list[str]:
     return doubts
 
 
-def doubts_about_the_mass(theory: Theory) -> list[str]:
+def doubts_about_the_mass(theory: Theory) -> list[Message]:
     """Check the pion of a theory that is set against e⁺e⁻ data."""
     if abs(theory.mass - PHYSICAL_MASS) < 0.002:
         return [
-            "the pion has the neutral mass, but e⁺e⁻ data are of charged pions; set pion.mass to 139.57 MeV"
+            doubt(
+                "the pion has the neutral mass, but e⁺e⁻ data are of charged pions; set pion.mass to "
+                "139.57 MeV"
+            )
         ]
     return []
 

@@ -1,7 +1,6 @@
 """A measured table together with the way in which the theory predicts it."""
 
 import math
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -12,7 +11,8 @@ import numpy as np
 from hvpapp.analysis.loading import Config, doubts_about_the_mass
 from hvpapp.analysis.model_function import ModelFunction
 from hvpapp.base.arrays import Array
-from hvpapp.base.errors import InputError, InputWarning, located
+from hvpapp.base.errors import InputError, located
+from hvpapp.base.messages import warn
 from hvpapp.config.ensembles import Spacings
 from hvpapp.config.fields import read_lattice
 from hvpapp.config.inputs import bundled_theory
@@ -199,5 +199,4 @@ def read_tables(config: Config) -> dict[str, MeasuredTable]:
 
 def warn_of_the_mass(config: Config, tables: Mapping[str, MeasuredTable]) -> None:
     if any(map(_is_from_ee, tables.values())):
-        for doubt in doubts_about_the_mass(config.theory):
-            warnings.warn(config.origin.locate(["pion", "mass"]) + doubt, InputWarning, stacklevel=3)
+        warn(doubts_about_the_mass(config.theory), config.origin.locate(["pion", "mass"]), stacklevel=3)

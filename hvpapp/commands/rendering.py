@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from hvpapp.analysis.run import Run
 from hvpapp.base.errors import noting
 from hvpapp.commands.workers import in_parallel
-from hvpapp.figures.canvas import sharing_formulas
 from hvpapp.figures.catalogue import render
 
 Files = dict[str, str | bytes]
@@ -23,8 +22,7 @@ def render_all(names: Sequence[str], run: Run) -> Files:
 
     # The slowest first, so that the workers finish together.
     queue = sorted(names, key=lambda name: name not in ("amplitude", "budget"))
-    with sharing_formulas():
-        outcomes = in_parallel("figures", rendered, queue, _JOBS, inherited=True)
+    outcomes = in_parallel("figures", rendered, queue, _JOBS, inherited=True)
     for _, failures in outcomes:
         run.failures.update(failures)
     return {name: content for files, _ in outcomes for name, content in files.items()}

@@ -1,11 +1,12 @@
 """From a measurement of σ, R or the timelike |F|² to a table that can be integrated."""
 
-import warnings
+from collections.abc import Iterator
 
 import numpy as np
 
 from hvpapp.base.arrays import Array
-from hvpapp.base.errors import InputError, InputWarning
+from hvpapp.base.errors import InputError
+from hvpapp.base.messages import Message, doubt, warn
 from hvpapp.config.table_schema import MEASURED, Measured
 from hvpapp.data.evidence import as_s
 from hvpapp.data.measurement import Measurement
@@ -13,7 +14,6 @@ from hvpapp.data.reference import channel_by_its_values
 from hvpapp.observables.common.constants import CHARGED_PION_MASS
 from hvpapp.observables.common.radiation import radiation_factor
 from hvpapp.observables.spectrum.table import Table, r_per_value
-from hvpapp.observables.uncertainty.caveats import Caveat
 from hvpapp.observables.uncertainty.whitening import Errors
 
 # Bins touch if their edges agree to this share of a width, as rounded ones do.
@@ -70,27 +70,24 @@ def _with_normalisation(data: Measurement, chosen: Array) -> Errors | None:
     return errors._replace(shared=np.column_stack([errors.shared, *columns]))
 
 
-def _caveats(name: str, entry: Measured, data: Measurement, *, has_bins: bool) -> list[str]:
-    texts = [f"{name}: {doubt}" for doubt in data.plan.doubts]
+def _messages(name: str, entry: Measured, data: Measurement, *, has_bins: bool) -> Iterator[Message]:
+    """Yield what is to be said of a table's integrals, beyond how it was read."""
     if data.all_errors is None:
-        texts.append(f"{name} has no errors for its points, so this error is too small")
+        yield Message(f"{name} has no errors for its points, so this error is too small")
     elif not data.is_correlated and not data.calibration:
-        texts.append(
+        yield Message(
             f"{name} has no correlated error, so this error is too small; give its normalisation_error, "
             "`correlated` columns or `covariance`"
         )
     if data.edges is not None and not has_bins:
-        texts.append(f"the bins of {name} do not touch, so it is taken as linear between their centres")
+        yield Message(f"the bins of {name} do not touch, so it is taken as linear between their centres")
     if entry.process == "tau":
-        texts.append(f"{name} is from τ decays, and has no isospin correction")
+        yield Message(f"{name} is from τ decays, and has no isospin correction")
     elif entry.observable == "form_factor_squared" and entry.vacuum_polarization is None:
-        doubt = (
+        yield doubt(
             f"{name} is integrated as it stands, but a published |F|² usually includes the vacuum "
             "polarization; set vacuum_polarization to true to remove it, or to false"
         )
-        warnings.warn(doubt, InputWarning, stacklevel=2)
-        texts.append(doubt)
-    return texts
 
 
 def as_table(name: str, entry: Measured, data: Measurement) -> Table:
@@ -108,8 +105,10 @@ def as_table(name: str, entry: Measured, data: Measurement) -> Table:
     if not has_radiation and channel in (None, "2pi", "all"):
         data = data.scaled(1.0, radiation_factor(s, CHARGED_PION_MASS))
     edges = _touching_edges(data, chosen)
-    caveats = tuple(map(Caveat, _caveats(name, entry, data, has_bins=edges is not None)))
+    own = list(_messages(name, entry, data, has_bins=edges is not None))
+    warn(own)
+    messages = (*(message.about(name) for message in data.plan.messages), *own)
     errors = _with_normalisation(data, chosen)
     return Table(
-        name, str(entry.observable), np.sqrt(s[chosen]), data.y[chosen], errors, edges, channel, caveats
+        name, str(entry.observable), np.sqrt(s[chosen]), data.y[chosen], errors, edges, channel, messages
     )

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from hvpapp.base.messages import Message, doubt
+
 Basis = Literal["key", "format", "heading", "numbers", "assumed"]
 
 
@@ -18,16 +20,11 @@ class Step(NamedTuple):
 
 @dataclass
 class Plan:
-    """It grows while a file is read.
-
-    A doubt is something that the numbers speak against, or that is often otherwise; it becomes a warning. An
-    assumption is the usual case, which nothing in the file can confirm; results carry it as a caveat. Both
-    name the key that settles them.
-    """
+    """How one file is read, and all that is to be said about that. It grows while the file is read."""
 
     steps: list[Step] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
-    assumptions: list[str] = field(default_factory=list)
+    # Each names the key that settles it.
+    messages: list[Message] = field(default_factory=list)
     # The keys of a config that would fix this reading.
     keys: dict[str, Any] = field(default_factory=dict)
 
@@ -45,7 +42,13 @@ class Plan:
         self.steps.append(Step(f"column {name}", meaning, basis, is_column=True))
 
     def doubt(self, text: str) -> None:
-        self.doubts.append(text)
+        """Note something that the numbers speak against, or that is often otherwise."""
+        self.messages.append(doubt(text))
 
-    def assume(self, text: str) -> None:
-        self.assumptions.append(text)
+    def remark(self, text: str) -> None:
+        """Note the usual case, which nothing in the file can confirm."""
+        self.messages.append(Message(text))
+
+    @property
+    def doubts_first(self) -> list[Message]:
+        return sorted(self.messages, key=lambda message: message.kind != "doubt")

@@ -1,13 +1,14 @@
 """From the keys of a config to a measurement."""
 
-import warnings
 from dataclasses import replace
 from pathlib import Path
 
 import gvar
 import numpy as np
 
-from hvpapp.base.errors import InputError, InputWarning
+from hvpapp.base.errors import InputError
+from hvpapp.base.messages import warn
+from hvpapp.config.inputs import bundled_theory
 from hvpapp.config.quantities import LATTICE_CORRELATOR, LATTICE_LENGTH, number
 from hvpapp.config.table_schema import TableKeys
 from hvpapp.data import evidence
@@ -18,10 +19,10 @@ from hvpapp.data.headings import MODULUS
 from hvpapp.data.measurement import Calibration, Measurement
 from hvpapp.data.plan import Plan
 from hvpapp.data.points import measurement_of, placed
-from hvpapp.data.reference import undressed
 from hvpapp.data.sheet import Sheet
 from hvpapp.data.units import Units
 from hvpapp.observables.lattice.flavours import doubt_about_flavour
+from hvpapp.observables.spectrum.undressing import bare_over_dressed, doubts_near_peaks
 from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean
 
 
@@ -32,8 +33,7 @@ def read_measurement(
     assert keys.file
     sheet = read_sheet(Path(keys.file), keys.table, observable)
     data = measurement_in(sheet, keys, observable, spacing, slices)
-    for doubt in data.plan.doubts:
-        warnings.warn(f"{keys.file}: {doubt}", InputWarning, stacklevel=2)
+    warn(data.plan.messages, f"{keys.file}: ")
     return data
 
 
@@ -62,7 +62,7 @@ def measurement_in(
             data = _modulus_or_square(data, roles, keys)
         _check_against_the_model(data, roles, keys, observable)
         if keys.vacuum_polarization:
-            data = undressed(data, evidence.as_s(data.x, data.variable))
+            data = _undressed(data)
     for text in sheet.skipped:
         plan.add("skipped", text, "format")
     return data
@@ -88,6 +88,15 @@ def _calibrated(data: Measurement, units: Units, keys: TableKeys, spacing: Numbe
     if not float(np.abs(data.y).max()) * abs(y_factor) < 1e150:
         raise InputError(f"the values of {keys.file} are too large in these units")
     return replace(data.scaled(units.x_factor, y_factor), calibration=uncertain)
+
+
+def _undressed(data: Measurement) -> Measurement:
+    hadrons = bundled_theory("total").spectrum
+    s = evidence.as_s(data.x, data.variable)
+    factors = bare_over_dressed(hadrons, s)
+    data.plan.add("values", "times |1 − Δα|², which removes the vacuum polarization", "key")
+    data.plan.messages += doubts_near_peaks(hadrons, s)
+    return data.scaled(1.0, np.sqrt(factors) if data.is_modulus else factors)
 
 
 def _check_sign(data: Measurement, keys: TableKeys) -> None:
@@ -132,7 +141,7 @@ def _check_against_the_model(data: Measurement, roles: ColumnRoles, keys: TableK
         plan.doubt(doubt)
     elif roles.basis == "assumed" and evidence.confirms_positions(data, observable, keys):
         plan.confirm_columns()
-    elif roles.basis == "assumed" and not plan.doubts:
+    elif roles.basis == "assumed" and not plan.messages:
         plan.doubt(
             "the columns are taken as x, y and error by their position, but the numbers do not bear that "
             f"out; check the units, and {BY_HAND}"

@@ -1,24 +1,17 @@
-"""What the bundled spectrum says of a measured table: its channel, and the vacuum polarization in it."""
+"""What the bundled spectrum says of the channel of a measured table."""
 
-import math
 from functools import cache
 
 import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.config.inputs import bundled_theory
-from hvpapp.data.measurement import Measurement
 from hvpapp.observables.common.span import Span
-from hvpapp.observables.kernels.leptons import leptonic_delta_alpha
-from hvpapp.observables.public.model import Model
 from hvpapp.observables.spectrum.order_piece import OrderPiece
 from hvpapp.observables.spectrum.source import Spectrum
 
 # The two pions go on to here, in GeV, so that a table which passes their end at 1 GeV meets no jump.
 _END_OF_TWO_PIONS = 5.0
-# The φ and all narrower resonances: within this distance in GeV, Δα is good to 3 % only.
-_NARROW = 0.005
-_NEAR_A_PEAK = 0.01
 
 
 @cache
@@ -48,20 +41,3 @@ def channel_by_its_values(energy: Array, r: Array) -> str | None:
         return None
     share = np.median(((r[tried] - two_pions) / (whole - two_pions + 1e-300))[differ])
     return "all" if share > 0.5 else "2pi"
-
-
-def undressed(data: Measurement, s: Array) -> Measurement:
-    """Remove the vacuum polarization, by the factor |1 − Δα(s)|²."""
-    theory = bundled_theory("total")
-    factors = np.abs(1 - leptonic_delta_alpha(s) - Model(theory).delta_alpha(s)) ** 2
-    data.plan.add("values", "times |1 − Δα|², which removes the vacuum polarization", "key")
-    energy = np.sqrt(np.maximum(s, 0))
-    for name in theory.spectrum.pieces:
-        mass = theory.inputs.get(f"{name}.mass", math.inf)
-        near = np.count_nonzero(np.abs(energy - mass) < _NEAR_A_PEAK)
-        if near and theory.inputs.get(f"{name}.width", 0) < _NARROW:
-            data.plan.doubt(
-                f"{near} of its points lie within 10 MeV of the {name}, where the vacuum polarization that "
-                "is removed is good to 3 % at best; use bare data there"
-            )
-    return data.scaled(1.0, np.sqrt(factors) if data.is_modulus else factors)

@@ -11,7 +11,6 @@ import matplotlib
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.mathtext import MathTextParser
 from matplotlib.ticker import AutoLocator
 
 from hvpapp.figures.style import RC, REAL_AND_IMAGINARY
@@ -25,23 +24,6 @@ def styled() -> Iterator[None]:
         # A name from a config may hold letters that the font lacks.
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
-
-
-@contextmanager
-def sharing_formulas() -> Iterator[None]:
-    """Parse each formula once for all figures. Left to itself, matplotlib does so anew for each file."""
-    original = MathTextParser.parse
-    shared = MathTextParser("path")
-
-    def parse(parser: Any, *arguments: Any, **options: Any) -> Any:
-        is_alike = vars(parser) == vars(shared)
-        return original(shared if is_alike else parser, *arguments, **options)
-
-    MathTextParser.parse = parse  # type: ignore[method-assign, assignment]
-    try:
-        yield
-    finally:
-        MathTextParser.parse = original  # type: ignore[method-assign]
 
 
 class Layout(NamedTuple):

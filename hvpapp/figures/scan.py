@@ -17,7 +17,7 @@ from hvpapp.figures.canvas import figure_files, new_figure, panels_in_a_row, sty
 from hvpapp.observables.resummed.source import RESUMMED
 from hvpapp.observables.spectrum.source import SPECTRUM
 from hvpapp.observables.uncertainty.linearised import ORDERS
-from hvpapp.observables.uncertainty.result import Result, caveats_of
+from hvpapp.observables.uncertainty.result import Result, messages_of
 from hvpapp.output import symbols
 
 _MAX_PANELS = 24
@@ -72,7 +72,7 @@ def _sums(results: Sequence[Result]) -> dict[str, Array]:
     if set(names) <= set(ORDERS):
         terms = np.array([list(result.orders.values()) for result in results]).T
         return dict(zip(names, np.cumsum(terms, axis=0), strict=True))
-    is_of_pieces = any(caveat.kind == "rests_on" for caveat in caveats_of(results[0]))
+    is_of_pieces = any(message.kind == "rests_on" for message in messages_of(results[0]))
     line = SPECTRUM if is_of_pieces else RESUMMED
     return {names[0] if names[0] in style.LINES else line: np.array([result.value for result in results])}
 
@@ -97,6 +97,6 @@ def _panel(ax: Axes, x: Array, key: ResultKey, results: Sequence[Result], symbol
         ax.errorbar(x[alone], shown[alone], scale * total[alone], fmt="o", color=colour, markersize=3)
     ax.set_ylabel(label)
     ax.margins(x=0.03)
-    if any(caveat.kind == "contact" for result in results for caveat in caveats_of(result)):
+    if any(message.kind == "contact" for result in results for message in messages_of(result)):
         ax.set_title("rests on contact terms", loc="right", color=style.GREY, size=9)
     return holds

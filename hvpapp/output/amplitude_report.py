@@ -33,7 +33,7 @@ _TERMS = {
 }
 
 
-def _doubts(point: AtPoint) -> list[str]:
+def _warnings(point: AtPoint) -> list[str]:
     if abs(point.q2) > REACH**2:
         return [f"the series does not hold here, since √|q²| lies above {REACH} GeV"]
     return []
@@ -53,7 +53,7 @@ def as_document(points: Sequence[AtPoint]) -> list[dict[str, Any]]:
                 }
                 for name, part in point.parts.items()
             },
-            "warnings": _doubts(point),
+            "warnings": _warnings(point),
         }
         for point in points
     ]
@@ -105,7 +105,7 @@ def show_amplitude(points: Sequence[AtPoint], theory: Theory) -> None:
         place = f"t = {_complex_text(point.t)}, q² = {figures(point.q2.real, 1, 6)}"
         if point.q2.imag:
             place += f"{point.q2.imag:+.6g}i"
-        show(heading(f"{place} GeV²"), _table(point), *(f"  {text}" for text in _doubts(point)), "")
+        show(heading(f"{place} GeV²"), _table(point), *(f"  {text}" for text in _warnings(point)), "")
     inputs = (
         f"M = {1000 * theory.mass:.7g} MeV, F = {1000 * theory.decay_constant:.5g} MeV, "
         f"μ = {1000 * mean(theory.inputs['scale']):.5g} MeV and ξ = M²/(16π²F²) = {theory.chiral.xi:.6g}."

@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 
 from hvpapp.analysis.result_keys import ResultKey
+from hvpapp.base.messages import Status
 from hvpapp.base.wording import with_unit
-from hvpapp.observables.uncertainty.caveats import Status
 from hvpapp.observables.uncertainty.linearised import ORDERS
 from hvpapp.observables.uncertainty.notation import with_error
 from hvpapp.observables.uncertainty.result import Result, known_error

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from hvpapp.analysis.comparison import Comparison
+from hvpapp.base.messages import Message
 from hvpapp.data.measurement import Measurement
 from hvpapp.output.notes import merged
 from hvpapp.output.terminal import heading, plain_table, show
@@ -12,16 +13,16 @@ def show_reading(name: str, data: Measurement) -> None:
     show(f"{name} was read as", *(f"  {step}" for step in data.plan.steps))
 
 
-def _remarks(c: Comparison) -> list[str]:
-    remarks = list(c.table.data.plan.assumptions)
+def _messages(c: Comparison) -> list[Message]:
+    messages = [message for message in c.table.data.plan.messages if message.kind != "doubt"]
     samples = c.table.data.samples
     if samples and samples < 2 * c.counted.sum() + 2:
-        remarks.append(
-            f"{samples} samples are too few for the covariance of these points, so χ² is too large"
+        messages.append(
+            Message(f"{samples} samples are too few for the covariance of these points, so χ² is too large")
         )
     if c.missing:
-        remarks.append(f"there is no χ²: {c.missing}")
-    return remarks
+        messages.append(Message(f"there is no χ²: {c.missing}"))
+    return messages
 
 
 def show_comparisons(comparisons: Mapping[str, Comparison]) -> None:
@@ -37,10 +38,8 @@ def show_comparisons(comparisons: Mapping[str, Comparison]) -> None:
         if not c.missing:
             chi2 = [f"{x:.2f}" for x in (c.chi2, c.chi2_with_inputs, c.chi2_with_truncation)]
         table.add_row(name, f"{summary['points']} of {summary['points_in_table']}", ends, *chi2)
-    remarks = merged(
-        [(name, text) for name, c in comparisons.items() for text in _remarks(c)], list(comparisons)
-    )
-    show(heading("The tables against the theory"), table, *remarks)
+    notes = merged([(name, x) for name, c in comparisons.items() for x in _messages(c)], list(comparisons))
+    show(heading("The tables against the theory"), table, *notes)
     show("Unless x_min and x_max are given, χ² takes the points where this order holds.", "")
     for name, c in comparisons.items():
         show_reading(name, c.table.data)

@@ -9,11 +9,11 @@ from hvpapp.analysis.lattice.limit import SOURCES, ContinuumLimit
 from hvpapp.analysis.lattice.study import LatticeStudy
 from hvpapp.analysis.result_keys import A_MU_UNIT, ResultKey, Results
 from hvpapp.base.errors import InputError
+from hvpapp.base.messages import Kind, Message
 from hvpapp.observables.common.constants import HBAR_C
-from hvpapp.observables.uncertainty.caveats import Kind
 from hvpapp.observables.uncertainty.notation import with_error
 from hvpapp.observables.uncertainty.numbers import mean
-from hvpapp.observables.uncertainty.result import Result, caveats_of
+from hvpapp.observables.uncertainty.result import Result, messages_of
 from hvpapp.observables.volume.methods import METHODS
 from hvpapp.output import volume_report
 from hvpapp.output.cells import cell, figures
@@ -21,7 +21,7 @@ from hvpapp.output.notes import INPUTS_ALONE, merged
 from hvpapp.output.terminal import Styled, Table, heading, plain_table, show
 
 # The lines under the tables say these already.
-_SAID: tuple[Kind, ...] = (*volume_report.SAID_OF_METHODS, "two_pions", "radiation")
+_SAID_UNDER_THE_TABLES: tuple[Kind, ...] = (*volume_report.SAID_OF_METHODS, "two_pions", "radiation")
 # A source of error below this share of the total is shown as 0.
 _NEGLIGIBLE = 1e-3
 
@@ -59,11 +59,11 @@ def as_document(study: LatticeStudy) -> dict[str, Any]:
     }
 
 
-def remarks(result: Result) -> list[str]:
-    texts = [caveat.text for caveat in caveats_of(result) if caveat.kind not in _SAID]
+def messages_to_show(result: Result) -> list[Message]:
+    messages = [message for message in messages_of(result) if message.kind not in _SAID_UNDER_THE_TABLES]
     if result.truncation_error is None and result.status != "beyond":
-        texts.append(f"for the corrections, {INPUTS_ALONE}")
-    return texts
+        messages.append(Message(f"for the corrections, {INPUTS_ALONE}"))
+    return messages
 
 
 def standing(study: LatticeStudy) -> str:
@@ -126,9 +126,13 @@ def show_ensembles(study: LatticeStudy, results: Results, *, in_full: bool) -> N
     for window in study.windows:
         show(_window_table(window, study, results, in_full=in_full), "")
     own = [(key.subject, result) for key, result in results.items() if key.kind == "ensemble"]
-    show(standing(study), *merged([(name, text) for name, x in own for text in remarks(x)], names), "")
+    show(
+        standing(study),
+        *merged([(name, message) for name, x in own for message in messages_to_show(x)], names),
+        "",
+    )
     if steps := merged(
-        [(name, text) for name in names for text in _reading_and_tail(study.analyses[name])], names
+        [(name, Message(text)) for name in names for text in _reading_and_tail(study.analyses[name])], names
     ):
         show("How the correlators were read and summed", *steps, "")
 
@@ -147,13 +151,16 @@ def limit_text(found: ContinuumLimit) -> str:
     return with_error(found.result.value / A_MU_UNIT, found.error / A_MU_UNIT)
 
 
-def limit_remarks(found: ContinuumLimit) -> list[str]:
+def limit_messages(found: ContinuumLimit) -> list[Message]:
     if found.result.status == "beyond":
-        return [*found.limit.doubts, "the series for the volume fails here; choose another volume_method"]
+        return [
+            *found.limit.doubts,
+            Message("the series for the volume fails here; choose another volume_method"),
+        ]
     if found.result.truncation_error is None:
         return [
             *found.limit.doubts,
-            "the error leaves out the truncation of the volume correction, which is unknown",
+            Message("the error leaves out the truncation of the volume correction, which is unknown"),
         ]
     return found.limit.doubts
 
@@ -171,7 +178,7 @@ def show_limits(limits: Mapping[str, ContinuumLimit], *, in_full: bool) -> None:
     table.add_row("continuum", *(_limit_cell(found, in_full=in_full) for found in limits.values()))
     for source, cells in budget_cells(limits).items():
         table.add_row(f"  {source}", *cells)
-    said = [(window, doubt) for window, found in limits.items() for doubt in limit_remarks(found)]
+    said = [(window, x) for window, found in limits.items() for x in limit_messages(found)]
     show(heading("In the continuum, at the config's pion mass and in infinite volume"), table)
     show(*merged(said, list(limits)), "")
 

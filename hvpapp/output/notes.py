@@ -1,11 +1,11 @@
-"""The caveats of many results, each written once with the results that it concerns."""
+"""The messages of many results, each written once with the results that it concerns."""
 
 from collections.abc import Collection, Iterable, Sequence
 
 from hvpapp.analysis.result_keys import ResultKey
+from hvpapp.base.messages import Kind, Message
 from hvpapp.base.wording import in_words
-from hvpapp.observables.uncertainty.caveats import Kind
-from hvpapp.observables.uncertainty.result import Result, caveats_of
+from hvpapp.observables.uncertainty.result import Result, messages_of
 from hvpapp.output.terminal import Styled
 
 BRACKETS = "In brackets: the errors from the inputs and from truncation, in quadrature."
@@ -29,22 +29,22 @@ def _subject(concerned: Sequence[str], everyone: Sequence[str]) -> str:
     return f"{', '.join(concerned)}: "
 
 
-def merged(said: Iterable[tuple[str, str]], everyone: Sequence[str]) -> list[str]:
-    """Take pairs of a name and a text. Write each text once, those that concern fewer names first."""
+def merged(said: Iterable[tuple[str, Message]], everyone: Sequence[str]) -> list[str]:
+    """Take pairs of a name and a message. Write each text once, those that concern fewer names first."""
     names: dict[str, dict[str, None]] = {}
-    for name, text in said:
-        names.setdefault(text, {})[name] = None
+    for name, message in said:
+        names.setdefault(message.text, {})[name] = None
     texts = sorted(names, key=lambda text: len(names[text]) == len(everyone))
     return [f"  {_subject(list(names[text]), everyone)}{text}" for text in texts]
 
 
 def notes(results: Iterable[tuple[str, Result]], without: Collection[Kind] = ()) -> list[str]:
-    """Write the caveats of these named results, but none of the kinds that are said elsewhere."""
+    """Write the messages of these named results, but none of the kinds that are said elsewhere."""
     named = list(results)
     said = [
-        (name, caveat.text)
+        (name, message)
         for name, result in named
-        for caveat in caveats_of(result)
-        if caveat.kind not in without
+        for message in messages_of(result)
+        if message.kind not in without
     ]
     return merged(said, list(dict.fromkeys(name for name, _ in named)))

@@ -54,7 +54,7 @@ def show_inspection(found: Inspection) -> None:
     plan = found.data.plan
     show(f"{found.keys['file']} would be read as", *(f"  {step}" for step in plan.steps), _BASES, "")
     show(f"It has {counted(found.data.x.size, 'point')}; the first are", _first_rows(found), "")
-    if doubts := [*plan.doubts, *plan.assumptions, *found.guesses]:
+    if doubts := [*(message.text for message in plan.doubts_first), *found.guesses]:
         show("In doubt:", *(f"  - {doubt}" for doubt in doubts), "")
     else:
         show("Nothing is in doubt.", "")

@@ -58,11 +58,11 @@ def show_selection(selection: Selection, theory: Theory) -> None:
         if group := {key: result for key, result in shown.items() if result.status == status}:
             title = standing.heading.format(_contact_terms(theory))
             show(heading(title, standing.colour), _table(group), *_definitions(group), "")
-    if remarks := notes((key.name, result) for key, result in shown.items()):
-        show("Notes", *remarks, "")
+    if lines := notes((key.name, result) for key, result in shown.items()):
+        show("Notes", *lines, "")
     if resummed := selection.resummed:
-        remarks = notes(((key.name, result) for key, result in resummed.items()), ("model", "radiation"))
-        show(_RESUMMED, _table(resummed), *remarks, "")
+        lines = notes(((key.name, result) for key, result in resummed.items()), ("model", "radiation"))
+        show(_RESUMMED, _table(resummed), *lines, "")
     if selection.folded:
         show(line_of_folded(selection.folded))
     if selection.unasked:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from hvpapp.observables.uncertainty import stored
-from hvpapp.observables.uncertainty.result import Result, caveats_of, omitted_of, with_origin
+from hvpapp.observables.uncertainty.result import Result, messages_of, omitted_of, with_origin
 
 _KEYS = (
     "value",
@@ -19,7 +19,8 @@ _KEYS = (
 
 
 def result_entry(result: Result) -> dict[str, Any]:
-    kinds = {caveat.text: caveat.kind for caveat in caveats_of(result)}
+    # In files, a doubt has been a remark since kinds were first written.
+    kinds = {message.text: message.kind for message in messages_of(result) if message.kind != "doubt"}
     return {key: getattr(result, key) for key in (*_KEYS, "total_error")} | {
         "warning_kinds": [kinds.get(text, "remark") for text in result.warnings],
         "truncation_parts": omitted_of(result),

@@ -10,8 +10,9 @@ from hvpapp.observables.common.span import TOP, Span
 from hvpapp.observables.spectrum.source import Spectrum
 from hvpapp.observables.uncertainty.linearised import ORDERS
 from hvpapp.observables.uncertainty.notation import with_error
-from hvpapp.observables.uncertainty.result import Result, caveats_of, known_error
+from hvpapp.observables.uncertainty.result import Result, known_error, messages_of
 from hvpapp.output.cells import column_headings, figures, total_text
+from hvpapp.output.notes import merged
 from hvpapp.output.terminal import heading, plain_table, show
 
 if TYPE_CHECKING:
@@ -83,8 +84,8 @@ def show_integrals(integrals: Mapping[str, Sequence["Beside"]], tensions: Sequen
     if not table.rows:
         return
     show(heading("The a_μ of the tables: bare, and with final-state radiation"), table)
-    remarks = [text for rows in integrals.values() for row in rows for text in own_remarks(row.data)]
-    show(*(f"  {text}" for text in dict.fromkeys(remarks)), "")
+    messages = [message for rows in integrals.values() for row in rows for message in messages_of(row.data)]
+    show(*merged([("", x) for x in messages if x.kind in ("remark", "doubt")], [""]), "")
     if tensions:
         table = plain_table("tables", "√s [GeV]", "difference [1e-10]", "pull")
         for tension in tensions:
@@ -96,7 +97,3 @@ def show_integrals(integrals: Mapping[str, Sequence["Beside"]], tensions: Sequen
                 pull_text(tension.pull),
             )
         show(table, "")
-
-
-def own_remarks(result: Result) -> list[str]:
-    return [caveat.text for caveat in caveats_of(result) if caveat.kind == "remark"]

@@ -7,12 +7,12 @@ from hvpapp.analysis.lattice.ensemble import EnsembleAnalysis
 from hvpapp.analysis.result_keys import A_MU_UNIT
 from hvpapp.analysis.volume import SideBySide
 from hvpapp.base.errors import InputError
+from hvpapp.base.messages import FROM_THE_TERMS, Kind, Message
 from hvpapp.base.wording import in_words
 from hvpapp.observables.common.constants import HBAR_C
-from hvpapp.observables.uncertainty.caveats import FROM_THE_TERMS, Kind
 from hvpapp.observables.uncertainty.linearised import ORDERS
 from hvpapp.observables.uncertainty.numbers import mean
-from hvpapp.observables.uncertainty.result import caveats_of
+from hvpapp.observables.uncertainty.result import messages_of
 from hvpapp.observables.volume.methods import METHODS
 from hvpapp.output.cells import cell, figures
 from hvpapp.output.notes import BRACKETS, INPUTS_ALONE, merged
@@ -89,24 +89,24 @@ def _table(found: SideBySide) -> Table:
     return table
 
 
-def remarks(found: SideBySide, windows: Iterable[str]) -> list[str]:
-    texts = []
+def messages_to_show(found: SideBySide, windows: Iterable[str]) -> list[Message]:
+    messages = []
     for window in windows:
         for method, result in found.results[window].items():
-            texts += [caveat.text for caveat in caveats_of(result) if caveat.kind not in SAID_OF_METHODS]
+            messages += [message for message in messages_of(result) if message.kind not in SAID_OF_METHODS]
             if result.truncation_error is None and result.status != "beyond":
-                texts.append(f"for {method}, {INPUTS_ALONE}")
-    return texts
+                messages.append(Message(f"for {method}, {INPUTS_ALONE}"))
+    return messages
 
 
 def show_methods(tables: Mapping[str, SideBySide]) -> None:
     for name, found in tables.items():
         show(heading(title(name, found.analysis)), _table(found), "")
-    said = [(name, text) for name, found in tables.items() for text in remarks(found, found.results)]
+    said = [(name, x) for name, found in tables.items() for x in messages_to_show(found, found.results)]
     for name, found in tables.items():
         for cause in dict.fromkeys(found.failures.values()):
             methods = [method for method, own in found.failures.items() if own == cause]
-            said.append((name, f"{in_words(methods)} cannot be used: {cause}"))
+            said.append((name, Message(f"{in_words(methods)} cannot be used: {cause}")))
     show(SIGN, BRACKETS, *merged(said, list(tables)))
     for found in tables.values():
         if any(parts_of(found.analysis, window) for window in found.results):

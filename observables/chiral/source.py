@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from hvpapp.base.arrays import Array
+from hvpapp.base.messages import Message, about_radiation
 from hvpapp.observables.chiral import amplitude
 from hvpapp.observables.chiral.couplings import (
     SCALE_DEPENDENT,
@@ -19,7 +20,6 @@ from hvpapp.observables.common.constants import REACH
 from hvpapp.observables.common.kinematics import CHARGE_CHANNELS, TWO_PION_CHANNELS
 from hvpapp.observables.kernels.formula import Formula
 from hvpapp.observables.kernels.rules import OF_THE_CURRENT, FunctionKind
-from hvpapp.observables.uncertainty.caveats import Caveat, about_radiation
 from hvpapp.observables.uncertainty.gradients import compatible
 from hvpapp.observables.uncertainty.linearised import ORDERS
 from hvpapp.observables.uncertainty.numbers import mean
@@ -32,10 +32,10 @@ _FORMULAS: Mapping[FunctionKind, Callable[..., Any]] = {
     "modulus": amplitude.two_pion,
     "phase": amplitude.phase,
 }
-_FOUR_PIONS = Caveat(
+_FOUR_PIONS = Message(
     "the measured four-pion cross section is tens of times larger than this three-loop one, which lacks the ρ"
 )
-_MATCHED = Caveat(
+_MATCHED = Message(
     "the matched moments count as isovector, although those from the full measured R hold the ω and φ too"
 )
 
@@ -87,18 +87,18 @@ class ChiralExpansion:
         terms = self.inputs.c1, self.inputs.c1m, self.inputs.c2
         return all(x is not None and mean(x) == 0 for x in terms)
 
-    def caveats(self, energy: float = 0) -> list[Caveat]:
-        caveats = []
+    def messages(self, energy: float = 0) -> list[Message]:
+        messages = []
         threshold = 2 * mean(self.inputs.mass)
         if self.is_lec_free:
-            caveats.append(Caveat("every LEC is zero, so this holds the pion loops alone", "loops"))
+            messages.append(Message("every LEC is zero, so this holds the pion loops alone", "loops"))
         if max(energy, threshold) > REACH:
             if threshold > REACH:
                 cause = "the two-pion threshold lies"
             else:
                 cause = "it takes in momenta"
-            caveats.append(Caveat(f"outside the range of the theory: {cause} above {REACH} GeV", "beyond"))
-        return caveats
+            messages.append(Message(f"outside the range of the theory: {cause} above {REACH} GeV", "beyond"))
+        return messages
 
 
 class ChiralSource(Formula):
@@ -134,24 +134,24 @@ class ChiralSource(Formula):
             _FORMULAS[quantity], self._orders, normalised=quantity in OF_THE_CURRENT
         )
 
-    def caveats(
+    def messages(
         self, quantity: FunctionKind, *, energy: float | None = None, moment: int = 0, channel: str = "all"
-    ) -> list[Caveat]:
-        caveats = self._expansion.caveats(energy or 0)
+    ) -> list[Message]:
+        messages = self._expansion.messages(energy or 0)
         if channel not in TWO_PION_CHANNELS:
-            caveats = [caveat for caveat in caveats if caveat.kind != "loops"] + [_FOUR_PIONS]
+            messages = [message for message in messages if message.kind != "loops"] + [_FOUR_PIONS]
         elif quantity in OF_THE_CURRENT and (self._expansion.radiation or channel == "2pi"):
-            caveats.append(about_radiation(self._expansion.radiation))
+            messages.append(about_radiation(self._expansion.radiation))
         if quantity == "polarization" and max(moment, 1) < self._orders:
-            caveats = self._contact_caveats(moment) + caveats
-        return caveats
+            messages = self._contact_messages(moment) + messages
+        return messages
 
-    def _contact_caveats(self, moment: int) -> list[Caveat]:
+    def _contact_messages(self, moment: int) -> list[Message]:
         inputs = self._expansion.inputs
         matched_value = inputs.Pi2 if moment == 2 else inputs.Pi1
         text = "dominated by {} contact terms, so the ratio of the orders says nothing"
         if self._expansion.lacks_contact_terms:
-            return [Caveat("it lacks the contact terms that would dominate it", "contact")]
+            return [Message("it lacks the contact terms that would dominate it", "contact")]
         if matched_value is None:
-            return [Caveat(text.format("estimated"), "contact")]
-        return [Caveat(text.format("matched"), "contact"), _MATCHED]
+            return [Message(text.format("estimated"), "contact")]
+        return [Message(text.format("matched"), "contact"), _MATCHED]

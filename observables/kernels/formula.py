@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from hvpapp.base.arrays import Array
+from hvpapp.base.messages import Message
 from hvpapp.observables.common.kinematics import pions_in
 from hvpapp.observables.common.span import TOP, Span
 from hvpapp.observables.kernels.rules import Function, FunctionKind, Rule
 from hvpapp.observables.kernels.sums import Functions
 from hvpapp.observables.kernels.weights import Weight
-from hvpapp.observables.uncertainty.caveats import Caveat
 from hvpapp.observables.uncertainty.curves import Curve
 from hvpapp.observables.uncertainty.estimate import Estimate
 from hvpapp.observables.uncertainty.linearised import Linearised
@@ -45,10 +45,10 @@ class Formula(ABC):
     def coefficients(self, quantity: FunctionKind, channel: str = "all") -> Coefficients: ...
 
     @abstractmethod
-    def caveats(
+    def messages(
         self, quantity: FunctionKind, *, energy: float | None = None, moment: int = 0, channel: str = "all"
-    ) -> Sequence[Caveat]:
-        """Return the caveats of a quantity that takes in momenta up to `energy`, or is this moment of Π̂."""
+    ) -> Sequence[Message]:
+        """Return the messages of a quantity that takes in momenta up to `energy`, or is this moment of Π̂."""
 
     @property
     def threshold(self) -> float:
@@ -98,10 +98,12 @@ class Formula(ABC):
             return rule(**moved).of_formula(functions)
 
         value = self.applied(central.kind, estimate, arguments, channel, kinks=kinks, may_vanish=is_closed)
-        caveats = [*self.caveats(central.kind, energy=central.reach, moment=central.moment, channel=channel)]
+        messages = [
+            *self.messages(central.kind, energy=central.reach, moment=central.moment, channel=channel)
+        ]
         if lowest > threshold:
-            caveats.append(Caveat(f"it leaves out the energies below {lowest:g} GeV"))
-        return value._replace(closed=is_closed).noted(*caveats)
+            messages.append(Message(f"it leaves out the energies below {lowest:g} GeV"))
+        return value._replace(closed=is_closed).noted(*messages)
 
     def central_integrals(self, weight: Weight, span: Span, channel: str, count: int) -> Array:
         functions = self.functions(channel, **central_values(self.arguments))

@@ -7,9 +7,9 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
+from hvpapp.base.messages import Message, doubt
 from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.lattice.correlator import WHOLE_A_MU, FoldedCorrelator, Summand
-from hvpapp.observables.uncertainty.caveats import Caveat
 from hvpapp.observables.uncertainty.linearised import Linearised
 from hvpapp.observables.uncertainty.numbers import Number, mean
 from hvpapp.observables.uncertainty.shared_errors import TAIL, own_kind
@@ -131,10 +131,10 @@ class BoundingTail:
     def beyond_cut(self) -> Array:
         return np.asarray(sum(self.shapes(self.cut)) / 2 * self.correlator.means[self.cut])
 
-    def doubts(self) -> list[str]:
+    def doubts(self) -> list[Message]:
         if self._is_settled:
             return []
-        return ["the bounds of the tail have not met where the data end"]
+        return [doubt("the bounds of the tail have not met where the data end")]
 
     def window(self, summand: Summand) -> Linearised:
         correlator = self.correlator
@@ -148,7 +148,7 @@ class BoundingTail:
         kind = own_kind(TAIL, correlator.means)
         omitted = {kind: float(weights @ (upper - lower)) / 2 * self._size_at(self.cut)}
         total = total._replace(terms={"measured": total.value - tail, "tail": tail}, omitted=omitted)
-        return total.noted(*map(Caveat, self.doubts()))
+        return total.noted(*self.doubts())
 
     def __str__(self) -> str:
         lowest, effective = self.energies

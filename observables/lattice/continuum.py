@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hvpapp.base.arrays import Array
+from hvpapp.base.messages import Message, doubt
 from hvpapp.observables.lattice.continuum_fits import ContinuumFit, Design, weighted_fits
-from hvpapp.observables.uncertainty.caveats import Caveat
 from hvpapp.observables.uncertainty.covariance import covariance_of
 from hvpapp.observables.uncertainty.linearised import Linearised
 from hvpapp.observables.uncertainty.shared_errors import EXTRAPOLATION, own_kind, with_all_errors
@@ -22,7 +22,7 @@ class Limit(NamedTuple):
     value: Linearised
     fits: list[ContinuumFit]
     design: Design
-    doubts: list[str]
+    doubts: list[Message]
 
 
 def as_one_term(value: Linearised) -> Linearised:
@@ -31,10 +31,10 @@ def as_one_term(value: Linearised) -> Linearised:
         return value.as_term("continuum")
     verdict = judge(value)
     frozen = value.as_term("continuum")._replace(omitted=verdict.omitted or value.omitted)
-    reasons = [Caveat(caveat.text) for caveat in verdict.caveats if caveat.kind == "verdict"]
-    frozen = frozen.noted(*reasons, Caveat("", "beyond" if verdict.status == "beyond" else "theory"))
+    reasons = [Message(message.text) for message in verdict.messages if message.kind == "verdict"]
+    frozen = frozen.noted(*reasons).with_status("beyond" if verdict.status == "beyond" else "prediction")
     if verdict.truncation_error is None:
-        return frozen.noted(Caveat("", "leading"))
+        return frozen.with_status("leading")
     return frozen
 
 
@@ -63,6 +63,9 @@ def extrapolated(values: Sequence[Linearised], design: Design) -> Limit:
     best = max((fit.Q for fit in fits if fit.Q is not None), default=1.0)
     if best < _POOR_Q:
         doubts.append(
-            f"no fit in a² describes the data (the best has Q = {best:.1g}), so the error may be too small"
+            doubt(
+                f"no fit in a² describes the data (the best has Q = {best:.1g}), so the error may be too "
+                "small"
+            )
         )
-    return Limit(limit.noted(*map(Caveat, doubts)), fits, design, doubts)
+    return Limit(limit.noted(*doubts), fits, design, doubts)

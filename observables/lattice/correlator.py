@@ -11,10 +11,10 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
+from hvpapp.base.messages import Message
 from hvpapp.observables.common.constants import LEPTON_MASSES
 from hvpapp.observables.kernels.lattice import LatticeRule, checked_correlator, lattice_rule, lattice_sum
 from hvpapp.observables.kernels.windows import Window
-from hvpapp.observables.uncertainty.caveats import Caveat
 from hvpapp.observables.uncertainty.covariance import covariance_of
 from hvpapp.observables.uncertainty.linearised import Linearised
 from hvpapp.observables.uncertainty.numbers import Number, mean
@@ -122,7 +122,7 @@ class FoldedCorrelator:
             total = total.scaled_by_power(name, number, power)
         return total
 
-    def caveats_about_noise(self, summand: Summand) -> list[Caveat]:
+    def messages_about_noise(self, summand: Summand) -> list[Message]:
         """Say if most of a window's error comes from slices that hold no signal."""
         is_noise = np.logical_or.accumulate(
             (np.abs(self.means) < _SIGNAL * self.errors) & (np.arange(self.last + 1) > 2)
@@ -132,4 +132,4 @@ class FoldedCorrelator:
         if noisy <= max(precise, (_SMALL_ERROR * (weights @ self.means)) ** 2):
             return []
         start = is_noise.argmax() * mean(self.spacing)
-        return [Caveat(f"noise dominates this sum: G is lost in it from {start:.2g} fm on, and has no tail")]
+        return [Message(f"noise dominates this sum: G is lost in it from {start:.2g} fm on, and has no tail")]

@@ -8,13 +8,13 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
+from hvpapp.base.messages import Message, doubt
 from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.kernels import sums
 from hvpapp.observables.lattice.correlator import WHOLE_A_MU, FoldedCorrelator, Summand
 from hvpapp.observables.lattice.tail_choice import TailChoice
 from hvpapp.observables.resummed.source import RESUMMED
 from hvpapp.observables.theory.theory import Theory
-from hvpapp.observables.uncertainty.caveats import Caveat
 from hvpapp.observables.uncertainty.linearised import Linearised
 from hvpapp.observables.uncertainty.numbers import mean
 from hvpapp.observables.uncertainty.result import judged, known_error
@@ -84,9 +84,7 @@ class ModelTail:
         infinite = self._theory.resummed.applied(
             "spectral", lambda f, **x: sums.over_time(f, rule(**x)), arguments
         )
-        return infinite.minus(correction(self._theory, self._box, RESUMMED, rule, arguments))._replace(
-            caveats=()
-        )
+        return infinite.minus(correction(self._theory, self._box, RESUMMED, rule, arguments)).bare()
 
     def _of_data(self, summand: Summand, chosen: Array) -> Linearised:
         values = np.zeros(self._times.size, self.correlator.values.dtype)
@@ -114,21 +112,24 @@ class ModelTail:
             values[self.cut + 1 :] = infinite - sum(curve.at(x0, False).values.real for curve in corrections)
         return values * (spacing / HBAR_C) ** 3
 
-    def doubts(self) -> list[str]:
+    def doubts(self) -> list[Message]:
         if abs(self.match.pull) <= _MISMATCH:
             return []
         return [
-            f"the model of the tail misses the data before the cut by {abs(self.match.pull):.1f}σ (they are "
-            f"{self.match.ratio:.3g} times it); cut later, give the ensemble's own `rho`, or use bounding"
+            doubt(
+                f"the model of the tail misses the data before the cut by {abs(self.match.pull):.1f}σ "
+                "(they are "
+                f"{self.match.ratio:.3g} times it); cut later, give the ensemble's own `rho`, or use bounding"
+            )
         ]
 
     def window(self, summand: Summand) -> Linearised:
         data = self._of_data(summand, self._times <= self.cut)
         tail = self._of_model(summand, self._times > self.cut).as_term("tail")
-        standing = Caveat(
+        standing = Message(
             f"from {self.cut * mean(self.correlator.spacing):.3g} fm on, G is the resummed model", "model"
         )
-        return data.plus(tail).noted(standing, *map(Caveat, self.doubts()))
+        return data.plus(tail).noted(standing, *self.doubts())
 
     def __str__(self) -> str:
         start = self.cut * mean(self.correlator.spacing)

@@ -7,6 +7,7 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError, one_of
+from hvpapp.base.messages import Message
 from hvpapp.observables.lattice.bounding import BoundingTail
 from hvpapp.observables.lattice.correlator import FoldedCorrelator, Summand
 from hvpapp.observables.lattice.model_tail import ModelTail
@@ -29,7 +30,7 @@ class Tail(Protocol):
     def beyond_cut(self) -> Array:
         """Return what stands in for G, in lattice units; zero up to the cut."""
 
-    def doubts(self) -> list[str]: ...
+    def doubts(self) -> list[Message]: ...
 
 
 def _bounding(

@@ -1,12 +1,12 @@
 """The continuum limit of a user's own values."""
 
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from hvpapp.base.errors import InputError, InputWarning, brief
+from hvpapp.base.errors import InputError, brief
+from hvpapp.base.messages import warn
 from hvpapp.observables.lattice.continuum import extrapolated
 from hvpapp.observables.lattice.continuum_fits import Design
 from hvpapp.observables.public.types import FloatOrGVar, ManyValues
@@ -74,6 +74,5 @@ def continuum(
         )
         target = mean(checked(target_mass, "target_mass", *MASS_LIMITS, "GeV"))
     limit = extrapolated(given, Design.of(np.array(sizes), labels, pions, target))
-    for doubt in limit.doubts:
-        warnings.warn(doubt, InputWarning, stacklevel=2)
+    warn(limit.doubts)
     return judged(limit.value)

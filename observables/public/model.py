@@ -1,15 +1,14 @@
 """The model that users hold: its inputs, and every observable that is a single number."""
 
 import dataclasses
-import warnings
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, Unpack, cast, overload
 
 import numpy as np
 
 from hvpapp.base.arrays import Array
-from hvpapp.base.errors import InputWarning
 from hvpapp.base.html_table import html_table
+from hvpapp.base.messages import warn
 from hvpapp.observables.common.kinematics import Channel
 from hvpapp.observables.kernels.lattice import lattice_sum
 from hvpapp.observables.kernels.own_weight import own_weight
@@ -129,9 +128,8 @@ class Model(ModelFunctions):
         """
         theory = self._theory.changed(**inputs)
         check_positive(compatible(inputs))
-        for name, doubt in theory.doubts:
-            if name in inputs or (name, doubt) not in self._theory.doubts:
-                warnings.warn(f"{name}: {doubt}", InputWarning, stacklevel=2)
+        new = [x for x in theory.doubts if x.subject in inputs or x not in self._theory.doubts]
+        warn(doubt.about(doubt.subject) for doubt in new)
         return Model(theory)
 
     def at_scale(self, scale: float) -> "Model":
@@ -384,8 +382,7 @@ class Model(ModelFunctions):
         if lowest_level is not None:
             lowest_level = checked(lowest_level, "lowest_level", *MASS_LIMITS, "GeV")
         made = make_tail(correlator, TailChoice(tail, start, lowest_level), theory, box)
-        for doubt in made.doubts():
-            warnings.warn(doubt, InputWarning, stacklevel=2)
+        warn(made.doubts())
         window = theory.window(name, {"t_min": 0.0, **edges})
         return judged(made.window(Summand(window, theory.inputs["lepton_mass"])))
 
@@ -454,8 +451,7 @@ class Model(ModelFunctions):
         from hvpapp.observables.public.box import Box
 
         arguments = box_arguments(self._theory, L, T, tastes, monopole_mass)
-        for doubt in box_doubts(arguments):
-            warnings.warn(doubt, InputWarning, stacklevel=2)
+        warn(box_doubts(arguments))
         return Box(self._theory, arguments)
 
 

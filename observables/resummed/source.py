@@ -6,6 +6,7 @@ from typing import Final
 import numpy as np
 
 from hvpapp.base.errors import InputError
+from hvpapp.base.messages import Message, about_radiation
 from hvpapp.observables.chiral import amplitude
 from hvpapp.observables.chiral.source import ChiralExpansion
 from hvpapp.observables.common.constants import RESUMMED_REACH
@@ -15,7 +16,6 @@ from hvpapp.observables.kernels.rules import OF_THE_CURRENT, FunctionKind
 from hvpapp.observables.resummed.form_factor import FormFactor, form_factor_of
 from hvpapp.observables.resummed.functions import ROWS, ResummedFunctions
 from hvpapp.observables.resummed.inputs import RhoInputs, constants_and_slopes
-from hvpapp.observables.uncertainty.caveats import Caveat, about_radiation
 from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean
 from hvpapp.observables.uncertainty.propagation import Coefficients
 
@@ -24,7 +24,7 @@ RESUMMED: Final = "resummed"
 _TWO_PION_TIMES = 1.5  # fm
 # Up to here, three loops times |F_V|² follow the measured four-pion cross section.
 _FOUR_PION_REACH = 0.85  # GeV
-_FOUR_PIONS = Caveat(
+_FOUR_PIONS = Message(
     f"three loops times |F_V|²: this follows the measured cross section up to {_FOUR_PION_REACH} GeV, "
     "and is 15 times too low at 1 GeV",
     "leading",
@@ -106,24 +106,24 @@ class ResummedSource(Formula):
         array[0, 0, [1 + list(inputs).index(name) for name in chiral_inputs]] += slopes
         return Coefficients([RESUMMED], inputs, array)
 
-    def caveats(
+    def messages(
         self, quantity: FunctionKind, *, energy: float | None = None, moment: int = 0, channel: str = "all"
-    ) -> list[Caveat]:
-        caveats = [Caveat(f"from the {self._model} model with fitted inputs", "model")]
+    ) -> list[Message]:
+        messages = [Message(f"from the {self._model} model with fitted inputs", "model")]
         if quantity not in OF_THE_CURRENT:
-            return caveats
+            return messages
         if quantity == "spectral" and energy is not None:
             cutoff = energy
         else:
             cutoff = mean(self.cutoff)
         if channel in TWO_PION_CHANNELS:
-            caveats.insert(
-                0, Caveat(f"the two-pion part below {cutoff:g} GeV, not the whole HVP", "two_pions")
+            messages.insert(
+                0, Message(f"the two-pion part below {cutoff:g} GeV, not the whole HVP", "two_pions")
             )
-            caveats.append(about_radiation(self.has_radiation))
+            messages.append(about_radiation(self.has_radiation))
         else:
-            caveats.append(_FOUR_PIONS)
+            messages.append(_FOUR_PIONS)
         if cutoff > RESUMMED_REACH:
             text = f"outside the range of the model: it takes in energies above {RESUMMED_REACH} GeV"
-            caveats.append(Caveat(text, "beyond"))
-        return caveats
+            messages.append(Message(text, "beyond"))
+        return messages

@@ -7,13 +7,13 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
+from hvpapp.base.messages import Message, about_radiation
 from hvpapp.observables.common.span import Span
 from hvpapp.observables.kernels.formula import Formula
 from hvpapp.observables.kernels.sums import Functions
 from hvpapp.observables.kernels.weights import Panels
 from hvpapp.observables.spectrum.piece import Piece
 from hvpapp.observables.uncertainty.arrays import ByInput, LinearisedArray
-from hvpapp.observables.uncertainty.caveats import Caveat, about_radiation
 from hvpapp.observables.uncertainty.numbers import Number, mean
 
 
@@ -38,6 +38,7 @@ class OrderPiece(Piece):
         self._source = source
         self.is_series = source.is_series
         self.description = source.description
+        self.status = "prediction" if source.is_series else "model"
 
     def _functions(self, channel: str, errors: bool, mass: float) -> Functions:
         others = {name: mean(x) for name, x in self._source.arguments.items()}
@@ -70,10 +71,9 @@ class OrderPiece(Piece):
     def jumps(self) -> list[float]:
         return [end for end in self.span if end > 2 * mean(self.arguments["mass"])]
 
-    def caveats(self, span: Span) -> list[Caveat]:
-        own = self._source.caveats("spectral", energy=span.highest)
-        caveats = [caveat for caveat in own if caveat.kind in ("beyond", "loops")]
-        caveats.append(Caveat("", "theory" if self.is_series else "model"))
+    def messages(self, span: Span) -> list[Message]:
+        own = self._source.messages("spectral", energy=span.highest)
+        messages = [message for message in own if message.kind in ("beyond", "loops")]
         if not self._source.has_radiation:
-            caveats.append(about_radiation(False))
-        return caveats
+            messages.append(about_radiation(False))
+        return messages

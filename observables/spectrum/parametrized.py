@@ -13,17 +13,14 @@ from hvpapp.observables.kernels.quadrature import edges_around
 from hvpapp.observables.kernels.weights import Panels, Weight
 from hvpapp.observables.spectrum.piece import Piece
 from hvpapp.observables.uncertainty.arrays import LinearisedArray
-from hvpapp.observables.uncertainty.caveats import Caveat
 from hvpapp.observables.uncertainty.numbers import Number, mean
-
-# The text is empty, since the spectrum names all that a result rests on in one sentence.
-MODEL = Caveat("", "model")
 
 
 class Listed(Piece):
     """R is linear in √s between the points, which are rows of √s and R."""
 
     description = "listed points"
+    status = "model"
 
     def __init__(self, span: Span, factors: Mapping[str, Number], points: Array) -> None:
         super().__init__(span, factors, {})
@@ -37,16 +34,24 @@ class Listed(Piece):
     def panels(self, span: Span, arguments: Mapping[str, float]) -> Panels:
         return Panels(geometric_edges(span)).with_cuts(self._energies)
 
-    def caveats(self, span: Span) -> list[Caveat]:
-        return [MODEL]
-
 
 class Resonance(Piece):
     """R = (9/α²) Γ_ee Γ s/((s − M²)² + M²Γ²). Its arguments are M and Γ, and Γ_ee is among its factors."""
 
     description = "resonances"
+    status = "model"
     holds_two_pions = False
     is_background = False
+
+    @property
+    def mass(self) -> float:
+        return mean(next(iter(self.arguments.values())))
+
+    @property
+    def width(self) -> float:
+        """Γ, or zero for a narrow resonance."""
+        _, *width = self.arguments.values()
+        return sum(map(mean, width))
 
     def at(
         self, energy: Array, channel: str, errors: bool, arguments: Mapping[str, float]
@@ -59,9 +64,6 @@ class Resonance(Piece):
         mass, width = arguments.values()
         pole = cmath.sqrt(complex(mass**2, -mass * width))
         return Panels(edges_around(span.lowest, min(span.highest, TOP), [pole, 0j]))
-
-    def caveats(self, span: Span) -> list[Caveat]:
-        return [MODEL]
 
 
 class NarrowResonance(Resonance):

@@ -5,10 +5,10 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 from hvpapp.base.arrays import Array
+from hvpapp.base.messages import Message, Status
 from hvpapp.observables.common.span import Span
 from hvpapp.observables.kernels.weights import Panels, Weight
 from hvpapp.observables.uncertainty.arrays import ByInput, LinearisedArray
-from hvpapp.observables.uncertainty.caveats import Caveat
 from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean
 from hvpapp.observables.uncertainty.propagation import central_values, slopes_by_arguments
 
@@ -21,6 +21,7 @@ class Piece(ABC):
 
     # What a result rests on if it takes in this piece.
     description: str
+    status: Status
     holds_two_pions = True
     is_two_pion = False
     # A resonance lies on top of other pieces, and does not count as covering its range.
@@ -42,8 +43,8 @@ class Piece(ABC):
     @abstractmethod
     def panels(self, span: Span, arguments: Mapping[str, float]) -> Panels: ...
 
-    @abstractmethod
-    def caveats(self, span: Span) -> Sequence[Caveat]: ...
+    def messages(self, span: Span) -> Sequence[Message]:
+        return []
 
     def has(self, channel: str) -> bool:
         return channel == "all" or (channel == "2pi" and self.is_two_pion)

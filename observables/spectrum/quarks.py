@@ -7,13 +7,13 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
+from hvpapp.base.messages import Message
 from hvpapp.observables.common.constants import ALPHA
 from hvpapp.observables.common.span import Span, geometric_edges
 from hvpapp.observables.kernels.weights import Panels
 from hvpapp.observables.spectrum.piece import Piece
 from hvpapp.observables.spectrum.strong_coupling import coupling_and_masses
 from hvpapp.observables.uncertainty.arrays import ByInput, LinearisedArray
-from hvpapp.observables.uncertainty.caveats import Caveat
 from hvpapp.observables.uncertainty.numbers import Number
 from hvpapp.observables.uncertainty.propagation import central_values, slopes_by_arguments
 from hvpapp.observables.uncertainty.shared_errors import PERTURBATIVE_SERIES
@@ -27,6 +27,7 @@ class Quarks(Piece):
     """`inputs` are α_s(M_Z), and the masses m(m) of the charm and the bottom quark."""
 
     description = "perturbative QCD"
+    status = "prediction"
 
     def __init__(
         self, span: Span, factors: Mapping[str, Number], inputs: Mapping[str, Number], flavours: int
@@ -71,11 +72,11 @@ class Quarks(Piece):
         # The threshold of the heaviest quark lies not far below the lower end.
         return Panels(geometric_edges(span, 2.5)).with_cuts(span.lowest * np.array([1.15, 1.5]))
 
-    def caveats(self, span: Span) -> list[Caveat]:
-        caveats = [Caveat("", "theory")]
+    def messages(self, span: Span) -> list[Message]:
+        messages = []
         following = LOWEST_ENERGIES.get(self._flavours + 1, math.inf)
         # Open bottom adds little before 11.2 GeV, and open charm nothing before its threshold.
         if span.highest > 1.1 * following:
             text = f"{self._flavours} flavours are used above {following} GeV, where one more is produced"
-            caveats.append(Caveat(text))
-        return caveats
+            messages.append(Message(text))
+        return messages

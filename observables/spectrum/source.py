@@ -10,6 +10,7 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
+from hvpapp.base.messages import Message, doubt
 from hvpapp.base.wording import in_words
 from hvpapp.observables.common.constants import CHARGED_PION_MASS
 from hvpapp.observables.common.span import EVERYWHERE, SLACK, TOP, Span
@@ -19,7 +20,6 @@ from hvpapp.observables.kernels.rules import Function, Rule
 from hvpapp.observables.kernels.weights import Weight
 from hvpapp.observables.spectrum.piece import Piece
 from hvpapp.observables.uncertainty.arrays import LinearisedArray
-from hvpapp.observables.uncertainty.caveats import Caveat
 from hvpapp.observables.uncertainty.curves import Curve
 from hvpapp.observables.uncertainty.linearised import ORDERS, Linearised
 from hvpapp.observables.uncertainty.propagation import central_values, with_arguments
@@ -45,9 +45,9 @@ def _of_piece(name: str, piece: Piece, part: LinearisedArray) -> Linearised:
         return value
     if verdict.truncation_error is not None:
         return value._replace(omitted=verdict.omitted)
-    value = value.noted(Caveat(f"in the piece {name}, {verdict.caveats[0].text}", "leading"))
+    value = value.noted(Message(f"in the piece {name}, {verdict.messages[0].text}", "leading"))
     if verdict.status == "beyond":
-        return value.noted(Caveat("", "beyond"))
+        return value.with_status("beyond")
     return value
 
 
@@ -91,7 +91,8 @@ class Spectrum:
             raise InputError("the result is beyond the range of double precision for these inputs")
         if not values:
             total = total._replace(terms={SPECTRUM: 0.0})
-        return total.times(rule.weight(self.threshold).factor).noted(*self.caveats_for(rule.span, channel))
+        total = total.with_status(*(self.pieces[name].status for name in values))
+        return total.times(rule.weight(self.threshold).factor).noted(*self.messages_for(rule.span, channel))
 
     def integrate(
         self, rule: Callable[..., Rule], arguments: Mapping[str, Any], channel: str = "all"
@@ -227,7 +228,7 @@ class Spectrum:
                 yield Span(reached, end)
             reached = max(reached, part.highest)
 
-    def double_counting(self, span: Span = EVERYWHERE) -> list[str]:
+    def double_counting(self, span: Span = EVERYWHERE) -> list[Message]:
         holding = {name: piece for name, piece in self.pieces.items() if piece.holds_two_pions}
         parts = []
         for (first, one), (second, other) in combinations(holding.items(), 2):
@@ -235,21 +236,21 @@ class Spectrum:
             for common in filter(None, pairs):
                 if common.highest > common.lowest * (1 + _ROUNDED_GAP) and common.within(span):
                     parts.append(
-                        f"{first} and {second} both hold the two pions {common}, so they count twice"
+                        doubt(f"{first} and {second} both hold the two pions {common}, so they count twice")
                     )
         return parts
 
-    def caveats_for(self, span: Span, channel: str = "all") -> Sequence[Caveat]:
+    def messages_for(self, span: Span, channel: str = "all") -> Sequence[Message]:
         parts = self.parts_in(span, channel)
         sources = list(dict.fromkeys(self.pieces[name].description for name in parts))
-        caveats = []
+        messages = []
         if sources:
-            caveats.append(Caveat(f"it rests on {in_words(sources)}", "rests_on"))
+            messages.append(Message(f"it rests on {in_words(sources)}", "rests_on"))
         if self._note:
-            caveats.append(Caveat(self._note, "rests_on"))
+            messages.append(Message(self._note, "rests_on"))
         if gaps := [str(gap) for gap in self.gaps(span, channel)]:
-            caveats.append(Caveat(f"nothing covers the energies {in_words(gaps)}", "coverage"))
-        caveats += map(Caveat, self.double_counting(span))
-        return caveats + [
-            caveat for name, part in parts.items() for caveat in self.pieces[name].caveats(part)
+            messages.append(Message(f"nothing covers the energies {in_words(gaps)}", "coverage"))
+        messages += self.double_counting(span)
+        return messages + [
+            message for name, part in parts.items() for message in self.pieces[name].messages(part)
         ]

@@ -9,10 +9,10 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from hvpapp.base.arrays import Array
+from hvpapp.base.messages import Message
 from hvpapp.observables.common.constants import CHARGED_PION_MASS, MUON_PAIRS
 from hvpapp.observables.common.span import Span
 from hvpapp.observables.spectrum.noise import fluctuations
-from hvpapp.observables.uncertainty.caveats import Caveat
 from hvpapp.observables.uncertainty.numbers import Number
 from hvpapp.observables.uncertainty.whitening import Errors
 
@@ -43,7 +43,7 @@ class Table:
     edges: Array | None = None
     # "all" for the inclusive R; `None` if the table ends before the two pions can be told from that.
     channel: str | None = None
-    caveats: tuple[Caveat, ...] = ()
+    messages: tuple[Message, ...] = ()
 
     @property
     def knots(self) -> Array:

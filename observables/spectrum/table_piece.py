@@ -8,6 +8,7 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
+from hvpapp.base.messages import Message
 from hvpapp.base.wording import in_words
 from hvpapp.observables.common.kinematics import CHARGE_CHANNELS
 from hvpapp.observables.common.span import Span
@@ -17,7 +18,6 @@ from hvpapp.observables.spectrum.piece import Piece
 from hvpapp.observables.spectrum.source import Spectrum
 from hvpapp.observables.spectrum.table import Table, r_per_value
 from hvpapp.observables.uncertainty.arrays import ByTable, LinearisedArray
-from hvpapp.observables.uncertainty.caveats import Caveat
 from hvpapp.observables.uncertainty.numbers import Number
 
 _NODES_IN_A_BIN = 9
@@ -71,6 +71,10 @@ class TableSet:
 
 
 class TablePiece(Piece):
+    """The R of one table, or the average of several."""
+
+    status = "measured"
+
     def __init__(
         self, span: Span, factors: Mapping[str, Number], data: TableSet, *, has_errors: bool
     ) -> None:
@@ -141,9 +145,9 @@ class TablePiece(Piece):
         edges = [table.edges for table in self.data.tables if table.edges is not None]
         return [*self.span, *np.concatenate([self.data.weights.cuts, *edges]).tolist()]
 
-    def caveats(self, span: Span) -> list[Caveat]:
-        caveats = [
-            caveat for table in self.data.tables if table.span.within(span) for caveat in table.caveats
+    def messages(self, span: Span) -> list[Message]:
+        messages = [
+            message for table in self.data.tables if table.span.within(span) for message in table.messages
         ]
         for tension in self.data.tensions:
             if abs(tension.pull) > average.DISAGREEMENT and tension.span.within(span):
@@ -151,5 +155,5 @@ class TablePiece(Piece):
                     f"{tension.first} and {tension.second} disagree by {abs(tension.pull):.1f}σ in a_μ "
                     f"{tension.span}, and no average settles that"
                 )
-                caveats.append(Caveat(text))
-        return caveats
+                messages.append(Message(text))
+        return messages

@@ -2,14 +2,12 @@
 
 from collections.abc import Collection, Iterator, Mapping
 
+from hvpapp.base.messages import Message, doubt
 from hvpapp.observables.chiral.couplings import SCALE_DEPENDENT
 from hvpapp.observables.theory.inputs import MeansAndErrors
 from hvpapp.observables.theory.orders import Traits
 from hvpapp.observables.theory.unusual_lecs import unusual_lecs
 from hvpapp.observables.uncertainty.linearised import ORDERS
-
-# The name of an input, and what looks odd about it.
-Doubt = tuple[str, str]
 
 # Neutral and charged pions, between which F changes by less than 1 %.
 _PHYSICAL_MASSES = (0.13, 0.145)
@@ -22,61 +20,67 @@ def doubts(
     traits: Traits,
     normalisation: str,
     meant: Collection[str],
-) -> Iterator[Doubt]:
+) -> Iterator[Message]:
     """Yield all that looks odd about the inputs. Those in `meant` were set on purpose, whatever to."""
     x = given.means
     usual = defaults.means
     if 0.118 <= x.get("decay_constant", 0) <= 0.16:
-        yield "decay_constant", "looks like the convention F ≈ 130 MeV; here F ≈ 92 MeV, so divide by √2"
+        yield doubt(
+            "looks like the convention F ≈ 130 MeV; here F ≈ 92 MeV, so divide by √2", "decay_constant"
+        )
     for name, (lowest, highest) in _USUAL_RANGES.items():
         if not lowest <= x.get(name, lowest) <= highest:
-            yield name, f"{x[name]:g} GeV is far from the usual {usual[name]:g} GeV; check the unit"
+            yield doubt(f"{x[name]:g} GeV is far from the usual {usual[name]:g} GeV; check the unit", name)
 
     uses_decay_constant = traits.is_series and traits.chiral_order != "NLO"
     is_left_alone = x.get("decay_constant") == usual["decay_constant"] and "decay_constant" not in meant
     if uses_decay_constant and is_left_alone and not _PHYSICAL_MASSES[0] <= x["mass"] <= _PHYSICAL_MASSES[1]:
-        yield (
-            "mass",
+        yield doubt(
             "is not the physical one, but the decay constant keeps its physical value; "
             "give decay_constant too, or set it to chiral",
+            "mass",
         )
     yield from _about_lecs(given, defaults)
     yield from _about_matching(x, traits, normalisation)
 
 
-def _about_matching(x: Mapping[str, float], traits: Traits, normalisation: str) -> Iterator[Doubt]:
+def _about_matching(x: Mapping[str, float], traits: Traits, normalisation: str) -> Iterator[Message]:
     unusual_sign = "has an unusual sign; here Pi1 > 0 and Pi2 < 0"
     if x.get("Pi1", 0) < 0:
-        yield "Pi1", unusual_sign
+        yield doubt(unusual_sign, "Pi1")
     elif x.get("Pi2", 0) > 0:
-        yield "Pi2", unusual_sign
+        yield doubt(unusual_sign, "Pi2")
 
     matched = [name for name in ("Pi1", "Pi2") if name in x]
     if not (matched and traits.is_series):
         return
     ignored = [name for name in ("Pi1", "Pi2")[ORDERS.index(traits.chiral_order) :] if name in x]
     if ignored:
-        yield ignored[0], f"is not matched at order {traits.chiral_order}, which lacks its contact term"
+        yield doubt(
+            f"is not matched at order {traits.chiral_order}, which lacks its contact term", ignored[0]
+        )
     if normalisation == "light-connected":
-        yield (
-            matched[0],
+        yield doubt(
             "is multiplied by 10/9 as if it were isovector; moments of the full measured R hold the ω and φ "
             "too, so the light-connected result then comes out too large",
+            matched[0],
         )
 
 
-def _about_lecs(given: MeansAndErrors, defaults: MeansAndErrors) -> Iterator[Doubt]:
+def _about_lecs(given: MeansAndErrors, defaults: MeansAndErrors) -> Iterator[Message]:
     x = given.means
     usual = defaults.means
     if all(x.get(name) == 0 for name in SCALE_DEPENDENT):
-        yield "l1", "every LEC is zero, so the results hold the pion loops alone and are not predictions"
+        yield doubt(
+            "every LEC is zero, so the results hold the pion loops alone and are not predictions", "l1"
+        )
     else:
         yield from unusual_lecs(given, defaults)
     if x["scale"] != usual["scale"] and (
         stale := [name for name in SCALE_DEPENDENT if x.get(name) == usual[name]]
     ):
-        yield (
-            "scale",
+        yield doubt(
             f"{', '.join(stale)} keep their default values, which hold at 770 MeV; "
             "give them at this scale, or run them there with `hvpapp rescale`",
+            "scale",
         )

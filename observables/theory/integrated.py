@@ -4,6 +4,7 @@ import math
 from functools import partial
 
 from hvpapp.base.errors import InputError, one_of, whole_number
+from hvpapp.base.messages import Message
 from hvpapp.integrals.fast.table import MAX_ABS_T
 from hvpapp.observables.chiral.taylor import MAX_MOMENT
 from hvpapp.observables.common.constants import HBAR_C
@@ -12,7 +13,6 @@ from hvpapp.observables.kernels import rules
 from hvpapp.observables.kernels.own_weight import OwnWeight
 from hvpapp.observables.kernels.windows import Window
 from hvpapp.observables.theory.theory import Theory
-from hvpapp.observables.uncertainty.caveats import Caveat
 from hvpapp.observables.uncertainty.linearised import Linearised
 from hvpapp.observables.uncertainty.numbers import Number, checked, mean
 from hvpapp.observables.uncertainty.propagation import with_arguments
@@ -105,10 +105,10 @@ def timelike_running(theory: Theory, order: str | None, s: Number) -> Linearised
 def charge_radius(theory: Theory, order: str | None) -> Linearised:
     source = theory.formula(order)
     slope = source.applied("form_factor", lambda f, **_: f.form_factor_slope(), theory.lepton)
-    radius = slope.times(6 * HBAR_C**2)._replace(unit="fm^2").noted(*source.caveats("form_factor"))
+    radius = slope.times(6 * HBAR_C**2)._replace(unit="fm^2").noted(*source.messages("form_factor"))
     if radius.value < 0:
         return radius.noted(
-            Caveat("a pion's ⟨r²⟩ cannot be negative; check the signs of the inputs", "beyond")
+            Message("a pion's ⟨r²⟩ cannot be negative; check the signs of the inputs", "beyond")
         )
     return radius
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from hvpapp.base.arrays import Array, chunks
 from hvpapp.base.errors import InputError
+from hvpapp.base.messages import Message
 from hvpapp.observables.common.constants import LEPTON_MASSES
 from hvpapp.observables.common.span import Span
 from hvpapp.observables.kernels import higher_orders, rules, weights
@@ -14,7 +15,6 @@ from hvpapp.observables.kernels.a_mu import Timelike
 from hvpapp.observables.kernels.higher_orders import NNLO_EXPANSIONS, QedClass
 from hvpapp.observables.kernels.rules import ALPHA_PER_POLARIZATION
 from hvpapp.observables.kernels.source import Source
-from hvpapp.observables.uncertainty.caveats import Caveat
 from hvpapp.observables.uncertainty.linearised import Linearised
 
 _NODES = 15
@@ -23,7 +23,7 @@ _MOMENTA_AT_ONCE = 256
 _LOWEST_FOR_NNLO = 0.2
 # So much of a_μ may lie below that: π⁰γ does.
 _NEGLIGIBLE = 1e-4
-_SECOND_HAND = Caveat("the NNLO kernels are expansions in m²/s, checked only by their published total")
+_SECOND_HAND = Message("the NNLO kernels are expansions in m²/s, checked only by their published total")
 
 
 class _Weighted(NamedTuple):

@@ -9,6 +9,7 @@ from typing import Any, cast
 import numpy as np
 
 from hvpapp.base.errors import InputError, brief, in_any_case, one_of
+from hvpapp.base.messages import Message
 from hvpapp.observables.chiral.couplings import ChiralInputs, decay_constant_at
 from hvpapp.observables.chiral.running import run_to
 from hvpapp.observables.chiral.source import ChiralExpansion
@@ -175,7 +176,7 @@ class Theory(Portable):
         return SOURCES[one_of(order, "order", SOURCES)]
 
     @cached_property
-    def doubts(self) -> list[tuple[str, str]]:
+    def doubts(self) -> list[Message]:
         means = {name: mean(x) for name, x in self.inputs.items()}
         errors = {name: x.sdev if is_uncertain(x) else 0.0 for name, x in self.inputs.items()}
         return list(

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 
 from hvpapp.base.errors import InputError
+from hvpapp.base.messages import Message, doubt
 from hvpapp.observables.chiral.couplings import GAMMAS, ChiralInputs
 from hvpapp.observables.chiral.running import run_to
 from hvpapp.observables.common.constants import LBAR_MASS
@@ -50,8 +51,8 @@ def _likely_cause(name: str, value: float, expected: Mapping[str, float]) -> str
     return "check its sign, its scale and its convention"
 
 
-def unusual_lecs(given: MeansAndErrors, defaults: MeansAndErrors) -> Iterator[tuple[str, str]]:
-    """Yield the name of each coupling that looks odd, and the reason."""
+def unusual_lecs(given: MeansAndErrors, defaults: MeansAndErrors) -> Iterator[Message]:
+    """Yield a doubt about each coupling that looks odd."""
     means, errors = given
     usual, usual_errors = defaults
     expected = _at_scale(usual, means["scale"])
@@ -64,12 +65,12 @@ def unusual_lecs(given: MeansAndErrors, defaults: MeansAndErrors) -> Iterator[tu
             continue
         value = means[name]
         if name in ("l1", "l2", "l4", "l6") and 0 < abs(value) < 0.02:
-            yield name, f"looks like {name}^r; here {name} = 16π² {name}^r, so multiply by 157.9"
+            yield doubt(f"looks like {name}^r; here {name} = 16π² {name}^r, so multiply by 157.9", name)
         elif name in ("rV1", "rV2") and 0 < abs(value) < 2e-3:
-            yield name, f"looks like {name}^r; here {name} = (16π²)² {name}^r, so multiply by 24937"
+            yield doubt(f"looks like {name}^r; here {name} = (16π²)² {name}^r, so multiply by 24937", name)
         elif value != usual.get(name) and abs(value - expected[name]) > _FAR * math.hypot(
             spread, errors[name]
         ):
             default = with_error(expected[name], spread)
             cause = _likely_cause(name, value, expected)
-            yield name, f"is far from the default {default}, by more than {_FAR} errors; {cause}"
+            yield doubt(f"is far from the default {default}, by more than {_FAR} errors; {cause}", name)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hvpapp.base.errors import InputError
-from hvpapp.observables.uncertainty.caveats import Caveat
+from hvpapp.base.messages import Message, Status
 from hvpapp.observables.uncertainty.gradients import compatible, derivatives_of, with_gradients
 from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean
 
@@ -27,15 +27,17 @@ class Linearised(NamedTuple):
 
     Terms named in ORDERS form a series. `omitted` are signed estimates of what the other terms lack, by kind.
     `closed` says that the energy range lies below threshold, so that every order vanishes.
+    `statuses` are those of all that it rests on; the gravest of them and of its terms becomes the result's.
     """
 
     terms: Mapping[str, float]
     slopes: tuple[Slope, ...] = ()
     numerical_error: float = 0.0
     unit: str = ""
-    caveats: tuple[Caveat, ...] = ()
+    messages: tuple[Message, ...] = ()
     omitted: Mapping[str, float] = {}
     closed: bool = False
+    statuses: frozenset[Status] = frozenset()
 
     @classmethod
     def of(cls, number: Number, name: str, unit: str = "") -> "Linearised":
@@ -56,8 +58,17 @@ class Linearised(NamedTuple):
     def series(self) -> list[float]:
         return [self.terms[order] for order in ORDERS if order in self.terms]
 
-    def noted(self, *caveats: Caveat) -> "Linearised":
-        return self._replace(caveats=tuple(dict.fromkeys((*self.caveats, *caveats))))
+    def noted(self, *messages: Message) -> "Linearised":
+        """Add messages, and the statuses that their kinds impose."""
+        imposed = [message.status for message in messages if message.status]
+        return self._replace(messages=tuple(dict.fromkeys((*self.messages, *messages)))).with_status(*imposed)
+
+    def with_status(self, *statuses: Status) -> "Linearised":
+        return self._replace(statuses=self.statuses.union(statuses))
+
+    def bare(self) -> "Linearised":
+        """Drop all that is said about it, for a step of a result that speaks for itself."""
+        return self._replace(messages=(), statuses=frozenset())
 
     def as_term(self, name: str) -> "Linearised":
         """Put the whole value under one name, so that it is no longer a series."""
@@ -75,13 +86,14 @@ class Linearised(NamedTuple):
             self.slopes + other.slopes,
             0.0 if is_same else self.numerical_error + other.numerical_error,
             self.unit,
-            self.caveats,
+            self.messages,
             _added(self.omitted, other.omitted),
             self.closed and other.closed,
-        ).noted(*other.caveats)
+            self.statuses | other.statuses,
+        ).noted(*other.messages)
         if len({len(x.series) for x in (self, other) if x.series and not x.closed}) > 1:
             text = "it combines series of different orders, so the truncation error cannot be estimated"
-            return total.noted(Caveat(text, "leading"))
+            return total.noted(Message(text, "leading"))
         return total
 
     def times(self, factor: Number, name: str = "factor") -> "Linearised":

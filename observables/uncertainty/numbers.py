@@ -13,7 +13,10 @@ Number = Any
 
 
 def is_uncertain(value: Number) -> bool:
-    """Say whether this is a plain gvar. A `Result` does not count: as an input, its caveats would be lost."""
+    """Say whether this is a plain gvar.
+
+    A `Result` does not count: as an input, its messages would be lost.
+    """
     return type(value) is gvar.GVar
 
 

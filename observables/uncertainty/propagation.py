@@ -14,7 +14,7 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
-from hvpapp.observables.uncertainty.caveats import Caveat
+from hvpapp.base.messages import Message
 from hvpapp.observables.uncertainty.estimate import Estimate
 from hvpapp.observables.uncertainty.linearised import Linearised, Slope
 from hvpapp.observables.uncertainty.numbers import Number, is_uncertain
@@ -123,7 +123,7 @@ def linearise(
                 return (float(summed @ rough(**central | {name: x + step})) - roughly_here()) / step
         return slope_of(partial(moved, name), x)
 
-    caveats = []
+    messages = []
     for name, x in arguments.items():
         if not is_uncertain(x):
             continue
@@ -132,7 +132,7 @@ def linearise(
             text = (
                 f"{name} is within its error of a threshold, so its error is the larger of two unequal sides"
             )
-            caveats.append(Caveat(text))
+            messages.append(Message(text))
         else:
             slope = slope_by(name, x.mean)
         inputs[name] = x
@@ -141,7 +141,7 @@ def linearise(
         terms=dict(zip(coefficients.terms, by_term[:, 0].tolist(), strict=True)),
         slopes=tuple(Slope(name, x, slopes[name]) for name, x in inputs.items()),
         numerical_error=float((np.abs(coefficients.array[..., 0]) @ errors).sum()),
-        caveats=tuple(caveats),
+        messages=tuple(messages),
     )
 
 

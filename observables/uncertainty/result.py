@@ -10,8 +10,8 @@ from typing import Any, Self, overload
 import gvar
 
 from hvpapp.base.errors import InputError
+from hvpapp.base.messages import Message
 from hvpapp.observables.uncertainty import stored
-from hvpapp.observables.uncertainty.caveats import Caveat
 from hvpapp.observables.uncertainty.gradients import is_derivative
 from hvpapp.observables.uncertainty.gvar_type import GVar
 from hvpapp.observables.uncertainty.linearised import Linearised
@@ -235,7 +235,7 @@ def known_error(result: Result) -> float:
 
 
 def judged(x: Linearised) -> Result:
-    """Turn a value with its slopes and caveats into a result."""
+    """Turn a value with its slopes and messages into a result."""
     uncertain, budget = x.gvar_and_budget()
     error = uncertain.sdev if budget else 0.0
     if not math.isfinite(x.value + error) or 0 < abs(x.value) < _SMALLEST:
@@ -252,7 +252,7 @@ def judged(x: Linearised) -> Result:
         truncation_error=verdict.truncation_error,
         numerical_error=x.numerical_error,
         status=verdict.status,
-        warnings=tuple(caveat.text for caveat in verdict.caveats),
+        warnings=tuple(message.text for message in verdict.messages),
         gvar=uncertain,
         _truncation_parts=verdict.omitted,
     )
@@ -269,9 +269,9 @@ def linearised(result: Result) -> Linearised:
     return result._linearised
 
 
-def caveats_of(result: Result) -> tuple[Caveat, ...]:
+def messages_of(result: Result) -> tuple[Message, ...]:
     """Return the warnings of a result together with their kinds."""
-    return judge(result._linearised).caveats
+    return judge(result._linearised).messages
 
 
 def omitted_of(result: Result) -> Mapping[str, float]:

@@ -8,19 +8,14 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from hvpapp.observables.uncertainty.caveats import FROM_THE_TERMS, Caveat, Kind, Status
+from hvpapp.base.messages import FROM_THE_TERMS, Kind, Message, Status
 from hvpapp.observables.uncertainty.gvar_type import GVar
 from hvpapp.observables.uncertainty.linearised import Linearised
 from hvpapp.observables.uncertainty.shared_errors import BEYOND_THE_POLES, CHIRAL_SERIES
 from hvpapp.observables.uncertainty.truncation import judge
 
 # The terms cannot show that these statuses were not imposed, so they are kept.
-_LASTING: Mapping[Status, Kind] = {
-    "model": "model",
-    "contact": "contact",
-    "loops": "loops",
-    "beyond": "beyond",
-}
+_LASTING: tuple[Status, ...] = ("model", "contact", "loops", "beyond")
 
 
 @dataclass(frozen=True, repr=False)
@@ -51,17 +46,15 @@ def _numbers_of(result: ResultFields) -> Linearised:
 
 def with_kinds(result: ResultFields, kinds: Sequence[Kind], omitted: Mapping[str, float]) -> Linearised:
     """Rebuild a result whose file gives the kind of each warning and of each truncation error."""
-    caveats = [Caveat(text, kind) for text, kind in zip(result.warnings, kinds, strict=True)]
+    messages = [Message(text, kind) for text, kind in zip(result.warnings, kinds, strict=True)]
     value = _numbers_of(result)._replace(omitted=omitted, closed="below_threshold" in kinds)
     if value.series:
         # That of the series follows from the terms again.
         value = value._replace(omitted={kind: x for kind, x in omitted.items() if kind != CHIRAL_SERIES})
-    # A caveat without a text is not in the file, but its status is.
-    if result.status == "model":
-        caveats.append(Caveat("", "model"))
-    elif result.status == "prediction":
-        caveats.append(Caveat("", "theory"))
-    return value.noted(*(caveat for caveat in caveats if caveat.kind not in FROM_THE_TERMS))
+    if result.status in ("model", "prediction"):
+        # No message need stand for these.
+        value = value.with_status(result.status)
+    return value.noted(*(message for message in messages if message.kind not in FROM_THE_TERMS))
 
 
 def presumed_omitted(result: ResultFields) -> dict[str, float]:
@@ -81,8 +74,8 @@ def without_kinds(result: ResultFields) -> Linearised:
     if not value.series:
         value = value._replace(omitted=presumed_omitted(result))
     if result.status in _LASTING:
-        value = value.noted(Caveat("", _LASTING[result.status]))
+        value = value.with_status(result.status)
     if result.truncation_error is None and judge(value).truncation_error is not None:
-        value = value.noted(Caveat("", "leading"))
-    said_anyway = [caveat.text for caveat in judge(value).caveats]
-    return value.noted(*(Caveat(text) for text in result.warnings if text not in said_anyway))
+        value = value.with_status("leading")
+    said_anyway = [message.text for message in judge(value).messages]
+    return value.noted(*(Message(text) for text in result.warnings if text not in said_anyway))

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hvpapp.observables.uncertainty.caveats import Caveat, Status
+from hvpapp.base.messages import Message, Status
 from hvpapp.observables.uncertainty.linearised import ORDERS, Linearised
 from hvpapp.observables.uncertainty.shared_errors import CHIRAL_SERIES
 
@@ -15,8 +15,8 @@ from hvpapp.observables.uncertainty.shared_errors import CHIRAL_SERIES
 _BY_GRAVITY: tuple[Status, ...] = ("beyond", "contact", "leading", "loops", "model", "prediction", "measured")
 # With these, the ratio of the terms says nothing.
 _NO_ESTIMATE = {"contact", "leading", "loops"}
-_BELOW_THRESHOLD = Caveat("zero to all orders: the range lies below threshold", "below_threshold")
-_ADVICE = Caveat(
+_BELOW_THRESHOLD = Message("zero to all orders: the range lies below threshold", "below_threshold")
+_ADVICE = Message(
     "to go further, use `resummed` as the order or method: it carries two pions through the ρ", "advice"
 )
 
@@ -24,13 +24,13 @@ _ADVICE = Caveat(
 class Verdict(NamedTuple):
     truncation_error: float | None
     status: Status
-    caveats: tuple[Caveat, ...] = ()
+    messages: tuple[Message, ...] = ()
     # What is left out, by kind and with its sign. In quadrature these make up the truncation error.
     omitted: Mapping[str, float] = {}
 
 
 def _verdict(truncation_error: float | None, status: Status, reason: str) -> Verdict:
-    return Verdict(truncation_error, status, (Caveat(reason, "verdict"),))
+    return Verdict(truncation_error, status, (Message(reason, "verdict"),))
 
 
 def last_term_and_ratio(terms: Any) -> tuple[Any, Any]:
@@ -77,8 +77,8 @@ def _zero_verdict(x: Linearised) -> Verdict:
         verdict = _verdict(None, "zero", "zero at this order; a higher one may contribute")
     else:
         verdict = _verdict(0.0, "zero", "zero within the numerical error")
-    remarks = [caveat for caveat in x.caveats if caveat.text and caveat.status is None]
-    return verdict._replace(caveats=(*verdict.caveats, *remarks))
+    remarks = [message for message in x.messages if message.status is None]
+    return verdict._replace(messages=(*verdict.messages, *remarks))
 
 
 def _series_from_its_first_term(x: Linearised) -> list[float]:
@@ -87,25 +87,24 @@ def _series_from_its_first_term(x: Linearised) -> list[float]:
 
 
 def judge(x: Linearised) -> Verdict:
-    """Give a value its truncation error, its status and all its caveats."""
+    """Give a value its truncation error, its status and all its messages."""
     if all(abs(term) <= x.numerical_error for term in x.terms.values()):
         return _zero_verdict(x)
     series = _series_from_its_first_term(x)
-    imposed = {caveat.status for caveat in x.caveats}
-    if "contact" in imposed:
+    if "contact" in x.statuses:
         of_terms = Verdict(None, "contact")
     else:
         of_terms = _series_verdict(series)
-    status = next(status for status in _BY_GRAVITY if status in imposed or status == of_terms.status)
+    status = next(status for status in _BY_GRAVITY if status in x.statuses or status == of_terms.status)
 
-    caveats = [*of_terms.caveats, *(caveat for caveat in x.caveats if caveat.text)]
+    messages = [*of_terms.messages, *x.messages]
     if status == "beyond" and series:
-        caveats.append(_ADVICE)
-    if of_terms.truncation_error is None or imposed & _NO_ESTIMATE:
-        return Verdict(None, status, tuple(caveats))
+        messages.append(_ADVICE)
+    if of_terms.truncation_error is None or x.statuses & _NO_ESTIMATE:
+        return Verdict(None, status, tuple(messages))
     omitted = dict(x.omitted)
     if series:
         # The next term of a geometric series has the sign of the last but one.
         next_term = math.copysign(of_terms.truncation_error, series[-2])
         omitted[CHIRAL_SERIES] = omitted.get(CHIRAL_SERIES, 0.0) + next_term
-    return Verdict(math.hypot(*omitted.values()), status, tuple(caveats), omitted)
+    return Verdict(math.hypot(*omitted.values()), status, tuple(messages), omitted)

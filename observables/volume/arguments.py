@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from hvpapp.base.errors import InputError, brief
+from hvpapp.base.messages import Message, doubt
 from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.theory.inputs import MASS_LIMITS
 from hvpapp.observables.theory.theory import Theory
@@ -77,9 +78,11 @@ def without(box: BoxArguments, *names: str) -> dict[str, Number]:
     return {name: x for name, x in box.items() if name not in names}
 
 
-def box_doubts(box: BoxArguments) -> list[str]:
+def box_doubts(box: BoxArguments) -> list[Message]:
     return [
-        f"M{name} = {size:.3g} is below {SAFE_ML}, so effects that these corrections leave out may matter"
+        doubt(
+            f"M{name} = {size:.3g} is below {SAFE_ML}, so effects that these corrections leave out may matter"
+        )
         for name, size in _sizes(box).items()
         if size < SAFE_ML * _SLACK
     ]

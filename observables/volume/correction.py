@@ -7,13 +7,13 @@ from typing import Any
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError, one_of
+from hvpapp.base.messages import Message
 from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.kernels.own_weight import OwnWeight
 from hvpapp.observables.kernels.sums import LocatedRule
 from hvpapp.observables.kernels.windows import Window, WindowRule
 from hvpapp.observables.resummed.source import RESUMMED
 from hvpapp.observables.theory.theory import Theory
-from hvpapp.observables.uncertainty.caveats import Caveat
 from hvpapp.observables.uncertainty.curves import Curve
 from hvpapp.observables.uncertainty.linearised import ORDERS, Linearised
 from hvpapp.observables.uncertainty.propagation import central_values, linearise
@@ -26,7 +26,7 @@ from hvpapp.observables.volume.pieces import Piece, over_rule, roughly_over
 
 # The taste-breaking vertices that the average ignores are taken to be this share of the effect of the tastes.
 _TASTE_VERTEX_SHARE = 0.1
-_TASTE_CAVEAT = Caveat("beyond NLO, the average over tastes ignores taste-breaking vertices")
+_TASTE_MESSAGE = Message("beyond NLO, the average over tastes ignores taste-breaking vertices")
 
 MakeRule = Callable[..., LocatedRule]
 
@@ -47,15 +47,15 @@ def correction(
         raise InputError(
             "the correction is not zero, but so small that it is beyond the range of double precision"
         )
-    total = total.noted(*_caveats(theory, box, method))
+    total = total.noted(*_messages(theory, box, method))
     if method not in ORDERS:
         try:
             total = total._replace(omitted=_omitted(theory, box, method, rule, arguments))
         except InputError as error:
             total = total.noted(
-                Caveat(f"what this method leaves out cannot be estimated: {error}", "leading")
+                Message(f"what this method leaves out cannot be estimated: {error}", "leading")
             )
-    return total.noted(*map(Caveat, box_doubts(box)))
+    return total.noted(*box_doubts(box))
 
 
 def window_correction(
@@ -99,25 +99,25 @@ def _summed(
         )
 
     # The parts may hold different orders, and still make up one series.
-    total = reduce(Linearised.plus, map(of_part, parts(theory, box, method)))._replace(caveats=())
+    total = reduce(Linearised.plus, map(of_part, parts(theory, box, method))).bare()
     if method in ORDERS:
         return total
     return total.as_term(method)
 
 
-def _caveats(theory: Theory, box: BoxArguments, method: VolumeMethod) -> list[Caveat]:
+def _messages(theory: Theory, box: BoxArguments, method: VolumeMethod) -> list[Message]:
     traits = METHODS[method]
     if method in ORDERS:
-        caveats = theory.chiral.caveats()
+        messages = theory.chiral.messages()
         if not traits.is_published:
-            caveats.append(Caveat(traits.standing, "series_method"))
+            messages.append(Message(traits.standing, "series_method"))
     else:
-        caveats = [Caveat(traits.standing, "model_method")]
+        messages = [Message(traits.standing, "model_method")]
         if rests_on_rho(box, method):
-            caveats += theory.resummed.caveats("form_factor")
+            messages += theory.resummed.messages("form_factor")
     if has_tastes(box) and method != "NLO":
-        caveats.append(_TASTE_CAVEAT)
-    return caveats
+        messages.append(_TASTE_MESSAGE)
+    return messages
 
 
 def _omitted(

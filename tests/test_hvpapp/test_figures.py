@@ -14,7 +14,7 @@ from hvpapp.analysis.loading import open_config
 from hvpapp.analysis.model_function import ModelFunction
 from hvpapp.analysis.run import Run
 from hvpapp.config.figure_list import FIGURES
-from hvpapp.figures.canvas import drop_titles, sharing_formulas
+from hvpapp.figures.canvas import drop_titles
 from hvpapp.figures.catalogue import render
 from hvpapp.observables.public.model import theory_of
 from hvpapp.output import tables
@@ -126,14 +126,6 @@ def test_dropping_the_title(name):
     assert titles()
     drop_titles(ax.figure)
     assert titles() == []
-
-
-def test_shared_formulas_change_no_pixel():
-    run = Run(open_config("physical"))
-    alone = render("r_ratio", run)
-    with sharing_formulas():
-        render("pi_hat", run)
-        assert render("r_ratio", run) == alone
 
 
 def test_a_window_keeps_its_colour():

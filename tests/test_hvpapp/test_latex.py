@@ -53,7 +53,7 @@ def assert_holds(cell, result, unit=1e-10):
 
 
 @pytest.mark.parametrize("config", ["physical", "resummed"])
-def test_every_quotable_number_and_every_caveat_reaches_the_table(cli, tmp_path, config):
+def test_every_quotable_number_and_every_message_reaches_the_table(cli, tmp_path, config):
     cli("run", config, "--latex", "--no-plots", "--all", "--set", "a_mu={low: {q2_max: 0.1 GeV^2}}")
     tables = read_tables((tmp_path / "results/results.tex").read_text())
     results = [x for x in hvpapp.read_results(tmp_path / "results").values() if x.status != "beyond"]

@@ -157,7 +157,7 @@ def test_correlators(folder, seed):
     assert said or agrees(data, *truth)
     # Nothing in a file need show the kind of its samples; the results then say what was assumed.
     data, said = read(needed)
-    assert said or agrees(data, *truth) or (kind != "configurations" and data.plan.assumptions)
+    assert said or agrees(data, *truth) or (kind != "configurations" and data.plan.messages)
 
 
 def lay_out_matrix(path, matrix, labels, unit, random):

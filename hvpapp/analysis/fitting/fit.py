@@ -1,7 +1,6 @@
 """Fit inputs of the model to the config's tables, with lsqfit."""
 
 import math
-import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -15,7 +14,8 @@ from hvpapp.analysis.fitting.problem import Problem
 from hvpapp.analysis.fitting.solver import Minimum, minimised, parameters_at
 from hvpapp.analysis.loading import Config, ConfigLike, open_config
 from hvpapp.analysis.measured_table import MeasuredTable, read_tables, warn_of_the_mass
-from hvpapp.base.errors import InputError, InputWarning, brief, one_of
+from hvpapp.base.errors import InputError, brief, one_of
+from hvpapp.base.messages import Message, doubt, warn
 from hvpapp.config.input_schema import INPUT_AT, INPUT_NAMES
 from hvpapp.config.overrides import override
 from hvpapp.config.yaml_reader import KeyPath, fold
@@ -94,7 +94,7 @@ def _free_names(theory: Theory, free: Sequence[str] | str) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def _doubts(problem: Problem, fitted: Mapping[str, Number], Q: float) -> list[str]:
+def _doubts(problem: Problem, fitted: Mapping[str, Number], Q: float) -> list[Message]:
     doubts = []
     for name in problem.free:
         error = fitted[name].sdev
@@ -119,7 +119,7 @@ def _doubts(problem: Problem, fitted: Mapping[str, Number], Q: float) -> list[st
                 "is taken as independent from point to point; if the points share it, list it under "
                 "`correlated`, and else write correlated: []"
             )
-    return doubts
+    return list(map(doubt, doubts))
 
 
 def _linear_range(name: str, start: float) -> float:
@@ -181,15 +181,23 @@ def fit_tables(
     shares = _shares(problem, minimum)
     Q = _quality(problem, minimum, shares, dof)
     doubts += _doubts(problem, fitted, Q)
-    for doubt in doubts:
-        warnings.warn(doubt, InputWarning, stacklevel=3)
+    warn(doubts, stacklevel=3)
     for name, table in problem.tables.items():
         # These have been warned of already.
-        doubts += [f"{name}: {text}" for text in (*table.data.plan.doubts, *table.data.plan.assumptions)]
+        doubts += [message.about(name) for message in table.data.plan.doubts_first]
     inputs = Inputs({name: fitted[name] for name in names})
     calibration = Inputs({name: x for name, x in fitted.items() if name not in names})
     theory = replace(config.theory.changed(**inputs), passed=config.theory.passed.difference(names))
-    result = Fit(inputs, minimum.chi2, dof, Q, Model(theory), shares, calibration, tuple(doubts))
+    result = Fit(
+        inputs,
+        minimum.chi2,
+        dof,
+        Q,
+        Model(theory),
+        shares,
+        calibration,
+        tuple(message.text for message in doubts),
+    )
 
     tables = {}
     for name, table in problem.tables.items():

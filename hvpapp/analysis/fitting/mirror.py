@@ -9,6 +9,7 @@ import cmath
 from hvpapp.analysis.fitting.problem import Problem
 from hvpapp.analysis.fitting.solver import Minimum, minimised
 from hvpapp.base.errors import InputError
+from hvpapp.base.messages import Message, doubt
 from hvpapp.observables.resummed.functions import OMEGA_POLE
 
 # The smaller solution is taken unless its χ² is worse by more than this.
@@ -19,7 +20,7 @@ def mirror_of(c: complex) -> complex:
     return 1 - (1 - c.conjugate()) * OMEGA_POLE / OMEGA_POLE.conjugate()
 
 
-def physical_minimum(problem: Problem, minimum: Minimum) -> tuple[Minimum, list[str]]:
+def physical_minimum(problem: Problem, minimum: Minimum) -> tuple[Minimum, list[Message]]:
     """Go over to the smaller mixing if the fit has found the larger. Return doubts if that fails."""
     if not {"omega_mixing", "omega_phase"} <= set(problem.free):
         return minimum, []
@@ -37,8 +38,8 @@ def physical_minimum(problem: Problem, minimum: Minimum) -> tuple[Minimum, list[
         second = minimum
     if abs(second.values[mixing]) < 0.9 * abs(found) and second.chi2 < minimum.chi2 + _WORSE:
         return second, []
-    doubt = (
+    text = (
         f"this may be the mirror solution of the ω; the physical one lies near omega_mixing = "
         f"{abs(other):.2g} and omega_phase = {cmath.phase(other):.2g}, so start there and check the priors"
     )
-    return minimum, [doubt]
+    return minimum, [doubt(text)]

@@ -5,17 +5,17 @@ from functools import cached_property
 import numpy as np
 
 from hvpapp.base.errors import InputError
+from hvpapp.base.messages import Message, doubt
 from hvpapp.config.table_schema import Correlator
 from hvpapp.data.reading import read_measurement
 from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.lattice.correlator import FoldedCorrelator, Summand
-from hvpapp.observables.uncertainty.caveats import Caveat
 from hvpapp.observables.uncertainty.linearised import Linearised
 from hvpapp.observables.uncertainty.numbers import Number, mean
 
 # Times in fm may be rounded by this share of a time slice, and T in fm by this share of itself.
 _ROUNDING = 0.01
-_LOST_CORRELATIONS = (
+_LOST_CORRELATIONS = doubt(
     "a mean with errors has lost the correlation between times, which is most of a window's error; "
     "give the samples, or a `covariance`"
 )
@@ -39,7 +39,7 @@ class EnsembleCorrelator:
                 f"{keys.file} must hold every time slice from t = 0 or 1 on, for the windows to be summed"
             )
         # What the reader could not know, since it needs the ensemble.
-        self.doubts: list[str] = []
+        self.doubts: list[Message] = []
         if self.data.error is not None and not self.data.is_correlated:
             self.doubts.append(_LOST_CORRELATIONS)
         self.T = self._time_extent(T, is_T_exact)
@@ -60,7 +60,7 @@ class EnsembleCorrelator:
         )
         if is_exact or abs(given / slices - 1) > _ROUNDING:
             raise InputError(f"{conflict}; mend T, or set first_time and label_columns")
-        self.doubts.append(f"{conflict}; write T as '{slices} a' if that is meant")
+        self.doubts.append(doubt(f"{conflict}; write T as '{slices} a' if that is meant"))
         return T
 
     @cached_property
@@ -83,17 +83,18 @@ class EnsembleCorrelator:
         is_periodic = self.data.period is not None or (self._may_be_periodic and extent is not None)
         return FoldedCorrelator(values, self._spacing, extent, is_periodic, calibration)
 
-    def caveats(self) -> list[Caveat]:
-        plan = self.data.plan
-        caveats = [Caveat(text) for text in (*plan.doubts, *self.doubts, *plan.assumptions)]
+    def messages(self) -> list[Message]:
+        messages = sorted([*self.data.plan.messages, *self.doubts], key=lambda x: x.kind != "doubt")
         if self.data.error is None:
-            caveats.append(Caveat("the correlator has no errors, so this has no statistical one"))
-        return caveats
+            messages.append(Message("the correlator has no errors, so this has no statistical one"))
+        return messages
 
     def plain_window(self, summand: Summand) -> Linearised:
         """Sum a window without a tail, and say what that costs."""
-        caveats = self.folded.caveats_about_noise(summand)
+        messages = self.folded.messages_about_noise(summand)
         last = self.folded.last * mean(self._spacing)
         if self.data.period is None and (self.T is None or last < 0.499 * mean(self.T)):
-            caveats.append(Caveat(f"the correlator ends at {last:.3g} fm, and nothing makes up for its tail"))
-        return self.folded.summed(summand).noted(*self.caveats(), *caveats)
+            messages.append(
+                Message(f"the correlator ends at {last:.3g} fm, and nothing makes up for its tail")
+            )
+        return self.folded.summed(summand).noted(*self.messages(), *messages)

@@ -1,6 +1,5 @@
 """For each ensemble: the corrections for its box and pion mass, and its measured and corrected windows."""
 
-import warnings
 from dataclasses import replace
 from functools import cached_property, reduce
 from typing import NamedTuple
@@ -10,7 +9,8 @@ import numpy as np
 from hvpapp.analysis.lattice.correlator import EnsembleCorrelator
 from hvpapp.analysis.lattice.own_theory import origins_of, own_theory
 from hvpapp.analysis.loading import Config
-from hvpapp.base.errors import Incomplete, InputError, InputWarning, located, noting
+from hvpapp.base.errors import Incomplete, InputError, located, noting
+from hvpapp.base.messages import Message, doubt, warn
 from hvpapp.config.ensembles import Ensemble, Spacings, build_ensemble
 from hvpapp.config.table_schema import Correlator
 from hvpapp.observables.common.constants import LEPTON_MASSES
@@ -22,7 +22,6 @@ from hvpapp.observables.public.box import Box
 from hvpapp.observables.resummed.source import RESUMMED
 from hvpapp.observables.theory import integrated
 from hvpapp.observables.theory.inputs import NORMALISATIONS
-from hvpapp.observables.uncertainty.caveats import Caveat
 from hvpapp.observables.uncertainty.linearised import Linearised
 from hvpapp.observables.uncertainty.numbers import is_uncertain
 from hvpapp.observables.uncertainty.result import Result, judged, linearised
@@ -75,14 +74,10 @@ class EnsembleAnalysis:
                 self.theory, ensemble.L, self.T, ensemble.tastes, ensemble.monopole_mass
             )
         self.box = Box(self.theory, self._box)
-        odd = [f"{name} {doubt}" for name, doubt in self.theory.doubts if name in ensemble.inputs]
+        odd = [doubt(f"{x.subject} {x.text}") for x in self.theory.doubts if x.subject in ensemble.inputs]
         if self.correlator is not None:
             odd += self.correlator.doubts
-        self._warn([*odd, *box_doubts(self._box)])
-
-    def _warn(self, doubts: list[str]) -> None:
-        for doubt in doubts:
-            warnings.warn(self._place + doubt, InputWarning, stacklevel=3)
+        warn([*odd, *box_doubts(self._box)], self._place)
 
     def _read(self, keys: Correlator) -> EnsembleCorrelator:
         ensemble = self.ensemble
@@ -91,8 +86,8 @@ class EnsembleAnalysis:
         folded = correlator.folded
         window = Summand(replace(STANDARD_WINDOWS["W"], t_min=0.0), LEPTON_MASSES["muon"])
         size = float(folded.weights(window, folded.last + 1) @ folded.means)
-        if doubt := doubt_about_size(size, self.flavour, has_factor=bool(keys.factor), has_z=bool(keys.Z)):
-            correlator.doubts.append(doubt)
+        if text := doubt_about_size(size, self.flavour, has_factor=bool(keys.factor), has_z=bool(keys.Z)):
+            correlator.doubts.append(doubt(text))
         return correlator
 
     @property
@@ -113,7 +108,7 @@ class EnsembleAnalysis:
             )
         with located("tail: "):
             tail = make_tail(self.correlator.folded, self.ensemble.tail, self.theory, self._box)
-            self._warn(tail.doubts())
+            warn(tail.doubts(), self._place)
         return tail
 
     def result(self, part: str, window: str) -> Result:
@@ -133,7 +128,7 @@ class EnsembleAnalysis:
         assert self.correlator is not None
         if self.tail is None:
             return self._judged(self.correlator.plain_window(self.summand(window)))
-        return self._judged(self.tail.window(self.summand(window)).noted(*self.correlator.caveats()))
+        return self._judged(self.tail.window(self.summand(window)).noted(*self.correlator.messages()))
 
     def volume(self, window: str, method: VolumeMethod | None = None) -> Result:
         method = method or self.volume_method
@@ -173,8 +168,8 @@ class EnsembleAnalysis:
         return judged(reduce(Linearised.plus, map(linearised, (measured, *corrections))))
 
     def _no_correction(self) -> Result:
-        caveat = Caveat(f"a {self.flavour} correlator holds no two pions, and gets no correction")
-        return judged(Linearised({"none": 0.0}).noted(caveat))
+        message = Message(f"a {self.flavour} correlator holds no two pions, and gets no correction")
+        return judged(Linearised({"none": 0.0}).noted(message))
 
     def _edges(self, window: str) -> Window:
         if window == WHOLE:

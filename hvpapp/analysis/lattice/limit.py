@@ -1,7 +1,6 @@
 """The continuum limit of the config's ensembles, with one budget for the whole analysis."""
 
 import math
-import warnings
 from collections.abc import Callable, Mapping
 from functools import reduce
 from typing import Any, NamedTuple
@@ -10,7 +9,8 @@ import numpy as np
 
 from hvpapp.analysis.lattice.ensemble import EnsembleAnalysis, Ensembles
 from hvpapp.analysis.loading import Config
-from hvpapp.base.errors import InputError, InputWarning
+from hvpapp.base.errors import InputError
+from hvpapp.base.messages import warn
 from hvpapp.base.wording import in_words
 from hvpapp.observables.lattice.continuum import Limit, extrapolated
 from hvpapp.observables.lattice.continuum_fits import Design
@@ -108,6 +108,5 @@ def continuum_limit(config: Config, ensembles: Ensembles, window: str) -> Contin
                 f"there is no limit, since {name} has no corrected value; mend or remove it"
             ) from None
     limit = extrapolated([_by_source(analysis, window) for analysis in analyses.values()], design)
-    for doubt in limit.doubts:
-        warnings.warn(f"{config.origin.locate(['continuum', window])}{doubt}", InputWarning, stacklevel=2)
+    warn(limit.doubts, config.origin.locate(["continuum", window]))
     return ContinuumLimit(judged(limit.value), limit, corrected)

@@ -53,7 +53,7 @@ def _kind(sheet: Sheet, windows: Array, keys: TableKeys, plan: Plan) -> str:
             f"resampled ones do; their error would then be far too small, so {_SETTLE}"
         )
     else:
-        plan.assume(f"the samples are taken as configurations; to confirm that, {_SETTLE}")
+        plan.remark(f"the samples are taken as configurations; to confirm that, {_SETTLE}")
     return kind
 
 

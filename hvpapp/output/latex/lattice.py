@@ -38,7 +38,12 @@ def _of_part(part: str, caption: str, study: LatticeStudy, results: Results) -> 
     for name, analysis in study.analyses.items():
         if part in analysis.parts:
             row = [results.get(ResultKey("ensemble", window, name, part)) for window in study.windows]
-            notes = [text for result in row if result is not None for text in lattice_report.remarks(result)]
+            notes = [
+                x.text
+                for result in row
+                if result is not None
+                for x in lattice_report.messages_to_show(result)
+            ]
             if part == "measured" and (tail := lattice_report.tail_text(analysis, briefly=True)):
                 notes.append(tail)
             table.rows.append(_row(literal(name), [quoted(result, A_MU_UNIT) for result in row], notes))
@@ -60,7 +65,7 @@ def _of_limits(study: LatticeStudy, theory: Theory) -> Table:
     table = Table(caption, ["", *(symbols.window(window, literal) for window in limits)])
     if limits:
         cells = [_limit(found) for found in limits.values()]
-        notes = [text for found in limits.values() for text in lattice_report.limit_remarks(found)]
+        notes = [x.text for found in limits.values() for x in lattice_report.limit_messages(found)]
         table.rows.append(_row("continuum", cells, notes))
     for n, (source, cells) in enumerate(lattice_report.budget_cells(limits).items()):
         errors = [
@@ -99,6 +104,7 @@ def of_methods(tables: Mapping[str, SideBySide]) -> str:
         table = Table(caption, ["Ensemble", *(symbols.METHODS.get(method, method) for method in METHODS)])
         for name, found in tables.items():
             cells = [quoted(found.results[window].get(method), A_MU_UNIT) for method in METHODS]
-            table.rows.append(_row(literal(name), cells, volume_report.remarks(found, [window])))
+            notes = [message.text for message in volume_report.messages_to_show(found, [window])]
+            table.rows.append(_row(literal(name), cells, notes))
         written.append(table)
     return document(written)

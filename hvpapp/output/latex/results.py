@@ -9,7 +9,7 @@ from hvpapp.analysis.run import Run
 from hvpapp.analysis.selection import select
 from hvpapp.observables.spectrum.source import SPECTRUM
 from hvpapp.observables.theory.theory import Theory
-from hvpapp.observables.uncertainty.result import Result, caveats_of
+from hvpapp.observables.uncertainty.result import Result, messages_of
 from hvpapp.output import symbols
 from hvpapp.output.cells import STANDING, figures, term_columns
 from hvpapp.output.latex.table import ERRORS, Row, Table, document, literal, number, quoted
@@ -18,12 +18,12 @@ from hvpapp.output.symbols import Definition
 
 
 def _notes(result: Result) -> list[str]:
-    notes = [caveat.text for caveat in caveats_of(result) if caveat.kind != "advice"]
+    notes = [message.text for message in messages_of(result) if message.kind != "advice"]
     if result.status == "beyond":
         return ["not quoted, since it lies outside the range of the theory", *notes]
     if result.status not in ("prediction", "model", "measured", "leading"):
         notes.insert(0, STANDING[result.status].name)
-    if result.status == "model" and not any(caveat.kind == "model" for caveat in caveats_of(result)):
+    if result.status == "model" and not any(message.kind == "model" for message in messages_of(result)):
         notes.insert(0, "from a model")
     if result.truncation_error is None:
         notes.append("the error leaves out the truncation of the series")

@@ -1,13 +1,17 @@
-"""What a reader must know about a result. The text is for people; the program goes by the kind."""
+"""All that is said about a number. The text is for people; the program goes by the kind."""
 
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterable, Mapping
 from typing import Literal, NamedTuple
+
+from hvpapp.base.errors import InputWarning
 
 Status = Literal["prediction", "model", "measured", "leading", "contact", "loops", "zero", "beyond"]
 
 # Result files hold these names, so none may change.
 Kind = Literal[
     "remark",  # anything that the program need not tell apart
+    "doubt",  # an input may not be what was meant; it is also issued as a warning, once, where it arises
     "verdict",  # follows from the terms, and is made afresh for a sum of results
     "advice",  # the same, and says what to do next
     "below_threshold",  # the same, and says that every order vanishes
@@ -16,7 +20,6 @@ Kind = Literal[
     "series_method",  # the standing of a chiral volume correction
     "model_method",  # the standing of any other volume correction
     "model",  # it rests on a model with fitted inputs
-    "theory",  # it rests on a calculation, though its terms are no series
     "rests_on",  # names the pieces of a spectrum
     "coverage",  # names the energies that nothing covers
     "contact",  # contact terms dominate it
@@ -29,7 +32,6 @@ FROM_THE_TERMS: tuple[Kind, ...] = ("verdict", "advice", "below_threshold")
 _IMPOSED: Mapping[Kind, Status] = {
     "model_method": "model",
     "model": "model",
-    "theory": "prediction",
     "contact": "contact",
     "leading": "leading",
     "loops": "loops",
@@ -37,9 +39,17 @@ _IMPOSED: Mapping[Kind, Status] = {
 }
 
 
-class Caveat(NamedTuple):
+class Message(NamedTuple):
+    """One sentence about a result or an input."""
+
     text: str
     kind: Kind = "remark"
+    # The name of the input that it is about, where the text does not say.
+    subject: str = ""
+
+    def about(self, name: str) -> "Message":
+        """Put the name of a table or an input in front."""
+        return self._replace(text=f"{name}: {self.text}")
 
     @property
     def status(self) -> Status | None:
@@ -47,7 +57,18 @@ class Caveat(NamedTuple):
         return _IMPOSED.get(self.kind)
 
 
-def about_radiation(is_included: bool) -> Caveat:
+def doubt(text: str, subject: str = "") -> Message:
+    return Message(text, "doubt", subject)
+
+
+def warn(messages: Iterable[Message], place: str = "", *, stacklevel: int = 2) -> None:
+    """Issue the doubts among these as warnings. `stacklevel` counts as for the caller's own warnings."""
+    for message in messages:
+        if message.kind == "doubt":
+            warnings.warn(place + message.text, InputWarning, stacklevel=stacklevel + 1)
+
+
+def about_radiation(is_included: bool) -> Message:
     if is_included:
-        return Caveat("the two pions include final-state radiation", "radiation")
-    return Caveat("the two pions are without final-state radiation", "radiation")
+        return Message("the two pions include final-state radiation", "radiation")
+    return Message("the two pions are without final-state radiation", "radiation")

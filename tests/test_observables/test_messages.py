@@ -1,4 +1,4 @@
-"""Every caveat: where it must appear, and a neighbour where it must not."""
+"""Every message: where it must appear, and a neighbour where it must not."""
 
 import gvar
 import pytest
@@ -20,8 +20,8 @@ def rho(model, **cut):
     return model.a_mu(order="resummed", **cut)
 
 
-# The words of a caveat, the status that goes with it, a result that has it, and one that has not.
-CAVEATS = [
+# The words of a message, the status that goes with it, a result that has it, and one that has not.
+MESSAGES = [
     ("does not converge", "beyond", lambda m: m.window("W2"), lambda m: m.window("tail")),
     ("converges too slowly", "beyond", lambda m: m.window(t0=2.4), lambda m: m.window("tail")),
     ("to go further", "beyond", lambda m: m.window("W2"), lambda m: rho(m, sqrt_s_max=1.3)),
@@ -116,8 +116,8 @@ CAVEATS = [
 ]
 
 
-@pytest.mark.parametrize(("words", "status", "having", "lacking"), CAVEATS, ids=[row[0] for row in CAVEATS])
-def test_a_caveat_stands_where_it_applies(model, words, status, having, lacking):
+@pytest.mark.parametrize(("words", "status", "having", "lacking"), MESSAGES, ids=[row[0] for row in MESSAGES])
+def test_a_message_stands_where_it_applies(model, words, status, having, lacking):
     result = having(model)
     assert sum(words in text for text in result.warnings) == 1
     assert result.status == status
