@@ -124,7 +124,8 @@ def test_a_new_source_gives_results_tables_and_figures(doubled, model):
     assert results["a_mu.all"].value == pytest.approx(
         2 * model.a_mu(q2_max=math.inf, order="NLO").value, abs=0
     )
-    assert (results["window.W"].status, "charge_radius2" in results) == ("model", False)
+    assert results["window.W"].status == "model"
+    assert "charge_radius2" not in results
     table = tables.of_run(doubled)["correlator"]
     np.testing.assert_allclose(table["doubled"], 2 * table["NLO"])
     for name in ("r_ratio", "a_mu_cutoff", "windows", "budget"):

@@ -37,7 +37,8 @@ def pages_with(language):
 def test_python_examples(page):
     examples = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page.name, None, 0)
     outcome = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples)
-    assert (outcome.failed, outcome.attempted > 0) == (0, True)
+    assert outcome.failed == 0
+    assert outcome.attempted > 0
 
 
 @pages_with("console")

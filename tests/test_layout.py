@@ -76,7 +76,8 @@ def test_a_users_modules_of_the_same_names_are_left_alone(tmp_path):
         (tmp_path / f"{name}.py").write_text("raise SystemExit('executed')")
     code = "import hvpapp; print(hvpapp.load().window('tail').status)"
     done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True)
-    assert (done.stdout, done.stderr) == ("prediction\n", "")
+    assert done.stdout == "prediction\n"
+    assert done.stderr == ""
 
 
 def test_the_install_claims_one_name(tmp_path):

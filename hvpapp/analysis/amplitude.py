@@ -23,7 +23,7 @@ _NUMBER_AND_UNIT = re.compile(r"(.*[\d.)ij])\s*((?:[kmgt]?ev|fm)(?![a-z]).*)", r
 _ROUNDING = 1e-15
 
 
-class Part(NamedTuple):
+class PartAtPoint(NamedTuple):
     """One part of the amplitude at one point. `error` holds those of the real and the imaginary part."""
 
     value: complex
@@ -37,7 +37,7 @@ class AtPoint(NamedTuple):
 
     t: complex
     q2: complex
-    parts: dict[str, Part]
+    parts: dict[str, PartAtPoint]
 
 
 def _read_point(text: str, mass: float) -> tuple[complex, bool]:
@@ -73,7 +73,7 @@ def at_point(model: Model, text: str) -> AtPoint:
     parts = {}
     for name, x, (value, moved) in zip(nearby._fields, with_errors, nearby, strict=True):
         error = complex(gvar.sdev(x.real), gvar.sdev(x.imag))
-        parts[name] = Part(complex(value), error, _digits(value, moved))
+        parts[name] = PartAtPoint(complex(value), error, _digits(value, moved))
     return AtPoint(q2 / mass**2, q2, parts)
 
 

@@ -21,7 +21,9 @@ from hvpapp.observables.uncertainty.whitening import SingularCovariance, Whiteni
 
 @dataclass(frozen=True)
 class Comparison:
-    """The arrays hold the `listed` points, and the χ² those that are `counted` among them.
+    """A measured table beside the theory.
+
+    The arrays hold the `listed` points, and the χ² those that are `counted` among them.
 
     Pulls and χ² need measured errors. `missing` says why there is no χ².
     """

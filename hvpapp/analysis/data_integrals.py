@@ -25,8 +25,11 @@ _ROUNDED = 1e-9
 _ONLY_TWO_PIONS = 0.7
 
 
-class Beside(NamedTuple):
-    """`label` is that of an entry of `a_mu`, or empty for the range that the table and the theory share."""
+class IntegralBesideTheory(NamedTuple):
+    """The a_μ of a table over one range, beside the theory's.
+
+    `label` is that of an entry of `a_mu`, or empty for the range that the table and the theory share.
+    """
 
     label: str
     span: Span
@@ -92,7 +95,7 @@ def theory_of_data(comparison: Comparison, config: Config) -> Theory:
     return theory
 
 
-def _beside(config: Config, table: Table, comparison: Comparison) -> list[Beside]:
+def _beside(config: Config, table: Table, comparison: Comparison) -> list[IntegralBesideTheory]:
     data = Model(measured_theory(config, [table.name]))
     theory = theory_of_data(comparison, config)
     channel = comparison.table.channel
@@ -111,11 +114,13 @@ def _beside(config: Config, table: Table, comparison: Comparison) -> list[Beside
             if not lacks_channels:
                 predicted = Model(theory).a_mu(**cut | {"channel": channel})
         with suppress(InputError):
-            rows.append(Beside(label, span, data.a_mu(**cut), predicted))
+            rows.append(IntegralBesideTheory(label, span, data.a_mu(**cut), predicted))
     return rows
 
 
-def integrals_beside_theory(config: Config, comparisons: Mapping[str, Comparison]) -> dict[str, list[Beside]]:
+def integrals_beside_theory(
+    config: Config, comparisons: Mapping[str, Comparison]
+) -> dict[str, list[IntegralBesideTheory]]:
     return {
         name: _beside(config, table, comparisons[name]) for name, table in integrable_tables(config).items()
     }

@@ -24,14 +24,17 @@ _BAND_POINTS = 300
 
 
 class Ratios(NamedTuple):
-    """For each table its energies, R over the reference and the error; and the reference's relative error."""
+    """Tables divided by a common reference.
+
+    For each table its energies, R over the reference and the error; and the reference's relative error.
+    """
 
     reference: str
     tables: dict[str, tuple[Array, Array, Array]]
     band: tuple[Array, Array]
 
 
-class Point(NamedTuple):
+class LabelledResult(NamedTuple):
     name: str
     result: Result
     is_table: bool = True
@@ -103,7 +106,7 @@ def _range_to_compare(run: Run, tables: dict[str, Table]) -> Span:
     return common
 
 
-def a_mu_of_each(run: Run) -> tuple[Span, list[Point]]:
+def a_mu_of_each(run: Run) -> tuple[Span, list[LabelledResult]]:
     tables = of_one_channel(run)
     span = _range_to_compare(run, tables)
     covering = {name: table for name, table in tables.items() if covers(table, span)}
@@ -113,13 +116,13 @@ def a_mu_of_each(run: Run) -> tuple[Span, list[Point]]:
             integrated.a_mu(theory, None, sqrt_s_min=span.lowest, sqrt_s_max=span.highest, channel=channel)
         )
 
-    points = [Point(name, over_range(measured_theory(run.config, [name]))) for name in covering]
+    points = [LabelledResult(name, over_range(measured_theory(run.config, [name]))) for name in covering]
     if average := _average(run, covering):
-        points.append(Point(AVERAGE, over_range(average), is_table=False))
+        points.append(LabelledResult(AVERAGE, over_range(average), is_table=False))
     comparison = run.comparisons[next(iter(covering))]
     theory = theory_of_data(comparison, run.config)
     with suppress(InputError):
         predicted = over_range(theory, comparison.table.channel)
         if predicted.status != "beyond":
-            points.append(Point(theory.order, predicted, is_table=False))
+            points.append(LabelledResult(theory.order, predicted, is_table=False))
     return span, points

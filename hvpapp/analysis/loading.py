@@ -49,7 +49,7 @@ class Config:
     def changed(self, changes: Sequence[tuple[str | KeyPath, Any]], origin: Origin) -> "Config":
         """Return the config with these keys changed, and warn of the doubts that are new."""
         settings, set_here = override(self.settings, changes, origin)
-        opened = _opened(settings, origin, self.theory.meant | set_here, self)
+        opened = _opened(settings, origin, self.theory.set_on_purpose | set_here, self)
         return replace(opened, project_files=self.project_files)
 
     def seen_from(self, folder: Path) -> Resolved:
@@ -101,16 +101,16 @@ def open_config(source: ConfigLike, assignments: Sequence[str] = ()) -> Config:
     settings, project_files = paths.made_absolute(folder, settings)
     # A file may be an edited copy of the defaults, so its values do not count as set on purpose.
     if isinstance(source, Mapping):
-        meant = inputs_in(source)
+        set_on_purpose = inputs_in(source)
     else:
-        meant = set()
+        set_on_purpose = set()
     if assignments:
         settings, set_here = override(settings, read_assignments(assignments), Origin("--set"))
         origin = Origin(f"{origin.name} with --set")
-        meant = meant | set_here
+        set_on_purpose = set_on_purpose | set_here
         settings, more_files = paths.made_absolute(Path(), settings)
         project_files |= more_files
-    return replace(_opened(settings, origin, meant), project_files=project_files)
+    return replace(_opened(settings, origin, set_on_purpose), project_files=project_files)
 
 
 def config_of(model: Model) -> Config:
@@ -125,7 +125,7 @@ def config_of(model: Model) -> Config:
 
 
 def _opened(
-    settings: Resolved, origin: Origin, meant: Collection[str], before: Config | None = None
+    settings: Resolved, origin: Origin, set_on_purpose: Collection[str], before: Config | None = None
 ) -> Config:
     """Build the theory. The config that it is a change of lends its tables, and has had its warnings."""
     store = before.tables if before else TableStore()
@@ -134,7 +134,7 @@ def _opened(
         if piece.data:
             with located(origin.locate(["spectrum", name])):
                 sets[name] = store.table_set({table: settings.data[table] for table in piece.data})
-    theory = build_theory(settings, origin, meant, sets)
+    theory = build_theory(settings, origin, set_on_purpose, sets)
     config = Config(settings, theory, origin, store)
     known = _doubts_about_spectrum(before) if before else []
     warn(

@@ -104,9 +104,11 @@ class MeasuredTable:
         if not text:
             return default
         bound = read_lattice(text, self.unit)
-        if bound.unit == LATTICE_LENGTH and self.spacing is None:
+        if bound.unit != LATTICE_LENGTH:
+            return bound.mean
+        if self.spacing is None:
             raise InputError(f"{text} is in lattice units, which needs a spacing")
-        return bound.mean * (mean(self.spacing) if bound.unit == LATTICE_LENGTH else 1)
+        return bound.mean * mean(self.spacing)
 
     def _between(self, lowest: float, highest: float) -> Array:
         """Return the indices of the points in a range. The config's own bounds go before these."""

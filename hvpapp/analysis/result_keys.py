@@ -13,7 +13,10 @@ A_MU_UNIT = 1e-10
 
 
 class ResultKey(NamedTuple):
-    """`label` is the user's name for a cut or a window, or the number of a moment."""
+    """Which result of a run this is.
+
+    `label` is the user's name for a cut or a window, or the number of a moment.
+    """
 
     kind: ResultKind
     label: str = ""

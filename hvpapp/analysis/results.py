@@ -107,9 +107,9 @@ def resummed_instead(config: Config, results: Results) -> Results:
     failing = {key for key, result in results.items() if result.status == "beyond"}
     if not failing or not config.theory.traits.is_series or config.theory.chiral.is_lec_free:
         return {}
-    found = {}
+    resummed = {}
     for request in _of_the_model(replace(config, theory=replace(config.theory, order="resummed"))):
         with suppress(InputError):
             if request.key in failing and (result := request.compute()).status == "model":
-                found[request.key] = result
-    return found
+                resummed[request.key] = result
+    return resummed

@@ -16,7 +16,7 @@ from hvpapp.observables.uncertainty.covariance import covariance_of
 from hvpapp.observables.uncertainty.result import Result
 
 if TYPE_CHECKING:
-    from hvpapp.analysis.data_integrals import Beside
+    from hvpapp.analysis.data_integrals import IntegralBesideTheory
     from hvpapp.observables.spectrum.average import Tension
 
 Computed = TypeVar("Computed")
@@ -52,7 +52,7 @@ class Run:
         return compare_all(self.config, tables)
 
     @cached_property
-    def integrals(self) -> "dict[str, list[Beside]]":
+    def integrals(self) -> "dict[str, list[IntegralBesideTheory]]":
         """The a_μ of each table that can be integrated, beside the theory's."""
         if not self.config.settings.data:
             return {}
@@ -88,12 +88,12 @@ def results(config: ConfigLike = "physical") -> dict[str, Result]:
     Example:
         >>> import hvpapp
         >>> boxes = {"small": {"L": "5.5 fm"}, "large": {"L": "6.5 fm"}}
-        >>> found = hvpapp.results({"ensembles": boxes})
-        >>> 1e10 * (found["ensemble.small.volume.W"].total - found["ensemble.large.volume.W"].total)
+        >>> named = hvpapp.results({"ensembles": boxes})
+        >>> 1e10 * (named["ensemble.small.volume.W"].total - named["ensemble.large.volume.W"].total)
         0.67(27)
     """
     run = Run(open_config(config))
-    found = by_name(run.results)
+    named = by_name(run.results)
     for name, cause in run.failures.items():
         warnings.warn(f"{name} is left out: {cause}", InputWarning, stacklevel=2)
-    return found
+    return named

@@ -19,7 +19,10 @@ _SECTIONS = {
 
 
 class Selection(NamedTuple):
-    """`resummed` stands in where the series fails. `folded` is left out, and so is `unasked`."""
+    """The results of a run, sorted by how a reader sees them.
+
+    `resummed` stands in where the series fails. `folded` is left out, and so is `unasked`.
+    """
 
     shown: Results
     resummed: Results

@@ -30,7 +30,10 @@ _USUAL_ML = 4
 
 @dataclass(frozen=True)
 class SideBySide:
-    """`results` go by window and method; `failures` say why a method is missing."""
+    """The volume corrections of one ensemble by all methods.
+
+    `results` go by window and method; `failures` say why a method is missing.
+    """
 
     analysis: EnsembleAnalysis
     results: dict[str, dict[VolumeMethod, Result]] = field(default_factory=dict)

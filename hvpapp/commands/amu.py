@@ -1,7 +1,7 @@
 """hvpapp amu."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from hvpapp.analysis.loading import open_config
@@ -9,12 +9,12 @@ from hvpapp.analysis.measured import measured_theory
 from hvpapp.analysis.result_keys import ResultKey
 from hvpapp.base.errors import InputError, located
 from hvpapp.config.fields import read_choice, read_cutoff
-from hvpapp.config.quantities import number, read_quantity
+from hvpapp.config.quantities import Quantity, number, read_quantity
 from hvpapp.observables.common.kinematics import ALL_CHANNELS
 from hvpapp.observables.public.model import Model, theory_of
 from hvpapp.observables.theory.integrated import QED_ORDERS
 from hvpapp.observables.theory.theory import Theory
-from hvpapp.observables.uncertainty.numbers import mean
+from hvpapp.observables.uncertainty.numbers import Number, mean
 from hvpapp.observables.uncertainty.result import Result
 from hvpapp.output import report, spectrum_report
 from hvpapp.output.latex.results import of_results
@@ -24,20 +24,26 @@ from hvpapp.output.symbols import Definition
 Options = Mapping[str, str | None]
 
 
+def _quantity(read: Callable[[str, str], Quantity], unit: str) -> Callable[[str], Number]:
+    return lambda text: number(read(text, unit))
+
+
+_READERS: Mapping[str, Callable[[str], Any]] = {
+    "q2_max": _quantity(read_cutoff, "GeV^2"),
+    "sqrt_s_max": _quantity(read_cutoff, "GeV"),
+    "sqrt_s_min": _quantity(read_quantity, "GeV"),
+    "channel": lambda text: read_choice(text, ALL_CHANNELS),
+    "qed": lambda text: read_choice(text, QED_ORDERS),
+    **dict.fromkeys(("t0", "t1", "delta", "t_min"), _quantity(read_quantity, "fm")),
+}
+
+
 def _read(options: Options) -> dict[str, Any]:
-    values: dict[str, Any] = {}
+    values = {}
     for name, text in options.items():
-        with located(f"--{name.replace('_', '-')}: "):
-            if text is None:
-                continue
-            if name == "channel":
-                values[name] = read_choice(text, ALL_CHANNELS)
-            elif name == "qed":
-                values[name] = read_choice(text, QED_ORDERS)
-            elif name.endswith("_max"):
-                values[name] = number(read_cutoff(text, "GeV^2" if name == "q2_max" else "GeV"))
-            else:
-                values[name] = number(read_quantity(text, "GeV" if name == "sqrt_s_min" else "fm"))
+        if text is not None:
+            with located(f"--{name.replace('_', '-')}: "):
+                values[name] = _READERS[name](text)
     return values
 
 

@@ -91,19 +91,19 @@ class Ensemble:
     # The numbers as they were given, by name, wherever a value here is derived from them.
     measurements: Sequence[tuple[str, Number]] = field(repr=False)
     L: Number
-    spacing: Number = None
-    mass: Number = None
-    decay_constant: Number = None
-    T: Number = None
+    spacing: Number | None = None
+    mass: Number | None = None
+    decay_constant: Number | None = None
+    T: Number | None = None
     tastes: list[Number] | None = None
-    monopole_mass: Number = None
+    monopole_mass: Number | None = None
     rho: Mapping[str, Number | str] = field(default_factory=dict)
     correlator: Correlator | None = None
     tail: TailChoice | None = None
     action: str = ""
 
     @property
-    def inputs(self) -> dict[str, Number | str]:
+    def inputs(self) -> dict[str, Any]:
         """The changes that it makes to the model."""
         pion = {"mass": self.mass, "decay_constant": self.decay_constant}
         return {name: x for name, x in pion.items() if x is not None} | dict(self.rho)
@@ -135,7 +135,7 @@ class Spacings:
 def build_ensemble(keys: EnsembleKeys, spacings: Spacings) -> Ensemble:
     """Convert every key by the type of its value, so that none can be left behind."""
     given = given_keys(keys)
-    values = {}
+    values: dict[str, Any] = {}
     measurements = []
     if keys.spacing:
         spacing = spacings.of(given.pop("spacing"))

@@ -10,7 +10,7 @@ from hvpapp.config.fields import KeyProblem, Section, Value, choice, parameter, 
 from hvpapp.config.yaml_reader import KeyPath, fold
 from hvpapp.observables.chiral.couplings import GAMMAS
 from hvpapp.observables.resummed.scattering import MODELS
-from hvpapp.observables.theory.inputs import RHO_NAMES
+from hvpapp.observables.theory.inputs import RHO_NAMES, InputName
 
 
 class Pion(Section):
@@ -108,4 +108,4 @@ INPUT_NAMES = {fold(name): name for name in INPUT_PATHS}
 
 def path_of_input(name: str) -> KeyPath:
     """Return where an input stands in a config, that of a piece of the spectrum included."""
-    return INPUT_PATHS.get(name) or ("spectrum", *name.rsplit(".", 1))
+    return INPUT_PATHS.get(name) or ("spectrum", *InputName.of(name))

@@ -74,7 +74,7 @@ def bundled_theory(name: str) -> Theory:
 
 
 def build_theory(
-    settings: Resolved, origin: Origin, meant: Collection[str], tables: Mapping[str, "TableSet"]
+    settings: Resolved, origin: Origin, set_on_purpose: Collection[str], tables: Mapping[str, "TableSet"]
 ) -> Theory:
     """Make the theory. `tables` are the measurements of each piece of the spectrum that names any."""
     values = _numbers(settings.inputs) | _correlated(settings.inputs, settings.correlations, origin)
@@ -89,7 +89,7 @@ def build_theory(
             settings.rho_model,
             windows,
             default_inputs(),
-            frozenset(meant),
+            frozenset(set_on_purpose),
             frozenset(passed),
             settings.final_state_radiation,
             _spectrum(settings, tables),

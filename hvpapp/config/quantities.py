@@ -15,6 +15,7 @@ import gvar
 from hvpapp.base.errors import InputError, brief
 from hvpapp.base.text_files import plain_spaces
 from hvpapp.observables.common.constants import HBAR_C
+from hvpapp.observables.uncertainty.gvar_type import GVar
 from hvpapp.observables.uncertainty.numbers import Number, is_uncertain
 
 MAX_CHARACTERS = 200
@@ -64,7 +65,7 @@ class Quantity:
     mean: float
     sdev: float = 0.0
     unit: str = ""
-    gvar: Any = None
+    gvar: GVar | None = None
 
     def __str__(self) -> str:
         """Write text that reads back as exactly the same quantity."""
@@ -77,7 +78,8 @@ def number(quantity: Quantity) -> Number:
     if quantity.gvar is not None:
         return quantity.gvar
     if quantity.sdev:
-        return gvar.gvar(quantity.mean, quantity.sdev)
+        made: GVar = gvar.gvar(quantity.mean, quantity.sdev)
+        return made
     return quantity.mean
 
 

@@ -33,7 +33,7 @@ _INPUT_PLACES = {path[:-1] for path in INPUT_PATHS.values()}
 
 
 class Ranges(NamedTuple):
-    """Of the tables and figures, in GeV, GeV² and fm."""
+    """The ranges of the tables and figures, in GeV, GeV² and fm."""
 
     points: int
     sqrt_s_max: float

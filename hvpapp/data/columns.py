@@ -18,7 +18,10 @@ _OF_THE_VALUE = (
 
 @dataclass(frozen=True)
 class ColumnRoles:
-    """`x` is one column, the two edges of a bin, or none. Each error is one column, or its two sides."""
+    """Which columns of a table are x, y and the errors.
+
+    `x` is one column, the two edges of a bin, or none. Each error is one column, or its two sides.
+    """
 
     headings: list[Heading]
     x: list[int]

@@ -13,7 +13,7 @@ from hvpapp.config.quantities import conversion, dimension
 from hvpapp.config.table_schema import TableKeys
 from hvpapp.data.error_columns import ErrorColumn, in_quadrature, named_among, shared_columns
 from hvpapp.data.matrix_forms import MAX_SIZE, read_matrix
-from hvpapp.data.matrix_matching import Points, correlation_and_diagonal, order_of
+from hvpapp.data.matrix_matching import TablePoints, correlation_and_diagonal, order_of
 from hvpapp.data.plan import Basis, Plan
 from hvpapp.data.sheet import Sheet
 from hvpapp.data.totals import mismatch, subsets
@@ -125,7 +125,7 @@ def _doubt_size(path: Path, sdevs: Array, y: Array, plan: Plan) -> None:
 
 def _with_matrix(
     sheet: Sheet,
-    points: Points,
+    points: TablePoints,
     y: Array,
     errors: list[ErrorColumn],
     units: Units,
@@ -170,7 +170,7 @@ def _with_matrix(
 
 def combined(
     sheet: Sheet,
-    points: Points,
+    points: TablePoints,
     y: Array,
     errors: list[ErrorColumn],
     units: Units,
@@ -193,9 +193,9 @@ def combined(
     own = np.zeros(y.size) + in_quadrature(independent) ** 2
     if matrix is not None:
         own = matrix.covariance + np.diag(own)
-    found = Errors(own, shared_columns(correlated, sheet.groups, y.size))
-    if not found.variances().any():
+    whole = Errors(own, shared_columns(correlated, sheet.groups, y.size))
+    if not whole.variances().any():
         return TableErrors(None)
     if keys.correlated == []:
-        return TableErrors(found)
-    return TableErrors(found, tuple(error.name for error in independent if error.heading.is_systematic))
+        return TableErrors(whole)
+    return TableErrors(whole, tuple(error.name for error in independent if error.heading.is_systematic))

@@ -48,7 +48,7 @@ def named_among(
     sheet: Sheet, errors: Sequence[ErrorColumn], names: Sequence[str], key: str
 ) -> list[ErrorColumn]:
     """Return the errors that a key lists."""
-    found = []
+    named = []
     for name in names:
         columns = set(columns_named(sheet, name))
         matches = [error for error in errors if columns & set(error.columns)]
@@ -57,8 +57,8 @@ def named_among(
                 f"{sheet.path}: {key} names column {sheet.listing(sorted(columns))}, which is not used as an "
                 "error; add it to error_columns, or mend the name"
             )
-        found += matches
-    return [error for error in errors if error in found]
+        named += matches
+    return [error for error in errors if error in named]
 
 
 def _factor(sheet: Sheet, heading: Heading, k: int, units: Units) -> float:

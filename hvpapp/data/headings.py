@@ -53,7 +53,9 @@ _EDGES: dict[str, Role] = {
 
 
 class Heading(NamedTuple):
-    """`quantity` is a variable or an observable.
+    """What the heading of a column says.
+
+    `quantity` is a variable or an observable.
 
     An error may be `of` a named one, and one `side` of a `label`, which is free text.
     """

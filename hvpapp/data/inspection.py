@@ -30,7 +30,10 @@ _FITS = math.log(1.5)
 
 @dataclass(frozen=True)
 class Inspection:
-    """`keys` make up an entry of a config. `guesses` say which of them were not given, and why they hold."""
+    """How a file without a config would be read.
+
+    `keys` make up an entry of a config. `guesses` say which of them were not given, and why they hold.
+    """
 
     keys: dict[str, Any]
     data: Measurement
@@ -103,8 +106,8 @@ def _with_guessed_units(
         grounds = "which nothing confirms; check it against the publication"
     if best is not None:
         guessed = [key for key in best.keys if key not in keys]
-        found = ", ".join(f"{key}: {best.keys[key]}" for key in guessed)
-        best.guesses.append(f"{found} is a guess, {grounds}")
+        listed = ", ".join(f"{key}: {best.keys[key]}" for key in guessed)
+        best.guesses.append(f"{listed} is a guess, {grounds}")
     return best
 
 
@@ -144,6 +147,6 @@ def inspect(file: str, given: Mapping[str, Any]) -> Inspection:
         remarks.append(
             f"this is the first of {len(tables)} tables ({listing(tables)}); --set table=2 shows the next"
         )
-    found = _guessed(read_sheet(Path(file), keys.get("table"), kind), keys)
-    found.guesses.extend(remarks)
-    return found
+    inspection = _guessed(read_sheet(Path(file), keys.get("table"), kind), keys)
+    inspection.guesses.extend(remarks)
+    return inspection

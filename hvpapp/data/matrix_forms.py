@@ -21,7 +21,10 @@ _ENTRY_WIDTHS = (3, 5, 7)
 
 
 class Matrix(NamedTuple):
-    """`labels` are [row, number]: an index, a position or the edges of a bin. `remarks` may hold a unit."""
+    """A covariance or correlation matrix as its file has it.
+
+    `labels` are [row, number]: an index, a position or the edges of a bin. `remarks` may hold a unit.
+    """
 
     values: Array
     form: str

@@ -16,7 +16,7 @@ _ASYMMETRY = 1e-3
 _NEGATIVITY = 0.01
 
 
-class Points(NamedTuple):
+class TablePoints(NamedTuple):
     """The points of a table as it has them: x, the edges of the bins, and which of its rows they are."""
 
     x: Array
@@ -37,18 +37,18 @@ def _nearest(labels: Array, wanted: Array) -> Array | None:
     return None
 
 
-def _by_position(labels: Array, points: Points) -> Array | None:
+def _by_position(labels: Array, points: TablePoints) -> Array | None:
     # Labels may be in MeV where the table has GeV, or the other way round; and s where it has √s.
     centres = labels[:, :2].mean(axis=1) if labels.shape[1] == 2 else labels[:, 0]
     for wanted in (points.x, points.edges.mean(axis=1), *points.edges.T):
         for variable in (wanted, wanted**2, np.sqrt(np.abs(wanted))):
             for factor in (1, 1e3, 1e-3, 1e6, 1e-6):
-                if (found := _nearest(centres, factor * variable)) is not None:
-                    return found
+                if (indices := _nearest(centres, factor * variable)) is not None:
+                    return indices
     return None
 
 
-def order_of(path: Path, matrix: Matrix, points: Points, plan: Plan) -> Array:
+def order_of(path: Path, matrix: Matrix, points: TablePoints, plan: Plan) -> Array:
     """Return the row of the matrix for each point."""
     size = len(matrix.values)
     subject = path.name
@@ -56,10 +56,10 @@ def order_of(path: Path, matrix: Matrix, points: Points, plan: Plan) -> Array:
     counts = labels is not None and np.array_equal(np.sort(labels[:, 0]) - labels.min(), np.arange(size))
     is_index = counts and labels is not None and labels.min() in (0, 1)
     if labels is not None:
-        found = _nearest(labels[:, 0], points.x) if is_index else _by_position(labels, points)
-        if found is not None:
+        indices = _nearest(labels[:, 0], points.x) if is_index else _by_position(labels, points)
+        if indices is not None:
             plan.add(subject, f"{matrix.form}, matched to the points by their positions", "numbers")
-            return found
+            return indices
     if size not in (points.rows.size, points.rows_in_table):
         raise InputError(f"{path} has entries for {size} points, but the table has {points.rows.size}")
     rows = np.arange(size) if size == points.rows.size else points.rows

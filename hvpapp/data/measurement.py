@@ -9,6 +9,7 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.data.plan import Plan
+from hvpapp.observables.uncertainty.gvar_type import GVar
 from hvpapp.observables.uncertainty.numbers import Number, mean
 from hvpapp.observables.uncertainty.whitening import Errors
 
@@ -16,14 +17,17 @@ from hvpapp.observables.uncertainty.whitening import Errors
 class Calibration(NamedTuple):
     """A gvar that scales a whole table, with the powers in which it enters x and y."""
 
-    number: Number
+    number: GVar
     x_power: int
     y_power: int
 
 
 @dataclass(frozen=True)
 class Measurement:
-    """`x` is `variable` in GeV, GeV² or fm, and `y` holds at the means of the `calibration`."""
+    """A measured table in the program's units.
+
+    `x` is `variable` in GeV, GeV² or fm, and `y` holds at the means of the `calibration`.
+    """
 
     x: Array
     y: Array
@@ -74,8 +78,8 @@ class Measurement:
 
     def scales(self, values: Mapping[str, Number] | None = None) -> tuple[Number, Number]:
         """Return the factors on x and y for these values of the calibration, by default its own gvars."""
-        x_scale = 1.0
-        y_scale = 1.0
+        x_scale: Number = 1.0
+        y_scale: Number = 1.0
         for name, (number, x_power, y_power) in self.calibration.items():
             ratio = (number if values is None else values[name]) / mean(number)
             if x_power:

@@ -15,7 +15,7 @@ from hvpapp.data.columns import ColumnRoles
 from hvpapp.data.covariance import combined
 from hvpapp.data.error_columns import read_errors
 from hvpapp.data.headings import Heading
-from hvpapp.data.matrix_matching import Points
+from hvpapp.data.matrix_matching import TablePoints
 from hvpapp.data.measurement import Measurement
 from hvpapp.data.plan import Basis, Plan
 from hvpapp.data.sheet import Sheet
@@ -29,7 +29,7 @@ class Placed(NamedTuple):
     """The rows of a sheet that hold a value, with their positions and the units."""
 
     sheet: Sheet
-    points: Points
+    points: TablePoints
     units: Units
 
 
@@ -108,7 +108,7 @@ def placed(
         sheet, x_heading, roles.headings[roles.y], keys, observable, spacing, is_negative=x.min() < 0
     )
     _record(sheet, roles, units, keys, observable, plan)
-    return Placed(sheet, Points(x, edges, rows, rows_in_table), units)
+    return Placed(sheet, TablePoints(x, edges, rows, rows_in_table), units)
 
 
 def measurement_of(table: Placed, roles: ColumnRoles, keys: TableKeys, plan: Plan) -> Measurement:

@@ -72,17 +72,17 @@ def _calibrated(data: Measurement, units: Units, keys: TableKeys, spacing: Numbe
     """Go over to our units, with G = factor × Z² × the file's values."""
     factor = number(keys.factor) if keys.factor else 1.0
     z = number(keys.Z) if keys.Z else 1.0
-    calibration = {
-        "spacing": Calibration(
-            spacing, int(units.x == LATTICE_LENGTH), -3 * int(units.y == LATTICE_CORRELATOR)
-        ),
-        "factor": Calibration(factor, 0, 1),
-        "Z": Calibration(z, 0, 2),
+    normalisation = gvar.gvar(1, keys.normalisation_error) if keys.normalisation_error else 1.0
+    with_powers = {
+        "spacing": (spacing, int(units.x == LATTICE_LENGTH), -3 * int(units.y == LATTICE_CORRELATOR)),
+        "factor": (factor, 0, 1),
+        "Z": (z, 0, 2),
+        "normalisation": (normalisation, 0, 1),
     }
-    if keys.normalisation_error:
-        calibration["normalisation"] = Calibration(gvar.gvar(1, keys.normalisation_error), 0, 1)
     uncertain = {
-        name: x for name, x in calibration.items() if is_uncertain(x.number) and (x.x_power or x.y_power)
+        name: Calibration(x, x_power, y_power)
+        for name, (x, x_power, y_power) in with_powers.items()
+        if is_uncertain(x) and (x_power or y_power)
     }
     y_factor = units.y_factor * mean(factor) * mean(z) ** 2
     if not float(np.abs(data.y).max()) * abs(y_factor) < 1e150:

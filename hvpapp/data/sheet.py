@@ -151,18 +151,18 @@ class Sheet:
         cells = self.columns[k]
         if isinstance(cells, np.ndarray):
             nowhere = np.zeros(cells.size, bool)
-            found = Numbers(cells, np.zeros(cells.size), nowhere, nowhere)
+            numbers = Numbers(cells, np.zeros(cells.size), nowhere, nowhere)
         else:
             values, errors, is_percent = np.array([_parsed(cell) for cell in cells]).T
-            found = Numbers(values, errors, is_percent > 0, np.array([cell in _BLANK for cell in cells]))
-        self._refuse(k, ~(np.hypot(found.values, found.errors) <= LARGEST_VALUE))
-        return found
+            numbers = Numbers(values, errors, is_percent > 0, np.array([cell in _BLANK for cell in cells]))
+        self._refuse(k, ~(np.hypot(numbers.values, numbers.errors) <= LARGEST_VALUE))
+        return numbers
 
     def values(self, k: int) -> Numbers:
         """Read a column in which every cell is a number, and none in per cent."""
-        found = self.numbers(k)
-        self._refuse(k, found.is_blank | found.is_percent)
-        return found
+        numbers = self.numbers(k)
+        self._refuse(k, numbers.is_blank | numbers.is_percent)
+        return numbers
 
     def positions(self, k: int) -> tuple[Array, Array]:
         """Return the values of a variable, and as [row, side] the edges of their bins or NaN."""

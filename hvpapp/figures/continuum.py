@@ -34,12 +34,12 @@ def layout(run: Run) -> Layout:
     return panels_layout(len(_limits(run)))
 
 
-def _draw_fits(ax: Axes, found: ContinuumLimit, action: str, colour: str, scale: float) -> None:
+def _draw_fits(ax: Axes, continuum: ContinuumLimit, action: str, colour: str, scale: float) -> None:
     """Draw each fit at the target mass, as far as its data go, and the darker the more it weighs."""
-    design = found.limit.design
+    design = continuum.limit.design
     own = np.array(design.actions) == action
-    heaviest = max(fit.weight for fit in found.limit.fits)
-    for fit in found.limit.fits:
+    heaviest = max(fit.weight for fit in continuum.limit.fits)
+    for fit in continuum.limit.fits:
         if fit.weight > _SMALLEST_WEIGHT:
             spacings = (
                 np.sqrt(np.linspace(0, 1.02, 40))
@@ -60,15 +60,15 @@ def _draw_fits(ax: Axes, found: ContinuumLimit, action: str, colour: str, scale:
             )
 
 
-def _panel(ax: Axes, window: str, found: ContinuumLimit) -> list[dict[str, Any]]:
-    design = found.limit.design
+def _panel(ax: Axes, window: str, continuum: ContinuumLimit) -> list[dict[str, Any]]:
+    design = continuum.limit.design
     squares = design.spacings**2
-    values = np.array([result.value for result in found.corrected.values()])
-    errors = np.array([known_error(result) for result in found.corrected.values()])
+    values = np.array([result.value for result in continuum.corrected.values()])
+    errors = np.array([known_error(result) for result in continuum.corrected.values()])
     label, scale = style.scaled(symbols.window(window, style.literal), "", values, 10)
     for action, colour, marker in zip(dict.fromkeys(design.actions), cycle(COLOURS), cycle("osD^v")):
         own = np.array(design.actions) == action
-        _draw_fits(ax, found, action, colour, scale)
+        _draw_fits(ax, continuum, action, colour, scale)
         name = style.literal(action) or "corrected"
         ax.errorbar(
             squares[own],
@@ -80,8 +80,8 @@ def _panel(ax: Axes, window: str, found: ContinuumLimit) -> list[dict[str, Any]]
             linewidth=0.9,
             label=name,
         )
-    limit = found.result.value
-    error = found.error
+    limit = continuum.result.value
+    error = continuum.error
     ax.errorbar(
         0,
         scale * limit,
@@ -97,7 +97,10 @@ def _panel(ax: Axes, window: str, found: ContinuumLimit) -> list[dict[str, Any]]
     style.frame(
         ax, scale * (values - errors), scale * (values + errors), scale * (limit + np.array([-error, error]))
     )
-    points = [("continuum", 0.0, limit, error), *zip(found.corrected, squares, values, errors, strict=True)]
+    points = [
+        ("continuum", 0.0, limit, error),
+        *zip(continuum.corrected, squares, values, errors, strict=True),
+    ]
     return [
         {"window": window, "ensemble": name, "a^2 [fm^2]": x, "value": y, "error": dy}
         for name, x, y, dy in points

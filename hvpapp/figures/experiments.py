@@ -19,10 +19,10 @@ _MARKERS = "osD^v<>"
 
 def ratios(axes: Sequence[Axes], run: Run) -> Columns:
     (ax,) = axes
-    found = ratios_to_reference(run)
+    divided = ratios_to_reference(run)
     rows = []
     for (name, (energy, ratio, error)), colour, marker in zip(
-        found.tables.items(), cycle(COLOURS), cycle(_MARKERS)
+        divided.tables.items(), cycle(COLOURS), cycle(_MARKERS)
     ):
         ax.errorbar(
             energy,
@@ -36,16 +36,16 @@ def ratios(axes: Sequence[Axes], run: Run) -> Columns:
         )
         points = zip(energy, ratio, error, strict=True)
         rows += [{"data": name, "sqrt_s [GeV]": x, "ratio": y, "error": dy} for x, y, dy in points]
-    energy, error = found.band
+    energy, error = divided.band
     ax.axhline(1, color="black", linewidth=0.8)
-    style.fill(ax, energy, np.ones(energy.size), error, GREY, 0.25, f"error of {found.reference}")
-    deviations = np.concatenate([np.abs(ratio - 1) + error for _, ratio, error in found.tables.values()])
+    style.fill(ax, energy, np.ones(energy.size), error, GREY, 0.25, f"error of {divided.reference}")
+    deviations = np.concatenate([np.abs(ratio - 1) + error for _, ratio, error in divided.tables.values()])
     reach = min(1.5 * np.quantile(deviations, 0.85) + 0.005, 1.2)
     if energy[-1] > 10 * energy[0]:
         style.logarithmic_energy(ax)
     ax.set(
         xlabel=style.ENERGY,
-        ylabel=f"$R$ over {found.reference}",
+        ylabel=f"$R$ over {divided.reference}",
         ylim=(1 - reach, 1 + reach),
         xlim=energy[[0, -1]],
     )

@@ -24,10 +24,10 @@ Shown = TypeVar("Shown")
 _POINTS: dict[str, Any] = {"fmt": "o", "markersize": 1.8, "linewidth": 0.7}
 
 
-def _first(found: Mapping[str, Shown], what: str) -> dict[str, Shown]:
-    if not found:
+def _first(items: Mapping[str, Shown], what: str) -> dict[str, Shown]:
+    if not items:
         raise NothingToDraw(f"an ensemble with {what}")
-    return dict(islice(found.items(), MAX_PANELS))
+    return dict(islice(items.items(), MAX_PANELS))
 
 
 def _with_sums(run: Run) -> dict[str, EnsembleAnalysis]:
@@ -115,15 +115,15 @@ def tails(axes: Sequence[Axes], run: Run) -> Columns:
 
 def _bounds(ax: Axes, tail: BoundingTail) -> dict[str, Any]:
     spacing = mean(tail.correlator.spacing)
-    found = tail.bounds(max(min(tail.last_precise, tail.cut - round(0.8 / spacing)), 3))
-    x0 = spacing * found.cuts
-    label, scale = style.scaled(r"$a_\mu$", "", found.lower[:1], 10)
-    sides = {"upper bound": (found.upper, found.upper_error), "lower bound": (found.lower, found.lower_error)}
+    sums = tail.bounds(max(min(tail.last_precise, tail.cut - round(0.8 / spacing)), 3))
+    x0 = spacing * sums.cuts
+    label, scale = style.scaled(r"$a_\mu$", "", sums.lower[:1], 10)
+    sides = {"upper bound": (sums.upper, sums.upper_error), "lower bound": (sums.lower, sums.lower_error)}
     for (name, (y, error)), colour in zip(sides.items(), (COLOURS[1], COLOURS[0]), strict=True):
         style.band(ax, x0, scale * y, scale * error, color=colour, label=name, linewidth=1.2)
-    at_cut = int(tail.cut - found.cuts[0])
-    value = scale * (found.lower[at_cut] + found.upper[at_cut]) / 2
-    error = scale * np.hypot(found.error[at_cut], found.truncation[at_cut])
+    at_cut = int(tail.cut - sums.cuts[0])
+    value = scale * (sums.lower[at_cut] + sums.upper[at_cut]) / 2
+    error = scale * np.hypot(sums.error[at_cut], sums.truncation[at_cut])
     ax.errorbar(
         x0[at_cut],
         value,
@@ -138,10 +138,10 @@ def _bounds(ax: Axes, tail: BoundingTail) -> dict[str, Any]:
     ax.set(xlabel="cut [fm]", ylabel=label, ylim=(value - 6 * error, value + 6 * error))
     return {
         "cut [fm]": x0,
-        "lower": found.lower,
-        "lower error": found.lower_error,
-        "upper": found.upper,
-        "upper error": found.upper_error,
+        "lower": sums.lower,
+        "lower error": sums.lower_error,
+        "upper": sums.upper,
+        "upper error": sums.upper_error,
     }
 
 

@@ -4,12 +4,12 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from hvpapp.analysis.amplitude import AtPoint, Part
+from hvpapp.analysis.amplitude import AtPoint, PartAtPoint
 from hvpapp.observables.common.constants import REACH
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.numbers import mean
 from hvpapp.output.cells import figures
-from hvpapp.output.terminal import Styled, Table, heading, plain_table, show
+from hvpapp.output.terminal import Styled, TerminalTable, heading, plain_table, show
 
 _SYMBOLS = {
     "E": "Π̄_E",
@@ -65,7 +65,7 @@ def _complex_text(z: complex) -> str:
     return f"{z.real:.14g}"
 
 
-def _cells(x: float, error: float, part: Part) -> list[str]:
+def _cells(x: float, error: float, part: PartAtPoint) -> list[str]:
     """Write the real or the imaginary part, down to the last digit of the modulus that is right."""
     if x == 0:
         return ["0", ""]
@@ -75,7 +75,7 @@ def _cells(x: float, error: float, part: Part) -> list[str]:
     return [f"{x:#.{digits}g}".replace(".e", "e").removesuffix("."), figures(error or None, 1, 2)]
 
 
-def _table(point: AtPoint) -> Table:
+def _table(point: AtPoint) -> TerminalTable:
     is_real = not any(part.value.imag for part in point.parts.values())
     table = plain_table("", "value", "error") if is_real else plain_table("", "Re", "error", "Im", "error")
     for name, part in point.parts.items():

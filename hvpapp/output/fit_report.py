@@ -13,7 +13,7 @@ from hvpapp.observables.uncertainty.covariance import correlation_of, covariance
 from hvpapp.observables.uncertainty.notation import with_error
 from hvpapp.observables.uncertainty.numbers import is_uncertain
 from hvpapp.output.data_report import show_reading
-from hvpapp.output.terminal import Table, heading, plain_table, show
+from hvpapp.output.terminal import TerminalTable, heading, plain_table, show
 from hvpapp.version import __version__
 
 
@@ -35,7 +35,7 @@ def fit_json(fit: Fit) -> str:
     return json.dumps(document, indent=1, allow_nan=False) + "\n"
 
 
-def _inputs_table(fit: Fit, before: Theory, *, priors: bool) -> Table:
+def _inputs_table(fit: Fit, before: Theory, *, priors: bool) -> TerminalTable:
     """Set out the fitted inputs, with the lower triangle of their correlations if there are several."""
     numbers = [str(n) for n in range(1, len(fit.inputs) + 1)]
     if len(numbers) == 1:

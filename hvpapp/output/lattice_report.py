@@ -18,7 +18,7 @@ from hvpapp.observables.volume.methods import METHODS
 from hvpapp.output import volume_report
 from hvpapp.output.cells import cell, figures
 from hvpapp.output.notes import INPUTS_ALONE, merged
-from hvpapp.output.terminal import Styled, Table, heading, plain_table, show
+from hvpapp.output.terminal import Styled, TerminalTable, heading, plain_table, show
 
 # The lines under the tables say these already.
 _SAID_UNDER_THE_TABLES: tuple[Kind, ...] = (*volume_report.SAID_OF_METHODS, "two_pions", "radiation")
@@ -90,18 +90,20 @@ def geometry_cells(analysis: EnsembleAnalysis) -> dict[str, str]:
     return {name: "" if x is None else f"{mean(x):.{decimals.get(name, 2)}f}" for name, x in sizes.items()}
 
 
-def _geometries(study: LatticeStudy) -> Table:
+def _geometries(study: LatticeStudy) -> TerminalTable:
     table = plain_table("ensemble", "a [fm]", "M [MeV]", "L [fm]", "ML", "T [fm]", "flavour")
     for name, analysis in study.analyses.items():
         table.add_row(name, *geometry_cells(analysis).values(), analysis.flavour)
     return table
 
 
-def _window_table(window: str, study: LatticeStudy, results: Results, *, in_full: bool) -> Table:
+def _window_table(window: str, study: LatticeStudy, results: Results, *, in_full: bool) -> TerminalTable:
     analyses = study.analyses
     parts = [part for part in PARTS if any(part in analysis.parts for analysis in analyses.values())]
     causes = {name: volume_report.parts_of(analysis, window) for name, analysis in analyses.items()}
-    columns = [cause for cause in ("L", "T", "tastes") if any(cause in found for found in causes.values())]
+    columns = [
+        cause for cause in ("L", "T", "tastes") if any(cause in by_cause for by_cause in causes.values())
+    ]
     table = plain_table(f"{window}\nin 1e-10", *parts, *(f"volume:\n{cause}" for cause in columns))
     for name, analysis in analyses.items():
         cells: list[str | Styled] = []
@@ -139,7 +141,7 @@ def show_ensembles(study: LatticeStudy, results: Results, *, in_full: bool) -> N
 
 def budget_cells(limits: Mapping[str, ContinuumLimit]) -> dict[str, list[str]]:
     """Return the error from each source for each window, in 1e-10, as far as it adds to any."""
-    budgets = [(found.budget(), _NEGLIGIBLE * found.error) for found in limits.values()]
+    budgets = [(limit.budget(), _NEGLIGIBLE * limit.error) for limit in limits.values()]
     rows = {
         source: [budget[source] if budget[source] > least else 0.0 for budget, least in budgets]
         for source in SOURCES
@@ -147,46 +149,46 @@ def budget_cells(limits: Mapping[str, ContinuumLimit]) -> dict[str, list[str]]:
     return {source: [figures(x, A_MU_UNIT, 2) for x in row] for source, row in rows.items() if any(row)}
 
 
-def limit_text(found: ContinuumLimit) -> str:
-    return with_error(found.result.value / A_MU_UNIT, found.error / A_MU_UNIT)
+def limit_text(limit: ContinuumLimit) -> str:
+    return with_error(limit.result.value / A_MU_UNIT, limit.error / A_MU_UNIT)
 
 
-def limit_messages(found: ContinuumLimit) -> list[Message]:
-    if found.result.status == "beyond":
+def limit_messages(limit: ContinuumLimit) -> list[Message]:
+    if limit.result.status == "beyond":
         return [
-            *found.limit.doubts,
+            *limit.limit.doubts,
             Message("the series for the volume fails here; choose another volume_method"),
         ]
-    if found.result.truncation_error is None:
+    if limit.result.truncation_error is None:
         return [
-            *found.limit.doubts,
+            *limit.limit.doubts,
             Message("the error leaves out the truncation of the volume correction, which is unknown"),
         ]
-    return found.limit.doubts
+    return limit.limit.doubts
 
 
-def _limit_cell(found: ContinuumLimit, *, in_full: bool) -> Styled:
-    if found.result.status == "beyond":
-        return cell(found.result, A_MU_UNIT, in_full=in_full)
-    return Styled(limit_text(found), "bold")
+def _limit_cell(limit: ContinuumLimit, *, in_full: bool) -> Styled:
+    if limit.result.status == "beyond":
+        return cell(limit.result, A_MU_UNIT, in_full=in_full)
+    return Styled(limit_text(limit), "bold")
 
 
 def show_limits(limits: Mapping[str, ContinuumLimit], *, in_full: bool) -> None:
     if not limits:
         return
     table = plain_table("in 1e-10", *limits)
-    table.add_row("continuum", *(_limit_cell(found, in_full=in_full) for found in limits.values()))
+    table.add_row("continuum", *(_limit_cell(limit, in_full=in_full) for limit in limits.values()))
     for source, cells in budget_cells(limits).items():
         table.add_row(f"  {source}", *cells)
-    said = [(window, x) for window, found in limits.items() for x in limit_messages(found)]
+    said = [(window, x) for window, limit in limits.items() for x in limit_messages(limit)]
     show(heading("In the continuum, at the config's pion mass and in infinite volume"), table)
     show(*merged(said, list(limits)), "")
 
 
 def show_fits(limits: Mapping[str, ContinuumLimit]) -> None:
-    for window, found in limits.items():
+    for window, limit in limits.items():
         table = plain_table(f"fits of {window}", "χ²/dof", "weight", "result")
-        for fit in found.limit.fits:
+        for fit in limit.limit.fits:
             result = with_error(fit.value / A_MU_UNIT, fit.error / A_MU_UNIT)
             table.add_row(str(fit.form), f"{fit.chi2:.1f}/{fit.dof}", f"{fit.weight:.3f}", result)
         show(table, "")

@@ -7,16 +7,16 @@ import yaml
 from hvpapp.base.wording import counted, with_unit
 from hvpapp.config.table_schema import MEASURED, VARIABLE_UNITS
 from hvpapp.data.inspection import Inspection
-from hvpapp.output.terminal import Table, plain_table, show
+from hvpapp.output.terminal import TerminalTable, plain_table, show
 
 _SHOWN_ROWS = 5
 _BASES = "In brackets: whether a key, the format, a heading or the numbers say so, or whether it is assumed."
 
 
-def _first_rows(found: Inspection) -> Table:
-    data = found.data
-    observable = found.keys["observable"]
-    if found.is_in_lattice_units:
+def _first_rows(inspection: Inspection) -> TerminalTable:
+    data = inspection.data
+    observable = inspection.keys["observable"]
+    if inspection.is_in_lattice_units:
         headings = ["t/a", "a³ G"]
     else:
         headings = [
@@ -36,8 +36,10 @@ def _first_rows(found: Inspection) -> Table:
     return table
 
 
-def _entry(found: Inspection) -> str:
-    keys = found.keys | {key: value for key, value in found.data.plan.keys.items() if key not in found.keys}
+def _entry(inspection: Inspection) -> str:
+    keys = inspection.keys | {
+        key: value for key, value in inspection.data.plan.keys.items() if key not in inspection.keys
+    }
     lines = [
         "data:",
         f"  {yaml.safe_dump(Path(keys['file']).name.partition('.')[0] or 'mine').splitlines()[0]}:",
@@ -45,18 +47,18 @@ def _entry(found: Inspection) -> str:
     for key, value in keys.items():
         text = yaml.safe_dump([value], default_flow_style=True, allow_unicode=True, width=10_000).strip()
         lines.append(f"    {key}: {text[1:-1]}")
-    if found.is_in_lattice_units:
+    if inspection.is_in_lattice_units:
         lines.append("    spacing:  # fill this in, such as 0.0635(5) fm")
     return "\n".join(lines)
 
 
-def show_inspection(found: Inspection) -> None:
-    plan = found.data.plan
-    show(f"{found.keys['file']} would be read as", *(f"  {step}" for step in plan.steps), _BASES, "")
-    show(f"It has {counted(found.data.x.size, 'point')}; the first are", _first_rows(found), "")
-    if doubts := [*(message.text for message in plan.doubts_first), *found.guesses]:
+def show_inspection(inspection: Inspection) -> None:
+    plan = inspection.data.plan
+    show(f"{inspection.keys['file']} would be read as", *(f"  {step}" for step in plan.steps), _BASES, "")
+    show(f"It has {counted(inspection.data.x.size, 'point')}; the first are", _first_rows(inspection), "")
+    if doubts := [*(message.text for message in plan.doubts_first), *inspection.guesses]:
         show("In doubt:", *(f"  - {doubt}" for doubt in doubts), "")
     else:
         show("Nothing is in doubt.", "")
     show("For a config:", "")
-    print(_entry(found))
+    print(_entry(inspection))

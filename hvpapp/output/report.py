@@ -5,12 +5,12 @@ from hvpapp.analysis.selection import Selection
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.output.cells import STANDING, column_headings, figures, label, term_columns, total_text
 from hvpapp.output.notes import BRACKETS, line_of_folded, notes
-from hvpapp.output.terminal import Styled, Table, heading, plain_table, show
+from hvpapp.output.terminal import Styled, TerminalTable, heading, plain_table, show
 
 _RESUMMED = heading("Where the series fails: two pions through the ρ, from a model", "cyan")
 
 
-def _table(results: Results) -> Table:
+def _table(results: Results) -> TerminalTable:
     """Set out each result with its errors and its terms. A column that says nothing is left out."""
     terms = term_columns(results.values())
     has_truncation = any(result.truncation_error != 0 for result in results.values())

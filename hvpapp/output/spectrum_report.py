@@ -16,7 +16,7 @@ from hvpapp.output.notes import merged
 from hvpapp.output.terminal import heading, plain_table, show
 
 if TYPE_CHECKING:
-    from hvpapp.analysis.data_integrals import Beside
+    from hvpapp.analysis.data_integrals import IntegralBesideTheory
     from hvpapp.observables.spectrum.average import Tension
 
 
@@ -72,7 +72,9 @@ def show_anomaly(result: Result) -> None:
     show("QED, the weak part and light-by-light are those of arXiv:2505.21476.", "")
 
 
-def show_integrals(integrals: Mapping[str, Sequence["Beside"]], tensions: Sequence["Tension"]) -> None:
+def show_integrals(
+    integrals: Mapping[str, Sequence["IntegralBesideTheory"]], tensions: Sequence["Tension"]
+) -> None:
     table = plain_table("a_μ [1e-10]", "√s [GeV]", "data", "theory", "pull")
     for name, rows in integrals.items():
         for row in rows:

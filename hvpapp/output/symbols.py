@@ -8,6 +8,7 @@ from typing import Any
 from hvpapp.analysis.result_keys import ResultKey
 from hvpapp.config.quantities import Quantity
 from hvpapp.config.resolving import Resolved
+from hvpapp.observables.theory.inputs import InputName
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.numbers import mean
 
@@ -70,7 +71,7 @@ def unit(text: str) -> str:
 
 def of_input(name: str, literal: Callable[[str], str]) -> str:
     """Write an entry of a budget: by its symbol if it has one, and else in words."""
-    piece, _, key = name.rpartition(".")
+    piece, key = InputName.of(name)
     if name in INPUTS:
         return f"${INPUTS[name]}$"
     if piece and key in _OF_RESONANCE:

@@ -77,12 +77,12 @@ def _continuum_tables(run: Run) -> dict[str, Columns]:
     if study is None or not study.limits:
         return {}
     limits = [
-        {"window": window, "value": found.result.value, "total_error": found.result.total_error}
-        | found.budget()
-        for window, found in study.limits.items()
+        {"window": window, "value": limit.result.value, "total_error": limit.result.total_error}
+        | limit.budget()
+        for window, limit in study.limits.items()
     ]
     fits = [
-        {"window": window} | fit for window, found in study.limits.items() for fit in found.summary()["fits"]
+        {"window": window} | fit for window, limit in study.limits.items() for fit in limit.summary()["fits"]
     ]
     return {"continuum": from_rows(limits), "continuum_fits": from_rows(fits)}
 

@@ -50,7 +50,7 @@ def _styled(item: str | Styled) -> Styled:
 
 
 @dataclass
-class Table:
+class TerminalTable:
     """Names in the first column, and numbers in the others."""
 
     headings: list[str]
@@ -87,8 +87,8 @@ class Table:
             yield block
 
 
-def plain_table(*headings: str) -> Table:
-    return Table([printable(text) for text in headings])
+def plain_table(*headings: str) -> TerminalTable:
+    return TerminalTable([printable(text) for text in headings])
 
 
 def wrapped(text: str) -> str:
@@ -107,11 +107,11 @@ def _console(*, stderr: bool = False) -> Console:
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
 
 
-def show(*items: str | Styled | Table) -> None:
+def show(*items: str | Styled | TerminalTable) -> None:
     out = _console()
     out.width = WIDTH
     for item in items:
-        if isinstance(item, Table):
+        if isinstance(item, TerminalTable):
             for n, block in enumerate(item.blocks()):
                 if n:
                     out.print()

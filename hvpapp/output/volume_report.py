@@ -17,7 +17,7 @@ from hvpapp.observables.volume.methods import METHODS
 from hvpapp.output.cells import cell, figures
 from hvpapp.output.notes import BRACKETS, INPUTS_ALONE, merged
 from hvpapp.output.result_entry import result_entry
-from hvpapp.output.terminal import Styled, Table, heading, plain_table, show
+from hvpapp.output.terminal import Styled, TerminalTable, heading, plain_table, show
 
 # The cells and the list of the methods say these already.
 SAID_OF_METHODS: tuple[Kind, ...] = (*FROM_THE_TERMS, "series_method", "model_method", "model")
@@ -72,14 +72,14 @@ def as_document(tables: Mapping[str, SideBySide]) -> dict[str, Any]:
     }
 
 
-def _table(found: SideBySide) -> Table:
+def _table(methods: SideBySide) -> TerminalTable:
     """Set out the methods, then the separate terms of the series, and what L, T and the tastes add."""
-    by_window = list(found.results.values())
-    table = plain_table(f"{found.analysis.flavour}\nin 1e-10", *found.results)
-    for method in found.methods:
+    by_window = list(methods.results.values())
+    table = plain_table(f"{methods.analysis.flavour}\nin 1e-10", *methods.results)
+    for method in methods.methods:
         table.add_row(method, *(cell(results.get(method), A_MU_UNIT) for results in by_window))
     terms = [next((x[order].orders for order in reversed(ORDERS) if order in x), {}) for x in by_window]
-    parts = [parts_of(found.analysis, window) for window in found.results]
+    parts = [parts_of(methods.analysis, window) for window in methods.results]
     rows = {f"{order} term": [x.get(order) for x in terms] for order in ORDERS}
     for cause in dict.fromkeys(cause for x in parts for cause in x):
         rows[f"from {cause}"] = [x.get(cause) for x in parts]
@@ -89,10 +89,10 @@ def _table(found: SideBySide) -> Table:
     return table
 
 
-def messages_to_show(found: SideBySide, windows: Iterable[str]) -> list[Message]:
+def messages_to_show(methods: SideBySide, windows: Iterable[str]) -> list[Message]:
     messages = []
     for window in windows:
-        for method, result in found.results[window].items():
+        for method, result in methods.results[window].items():
             messages += [message for message in messages_of(result) if message.kind not in SAID_OF_METHODS]
             if result.truncation_error is None and result.status != "beyond":
                 messages.append(Message(f"for {method}, {INPUTS_ALONE}"))
@@ -100,17 +100,17 @@ def messages_to_show(found: SideBySide, windows: Iterable[str]) -> list[Message]
 
 
 def show_methods(tables: Mapping[str, SideBySide]) -> None:
-    for name, found in tables.items():
-        show(heading(title(name, found.analysis)), _table(found), "")
-    said = [(name, x) for name, found in tables.items() for x in messages_to_show(found, found.results)]
-    for name, found in tables.items():
-        for cause in dict.fromkeys(found.failures.values()):
-            methods = [method for method, own in found.failures.items() if own == cause]
-            said.append((name, Message(f"{in_words(methods)} cannot be used: {cause}")))
+    for name, methods in tables.items():
+        show(heading(title(name, methods.analysis)), _table(methods), "")
+    said = [(name, x) for name, methods in tables.items() for x in messages_to_show(methods, methods.results)]
+    for name, methods in tables.items():
+        for cause in dict.fromkeys(methods.failures.values()):
+            failed = [method for method, own in methods.failures.items() if own == cause]
+            said.append((name, Message(f"{in_words(failed)} cannot be used: {cause}")))
     show(SIGN, BRACKETS, *merged(said, list(tables)))
-    for found in tables.values():
-        if any(parts_of(found.analysis, window) for window in found.results):
-            show(f"  the rows that start with 'from' add up to {found.analysis.volume_method}")
+    for methods in tables.values():
+        if any(parts_of(methods.analysis, window) for window in methods.results):
+            show(f"  the rows that start with 'from' add up to {methods.analysis.volume_method}")
             break
     show("", "The methods; the last three are models with fitted inputs")
     show(*(f"  {method}: {traits.standing}" for method, traits in METHODS.items()))

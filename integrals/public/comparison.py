@@ -15,7 +15,10 @@ SAMPLED_DIGITS = 6
 
 
 class Trial(NamedTuple):
-    """`difference` is log₁₀ of the relative difference from the reference, by integral, poles aside."""
+    """What one method gave at one point.
+
+    `difference` is log₁₀ of the relative difference from the reference, by integral, poles aside.
+    """
 
     values: PreciseValues
     seconds: float

@@ -8,12 +8,13 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
+from hvpapp.integrals.formulas.relations import Ring
 from hvpapp.observables.chiral import amplitude, radiative
 from hvpapp.observables.chiral.amplitude import Couplings
 from hvpapp.observables.chiral.functions import ChiralFunctions
 from hvpapp.observables.chiral.linear_form import linear_form
 from hvpapp.observables.common.constants import LBAR_MASS, PHYSICAL_DECAY_CONSTANT, PHYSICAL_MASS, ZETA3
-from hvpapp.observables.uncertainty.numbers import Number, mean
+from hvpapp.observables.uncertainty.numbers import mean
 
 # γᵢ, the scale dependence of lᵢ.
 GAMMAS = {1: 1 / 3, 2: 2 / 3, 4: 2.0, 6: -1 / 3}
@@ -23,27 +24,30 @@ _STEP = 1e-40
 
 
 class ChiralInputs(NamedTuple):
-    """Floats or gvars in GeV. lᵢ = 16π² lᵢʳ(μ) and r_Vi = (16π²)² r_Viʳ(μ)."""
+    """The inputs of this source in GeV: floats, gvars, or rows of values for derivatives.
 
-    mass: Number = None
-    decay_constant: Number | None = None  # None: follow the mass at one loop
-    scale: Number = None
-    l1: Number | None = None
-    l2: Number | None = None
-    l4: Number | None = None
-    l6: Number | None = None
-    lbar1: Number | None = None
-    lbar2: Number | None = None
-    lbar4: Number | None = None
-    lbar6: Number | None = None
-    rV1: Number = None
-    rV2: Number = None
-    c1: Number | None = None
-    c1m: Number = None
-    c2: Number | None = None
-    Pi1: Number | None = None
-    Pi2: Number | None = None
-    match_mass: Number | None = None  # None: match at `mass`
+    lᵢ = 16π² lᵢʳ(μ) and r_Vi = (16π²)² r_Viʳ(μ).
+    """
+
+    mass: Ring = None
+    decay_constant: Ring | None = None  # None: follow the mass at one loop
+    scale: Ring = None
+    l1: Ring | None = None
+    l2: Ring | None = None
+    l4: Ring | None = None
+    l6: Ring | None = None
+    lbar1: Ring | None = None
+    lbar2: Ring | None = None
+    lbar4: Ring | None = None
+    lbar6: Ring | None = None
+    rV1: Ring = None
+    rV2: Ring = None
+    c1: Ring | None = None
+    c1m: Ring = None
+    c2: Ring | None = None
+    Pi1: Ring | None = None
+    Pi2: Ring | None = None
+    match_mass: Ring | None = None  # None: match at `mass`
 
 
 @cache

@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
+from hvpapp.integrals.formulas.relations import Ring
 from hvpapp.observables.chiral import amplitude
 from hvpapp.observables.chiral.couplings import GAMMAS, ChiralInputs, couplings_at
 from hvpapp.observables.chiral.spectral import loop_functions
-from hvpapp.observables.uncertainty.numbers import Number
 
 _POINTS = np.array([-1.0, -2.0])
 
@@ -26,7 +26,7 @@ def _polynomial(difference: Callable[[int], Any]) -> tuple[Any, Any]:
     return second / 2 - 2 * first, second / 2 - first
 
 
-def run_to(inputs: ChiralInputs, scale: float) -> dict[str, Number]:
+def run_to(inputs: ChiralInputs, scale: float) -> dict[str, Ring]:
     """Run the inputs to another scale, and return those that change."""
     step = 2 * np.log(inputs.scale / scale)
     changes = {"scale": scale} | {

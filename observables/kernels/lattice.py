@@ -46,7 +46,7 @@ def lattice_rule(
     # A sharp edge stays between the same two time slices while the spacing is varied.
     x0 = distances * mean(spacing)
     shares = shares * step(x0, mean(window.t_min))
-    smooth = {}
+    smooth: dict[str, Any] = {}
     if not window.is_sharp:
         smooth = {"t0": window.t0, "t1": window.t1, "delta": window.delta}
     if window.is_sharp and window.t0 is not None:

@@ -22,7 +22,10 @@ _FARTHEST = 600
 
 
 class OwnWeight:
-    """It is hashed by identity, so nothing is remembered of a function that may since have changed."""
+    """A weight Θ(x₀) that a user has passed as a function.
+
+    It is hashed by identity, so nothing is remembered of a function that may since have changed.
+    """
 
     def __init__(self, function: Callable[[Any], Any]) -> None:
         if not callable(function):

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from types import MappingProxyType
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -60,7 +61,12 @@ class Window(Portable):
             return max(mean(self.t_min), mean(self.t0))
         return mean(self.t_min)
 
-    def changed(self, edges: Mapping[str, Number | None]) -> "Window":
+    def central_edges(self) -> tuple[float | None, float | None, float]:
+        """Return t0, t1 and delta without their errors."""
+        t0, t1 = (None if edge is None else mean(edge) for edge in (self.t0, self.t1))
+        return t0, t1, mean(self.delta)
+
+    def changed(self, edges: Mapping[str, Any]) -> "Window":
         return Window(**vars(self) | {one_of(key, "window edge", vars(self)): x for key, x in edges.items()})
 
 
@@ -94,7 +100,7 @@ class WindowRule:
 
     @classmethod
     @lru_cache(maxsize=256)
-    def of(cls, lepton_mass: float, own: OwnWeight | None = None, **edges: float | None) -> "WindowRule":
+    def of(cls, lepton_mass: float, own: OwnWeight | None = None, **edges: Any) -> "WindowRule":
         return cls(lepton_mass, Window(**edges), own)
 
     def weight(self, x0: Array) -> Array:
@@ -111,9 +117,7 @@ class WindowRule:
 
     def _theta(self, x0: Array) -> Array:
         """Compute Θ as a product of steps, which is exact also in its far tails."""
-        t0 = self.window.t0
-        t1 = self.window.t1
-        delta = self.window.delta
+        t0, t1, delta = self.window.central_edges()
         if delta == 0:
             theta = np.ones_like(x0)
             if t0 is not None:
@@ -132,10 +136,11 @@ class WindowRule:
 
     def typical_time(self, decay: float) -> float:
         window = self.window
+        t0, _, delta = window.central_edges()
         times = [window.start]
         # A soft edge lets earlier times outweigh it.
-        if window.t0 is not None and window.delta < 2 * decay:
-            times.append(window.t0)
+        if t0 is not None and delta < 2 * decay:
+            times.append(t0)
         if self.own:
             times.append(self.own.peak_and_reach(window.start, decay)[0])
         return float(max(times))
@@ -166,15 +171,16 @@ def _nodes(rule: WindowRule, decay: float, count: int, cut: float | None) -> tup
 @lru_cache(maxsize=64)
 def _edges(rule: WindowRule, decay: float) -> Array:
     window = rule.window
-    finest = min(1.5 * window.delta or math.inf, 2 * decay)
+    t0, t1, delta = window.central_edges()
+    finest = min(1.5 * delta or math.inf, 2 * decay)
     # At one loop the integrand vanishes like x₀, so this start leaves out less than 1e-15.
     start = window.start or 1e-8 * min(finest, HBAR_C / rule.lepton_mass)
-    end = max(start, window.t0 or 0) + DECAY_TIMES * decay
+    end = max(start, t0 or 0) + DECAY_TIMES * decay
     if rule.own:
         end = max(end, rule.own.peak_and_reach(start, decay)[1] + DECAY_TIMES * decay)
-    if window.t1 is not None:
-        end = min(end, max(start, window.t1) + 25 * window.delta)
-    edges = time_edges(start, end, [edge for edge in (window.t0, window.t1) if edge is not None], finest)
+    if t1 is not None:
+        end = min(end, max(start, t1) + 25 * delta)
+    edges = time_edges(start, end, [edge for edge in (t0, t1) if edge is not None], finest)
     if rule.own:
         return rule.own.resolved(edges, decay)
     return edges

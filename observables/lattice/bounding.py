@@ -34,7 +34,10 @@ class Bounds(NamedTuple):
 
 
 class BoundingTail:
-    """`lowest_level` is in GeV. Without a `start` in fm, the errors of the muon's a_μ choose the cut."""
+    """A tail that is the mean of two bounds.
+
+    `lowest_level` is in GeV. Without a `start` in fm, the errors of the muon's a_μ choose the cut.
+    """
 
     method = "bounding"
 

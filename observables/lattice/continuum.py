@@ -19,10 +19,14 @@ _POOR_Q = 0.01
 
 
 class Limit(NamedTuple):
+    """A continuum limit, with the fits that it is the average of."""
+
     value: Linearised
     fits: list[ContinuumFit]
     design: Design
     doubts: list[Message]
+    # The kind of truncation error that the choice of the fit adds.
+    own_kind: str
 
 
 def as_one_term(value: Linearised) -> Linearised:
@@ -57,7 +61,8 @@ def extrapolated(values: Sequence[Linearised], design: Design) -> Limit:
     limit = combination(values, slopes)
     variance = sum(fit.weight * (fit.error**2 + (fit.value - limit.value) ** 2) for fit in fits)
     added = math.sqrt(max(float(variance - slopes @ covariance @ slopes), 0))
-    limit = limit._replace(omitted={**limit.omitted, own_kind(EXTRAPOLATION, means): added})
+    kind = own_kind(EXTRAPOLATION, means)
+    limit = limit._replace(omitted={**limit.omitted, kind: added})
 
     doubts = []
     best = max((fit.Q for fit in fits if fit.Q is not None), default=1.0)
@@ -68,4 +73,4 @@ def extrapolated(values: Sequence[Linearised], design: Design) -> Limit:
                 "small"
             )
         )
-    return Limit(limit.noted(*doubts), fits, design, doubts)
+    return Limit(limit.noted(*doubts), fits, design, doubts, kind)

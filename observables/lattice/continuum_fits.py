@@ -22,7 +22,10 @@ _DEGENERATE = 1e-9
 
 
 class Design(NamedTuple):
-    """For each ensemble its spacing in fm, its action, and M² − M²_target in GeV² if that is to be tried."""
+    """Where the ensembles of a continuum limit lie.
+
+    For each ensemble its spacing in fm, its action, and M² − M²_target in GeV² if that is to be tried.
+    """
 
     spacings: Array
     actions: Sequence[str]
@@ -93,7 +96,10 @@ class Form(NamedTuple):
 
 
 class ContinuumFit(NamedTuple):
-    """`slopes` are those of c₀ by the value of each ensemble. `penalty` is −log of its weight."""
+    """One form, fitted to the ensembles that it keeps.
+
+    `slopes` are those of c₀ by the value of each ensemble. `penalty` is −log of its weight.
+    """
 
     form: Form
     parameters: Array

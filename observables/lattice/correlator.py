@@ -39,7 +39,10 @@ WHOLE_A_MU = Summand(Window(t_min=0.0), LEPTON_MASSES["muon"])
 
 @dataclass(frozen=True, eq=False)
 class FoldedCorrelator:
-    """`values` are floats or gvars in lattice units, from t = 0 up to T/2 at most. `spacing` is in fm."""
+    """A lattice correlator with its two halves averaged.
+
+    `values` are floats or gvars in lattice units, from t = 0 up to T/2 at most. `spacing` is in fm.
+    """
 
     values: Array
     spacing: Number

@@ -20,7 +20,7 @@ from hvpapp.observables.uncertainty.numbers import mean
 from hvpapp.observables.uncertainty.result import judged, known_error
 from hvpapp.observables.volume.arguments import BoxArguments
 from hvpapp.observables.volume.correction import correction, correction_curves
-from hvpapp.observables.volume.pieces import Piece
+from hvpapp.observables.volume.pieces import BoxFunction
 
 DEFAULT_START = 2.8  # fm
 _MATCHED_STRETCH = 0.5  # fm
@@ -42,7 +42,7 @@ class _Slices:
         return np.minimum(self.times, cut or np.inf), np.array(self.weights)
 
 
-class Match(NamedTuple):
+class Agreement(NamedTuple):
     """The data over the model in the last stretch before the cut, and their difference over its error."""
 
     ratio: float
@@ -92,13 +92,13 @@ class ModelTail:
         return self.correlator.summed(summand, values)
 
     @cached_property
-    def match(self) -> Match:
+    def match(self) -> Agreement:
         slices = max(1, round(_MATCHED_STRETCH / mean(self.correlator.spacing)))
         chosen = (self._times > max(self.cut - slices, 0)) & (self._times <= self.cut)
         data = self._of_data(WHOLE_A_MU, chosen)
         model = self._of_model(WHOLE_A_MU, chosen)
         difference = judged(data.minus(model))
-        return Match(data.value / model.value, difference.value / known_error(difference))
+        return Agreement(data.value / model.value, difference.value / known_error(difference))
 
     def beyond_cut(self) -> Array:
         spacing = mean(self.correlator.spacing)
@@ -108,7 +108,7 @@ class ModelTail:
         values = np.zeros(self._times.size)
         if x0.size:
             infinite = self._theory.curve("correlator", RESUMMED).at(x0, False).values
-            corrections = correction_curves(self._theory, self._box, RESUMMED, Piece.at)
+            corrections = correction_curves(self._theory, self._box, RESUMMED, BoxFunction.at)
             values[self.cut + 1 :] = infinite - sum(curve.at(x0, False).values.real for curve in corrections)
         return values * (spacing / HBAR_C) ** 3
 

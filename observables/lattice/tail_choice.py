@@ -9,8 +9,11 @@ TAIL_METHODS: tuple[TailMethod, ...] = ("bounding", "model")
 
 
 class TailChoice(NamedTuple):
-    """`start` is the cut in fm, and `lowest_level` is in GeV."""
+    """Which tail a user asks for.
+
+    `start` is the cut in fm, and `lowest_level` is in GeV.
+    """
 
     method: str
-    start: Number = None
-    lowest_level: Number = None
+    start: Number | None = None
+    lowest_level: Number | None = None

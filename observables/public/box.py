@@ -13,12 +13,12 @@ from hvpapp.observables.common.constants import ALPHA
 from hvpapp.observables.kernels.moments import MomentRule, PolarizationRule
 from hvpapp.observables.kernels.own_weight import own_weight
 from hvpapp.observables.kernels.windows import DEFAULT_T_MIN, Window, checked_times
-from hvpapp.observables.public.types import FloatOrGVar, ManyPoints, ManyValues, NoErrors, Weight, WindowEdges
+from hvpapp.observables.public.types import ManyPoints, ManyValues, NoErrors, Weight, WindowEdges
 from hvpapp.observables.resummed.source import RESUMMED
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.containers import PortableTuple, Unchangeable
 from hvpapp.observables.uncertainty.curves import Curve
-from hvpapp.observables.uncertainty.numbers import checked, is_uncertain
+from hvpapp.observables.uncertainty.numbers import Number, checked, is_uncertain
 from hvpapp.observables.uncertainty.points import Points
 from hvpapp.observables.uncertainty.result import Result, judged
 from hvpapp.observables.uncertainty.transport import Portable
@@ -32,7 +32,7 @@ from hvpapp.observables.volume.correction import (
     window_correction,
 )
 from hvpapp.observables.volume.methods import METHODS, VolumeMethod
-from hvpapp.observables.volume.pieces import Piece, over_rule
+from hvpapp.observables.volume.pieces import BoxFunction, over_rule
 
 _MAX_MOMENT = 20
 # Before this time, too many digits of the correlator cancel.
@@ -100,7 +100,7 @@ class Box(Unchangeable, Portable):
         window = self._theory.window(name, edges)
         return judged(window_correction(self._theory, self._box, method, window, own_weight(weight)))
 
-    def a_mu(self, method: VolumeMethod = RESUMMED, *, t_min: FloatOrGVar = DEFAULT_T_MIN) -> Result:
+    def a_mu(self, method: VolumeMethod = RESUMMED, *, t_min: Number = DEFAULT_T_MIN) -> Result:
         """Compute the correction to a_μ, which is the window without edges.
 
         Args:
@@ -119,9 +119,7 @@ class Box(Unchangeable, Portable):
         """
         return self.window(None, method, t_min=t_min)
 
-    def moment(
-        self, n: int, method: VolumeMethod = RESUMMED, *, t_min: FloatOrGVar = DEFAULT_T_MIN
-    ) -> Result:
+    def moment(self, n: int, method: VolumeMethod = RESUMMED, *, t_min: Number = DEFAULT_T_MIN) -> Result:
         """Compute the correction to a Taylor moment.
 
         Args:
@@ -146,7 +144,7 @@ class Box(Unchangeable, Portable):
         return judged(value._replace(unit=f"GeV^-{2 * n}"))
 
     def running_coupling(
-        self, q2: FloatOrGVar, method: VolumeMethod = RESUMMED, *, t_min: FloatOrGVar = DEFAULT_T_MIN
+        self, q2: Number, method: VolumeMethod = RESUMMED, *, t_min: Number = DEFAULT_T_MIN
     ) -> Result:
         """Compute the correction to the running of the coupling at one spacelike point.
 
@@ -177,8 +175,8 @@ class Box(Unchangeable, Portable):
     ) -> float: ...
     @overload
     def pi_hat(
-        self, q2: FloatOrGVar, method: VolumeMethod = ..., *, errors: bool | None = ..., t_min: float = ...
-    ) -> FloatOrGVar: ...
+        self, q2: Number, method: VolumeMethod = ..., *, errors: bool | None = ..., t_min: float = ...
+    ) -> Number: ...
     @overload
     def pi_hat(
         self, q2: ManyPoints, method: VolumeMethod = ..., *, errors: bool | None = ..., t_min: float = ...
@@ -215,7 +213,7 @@ class Box(Unchangeable, Portable):
             raise InputError(f"q2 must be spacelike here, from -{_MAX_Q2} to 0 GeV^2")
         check_method(method, start)
 
-        def rows(piece: Piece, at: Array) -> Array:
+        def rows(piece: BoxFunction, at: Array) -> Array:
             return np.array([over_rule(piece, PolarizationRule(-x, start)).values for x in at.tolist()]).T
 
         return self._function(method, rows, points, errors)
@@ -223,9 +221,7 @@ class Box(Unchangeable, Portable):
     @overload
     def correlator(self, x0: float, method: VolumeMethod = ..., *, errors: NoErrors = ...) -> float: ...
     @overload
-    def correlator(
-        self, x0: FloatOrGVar, method: VolumeMethod = ..., *, errors: bool | None = ...
-    ) -> FloatOrGVar: ...
+    def correlator(self, x0: Number, method: VolumeMethod = ..., *, errors: bool | None = ...) -> Number: ...
     @overload
     def correlator(
         self, x0: ManyPoints, method: VolumeMethod = ..., *, errors: bool | None = ...
@@ -248,7 +244,7 @@ class Box(Unchangeable, Portable):
             >>> box.correlator(2.0, errors=True)
             2.1996(72)e-07
         """
-        return self._function(method, Piece.at, checked_times(x0, _EARLIEST), errors)
+        return self._function(method, BoxFunction.at, checked_times(x0, _EARLIEST), errors)
 
     def levels(self, count: int, *, errors: bool | None = None) -> Levels:
         """Find the lowest two-pion levels of the `luscher` spectrum, which does not depend on T.
@@ -281,7 +277,11 @@ class Box(Unchangeable, Portable):
         return {name for curve in curves for name in curve.inputs or ()} & (self._theory.passed | of_box)
 
     def _function(
-        self, method: VolumeMethod, rows: Callable[[Piece, Array], Array], points: Points, errors: bool | None
+        self,
+        method: VolumeMethod,
+        rows: Callable[[BoxFunction, Array], Array],
+        points: Points,
+        errors: bool | None,
     ) -> Any:
         curves = correction_curves(self._theory, self._box, one_of(method, "method", METHODS), rows)
         errors = points.want_errors(errors, self._passed(curves), stacklevel=4)

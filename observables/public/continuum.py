@@ -9,11 +9,11 @@ from hvpapp.base.errors import InputError, brief
 from hvpapp.base.messages import warn
 from hvpapp.observables.lattice.continuum import extrapolated
 from hvpapp.observables.lattice.continuum_fits import Design
-from hvpapp.observables.public.types import FloatOrGVar, ManyValues
+from hvpapp.observables.public.types import ManyValues
 from hvpapp.observables.theory.inputs import MASS_LIMITS
 from hvpapp.observables.uncertainty.gvar_type import GVar
 from hvpapp.observables.uncertainty.linearised import Linearised
-from hvpapp.observables.uncertainty.numbers import checked, mean
+from hvpapp.observables.uncertainty.numbers import Number, checked, mean
 from hvpapp.observables.uncertainty.result import Result, judged, linearised
 
 _LARGEST = 1e100
@@ -35,10 +35,10 @@ def _as_linearised(value: Any) -> Linearised:
 
 def continuum(
     values: Sequence[Result | GVar] | ManyValues,
-    spacings: Sequence[FloatOrGVar] | ManyValues,
+    spacings: Sequence[Number] | ManyValues,
     actions: Sequence[str] | None = None,
-    masses: Sequence[FloatOrGVar] | ManyValues | None = None,
-    target_mass: FloatOrGVar | None = None,
+    masses: Sequence[Number] | ManyValues | None = None,
+    target_mass: Number | None = None,
 ) -> Result:
     """Take the continuum limit, as a weighted average over fits in a² with and without the coarsest spacings.
 

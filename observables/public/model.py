@@ -16,7 +16,6 @@ from hvpapp.observables.kernels.windows import MAX_TIME, MIN_TIME, WindowRule, c
 from hvpapp.observables.lattice.tail_choice import TailChoice, TailMethod
 from hvpapp.observables.public.model_functions import ModelFunctions
 from hvpapp.observables.public.types import (
-    FloatOrGVar,
     ManyPoints,
     ManyValues,
     Normalisation,
@@ -33,7 +32,7 @@ from hvpapp.observables.uncertainty.containers import Inputs
 from hvpapp.observables.uncertainty.covariance import check_positive
 from hvpapp.observables.uncertainty.curves import Curve
 from hvpapp.observables.uncertainty.gradients import compatible
-from hvpapp.observables.uncertainty.numbers import checked, mean
+from hvpapp.observables.uncertainty.numbers import Number, checked, mean
 from hvpapp.observables.uncertainty.propagation import Coefficients
 from hvpapp.observables.uncertainty.result import Result, judged
 from hvpapp.observables.volume.arguments import box_arguments, box_doubts
@@ -57,7 +56,7 @@ class Model(ModelFunctions):
     """
 
     @property
-    def inputs(self) -> Mapping[str, FloatOrGVar]:
+    def inputs(self) -> Mapping[str, Number]:
         """The inputs in use. Those of the ρ are listed only if the order needs them or you changed one.
 
         Returns:
@@ -97,7 +96,7 @@ class Model(ModelFunctions):
         return html_table(("input", "value", "unit"), rows, caption)
 
     @overload
-    def replace(self, **inputs: FloatOrGVar) -> "Model": ...
+    def replace(self, **inputs: Number) -> "Model": ...
     @overload
     def replace(
         self,
@@ -106,8 +105,8 @@ class Model(ModelFunctions):
         normalisation: Normalisation = ...,
         rho_model: RhoModel = ...,
         final_state_radiation: bool = ...,
-        decay_constant: FloatOrGVar | Literal["chiral"] = ...,
-        **inputs: FloatOrGVar,
+        decay_constant: Number | Literal["chiral"] = ...,
+        **inputs: Number,
     ) -> "Model": ...
     def replace(self, **inputs: Any) -> "Model":
         """Make a model with other inputs or choices. The gvars that stay are shared with this one.
@@ -169,9 +168,9 @@ class Model(ModelFunctions):
     def a_mu(
         self,
         *,
-        q2_max: FloatOrGVar | None = None,
-        sqrt_s_max: FloatOrGVar | None = None,
-        sqrt_s_min: FloatOrGVar | None = None,
+        q2_max: Number | None = None,
+        sqrt_s_max: Number | None = None,
+        sqrt_s_min: Number | None = None,
         order: Order | None = None,
         channel: Channel = "all",
         qed: QedOrder = "LO",
@@ -240,12 +239,12 @@ class Model(ModelFunctions):
     @overload
     def window_weight(
         self,
-        x0: FloatOrGVar,
+        x0: Number,
         name: str | None = ...,
         *,
         weight: Weight | None = ...,
         **edges: Unpack[WindowEdges],
-    ) -> FloatOrGVar: ...
+    ) -> Number: ...
     @overload
     def window_weight(
         self,
@@ -291,13 +290,13 @@ class Model(ModelFunctions):
     def lattice_window(
         self,
         G: ManyPoints,
-        spacing: FloatOrGVar,
+        spacing: Number,
         name: str | None = None,
         periodic: bool = True,
         *,
         weight: Weight | None = None,
         **edges: Unpack[WindowEdges],
-    ) -> FloatOrGVar:
+    ) -> Number:
         """Sum a window over your own correlator, by the trapezoid rule.
 
         Args:
@@ -327,20 +326,20 @@ class Model(ModelFunctions):
             periodic=periodic,
             own=own_weight(weight),
         )
-        total: FloatOrGVar = value.gvar_and_budget()[0]
+        total: Number = value.gvar_and_budget()[0]
         return total
 
     def lattice_window_with_tail(
         self,
         G: ManyPoints,
-        spacing: FloatOrGVar,
+        spacing: Number,
         name: str | None = None,
         periodic: bool = True,
         *,
         tail: TailMethod = "bounding",
-        L: FloatOrGVar | None = None,
-        start: FloatOrGVar | None = None,
-        lowest_level: FloatOrGVar | None = None,
+        L: Number | None = None,
+        start: Number | None = None,
+        lowest_level: Number | None = None,
         **edges: Unpack[WindowEdges],
     ) -> Result:
         """Sum a window over your own correlator, with a tail in place of its noisy end.
@@ -386,9 +385,7 @@ class Model(ModelFunctions):
         window = theory.window(name, {"t_min": 0.0, **edges})
         return judged(made.window(Summand(window, theory.inputs["lepton_mass"])))
 
-    def running_coupling(
-        self, q2: FloatOrGVar, order: Order | None = None, *, timelike: bool = False
-    ) -> Result:
+    def running_coupling(self, q2: Number, order: Order | None = None, *, timelike: bool = False) -> Result:
         """Compute the hadronic running of the coupling at one point, with its budget.
 
         Args:
@@ -426,10 +423,10 @@ class Model(ModelFunctions):
 
     def box(
         self,
-        L: FloatOrGVar,
-        T: FloatOrGVar | None = None,
-        tastes: Sequence[FloatOrGVar] | ManyValues | None = None,
-        monopole_mass: FloatOrGVar | None = None,
+        L: Number,
+        T: Number | None = None,
+        tastes: Sequence[Number] | ManyValues | None = None,
+        monopole_mass: Number | None = None,
     ) -> "Box":
         """Put the model into a periodic box.
 

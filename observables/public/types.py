@@ -5,9 +5,8 @@ from typing import Any, Literal, TypedDict
 
 from numpy.typing import ArrayLike, NDArray
 
-from hvpapp.observables.uncertainty.gvar_type import GVar
+from hvpapp.observables.uncertainty.numbers import Number
 
-FloatOrGVar = float | GVar
 Normalisation = Literal["isovector", "light-connected"]
 QedOrder = Literal["LO", "NLO", "NNLO"]
 RhoModel = Literal["omnes", "gounaris-sakurai"]
@@ -23,7 +22,7 @@ Weight = Callable[[Any], ArrayLike]
 class WindowEdges(TypedDict, total=False):
     """The keyword arguments that shape a window, all in fm."""
 
-    t0: FloatOrGVar | None
-    t1: FloatOrGVar | None
-    delta: FloatOrGVar
-    t_min: FloatOrGVar
+    t0: Number | None
+    t1: Number | None
+    delta: Number
+    t_min: Number

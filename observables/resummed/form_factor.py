@@ -8,7 +8,7 @@ import numpy as np
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
 from hvpapp.observables.resummed.omnes import OmnesIntegral
-from hvpapp.observables.resummed.scattering import Amplitude
+from hvpapp.observables.resummed.scattering import ScatteringAmplitude
 
 # Within about 0.1 keV of the pion mass that binds the ρ, rounding would spoil the error budget.
 _NEARLY_BOUND = 1e-8  # GeV²
@@ -18,7 +18,7 @@ _NEARLY_BOUND = 1e-8  # GeV²
 class FormFactor:
     """Rows hold a value and its derivatives by A, B and the slope."""
 
-    amplitude: Amplitude
+    amplitude: ScatteringAmplitude
     slope: float
 
     @cached_property
@@ -86,7 +86,7 @@ class FormFactor:
 @lru_cache(maxsize=256)
 def form_factor_of(model: str, mass: float, a: float, b: float, slope: float) -> FormFactor:
     """Return one and the same object for equal arguments, so that its contours are laid once."""
-    amplitude = Amplitude(model, mass, a, b)
+    amplitude = ScatteringAmplitude(model, mass, a, b)
     if amplitude.at_threshold <= _NEARLY_BOUND:
         raise InputError(
             f"the ρ is bound at a pion mass of {1000 * mass:.6g} MeV, "

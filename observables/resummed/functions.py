@@ -46,7 +46,10 @@ def _squared(rows: Array) -> Array:
 
 @dataclass(frozen=True)
 class ResummedFunctions:
-    """`omega` is the mixing and its phase, if they matter. A four-pion channel lacks its factor 3ξ²."""
+    """The functions of the resummed model at one pion mass.
+
+    `omega` is the mixing and its phase, if they matter. A four-pion channel lacks its factor 3ξ².
+    """
 
     pion: FormFactor
     omega: tuple[float, float] | None

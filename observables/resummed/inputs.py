@@ -7,26 +7,31 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
+from hvpapp.integrals.formulas.relations import Ring
 from hvpapp.observables.resummed import scattering
 from hvpapp.observables.uncertainty.gradients import compatible
+from hvpapp.observables.uncertainty.gvar_type import GVar
 from hvpapp.observables.uncertainty.numbers import Number, mean
 
 _STEP = 1e-6
 
 
 class RhoInputs(NamedTuple):
-    """Floats or gvars in GeV. The ρ's mass and its width or coupling hold at the pion mass `rho_at`."""
+    """The inputs of this source in GeV: floats, gvars, or rows of values for derivatives.
 
-    mass: Number = None
-    rho_mass: Number = None
-    rho_width: Number | None = None
-    rho_coupling: Number | None = None
-    rho_at: Number = None
-    rho_slope: Number = None
-    rho_mass_drift: Number = None
-    rho_slope_drift: Number = None
-    omega_mixing: Number = None
-    omega_phase: Number = None
+    The ρ's mass and its width or coupling hold at the pion mass `rho_at`.
+    """
+
+    mass: Ring = None
+    rho_mass: Ring = None
+    rho_width: Ring | None = None
+    rho_coupling: Ring | None = None
+    rho_at: Ring = None
+    rho_slope: Ring = None
+    rho_mass_drift: Ring = None
+    rho_slope_drift: Ring = None
+    omega_mixing: Ring = None
+    omega_phase: Ring = None
 
 
 def width_per_squared_coupling(rho_mass: Number, at: Number) -> Number:
@@ -42,7 +47,7 @@ def _constants(model: str, p: RhoInputs) -> Array:
             f"a ρ of {1000 * min(rho_mass[0], p.rho_mass[0]):.6g} MeV is bound at a pion mass of "
             f"{1000 * p.rho_at[0]:.6g} MeV, and has no width; check rho.mass, rho.at and rho.mass_drift"
         )
-    width: Number = p.rho_width
+    width: Ring = p.rho_width
     if p.rho_coupling is not None:
         width = p.rho_coupling**2 * width_per_squared_coupling(p.rho_mass, p.rho_at)
     a, b = scattering.constants(model, rho_mass, width, p.rho_at)
@@ -51,7 +56,7 @@ def _constants(model: str, p: RhoInputs) -> Array:
     return np.array([a, b, p.rho_slope + p.rho_slope_drift * shift, p.omega_mixing, p.omega_phase])
 
 
-def constants_and_slopes(model: str, inputs: RhoInputs) -> tuple[list[float], dict[str, Number], Array]:
+def constants_and_slopes(model: str, inputs: RhoInputs) -> tuple[list[float], dict[str, GVar], Array]:
     """Return the five constants, the uncertain inputs, and the derivatives as [constant, input].
 
     The constants are A, B, the slope, the mixing and its phase.

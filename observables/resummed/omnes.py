@@ -12,7 +12,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from hvpapp.base.arrays import Array, chunks
-from hvpapp.observables.resummed.scattering import Amplitude
+from hvpapp.observables.resummed.scattering import ScatteringAmplitude
 
 # The nearest singularity is π/4 away in w, which leaves an error of exp(−π²/2·step) = 5e-16.
 _STEP = 0.14
@@ -27,7 +27,7 @@ _TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_PROBES, _PROBES.size - 1)
 class OmnesIntegral:
     """Rows hold a value and its derivatives by A and by B."""
 
-    def __init__(self, amplitude: Amplitude) -> None:
+    def __init__(self, amplitude: ScatteringAmplitude) -> None:
         self._amplitude = amplitude
         self._threshold = 4 * amplitude.mass**2
         self._contours: dict[tuple[bool, int], tuple[Array, Array]] = {}

@@ -104,7 +104,7 @@ def constants(model: str, rho_mass: Array, width: Array, at: Array) -> tuple[Arr
 
 
 @dataclass(frozen=True)
-class Amplitude:
+class ScatteringAmplitude:
     model: str
     mass: float
     A: float

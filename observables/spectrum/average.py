@@ -130,12 +130,12 @@ def _a_mu_and_variance(table: Table, span: Span) -> tuple[float, float]:
 
 def tensions(tables: Sequence[Table]) -> list[Tension]:
     """Compare each two tables that have errors, one channel, and a range in common."""
-    found = []
+    pairs = []
     for first, second in combinations([table for table in tables if table.errors is not None], 2):
         common = first.span.within(second.span)
         if common is None or len({first.channel, second.channel} - {None}) > 1:
             continue
         one, other = (_a_mu_and_variance(table, common) for table in (first, second))
         if error := (one[1] + other[1]) ** 0.5:
-            found.append(Tension(first.name, second.name, common, one[0] - other[0], error))
-    return found
+            pairs.append(Tension(first.name, second.name, common, one[0] - other[0], error))
+    return pairs

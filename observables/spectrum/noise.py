@@ -7,8 +7,8 @@ import gvar
 import numpy as np
 
 from hvpapp.base.arrays import Array
-from hvpapp.observables.uncertainty.gradients import with_gradients
-from hvpapp.observables.uncertainty.numbers import Number
+from hvpapp.observables.uncertainty.gradients import with_gradient
+from hvpapp.observables.uncertainty.gvar_type import GVar
 from hvpapp.observables.uncertainty.transport import along_family
 
 # gvar takes a time for each variance that grows as the square of the number of unit gvars in it.
@@ -18,25 +18,28 @@ _ROUNDING = 1e-13
 
 
 class _Directions:
-    """For a large table: one unit gvar for each new direction of a sum, at right angles to the others."""
+    """The gvars of a table that has too many points for one each.
+
+    For a large table: one unit gvar for each new direction of a sum, at right angles to the others.
+    """
 
     def __init__(self, size: int) -> None:
         self._vectors = np.zeros((0, size))
-        self._units: list[Number] = []
+        self._units: list[GVar] = []
 
-    def along(self, vector: Array) -> Number:
+    def along(self, vector: Array) -> GVar:
         parts = self._vectors @ vector
         rest = vector - parts @ self._vectors
         # A second pass removes what rounding has left.
         rest -= (self._vectors @ rest) @ self._vectors
         size = float(np.linalg.norm(rest))
         if size <= _ROUNDING * np.linalg.norm(vector) and self._units:
-            return with_gradients(np.zeros(1), parts[None], self._units)[0]
+            return with_gradient(0.0, parts, self._units)
         units = [*self._units, gvar.gvar(0.0, 1.0)]
         if len(units) <= _MOST_DIRECTIONS and size:
             self._vectors = np.vstack([self._vectors, rest / size])
             self._units = units
-        return with_gradients(np.zeros(1), np.append(parts, size)[None], units)[0]
+        return with_gradient(0.0, np.append(parts, size), units)
 
 
 @lru_cache(maxsize=24)
@@ -44,7 +47,7 @@ def _directions(identity: str, size: int, covariance: object) -> _Directions:
     return _Directions(size)
 
 
-def fluctuations(identity: str, along: Any) -> list[Number]:
+def fluctuations(identity: str, along: Any) -> list[GVar]:
     """Return a gvar of mean zero for each row of the sparse matrix [sum, unit gvar] of one table."""
     count, size = along.shape
     if size > _MOST_UNITS:

@@ -83,13 +83,13 @@ class Piece(ABC):
         self, compute: Callable[[bool, Mapping[str, float]], LinearisedArray], errors: bool
     ) -> LinearisedArray:
         """Add the slopes by the arguments, and apply the factors."""
-        found = compute(errors, central_values(self.arguments))
+        numbers = compute(errors, central_values(self.arguments))
         if errors:
             slopes = slopes_by_arguments(lambda moved: compute(False, moved).values, self.arguments)
-            found = found.with_slopes(*map(ByInput._make, slopes))
+            numbers = numbers.with_slopes(*map(ByInput._make, slopes))
         for name, x in self.factors.items():
-            values = found.values
-            found = found.times(mean(x))
+            values = numbers.values
+            numbers = numbers.times(mean(x))
             if errors and is_uncertain(x):
-                found = found.with_slopes(ByInput(name, x, values))
-        return found
+                numbers = numbers.with_slopes(ByInput(name, x, values))
+        return numbers

@@ -24,7 +24,10 @@ _CHARGES = np.array([2, -1, -1, 2, -1]) / 3
 
 
 class Quarks(Piece):
-    """`inputs` are α_s(M_Z), and the masses m(m) of the charm and the bottom quark."""
+    """R from perturbative QCD with a fixed number of flavours.
+
+    `inputs` are α_s(M_Z), and the masses m(m) of the charm and the bottom quark.
+    """
 
     description = "perturbative QCD"
     status = "prediction"

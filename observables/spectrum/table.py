@@ -13,7 +13,7 @@ from hvpapp.base.messages import Message
 from hvpapp.observables.common.constants import CHARGED_PION_MASS, MUON_PAIRS
 from hvpapp.observables.common.span import Span
 from hvpapp.observables.spectrum.noise import fluctuations
-from hvpapp.observables.uncertainty.numbers import Number
+from hvpapp.observables.uncertainty.gvar_type import GVar
 from hvpapp.observables.uncertainty.whitening import Errors
 
 THRESHOLD = 2 * CHARGED_PION_MASS
@@ -106,6 +106,6 @@ class Table:
         along = csr_array(slopes) @ self._root
         return np.asarray(along.multiply(along).sum(axis=1))
 
-    def noise(self, slopes: Any) -> list[Number]:
+    def noise(self, slopes: Any) -> list[GVar]:
         """Return the fluctuation of each such sum, as gvars of mean zero."""
         return fluctuations(self._identity, csr_array(slopes) @ self._root)

@@ -122,13 +122,13 @@ class TablePiece(Piece):
         errors: bool,
         arguments: Mapping[str, float],
     ) -> LinearisedArray:
-        found = super()._summed(weight, span, channel, count, errors, arguments)
-        if found.missed is None:
-            return found
+        sums = super()._summed(weight, span, channel, count, errors, arguments)
+        if sums.missed is None:
+            return sums
         parts = [part for covered in self.covered() if (part := covered.within(span))]
         reference = self.data.reference(self.data.channel)
         exact = sum(reference.central_integrals(weight, part, "all", count) for part in parts)
-        return replace(found, missed=_MARGIN * (found.missed - exact))
+        return replace(sums, missed=_MARGIN * (sums.missed - exact))
 
     def panels(self, span: Span, arguments: Mapping[str, float]) -> Panels:
         return average.panels_of(self.data.tables, span, self.data.weights.cuts)

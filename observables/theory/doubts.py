@@ -19,9 +19,9 @@ def doubts(
     defaults: MeansAndErrors,
     traits: Traits,
     normalisation: str,
-    meant: Collection[str],
+    set_on_purpose: Collection[str],
 ) -> Iterator[Message]:
-    """Yield all that looks odd about the inputs. Those in `meant` were set on purpose, whatever to."""
+    """Yield all that looks odd about the inputs."""
     x = given.means
     usual = defaults.means
     if 0.118 <= x.get("decay_constant", 0) <= 0.16:
@@ -33,7 +33,9 @@ def doubts(
             yield doubt(f"{x[name]:g} GeV is far from the usual {usual[name]:g} GeV; check the unit", name)
 
     uses_decay_constant = traits.is_series and traits.chiral_order != "NLO"
-    is_left_alone = x.get("decay_constant") == usual["decay_constant"] and "decay_constant" not in meant
+    is_left_alone = (
+        x.get("decay_constant") == usual["decay_constant"] and "decay_constant" not in set_on_purpose
+    )
     if uses_decay_constant and is_left_alone and not _PHYSICAL_MASSES[0] <= x["mass"] <= _PHYSICAL_MASSES[1]:
         yield doubt(
             "is not the physical one, but the decay constant keeps its physical value; "

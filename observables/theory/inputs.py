@@ -1,7 +1,7 @@
 """Every input of a model by name: its unit, its limits and its alternative."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from hvpapp.base.errors import InputError
 from hvpapp.observables.chiral.couplings import GAMMAS, ChiralInputs
@@ -35,8 +35,21 @@ _COUPLING_LIMITS = (-1e12, 1e12)
 _OPTIONAL = {"decay_constant", "match_mass", *RIVALS}
 # Beyond these, α_s has its Landau pole too near, or the quarks are not the charm and the bottom.
 _QCD_LIMITS = {"alpha_s": (0.1, 0.125), "charm_mass": (1.1, 1.5), "bottom_mass": (3.8, 4.8)}
-# The inputs of a piece of the spectrum, by what follows its name.
+# The inputs of a piece of the spectrum, by their key.
 PIECE_UNITS = {"mass": "GeV", "width": "GeV", "width_ee": "GeV", "normalisation": ""}
+_LIMITS = {**_QCD_LIMITS, "rho_coupling": MASS_LIMITS, "width_ee": (1e-12, 1)}
+
+
+class InputName(NamedTuple):
+    """The name of an input as users write it: a key, after that of its piece if it belongs to one."""
+
+    piece: str
+    key: str
+
+    @classmethod
+    def of(cls, name: str) -> "InputName":
+        piece, _, key = name.rpartition(".")
+        return cls(piece, key)
 
 
 class MeansAndErrors(NamedTuple):
@@ -47,29 +60,26 @@ class MeansAndErrors(NamedTuple):
 
 
 def unit_of(name: str) -> str:
-    if "." in name:
-        return PIECE_UNITS[name.rpartition(".")[2]]
-    return UNITS.get(name, "")
+    piece, key = InputName.of(name)
+    return (PIECE_UNITS if piece else UNITS).get(key, "")
 
 
-def checked_input(name: str, value: Number | None) -> Number | None:
-    if value is None and name in _OPTIONAL:
-        return None
+def checked_input(name: str, value: Any) -> Number:
     unit = unit_of(name)
-    if name.endswith(".width_ee"):
-        return checked(value, name, 1e-12, 1, unit)
-    if name in _QCD_LIMITS:
-        return checked(value, name, *_QCD_LIMITS[name], unit)
-    return checked(
-        value, name, *(MASS_LIMITS if unit == "GeV" or name == "rho_coupling" else _COUPLING_LIMITS), unit
-    )
+    usual_limits = MASS_LIMITS if unit == "GeV" else _COUPLING_LIMITS
+    return checked(value, name, *_LIMITS.get(InputName.of(name).key, usual_limits), unit)
 
 
 def validated(inputs: Mapping[str, Number | None], changes: Mapping[str, Number | None]) -> dict[str, Number]:
     """Check the changes to valid inputs, and return all inputs that are given, with those of pieces last."""
-    merged = {**inputs, **{name: checked_input(name, x) for name, x in changes.items()}}
+    merged = {name: x for name, x in inputs.items() if x is not None}
+    for name, x in changes.items():
+        if x is None and name in _OPTIONAL:
+            merged.pop(name, None)
+        else:
+            merged[name] = checked_input(name, x)
     for first, second in ALTERNATIVES:
-        if (merged.get(first) is None) == (merged.get(second) is None):
+        if (first in merged) == (second in merged):
             raise InputError(f"give either {first} or {second}, and not both")
-    known = {name: x for name in NAMES if (x := merged.pop(name, None)) is not None}
+    known = {name: merged.pop(name) for name in NAMES if name in merged}
     return known | merged

@@ -35,7 +35,7 @@ from hvpapp.observables.theory.inputs import (
 from hvpapp.observables.theory.orders import SOURCES, Traits
 from hvpapp.observables.uncertainty.curves import Curve
 from hvpapp.observables.uncertainty.linearised import ORDERS
-from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean
+from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean, sdev
 from hvpapp.observables.uncertainty.propagation import central_values
 from hvpapp.observables.uncertainty.transport import Portable
 
@@ -51,7 +51,7 @@ _CHOICES: Mapping[str, Collection[str]] = {
 class Theory(Portable):
     """Validated inputs, with the choices of order, normalisation and ρ model.
 
-    `meant` are the names of those that the user set on purpose, and
+    `set_on_purpose` names the inputs that the user has set, even if to their defaults, and
     `passed` the names of the user's own gvars.
     """
 
@@ -61,7 +61,7 @@ class Theory(Portable):
     rho_model: str
     windows: Mapping[str, Window]
     defaults: MeansAndErrors
-    meant: frozenset[str] = frozenset()
+    set_on_purpose: frozenset[str] = frozenset()
     passed: frozenset[str] = frozenset()
     final_state_radiation: bool = False
     spectrum_definition: SpectrumDefinition | None = None
@@ -96,7 +96,7 @@ class Theory(Portable):
         return replace(
             self,
             inputs=validated(self.inputs, changes),
-            meant=self.meant.union(changes),
+            set_on_purpose=self.set_on_purpose.union(changes),
             passed=self.passed.difference(changes).union(n for n, x in changes.items() if is_uncertain(x)),
             **choices,
         )
@@ -132,7 +132,9 @@ class Theory(Portable):
 
     def decay_constant_at(self, mass: Number) -> Number:
         """Return F at another pion mass, at one loop from this theory's own mass and decay constant."""
-        return decay_constant_at(self.chiral.inputs, mass, self.inputs["mass"], self.inputs["decay_constant"])
+        x = self.inputs
+        moved: Number = decay_constant_at(self.chiral.inputs, mass, x["mass"], x["decay_constant"])
+        return moved
 
     def run_to(self, scale: float) -> dict[str, Number]:
         return run_to(self.chiral.inputs, scale)
@@ -160,7 +162,7 @@ class Theory(Portable):
     def uses_rho(self) -> bool:
         """Whether the order needs the ρ, or the user has a ρ of their own."""
         return self.traits.uses_rho or any(
-            name in self.meant or mean(self.inputs[name]) != self.defaults.means.get(name)
+            name in self.set_on_purpose or mean(self.inputs[name]) != self.defaults.means.get(name)
             for name in RHO_NAMES
             if name in self.inputs
         )
@@ -178,9 +180,15 @@ class Theory(Portable):
     @cached_property
     def doubts(self) -> list[Message]:
         means = {name: mean(x) for name, x in self.inputs.items()}
-        errors = {name: x.sdev if is_uncertain(x) else 0.0 for name, x in self.inputs.items()}
+        errors = {name: sdev(x) for name, x in self.inputs.items()}
         return list(
-            doubts(MeansAndErrors(means, errors), self.defaults, self.traits, self.normalisation, self.meant)
+            doubts(
+                MeansAndErrors(means, errors),
+                self.defaults,
+                self.traits,
+                self.normalisation,
+                self.set_on_purpose,
+            )
         )
 
     @cached_property
@@ -240,7 +248,7 @@ class Theory(Portable):
         standard = [known for known in STANDARD_WINDOWS if known == name or known.lower() not in own]
         return in_any_case(name, "window", dict.fromkeys([*standard, *self.windows]))
 
-    def window(self, name: str | None, edges: Mapping[str, Number | None]) -> Window:
+    def window(self, name: str | None, edges: Mapping[str, Any]) -> Window:
         """Return the named window, or the one without edges, with these edges changed."""
         window = _NO_EDGES
         if name is not None:
@@ -249,7 +257,7 @@ class Theory(Portable):
             window = window.changed(edges)
         return window
 
-    def window_at(self, order: str | None, name: str | None, edges: Mapping[str, Number | None]) -> Window:
+    def window_at(self, order: str | None, name: str | None, edges: Mapping[str, Any]) -> Window:
         """Return a window as an order takes it: from that order's own t_min on, unless one is given."""
         if name is not None:
             name = self.window_name(name)

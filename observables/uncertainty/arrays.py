@@ -7,8 +7,8 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from hvpapp.base.arrays import Array
+from hvpapp.observables.uncertainty.gvar_type import GVar
 from hvpapp.observables.uncertainty.linearised import Linearised, Slope
-from hvpapp.observables.uncertainty.numbers import Number
 
 
 class NoisyTable(Protocol):
@@ -19,14 +19,14 @@ class NoisyTable(Protocol):
 
     def variances(self, slopes: Any) -> Array: ...
 
-    def noise(self, slopes: Any) -> list[Number]: ...
+    def noise(self, slopes: Any) -> list[GVar]: ...
 
 
 class ByInput(NamedTuple):
     """The derivatives of all numbers by one uncertain input."""
 
     name: str
-    input: Number
+    input: GVar
     slopes: Array
 
 

@@ -8,7 +8,10 @@ from hvpapp.observables.uncertainty.transport import Portable
 
 
 class PortableTuple(Portable):
-    """For a named tuple, which must come after this among the bases."""
+    """A tuple whose gvars keep their correlations when it is pickled.
+
+    For a named tuple, which must come after this among the bases.
+    """
 
     def _state(self: Any) -> dict[str, Any]:
         return dict(self._asdict())

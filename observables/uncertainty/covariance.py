@@ -10,7 +10,8 @@ import numpy as np
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
 from hvpapp.observables.uncertainty.gradients import derivatives_of, from_derivatives
-from hvpapp.observables.uncertainty.numbers import Number, is_uncertain
+from hvpapp.observables.uncertainty.gvar_type import GVar
+from hvpapp.observables.uncertainty.numbers import is_uncertain
 
 # A correlation matrix may fall this far below zero by rounding alone.
 _ROUNDED_EIGENVALUE = -1e-9
@@ -23,7 +24,7 @@ def covariance_of(values: Any) -> Array:
     return np.asarray(gvar.evalcov(np.asarray(values) + gvar.gvar(0.0, 0.0)))
 
 
-def correlation_of(gvars: Sequence[Number]) -> Array:
+def correlation_of(gvars: Sequence[GVar]) -> Array:
     """Return the correlation matrix of a few gvars.
 
     Unlike gvar.evalcorr, it takes the same time however many others exist.
@@ -31,13 +32,14 @@ def correlation_of(gvars: Sequence[Number]) -> Array:
     units = [x / (x.sdev or 1) for x in gvars]
     matrix = np.eye(len(units))
     for i, j in combinations(range(len(units)), 2):
-        # A small admixture, since gvar hides the sign of a negative variance.
+        # var(x + εy) − var(x − εy) = 4ε cov(x, y). With a small ε both stay positive even if the covariance
+        # is not, which matters because gvar gives only the modulus of a variance.
         small = units[j] / 1024
         matrix[i, j] = matrix[j, i] = 256 * ((units[i] + small).var - (units[i] - small).var)
     return matrix
 
 
-def check_positive(gvars: Mapping[str, Number]) -> None:
+def check_positive(gvars: Mapping[str, GVar]) -> None:
     """Refuse gvars whose covariance is not positive, which gvar itself accepts."""
     if len(gvars) < 2:
         return

@@ -8,18 +8,19 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
+from hvpapp.observables.uncertainty.gvar_type import GVar
 from hvpapp.observables.uncertainty.numbers import Number, is_uncertain
 
 Key = TypeVar("Key")
 
 
-def compatible(inputs: Mapping[Key, Number]) -> dict[Key, Number]:
+def compatible(inputs: Mapping[Key, Number | None]) -> dict[Key, GVar]:
     """Return the gvars among the inputs that can be combined with each other.
 
     A fitter takes derivatives with gvars of zero error and a covariance of its own, which cannot be mixed
     with the others. While such gvars are present, the others count as fixed.
     """
-    gvars = {name: x for name, x in inputs.items() if isinstance(x, gvar.GVar)}
+    gvars = {name: x for name, x in inputs.items() if isinstance(x, GVar)}
     if not gvars or _share_a_covariance(list(gvars.values())):
         return gvars
     derivatives = {name: x for name, x in gvars.items() if is_derivative(x)}
@@ -28,7 +29,7 @@ def compatible(inputs: Mapping[Key, Number]) -> dict[Key, Number]:
     raise InputError("the inputs mix gvars from before and after gvar.switch_gvar(); load the model again")
 
 
-def _share_a_covariance(gvars: Sequence[Number]) -> bool:
+def _share_a_covariance(gvars: Sequence[GVar]) -> bool:
     first = gvars[0].cov
     return all(x.cov is first for x in gvars)
 
@@ -38,21 +39,22 @@ def is_derivative(value: Number) -> bool:
     return is_uncertain(value) and value.cov is not gvar.gvar.cov and value.var == 0
 
 
-def derivatives_of(value: Number) -> dict[int, float]:
+def derivatives_of(value: GVar) -> dict[int, float]:
     """Return the derivatives of a gvar, by the index of each primary gvar that it is made of."""
     vector = value.internaldata[1]
     return dict(zip(vector.indices().tolist(), vector.values().tolist(), strict=True))
 
 
-def from_derivatives(mean: float, derivatives: Mapping[int, float], covariance: object) -> Number:
+def from_derivatives(mean: float, derivatives: Mapping[int, float], covariance: object) -> GVar:
     """Undo `derivatives_of`, for the primaries of this covariance matrix of gvar."""
     vector = gvar.svec(len(derivatives))
     if derivatives:
         vector.assign(np.array(list(derivatives.values()), float), np.array(list(derivatives), np.intp))
-    return gvar.GVar(mean, vector, covariance)
+    made: GVar = gvar.GVar(mean, vector, covariance)
+    return made
 
 
-def with_gradients(values: Array, gradients: Array, inputs: Sequence[Number]) -> Array:
+def with_gradients(values: Array, gradients: Array, inputs: Sequence[GVar]) -> Array:
     """Return values[i] + Σⱼ gradients[i, j] (inputs[j] − mean), which keep every correlation of the inputs.
 
     As in plain arithmetic, the values stay floats if there is no gvar; lsqfit relies on that.
@@ -69,3 +71,9 @@ def with_gradients(values: Array, gradients: Array, inputs: Sequence[Number]) ->
     if constant.any():
         result[constant] = inputs[0] - inputs[0] + values[constant]
     return result
+
+
+def with_gradient(value: float, gradient: Array, inputs: Sequence[GVar]) -> GVar:
+    """Do as `with_gradients` for one value, which has at least one input."""
+    made: GVar = with_gradients(np.array([value]), gradient[None], inputs)[0]
+    return made

@@ -1,10 +1,10 @@
-"""`gvar.GVar` for public signatures.
+"""`gvar.GVar` as a type.
 
 gvar has no type annotations, so a type checker would read `float | gvar.GVar` as "anything". It gets this
 outline of the class instead.
 """
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 __all__ = ["GVar"]
 
@@ -19,6 +19,13 @@ if TYPE_CHECKING:
         def sdev(self) -> float: ...
         @property
         def var(self) -> float: ...
+        @property
+        def cov(self) -> object: ...  # the covariance of all primary gvars
+        @property
+        def internaldata(self) -> tuple[float, Any, object]: ...
+        @property
+        def der(self) -> NDArray[np.float64]: ...  # the derivatives by all primary gvars
+        def is_primary(self) -> bool: ...
         def fmt(self, ndecimal: int | None = None) -> str: ...
         def deriv(self, primary: "GVar") -> float: ...
         def partialsdev(self, *inputs: object) -> float: ...

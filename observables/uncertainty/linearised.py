@@ -8,8 +8,9 @@ import numpy as np
 
 from hvpapp.base.errors import InputError
 from hvpapp.base.messages import Message, Status
-from hvpapp.observables.uncertainty.gradients import compatible, derivatives_of, with_gradients
-from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean
+from hvpapp.observables.uncertainty.gradients import compatible, derivatives_of, with_gradient
+from hvpapp.observables.uncertainty.gvar_type import GVar
+from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean, sdev
 
 ORDERS = ("NLO", "NNLO", "N3LO")
 
@@ -18,7 +19,7 @@ class Slope(NamedTuple):
     """The derivative by one uncertain input. `name` is the entry of the budget that it is booked under."""
 
     name: str
-    input: Number
+    input: GVar
     slope: float
 
 
@@ -144,7 +145,7 @@ class Linearised(NamedTuple):
 
 
 # The names and values of primary gvars, by their index.
-Origins = Mapping[int, tuple[str, Number]]
+Origins = Mapping[int, tuple[str, GVar]]
 
 
 def origins_among(named: Iterable[tuple[str, Number]]) -> Origins:
@@ -152,7 +153,7 @@ def origins_among(named: Iterable[tuple[str, Number]]) -> Origins:
 
     Every gvar carries its derivatives by these, so nothing else need record what it was made of.
     """
-    origins: dict[int, tuple[str, Number]] = {}
+    origins: dict[int, tuple[str, GVar]] = {}
     for name, number in named:
         if is_uncertain(number) and number.is_primary():
             (index,) = derivatives_of(number)
@@ -163,13 +164,13 @@ def origins_among(named: Iterable[tuple[str, Number]]) -> Origins:
 def _error_from(parts: list[Slope]) -> float:
     if len(parts) == 1:
         return float(abs(parts[0].slope) * parts[0].input.sdev)
-    return float(_summed(0.0, parts).sdev)
+    return sdev(_summed(0.0, parts))
 
 
 def _summed(value: float, parts: list[Slope]) -> Number:
-    slopes = np.array([[part.slope for part in parts]])
-    inputs = [part.input for part in parts]
-    return with_gradients(np.array([value]), slopes, inputs).tolist()[0]
+    if not parts:
+        return value
+    return with_gradient(value, np.array([part.slope for part in parts]), [part.input for part in parts])
 
 
 def _added(first: Mapping[str, float], second: Mapping[str, float]) -> dict[str, float]:

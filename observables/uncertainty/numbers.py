@@ -2,36 +2,43 @@
 
 import math
 import numbers
-from typing import Any
-
-import gvar
+from typing import TYPE_CHECKING, Any
 
 from hvpapp.base.errors import InputError, brief
+from hvpapp.observables.uncertainty.gvar_type import GVar
 
-# A float or a gvar, inside the program. Public signatures spell that out with `gvar_type.GVar`.
-Number = Any
+if TYPE_CHECKING:
+    from typing_extensions import TypeIs
+
+Number = float | GVar
 
 
-def is_uncertain(value: Number) -> bool:
+def is_uncertain(value: object) -> "TypeIs[GVar]":
     """Say whether this is a plain gvar.
 
     A `Result` does not count: as an input, its messages would be lost.
     """
-    return type(value) is gvar.GVar
+    return type(value) is GVar
 
 
 def mean(value: Number) -> float:
-    if isinstance(value, gvar.GVar):
+    if isinstance(value, GVar):
         return float(value.mean)
     return float(value)
 
 
-def checked(value: Number, name: str, lowest: float, highest: float, unit: str = "") -> Number:
+def sdev(value: Number) -> float:
+    if isinstance(value, GVar):
+        return value.sdev
+    return 0.0
+
+
+def checked(value: Any, name: str, lowest: float, highest: float, unit: str = "") -> Number:
     """Return the value as a float or gvar, or refuse it if it is no real number within the limits."""
     if type(value) is float and lowest <= value <= highest:
         return value
     if is_uncertain(value):
-        centre = value.mean
+        centre: Any = value.mean
         is_finite = not math.isnan(centre) and 0 <= value.var < math.inf
     elif isinstance(value, numbers.Real) and not isinstance(value, bool):
         centre = value

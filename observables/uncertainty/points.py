@@ -9,14 +9,18 @@ import numpy as np
 
 from hvpapp.base.arrays import Array, masked_like, number_array, unmasked
 from hvpapp.base.errors import InputError, InputWarning
-from hvpapp.observables.uncertainty.numbers import Number, is_uncertain
+from hvpapp.observables.uncertainty.gvar_type import GVar
+from hvpapp.observables.uncertainty.numbers import is_uncertain
 
 
 class Points(NamedTuple):
-    """`values` are the means of the unmasked points, in one dimension; `gvars` go by index in them."""
+    """The points at which a user asks for a function.
+
+    `values` are the means of the unmasked points, in one dimension; `gvars` go by index in them.
+    """
 
     values: Array
-    gvars: Mapping[int, Number]
+    gvars: Mapping[int, GVar]
     shape: tuple[int, ...]
     mask: Array | None
 

@@ -16,8 +16,9 @@ from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
 from hvpapp.base.messages import Message
 from hvpapp.observables.uncertainty.estimate import Estimate
+from hvpapp.observables.uncertainty.gvar_type import GVar
 from hvpapp.observables.uncertainty.linearised import Linearised, Slope
-from hvpapp.observables.uncertainty.numbers import Number, is_uncertain
+from hvpapp.observables.uncertainty.numbers import is_uncertain
 
 RELATIVE_STEP = 1e-6
 # Within this many standard deviations of a threshold, the slope says little about the error.
@@ -25,10 +26,13 @@ _NEAR_EDGE = 2
 
 
 class Coefficients(NamedTuple):
-    """`array` is [term, function, column]: column 0 holds the values, the others the slopes by `inputs`."""
+    """What multiplies each function of a formula, with its derivatives.
+
+    `array` is [term, function, column]: column 0 holds the values, the others the slopes by `inputs`.
+    """
 
     terms: Sequence[str]
-    inputs: Mapping[str, Number]
+    inputs: Mapping[str, GVar]
     array: Array
 
 
@@ -61,7 +65,7 @@ def slope_of(function: Callable[[float], Any], x: float) -> Any:
 
 def slopes_by_arguments(
     function: Callable[[dict[str, Any]], Any], arguments: Mapping[str, Any]
-) -> list[tuple[str, Number, Any]]:
+) -> list[tuple[str, GVar, Any]]:
     """Return each uncertain argument with its name and the slope by it. `function` takes central values."""
     central = central_values(arguments)
 
@@ -73,7 +77,7 @@ def slopes_by_arguments(
     ]
 
 
-def _widest_secant(function: Callable[[float], float], x: Number) -> float:
+def _widest_secant(function: Callable[[float], float], x: GVar) -> float:
     secants = [
         (y - function(x.mean)) / shift for shift, y in _sides(function, x.mean, (x.sdev, -x.sdev)).items()
     ]

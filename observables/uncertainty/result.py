@@ -16,7 +16,7 @@ from hvpapp.observables.uncertainty.gradients import is_derivative
 from hvpapp.observables.uncertainty.gvar_type import GVar
 from hvpapp.observables.uncertainty.linearised import Linearised
 from hvpapp.observables.uncertainty.notation import is_too_small_to_show, with_error
-from hvpapp.observables.uncertainty.numbers import Number, checked, is_uncertain
+from hvpapp.observables.uncertainty.numbers import Number, checked, is_uncertain, sdev
 from hvpapp.observables.uncertainty.shared_errors import with_all_errors, with_unknown_error
 from hvpapp.observables.uncertainty.transport import Portable
 from hvpapp.observables.uncertainty.truncation import judge
@@ -61,14 +61,14 @@ class Result(stored.ResultFields, Portable, GVar):
     def __post_init__(self, _truncation_parts: Mapping[str, float] | None) -> None:
         if _truncation_parts is not None:
             vars(self)["_omitted"] = _truncation_parts
-        if is_derivative(self.gvar):
+        if is_uncertain(self.gvar) and is_derivative(self.gvar):
             self._become(self.gvar)
         elif self.truncation_error is None:
             self._become(with_unknown_error(self.gvar))
         else:
             self._become(with_all_errors(self.gvar, omitted_of(self), self.numerical_error))
 
-    def _become(self, total: Number) -> None:
+    def _become(self, total: GVar) -> None:
         """Be this gvar to all of gvar's functions, which would otherwise see a number without an error."""
         gvar.GVar.__init__(self, *total.internaldata)
 
@@ -237,7 +237,7 @@ def known_error(result: Result) -> float:
 def judged(x: Linearised) -> Result:
     """Turn a value with its slopes and messages into a result."""
     uncertain, budget = x.gvar_and_budget()
-    error = uncertain.sdev if budget else 0.0
+    error = sdev(uncertain)
     if not math.isfinite(x.value + error) or 0 < abs(x.value) < _SMALLEST:
         raise InputError(
             "the result or its variance is beyond the range of double precision for these inputs"

@@ -11,6 +11,7 @@ from collections.abc import Mapping
 import gvar
 
 from hvpapp.base.arrays import Array
+from hvpapp.observables.uncertainty.gvar_type import GVar
 from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean
 from hvpapp.observables.uncertainty.transport import along_named_primaries
 
@@ -32,19 +33,11 @@ def own_kind(family: str, data: Array) -> str:
     return f"{family} {hashlib.sha256(data.tobytes()).hexdigest()[:12]}"
 
 
-def family_of(kind: str) -> str | None:
-    """Return the family of a kind that `own_kind` has made, or `None` for any other."""
-    family = kind.partition(" ")[0]
-    if family in (TAIL, EXTRAPOLATION):
-        return family
-    return None
-
-
 def _covariance_behind(value: Number) -> object:
     return value.cov if is_uncertain(value) else gvar.gvar.cov
 
 
-def with_all_errors(value: Number, omitted: Mapping[str, float], numerical_error: float) -> Number:
+def with_all_errors(value: Number, omitted: Mapping[str, float], numerical_error: float) -> GVar:
     """Add the shared truncation errors to a float or gvar, and a numerical error that is its own."""
     covariance = _covariance_behind(value)
     total = value + along_named_primaries(0.0, omitted, covariance)
@@ -53,6 +46,6 @@ def with_all_errors(value: Number, omitted: Mapping[str, float], numerical_error
     return total
 
 
-def with_unknown_error(value: Number) -> Number:
+def with_unknown_error(value: Number) -> GVar:
     """Return a gvar with this mean, whose standard deviation is NaN."""
     return along_named_primaries(mean(value), {"unknown": math.nan}, _covariance_behind(value))

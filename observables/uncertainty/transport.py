@@ -17,6 +17,7 @@ import gvar
 import numpy as np
 
 from hvpapp.observables.uncertainty.gradients import from_derivatives
+from hvpapp.observables.uncertainty.gvar_type import GVar
 
 # The process that made a primary gvar, and its index there.
 Name = tuple[str, int]
@@ -74,7 +75,7 @@ class _Ledger:
             last += 1
         return range(first, last + 1)
 
-    def made(self, mean: float, indices: Sequence[Any], slopes: Any) -> Any:
+    def made(self, mean: float, indices: Sequence[Any], slopes: Any) -> GVar:
         return from_derivatives(mean, dict(zip(indices, slopes, strict=True)), self.covariance)
 
 
@@ -92,7 +93,7 @@ def _ledger(covariance: Any = None) -> _Ledger:
     return _LEDGERS[-1]
 
 
-def along_named_primaries(mean: float, slopes: Mapping[str, float], covariance: Any) -> Any:
+def along_named_primaries(mean: float, slopes: Mapping[str, float], covariance: Any) -> GVar:
     """Make a gvar from its slopes by unit gvars. Those of one name are the same in every process."""
     ledger = _ledger(covariance)
     names = [(name, 0) for name in slopes]
@@ -101,7 +102,7 @@ def along_named_primaries(mean: float, slopes: Mapping[str, float], covariance: 
     return ledger.made(mean, [ledger.index(name) for name in names], list(slopes.values()))
 
 
-def along_family(name: str, count: int, members: Any, slopes: Any) -> Any:
+def along_family(name: str, count: int, members: Any, slopes: Any) -> GVar:
     """Make a gvar of mean zero from its slopes by some of `count` unit gvars, which all processes share."""
     ledger = _ledger()
     return ledger.made(0.0, ledger.family(name, count)[members].tolist(), slopes.tolist())

@@ -1,7 +1,7 @@
 """The numbers that describe a box: `mass` and L, and T, the tastes and `monopole_mass` if there are any."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -57,7 +57,7 @@ def _sizes(box: BoxArguments) -> dict[str, float]:
     return {name: mean(box["mass"]) * mean(box[name]) / HBAR_C for name in ("L", "T") if name in box}
 
 
-def _checked_tastes(tastes: Sequence[Number], mass: float) -> dict[str, Number]:
+def _checked_tastes(tastes: Any, mass: float) -> dict[str, Number]:
     if isinstance(tastes, str) or np.ndim(tastes) != 1 or len(tastes) != len(TASTES):
         raise InputError(f"tastes must be the four masses after the Goldstone pion's, not {brief(tastes)}")
     masses = [checked(x, "a taste's mass", *MASS_LIMITS, "GeV") for x in tastes]

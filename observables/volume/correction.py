@@ -22,7 +22,7 @@ from hvpapp.observables.volume import levels
 from hvpapp.observables.volume.arguments import TASTES, BoxArguments, box_doubts, has_tastes, without
 from hvpapp.observables.volume.methods import LUSCHER, METHODS, VolumeMethod
 from hvpapp.observables.volume.parts import Part, parts, rests_on_rho
-from hvpapp.observables.volume.pieces import Piece, over_rule, roughly_over
+from hvpapp.observables.volume.pieces import BoxFunction, over_rule, roughly_over
 
 # The taste-breaking vertices that the average ignores are taken to be this share of the effect of the tastes.
 _TASTE_VERTEX_SHARE = 0.1
@@ -86,7 +86,7 @@ def _summed(
     theory: Theory, box: BoxArguments, method: VolumeMethod, rule: MakeRule, arguments: Mapping[str, Any]
 ) -> Linearised:
     def of_part(part: Part) -> Linearised:
-        def summed(how: Callable[[Piece, LocatedRule], Any], **x: Any) -> Any:
+        def summed(how: Callable[[BoxFunction, LocatedRule], Any], **x: Any) -> Any:
             of_box = {name: x.pop(name) for name in part.arguments}
             return how(part.piece(**of_box), rule(**x))
 
@@ -142,7 +142,7 @@ def _omitted(
 
 
 def correction_curves(
-    theory: Theory, box: BoxArguments, method: VolumeMethod, rows: Callable[[Piece, Array], Array]
+    theory: Theory, box: BoxArguments, method: VolumeMethod, rows: Callable[[BoxFunction, Array], Array]
 ) -> list[Curve]:
     """Return the curves that add up to the correction of a function, which `rows` takes from each piece."""
 

@@ -23,7 +23,10 @@ _TASTE_WEIGHTS = np.array([1, 4, 6, 4, 1]) / 16
 
 @dataclass(frozen=True)
 class BoxGeometry:
-    """`tastes` are the four masses after the Goldstone's, if there are any."""
+    """A box and its pions, without errors.
+
+    `tastes` are the four masses after the Goldstone's, if there are any.
+    """
 
     mass: float
     L: float

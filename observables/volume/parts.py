@@ -19,7 +19,7 @@ from hvpapp.observables.volume import formulas, integrands
 from hvpapp.observables.volume.arguments import BoxArguments, has_tastes, without
 from hvpapp.observables.volume.integrands import BoxGeometry
 from hvpapp.observables.volume.methods import HANSEN_PATELLA, LUSCHER, METHODS, VolumeMethod
-from hvpapp.observables.volume.pieces import Piece
+from hvpapp.observables.volume.pieces import BoxFunction
 
 # The dependence on T is known through NNLO.
 _THERMAL_ORDERS = 2
@@ -30,7 +30,7 @@ class Part(NamedTuple):
 
     coefficients: Coefficients
     arguments: BoxArguments
-    piece: Callable[..., Piece]
+    piece: Callable[..., BoxFunction]
 
     def negated(self) -> "Part":
         return self._replace(coefficients=self.coefficients._replace(array=-self.coefficients.array))
@@ -46,13 +46,13 @@ def parts(theory: Theory, box: BoxArguments, method: VolumeMethod) -> list[Part]
         raise InputError("the pole terms alone have no version with tastes; use resummed or a chiral order")
     if method in ORDERS:
         return _of_series(theory, without(box, "monopole_mass"), 1 + ORDERS.index(method))
-    found = _of_model(theory, without(box, "T"), method)
+    of_model = _of_model(theory, without(box, "T"), method)
     if "T" in box:
         # A model takes its dependence on T from the series.
         periodic = without(box, "monopole_mass")
-        found += _of_series(theory, periodic, _THERMAL_ORDERS)
-        found += [part.negated() for part in _of_series(theory, without(periodic, "T"), _THERMAL_ORDERS)]
-    return found
+        of_model += _of_series(theory, periodic, _THERMAL_ORDERS)
+        of_model += [part.negated() for part in _of_series(theory, without(periodic, "T"), _THERMAL_ORDERS)]
+    return of_model
 
 
 def _of_series(theory: Theory, box: BoxArguments, orders: int) -> list[Part]:
@@ -94,33 +94,33 @@ def _geometry(mass: float, L: float, T: float | None = None, **tastes: float) ->
     return BoxGeometry(mass, L / HBAR_C, extent, tuple(tastes.values()))
 
 
-def _chiral_piece(formula: formulas.BoxFormula, **box: float) -> Piece:
+def _chiral_piece(formula: formulas.BoxFormula, **box: float) -> BoxFunction:
     geometry = _geometry(**box)
-    return Piece(geometry, 2 * geometry.mass, integrands.chiral, formula)
+    return BoxFunction(geometry, 2 * geometry.mass, integrands.chiral, formula)
 
 
-def _image_piece(mass: float, T: float) -> Piece:
-    return Piece(_geometry(mass, 0, T), 2 * mass, None)
+def _image_piece(mass: float, T: float) -> BoxFunction:
+    return BoxFunction(_geometry(mass, 0, T), 2 * mass, None)
 
 
-def _unitarised_piece(theory: Theory, *, only_poles: bool, **box: float) -> Piece:
+def _unitarised_piece(theory: Theory, *, only_poles: bool, **box: float) -> BoxFunction:
     geometry = _geometry(**box)
     pion = theory.resummed.form_factor(geometry.mass)
-    return Piece(geometry, 2 * geometry.mass, integrands.unitarised, (pion, only_poles))
+    return BoxFunction(geometry, 2 * geometry.mass, integrands.unitarised, (pion, only_poles))
 
 
-def _rho_monopole_piece(theory: Theory, **box: float) -> Piece:
+def _rho_monopole_piece(theory: Theory, **box: float) -> BoxFunction:
     inverse_square = theory.resummed.form_factor(box["mass"]).slope_at_zero
     return _monopole_piece(_geometry(**box), tuple(inverse_square.tolist()))
 
 
-def _given_monopole_piece(monopole_mass: float, **box: float) -> Piece:
+def _given_monopole_piece(monopole_mass: float, **box: float) -> BoxFunction:
     return _monopole_piece(_geometry(**box), (monopole_mass**-2,))
 
 
-def _monopole_piece(geometry: BoxGeometry, inverse_square: tuple[float, ...]) -> Piece:
+def _monopole_piece(geometry: BoxGeometry, inverse_square: tuple[float, ...]) -> BoxFunction:
     """Make the piece for 1/M_V², which its derivatives by the inputs of the ρ may follow."""
     if not 0 < inverse_square[0] <= geometry.mass**-2:
         raise InputError("the monopole mass, given or from 6/⟨r²⟩, must be above the pion mass")
     edge = min(2 * geometry.mass, 1 / math.sqrt(inverse_square[0]))
-    return Piece(geometry, edge, integrands.monopole, inverse_square)
+    return BoxFunction(geometry, edge, integrands.monopole, inverse_square)

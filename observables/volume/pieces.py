@@ -21,8 +21,10 @@ from hvpapp.observables.volume.time_kernels import Times, image_kernel, kernel_a
 
 
 @dataclass(frozen=True)
-class Piece:
-    """`integrand(kind, geometry, contour, count)` is ΔC, and has no singularity below `edge`.
+class BoxFunction:
+    """One contribution to a volume correction, as a function of Euclidean time.
+
+    `integrand(kind, geometry, contour, count)` is ΔC, and has no singularity below `edge`.
 
     With no integrand, this is what a finite T does to the infinite-volume correlator itself.
     """
@@ -82,13 +84,13 @@ class Piece:
 
 
 # Several methods share a piece.
-_sum_over = lru_cache(maxsize=2048)(Piece._sum_over)
+_sum_over = lru_cache(maxsize=2048)(BoxFunction._sum_over)
 
 
 @lru_cache(maxsize=512)
-def over_rule(piece: Piece, rule: LocatedRule) -> Estimate:
+def over_rule(piece: BoxFunction, rule: LocatedRule) -> Estimate:
     return integrate(partial(_sum_over, piece, rule))
 
 
-def roughly_over(piece: Piece, rule: LocatedRule) -> Array:
+def roughly_over(piece: BoxFunction, rule: LocatedRule) -> Array:
     return _sum_over(piece, rule, NODES_PER_PANEL[0]).values

@@ -30,7 +30,8 @@ def test_the_main_job_and_its_rerun(cli, tmp_path):
     assert all(words in done.stdout for words in ("Predictions", "Where the series fails"))
     out = tmp_path / "results"
     document = json.loads((out / "results.json").read_text())
-    assert (document["format"], document["version"]) == (1, hvpapp.__version__)
+    assert document["format"] == 1
+    assert document["version"] == hvpapp.__version__
     w2 = document["results"]["window.W2"]
     assert w2["orders"] == pytest.approx(OBSERVABLES["windows"]["W2"]["a_mu"], rel=1e-10, abs=0)
     assert w2["truncation_error"] is None
@@ -215,14 +216,17 @@ def test_check_does_not_pass_over_a_nan(monkeypatch):
 def test_bad_input_gets_one_line(cli, tmp_path, words, cause):
     done = cli(*words.split(), code=2)
     assert cause in done.stderr
-    assert (done.stderr.count("\n"), done.stdout, list(tmp_path.iterdir())) == (1, "", [])
+    assert done.stderr.count("\n") == 1
+    assert done.stdout == ""
+    assert list(tmp_path.iterdir()) == []
 
 
 def test_one_result_that_fails_does_not_cost_the_others(cli, tmp_path):
     changes = "--set", "windows.W.t_min=0fm", "--set", "windows.far.t0=400fm"
     done = cli("run", *changes, "--no-plots", code=2)
     first, second = done.stderr.splitlines()
-    assert ("windows.W: a window diverges" in first, "windows.far: " in second) == (True, True)
+    assert "windows.W: a window diverges" in first
+    assert "windows.far: " in second
     assert "19.9(8.0)" in done.stdout
     assert hvpapp.read_results(tmp_path / "results")["window.tail"].status == "prediction"
     assert list(json.loads((tmp_path / "results/results.json").read_text())["failed"]) == [
@@ -233,7 +237,8 @@ def test_one_result_that_fails_does_not_cost_the_others(cli, tmp_path):
 
 def test_a_scan_goes_on_past_a_point_that_fails(cli):
     done = cli("scan", "resummed", "mass", "300MeV", "500MeV", "--steps", "3", "--only", "window.W", code=2)
-    assert (done.stdout.count(")\n"), done.stdout.count("failed")) == (2, 1)
+    assert done.stdout.count(")\n") == 2
+    assert done.stdout.count("failed") == 1
     assert "at pion.mass [GeV] = 0.5: the ρ is bound" in done.stderr
 
 
@@ -270,10 +275,8 @@ def test_amu_by_edges_channel_and_range(cli, model):
     ):
         printed = json.loads(cli("amu", *words.split(), "--json").stdout)
         assert printed["value"] == pytest.approx(expected.value, rel=1e-12, abs=0)
-        assert (printed["status"], printed["total_error"] is None) == (
-            expected.status,
-            expected.total is None,
-        )
+        assert printed["status"] == expected.status
+        assert (printed["total_error"] is None) == (expected.total is None)
 
 
 def test_a_backend_from_jupyter_is_harmless(cli, tmp_path):
@@ -286,7 +289,8 @@ def test_a_backend_from_jupyter_is_harmless(cli, tmp_path):
             capture_output=True,
             text=True,
         )
-        assert (done.stdout, "InputWarning" in done.stderr) == ("True\n", True)
+        assert done.stdout == "True\n"
+        assert "InputWarning" in done.stderr
 
 
 def test_a_worker_that_dies_ends_the_command():
@@ -296,7 +300,8 @@ def test_a_worker_that_dies_ends_the_command():
         "in_parallel('', os._exit, [1, 1], 2)"
     )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=60)
-    assert (done.returncode, done.stderr.startswith("error: a worker process died")) == (1, True)
+    assert done.returncode == 1
+    assert done.stderr.startswith("error: a worker process died")
 
 
 @pytest.mark.parametrize("code_page", ["cp1252", "cp437", "ascii"])
@@ -304,7 +309,9 @@ def test_symbols_are_spelt_out_where_they_are_lacking(cli, code_page):
     options = {"env": {"PYTHONIOENCODING": code_page}, "encoding": code_page}
     assert "uncut a_mu diverges" in cli("amu", code=2, **options).stderr
     printed = cli("amu", "total", **options).stdout
-    assert ("resummed rho" in printed, "?" in printed, "\\u" in printed) == (True, False, False)
+    assert "resummed rho" in printed
+    assert "?" not in printed
+    assert "\\u" not in printed
 
 
 def test_latex(cli, tmp_path):
@@ -312,7 +319,9 @@ def test_latex(cli, tmp_path):
     text = (tmp_path / "results/results.tex").read_text()
     assert r"$a_\mu$ (a 50\%) [$10^{-10}$] & $19.9(8.0)$ & $9.539$ & $6.278$ & $4.108$ \\" in text
     assert "% Left out, since it has no reliable error: Pi1" in text
-    assert (text.isascii(), text.count("$") % 2, text.count("{") - text.count("}")) == (True, 0, 0)
+    assert text.isascii()
+    assert text.count("$") % 2 == 0
+    assert text.count("{") - text.count("}") == 0
 
 
 def test_the_table_of_the_results_holds_each_kind_of_error(cli, tmp_path):

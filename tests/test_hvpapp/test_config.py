@@ -60,13 +60,15 @@ def test_defaults_fill_in_and_sets_replace(opened):
         assert opened("").settings == open_config("physical").settings
     settings = opened(CLEAN).settings
     assert list(settings.windows) == ["Far"]
-    assert (settings.windows["Far"]["delta"].mean, settings.inputs["l4"].mean) == (0.15, 0.92)
+    assert settings.windows["Far"]["delta"].mean == 0.15
+    assert settings.inputs["l4"].mean == 0.92
     assert opened("windows: {W2: }").settings.windows["W2"]["t1"].mean == 1.9
 
 
 def test_anchors_and_merges(opened):
     windows = opened("windows:\n  a: &w {t0: 2 fm, delta: 0.2 fm}\n  b: {<<: *w, t0: 3 fm}").settings.windows
-    assert (windows["b"]["t0"].mean, windows["b"]["delta"].mean) == (3, 0.2)
+    assert windows["b"]["t0"].mean == 3
+    assert windows["b"]["delta"].mean == 0.2
 
 
 def test_match_at_either_level(opened):
@@ -188,7 +190,8 @@ def test_overrides(opened):
     assert config.model.inputs["mass"] == 0.2
     assert {"lbar6", "Pi1", "c2"} <= config.model.inputs.keys()
     assert not {"l6", "c1"} & config.model.inputs.keys()
-    assert (config.settings.windows["Far"]["t0"].mean, config.settings.windows["Far"]["t1"].mean) == (3, 4)
+    assert config.settings.windows["Far"]["t0"].mean == 3
+    assert config.settings.windows["Far"]["t1"].mean == 4
     assert list(config.settings.a_mu) == ["x"]
     assert "Pi1" not in open_config("matched", ["c1=0.06 GeV^-2", "c2=0.1 GeV^-4"]).model.inputs
     for assignments in (["l6"], ["l7=1"], ["l6=-2", "lbar6=16"], ["order.x=1"], ["pion.mass="]):
@@ -230,5 +233,8 @@ def test_inputs_of_the_rho_go_by_their_names():
     inputs = open_config(
         "resummed", ["rho_coupling=5.95", "rho.mass=780MeV", "omega_mixing=0.002"]
     ).model.inputs
-    assert (inputs["rho_coupling"], inputs["rho_mass"], inputs["omega_mixing"]) == (5.95, 0.78, 0.002)
-    assert ("rho_width" in inputs, inputs["mass"]) == (False, 0.1349768)
+    assert inputs["rho_coupling"] == 5.95
+    assert inputs["rho_mass"] == 0.78
+    assert inputs["omega_mixing"] == 0.002
+    assert "rho_width" not in inputs
+    assert inputs["mass"] == 0.1349768

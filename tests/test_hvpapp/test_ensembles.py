@@ -42,7 +42,8 @@ def test_the_methods_side_by_side(cli):
 
 def test_a_method_that_cannot_be_used_leaves_the_others(cli):
     printed = cli("volume", "--L", "2fm", "--set", "mass=500MeV", "--set", "decay_constant=110MeV").stdout
-    assert (printed.count("cannot be used: the ρ is bound") == 1, "\nN3LO term" in printed) == (True, True)
+    assert printed.count("cannot be used: the ρ is bound") == 1
+    assert "\nN3LO term" in printed
     assert "luscher and hansen-patella cannot be used" in cli("volume", "lattice", "--window", "a_mu").stdout
 
 
@@ -51,9 +52,9 @@ def test_the_bundled_config(cli, tmp_path):
     results = hvpapp.read_results(tmp_path / "results")
     assert gvar.corr(results["ensemble.fine.volume.W"].gvar, results["ensemble.fine.volume.LD"].gvar) > 0.5
     rows = list(csv.DictReader((tmp_path / "results/tables/ensembles.csv").read_text().splitlines()))
-    assert (len(rows), float(rows[0]["volume"])) == (
-        20,
-        pytest.approx(results["ensemble.physical_box.volume.a_mu"].value, rel=1e-12, abs=0),
+    assert len(rows) == 20
+    assert float(rows[0]["volume"]) == pytest.approx(
+        results["ensemble.physical_box.volume.a_mu"].value, rel=1e-12, abs=0
     )
     cli("run", "results/config.yaml", "--no-plots", "--out", "again")
     assert (tmp_path / "again/results.json").read_text() == (tmp_path / "results/results.json").read_text()
@@ -135,7 +136,9 @@ def test_measured_and_corrected_windows(model, correlator):
     half = gvar.gvar(values[:65], 0.01 * np.abs(values[:65]))
     direct = model.lattice_window(0.5 * z**2 * half, spacing, "W", periodic=False)
     measured, corrected = results["a.measured.W"], results["a.corrected.W"]
-    assert (measured.status, corrected.status, failures) == ("measured", "model", {})
+    assert measured.status == "measured"
+    assert corrected.status == "model"
+    assert failures == {}
     assert relative([measured.value, measured.error], [direct.mean, direct.sdev]) < 1e-9
     assert measured.budget.keys() == {"statistics", "spacing", "Z"}
     parts = measured.gvar + results["a.volume.W"].gvar + results["a.mass.W"].gvar
@@ -235,7 +238,8 @@ def test_the_table_of_the_ensembles_holds_total_errors(cli, tmp_path, correlator
     printed = cli("run", "my.yaml", "--no-plots").stdout
     results = hvpapp.read_results(tmp_path / "results")
     row = list(csv.DictReader((tmp_path / "results/tables/ensembles.csv").read_text().splitlines()))[1]
-    assert (row["ensemble"], row["window"]) == ("a.b", "W")
+    assert row["ensemble"] == "a.b"
+    assert row["window"] == "W"
     sizes, _, shown = [line.split() for line in printed.splitlines() if line.startswith("a.b ")]
     for part, cell in zip(("measured", "volume", "mass", "corrected"), shown[1:5], strict=True):
         result = results[f"ensemble.a.b.{part}.W"]

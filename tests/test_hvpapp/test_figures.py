@@ -60,7 +60,8 @@ def test_no_line_runs_through_a_pole():
 
 def test_files_and_the_terms_of_pi_j():
     files = render("pi_j", Run(open_config("physical")))
-    assert (files["pi_j.png"][:4], files["pi_j.pdf"][:4]) == (b"\x89PNG", b"%PDF")
+    assert files["pi_j.png"][:4] == b"\x89PNG"
+    assert files["pi_j.pdf"][:4] == b"%PDF"
     table = columns(files["pi_j.csv"])
     far = np.abs(table["t"] - 2) > 3
     t = table["t"][far]
@@ -111,7 +112,8 @@ def test_the_shading_starts_before_the_polarization_turns_round(model):
 
 def test_files_have_no_type_3_font_and_may_have_no_title():
     with_title, without = (render("phase", Run(open_config("resummed"), has_titles=x)) for x in (True, False))
-    assert (b"/Type3" in with_title["phase.pdf"], b"/FontFile2" in with_title["phase.pdf"]) == (False, True)
+    assert b"/Type3" not in with_title["phase.pdf"]
+    assert b"/FontFile2" in with_title["phase.pdf"]
     assert without["phase.png"] != with_title["phase.png"]
 
 

@@ -85,7 +85,8 @@ def test_a_second_table_does_not_average_the_truncation_away(table, model):
         for names, size in (("a", 1e-3), ("ab", 1e-3 * np.sqrt(2)))
     )
     assert relative(twice.inputs["l6"].sdev, once.inputs["l6"].sdev) < 1e-6
-    assert (once.inputs["l6"].mean, twice.dof) == (pytest.approx(-1.96), 39)
+    assert once.inputs["l6"].mean == pytest.approx(-1.96)
+    assert twice.dof == 39
 
 
 def test_priors_and_several_tables(table, resummed):
@@ -99,7 +100,9 @@ def test_priors_and_several_tables(table, resummed):
     assert held.inputs["rho_width"].sdev ** -2 == pytest.approx(
         free.inputs["rho_width"].sdev ** -2 + 0.0015**-2, rel=0.02
     )
-    assert (free.dof, held.dof, list(held.shares)) == (49, 50, ["r", "f", "priors"])
+    assert free.dof == 49
+    assert held.dof == 50
+    assert list(held.shares) == ["r", "f", "priors"]
     assert sum(share.chi2 for share in held.shares.values()) == pytest.approx(held.chi2)
     back = pickle.loads(pickle.dumps(held))
     assert back.model.window("W").budget["rho_width"] == pytest.approx(
@@ -274,7 +277,8 @@ def test_a_fit_to_data_with_radiation_keeps_it(table, resummed, cli, tmp_path):
     }
     config = {"order": "resummed", "a_mu": {"all": {}}, "data": data}
     fit = hvpapp.fit(config, ["rho_mass"], priors=False)
-    assert (fit.chi2 < 1e-10, relative(fit.model.a_mu().value, radiating.a_mu().value) < 1e-8) == (True, True)
+    assert fit.chi2 < 1e-10
+    assert relative(fit.model.a_mu().value, radiating.a_mu().value) < 1e-8
 
     (tmp_path / "my.yaml").write_text(yaml.safe_dump(config))
     cli("fit", "my.yaml", "--free", "rho_mass", "--no-priors", "--no-plots")

@@ -77,11 +77,14 @@ def test_what_must_not_be_quoted_is_left_out(cli, tmp_path, model):
     text = (tmp_path / "results/results.tex").read_text()
     (_, series), (_, four_pions), (caption, resummed) = read_tables(text)
     assert [list(row)[:2] for row in four_pions] == [["Quantity", "Result"]] * 2
-    assert ("1006" in text, len(series), caption.startswith("Where the series fails")) == (False, 6, True)
+    assert "1006" not in text
+    assert len(series) == 6
+    assert caption.startswith("Where the series fails")
     assert series[2]["Quantity"] == r"$a_\mu$ ($\sqrt{s}$ $<$ 0.4 GeV) [$10^{-10}$]"
     assert_holds(resummed[1]["Result"], model.window("W", order="resummed"))
     ((_, (row,)),) = read_tables(cli("amu", "--window", "W", "--latex").stdout)
-    assert (row["Result"], "not quoted" in row["notes"]) == ("---", True)
+    assert row["Result"] == "---"
+    assert "not quoted" in row["notes"]
 
 
 def test_the_caption_and_the_names(cli):
@@ -98,7 +101,8 @@ def test_a_row_for_each_ensemble(cli, tmp_path):
     results = hvpapp.read_results(tmp_path / "results")
     (_, limit), (_, sizes), *parts = read_tables(text)
     assert_holds(limit[0][r"$a_\mu^\mathrm{W}$"], results["continuum.W"])
-    assert (limit[-1][""], sizes[4][r"$M_\pi$ [MeV]"]) == ("extrapolation", "$149.8$")
+    assert limit[-1][""] == "extrapolation"
+    assert sizes[4][r"$M_\pi$ [MeV]"] == "$149.8$"
     for part, (_, rows) in zip(("measured", "volume", "mass", "corrected"), parts, strict=True):
         for row in rows:
             assert_holds(row[r"$a_\mu^\mathrm{LD}$"], results[f"ensemble.{row['Ensemble']}.{part}.LD"])
@@ -119,7 +123,8 @@ def test_the_methods_of_volume(cli, tmp_path, model):
     text = cli("volume", "--L", "6fm", "--window", "W", "--latex").stdout
     (row,) = read_tables(text)[1][1]
     assert_holds(row["H--P"], model.box(6).window("W", "hansen-patella"))
-    assert (row["N$^3$LO"], "a dash" in row["notes"]) == ("---", True)
+    assert row["N$^3$LO"] == "---"
+    assert "a dash" in row["notes"]
     assert_compiles(text, tmp_path)
 
 
@@ -147,7 +152,8 @@ def test_a_fit(cli, tmp_path, resummed):
     covariance = np.array(json.loads((tmp_path / "fit/fit.json").read_text())["covariance"])
     assert value_and_error(mass["Fitted"]) == pytest.approx((0.77, covariance[0, 0] ** 0.5), rel=0.05)
     correlation = covariance[0, 1] / np.sqrt(covariance.diagonal().prod())
-    assert (width[r"$M_\rho$"], share["Points"]) == (f"${correlation:.2f}$", "$30$")
+    assert width[r"$M_\rho$"] == f"${correlation:.2f}$"
+    assert share["Points"] == "$30$"
     assert_compiles(text, tmp_path)
 
 
@@ -161,7 +167,8 @@ def test_long_and_wide_tables_go_on_in_further_floats(cli, tmp_path):
     text = (tmp_path / "results/results.tex").read_text()
     tables = read_tables(text)
     cells = [row[key] for _, rows in tables for row in rows for key in row if key.startswith(r"$a_\mu$")]
-    assert (len(cells), max(len(rows) for _, rows in tables) < 40) == (45 * 4 * 2, True)
+    assert len(cells) == 45 * 4 * 2
+    assert max(len(rows) for _, rows in tables) < 40
     assert_compiles(text, tmp_path)
 
 
@@ -172,4 +179,5 @@ def assert_compiles(text, folder):
         )
         command = ["pdflatex", "-interaction=nonstopmode", "paper.tex"]
         done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
-        assert (done.returncode, re.findall("Overfull.*|Float too large.*", done.stdout)) == (0, [])
+        assert done.returncode == 0
+        assert re.findall("Overfull.*|Float too large.*", done.stdout) == []

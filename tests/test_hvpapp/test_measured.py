@@ -62,7 +62,8 @@ def test_the_reference_values(reference, names):
     model = hvpapp.measured(reference, *names.split(","))
     for key, result in (("a_mu", model.a_mu(**RANGE)), ("W", model.window("W"))):
         assert relative([result.value, result.error], MEASURED["results"][names][key]) < 1e-7
-        assert (result.status, list(result.budget)) == ("measured", names.split(","))
+        assert result.status == "measured"
+        assert list(result.budget) == names.split(",")
         assert any("disagree by" in text for text in result.warnings) == ("," in names)
 
 
@@ -304,7 +305,8 @@ def test_the_bundled_config(cli, tmp_path, total):
     hadronic = results["a_mu.total"] + results["a_mu.NLO"] + results["a_mu.NNLO"]
     rest = results["anomaly"] - hadronic
     assert relative([rest.value, rest.total_error], [11_658_498.87e-10, 0.991e-10]) < 1e-3
-    assert (hadronic.status, rest.value) == ("model", pytest.approx(11_658_498.87e-10, rel=1e-12))
+    assert hadronic.status == "model"
+    assert rest.value == pytest.approx(11_658_498.87e-10, rel=1e-12)
     assert "4b" in cli("amu", "total", "--qed", "nlo").stdout
     scanned = cli(
         "scan", "total", "spectrum.phi.width_ee", "1.21keV", "2.42keV", "--steps", "2", "--only", "a_mu.total"

@@ -95,7 +95,9 @@ def test_the_band_ends_where_the_series_fails_and_the_curves_go_on_thinly(model)
     ratio = (terms[1:] / terms[:-1]).max(axis=0)
     truncation = np.maximum(terms[2], terms[1] ** 2 / terms[0]) * ratio / (1 - ratio)
     assert (truncation > terms.sum(axis=0) / 2).tolist() == [False, True]
-    assert (len(half_widths(ax, x[last])), half_widths(ax, x[last + 1]), list(ax.patches)) == (2, [], [])
+    assert len(half_widths(ax, x[last])) == 2
+    assert half_widths(ax, x[last + 1]) == []
+    assert list(ax.patches) == []
     assert lines["_to N³LO"].get_linewidth() < lines["to N³LO"].get_linewidth() / 2
     left, right = ax.get_xlim()
     assert 0.6 < (x[last] - left) / (right - left) < 0.8
@@ -105,11 +107,9 @@ def test_the_band_ends_where_the_series_fails_and_the_curves_go_on_thinly(model)
 def test_beside_the_resummed_curve_the_orders_are_thin_lines():
     ax = hvpapp.plot("r_ratio", "resummed")
     widths = {line.get_label(): line.get_linewidth() for line in ax.lines}
-    assert (len(ax.collections), list(ax.patches), widths["to N³LO"] < 0.6 * widths["resummed"]) == (
-        1,
-        [],
-        True,
-    )
+    assert len(ax.collections) == 1
+    assert list(ax.patches) == []
+    assert widths["to N³LO"] < 0.6 * widths["resummed"]
 
 
 def test_the_thresholds_are_marked(model):
@@ -304,7 +304,9 @@ def test_the_figures_of_a_spectrum(total):
     ax = hvpapp.plot("spectrum", "total")
     x, y = curve(ax, "sum")
     assert_close(y[1:], total.r_ratio(x[1:] ** 2))
-    assert (x[0], x[-1], y[1:].max() > 45) == (pytest.approx(0.27914), 12, True)
+    assert x[0] == pytest.approx(0.27914)
+    assert x[-1] == 12
+    assert y[1:].max() > 45
     assert_close(np.nansum([line.get_ydata() for line in ax.lines[:-1]], axis=0)[1:], y[1:])
 
     whole = total.a_mu()

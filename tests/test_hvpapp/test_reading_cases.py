@@ -127,7 +127,9 @@ def test_chi2(name, keys, chi2, warning):
 def test_points(name, x, error, warning):
     found, said = outcome(comparison, name)
     data = found.table.data
-    assert (list(data.x), data.y[0], data.error[0]) == (pytest.approx(x), 100, pytest.approx(error, abs=1e-4))
+    assert list(data.x) == pytest.approx(x)
+    assert data.y[0] == 100
+    assert data.error[0] == pytest.approx(error, abs=1e-4)
     check_warning(said, warning)
 
 
@@ -143,7 +145,8 @@ def test_the_edges_of_the_bins_are_kept():
 def test_a_table_in_s():
     check_warning(outcome(comparison, "s_as_sqrt_s")[1], "x_unit: GeV^2")
     found, said = outcome(comparison, "s_as_sqrt_s", "data.A.x_unit=GeV^2")
-    assert (found.table.data.variable, said) == ("s", "")
+    assert found.table.data.variable == "s"
+    assert said == ""
 
 
 def test_few_samples_give_no_fit():

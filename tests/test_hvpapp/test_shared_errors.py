@@ -75,7 +75,8 @@ def test_a_run_writes_and_reads_the_total_covariance(results, cli, tmp_path):
     np.testing.assert_allclose(np.array([row[1:] for row in rows], float), expected, rtol=1e-10)
     np.testing.assert_allclose(gvar.evalcov([read[name].total for name in names]), expected, rtol=1e-10)
     for name, result in results.items():
-        assert ((-2 * read[name]).status, (-2 * read[name]).warnings) == (result.status, result.warnings)
+        assert (-2 * read[name]).status == result.status
+        assert (-2 * read[name]).warnings == result.warnings
         assert (-2 * read[name]).truncation_error == pytest.approx((-2 * result).truncation_error, abs=0)
 
 
@@ -115,14 +116,17 @@ def test_gvars_functions_see_the_total_error(results):
         < 1e-12
     )
     assert relative(gvar.log(tail).sdev, tail.total_error / tail.value) < 1e-12
-    assert (math.isnan(gvar.sdev(results["Pi1"])), gvar.mean(results["Pi1"])) == (True, results["Pi1"].value)
+    assert math.isnan(gvar.sdev(results["Pi1"]))
+    assert gvar.mean(results["Pi1"]) == results["Pi1"].value
 
 
 def test_results_writes_nothing_and_says_what_it_leaves_out(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     with pytest.warns(hvpapp.InputWarning, match="window.W is left out: .*diverges"):
         found = hvpapp.results({"windows": {"W": {"t_min": "0 fm"}, "LD": None}})
-    assert ("window.W" in found, "window.LD" in found, list(tmp_path.iterdir())) == (False, True, [])
+    assert "window.W" not in found
+    assert "window.LD" in found
+    assert list(tmp_path.iterdir()) == []
 
 
 def test_a_budget_follows_a_gvar_through_any_arithmetic():

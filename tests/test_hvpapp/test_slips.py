@@ -229,4 +229,5 @@ def test_ctrl_c_while_the_workers_start():
     done = subprocess.run(
         [sys.executable, "-c", INTERRUPTED], capture_output=True, text=True, preexec_fn=listen
     )
-    assert (done.stdout, done.stderr) == ("stopped\n", "")
+    assert done.stdout == "stopped\n"
+    assert done.stderr == ""

@@ -100,7 +100,8 @@ def fixture_config(name, **keys):
 )
 def test_small_ordinary_tables(name, variable, x, y, error):
     data = only_table(fixture_config(name))
-    assert (data.variable, data.error is None) == (variable, error is None)
+    assert data.variable == variable
+    assert (data.error is None) == (error is None)
     assert relative([data.x, data.y, data.x if error is None else data.error], [x, y, error or x]) < 1e-12
     assert compare_all(open_config(fixture_config(name)))
 
@@ -329,7 +330,8 @@ def test_a_periodic_correlator_in_lattice_units(config_of, resummed):
         "order": "resummed"
     }
     (c,) = compare_all(open_config(config)).values()
-    assert (c.summary()["range"], c.chi2) == (pytest.approx([1.5, 3.2]), pytest.approx(0, abs=1e-12))
+    assert c.summary()["range"] == pytest.approx([1.5, 3.2])
+    assert c.chi2 == pytest.approx(0, abs=1e-12)
     relative_errors = gvar.sdev(c.measured) / gvar.mean(c.measured)
     assert relative_errors[5] == pytest.approx(np.linalg.norm([0.01 / np.sqrt(2), 0.03, 0.02 / 0.9]))
 
@@ -348,7 +350,8 @@ def test_the_default_range_follows_the_order(config_of, observable, heading, x, 
     keys = {"observable": observable} | ({"y_unit": "GeV^3"} if observable == "correlator" else {})
     config = config_of(f"{heading} y err\n" + written((at, 1, 1) for at in x), keys) | {"order": order}
     (c,) = compare_all(open_config(config)).values()
-    assert (c.summary()["range"], c.chi2 is None) == (counted, counted is None)
+    assert c.summary()["range"] == counted
+    assert (c.chi2 is None) == (counted is None)
 
 
 def test_radiation_and_tau_data(config_of):

@@ -42,7 +42,8 @@ def test_a_wide_table_is_split_between_its_columns(capsys):
     table.add_row("row", *numbers)
     terminal.show(table)
     lines = [line.split() for line in capsys.readouterr().out.splitlines() if line.startswith("row")]
-    assert (len(lines), [cell for line in lines for cell in line[1:]]) == (3, numbers)
+    assert len(lines) == 3
+    assert [cell for line in lines for cell in line[1:]] == numbers
 
 
 def test_the_first_impression(cli, tmp_path, model):
@@ -72,11 +73,9 @@ def test_what_a_config_is_for_is_not_folded(cli, words, shown):
 def test_the_model_stands_in_only_where_it_holds(cli):
     cuts = "a_mu={near: {sqrt_s_max: 0.9 GeV}, far: {sqrt_s_max: 3 GeV}}"
     printed = cli("run", "--set", cuts, "--no-plots").stdout
-    assert ("a_mu.near" in rows(printed), "a_mu.far" in rows(printed), "a_mu.far" in printed) == (
-        True,
-        False,
-        True,
-    )
+    assert "a_mu.near" in rows(printed)
+    assert "a_mu.far" not in rows(printed)
+    assert "a_mu.far" in printed
 
 
 def test_ensembles_come_first_and_the_defaults_stay_away(cli):
@@ -126,7 +125,8 @@ def test_scan_takes_an_input_of_a_piece_by_its_name(cli):
     printed = rows(
         cli("scan", "total", "J_psi.width_ee", "5.28keV,10keV", "--only", "a_mu.total", "--no-plots").stdout
     )
-    assert (printed["5.28e-06"], printed["1e-05"]) == (["699(10)"], ["704(10)"])
+    assert printed["5.28e-06"] == ["699(10)"]
+    assert printed["1e-05"] == ["704(10)"]
 
 
 def test_a_list_refuses_steps_and_repeats(cli):

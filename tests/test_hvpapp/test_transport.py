@@ -33,7 +33,8 @@ def test_precise_values(trip):
     for values in (hvpapp.precise_masters("4", 40), hvpapp.precise_pi_bar_parts("1/3+i", -3, 40)):
         back = trip(values)
         assert [back.text(name) for name in back] == [values.text(name) for name in values]
-        assert (back.method, back.errors == values.errors) == (values.method, True)
+        assert back.method == values.method
+        assert back.errors == values.errors
 
 
 @every_way

@@ -83,7 +83,8 @@ def test_refusals(arguments, options, cause):
 def test_the_callers_precision_is_left_alone():
     with mpmath.workdps(5), flint.ctx.workprec(17):
         values = hvpapp.precise_masters("1/3", 50)
-        assert (mpmath.mp.dps, flint.ctx.prec) == (5, 17)
+        assert mpmath.mp.dps == 5
+        assert flint.ctx.prec == 17
     assert gap(values.E6, hvpapp.precise_masters("1/3", 60, "ode").E6) < 1e-50
 
 

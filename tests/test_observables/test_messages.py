@@ -123,7 +123,8 @@ def test_a_message_stands_where_it_applies(model, words, status, having, lacking
     assert result.status == status
     assert not any(words in text for text in lacking(model).warnings)
     multiple = -2 * result
-    assert (multiple.status, multiple.warnings) == (result.status, result.warnings)
+    assert multiple.status == result.status
+    assert multiple.warnings == result.warnings
 
 
 def test_an_unusual_sign_of_a_matched_moment_is_warned_of(model):

@@ -39,23 +39,21 @@ def test_the_truncation_rule(terms, error, status):
 
 def test_statuses(model):
     tail = model.window("tail")
-    assert (tail.status, tail.warnings) == ("prediction", ())
+    assert tail.status == "prediction"
+    assert tail.warnings == ()
     assert tail.truncation_error == pytest.approx(7.954e-10, rel=1e-3)
     assert model.window(t0=1.7).status == "beyond"
     assert model.replace(rV2=-5.7).a_mu(sqrt_s_max=0.6).truncation_error > 50e-10
     diverging = model.window("W2")
-    assert (diverging.status, diverging.truncation_error, diverging.total, diverging.total_error) == (
-        "beyond",
-        None,
-        None,
-        None,
-    )
-    assert ("does not converge" in diverging.warnings[0], "resummed" in diverging.warnings[-1]) == (
-        True,
-        True,
-    )
+    assert diverging.status == "beyond"
+    assert diverging.truncation_error is None
+    assert diverging.total is None
+    assert diverging.total_error is None
+    assert "does not converge" in diverging.warnings[0]
+    assert "resummed" in diverging.warnings[-1]
     assert [model.moment(n).status for n in (1, 2, 3)] == ["contact", "contact", "prediction"]
-    assert (model.a_mu(q2_max=0.1).status, model.a_mu(q2_max=0.1).truncation_error) == ("contact", None)
+    assert model.a_mu(q2_max=0.1).status == "contact"
+    assert model.a_mu(q2_max=0.1).truncation_error is None
     assert model.a_mu(sqrt_s_max=0.63).status == "beyond"
     assert model.window("W", order="NLO").status == "leading"
     assert "tens of times larger" in model.a_mu(sqrt_s_max=0.6, channel="4pi").warnings[-1]
@@ -67,9 +65,14 @@ def test_kinds_of_zero(model):
         model.a_mu(sqrt_s_max=0.2, order="NLO"),
         model.a_mu(sqrt_s_max=0.6, channel="4pi", order="NNLO"),
     )
-    assert (closed.value, closed.status, closed.total_error) == (0, "zero", 0)
-    assert (absent.value, absent.status, absent.total_error) == (0, "zero", None)
-    assert ("below threshold" in closed.warnings[0], "at this order" in absent.warnings[0]) == (True, True)
+    assert closed.value == 0
+    assert closed.status == "zero"
+    assert closed.total_error == 0
+    assert absent.value == 0
+    assert absent.status == "zero"
+    assert absent.total_error is None
+    assert "below threshold" in closed.warnings[0]
+    assert "at this order" in absent.warnings[0]
 
 
 @pytest.mark.parametrize("mass", [0.135, 0.18, 0.22])
@@ -98,7 +101,8 @@ def test_total(model):
 
 def test_text(model):
     tail = model.window("tail")
-    assert (f"{tail}", f"{tail * 1e10:.1f}") == ("1.99(80)e-9", "19.9(8.0)")
+    assert f"{tail}" == "1.99(80)e-9"
+    assert f"{tail * 1e10:.1f}" == "19.9(8.0)"
     assert repr(model.charge_radius()) == "Result(0.436(24) fm^2, status='prediction')"
     assert str(model.moment(1)) == "0.097(20) ± unknown truncation GeV^-2 [contact]"
 
@@ -114,7 +118,8 @@ def test_a_difference_is_judged_as_the_quantity_itself(model, t0, width):
 def test_arithmetic(model):
     tail, z = model.window("tail"), gvar.gvar(2, 0.1)
     assert (-2 * tail).truncation_error == (tail / 0.5).truncation_error == 2 * tail.truncation_error
-    assert ((tail - tail).status, (tail - tail).error) == ("zero", 0)
+    assert (tail - tail).status == "zero"
+    assert (tail - tail).error == 0
     assert sum([tail, tail]).budget == pytest.approx((np.float64(2) * tail).budget, rel=1e-14, abs=0)
     assert (tail + model.a_mu(q2_max=0.1)).status == "contact"
     assert (tail + model.a_mu(sqrt_s_max=0.2)).total_error == tail.total_error

@@ -159,7 +159,9 @@ def test_timelike_and_complex_polarization_against_quadrature(q2):
 def test_at_and_next_to_threshold(resummed):
     m = resummed.replace(mass=0.125)
     at = m.form_factor(0.0625)
-    assert (m.form_factor(0), m.r_ratio(0.0625), m.phase(0.0625)) == (1, 0, 0)
+    assert m.form_factor(0) == 1
+    assert m.r_ratio(0.0625) == 0
+    assert m.phase(0.0625) == 0
     assert relative(m.form_factor([0.0625 - 1e-14, 0.0625 + 1e-14]), at) < 1e-12
     assert relative(m.r_ratio(0.0625 + 2.0**-50), (2.0**-46) ** 1.5 / 4 * at**2) < 1e-12
     assert relative(m.pi_hat([0.0625 - 1e-13, 0.0625 + 1e-13]), m.pi_hat(0.0625)) < 1e-10
@@ -171,7 +173,7 @@ def test_a_narrow_rho_until_it_is_bound(resummed, rho_model):
     m = resummed.replace(rho_model=rho_model)
     a = amplitude(m)
     binding = brentq(
-        lambda x: scattering.Amplitude(rho_model, x, a.A, a.B).at_threshold, 0.3, 0.5, xtol=1e-15
+        lambda x: scattering.ScatteringAmplitude(rho_model, x, a.A, a.B).at_threshold, 0.3, 0.5, xtol=1e-15
     )
     with pytest.raises(hvpapp.InputError, match="ρ is bound"):
         m.replace(mass=binding - 1e-9)
@@ -230,7 +232,8 @@ def test_checks_against_the_world(resummed):
     w = [1e10 * resummed.replace(mass=mass).window("W").value for mass in (0.13, 0.202, 0.287, 0.35)]
     assert w[0] - np.array(w[1:]) == pytest.approx([5.0, 11.3, 15.6], abs=0.05)
     rise = resummed.a_mu() - resummed.replace(mass=0.13957).a_mu()
-    assert (rise.status, format(1e10 * rise)) == ("model", "8.36(57)")
+    assert rise.status == "model"
+    assert format(1e10 * rise) == "8.36(57)"
     assert resummed.replace(
         rho_model="gounaris-sakurai"
     ).a_mu().value / resummed.a_mu().value == pytest.approx(0.85, abs=0.01)
@@ -238,7 +241,9 @@ def test_checks_against_the_world(resummed):
 
 def test_what_a_result_says(resummed):
     w = resummed.window("W")
-    assert (w.status, w.truncation_error, w.orders) == ("model", 0, {"resummed": w.value})
+    assert w.status == "model"
+    assert w.truncation_error == 0
+    assert w.orders == {"resummed": w.value}
     assert "two-pion part below 1 GeV" in w.warnings[0]
     assert (
         resummed.a_mu(sqrt_s_max=1.3).status

@@ -120,7 +120,8 @@ def test_the_truncation_errors_of_the_pieces(total):
     assert relative(parts["chiral series"], threshold.truncation_error) < 1e-8
     assert 1e-11 < -parts["perturbative series"] < 3e-11
     low = total.a_mu(sqrt_s_max=0.3)
-    assert (low.status, (low.total - threshold.total).sdev < 1e-8 * low.total_error) == ("prediction", True)
+    assert low.status == "prediction"
+    assert (low.total - threshold.total).sdev < 1e-8 * low.total_error
 
 
 def test_ranges_add_up_also_at_a_narrow_resonance(total):

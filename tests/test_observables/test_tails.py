@@ -54,7 +54,8 @@ def test_reference_values(model, case):
     found = [result.value, result.error, result.truncation_error]
     assert relative(found, [case["a_mu"], case["error"], case["truncation_error"]]) < 1e-8
     assert BoundingTail(FoldedCorrelator.of(G, 0.11, periodic=True), 0.52, start).cut == case["cut"]
-    assert (result.status, list(result.orders)) == ("measured", ["measured", "tail"])
+    assert result.status == "measured"
+    assert list(result.orders) == ["measured", "tail"]
 
 
 @given(
@@ -127,11 +128,9 @@ def test_the_model_tail_is_the_resummed_correlator_in_the_box(world):
         periodic(gvar.gvar(spoilt, 1e-9 + 0 * half)), 0.1, tail="model", L=5.6
     )
     assert relative(result.value, world.lattice_window(periodic(half), 0.1)) < 1e-8
-    assert (result.status, result.budget["rho_width"] > 0, result.truncation_error > 0) == (
-        "model",
-        True,
-        True,
-    )
+    assert result.status == "model"
+    assert result.budget["rho_width"] > 0
+    assert result.truncation_error > 0
     with pytest.warns(hvpapp.InputWarning, match=r"misses the data .* 1\.3 times it"):
         result = world.lattice_window_with_tail(
             periodic(gvar.gvar(1.3 * half, 0.01 * half)), 0.1, tail="model", L=5.6

@@ -18,7 +18,7 @@ from hvpapp.observables.kernels.quadrature import gauss_panels
 from hvpapp.observables.kernels.windows import WindowRule
 from hvpapp.observables.public.model import theory_of
 from hvpapp.observables.resummed.form_factor import FormFactor
-from hvpapp.observables.resummed.scattering import Amplitude, whole_h
+from hvpapp.observables.resummed.scattering import ScatteringAmplitude, whole_h
 from hvpapp.observables.volume import integrands, pieces, time_kernels
 from hvpapp.observables.volume.contour import Contour
 from hvpapp.observables.volume.methods import METHODS
@@ -136,7 +136,7 @@ def test_the_resummed_formula_expands_to_two_loops(model):
     lattice, s = integrands.BoxGeometry(mass, 25), contour.nodes(11)[0][:30] ** 2
     f = 30.0
     m = model.replace(decay_constant=f)
-    pion = FormFactor(Amplitude("omnes", mass, 2 * f**2, -0.02), 0.0)
+    pion = FormFactor(ScatteringAmplitude("omnes", mass, 2 * f**2, -0.02), 0.0)
     slope = m.charge_radius("NNLO").value / (6 * HBAR_C**2) - pion.slope_at_zero[0]
     whole = integrands.unitarised((replace(pion, slope=slope), False), lattice, contour, 11)[0]
 
@@ -229,11 +229,9 @@ def test_budgets_against_differences(model, method):
 def test_truncation_errors_and_standing(model):
     box, staggered = model.box(5.5, 8.25), model.box(5.5, 8.25, TASTES)
     resummed, luscher = box.a_mu(), box.a_mu("luscher")
-    assert (resummed.status, box.a_mu("NLO").status, box.a_mu("N3LO").status) == (
-        "model",
-        "leading",
-        "prediction",
-    )
+    assert resummed.status == "model"
+    assert box.a_mu("NLO").status == "leading"
+    assert box.a_mu("N3LO").status == "prediction"
     assert relative(resummed.truncation_error, abs(resummed.value - luscher.value)) < 1e-9
     change = staggered.a_mu().value - resummed.value
     assert relative(staggered.a_mu().truncation_error, resummed.truncation_error + abs(change) / 10) < 1e-9

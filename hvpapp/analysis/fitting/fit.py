@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import gammaincc
@@ -20,11 +20,11 @@ from hvpapp.config.input_schema import INPUT_AT, INPUT_NAMES
 from hvpapp.config.overrides import override
 from hvpapp.config.yaml_reader import KeyPath, fold
 from hvpapp.observables.public.model import Model
-from hvpapp.observables.theory.inputs import RIVALS
+from hvpapp.observables.theory.inputs import RIVALS, InputName
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.containers import Inputs
 from hvpapp.observables.uncertainty.gvar_type import GVar
-from hvpapp.observables.uncertainty.numbers import Number
+from hvpapp.observables.uncertainty.numbers import Number, mean, sdev
 from hvpapp.observables.uncertainty.transport import Portable
 
 _POOR_Q = 1e-3
@@ -89,7 +89,7 @@ def _free_names(theory: Theory, free: Sequence[str] | str) -> list[str]:
                 f"the config gives {RIVALS[name]}, not {name}; fit that, or give {name} a starting value"
             )
         names.append(one_of(name, "input", theory.inputs))
-        if name.endswith(".normalisation"):
+        if InputName.of(name).key == "normalisation":
             raise InputError(f"{name} has no value in a config, and so cannot be fitted")
     return list(dict.fromkeys(names))
 
@@ -97,7 +97,7 @@ def _free_names(theory: Theory, free: Sequence[str] | str) -> list[str]:
 def _doubts(problem: Problem, fitted: Mapping[str, Number], Q: float) -> list[Message]:
     doubts = []
     for name in problem.free:
-        error = fitted[name].sdev
+        error = sdev(fitted[name])
         if name in problem.priors:
             if error > _MOSTLY_PRIOR * problem.priors[name].sdev:
                 doubts.append(f"the data hardly constrain {name}: its error is still that of the prior")
@@ -185,8 +185,8 @@ def fit_tables(
     for name, table in problem.tables.items():
         # These have been warned of already.
         doubts += [message.about(name) for message in table.data.plan.doubts_first]
-    inputs = Inputs({name: fitted[name] for name in names})
-    calibration = Inputs({name: x for name, x in fitted.items() if name not in names})
+    inputs: Any = Inputs({name: fitted[name] for name in names})
+    calibration: Any = Inputs({name: x for name, x in fitted.items() if name not in names})
     theory = replace(config.theory.changed(**inputs), passed=config.theory.passed.difference(names))
     result = Fit(
         inputs,
@@ -201,8 +201,10 @@ def fit_tables(
 
     tables = {}
     for name, table in problem.tables.items():
-        scales = problem.scales(name, problem.named(minimum.values))
-        tables[name] = replace(table, data=replace(table.data, calibration={}), fitted_scales=scales)
+        x_scale, y_scale = map(mean, problem.scales(name, problem.named(minimum.values)))
+        tables[name] = replace(
+            table, data=replace(table.data, calibration={}), fitted_scales=(x_scale, y_scale)
+        )
     return result, replace(config, theory=theory), tables
 
 

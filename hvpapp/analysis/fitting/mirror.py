@@ -26,9 +26,9 @@ def physical_minimum(problem: Problem, minimum: Minimum) -> tuple[Minimum, list[
         return minimum, []
     mixing = problem.free.index("omega_mixing")
     phase = problem.free.index("omega_phase")
-    found = cmath.rect(minimum.values[mixing], minimum.values[phase])
-    other = mirror_of(found)
-    if abs(other) >= abs(found):
+    fitted = cmath.rect(minimum.values[mixing], minimum.values[phase])
+    other = mirror_of(fitted)
+    if abs(other) >= abs(fitted):
         return minimum, []
     start = minimum.values.copy()
     start[[mixing, phase]] = cmath.polar(other)
@@ -36,7 +36,7 @@ def physical_minimum(problem: Problem, minimum: Minimum) -> tuple[Minimum, list[
         second = minimised(problem, start)
     except InputError:
         second = minimum
-    if abs(second.values[mixing]) < 0.9 * abs(found) and second.chi2 < minimum.chi2 + _WORSE:
+    if abs(second.values[mixing]) < 0.9 * abs(fitted) and second.chi2 < minimum.chi2 + _WORSE:
         return second, []
     text = (
         f"this may be the mirror solution of the ω; the physical one lies near omega_mixing = "

@@ -14,6 +14,7 @@ from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.bands import Band
 from hvpapp.observables.uncertainty.covariance import columns_of
 from hvpapp.observables.uncertainty.gradients import derivatives_of
+from hvpapp.observables.uncertainty.gvar_type import GVar
 from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean
 from hvpapp.observables.uncertainty.whitening import Errors, SingularCovariance, Whitening
 
@@ -45,7 +46,10 @@ def _usable_points(table: MeasuredTable, theory: Theory) -> Array:
 
 
 class Problem:
-    """The parameters are the free inputs, and then the calibrations. Priors count as further data points."""
+    """The residuals that a fit minimises.
+
+    The parameters are the free inputs, and then the calibrations. Priors count as further data points.
+    """
 
     def __init__(
         self, config: Config, tables: dict[str, MeasuredTable], free: list[str], priors: bool
@@ -63,7 +67,7 @@ class Problem:
 
         inputs = {name: config.theory.inputs[name] for name in free}
         self.priors = {name: x for name, x in inputs.items() if priors and is_uncertain(x) and x.sdev}
-        self._calibrations: dict[str, Number] = {}
+        self._calibrations: dict[str, GVar] = {}
         self._parameter_of = {
             name: {
                 key: self._parameter(f"{name}.{key}", x) for key, (x, _, _) in table.data.calibration.items()
@@ -78,7 +82,7 @@ class Problem:
         errors = [table.data.errors(self.chosen[name]) for name, table in tables.items()]
         self._whitening = Whitening([*errors, *self._errors_of_priors()])
 
-    def _parameter(self, name: str, number: Number) -> str:
+    def _parameter(self, name: str, number: GVar) -> str:
         """Return the name of a calibration as a parameter. A gvar that several tables share is one."""
         for known, other in self._calibrations.items():
             if derivatives_of(other) == derivatives_of(number):

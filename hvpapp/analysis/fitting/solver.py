@@ -26,7 +26,10 @@ _DEGENERATE = 1e-7
 
 
 class Minimum(NamedTuple):
-    """The parameters there; the residuals and their slopes are white."""
+    """Where a fit has ended.
+
+    The parameters there; the residuals and their slopes are white.
+    """
 
     values: Array
     residuals: Array
@@ -52,7 +55,7 @@ def _descend(problem: Problem, whitening: Whitening, start: Array) -> Minimum:
             return np.full(problem.data.size, np.nan)
 
     with warnings.catch_warnings(action="ignore"):
-        found = lsqfit.scipy_least_squares(
+        solution = lsqfit.scipy_least_squares(
             start,
             problem.data.size,
             residuals,
@@ -60,7 +63,7 @@ def _descend(problem: Problem, whitening: Whitening, start: Array) -> Minimum:
             maxit=_MAX_EVALUATIONS,
             x_scale="jac",
         )
-    return Minimum(found.x, found.f, found.J, whitening)
+    return Minimum(solution.x, solution.f, solution.J, whitening)
 
 
 def _check_constrained(names: list[str], slopes: Array, order: str) -> None:

@@ -22,7 +22,9 @@ _LOST_CORRELATIONS = doubt(
 
 
 class EnsembleCorrelator:
-    """`spacing` and `T` are in fm; T is exact if it was given in slices.
+    """The correlator of one ensemble, read from its file.
+
+    `spacing` and `T` are in fm; T is exact if it was given in slices.
 
     Without a T of the ensemble, it is the period of the table, if any.
     """

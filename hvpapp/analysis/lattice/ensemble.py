@@ -81,6 +81,7 @@ class EnsembleAnalysis:
 
     def _read(self, keys: Correlator) -> EnsembleCorrelator:
         ensemble = self.ensemble
+        assert ensemble.spacing is not None
         is_T_exact = any(name == "T" for name, _ in ensemble.measurements)
         correlator = EnsembleCorrelator(keys, ensemble.spacing, ensemble.T, is_T_exact=is_T_exact)
         folded = correlator.folded
@@ -190,11 +191,11 @@ class Ensembles(NamedTuple):
 def analyse_ensembles(config: Config) -> Ensembles:
     """Set up all ensembles. One that fails leaves the others; if all do, there is nothing to go on with."""
     spacings = Spacings(config.settings.scale_error)
-    found = Ensembles({}, {})
+    ensembles = Ensembles({}, {})
     for name, keys in config.settings.ensembles.items():
         place = config.origin.locate(["ensembles", name])
-        with noting(found.failures, name):
-            found.analyses[name] = EnsembleAnalysis(config, build_ensemble(keys, spacings), place)
-    if found.failures and not found.analyses:
-        raise Incomplete(found.failures.values())
-    return found
+        with noting(ensembles.failures, name):
+            ensembles.analyses[name] = EnsembleAnalysis(config, build_ensemble(keys, spacings), place)
+    if ensembles.failures and not ensembles.analyses:
+        raise Incomplete(ensembles.failures.values())
+    return ensembles

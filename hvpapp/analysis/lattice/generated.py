@@ -41,7 +41,7 @@ def _high_energies(model: Model, x0: Array) -> Array:
 
 def true_window(model: Model, window: Window) -> float:
     """Return a window in the continuum, at the model's pion mass and in infinite volume."""
-    rule = WindowRule(theory_of(model).inputs["lepton_mass"], window.changed({"t_min": 0.0}))
+    rule = WindowRule(mean(theory_of(model).inputs["lepton_mass"]), window.changed({"t_min": 0.0}))
     x0, weights = rule.nodes(1.0, 22)
     x0 = np.maximum(x0, MIN_TIME)
     return float(weights @ (model.correlator(x0, RESUMMED, errors=False) + _high_energies(model, x0)))

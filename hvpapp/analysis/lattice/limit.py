@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from functools import reduce
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,12 +13,11 @@ from hvpapp.analysis.loading import Config
 from hvpapp.base.errors import InputError
 from hvpapp.base.messages import warn
 from hvpapp.base.wording import in_words
-from hvpapp.observables.lattice.continuum import Limit, extrapolated
+from hvpapp.observables.lattice.continuum import Limit, as_one_term, extrapolated
 from hvpapp.observables.lattice.continuum_fits import Design
 from hvpapp.observables.uncertainty.linearised import Linearised
 from hvpapp.observables.uncertainty.numbers import mean
 from hvpapp.observables.uncertainty.result import Result, judged, linearised
-from hvpapp.observables.uncertainty.shared_errors import family_of
 
 SOURCES = ("statistics", "scale", "renormalisation", "tail", "volume", "mass", "extrapolation")
 _OF_EVERY_PART = {
@@ -31,11 +31,13 @@ _STEP_OF_PART = {"measured": "tail", "volume": "volume", "mass": "mass"}
 
 
 class ContinuumLimit(NamedTuple):
-    """`corrected` are the values that were fitted, by ensemble."""
+    """The limit of one window. `corrected` are the values that were fitted, by ensemble."""
 
     result: Result
     limit: Limit
     corrected: Mapping[str, Result]
+    # The row of the budget for each kind of truncation error.
+    sources: Mapping[str, str]
 
     @property
     def error(self) -> float:
@@ -46,7 +48,7 @@ class ContinuumLimit(NamedTuple):
         """Return the error from each source, with its inputs and its truncation together."""
         squares = {name: self.result.budget.get(name, 0.0) ** 2 for name in SOURCES}
         for kind, size in self.limit.value.omitted.items():
-            squares[family_of(kind) or "volume"] += size**2
+            squares[self.sources[kind]] += size**2
         return {name: math.sqrt(square) for name, square in squares.items()}
 
     def summary(self) -> dict[str, Any]:
@@ -94,7 +96,7 @@ def continuum_limit(config: Config, ensembles: Ensembles, window: str) -> Contin
     _check(ensembles)
     analyses = ensembles.analyses
     design = Design.of(
-        np.array([mean(analysis.ensemble.spacing) for analysis in analyses.values()]),
+        np.array([mean(x.correlator.folded.spacing) for x in analyses.values() if x.correlator]),
         [analysis.ensemble.action for analysis in analyses.values()],
         np.array([analysis.theory.mass for analysis in analyses.values()]),
         config.theory.mass,
@@ -109,4 +111,7 @@ def continuum_limit(config: Config, ensembles: Ensembles, window: str) -> Contin
             ) from None
     limit = extrapolated([_by_source(analysis, window) for analysis in analyses.values()], design)
     warn(limit.doubts, config.origin.locate(["continuum", window]))
-    return ContinuumLimit(judged(limit.value), limit, corrected)
+    sources = {limit.own_kind: "extrapolation"}
+    for analysis, (part, step) in product(analyses.values(), _STEP_OF_PART.items()):
+        sources |= dict.fromkeys(as_one_term(linearised(analysis.result(part, window))).omitted, step)
+    return ContinuumLimit(judged(limit.value), limit, corrected, sources)

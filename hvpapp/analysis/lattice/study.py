@@ -21,13 +21,13 @@ class LatticeStudy:
 
     def with_sums(self) -> dict[str, EnsembleAnalysis]:
         """Return the ensembles whose correlator can be summed, with its tail if it has one."""
-        found = {}
+        summable = {}
         for name, analysis in self.analyses.items():
             with suppress(InputError):
                 if analysis.correlator:
                     analysis.result("measured", WHOLE)
-                    found[name] = analysis
-        return found
+                    summable[name] = analysis
+        return summable
 
     def bounded(self) -> dict[str, BoundingTail]:
         tails = {name: analysis.tail for name, analysis in self.with_sums().items()}

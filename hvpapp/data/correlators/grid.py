@@ -23,8 +23,11 @@ _ALIKE = 0.7
 _SLICES = Heading("x", unit=LATTICE_LENGTH)
 
 
-class Grid(NamedTuple):
-    """`values` are [sample, time]. `times` are as the file has them under `heading`, if it has any."""
+class SampleGrid(NamedTuple):
+    """The samples of a correlator as one array.
+
+    `values` are [sample, time]. `times` are as the file has them under `heading`, if it has any.
+    """
 
     values: Array
     times: Array | None = None
@@ -74,7 +77,7 @@ def _orientation(values: Array) -> str | None:
 
 def _slices_in(header: Sequence[str]) -> dict[int, float]:
     """Return the time of each column whose heading names one."""
-    slices = {k: float(found[1]) for k, text in enumerate(header) if (found := _SLICE.fullmatch(text))}
+    slices = {k: float(match[1]) for k, text in enumerate(header) if (match := _SLICE.fullmatch(text))}
     return slices or {k: x for k, text in enumerate(header) if np.isfinite(x := number_in(text))}
 
 
@@ -123,7 +126,7 @@ def _has_points(sheet: Sheet, keys: TableKeys) -> bool:
     return repeats_times or not keys.samples
 
 
-def find_grid(sheet: Sheet, keys: TableKeys, plan: Plan) -> Grid | None:
+def find_grid(sheet: Sheet, keys: TableKeys, plan: Plan) -> SampleGrid | None:
     """Return the samples, or `None` if the sheet has a point in each row."""
     if _has_points(sheet, keys):
         return None
@@ -168,17 +171,17 @@ def find_grid(sheet: Sheet, keys: TableKeys, plan: Plan) -> Grid | None:
 
 def _in_rows(
     sheet: Sheet, labels: list[int], values: Array, times: list[float | None], basis: Basis, plan: Plan
-) -> Grid:
+) -> SampleGrid:
     plan.add("rows", f"{counted(len(values), 'sample')} of {values.shape[1]} times", basis)
     if labels := [k for k in labels if sheet.cell(0, k) or sheet.has_numbers(k)]:
         plan.add_column(sheet.listing(labels), "labels, not used", "numbers")
     _doubt_pooling(sheet, labels, values, plan)
     if None in times:
-        return Grid(values)
-    return Grid(values, np.array(times, float))
+        return SampleGrid(values)
+    return SampleGrid(values, np.array(times, float))
 
 
-def _in_columns(sheet: Sheet, labels: list[int], values: Array, basis: Basis, plan: Plan) -> Grid:
+def _in_columns(sheet: Sheet, labels: list[int], values: Array, basis: Basis, plan: Plan) -> SampleGrid:
     plan.add("columns", f"{counted(len(values), 'sample')} of {values.shape[1]} times", basis)
     headings = {k: read_heading(sheet.header[k]) if sheet.header else Heading("x") for k in labels}
     numeric = [k for k in labels if sheet.has_numbers(k)]
@@ -187,6 +190,6 @@ def _in_columns(sheet: Sheet, labels: list[int], values: Array, basis: Basis, pl
     if unused := [k for k in labels if k not in times[-1:]]:
         plan.add_column(sheet.listing(unused), "labels, not used", "numbers")
     if not times:
-        return Grid(values)
+        return SampleGrid(values)
     plan.add_column(sheet.named(times[-1]), "time", "numbers")
-    return Grid(values, sheet.values(times[-1]).values, headings[times[-1]]._replace(role="x"))
+    return SampleGrid(values, sheet.values(times[-1]).values, headings[times[-1]]._replace(role="x"))

@@ -56,10 +56,10 @@ def _about(x: Array, y: Array, total: float, step: float, labels: int) -> Mirror
 def _around_source(x: Array, y: Array, source: int, step: float) -> Mirror | None:
     """Try a table that holds one whole period, with the source at this index."""
     is_even = np.allclose(np.diff(x), step, rtol=0.02)
-    found = _about(x, np.roll(y, -source), x[0] + x[-1] + step, step, 0)
-    if not is_even or found is None or not 0 < source < x.size - 1:
+    rolled = _about(x, np.roll(y, -source), x[0] + x[-1] + step, step, 0)
+    if not is_even or rolled is None or not 0 < source < x.size - 1:
         return None
-    return found._replace(source=float(x[source]))
+    return rolled._replace(source=float(x[source]))
 
 
 def find_mirror(x: Array, y: Array, step: float, most_labels: int) -> Mirror | None:
@@ -73,8 +73,8 @@ def find_mirror(x: Array, y: Array, step: float, most_labels: int) -> Mirror | N
         if not labels:
             peak = int(np.abs(y).argmax())
             candidates += [_around_source(x, y, source, step) for source in (peak, peak - 1, peak + 1)]
-    found = [mirror for mirror in candidates if mirror and mirror.asymmetry < _LARGEST_ASYMMETRY]
-    if not found:
+    symmetric = [mirror for mirror in candidates if mirror and mirror.asymmetry < _LARGEST_ASYMMETRY]
+    if not symmetric:
         return None
-    best = min(mirror.asymmetry for mirror in found)
-    return next(mirror for mirror in found if mirror.asymmetry <= 2 * best + 1e-3)
+    best = min(mirror.asymmetry for mirror in symmetric)
+    return next(mirror for mirror in symmetric if mirror.asymmetry <= 2 * best + 1e-3)

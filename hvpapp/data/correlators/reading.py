@@ -11,7 +11,7 @@ from hvpapp.config.quantities import LATTICE_LENGTH
 from hvpapp.config.table_schema import TableKeys
 from hvpapp.data.columns import BY_HAND, ColumnRoles, choose_columns
 from hvpapp.data.correlators import long_form
-from hvpapp.data.correlators.grid import Grid, find_grid, is_label
+from hvpapp.data.correlators.grid import SampleGrid, find_grid, is_label
 from hvpapp.data.correlators.samples import averaged
 from hvpapp.data.correlators.time_axis import TimeAxis, time_axis
 from hvpapp.data.headings import Heading
@@ -45,7 +45,7 @@ def read_correlator(
     return _of_means(table, roles, slices, keys, plan), table.units
 
 
-def _in_long_form(table: Placed, roles: ColumnRoles, keys: TableKeys, plan: Plan) -> Grid | None:
+def _in_long_form(table: Placed, roles: ColumnRoles, keys: TableKeys, plan: Plan) -> SampleGrid | None:
     sheet = table.sheet
     x = table.points.x
     has_repeats = np.unique(x).size < x.size
@@ -64,7 +64,7 @@ def _in_long_form(table: Placed, roles: ColumnRoles, keys: TableKeys, plan: Plan
         return None
     times, values = long_form.as_grid(sheet, labels, x, sheet.values(roles.y).values)
     plan.add("rows", f"{counted(len(values), 'sample')} of {times.size} times, in long form", "numbers")
-    return Grid(values, times)
+    return SampleGrid(values, times)
 
 
 def _placed_in_time(
@@ -108,7 +108,7 @@ def _folding(axis: TimeAxis) -> tuple[Array, Array]:
 
 
 def _of_samples(
-    sheet: Sheet, grid: Grid, units: Units, slices: float | None, keys: TableKeys, plan: Plan
+    sheet: Sheet, grid: SampleGrid, units: Units, slices: float | None, keys: TableKeys, plan: Plan
 ) -> Measurement:
     if keys.covariance:
         raise InputError(f"{sheet.path} holds samples, which give their own covariance; remove `covariance`")

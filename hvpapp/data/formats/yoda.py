@@ -30,8 +30,8 @@ class Block(NamedTuple):
     def annotation(self, key: str) -> str | None:
         """Return the text after "key:", which may go on over indented lines."""
         text = "\n".join(line for _, line in self.lines)
-        found = re.search(rf"^{re.escape(key)} *[:=](.*(\n[ \t]+\S.*)*)", text, re.MULTILINE)
-        return found and found[1].strip()
+        match = re.search(rf"^{re.escape(key)} *[:=](.*(\n[ \t]+\S.*)*)", text, re.MULTILINE)
+        return match and match[1].strip()
 
     def rows(self, width: int | None = None) -> list[Row]:
         """Return the rows of numbers, which have the width of the first unless another is given."""

@@ -11,15 +11,15 @@ from hvpapp.base.wording import in_words
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.volume.methods import METHODS
 from hvpapp.output import lattice_report, symbols, volume_report
-from hvpapp.output.latex.table import ERRORS, Row, Table, document, literal, number, quoted
+from hvpapp.output.latex.table import ERRORS, LatexTable, Row, document, literal, number, quoted
 
 _UNIT = "in $10^{-10}$"
 _DASH = "a dash stands for a value that failed, or lies outside the range of the theory"
 
 
-def _geometries(analyses: Mapping[str, EnsembleAnalysis]) -> Table:
+def _geometries(analyses: Mapping[str, EnsembleAnalysis]) -> LatexTable:
     headings = ["Ensemble", "$a$ [fm]", r"$M_\pi$ [MeV]", "$L$ [fm]", r"$M_\pi L$", "$T$ [fm]", "Flavour"]
-    table = Table("The ensembles.", headings)
+    table = LatexTable("The ensembles.", headings)
     for name, analysis in analyses.items():
         sizes = lattice_report.geometry_cells(analysis)
         sizes["T"] = sizes["T"] or r"\infty"
@@ -33,8 +33,8 @@ def _row(name: str, cells: list[str], notes: list[str]) -> Row:
     return Row([name, *cells], list(dict.fromkeys(notes)))
 
 
-def _of_part(part: str, caption: str, study: LatticeStudy, results: Results) -> Table:
-    table = Table(caption, ["Ensemble", *(symbols.window(window, literal) for window in study.windows)])
+def _of_part(part: str, caption: str, study: LatticeStudy, results: Results) -> LatexTable:
+    table = LatexTable(caption, ["Ensemble", *(symbols.window(window, literal) for window in study.windows)])
     for name, analysis in study.analyses.items():
         if part in analysis.parts:
             row = [results.get(ResultKey("ensemble", window, name, part)) for window in study.windows]
@@ -50,33 +50,33 @@ def _of_part(part: str, caption: str, study: LatticeStudy, results: Results) -> 
     return table
 
 
-def _limit(found: ContinuumLimit) -> str:
-    if found.result.status == "beyond":
+def _limit(limit: ContinuumLimit) -> str:
+    if limit.result.status == "beyond":
         return "---"
-    return number(lattice_report.limit_text(found))
+    return number(lattice_report.limit_text(limit))
 
 
-def _of_limits(study: LatticeStudy, theory: Theory) -> Table:
+def _of_limits(study: LatticeStudy, theory: Theory) -> LatexTable:
     limits = study.limits
     caption = (
         f"The continuum limit {_UNIT}, and its error by source. It holds in infinite volume and at "
         rf"$M_\pi$ = {1000 * theory.mass:.5g} MeV, and its corrections rest on a model of two pions."
     )
-    table = Table(caption, ["", *(symbols.window(window, literal) for window in limits)])
+    table = LatexTable(caption, ["", *(symbols.window(window, literal) for window in limits)])
     if limits:
-        cells = [_limit(found) for found in limits.values()]
-        notes = [x.text for found in limits.values() for x in lattice_report.limit_messages(found)]
+        cells = [_limit(limit) for limit in limits.values()]
+        notes = [x.text for limit in limits.values() for x in lattice_report.limit_messages(limit)]
         table.rows.append(_row("continuum", cells, notes))
     for n, (source, cells) in enumerate(lattice_report.budget_cells(limits).items()):
         errors = [
-            number(x) if found.result.status != "beyond" else ""
-            for x, found in zip(cells, limits.values(), strict=True)
+            number(x) if limit.result.status != "beyond" else ""
+            for x, limit in zip(cells, limits.values(), strict=True)
         ]
         table.rows.append(Row([source, *errors], has_rule_above=n == 0))
     return table
 
 
-def of_study(study: LatticeStudy, results: Results, theory: Theory) -> Iterator[Table]:
+def of_study(study: LatticeStudy, results: Results, theory: Theory) -> Iterator[LatexTable]:
     method = study.volume_method
     captions = {
         "measured": f"The measured windows {_UNIT}.",
@@ -94,17 +94,19 @@ def of_study(study: LatticeStudy, results: Results, theory: Theory) -> Iterator[
 
 def of_methods(tables: Mapping[str, SideBySide]) -> str:
     """Write one table for each window, with the six methods side by side."""
-    written = [_geometries({name: found.analysis for name, found in tables.items()})]
+    written = [_geometries({name: methods.analysis for name, methods in tables.items()})]
     own = in_words([method for method, traits in METHODS.items() if not traits.is_published])
     for n, window in enumerate(next(iter(tables.values())).results):
         caption = f"The volume correction to {symbols.window(window, literal)} {_UNIT}, by method."
         if n == 0:
             caption += f" It is infinite volume minus box. {ERRORS} "
             caption += f"The last three are models; H--P is Hansen--Patella. {own} are not published."
-        table = Table(caption, ["Ensemble", *(symbols.METHODS.get(method, method) for method in METHODS)])
-        for name, found in tables.items():
-            cells = [quoted(found.results[window].get(method), A_MU_UNIT) for method in METHODS]
-            notes = [message.text for message in volume_report.messages_to_show(found, [window])]
+        table = LatexTable(
+            caption, ["Ensemble", *(symbols.METHODS.get(method, method) for method in METHODS)]
+        )
+        for name, methods in tables.items():
+            cells = [quoted(methods.results[window].get(method), A_MU_UNIT) for method in METHODS]
+            notes = [message.text for message in volume_report.messages_to_show(methods, [window])]
             table.rows.append(_row(literal(name), cells, notes))
         written.append(table)
     return document(written)

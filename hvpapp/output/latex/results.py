@@ -12,7 +12,7 @@ from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.result import Result, messages_of
 from hvpapp.output import symbols
 from hvpapp.output.cells import STANDING, figures, term_columns
-from hvpapp.output.latex.table import ERRORS, Row, Table, document, literal, number, quoted
+from hvpapp.output.latex.table import ERRORS, LatexTable, Row, document, literal, number, quoted
 from hvpapp.output.spectrum_report import range_text
 from hvpapp.output.symbols import Definition
 
@@ -41,10 +41,10 @@ def _name(key: ResultKey, result: Result, definition: Definition) -> str:
 
 def _of_results(
     caption: str, results: Results, theory: Theory, definitions: Mapping[ResultKey, Definition]
-) -> Table:
+) -> LatexTable:
     terms = term_columns(result for result in results.values() if result.status not in ("beyond", "leading"))
     headings = ["Quantity", "Result", *(symbols.ORDERS.get(term, term) for term in terms)]
-    table = Table(f"{caption} at {symbols.masses(theory)}. {ERRORS}", headings)
+    table = LatexTable(f"{caption} at {symbols.masses(theory)}. {ERRORS}", headings)
     for key, result in results.items():
         cells = [number(figures(result.orders.get(term), key.scale, 4)) for term in terms]
         table.rows.append(
@@ -53,9 +53,9 @@ def _of_results(
     return table
 
 
-def _of_pieces(theory: Theory, pieces: Mapping[str, Result], whole: Result) -> Table:
+def _of_pieces(theory: Theory, pieces: Mapping[str, Result], whole: Result) -> LatexTable:
     caption = rf"The hadronic $a_\mu$ at leading order in QED, by piece. {ERRORS}"
-    table = Table(caption, ["Piece", r"$\sqrt{s}$ [GeV]", r"$a_\mu$ [$10^{-10}$]"])
+    table = LatexTable(caption, ["Piece", r"$\sqrt{s}$ [GeV]", r"$a_\mu$ [$10^{-10}$]"])
     spectrum = theory.spectrum
     for name, result in pieces.items():
         energies = range_text(spectrum.pieces[name].span)
@@ -65,7 +65,7 @@ def _of_pieces(theory: Theory, pieces: Mapping[str, Result], whole: Result) -> T
     return table
 
 
-def _tables(run: Run, shown: Results, resummed: Results) -> Iterator[Table]:
+def _tables(run: Run, shown: Results, resummed: Results) -> Iterator[LatexTable]:
     theory = run.config.theory
     definitions = {key: symbols.definition_of(key, run.config.settings) for key in run.results}
     if study := run[lattice_of]:
@@ -81,7 +81,7 @@ def _tables(run: Run, shown: Results, resummed: Results) -> Iterator[Table]:
     yield _of_results("Leading terms of the hadronic vacuum polarization", leading, theory, definitions)
     yield _of_results(r"Where the series fails: two pions through the $\rho$,", resummed, theory, definitions)
     measured = {key: result for key, result in run.results.items() if key.kind == "data"}
-    table = Table(
+    table = LatexTable(
         r"The $a_\mu$ of measured tables, bare and with final-state radiation.", ["Table", "Result"]
     )
     table.rows = [

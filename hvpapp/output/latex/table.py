@@ -94,7 +94,10 @@ def _lines(text: str, width: float = _WIDTH) -> int:
 
 
 class Row(NamedTuple):
-    """`cells` are in LaTeX, and `notes` in plain text."""
+    """One row of a table.
+
+    `cells` are in LaTeX, and `notes` in plain text.
+    """
 
     cells: Sequence[str]
     notes: Sequence[str] = ()
@@ -102,7 +105,7 @@ class Row(NamedTuple):
 
 
 @dataclass
-class Table:
+class LatexTable:
     """Names in the first column, and numbers in the others. A note of every row stands without a letter."""
 
     caption: str
@@ -194,7 +197,7 @@ def _letters() -> Iterator[str]:
             yield letter * repeats
 
 
-def document(tables: Iterable[Table], comments: Sequence[str] = ()) -> str:
+def document(tables: Iterable[LatexTable], comments: Sequence[str] = ()) -> str:
     """Join tables into a file for \\input."""
     floats = (text for table in tables for text in table.floats())
     batches = []
