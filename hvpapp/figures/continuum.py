@@ -81,7 +81,7 @@ def _panel(ax: Axes, window: str, continuum: ContinuumLimit) -> list[dict[str, A
             label=name,
         )
     limit = continuum.result.value
-    error = continuum.error
+    error = known_error(continuum.result)
     ax.errorbar(
         0,
         scale * limit,

@@ -17,7 +17,7 @@ from hvpapp.figures.canvas import figure_files, new_figure, panels_in_a_row, sty
 from hvpapp.observables.resummed.source import RESUMMED
 from hvpapp.observables.spectrum.source import SPECTRUM
 from hvpapp.observables.uncertainty.linearised import ORDERS
-from hvpapp.observables.uncertainty.result import Result, messages_of
+from hvpapp.observables.uncertainty.result import Result, known_error, messages_of
 from hvpapp.output import symbols
 
 _MAX_PANELS = 24
@@ -82,7 +82,7 @@ def _panel(ax: Axes, x: Array, key: ResultKey, results: Sequence[Result], symbol
     values, errors = np.array([[result.value, result.error] for result in results]).T
     label, scale = style.scaled(symbol, symbols.unit(results[0].unit), values, 10 if key.is_a_mu else None)
     holds = np.array([result.status != "beyond" for result in results])
-    total = np.hypot(errors, [result.truncation_error or 0 for result in results])
+    total = np.array([known_error(result) for result in results])
     sums = _sums(results)
     for line, y in sums.items():
         series.fading(ax, x, y * scale, holds, **style.LINES[line])

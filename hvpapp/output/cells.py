@@ -8,7 +8,7 @@ from hvpapp.base.messages import Status
 from hvpapp.base.wording import with_unit
 from hvpapp.observables.uncertainty.linearised import ORDERS
 from hvpapp.observables.uncertainty.notation import with_error
-from hvpapp.observables.uncertainty.result import Result, known_error
+from hvpapp.observables.uncertainty.result import Result, known_error, omitted_of
 from hvpapp.output.terminal import Styled
 
 UNRELIABLE = "unreliable"
@@ -59,7 +59,7 @@ def total_text(result: Result, scale: float) -> str:
     error = known_error(result)
     if result.status == "zero":
         return "0"
-    if error <= _NUMERICAL * abs(result.value) or not (result.error or result.truncation_error):
+    if error <= _NUMERICAL * abs(result.value) or not (result.error or any(omitted_of(result).values())):
         digits = _PLAIN_DIGITS if result.truncation_error is None else 7
         if result.numerical_error < 10.0**-digits * abs(result.value):
             return figures(result.value, scale, digits)

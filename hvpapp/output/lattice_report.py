@@ -13,11 +13,11 @@ from hvpapp.base.messages import Kind, Message
 from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.uncertainty.notation import with_error
 from hvpapp.observables.uncertainty.numbers import mean
-from hvpapp.observables.uncertainty.result import Result, messages_of
+from hvpapp.observables.uncertainty.result import Result, known_error, messages_of
 from hvpapp.observables.volume.methods import METHODS
 from hvpapp.output import volume_report
 from hvpapp.output.cells import cell, figures
-from hvpapp.output.notes import INPUTS_ALONE, merged
+from hvpapp.output.notes import UNKNOWN_TRUNCATION, merged
 from hvpapp.output.terminal import Styled, TerminalTable, heading, plain_table, show
 
 # The lines under the tables say these already.
@@ -62,7 +62,7 @@ def as_document(study: LatticeStudy) -> dict[str, Any]:
 def messages_to_show(result: Result) -> list[Message]:
     messages = [message for message in messages_of(result) if message.kind not in _SAID_UNDER_THE_TABLES]
     if result.truncation_error is None and result.status != "beyond":
-        messages.append(Message(f"for the corrections, {INPUTS_ALONE}"))
+        messages.append(Message(f"for the corrections, {UNKNOWN_TRUNCATION}"))
     return messages
 
 
@@ -141,7 +141,7 @@ def show_ensembles(study: LatticeStudy, results: Results, *, in_full: bool) -> N
 
 def budget_cells(limits: Mapping[str, ContinuumLimit]) -> dict[str, list[str]]:
     """Return the error from each source for each window, in 1e-10, as far as it adds to any."""
-    budgets = [(limit.budget(), _NEGLIGIBLE * limit.error) for limit in limits.values()]
+    budgets = [(limit.budget(), _NEGLIGIBLE * known_error(limit.result)) for limit in limits.values()]
     rows = {
         source: [budget[source] if budget[source] > least else 0.0 for budget, least in budgets]
         for source in SOURCES
@@ -150,7 +150,7 @@ def budget_cells(limits: Mapping[str, ContinuumLimit]) -> dict[str, list[str]]:
 
 
 def limit_text(limit: ContinuumLimit) -> str:
-    return with_error(limit.result.value / A_MU_UNIT, limit.error / A_MU_UNIT)
+    return with_error(limit.result.value / A_MU_UNIT, known_error(limit.result) / A_MU_UNIT)
 
 
 def limit_messages(limit: ContinuumLimit) -> list[Message]:

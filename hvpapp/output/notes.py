@@ -9,7 +9,9 @@ from hvpapp.observables.uncertainty.result import Result, messages_of
 from hvpapp.output.terminal import Styled
 
 BRACKETS = "In brackets: the errors from the inputs and from truncation, in quadrature."
-INPUTS_ALONE = "no truncation error can be given, so a bracket holds only that of the inputs"
+UNKNOWN_TRUNCATION = (
+    "the truncation of the series cannot be estimated, so a bracket holds only the other errors"
+)
 
 
 def line_of_folded(keys: Iterable[ResultKey]) -> Styled:

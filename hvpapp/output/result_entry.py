@@ -3,7 +3,7 @@
 from typing import Any
 
 from hvpapp.observables.uncertainty import stored
-from hvpapp.observables.uncertainty.result import Result, messages_of, omitted_of, with_origin
+from hvpapp.observables.uncertainty.result import Result, known_error, messages_of, omitted_of, with_origin
 
 _KEYS = (
     "value",
@@ -23,6 +23,7 @@ def result_entry(result: Result) -> dict[str, Any]:
     kinds = {message.text: message.kind for message in messages_of(result) if message.kind != "doubt"}
     return {key: getattr(result, key) for key in (*_KEYS, "total_error")} | {
         "warning_kinds": [kinds.get(text, "remark") for text in result.warnings],
+        "known_error": known_error(result),
         "truncation_parts": omitted_of(result),
     }
 

@@ -5,7 +5,7 @@ from hvpapp.analysis.scan import ResultsAlongScan, Scan
 from hvpapp.base.messages import Message
 from hvpapp.observables.uncertainty.result import Result
 from hvpapp.output.cells import STANDING, cell
-from hvpapp.output.notes import BRACKETS, INPUTS_ALONE, line_of_folded, merged
+from hvpapp.output.notes import BRACKETS, UNKNOWN_TRUNCATION, line_of_folded, merged
 from hvpapp.output.terminal import Styled, plain_table, show
 
 
@@ -26,7 +26,7 @@ def show_scan(scan: Scan, series: ResultsAlongScan, folded: list[ResultKey], *, 
     for n, x in enumerate(scan.values):
         table.add_row(f"{x:.6g}", *(cell(series[key][n], key.scale, in_full=in_full) for key in series))
     incomplete = [
-        (key.name, Message(INPUTS_ALONE))
+        (key.name, Message(UNKNOWN_TRUNCATION))
         for key, results in computed.items()
         for result in results
         if result.truncation_error is None and (in_full or result.status != "beyond")

@@ -14,7 +14,7 @@ from hvpapp.base.arrays import Array
 from hvpapp.base.errors import noting
 from hvpapp.observables.theory.orders import Traits
 from hvpapp.observables.uncertainty.covariance import covariance_of
-from hvpapp.observables.uncertainty.result import Result
+from hvpapp.observables.uncertainty.result import Result, known_error
 from hvpapp.output.csv_text import Columns, from_rows
 
 
@@ -38,6 +38,7 @@ def result_row(key: ResultKey, result: Result) -> dict[str, Any]:
         **result.orders,
         "status": result.status,
         "total_error": result.total_error,
+        "known_error": known_error(result),
     }
 
 
@@ -62,6 +63,8 @@ def _ensemble_rows(run: Run) -> list[dict[str, Any]]:
         if key.kind == "ensemble":
             row = rows.setdefault((key.subject, key.label), {"ensemble": key.subject, "window": key.label})
             row |= {key.part: result.value, f"{key.part} error": result.total_error}
+            if result.total_error is None:
+                row[f"{key.part} known error"] = known_error(result)
     if study := run[lattice_of]:
         for (name, window), row in rows.items():
             if "volume" in row:
@@ -79,6 +82,7 @@ def _continuum_tables(run: Run) -> dict[str, Columns]:
     limits = [
         {"window": window, "value": limit.result.value, "total_error": limit.result.total_error}
         | limit.budget()
+        | {"known_error": known_error(limit.result)}
         for window, limit in study.limits.items()
     ]
     fits = [

@@ -15,7 +15,7 @@ from hvpapp.observables.uncertainty.numbers import mean
 from hvpapp.observables.uncertainty.result import messages_of
 from hvpapp.observables.volume.methods import METHODS
 from hvpapp.output.cells import cell, figures
-from hvpapp.output.notes import BRACKETS, INPUTS_ALONE, merged
+from hvpapp.output.notes import BRACKETS, UNKNOWN_TRUNCATION, merged
 from hvpapp.output.result_entry import result_entry
 from hvpapp.output.terminal import Styled, TerminalTable, heading, plain_table, show
 
@@ -95,7 +95,7 @@ def messages_to_show(methods: SideBySide, windows: Iterable[str]) -> list[Messag
         for method, result in methods.results[window].items():
             messages += [message for message in messages_of(result) if message.kind not in SAID_OF_METHODS]
             if result.truncation_error is None and result.status != "beyond":
-                messages.append(Message(f"for {method}, {INPUTS_ALONE}"))
+                messages.append(Message(f"for {method}, {UNKNOWN_TRUNCATION}"))
     return messages
 
 

@@ -34,7 +34,7 @@ def as_one_term(value: Linearised) -> Linearised:
     if not value.series:
         return value.as_term("continuum")
     verdict = judge(value)
-    frozen = value.as_term("continuum")._replace(omitted=verdict.omitted or value.omitted)
+    frozen = value.as_term("continuum")._replace(omitted=verdict.omitted)
     reasons = [Message(message.text) for message in verdict.messages if message.kind == "verdict"]
     frozen = frozen.noted(*reasons).with_status("beyond" if verdict.status == "beyond" else "prediction")
     if verdict.truncation_error is None:

@@ -230,8 +230,11 @@ def _operand(value: Number) -> Number:
 
 
 def known_error(result: Result) -> float:
-    """Add those errors that are known, in quadrature."""
-    return math.hypot(result.error, result.truncation_error or 0, result.numerical_error)
+    """Add those errors that are known, in quadrature. One unknown truncation does not hide the others."""
+    truncation = result.truncation_error
+    if truncation is None:
+        truncation = math.hypot(*omitted_of(result).values())
+    return math.hypot(result.error, truncation, result.numerical_error)
 
 
 def judged(x: Linearised) -> Result:

@@ -25,7 +25,8 @@ class Verdict(NamedTuple):
     truncation_error: float | None
     status: Status
     messages: tuple[Message, ...] = ()
-    # What is left out, by kind and with its sign. In quadrature these make up the truncation error.
+    # What is left out, by kind and with its sign. In quadrature these make up the truncation error; where
+    # that is unknown, they are its known part.
     omitted: Mapping[str, float] = {}
 
 
@@ -101,7 +102,7 @@ def judge(x: Linearised) -> Verdict:
     if status == "beyond" and series:
         messages.append(_ADVICE)
     if of_terms.truncation_error is None or x.statuses & _NO_ESTIMATE:
-        return Verdict(None, status, tuple(messages))
+        return Verdict(None, status, tuple(messages), x.omitted)
     omitted = dict(x.omitted)
     if series:
         # The next term of a geometric series has the sign of the last but one.

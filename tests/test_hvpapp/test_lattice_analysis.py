@@ -3,6 +3,8 @@
 import copy
 import csv
 import json
+import math
+import re
 
 import gvar
 import numpy as np
@@ -16,6 +18,7 @@ from hvpapp.analysis.result_keys import by_name
 from hvpapp.analysis.results import lattice_of
 from hvpapp.analysis.run import Run
 from hvpapp.observables.common.constants import HBAR_C
+from hvpapp.observables.uncertainty.notation import with_error
 from tests.support import relative
 
 BARE = {"moments": 0, "a_mu": {}, "delta_alpha": {}, "windows": {"W": None}}
@@ -357,3 +360,17 @@ def test_a_correlator_is_drawn_on_a_logarithmic_axis(config):
     first = np.loadtxt(keys["file"])[:, [1, -1]].mean() * -5 / 27 * 0.75**2 * (HBAR_C / 0.125) ** 3
     assert ax.get_yscale() == "log"
     assert ax.get_ylim()[0] < 1e-5 * first < first < ax.get_ylim()[1]
+
+
+def test_an_unknown_truncation_keeps_the_errors_that_are_known(config, cli, tmp_path):
+    (tmp_path / "c.yaml").write_text(yaml.safe_dump(config | {"volume_method": "NLO", "windows": {}}))
+    printed = cli("run", "c.yaml", "--no-plots").stdout
+    entries = json.loads((tmp_path / "results/results.json").read_text())["results"]
+    measured, corrected = (entries[f"ensemble.A.{part}.a_mu"] for part in ("measured", "corrected"))
+    assert corrected["total_error"] is None
+    assert corrected["truncation_parts"] == measured["truncation_parts"]
+    known = math.hypot(corrected["error"], measured["truncation_error"], corrected["numerical_error"])
+    assert corrected["known_error"] == pytest.approx(known, rel=1e-12, abs=0)
+    assert with_error(1e10 * corrected["value"], 1e10 * known) in printed
+    limit = 1e10 * hvpapp.read_results(tmp_path / "results")["continuum.a_mu"]
+    assert f"{limit}".split()[0] == re.search(r"continuum +(\S+)\n", printed)[1]

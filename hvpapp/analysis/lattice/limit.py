@@ -17,7 +17,7 @@ from hvpapp.observables.lattice.continuum import Limit, as_one_term, extrapolate
 from hvpapp.observables.lattice.continuum_fits import Design
 from hvpapp.observables.uncertainty.linearised import Linearised
 from hvpapp.observables.uncertainty.numbers import mean
-from hvpapp.observables.uncertainty.result import Result, judged, linearised
+from hvpapp.observables.uncertainty.result import Result, judged, linearised, omitted_of
 
 SOURCES = ("statistics", "scale", "renormalisation", "tail", "volume", "mass", "extrapolation")
 _OF_EVERY_PART = {
@@ -39,15 +39,10 @@ class ContinuumLimit(NamedTuple):
     # The row of the budget for each kind of truncation error.
     sources: Mapping[str, str]
 
-    @property
-    def error(self) -> float:
-        """All errors that are known, also where the truncation of a volume correction is not."""
-        return math.hypot(self.result.error, self.result.numerical_error, *self.limit.value.omitted.values())
-
     def budget(self) -> dict[str, float]:
         """Return the error from each source, with its inputs and its truncation together."""
         squares = {name: self.result.budget.get(name, 0.0) ** 2 for name in SOURCES}
-        for kind, size in self.limit.value.omitted.items():
+        for kind, size in omitted_of(self.result).items():
             squares[self.sources[kind]] += size**2
         return {name: math.sqrt(square) for name, square in squares.items()}
 
