@@ -12,6 +12,7 @@ from hvpapp.analysis.selection import select
 from hvpapp.base.errors import Incomplete
 from hvpapp.base.wording import in_words
 from hvpapp.observables.spectrum.source import SPECTRUM
+from hvpapp.observables.uncertainty.result import messages_of
 from hvpapp.output import data_report, report, spectrum_report, tables
 from hvpapp.output.csv_text import csv_text
 from hvpapp.output.folder import write_folder
@@ -66,9 +67,11 @@ def _show(done: Run, *, everything: bool) -> None:
         spectrum_report.show_pieces(theory.spectrum, done[a_mu_by_piece], done.config.model.a_mu())
     if ResultKey("anomaly") in done.results:
         spectrum_report.show_anomaly(done.results[ResultKey("anomaly")])
-    spectrum_report.show_integrals(done.integrals, done.tensions)
+    selection = select(done.config, done.results, done.resummed, everything=everything)
+    in_the_notes = {message for result in selection.shown.values() for message in messages_of(result)}
+    spectrum_report.show_integrals(done.integrals, done.tensions, in_the_notes)
     data_report.show_comparisons(done.comparisons)
-    report.show_selection(select(done.config, done.results, done.resummed, everything=everything), theory)
+    report.show_selection(selection, theory)
 
 
 def run(

@@ -13,6 +13,7 @@ from hvpapp.observables.uncertainty.covariance import correlation_of, covariance
 from hvpapp.observables.uncertainty.notation import with_error
 from hvpapp.observables.uncertainty.numbers import is_uncertain
 from hvpapp.output.data_report import show_reading
+from hvpapp.output.notes import merged
 from hvpapp.output.terminal import TerminalTable, heading, plain_table, show
 from hvpapp.version import __version__
 
@@ -75,7 +76,10 @@ def show_fit(fit: Fit, before: Theory, tables: Mapping[str, MeasuredTable], *, p
         quality += f" = {fit.chi2 / fit.dof:.2f}, Q = {fit.Q:.2g}"
     show("", shares, "", quality)
 
-    show(standing_of_fit(before))
-    show(*(f"Beware: {text}." for text in fit.warnings), "")
+    # The doubts about the fit have been given as warnings.
+    notes = merged(
+        [(name, x) for name, table in tables.items() for x in table.data.plan.messages], list(tables)
+    )
+    show(standing_of_fit(before), *notes, "")
     for name, table in tables.items():
         show_reading(name, table.data)

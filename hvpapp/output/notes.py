@@ -14,6 +14,10 @@ UNKNOWN_TRUNCATION = (
 )
 
 
+# These have reached the terminal as warnings already.
+_WARNED_OF: tuple[Kind, ...] = ("doubt", "loops")
+
+
 def line_of_folded(keys: Iterable[ResultKey]) -> Styled:
     return Styled(
         f"With no reliable error, and shown by --all: {', '.join(key.name for key in keys)}.", "dim"
@@ -35,7 +39,8 @@ def merged(said: Iterable[tuple[str, Message]], everyone: Sequence[str]) -> list
     """Take pairs of a name and a message. Write each text once, those that concern fewer names first."""
     names: dict[str, dict[str, None]] = {}
     for name, message in said:
-        names.setdefault(message.text, {})[name] = None
+        if message.kind not in _WARNED_OF:
+            names.setdefault(message.text, {})[name] = None
     texts = sorted(names, key=lambda text: len(names[text]) == len(everyone))
     return [f"  {_subject(list(names[text]), everyone)}{text}" for text in texts]
 

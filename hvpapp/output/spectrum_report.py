@@ -1,11 +1,12 @@
 """A spectrum's pieces, the muon's anomaly and the integrals of tables, as text for the terminal."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from hvpapp.analysis import anomaly
 from hvpapp.analysis.result_keys import A_MU_UNIT, Results
+from hvpapp.base.messages import Message
 from hvpapp.observables.common.span import TOP, Span
 from hvpapp.observables.spectrum.source import Spectrum
 from hvpapp.observables.uncertainty.linearised import ORDERS
@@ -73,7 +74,9 @@ def show_anomaly(result: Result) -> None:
 
 
 def show_integrals(
-    integrals: Mapping[str, Sequence["IntegralBesideTheory"]], tensions: Sequence["Tension"]
+    integrals: Mapping[str, Sequence["IntegralBesideTheory"]],
+    tensions: Sequence["Tension"],
+    said_later: Collection[Message],
 ) -> None:
     table = plain_table("a_μ [1e-10]", "√s [GeV]", "data", "theory", "pull")
     for name, rows in integrals.items():
@@ -87,7 +90,7 @@ def show_integrals(
         return
     show(heading("The a_μ of the tables: bare, and with final-state radiation"), table)
     messages = [message for rows in integrals.values() for row in rows for message in messages_of(row.data)]
-    show(*merged([("", x) for x in messages if x.kind in ("remark", "doubt")], [""]), "")
+    show(*merged([("", x) for x in messages if x.kind == "remark" and x not in said_later], [""]), "")
     if tensions:
         table = plain_table("tables", "√s [GeV]", "difference [1e-10]", "pull")
         for tension in tensions:

@@ -149,3 +149,28 @@ def test_window_names_match_in_any_case(cli, model, total):
 def test_a_lattice_number_without_a_unit(key, advice):
     with pytest.raises(hvpapp.InputError, match=advice):
         hvpapp.load({"ensembles": {"a": {"spacing": "0.06 fm", "L": "64 a", key: 0.0651}}})
+
+
+@pytest.mark.parametrize(
+    ("words", "phrases"),
+    [
+        (["volume", "--L", "4fm"], ["is below 3"]),
+        (["run", "paper", "--no-plots"], ["every LEC is zero"]),
+        (["run", "--set", "ensembles={A: {L: 4 fm}}", "--no-plots"], ["is below 3"]),
+        (
+            ["run", "spectrum.yaml", "--no-plots"],
+            ["count twice", "integrated as it stands", "no correlated error"],
+        ),
+        (["fit", "fit.yaml", "--free", "rho_mass", "--no-plots"], ["does not describe these data"]),
+    ],
+)
+def test_each_message_reaches_the_terminal_once(cli, tmp_path, words, phrases):
+    (tmp_path / "F.csv").write_text("E [GeV],|F|^2,error\n0.6,8,0.01\n0.7,25,0.01\n0.8,28,0.01\n")
+    data = "pion: {mass: 139.57 MeV}\ndata: {F: {file: F.csv, observable: form_factor_squared}}\n"
+    (tmp_path / "fit.yaml").write_text(data + "order: resummed")
+    (tmp_path / "spectrum.yaml").write_text(
+        data + "order: spectrum\nspectrum: {a: {data: F}, b: {order: resummed}}"
+    )
+    done = cli(*words)
+    printed = " ".join((done.stdout + done.stderr).split())
+    assert [printed.count(phrase) for phrase in phrases] == [1] * len(phrases)
