@@ -101,6 +101,16 @@ def _side(sheet: Sheet, heading: Heading, k: int, y: Array, units: Units, plan: 
     return cells.values * np.where(cells.is_percent, 0.01 * y, factors), is_relative
 
 
+def _direction(sides: Sequence[Array], heading: Heading) -> Array:
+    """Return where an error moves each point: as its upper side does, or else against its lower side."""
+    if len(sides) == 1:
+        return sides[0]
+    upper, lower = sides
+    # Many tables give the lower side as a size, without its minus sign.
+    is_signed = heading.is_signed or (lower < 0).any()
+    return np.where(upper != 0, upper, -lower if is_signed else lower)
+
+
 def _error(
     sheet: Sheet, roles: ColumnRoles, sides: list[int], y: Array, units: Units, plan: Plan
 ) -> ErrorColumn:
@@ -111,7 +121,7 @@ def _error(
         tuple(sides),
         " and ".join(map(sheet.named, sides)),
         roles.headings[sides[0]],
-        np.copysign(size, read[0][0]),
+        np.copysign(size, _direction([shifts for shifts, _ in read], roles.headings[sides[0]])),
         roles.basis,
         is_relative=any(is_relative for _, is_relative in read),
     )

@@ -40,6 +40,11 @@ _ERROR_WORDS = (
     r"sdev|std(?:dev)?|sd|sem"
 )
 _NORMALISATION = r"norm(?:ali[sz]ation)?"
+# What a label says that an error leaves out, as in "sys excluding normalisation" or "normalisation excluded".
+_EXCLUDED = re.compile(
+    r"[a-z]+[\s_.]+(errors?\s+)?(excluded|not[\s_]included|removed|subtracted)(?![a-z])"
+    r"|(?<![a-z])(excl(uding|udes|usive)?|except|without|w/o|wo|no|non|not|other[\s_]than|apart[\s_]from)(?![a-z])[^,;)]*"
+)
 _SAMPLE = r"(cfg|cfgs|cnfg|conf|config|configuration|sample|traj|trajectory)(no|id|number)?"
 _OTHER = (
     r"(|#|unnamed:0|i|n|no\.?|nr|idx|index|id|row|bin|point|run|year|comments?|remarks?|notes?|label|"
@@ -69,9 +74,12 @@ class Heading(NamedTuple):
     side: str = ""
     # Only the specification of a format sets this; a label can at most suggest it.
     is_total: bool = False
+    # The format says that this side of an error is a shift with its sign, and not a size.
+    is_signed: bool = False
 
     def _has_word(self, pattern: str) -> bool:
-        return bool(re.search(rf"(?<![a-z])(?:{pattern})", self.label.lower()))
+        included = _EXCLUDED.sub("", self.label.lower())
+        return bool(re.search(rf"(?<![a-z])(?:{pattern})", included))
 
     @property
     def is_statistical(self) -> bool:

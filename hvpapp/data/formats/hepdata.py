@@ -146,7 +146,7 @@ def _sheet(path: Path, document: Any, dependent: Any, name: str) -> Sheet:
     for key in keys:
         label, _, side = key
         header.append(f"{label} {side}")
-        stated.append(Heading("error", label=label, side=side))
+        stated.append(Heading("error", label=label, side=side, is_signed=True))
         columns.append([point.get(key, "") for point in errors])
     rows = np.arange(1, len(points) + 1)
     return Sheet(path, columns, rows, header, line_word="point", stated=stated, edges=edges, remarks=[name])
