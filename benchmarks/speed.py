@@ -219,6 +219,7 @@ def main() -> None:
         spectrum.whole,
         lattice.to_the_continuum,
         spectrum.tables,
+        spectrum.runs,
         commands,
     )
     units = []
@@ -231,7 +232,13 @@ def main() -> None:
                 for name, measured, target in group():
                     times[name, target].append(measured)
                 advance()
-        ratios += [*scaling(), *tables.scaling(), *lattice.scaling(), *among_many_gvars()]
+        ratios += [
+            *scaling(),
+            *tables.scaling(),
+            *spectrum.scaling(),
+            *lattice.scaling(),
+            *among_many_gvars(),
+        ]
         advance()
     # Each round has its own U, since the speed of a shared machine drifts.
     table = plain_table(f"U = {statistics.median(units):.2f} s", "time\n[s]", "median", "worst", "target", "")

@@ -3,10 +3,9 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-import gvar
 import numpy as np
 
-from hvpapp.analysis.curves import TRUNCATION, Curves, orders_of, with_error
+from hvpapp.analysis.curves import TRUNCATION, Curves, orders_of
 from hvpapp.analysis.loading import Config
 from hvpapp.analysis.measured_table import MeasuredTable, read_tables
 from hvpapp.base.arrays import Array
@@ -15,7 +14,7 @@ from hvpapp.config.table_schema import MEASURED
 from hvpapp.observables.common.kinematics import CHARGE_CHANNELS
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.covariance import columns_of
-from hvpapp.observables.uncertainty.numbers import is_uncertain, mean
+from hvpapp.observables.uncertainty.numbers import is_uncertain, sdev
 from hvpapp.observables.uncertainty.whitening import SingularCovariance, Whitening
 
 
@@ -34,8 +33,10 @@ class Comparison:
     listed: Array
     counted: Array
     measured: Array
+    measured_error: Array
     prediction: Array
-    pulls: Array | None
+    prediction_error: Array
+    pulls: Array | None = None
     chi2: float | None = None
     chi2_with_inputs: float | None = None
     chi2_with_truncation: float | None = None
@@ -65,29 +66,36 @@ class Comparison:
         }
 
 
+def _calibration_columns(theory: Theory, table: MeasuredTable, x: Array, y: Array) -> Array:
+    """Return U with U Uᵀ the covariance that the normalisation, Z and the spacing give the residuals."""
+    x_scale, y_scale = table.data.scales()
+    if is_uncertain(x_scale):
+        # The spacing also moves the times.
+        return columns_of(y * y_scale - table.predict(theory.central(), x, errors=True, stretch=x_scale))
+    return np.asarray(y[:, None] * columns_of(np.array([y_scale])))
+
+
 def compare(theory: Theory, table: MeasuredTable) -> Comparison:
-    theory = (table.stand_in or theory).with_exact_tables()
+    theory = table.stand_in or theory
     data = table.data
     in_range, listed = table.counted_and_listed(theory)
     x = data.x[listed]
     y = data.y[listed]
     counted = np.isin(listed, in_range)
-    x_scale, y_scale = data.scales()
-    prediction = table.predict(theory, x, errors=True)
+    prediction, of_inputs = table.predict_with_columns(theory, x)
+    own_error = np.zeros(x.size) if data.error is None else data.error[listed]
+    error = np.hypot(own_error, y * sdev(data.scales()[1]))
+    comparison = Comparison(
+        table, theory, listed, counted, y, error, prediction, np.linalg.norm(of_inputs, axis=1)
+    )
     if data.error is None:
-        return Comparison(table, theory, listed, counted, y * y_scale, prediction, None, missing="no errors")
+        return replace(comparison, missing="no errors")
     table.check_errors(listed)
-
-    # These gvars have the errors of the calibration alone; the spacing also moves the times.
-    if is_uncertain(x_scale):
-        residuals = y * y_scale - table.predict(theory.central(), x, errors=True, stretch=x_scale)
-    else:
-        residuals = y * y_scale - gvar.mean(prediction)
-    calibration = columns_of(residuals)
-    residuals = gvar.mean(residuals)
-    pulls = residuals / np.hypot(data.error[listed], np.linalg.norm(calibration, axis=1))
-    measured = gvar.gvar(y, data.error[listed]) * y_scale
-    comparison = Comparison(table, theory, listed, counted, measured, prediction, pulls)
+    calibration = _calibration_columns(theory, table, x, y)
+    residuals = y - prediction
+    comparison = replace(
+        comparison, pulls=residuals / np.hypot(own_error, np.linalg.norm(calibration, axis=1))
+    )
     if not counted.any():
         return replace(comparison, missing="none in range")
 
@@ -95,7 +103,7 @@ def compare(theory: Theory, table: MeasuredTable) -> Comparison:
         of_data = Whitening([data.errors(in_range)]).with_columns(calibration[counted])
     except SingularCovariance:
         return replace(comparison, missing="singular covariance")
-    with_inputs = of_data.with_columns(columns_of(prediction[counted]))
+    with_inputs = of_data.with_columns(of_inputs[counted])
     with_truncation = with_inputs
     if theory.traits.is_series:
         with_truncation = with_inputs.with_columns(table.band(theory, x[counted], theory.order).columns())
@@ -136,29 +144,29 @@ def prediction_lines(c: Comparison) -> Curves:
         x = np.geomspace(lowest / 1.05, 1.05 * highest, 4 * points)
     else:
         x = np.linspace(left, highest + margin, points)
-    if not theory.traits.is_series:
-        return {"x": x} | with_error(theory.order, table.predict(theory, x, errors=True))
     lines = {"x": x}
-    for order in orders_of(theory):
-        lines |= with_error(order, table.predict(theory, x, order, errors=True))
+    for order in orders_of(theory) if theory.traits.is_series else [theory.order]:
+        values, columns = table.predict_with_columns(theory, x, order)
+        lines |= {order: values, f"{order} error": np.linalg.norm(columns, axis=1)}
+    if not theory.traits.is_series:
+        return lines
     return lines | {TRUNCATION: np.abs(table.band(theory, x, theory.order).error)}
 
 
-def comparison_rows(comparisons: dict[str, Comparison]) -> list[dict[str, Any]]:
-    return [
-        {
-            "data": name,
-            "variable": f"{c.table.data.variable} [{c.table.unit}]",
-            "x": x,
-            "unit": MEASURED[str(c.table.entry.observable)][0],
-            "measured": mean(c.measured[k]),
-            "measured error": None if c.pulls is None else c.measured[k].sdev,
-            "predicted": mean(c.prediction[k]),
-            "predicted error": gvar.sdev(c.prediction[k]),
-            "pull": None if c.pulls is None else c.pulls[k],
-            "in chi2": int(c.counted[k]),
-            "factor on the prediction": 1 / c.table.fitted_scales[1],
-        }
-        for name, c in comparisons.items()
-        for k, x in enumerate(c.x)
-    ]
+def comparison_columns(name: str, c: Comparison) -> dict[str, Any]:
+    """Tabulate the points of one table beside the prediction."""
+    count = c.listed.size
+    nothing = [None] * count
+    return {
+        "data": [name] * count,
+        "variable": [f"{c.table.data.variable} [{c.table.unit}]"] * count,
+        "x": c.x,
+        "unit": [MEASURED[str(c.table.entry.observable)][0]] * count,
+        "measured": c.measured,
+        "measured error": nothing if c.pulls is None else c.measured_error,
+        "predicted": c.prediction,
+        "predicted error": c.prediction_error,
+        "pull": nothing if c.pulls is None else c.pulls,
+        "in chi2": c.counted.astype(int),
+        "factor on the prediction": [1 / c.table.fitted_scales[1]] * count,
+    }

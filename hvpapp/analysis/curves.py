@@ -6,7 +6,7 @@ error" belongs to the highest chiral order. A resummed model has the three chira
 
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import gvar
 import numpy as np
@@ -14,7 +14,7 @@ import numpy as np
 from hvpapp.analysis.loading import Config
 from hvpapp.analysis.model_function import ModelFunction
 from hvpapp.base.arrays import Array
-from hvpapp.base.errors import InputError
+from hvpapp.base.errors import InputError, NothingCovered
 from hvpapp.observables.chiral.four_pion_channels import channel_share
 from hvpapp.observables.common.kinematics import CHARGE_CHANNELS, Channel
 from hvpapp.observables.kernels import approximants
@@ -25,8 +25,8 @@ from hvpapp.observables.theory import integrated
 from hvpapp.observables.theory.orders import Order
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.bands import band_of
-from hvpapp.observables.uncertainty.linearised import ORDERS, Linearised
-from hvpapp.observables.uncertainty.result import judged
+from hvpapp.observables.uncertainty.linearised import Linearised
+from hvpapp.observables.uncertainty.truncation import judge
 
 Curves = dict[str, Array]
 SQRT_S = "sqrt_s [GeV]"
@@ -62,7 +62,7 @@ def with_error(name: str, gvars: Array) -> Curves:
 def by_order(theory: Theory, function: ModelFunction, x: Array, more: Curves | None = None) -> Curves:
     curves: Curves = {}
     for order in orders_of(theory):
-        curves |= with_error(order, function(theory, x, order, errors=True))
+        curves |= function.columns(theory, x, order, order)
     curves |= more or {}
     if theory.traits.chiral_order not in curves:
         return curves
@@ -71,22 +71,21 @@ def by_order(theory: Theory, function: ModelFunction, x: Array, more: Curves | N
 
 def pi_hat(config: Config) -> Curves:
     q2 = np.linspace(0, config.settings.grid.q2_max, config.settings.grid.points)
-    delta_alpha = with_error("Delta alpha", ModelFunction("delta_alpha")(config.theory, -q2, errors=True))
+    delta_alpha = ModelFunction("delta_alpha").columns(config.theory, -q2, "Delta alpha")
     return {Q2: q2} | by_order(config.theory, ModelFunction("pi_hat"), -q2, delta_alpha)
 
 
 def r_ratio(config: Config) -> Curves:
-    model = config.model
     energy = energies(config)
     more = dict[str, Array]()
     channels: tuple[Channel, ...] = (
         ("all", "2pi", "4pi") if config.theory.traits.has_form_factor else ("all",)
     )
     for channel in channels[1:]:
-        more |= with_error(f"R {channel}", model.r_ratio(energy**2, errors=True, channel=channel))
+        more |= ModelFunction("r_ratio", channel).columns(config.theory, energy**2, f"R {channel}")
     for channel in channels:
-        more |= with_error(
-            f"sigma {channel} [nb]", model.cross_section(energy**2, errors=True, channel=channel)
+        more |= ModelFunction("cross_section", channel).columns(
+            config.theory, energy**2, f"sigma {channel} [nb]"
         )
     return {SQRT_S: energy} | by_order(config.theory, ModelFunction("r_ratio"), energy**2, more)
 
@@ -141,38 +140,36 @@ def _figures(values: Array) -> Array:
     return np.array([float(f"{x:.4g}") for x in values])
 
 
-def _a_mu_cutoff_of_spectrum(config: Config) -> Curves:
+def _cutoffs(config: Config) -> Array:
+    """Return evenly spread energies, and as many again that follow the threshold and the peaks."""
     grid = energies(config)
-    # Half of them follow the peaks.
-    energy = np.union1d(
-        np.geomspace(1.01 * grid[0], grid[-1], 40), grid[grid > 1.01 * grid[0]][:: 1 + grid.size // 60]
-    )
-    steps = [integrated.a_mu(config.theory, None, sqrt_s_max=energy[0])]
-    for lowest, highest in pairwise(energy):
-        # Nothing is added across a gap.
-        steps.append(Linearised({}))
-        with suppress(InputError):
-            steps[-1] = integrated.a_mu(config.theory, None, sqrt_s_min=lowest, sqrt_s_max=highest)
-    sums = np.cumsum([step.gvar_and_budget()[0] for step in steps])
-    return {"sqrt_s_max [GeV]": energy} | with_error(config.theory.order, sums)
+    count = 20 if config.theory.traits.is_series else 50
+    return np.union1d(np.geomspace(grid[0], grid[-1], count), grid[:: 1 + grid.size // count])
+
+
+def _steps(theory: Theory, order: str, cutoffs: Array) -> list[Linearised]:
+    """Return a_μ from each cutoff to the next, so that no energy is integrated twice."""
+    steps = []
+    for lowest, highest in pairwise([0.0, *cutoffs.tolist()]):
+        try:
+            steps.append(integrated.a_mu(theory, order, sqrt_s_min=lowest, sqrt_s_max=highest))
+        except NothingCovered:
+            steps.append(Linearised({}))
+    return steps
 
 
 def a_mu_cutoff(config: Config) -> Curves:
     theory = config.theory
-    if theory.traits.is_whole:
-        return _a_mu_cutoff_of_spectrum(config)
-    lowest, highest = energies(config)[[0, -1]]
-    energy = np.linspace(lowest, highest, 100 if theory.traits.uses_rho else 41)
-    curves = {"sqrt_s_max [GeV]": energy}
-    results = {
-        order: [judged(integrated.a_mu(theory, order, sqrt_s_max=cut)) for cut in energy]
-        for order in dict.fromkeys((*orders_of(theory), ORDERS[-1]))
-    }
-    for order in orders_of(theory):
-        curves |= with_error(order, np.array([result.gvar for result in results[order]]))
-    whole = results[ORDERS[-1]]
-    terms = np.array([list(result.orders.values()) for result in whole]).T
-    beyond = np.logical_or.accumulate([result.status == "beyond" for result in whole])
+    cutoffs = _cutoffs(config)
+    curves = {"sqrt_s_max [GeV]": cutoffs}
+    steps = {order: _steps(theory, order, cutoffs) for order in orders_of(theory)}
+    for order, of_order in steps.items():
+        curves |= with_error(order, np.cumsum([step.gvar_and_budget()[0] for step in of_order]))
+    if theory.traits.chiral_order not in steps:
+        return curves
+    three_loops = list(accumulate(steps.get("N3LO") or _steps(theory, "N3LO", cutoffs), Linearised.plus))
+    terms = np.transpose([value.series for value in three_loops])
+    beyond = np.logical_or.accumulate([judge(value).status == "beyond" for value in three_loops])
     return curves | {
         TRUNCATION: np.abs(band_of(terms, theory.traits.chiral_order).error),
         "series fails": beyond.astype(int),
@@ -183,7 +180,7 @@ def window_integrands(config: Config) -> Curves:
     model = config.model
     x0 = times(config)
     g = ModelFunction("correlator")
-    values = with_error("G", g(config.theory, x0, errors=True))
+    values = g.columns(config.theory, x0, "G")
     weights = {"no window": model.window_weight(x0, t_min=0)}
     weights |= {f"window.{name}": model.window_weight(x0, name) for name in config.settings.windows}
     curves = {X0: x0}

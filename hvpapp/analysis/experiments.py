@@ -4,7 +4,6 @@ from collections import Counter
 from contextlib import suppress
 from typing import NamedTuple
 
-import gvar
 import numpy as np
 
 from hvpapp.analysis.data_integrals import covered_cuts, covers, integrable_tables, theory_of_data
@@ -87,8 +86,8 @@ def ratios_to_reference(run: Run) -> Ratios:
     if not any(energy.size for energy, _, _ in ratios.values()):
         raise InputError("the theory vanishes at every point of the tables")
     energy = np.geomspace(0.99 * span.lowest, 1.01 * span.highest, _BAND_POINTS)
-    reference = function(theory, energy**2, errors=True)
-    relative = gvar.sdev(reference) / np.where(gvar.mean(reference) > 0, gvar.mean(reference), np.nan)
+    reference, error = function.curve(theory, energy**2).with_errors(energy**2)
+    relative = error / np.where(reference > 0, reference, np.nan)
     return Ratios(name, ratios, (energy, relative))
 
 

@@ -1,7 +1,7 @@
 """A measured table together with the way in which the theory predicts it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -53,20 +53,13 @@ class MeasuredTable:
     def unit(self) -> str:
         return VARIABLE_UNITS[self.data.variable]
 
-    def predict(
-        self,
-        theory: Theory,
-        x: Array,
-        order: str | None = None,
-        *,
-        errors: bool = False,
-        stretch: Number = 1.0,
+    def _predicted(
+        self, theory: Theory, x: Array, stretch: Number, evaluate: Callable[[Theory, Array], Any]
     ) -> Any:
-        """Predict the table's values at its own variable x. `stretch` is a factor on x, from the spacing."""
+        """Go over to the function's own variable, and apply all that is linear in it."""
         variable = self.data.variable
         period = self.data.period
-        x_scale, y_scale = self.fitted_scales
-        stretch = stretch * x_scale
+        stretch = stretch * self.fitted_scales[0]
         if self.entry.process == "tau":
             theory = theory.changed(omega_mixing=0.0, final_state_radiation=False)
         elif self.entry.final_state_radiation is not None:
@@ -77,17 +70,46 @@ class MeasuredTable:
             at = -x
         else:
             at = x * stretch
-        values = self.function(theory, at, order, errors=errors)
+        values = evaluate(theory, at)
         if period is not None:
-            values = values + self.function(theory, (period - x) * stretch, order, errors=errors)
+            values = values + evaluate(theory, (period - x) * stretch)
         # The theory has it in R, but never in |F_V|².
         if self.entry.final_state_radiation and self.entry.observable == "form_factor_squared":
             values = values * radiation_factor(at, theory.mass)
+        return values
+
+    def predict(
+        self,
+        theory: Theory,
+        x: Array,
+        order: str | None = None,
+        *,
+        errors: bool = False,
+        stretch: Number = 1.0,
+    ) -> Any:
+        """Predict the table's values at its own variable x. `stretch` is a factor on x, from the spacing."""
+        values = self._predicted(
+            theory, x, stretch, lambda own, at: self.function(own, at, order, errors=errors)
+        )
         if self.data.is_modulus:
             values = gvar.fabs(values) ** 0.5
-        if y_scale == 1:
+        if self.fitted_scales[1] == 1:
             return values
-        return values / y_scale
+        return values / self.fitted_scales[1]
+
+    def predict_with_columns(self, theory: Theory, x: Array, order: str | None = None) -> tuple[Array, Array]:
+        """Return the prediction, and U with U Uᵀ its covariance from the inputs."""
+
+        def values_and_columns(theory: Theory, at: Array) -> Array:
+            values, columns = self.function.curve(theory, at, order).with_columns(at)
+            return np.vstack([values, columns.T])
+
+        rows = self._predicted(theory, x, 1.0, values_and_columns)
+        if self.data.is_modulus:
+            root = np.sqrt(np.abs(rows[0]))
+            rows = np.vstack([root, rows[1:] / (2 * root)])
+        rows = rows / self.fitted_scales[1]
+        return rows[0], rows[1:].T
 
     def band(self, theory: Theory, x: Array, order: str) -> Band:
         terms = np.diff([self.predict(theory, x, each) for each in ORDERS], axis=0, prepend=0)

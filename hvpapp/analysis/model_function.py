@@ -7,12 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hvpapp.base.arrays import Array
+from hvpapp.integrals.fast.table import check_reach
 from hvpapp.observables.common.constants import REACH
 from hvpapp.observables.common.kinematics import TWO_PION_CHANNELS
+from hvpapp.observables.kernels.windows import checked_times
 from hvpapp.observables.public.model import Model
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.bands import Band, band_of
 from hvpapp.observables.uncertainty.containers import ComplexGVar
+from hvpapp.observables.uncertainty.curves import Curve
 from hvpapp.observables.uncertainty.linearised import ORDERS
 from hvpapp.observables.uncertainty.truncation import last_term_and_ratio
 
@@ -42,6 +45,19 @@ class ModelFunction(NamedTuple):
         if isinstance(values, ComplexGVar) or np.iscomplexobj(values):
             return values.real
         return values
+
+    def curve(self, theory: Theory, x: Array, order: str | None = None) -> Curve:
+        """Return the function itself, once it is sure that it reaches these points."""
+        if self.name == "correlator":
+            checked_times(x)
+        else:
+            check_reach(float(np.abs(x).max(initial=0)) / theory.mass**2)
+        return theory.curve(self.name, order, self.channel)
+
+    def columns(self, theory: Theory, x: Array, heading: str, order: str | None = None) -> dict[str, Array]:
+        """Tabulate the values and their errors."""
+        values, errors = self.curve(theory, x, order).with_errors(x)
+        return {heading: values, f"{heading} error": errors}
 
     def terms(self, theory: Theory, x: Array) -> Array:
         """Return the three separate chiral terms as rows."""

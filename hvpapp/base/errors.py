@@ -20,6 +20,10 @@ class Incomplete(InputError):
         super().__init__("; ".join(self.causes))
 
 
+class NothingCovered(InputError):
+    """A spectrum has no piece in the range that is asked for."""
+
+
 class NothingToDraw(InputError):
     def __init__(self, needed: str) -> None:
         super().__init__(f"there is nothing to draw; this figure needs {needed}")

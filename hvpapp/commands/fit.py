@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from hvpapp.analysis.comparison import compare_all, comparison_rows
+from hvpapp.analysis.comparison import compare_all, comparison_columns
 from hvpapp.analysis.fitting.fit import fit_tables
 from hvpapp.analysis.loading import Config, open_config
 from hvpapp.output import fit_report
-from hvpapp.output.csv_text import csv_text, from_rows
+from hvpapp.output.csv_text import csv_text, stacked
 from hvpapp.output.folder import write_folder
 from hvpapp.output.folder_report import show_removed
 from hvpapp.output.latex.fit import of_fit
@@ -40,7 +40,7 @@ def fit(
         from hvpapp.figures.data import render_fit
 
         files |= render_fit(comparisons, result, has_title=title)
-    files["fit.csv"] = csv_text(from_rows(comparison_rows(comparisons)))
+    files["fit.csv"] = csv_text(stacked(comparison_columns(*item) for item in comparisons.items()))
     files["fitted.yaml"] = _fitted_yaml(fitted.rewritten(result.inputs), list(result.inputs), out)
     files["fit.json"] = fit_report.fit_json(result)
     if latex:

@@ -6,8 +6,8 @@ from hvpapp.analysis.run import Run
 from hvpapp.base.errors import noting
 from hvpapp.commands.workers import in_parallel
 from hvpapp.figures.catalogue import render
+from hvpapp.output.folder import Files
 
-Files = dict[str, str | bytes]
 _JOBS = 4
 
 

@@ -15,11 +15,11 @@ from hvpapp.observables.spectrum.source import SPECTRUM
 from hvpapp.observables.uncertainty.result import messages_of
 from hvpapp.output import data_report, report, spectrum_report, tables
 from hvpapp.output.csv_text import csv_text
-from hvpapp.output.folder import write_folder
+from hvpapp.output.folder import Files, write_folder
 from hvpapp.output.folder_report import show_removed
 from hvpapp.output.latex.results import of_run
 from hvpapp.output.results_file import results_json
-from hvpapp.output.terminal import Styled, show
+from hvpapp.output.terminal import Styled, progress, show
 
 
 def _figures(done: Run) -> list[str]:
@@ -39,10 +39,20 @@ def _figures(done: Run) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def _files(done: Run, out: Path, *, plots: bool, latex: bool, everything: bool) -> dict[str, str | bytes]:
-    files: dict[str, str | bytes] = {
-        f"tables/{name}.csv": csv_text(x) for name, x in tables.of_run(done).items()
-    }
+def _computed(source: str, assignments: Sequence[str], *, title: bool) -> tuple[Run, Files]:
+    """Do all that takes long with large tables, and return the run with its CSV files."""
+    with progress("reading, results, comparisons, curves", 4) as advance:
+        done = Run(open_config(source, assignments), has_titles=title)
+        advance()
+        _ = done.results
+        advance()
+        _ = done.tensions
+        advance()
+        return done, {f"tables/{name}.csv": csv_text(x) for name, x in tables.of_run(done).items()}
+
+
+def _other_files(done: Run, out: Path, *, plots: bool, latex: bool, everything: bool) -> Files:
+    files: Files = {}
     if plots:
         from hvpapp.commands.rendering import render_all
 
@@ -84,8 +94,10 @@ def run(
     everything: bool,
     title: bool,
 ) -> None:
-    done = Run(open_config(source, assignments), has_titles=title)
-    removed = write_folder(out, _files(done, out, plots=plots, latex=latex, everything=everything), "run")
+    done, files = _computed(source, assignments, title=title)
+    removed = write_folder(
+        out, files | _other_files(done, out, plots=plots, latex=latex, everything=everything), "run"
+    )
     _show(done, everything=everything)
     written = ["results.json", "config.yaml", "tables/"]
     if latex:

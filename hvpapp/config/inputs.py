@@ -22,7 +22,7 @@ from hvpapp.observables.uncertainty.gradients import compatible
 from hvpapp.observables.uncertainty.numbers import Number
 
 if TYPE_CHECKING:
-    from hvpapp.observables.spectrum.table_piece import TableSet
+    from hvpapp.observables.spectrum.table_set import TableSet
 
 
 def arguments(keys: Mapping[str, Quantity | str]) -> dict[str, Any]:

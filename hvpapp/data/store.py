@@ -9,7 +9,7 @@ from hvpapp.config.table_schema import Measured
 if TYPE_CHECKING:
     from hvpapp.data.measurement import Measurement
     from hvpapp.observables.spectrum.table import Table
-    from hvpapp.observables.spectrum.table_piece import TableSet
+    from hvpapp.observables.spectrum.table_set import TableSet
 
 Kept = TypeVar("Kept")
 
@@ -42,7 +42,7 @@ class TableStore:
 
     def table_set(self, entries: Mapping[str, Measured]) -> "TableSet":
         from hvpapp.data.reference import reference_spectrum
-        from hvpapp.observables.spectrum.table_piece import TableSet
+        from hvpapp.observables.spectrum.table_set import TableSet
 
         tables = []
         for name, entry in entries.items():

@@ -4,11 +4,10 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-import gvar
 import numpy as np
 from matplotlib.axes import Axes
 
-from hvpapp.analysis.comparison import Comparison, comparison_rows, prediction_lines
+from hvpapp.analysis.comparison import Comparison, comparison_columns, prediction_lines
 from hvpapp.analysis.curves import TRUNCATION, Curves
 from hvpapp.analysis.run import Run
 from hvpapp.figures import series, style
@@ -16,7 +15,7 @@ from hvpapp.figures.canvas import Layout, drop_titles, figure_files, new_figure,
 from hvpapp.figures.predictions import mark_thresholds
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.output import symbols
-from hvpapp.output.csv_text import Columns, from_rows, labelled_rows
+from hvpapp.output.csv_text import Columns, labelled, stacked
 
 if TYPE_CHECKING:
     from hvpapp.analysis.fitting.fit import Fit
@@ -53,11 +52,11 @@ def layout(run: Run) -> Layout:
 def data(axes: Sequence[Axes], run: Run) -> Columns:
     """Draw the tables on the first half of the axes, and their pulls on the second."""
     comparisons = run.comparisons
-    rows = comparison_rows(comparisons)
+    tables: list[Columns] = [comparison_columns(*item) for item in comparisons.items()]
     for n, (name, c) in enumerate(comparisons.items()):
         lines = _draw(axes[n], axes[len(comparisons) + n], _label(name, c.chi2_with_truncation, c), c)
-        rows += labelled_rows({"data": name}, lines)
-    return from_rows(rows)
+        tables.append(labelled("data", name, lines))
+    return stacked(tables)
 
 
 def render_fit(comparisons: Mapping[str, Comparison], fit: "Fit", *, has_title: bool) -> dict[str, bytes]:
@@ -108,7 +107,7 @@ def _marks(c: Comparison, colour: str) -> dict[str, Any]:
 def _draw_values(ax: Axes, theory: Theory, label: str, c: Comparison, lines: Curves) -> float:
     """Draw the points over the prediction, and return the factor that the axis states."""
     observable = str(c.table.entry.observable)
-    measured = gvar.mean(c.measured)
+    measured = c.measured
     # Its noisy end may be negative, and is then drawn at |G| with open marks.
     is_logarithmic = observable == "correlator"
     symbol, unit = ("$|F_V|$", "") if c.table.data.is_modulus else _Y_LABELS[observable]
@@ -122,7 +121,7 @@ def _draw_values(ax: Axes, theory: Theory, label: str, c: Comparison, lines: Cur
         series.beside(ax, x, lines, theory.order, scale)
 
     y = measured * scale
-    errors = gvar.sdev(c.measured) * scale
+    errors = c.measured_error * scale
     is_mirrored = is_logarithmic & (y < 0)
     if is_mirrored.any():
         marks = _marks(c, "black")
@@ -132,7 +131,7 @@ def _draw_values(ax: Axes, theory: Theory, label: str, c: Comparison, lines: Cur
         chosen = chosen & ~is_mirrored
         ax.errorbar(c.x[chosen], y[chosen], errors[chosen], fmt="o", label=name, **_marks(c, colour))
     if not is_logarithmic:
-        style.frame(ax, y - errors, y + errors, gvar.mean(c.prediction)[c.counted] * scale)
+        style.frame(ax, y - errors, y + errors, c.prediction[c.counted] * scale)
         return scale
     predicted = lines[theory.order][x >= c.x[c.counted].min(initial=x[-1])]
     shown = np.concatenate([np.abs(measured[measured != 0]), predicted[predicted > 0]])
@@ -145,7 +144,7 @@ def _draw_values(ax: Axes, theory: Theory, label: str, c: Comparison, lines: Cur
 def _draw_pulls(ax: Axes, theory: Theory, c: Comparison, lines: Curves, scale: float) -> None:
     """Draw the pulls, or for a table without errors the plain differences."""
     if c.pulls is None:
-        y = (gvar.mean(c.measured) - gvar.mean(c.prediction)) * scale
+        y = (c.measured - c.prediction) * scale
         ax.set_ylabel("data − theory")
     else:
         y = c.pulls
@@ -156,7 +155,7 @@ def _draw_pulls(ax: Axes, theory: Theory, c: Comparison, lines: Curves, scale: f
         ax.axhspan(-1, 1, color="0.88", linewidth=0, zorder=0)
         # The theory's error, in the units of the pulls.
         error = np.hypot(lines[f"{theory.order} error"], lines.get(TRUNCATION, 0))
-        spread = np.interp(c.x, lines["x"], error) / gvar.sdev(c.measured)
+        spread = np.interp(c.x, lines["x"], error) / c.measured_error
         rising = np.argsort(c.x)
         style.fill(ax, c.x[rising], 0 * c.x, spread[rising], style.LINES[theory.order]["color"], 0.13)
         largest = np.abs(y[c.counted]).max(initial=0) or np.abs(y).max()

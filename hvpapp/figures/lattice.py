@@ -17,7 +17,7 @@ from hvpapp.figures.canvas import Layout, panels_layout
 from hvpapp.figures.style import COLOURS, GREY
 from hvpapp.observables.lattice.bounding import BoundingTail
 from hvpapp.observables.uncertainty.numbers import mean
-from hvpapp.output.csv_text import Columns, from_rows, labelled_rows
+from hvpapp.output.csv_text import Columns, labelled, stacked
 
 MAX_PANELS = 12
 Shown = TypeVar("Shown")
@@ -101,12 +101,12 @@ def _integrand(ax: Axes, analysis: EnsembleAnalysis) -> dict[str, Any]:
 def _one_panel_each(
     axes: Sequence[Axes], shown: Mapping[str, Shown], draw: Callable[[Axes, Shown], Columns]
 ) -> Columns:
-    rows = []
+    tables = []
     for ax, (name, item) in zip(axes, shown.items(), strict=True):
-        rows += labelled_rows({"ensemble": name}, draw(ax, item))
+        tables.append(labelled("ensemble", name, draw(ax, item)))
         style.name_panel(ax, style.literal(name))
     style.common_legend(axes)
-    return from_rows(rows)
+    return stacked(tables)
 
 
 def tails(axes: Sequence[Axes], run: Run) -> Columns:

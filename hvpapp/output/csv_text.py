@@ -2,8 +2,10 @@
 
 import csv
 import io
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
+
+import numpy as np
 
 # Equally long sequences, by heading.
 Columns = Mapping[str, Any]
@@ -33,6 +35,19 @@ def from_rows(rows: list[dict[str, Any]]) -> dict[str, list[Any]]:
     return {key: [row.get(key) for row in rows] for key in dict.fromkeys(key for row in rows for key in row)}
 
 
-def labelled_rows(label: Mapping[str, str], columns: Columns) -> list[dict[str, Any]]:
-    """Turn columns into rows that each start with the label, so that several tables can share a file."""
-    return [{**label, **dict(zip(columns, row, strict=True))} for row in zip(*columns.values(), strict=True)]
+def labelled(heading: str, label: str, columns: Columns) -> Columns:
+    """Put a column with one label in front, so that several tables can share a file."""
+    return {heading: [label] * len(next(iter(columns.values()))), **columns}
+
+
+def stacked(tables: Iterable[Columns]) -> Columns:
+    """Put tables one below another. A column that one of them lacks is empty there."""
+    whole: dict[str, list[Any]] = {}
+    height = 0
+    for table in tables:
+        for heading, column in table.items():
+            cells = whole.setdefault(heading, [])
+            cells += [None] * (height - len(cells))
+            cells += column.tolist() if isinstance(column, np.ndarray) else column
+        height = max(map(len, whole.values()))
+    return {heading: cells + [None] * (height - len(cells)) for heading, cells in whole.items()}

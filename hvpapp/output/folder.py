@@ -25,6 +25,8 @@ _STAGING = ".hvpapp-staging-"
 
 # By file: the command that wrote it, and the digests that it may have.
 Manifest = dict[str, tuple[str, list[str]]]
+# The contents of files, by their paths within the folder.
+Files = dict[str, str | bytes]
 
 
 def write_folder(

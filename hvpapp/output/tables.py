@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from hvpapp.analysis import amplitude, curves
-from hvpapp.analysis.comparison import comparison_rows
+from hvpapp.analysis.comparison import comparison_columns
 from hvpapp.analysis.loading import Config
 from hvpapp.analysis.result_keys import ResultKey, Results, by_name
 from hvpapp.analysis.results import lattice_of
@@ -15,7 +15,7 @@ from hvpapp.base.errors import noting
 from hvpapp.observables.theory.orders import Traits
 from hvpapp.observables.uncertainty.covariance import covariance_of
 from hvpapp.observables.uncertainty.result import Result, known_error
-from hvpapp.output.csv_text import Columns, from_rows
+from hvpapp.output.csv_text import Columns, from_rows, stacked
 
 
 def _curves(traits: Traits) -> Mapping[str, Callable[[Config], curves.Curves]]:
@@ -108,7 +108,7 @@ def of_run(run: Run) -> dict[str, Columns]:
         tables["ensembles"] = from_rows(rows)
     tables |= _continuum_tables(run)
     if run.comparisons:
-        tables["data"] = from_rows(comparison_rows(run.comparisons))
+        tables["data"] = stacked(comparison_columns(*item) for item in run.comparisons.items())
     for name, analysis in _curves(run.config.theory.traits).items():
         with noting(run.failures, f"tables/{name}", run.config.origin.locate(["grid"])):
             tables[name] = run[analysis]

@@ -9,12 +9,16 @@ import numpy as np
 
 from hvpapp.base.arrays import Array, chunks
 from hvpapp.observables.common.constants import HBAR_C
+from hvpapp.observables.common.span import Span, geometric_edges
 from hvpapp.observables.kernels import cauchy
 from hvpapp.observables.kernels.quadrature import gauss_panels
 from hvpapp.observables.kernels.sums import TimeRule, decay_time, decays
 
 # Narrow panels need fewer nodes: this share of the usual number.
 _NARROW = 1 / 3
+# From this many panels on, they count as narrow, and none is wider than this ratio of energies.
+_MANY_PANELS = 200
+_NARROW_RATIO = 1.02
 _ENERGIES_AT_ONCE = 2048
 
 
@@ -24,6 +28,13 @@ class Panels(NamedTuple):
     edges: Array
     offset: float = 0.0
     are_narrow: bool = False
+
+    @classmethod
+    def between(cls, knots: Array, span: Span, ratio: float) -> "Panels":
+        """Lay panels that end at the knots, and at least at this ratio. Many are also made narrow."""
+        are_many = np.count_nonzero((knots > span.lowest) & (knots < span.highest)) > _MANY_PANELS
+        edges = geometric_edges(span, _NARROW_RATIO if are_many else ratio)
+        return cls(edges, are_narrow=bool(are_many)).with_cuts(knots)
 
     def energy(self, x: Array) -> Array:
         if self.offset:
@@ -57,14 +68,24 @@ class Weight:
     # For Π̂ at points that are not all spacelike: their q², at which `at` has its poles.
     poles: Array | None = None
 
+    def is_smooth_on(self, span: Span) -> bool:
+        """Say whether all its poles lie far from these energies."""
+        if self.poles is None:
+            return True
+        sizes = np.abs(self.poles)
+        is_far = (self.poles.real <= 0) | (sizes > 2 * span.highest**2) | (sizes < span.lowest**2 / 2)
+        return bool(is_far.all())
+
+    def refined(self, panels: Panels) -> Panels:
+        if self.finest == math.inf:
+            return panels
+        return panels.with_cuts(panels.energy(panels.edges[:1]) + self.finest * 2.0 ** np.arange(8))
+
     def on(self, panels: Panels, count: int) -> tuple[Array, Array]:
         """Return energies, and the weights [number, energy] whose sum with R there is the integral."""
         if self.poles is not None:
             return _through_poles(self.poles, panels)
-        if self.finest < math.inf:
-            lowest = panels.energy(panels.edges[:1])
-            panels = panels.with_cuts(lowest + self.finest * 2.0 ** np.arange(8))
-        energy, widths = panels.nodes(count)
+        energy, widths = self.refined(panels).nodes(count)
         return energy, self.at(energy, count) * widths
 
 

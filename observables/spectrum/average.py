@@ -1,5 +1,6 @@
 """The average of several tables of one channel: fixed weights and scale factors, interval by interval."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import combinations, pairwise
 from typing import NamedTuple
@@ -10,16 +11,13 @@ from scipy.sparse import csr_array
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
 from hvpapp.observables.common.constants import LEPTON_MASSES
-from hvpapp.observables.common.span import SLACK, Span, geometric_edges
+from hvpapp.observables.common.span import SLACK, Span
 from hvpapp.observables.kernels.a_mu import Timelike
 from hvpapp.observables.kernels.weights import Panels
 from hvpapp.observables.spectrum.table import THRESHOLD, Table
 
 _POINTS_IN_AN_INTERVAL = 2
 _NODES = 15
-# From this many cells on, each gets few nodes, and none is wider than this ratio of energies.
-_MANY_CELLS = 200
-_NARROW_RATIO = 1.02
 # Tables that lie further apart than this many standard deviations disagree.
 DISAGREEMENT = 3
 
@@ -54,25 +52,20 @@ class Tension(NamedTuple):
 def panels_of(tables: Sequence[Table], span: Span, cuts: Array) -> Panels:
     """Return panels on which all these tables are smooth, and that end at the cuts."""
     knots = np.concatenate([cuts, *(table.knots for table in tables)])
-    are_many = np.count_nonzero((knots > span.lowest) & (knots < span.highest)) > _MANY_CELLS
-    edges = geometric_edges(span, _NARROW_RATIO if are_many else 1.3)
-    panels = Panels(edges, are_narrow=bool(are_many))
+    panels = Panels.between(knots, span, 1.3)
     if any(table.observable == "form_factor_squared" for table in tables):
         # Its phase space is not analytic at threshold, so the panels shrink towards that.
-        knots = np.concatenate([knots, [THRESHOLD], THRESHOLD * (1 + 1.5 ** -np.arange(60.0))])
-    return panels.with_cuts(knots)
+        return panels.with_cuts(THRESHOLD * np.append(1, 1 + 1.5 ** -np.arange(60.0)))
+    return panels
 
 
 def _cuts_in(tables: Sequence[Table], stretch: Span) -> list[float]:
     """Cut wherever every table has had two more points, as long as another such cut would fit above."""
-    points = [np.unique(table.energies) for table in tables]
+    points = [np.unique(table.energies).tolist() for table in tables]
 
     def following(energy: float) -> float:
-        indices = [
-            np.searchsorted(x, energy * (1 + SLACK), side="right") + _POINTS_IN_AN_INTERVAL - 1
-            for x in points
-        ]
-        return max(float(x[k]) if k < x.size else np.inf for x, k in zip(points, indices, strict=True))
+        indices = [bisect_right(x, energy * (1 + SLACK)) + _POINTS_IN_AN_INTERVAL - 1 for x in points]
+        return float(max(x[k] if k < len(x) else np.inf for x, k in zip(points, indices, strict=True)))
 
     cuts = []
     cut = following(stretch.lowest)

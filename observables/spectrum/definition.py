@@ -22,7 +22,7 @@ from hvpapp.observables.spectrum.source import Spectrum
 from hvpapp.observables.uncertainty.numbers import Number, mean
 
 if TYPE_CHECKING:
-    from hvpapp.observables.spectrum.table_piece import TableSet
+    from hvpapp.observables.spectrum.table_set import TableSet
 
 QCD_NAMES = ("alpha_s", "charm_mass", "bottom_mass")
 

@@ -8,12 +8,16 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.observables.common.constants import ALPHA
-from hvpapp.observables.common.span import TOP, Span, geometric_edges
+from hvpapp.observables.common.span import TOP, Span
+from hvpapp.observables.kernels.condensing import Condenser
 from hvpapp.observables.kernels.quadrature import edges_around
 from hvpapp.observables.kernels.weights import Panels, Weight
 from hvpapp.observables.spectrum.piece import Piece
 from hvpapp.observables.uncertainty.arrays import LinearisedArray
 from hvpapp.observables.uncertainty.numbers import Number, mean
+
+# Fewer points are not worth condensing.
+_MANY_POINTS = 200
 
 
 class Listed(Piece):
@@ -25,6 +29,7 @@ class Listed(Piece):
     def __init__(self, span: Span, factors: Mapping[str, Number], points: Array) -> None:
         super().__init__(span, factors, {})
         self._energies, self._ratios = points.T
+        self._moments: dict[Condenser, Array] = {}
 
     def at(
         self, energy: Array, channel: str, errors: bool, arguments: Mapping[str, float]
@@ -32,7 +37,23 @@ class Listed(Piece):
         return LinearisedArray(np.interp(energy, self._energies, self._ratios)[None])
 
     def panels(self, span: Span, arguments: Mapping[str, float]) -> Panels:
-        return Panels(geometric_edges(span)).with_cuts(self._energies)
+        return Panels.between(self._energies, span, 2.0)
+
+    def _summed(
+        self,
+        weight: Weight,
+        span: Span,
+        channel: str,
+        count: int,
+        errors: bool,
+        arguments: Mapping[str, float],
+    ) -> LinearisedArray:
+        if self._energies.size < _MANY_POINTS or not weight.is_smooth_on(span):
+            return super()._summed(weight, span, channel, count, errors, arguments)
+        condenser = Condenser.of(weight, span, count)
+        if condenser not in self._moments:
+            self._moments[condenser] = self.central_moments(condenser, span)
+        return LinearisedArray((condenser.coefficients(weight) @ self._moments[condenser])[None])
 
 
 class Resonance(Piece):

@@ -7,6 +7,7 @@ from functools import partial
 from hvpapp.base.arrays import Array
 from hvpapp.base.messages import Message, Status
 from hvpapp.observables.common.span import Span
+from hvpapp.observables.kernels.condensing import Condenser
 from hvpapp.observables.kernels.weights import Panels, Weight
 from hvpapp.observables.uncertainty.arrays import ByInput, LinearisedArray
 from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean
@@ -66,6 +67,13 @@ class Piece(ABC):
 
     def values(self, energy: Array, channel: str, *, errors: bool) -> LinearisedArray:
         return self._complete(partial(self.at, energy, channel), errors)
+
+    def central_moments(self, condenser: Condenser, span: Span) -> Array:
+        """Return the moments of the part of R in this range, without the factors."""
+        arguments = central_values(self.arguments)
+        return condenser.moments(
+            self.panels(span, arguments), lambda x: self.at(x, "all", False, arguments).values
+        )
 
     def _summed(
         self,

@@ -9,12 +9,13 @@ from typing import Any, Final
 import numpy as np
 
 from hvpapp.base.arrays import Array
-from hvpapp.base.errors import InputError
+from hvpapp.base.errors import InputError, NothingCovered
 from hvpapp.base.messages import Message, doubt
 from hvpapp.base.wording import in_words
 from hvpapp.observables.common.constants import CHARGED_PION_MASS
 from hvpapp.observables.common.span import EVERYWHERE, SLACK, TOP, Span
 from hvpapp.observables.kernels import weights
+from hvpapp.observables.kernels.condensing import Condenser
 from hvpapp.observables.kernels.quadrature import NODES_PER_PANEL
 from hvpapp.observables.kernels.rules import Function, Rule
 from hvpapp.observables.kernels.weights import Weight
@@ -22,17 +23,21 @@ from hvpapp.observables.spectrum.piece import Piece
 from hvpapp.observables.uncertainty.arrays import LinearisedArray
 from hvpapp.observables.uncertainty.curves import Curve
 from hvpapp.observables.uncertainty.linearised import ORDERS, Linearised
+from hvpapp.observables.uncertainty.numbers import mean
 from hvpapp.observables.uncertainty.propagation import central_values, with_arguments
 from hvpapp.observables.uncertainty.truncation import judge
 
 SPECTRUM: Final = "spectrum"
 _TOLERANCE = 1e-10
+# The rule for poles is not refined, so the pieces that lie far from them get enough nodes at once.
+_NODES_BESIDE_POLES = 22
 # Where R jumps, Π̂ has a weak logarithm; a point on such an edge is taken this much higher, in GeV.
 _OFF_THE_EDGE = 1e-4
 # A gap between pieces that is narrower than this share of its energy is one of rounding.
 _ROUNDED_GAP = 1e-5
-# The weights of all points that are integrated together hold about this many panels.
+# Weights with poles need every panel of every table; all that are integrated together hold about so many.
 _PANELS_AT_ONCE = 100_000
+_SMOOTH_WEIGHTS_AT_ONCE = 500
 
 
 def _of_piece(name: str, piece: Piece, part: LinearisedArray) -> Linearised:
@@ -77,7 +82,7 @@ class Spectrum:
         """
         parts, change = self._integrals(rule.weight(self.threshold), rule.span, channel, errors=True)
         if not parts and rule.span.highest > 2 * CHARGED_PION_MASS:
-            raise InputError(
+            raise NothingCovered(
                 f"nothing covers the energies {rule.span}; this spectrum or table runs {self.span}"
             )
         return {name: _of_piece(name, self.pieces[name], part) for name, part in parts.items()}, float(
@@ -111,7 +116,12 @@ class Spectrum:
             parts, _ = self._integrals(weight(x), EVERYWHERE, channel, errors=with_slopes)
             return LinearisedArray.sum_of(parts.values(), x.size).times(function.factor)
 
-        return Curve(of_integrals, points_at_once=max(1, _PANELS_AT_ONCE // self._panel_count))
+        def points_at_once(x: Array) -> int:
+            if weight(x).poles is None:
+                return _SMOOTH_WEIGHTS_AT_ONCE
+            return max(1, _PANELS_AT_ONCE // self._panel_count)
+
+        return Curve(of_integrals, points_at_once=points_at_once)
 
     def energies(self, highest: float, points: int) -> Array:
         lowest = self.span.lowest
@@ -156,7 +166,7 @@ class Spectrum:
         first, *counts = NODES_PER_PANEL
         if weight.poles is not None:
             weight = weights.polarization(self._off_the_jumps(weight.poles))
-            parts = self._sums(weight, span, channel, first, errors)
+            parts = self._sums(weight, span, channel, _NODES_BESIDE_POLES, errors)
             return parts, _TOLERANCE * np.abs(sum(part.values for part in parts.values()))
         before: Any = self.central_integrals(weight, span, channel, first)
         for count in counts:
@@ -190,6 +200,13 @@ class Spectrum:
                 parts[name] = piece.values(energy[inside], channel, errors=errors).placed(inside, energy.size)
         return parts
 
+    def central_moments(self, condenser: Condenser, span: Span) -> Array:
+        moments = np.zeros(condenser.size)
+        for name, part in self.parts_in(span, "all").items():
+            piece = self.pieces[name]
+            moments += math.prod(map(mean, piece.factors.values())) * piece.central_moments(condenser, part)
+        return moments
+
     def central_r(self, energy: Array) -> Array:
         return np.asarray(
             sum((part.values for part in self.values(energy, errors=False).values()), 0 * energy)
@@ -210,9 +227,14 @@ class Spectrum:
         """The number of panels of an integral, which sets its memory."""
         return self.cuts(self.span).size
 
+    @cached_property
+    def _jumps(self) -> Array:
+        jumps = np.concatenate([[0, TOP], *(piece.jumps() for piece in self.pieces.values())])
+        return np.unique(np.minimum(jumps, TOP))
+
     def _off_the_jumps(self, q2: Array) -> Array:
         """Move the real q² that lie on a jump of R just above it."""
-        jumps = np.unique([0, *(x for piece in self.pieces.values() for x in piece.jumps() if x < TOP), TOP])
+        jumps = self._jumps
         energy = np.sqrt(np.maximum(q2.real, 0))
         above = jumps[np.minimum(np.searchsorted(jumps, energy * (1 - 1e-10)), jumps.size - 1)]
         is_on_jump = (q2.imag == 0) & (energy > 0) & (np.abs(above - energy) <= 1e-10 * energy)

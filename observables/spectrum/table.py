@@ -13,6 +13,7 @@ from hvpapp.base.messages import Message
 from hvpapp.observables.common.constants import CHARGED_PION_MASS, MUON_PAIRS
 from hvpapp.observables.common.span import Span
 from hvpapp.observables.spectrum.noise import fluctuations
+from hvpapp.observables.uncertainty.arrays import squared_lengths
 from hvpapp.observables.uncertainty.gvar_type import GVar
 from hvpapp.observables.uncertainty.whitening import Errors
 
@@ -26,6 +27,15 @@ def r_per_value(observable: str, energy: Array) -> Array:
     if observable == "form_factor_squared":
         return np.asarray(np.maximum(1 - (THRESHOLD / energy) ** 2, 0) ** 1.5 / 4)
     return np.ones_like(energy)
+
+
+def _root_of(covariance: Array) -> Array:
+    try:
+        return np.asarray(np.linalg.cholesky(covariance))
+    except np.linalg.LinAlgError:
+        # Rounding may have left a published matrix slightly negative.
+        eigenvalues, vectors = np.linalg.eigh(covariance)
+        return np.asarray((vectors * np.sqrt(np.maximum(eigenvalues, 0))) @ vectors.T)
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,14 +91,11 @@ class Table:
 
     @cached_property
     def _root(self) -> Any:
-        """The sparse matrix [point, unit gvar] whose square is the covariance."""
+        """The matrix [point, unit gvar] whose square is the covariance. It is sparse unless that is dense."""
         assert self.errors is not None
         own, shared = self.errors
         if own.ndim == 2:
-            eigenvalues, vectors = np.linalg.eigh(own)
-            # Rounding may have left a published matrix slightly negative.
-            root = (vectors * np.sqrt(np.maximum(eigenvalues, 0))) @ vectors.T
-            return csr_array(np.hstack([root, shared]))
+            return np.hstack([_root_of(own), shared])
         points, columns = np.nonzero(shared)
         entries = np.concatenate([np.sqrt(own), shared[points, columns]])
         diagonal = np.arange(own.size)
@@ -101,11 +108,13 @@ class Table:
         content = b"".join(np.ascontiguousarray(x).tobytes() for x in (self.energies, self.values))
         return f"{self.name} {self._root.shape} {hashlib.sha256(content).hexdigest()}"
 
+    def along_units(self, slopes: Any) -> Any:
+        """Return sums over the values, given as [sum, point], as vectors along the unit gvars."""
+        return slopes @ self._root
+
     def variances(self, slopes: Any) -> Array:
-        """Return the variance of each sum over the values, given as [sum, point]."""
-        along = csr_array(slopes) @ self._root
-        return np.asarray(along.multiply(along).sum(axis=1))
+        return squared_lengths(self.along_units(slopes))
 
     def noise(self, slopes: Any) -> list[GVar]:
         """Return the fluctuation of each such sum, as gvars of mean zero."""
-        return fluctuations(self._identity, csr_array(slopes) @ self._root)
+        return fluctuations(self._identity, csr_array(self.along_units(slopes)))

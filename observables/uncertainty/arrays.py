@@ -1,12 +1,16 @@
 """Many numbers at once to first order in the inputs: the values of a function, or of several integrals."""
 
+import operator
+from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property, reduce
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from hvpapp.base.arrays import Array
+from hvpapp.observables.uncertainty.covariance import columns_of
 from hvpapp.observables.uncertainty.gvar_type import GVar
 from hvpapp.observables.uncertainty.linearised import Linearised, Slope
 
@@ -17,9 +21,32 @@ class NoisyTable(Protocol):
     @property
     def name(self) -> str: ...
 
-    def variances(self, slopes: Any) -> Array: ...
+    def along_units(self, slopes: Any) -> Any:
+        """Return each sum as a vector along the table's independent errors."""
 
     def noise(self, slopes: Any) -> list[GVar]: ...
+
+
+def _dense(matrix: Any) -> Array:
+    return matrix if isinstance(matrix, np.ndarray) else matrix.toarray()
+
+
+def squared_lengths(vectors: Any) -> Array:
+    """Return those of the rows of a dense or a sparse matrix."""
+    return np.asarray((vectors * vectors).sum(axis=1))
+
+
+@dataclass(frozen=True, eq=False)
+class TableSums:
+    """A few sums over a table, [sum, value], through which many numbers depend on it."""
+
+    table: NoisyTable
+    slopes: Any
+
+    @cached_property
+    def covariance(self) -> Array:
+        vectors = self.table.along_units(self.slopes)
+        return _dense(vectors @ vectors.T)
 
 
 class ByInput(NamedTuple):
@@ -31,10 +58,25 @@ class ByInput(NamedTuple):
 
 
 class ByTable(NamedTuple):
-    """The derivatives by the values of a table: [number, value], as a dense or a sparse matrix."""
+    """The derivatives by the values of a table, or by some sums over it, as a dense or a sparse matrix."""
 
     table: NoisyTable
     slopes: Any
+    through: TableSums | None = None
+
+    def by_value(self) -> Any:
+        return self.slopes if self.through is None else self.slopes @ self.through.slopes
+
+    def noise(self) -> list[GVar]:
+        return self.table.noise(self.by_value())
+
+
+def _variances(parts: Sequence[ByTable]) -> Array:
+    """Return the variances from one table, which may enter several times."""
+    table, slopes, through = parts[0]
+    if len(parts) == 1 and through is not None:
+        return np.asarray(np.maximum(((slopes @ through.covariance) * slopes).sum(axis=1), 0))
+    return squared_lengths(table.along_units(reduce(operator.add, (part.by_value() for part in parts))))
 
 
 @dataclass(frozen=True)
@@ -51,7 +93,7 @@ class LinearisedArray:
 
     @classmethod
     def sum_of(cls, parts: Collection["LinearisedArray"], size: int) -> "LinearisedArray":
-        """Add values and slopes. What the parts leave out is dropped, since functions do not report it."""
+        """Add values and slopes. What the parts leave out or miss is dropped."""
         return cls(
             sum((part.values for part in parts), np.zeros(size))[None],
             [each for part in parts for each in part.by_input],
@@ -107,10 +149,25 @@ class LinearisedArray:
             None if self.missed is None else function(self.missed),
         )
 
+    def columns(self) -> Array:
+        """Return U with U Uᵀ the covariance from the inputs."""
+        if not self.by_input:
+            return np.zeros((self.values.size, 0))
+        slopes = np.transpose([each.slopes for each in self.by_input])
+        return np.asarray(slopes @ columns_of(np.array([each.input for each in self.by_input])))
+
+    def errors(self) -> Array:
+        """Return the standard deviations from the inputs and the tables."""
+        by_table = defaultdict[int, list[ByTable]](list)
+        for part in self.by_table:
+            by_table[id(part.table)].append(part)
+        variances = squared_lengths(self.columns()) + sum(map(_variances, by_table.values()))
+        return np.asarray(np.sqrt(variances))
+
     def first(self, term: str) -> Linearised:
         """Return the first number, as one real term of this name."""
         slopes = [Slope(each.name, each.input, float(each.slopes[0].real)) for each in self.by_input]
-        slopes += [Slope(table.name, table.noise(by_value.real)[0], 1.0) for table, by_value in self.by_table]
+        slopes += [Slope(part.table.name, part.noise()[0], 1.0) for part in self.real.by_table]
         return Linearised(
             {term: float(self.values[0].real)},
             tuple(slopes),

@@ -1,6 +1,6 @@
 """A function with the errors of its inputs, and its values at a user's points: as floats or as gvars."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -32,7 +32,8 @@ class Curve(NamedTuple):
     at: Callable[[Array, bool], LinearisedArray]
     # The names of the uncertain inputs that it depends on; `None` if it may depend on any.
     inputs: Collection[str] | None = None
-    points_at_once: int = _POINTS_AT_ONCE
+    # How many of these points may be computed together.
+    points_at_once: Callable[[Array], int] = lambda x: _POINTS_AT_ONCE
 
     @classmethod
     def of_formula(
@@ -62,7 +63,7 @@ class Curve(NamedTuple):
 
     def evaluated(self, points: Points, *, errors: bool, is_complex: bool = False) -> Any:
         """Return floats, or with `errors` gvars, in the shape of the points."""
-        parts = chunks(points.values.size, self.points_at_once)
+        parts = self._groups(points.values)
         if not errors:
             values = np.empty(points.values.size, complex if is_complex else float)
             for part in parts:
@@ -80,6 +81,20 @@ class Curve(NamedTuple):
         if is_complex:
             return ComplexGVar(points.shaped(np.concatenate(real)), points.shaped(np.concatenate(imag)))
         return points.shaped(np.concatenate(real))
+
+    def with_errors(self, x: Array) -> tuple[Array, Array]:
+        """Return the real part and its standard deviation, without making a gvar for each point."""
+        groups = (self.at(x[part], True).real for part in self._groups(x))
+        values, errors = np.hstack([np.zeros((2, 0)), *([group.values, group.errors()] for group in groups)])
+        return values, errors
+
+    def with_columns(self, x: Array) -> tuple[Array, Array]:
+        """Return the real part, and U with U Uᵀ its covariance from the inputs. Tables count as exact."""
+        numbers = self.at(x, True).real
+        return numbers.values, numbers.columns()
+
+    def _groups(self, x: Array) -> Iterator[slice]:
+        return chunks(x.size, self.points_at_once(x) if x.size else 1)
 
     def _slopes_by_the_points(self, points: Points) -> Array:
         x = points.values
@@ -102,6 +117,6 @@ def _as_gvars(numbers: LinearisedArray, by_point: Array, points: Points) -> Arra
             gvars[index] = gvars[index] + by_point[index] * (x - mean(x))
     # While a fitter takes derivatives, all other errors count as fixed.
     if not any(map(is_derivative, every_gvar)):
-        for table, by_value in numbers.by_table:
-            gvars = gvars + np.array(table.noise(by_value))
+        for part in numbers.by_table:
+            gvars = gvars + np.array(part.noise())
     return gvars

@@ -257,7 +257,7 @@ def test_every_printed_number_has_an_error(cli):
     matched = [line.split() for line in cli("run", "matched", "--no-plots").stdout.splitlines()]
     assert ["Pi2", "[GeV^-4]", "-0.2070(50)", "0.005", "unknown"] in [line[:5] for line in matched]
     scan = cli("scan", "l6", "-2", "-1.9", "--steps", "2", "--only", "Pi2", "--no-plots").stdout
-    assert all(words in scan for words in ("(35)", "contact terms", "no truncation error can be given"))
+    assert all(words in scan for words in ("(35)", "contact terms", "cannot be estimated"))
 
 
 def test_the_papers_config_predicts_nothing(cli, tmp_path):

@@ -364,7 +364,11 @@ def test_chi2_with_truncation_holds_the_inputs_too(table, model):
     config = open_config({"data": {"f": spacelike(table, y, 0.003)}})
     (c,) = compare_all(config).values()
     band = c.table.band(config.theory, Q2[c.counted], "N3LO").columns()
-    covariance = gvar.evalcov(c.prediction[c.counted]) + band @ band.T + 0.003**2 * np.eye(len(band))
+    covariance = (
+        gvar.evalcov(model.form_factor_squared(-Q2[c.counted], errors=True))
+        + band @ band.T
+        + 0.003**2 * np.eye(len(band))
+    )
     residuals = (y - gvar.mean(c.prediction))[c.counted]
     assert c.chi2_with_truncation == pytest.approx(residuals @ np.linalg.solve(covariance, residuals))
 

@@ -2,7 +2,6 @@
 
 from functools import partial
 
-import gvar
 import numpy as np
 import pytest
 from hypothesis import given
@@ -332,7 +331,7 @@ def test_a_periodic_correlator_in_lattice_units(config_of, resummed):
     (c,) = compare_all(open_config(config)).values()
     assert c.summary()["range"] == pytest.approx([1.5, 3.2])
     assert c.chi2 == pytest.approx(0, abs=1e-12)
-    relative_errors = gvar.sdev(c.measured) / gvar.mean(c.measured)
+    relative_errors = c.measured_error / c.measured
     assert relative_errors[5] == pytest.approx(np.linalg.norm([0.01 / np.sqrt(2), 0.03, 0.02 / 0.9]))
 
 
@@ -367,7 +366,7 @@ def test_radiation_and_tau_data(config_of):
             "pion": {"mass": "139.57 MeV"},
             "rho": {"omega_mixing": 0.0021, "omega_phase": 0.15},
         }
-        assert relative(compare_all(open_config(config))["mine"].prediction[0].mean, expected) < 1e-8
+        assert relative(compare_all(open_config(config))["mine"].prediction[0], expected) < 1e-8
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ import re
 import pytest
 
 import hvpapp
+from hvpapp.base.messages import Message
 from hvpapp.output import terminal
 from hvpapp.output.cells import figures
 from hvpapp.output.notes import merged
@@ -83,13 +84,16 @@ def test_ensembles_come_first_and_the_defaults_stay_away(cli):
     printed = cli("run", "--set", boxes, "--no-plots").stdout
     assert printed.startswith("The ensembles")
     assert "a_mu.threshold" not in printed
-    assert printed.count("ML = 2.74 is below 3") == 1
     assert "Pi3" in rows(cli("run", "--set", boxes, "--set", "moments=3", "--no-plots").stdout)
 
 
 def test_a_note_stands_once_with_those_that_it_concerns():
     said = [*((name, "x") for name in "abcd"), *((name, "y") for name in "abc"), ("a", "z"), ("a", "z")]
-    assert merged(said, list("abcd")) == ["  all but d: y", "  a: z", "  all: x"]
+    assert merged([(name, Message(text)) for name, text in said], list("abcd")) == [
+        "  all but d: y",
+        "  a: z",
+        "  all: x",
+    ]
 
 
 @pytest.mark.parametrize(

@@ -218,3 +218,10 @@ def test_nothing_takes_time_in_proportion_to_all_gvars(model, monkeypatch):
     for slow in ("wsum_gvar", "evalcov"):
         monkeypatch.delattr(gvar, slow)
     assert model.replace(l6=gvar.gvar(-2, 0.1), l4=gvar.gvar(1, 0.1)).window("tail").total.sdev > 0
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_what_an_alternating_series_leaves_out_has_the_sign_of_its_next_term(sign):
+    terms = [sign * (-0.2) ** n for n in range(3)]
+    (left_out,) = judge(Linearised(dict(zip(("NLO", "NNLO", "N3LO"), terms, strict=True)))).omitted.values()
+    assert left_out == pytest.approx(-sign * 0.04 * 0.2 / 0.8)
