@@ -23,7 +23,7 @@ import numpy as np
 from scipy.special import spence
 
 import hvpapp
-from benchmarks import lattice, spectrum, tables
+from benchmarks import compilation, lattice, spectrum, tables
 from benchmarks.timing import RANDOM, Row, median, median_over, seconds, user_seconds
 from hvpapp.analysis.lattice.ensemble import analyse_ensembles
 from hvpapp.analysis.loading import open_config
@@ -220,6 +220,7 @@ def main() -> None:
         lattice.to_the_continuum,
         spectrum.tables,
         spectrum.runs,
+        compilation.runs,
         commands,
     )
     units = []
@@ -236,6 +237,7 @@ def main() -> None:
             *scaling(),
             *tables.scaling(),
             *spectrum.scaling(),
+            *compilation.scaling(),
             *lattice.scaling(),
             *among_many_gvars(),
         ]

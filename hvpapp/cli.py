@@ -160,7 +160,8 @@ def amu(
         str | None, typer.Option(metavar="X", help="The lower end of the energies.")
     ] = None,
     channel: Annotated[
-        str | None, typer.Option(metavar="NAME", help="all, 2pi, 4pi, pi+pi-2pi0 or 2pi+2pi-; timelike only.")
+        str | None,
+        typer.Option(metavar="NAME", help="Such as 2pi, 4pi or any that the spectrum has; timelike only."),
     ] = None,
     qed: Annotated[
         str | None, typer.Option(metavar="ORDER", help="LO, NLO or NNLO in QED; not at a chiral order.")

@@ -37,6 +37,7 @@ class DoubledLoop:
     """A source of R that is neither a formula nor a spectrum: twice one loop, with an error of 10 %."""
 
     threshold = 2 * 0.1349768
+    channels = ("all",)
     cutoff = math.inf
     growth = 0
 

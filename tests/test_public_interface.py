@@ -63,7 +63,7 @@ model.a_mu(order="NNNLO")  # wrong
 model.replace(order="NNNLO")  # wrong
 model.replace(mass="heavy")  # wrong
 model.window(t2=1.0)  # wrong
-model.r_ratio(0.3, channel="3pi")  # wrong
+model.r_ratio(0.3, channel=3)  # wrong
 model.pi_hat(-0.1, "N4LO")  # wrong
 model.box(6).a_mu("lüscher")  # wrong
 low.total.sdev  # wrong

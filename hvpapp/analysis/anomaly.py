@@ -9,7 +9,7 @@ from hvpapp.observables.theory import integrated
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.linearised import Linearised
 from hvpapp.observables.uncertainty.numbers import Number, mean
-from hvpapp.observables.uncertainty.result import Result, judged
+from hvpapp.observables.uncertainty.result import Result, judged, known_error, messages_of
 from hvpapp.observables.uncertainty.transport import along_named_primaries
 
 # Values and errors of the 2025 white paper, arXiv:2505.21476, whose HVP is from the lattice.
@@ -42,8 +42,24 @@ def anomaly(theory: Theory) -> Result:
     return judged(total.noted(_SOURCE))
 
 
+def lacks_parts(result: Result) -> bool:
+    return any(message.kind == "coverage" for message in messages_of(result))
+
+
+def beside_the_others(result: Result) -> dict[str, tuple[float, float]]:
+    """Return it with its error, and the published values unless its spectrum lacks parts of R."""
+    own = result.value, known_error(result)
+    if lacks_parts(result):
+        return {"with this incomplete spectrum": own}
+    return {
+        "with this spectrum": own,
+        "white paper 2025 (lattice HVP)": WHITE_PAPER,
+        "measured": MEASURED,
+    }
+
+
 def pull_of_measurement(result: Result) -> float | None:
     """Return measured minus predicted, in standard deviations."""
-    if result.total_error is None:
+    if result.total_error is None or lacks_parts(result):
         return None
     return float((MEASURED[0] - result.value) / (MEASURED[1] ** 2 + result.total_error**2) ** 0.5)

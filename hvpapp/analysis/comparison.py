@@ -1,5 +1,6 @@
 """Pulls and χ² of measured tables against the prediction."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,11 +12,14 @@ from hvpapp.analysis.measured_table import MeasuredTable, read_tables
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import located
 from hvpapp.config.table_schema import MEASURED
-from hvpapp.observables.common.kinematics import CHARGE_CHANNELS
+from hvpapp.observables.common.channels import CHARGE_CHANNELS
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.covariance import columns_of
 from hvpapp.observables.uncertainty.numbers import is_uncertain, sdev
 from hvpapp.observables.uncertainty.whitening import SingularCovariance, Whitening
+
+# The covariance of a prediction from other tables is a dense matrix of at most this size.
+_MOST_PAIRS = 10_000_000
 
 
 @dataclass(frozen=True)
@@ -53,7 +57,7 @@ class Comparison:
     def summary(self) -> dict[str, Any]:
         x = self.x[self.counted]
         return {
-            "order": self.theory.order,
+            "order": None if self.table.incomparable else self.theory.order,
             "points": len(x),
             "range": [float(x.min()), float(x.max())] if len(x) else None,
             "range_unit": self.table.unit,
@@ -75,10 +79,27 @@ def _calibration_columns(theory: Theory, table: MeasuredTable, x: Array, y: Arra
     return np.asarray(y[:, None] * columns_of(np.array([y_scale])))
 
 
+def _points_in(theory: Theory) -> int:
+    """Count the measured points that the theory itself rests on."""
+    if theory.spectrum_definition is None or not theory.traits.is_whole:
+        return 0
+    sets = [piece.data for piece in theory.spectrum_definition.pieces.values() if piece.data]
+    return sum(table.values.size for data in sets for table in data.tables)
+
+
 def compare(theory: Theory, table: MeasuredTable) -> Comparison:
     theory = table.stand_in or theory
     data = table.data
+    nothing = np.zeros(0, int)
+    without_points = Comparison(table, theory, nothing, nothing > 0, nothing, nothing, nothing, nothing)
+    if table.incomparable:
+        table.check_range()
+        return replace(without_points, missing=table.incomparable)
     in_range, listed = table.counted_and_listed(theory)
+    if not listed.size:
+        return replace(without_points, missing="none in range")
+    if listed.size * _points_in(theory) > _MOST_PAIRS:
+        return replace(without_points, missing="it and the spectrum's tables have too many points together")
     x = data.x[listed]
     y = data.y[listed]
     counted = np.isin(listed, in_range)
@@ -170,3 +191,7 @@ def comparison_columns(name: str, c: Comparison) -> dict[str, Any]:
         "in chi2": c.counted.astype(int),
         "factor on the prediction": [1 / c.table.fitted_scales[1]] * count,
     }
+
+
+def with_points(comparisons: Mapping[str, Comparison]) -> dict[str, Comparison]:
+    return {name: c for name, c in comparisons.items() if c.listed.size}

@@ -16,7 +16,8 @@ from hvpapp.analysis.model_function import ModelFunction
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError, NothingCovered
 from hvpapp.observables.chiral.four_pion_channels import channel_share
-from hvpapp.observables.common.kinematics import CHARGE_CHANNELS, Channel
+from hvpapp.observables.common.channels import CHARGE_CHANNELS
+from hvpapp.observables.common.constants import MUON_PAIRS
 from hvpapp.observables.kernels import approximants
 from hvpapp.observables.kernels.formula import from_threshold
 from hvpapp.observables.public.model import Model
@@ -77,17 +78,16 @@ def pi_hat(config: Config) -> Curves:
 
 def r_ratio(config: Config) -> Curves:
     energy = energies(config)
-    more = dict[str, Array]()
-    channels: tuple[Channel, ...] = (
-        ("all", "2pi", "4pi") if config.theory.traits.has_form_factor else ("all",)
-    )
-    for channel in channels[1:]:
-        more |= ModelFunction("r_ratio", channel).columns(config.theory, energy**2, f"R {channel}")
+    of_channels = dict[str, Array]()
+    channels = ("2pi", "4pi") if config.theory.traits.has_form_factor else ()
     for channel in channels:
-        more |= ModelFunction("cross_section", channel).columns(
-            config.theory, energy**2, f"sigma {channel} [nb]"
-        )
-    return {SQRT_S: energy} | by_order(config.theory, ModelFunction("r_ratio"), energy**2, more)
+        of_channels |= ModelFunction("r_ratio", channel).columns(config.theory, energy**2, f"R {channel}")
+    curves = by_order(config.theory, ModelFunction("r_ratio"), energy**2, of_channels)
+    truncation = {TRUNCATION: curves.pop(TRUNCATION)} if TRUNCATION in curves else {}
+    for channel, heading in (("all", config.theory.order), *((x, f"R {x}") for x in channels)):
+        for part in ("", " error"):
+            curves[f"sigma {channel} [nb]{part}"] = curves[heading + part] * MUON_PAIRS / energy**2
+    return {SQRT_S: energy} | curves | truncation
 
 
 def form_factor(config: Config) -> Curves:

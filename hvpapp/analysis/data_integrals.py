@@ -3,19 +3,21 @@
 import math
 from collections.abc import Mapping
 from contextlib import suppress
+from itertools import combinations
 from typing import Any, NamedTuple
 
 from hvpapp.analysis.comparison import Comparison
+from hvpapp.analysis.compilation import tensions_in_averages
 from hvpapp.analysis.loading import Config
 from hvpapp.analysis.measured import measured_theory
 from hvpapp.base.errors import InputError, located
 from hvpapp.config.inputs import arguments
 from hvpapp.config.quantities import Quantity
-from hvpapp.data.cross_sections import can_be_integrated
+from hvpapp.observables.common.channels import includes
 from hvpapp.observables.common.span import Span
 from hvpapp.observables.public.model import Model
-from hvpapp.observables.spectrum.average import Tension, tensions
 from hvpapp.observables.spectrum.table import THRESHOLD, Table
+from hvpapp.observables.spectrum.tensions import Tension, are_of_one_channel, tensions
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.result import Result, known_error
 
@@ -35,6 +37,8 @@ class IntegralBesideTheory(NamedTuple):
     span: Span
     data: Result
     theory: Result | None
+    # Whether any theory has its channel.
+    has_a_theory: bool
 
     @property
     def pull(self) -> float | None:
@@ -58,12 +62,10 @@ class IntegralBesideTheory(NamedTuple):
 
 def integrable_tables(config: Config) -> dict[str, Table]:
     tables = {}
-    for name, entry in config.settings.data.items():
+    for name in config.settings.data:
         with located(config.origin.locate(["data", name])):
-            if entry.observable != "correlator" and can_be_integrated(
-                entry, config.tables.measurement(name, entry)
-            ):
-                tables[name] = config.tables.table(name, entry)
+            if table := config.table(name):
+                tables[name] = table
     return tables
 
 
@@ -73,15 +75,17 @@ def _span_of(cut: Mapping[str, Quantity | str]) -> Span:
 
 
 def covers(table: Table, span: Span) -> bool:
-    lowest, highest = table.span
-    return lowest * (1 - _ROUNDED) <= span.lowest < span.highest <= highest * (1 + _ROUNDED)
+    return any(
+        lowest * (1 - _ROUNDED) <= span.lowest < span.highest <= highest * (1 + _ROUNDED)
+        for lowest, highest in table.stretches
+    )
 
 
 def covered_cuts(config: Config, table: Table) -> dict[str, dict[str, Any]]:
     """Return the entries of `a_mu` whose range and channel the table covers, as arguments of `a_mu`."""
     covered = {}
     for label, cut in config.settings.a_mu.items():
-        if covers(table, _span_of(cut)) and cut.get("channel", "all") in ("all", table.channel or "2pi"):
+        if covers(table, _span_of(cut)) and includes(str(cut.get("channel", "all")), table.channel):
             covered[label] = arguments(cut)
     return covered
 
@@ -90,6 +94,7 @@ def theory_of_data(comparison: Comparison, config: Config) -> Theory:
     """Return the theory of what a table gives once it is bare and has final-state radiation."""
     theory = comparison.table.stand_in or config.theory
     theory = theory.changed(final_state_radiation=True, **config.theory.lepton)
+    theory = theory.with_spectrum(has_narrow_resonances=False)
     if comparison.table.entry.process == "tau":
         return theory.changed(omega_mixing=0.0)
     return theory
@@ -97,24 +102,32 @@ def theory_of_data(comparison: Comparison, config: Config) -> Theory:
 
 def _beside(config: Config, table: Table, comparison: Comparison) -> list[IntegralBesideTheory]:
     data = Model(measured_theory(config, [table.name]))
-    theory = theory_of_data(comparison, config)
-    channel = comparison.table.channel
-    function = comparison.table.function._replace(name="r_ratio")
-    valid = Span(THRESHOLD, math.sqrt(function.valid_range(theory)[1]))
-    shared = table.span.within(valid) or table.span
+    theory = None
+    shared = table.span
+    if comparison.listed.size:
+        theory = theory_of_data(comparison, config)
+        function = comparison.table.function._replace(name="r_ratio")
+        shared = table.span.within(Span(THRESHOLD, math.sqrt(function.valid_range(theory)[1]))) or table.span
+
+    def predicted(cut: dict[str, Any], span: Span) -> Result | None:
+        if theory is None or not covers(table, span):
+            return None
+        if table.channel == "all" and not theory.traits.is_whole and span.highest > _ONLY_TWO_PIONS:
+            return None
+        with suppress(InputError):
+            in_its_channel: dict[str, Any] = cut | {"channel": comparison.table.channel}
+            return Model(theory).a_mu(**in_its_channel)
+        return None
+
     cuts = covered_cuts(config, table) | {"": {"sqrt_s_min": shared.lowest, "sqrt_s_max": shared.highest}}
+    has_a_theory = not comparison.table.incomparable
     rows = []
     for label, cut in cuts.items():
         span = _span_of(config.settings.a_mu[label]) if label else shared
-        lacks_channels = (
-            table.channel == "all" and not theory.traits.is_whole and span.highest > _ONLY_TWO_PIONS
-        )
-        predicted = None
         with suppress(InputError):
-            if not lacks_channels:
-                predicted = Model(theory).a_mu(**cut | {"channel": channel})
-        with suppress(InputError):
-            rows.append(IntegralBesideTheory(label, span, data.a_mu(**cut), predicted))
+            rows.append(
+                IntegralBesideTheory(label, span, data.a_mu(**cut), predicted(cut, span), has_a_theory)
+            )
     return rows
 
 
@@ -127,4 +140,12 @@ def integrals_beside_theory(
 
 
 def tensions_between_tables(config: Config) -> list[Tension]:
-    return tensions(list(integrable_tables(config).values()))
+    """Compare each two tables of one channel. Those that a piece averages have been compared already."""
+    known = {frozenset((x.first, x.second)): x for x in tensions_in_averages(config)}
+    compared = []
+    for first, second in combinations(integrable_tables(config).values(), 2):
+        if tension := known.get(frozenset((first.name, second.name))):
+            compared.append(tension)
+        elif are_of_one_channel(first, second):
+            compared += tensions([(first, second)])
+    return compared

@@ -21,8 +21,8 @@ from hvpapp.integrals.public.comparison import compare_methods
 from hvpapp.integrals.public.precise import precise_masters
 from hvpapp.integrals.public.types import MethodName
 from hvpapp.observables.chiral.precise import unitarity_excess
+from hvpapp.observables.common.channels import CHARGE_CHANNELS
 from hvpapp.observables.common.constants import HBAR_C, LEPTON_MASSES, ZETA3
-from hvpapp.observables.common.kinematics import CHARGE_CHANNELS
 from hvpapp.observables.kernels import higher_orders
 from hvpapp.observables.kernels.leptons import lepton_loop
 from hvpapp.observables.kernels.quadrature import gauss_panels

@@ -4,9 +4,10 @@ import os
 import warnings
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import combinations
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import gvar
 import numpy as np
@@ -17,7 +18,7 @@ from hvpapp.base.text_files import read_text
 from hvpapp.config import paths
 from hvpapp.config.bundled import BUNDLED
 from hvpapp.config.input_schema import path_of_input
-from hvpapp.config.inputs import build_theory
+from hvpapp.config.inputs import build_theory, span_of
 from hvpapp.config.overrides import inputs_in, override, read_assignments
 from hvpapp.config.quantities import Quantity
 from hvpapp.config.resolving import Resolved, bundled_settings, resolve
@@ -29,6 +30,9 @@ from hvpapp.observables.theory.inputs import unit_of
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.covariance import correlation_of
 from hvpapp.observables.uncertainty.numbers import is_uncertain, mean
+
+if TYPE_CHECKING:
+    from hvpapp.observables.spectrum.table import Table
 
 ConfigLike = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -45,6 +49,26 @@ class Config:
     @property
     def model(self) -> Model:
         return Model(self.theory)
+
+    @cached_property
+    def tables_of_pieces(self) -> dict[str, "Table"]:
+        """The tables that the spectrum holds, by name."""
+        pieces = self.theory.spectrum_definition.pieces.values() if self.theory.spectrum_definition else ()
+        return {table.name: table for piece in pieces if piece.data for table in piece.data.tables}
+
+    def table(self, name: str) -> "Table | None":
+        """Return a table as it is integrated, or `None` if it cannot be."""
+        # Only here, since it brings SciPy with it.
+        from hvpapp.data.cross_sections import can_be_integrated
+
+        entry = self.settings.data[name]
+        if name in self.tables_of_pieces:
+            return self.tables_of_pieces[name]
+        if entry.observable == "correlator" or not can_be_integrated(
+            entry, self.tables.measurement(name, entry)
+        ):
+            return None
+        return self.tables.table(name, entry)
 
     def changed(self, changes: Sequence[tuple[str | KeyPath, Any]], origin: Origin) -> "Config":
         """Return the config with these keys changed, and warn of the doubts that are new."""
@@ -133,7 +157,8 @@ def _opened(
     for name, piece in settings.spectrum.items():
         if piece.data:
             with located(origin.locate(["spectrum", name])):
-                sets[name] = store.table_set({table: settings.data[table] for table in piece.data})
+                entries = {table: settings.data[table] for table in piece.data}
+                sets[name] = store.table_set(entries, piece.channel, span_of(piece))
     theory = build_theory(settings, origin, set_on_purpose, sets)
     config = Config(settings, theory, origin, store)
     known = _doubts_about_spectrum(before) if before else []
@@ -153,7 +178,7 @@ def _doubts_about_spectrum(config: Config) -> list[Message]:
     if not pieces or config.theory.factor != 1:
         return []
     with located(config.origin.locate([])):
-        doubts = config.theory.spectrum.double_counting()
+        doubts = [message for _, message in config.theory.spectrum.overlaps]
     if any(piece.order for piece in pieces) and any(piece.data for piece in pieces):
         doubts += doubts_about_the_mass(config.theory)
     return doubts

@@ -33,10 +33,22 @@ def _table_names(config: Config, given: Sequence[str | Sequence[str]]) -> list[s
     return list(dict.fromkeys(one_of(name, "table", tables) for name in names))
 
 
+def _channel_of_piece(config: Config, names: Sequence[str]) -> str | None:
+    """Return the channel that a piece gives to all these tables, so that they are the same alone as in it."""
+    pieces = config.theory.spectrum_definition.pieces.values() if config.theory.spectrum_definition else ()
+    for piece in pieces:
+        if piece.data and {table.name for table in piece.data.tables} >= set(names):
+            is_guessed = any(table.may_be_inclusive for table in piece.data.tables)
+            return None if is_guessed else piece.data.channel
+    return None
+
+
 def measured_theory(config: Config, given: Sequence[str | Sequence[str]]) -> Theory:
     names = _table_names(config, given)
     with located(config.origin.locate([])):
-        data = config.tables.table_set({name: config.settings.data[name] for name in names})
+        data = config.tables.table_set(
+            {name: config.settings.data[name] for name in names}, _channel_of_piece(config, names)
+        )
     piece = ",".join(names)
     if piece in ORDERS:
         # It must not pass for a term of the series.

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import gvar
@@ -15,11 +15,12 @@ from hvpapp.base.errors import InputError, located
 from hvpapp.base.messages import warn
 from hvpapp.config.ensembles import Spacings
 from hvpapp.config.fields import read_lattice
-from hvpapp.config.inputs import bundled_theory
+from hvpapp.config.inputs import bundled_theory_with_errors
 from hvpapp.config.quantities import LATTICE_LENGTH
 from hvpapp.config.table_schema import VARIABLE_UNITS, Measured
 from hvpapp.data.evidence import as_s
 from hvpapp.data.measurement import Measurement
+from hvpapp.observables.common.channels import PION_CHANNELS
 from hvpapp.observables.common.constants import REACH
 from hvpapp.observables.common.radiation import radiation_factor
 from hvpapp.observables.kernels.windows import MIN_TIME
@@ -30,6 +31,8 @@ from hvpapp.observables.uncertainty.linearised import ORDERS
 from hvpapp.observables.uncertainty.numbers import Number, mean
 
 _FIRST_MEASURED = 0.3  # GeV
+# No table of e⁺e⁻ data starts above this energy in GeV; one in MeV that is taken for GeV does.
+_HIGHEST_USUAL = 210.0
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,8 @@ class MeasuredTable:
     channel: str = "all"
     # The theory to compare with, where the config's own holds this table or cannot predict it.
     stand_in: Theory | None = None
+    # Why there is nothing to compare it with, if so.
+    incomparable: str = ""
     # What a fit has found for the calibration: the factors on x and y, which the prediction undoes.
     fitted_scales: tuple[float, float] = (1.0, 1.0)
 
@@ -149,6 +154,13 @@ class MeasuredTable:
             inside &= (self.data.error != 0) | (s < 0) | (s > _FIRST_MEASURED**2)
         return np.flatnonzero(inside)
 
+    @property
+    def _lies_above_the_theory(self) -> bool:
+        """Whether it is an ordinary table from higher energies, and has no wrong unit or range."""
+        if self.entry.x_min or self.entry.x_max or self.data.variable not in ("sqrt_s", "s"):
+            return False
+        return bool(0 < as_s(self.data.x, self.data.variable).min() < _HIGHEST_USUAL**2)
+
     def counted_and_listed(self, theory: Theory) -> tuple[Array, Array]:
         """Return the points of the χ², and those to show: these and all others below the ρ or at any time."""
         counted = self._between(*self.valid_range(theory))
@@ -157,13 +169,21 @@ class MeasuredTable:
         else:
             widest = self._in_variable(-(REACH**2), REACH**2)
         listed = np.union1d(self._between(*widest), counted)
-        if not listed.size:
-            raise InputError(
-                "0 points lie between x_min and x_max, by default the range of the theory; the table runs "
-                f"from {self.data.x.min():g} to {self.data.x.max():g} {self.unit}, "
-                "so check x_unit, x_min and x_max"
-            )
+        if not listed.size and not self._lies_above_the_theory:
+            raise self._no_points()
         return counted, listed
+
+    def check_range(self) -> None:
+        """Refuse a table that no theory is set against, if it has no point at any usual energy."""
+        if not self._between(*self._in_variable(0, _HIGHEST_USUAL**2)).size:
+            raise self._no_points()
+
+    def _no_points(self) -> InputError:
+        return InputError(
+            "0 points lie between x_min and x_max, by default the range of the theory; the table runs "
+            f"from {self.data.x.min():g} to {self.data.x.max():g} {self.unit}, "
+            "so check x_unit, x_min and x_max"
+        )
 
     def check_errors(self, chosen: Array) -> None:
         assert self.data.error is not None
@@ -174,25 +194,44 @@ class MeasuredTable:
             )
 
 
-def _channel_and_stand_in(config: Config, name: str, data: Measurement) -> tuple[str, Theory | None]:
-    """Say how a spectrum is compared with a table of e⁺e⁻ or form-factor data."""
-    # Only here, since it brings SciPy with it.
-    from hvpapp.data.cross_sections import channel_of
-
-    entry = config.settings.data[name]
+def _beside_a_spectrum(config: Config, name: str, table: MeasuredTable) -> MeasuredTable:
+    """Find the theory for a table of e⁺e⁻ or form-factor data: never one that holds the table itself."""
     theory = config.theory
-    if entry.observable == "form_factor_squared":
-        return "all", theory.changed(order=RESUMMED)
-    channel = channel_of(entry, data) or "2pi"
-    is_piece = any(name in (piece.data or ()) for piece in config.settings.spectrum.values())
-    if not is_piece and any(piece.has(channel) for piece in theory.spectrum.pieces.values()):
-        return channel, None
-    if channel == "all":
-        return channel, bundled_theory("total")
-    return channel, theory.changed(order=RESUMMED)
+    if table.entry.observable == "form_factor_squared":
+        return replace(table, stand_in=theory.changed(order=RESUMMED))
+    if name not in config.tables_of_pieces and table.channel in theory.source(None).channels:
+        return table
+    if table.channel == "all":
+        return replace(table, stand_in=bundled_theory_with_errors("total"))
+    # Of four pions, the model has only the leading term: nothing to test a piece against.
+    if table.channel == "2pi" or (table.channel in PION_CHANNELS and name not in config.tables_of_pieces):
+        return replace(table, stand_in=theory.changed(order=RESUMMED))
+    return replace(table, incomparable=f"no other theory here has the channel {table.channel}")
 
 
-def _table(config: Config, name: str, spacings: Spacings) -> MeasuredTable:
+def _with_its_channel(
+    config: Config, name: str, table: MeasuredTable, *, is_for_a_fit: bool
+) -> MeasuredTable:
+    """Say which channel of which theory a table of σ or R is set against."""
+    theory = config.theory
+    stated = table.data.channel
+    if is_for_a_fit and not theory.traits.is_whole:
+        # A fit may start far from the data, so their values say nothing of their channel.
+        channel: str | None = stated or "all"
+    elif integrable := config.table(name):
+        channel = integrable.channel
+    else:
+        channel = stated or "2pi"
+    if channel is None:
+        return replace(table, incomparable="its channel is not known")
+    if theory.traits.is_whole:
+        return _beside_a_spectrum(config, name, replace(table, channel=channel))
+    if channel not in theory.source(None).channels:
+        return replace(table, incomparable=f"order {theory.order} lacks the channel {channel}")
+    return replace(table, channel=stated or "all")
+
+
+def _table(config: Config, name: str, spacings: Spacings, *, is_for_a_fit: bool) -> MeasuredTable:
     entry = config.settings.data[name]
     if entry.observable == "correlator":
         spacing = spacings.of(entry.spacing).in_fm if entry.spacing else None
@@ -200,10 +239,12 @@ def _table(config: Config, name: str, spacings: Spacings) -> MeasuredTable:
         from hvpapp.data.reading import read_measurement
 
         return MeasuredTable(entry, read_measurement(entry, "correlator", spacing), spacing)
-    data = config.tables.measurement(name, entry)
-    if config.theory.traits.is_whole and entry.observable != "pi_hat":
-        return MeasuredTable(entry, data, None, *_channel_and_stand_in(config, name, data))
-    return MeasuredTable(entry, data, None, entry.channel or "all")
+    table = MeasuredTable(entry, config.tables.measurement(name, entry), None)
+    if entry.observable in ("cross_section", "r_ratio"):
+        return _with_its_channel(config, name, table, is_for_a_fit=is_for_a_fit)
+    if entry.observable == "form_factor_squared" and config.theory.traits.is_whole:
+        return _beside_a_spectrum(config, name, table)
+    return table
 
 
 def _is_from_ee(table: MeasuredTable) -> bool:
@@ -212,12 +253,12 @@ def _is_from_ee(table: MeasuredTable) -> bool:
     return is_timelike and table.entry.observable != "pi_hat" and table.entry.process != "tau"
 
 
-def read_tables(config: Config) -> dict[str, MeasuredTable]:
+def read_tables(config: Config, *, is_for_a_fit: bool = False) -> dict[str, MeasuredTable]:
     tables = {}
     spacings = Spacings(config.settings.scale_error)
     for name in config.settings.data:
         with located(config.origin.locate(["data", name])):
-            tables[name] = _table(config, name, spacings)
+            tables[name] = _table(config, name, spacings, is_for_a_fit=is_for_a_fit)
     return tables
 
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.integrals.fast.table import check_reach
+from hvpapp.observables.common.channels import TWO_PION_CHANNELS
 from hvpapp.observables.common.constants import REACH
-from hvpapp.observables.common.kinematics import TWO_PION_CHANNELS
 from hvpapp.observables.kernels.windows import checked_times
 from hvpapp.observables.public.model import Model
 from hvpapp.observables.theory.theory import Theory

@@ -17,7 +17,7 @@ from hvpapp.observables.uncertainty.result import Result
 
 if TYPE_CHECKING:
     from hvpapp.analysis.data_integrals import IntegralBesideTheory
-    from hvpapp.observables.spectrum.average import Tension
+    from hvpapp.observables.spectrum.tensions import Tension
 
 Computed = TypeVar("Computed")
 

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from hvpapp.analysis.compilation import is_compilation
 from hvpapp.analysis.loading import Config
 from hvpapp.analysis.result_keys import ResultKey, Results
 from hvpapp.config.resolving import bundled_settings
@@ -61,3 +62,10 @@ def select(config: Config, results: Results, resummed: Results, *, everything: b
     return Selection(
         shown, replaced, folded, {key: result for key, result in own.items() if key not in asked}
     )
+
+
+def folded_tables(config: Config, *, everything: bool = False) -> set[str]:
+    """Return the tables whose own rows are left out, since a compilation shows them by channel."""
+    if everything or not is_compilation(config):
+        return set()
+    return set(config.tables_of_pieces)

@@ -1,5 +1,6 @@
 """All that is said about a number. The text is for people; the program goes by the kind."""
 
+import math
 import warnings
 from collections.abc import Iterable, Mapping
 from typing import Literal, NamedTuple
@@ -21,7 +22,9 @@ Kind = Literal[
     "model_method",  # the standing of any other volume correction
     "model",  # it rests on a model with fitted inputs
     "rests_on",  # names the pieces of a spectrum
-    "coverage",  # names the energies that nothing covers
+    "coverage",  # names the energies or the channels that nothing covers
+    "tension",  # two tables disagree
+    "reading",  # how a table is taken, which a sum of many does not repeat
     "contact",  # contact terms dominate it
     "leading",  # nothing tells how much is left out
     "loops",  # every LEC is zero
@@ -46,6 +49,8 @@ class Message(NamedTuple):
     kind: Kind = "remark"
     # The name of the input that it is about, where the text does not say.
     subject: str = ""
+    # The lowest and the highest √s in GeV that it is about.
+    energies: tuple[float, float] = (-math.inf, math.inf)
 
     def about(self, name: str) -> "Message":
         """Put the name of a table or an input in front."""

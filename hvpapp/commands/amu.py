@@ -10,7 +10,7 @@ from hvpapp.analysis.result_keys import ResultKey
 from hvpapp.base.errors import InputError, located
 from hvpapp.config.fields import read_choice, read_cutoff
 from hvpapp.config.quantities import Quantity, number, read_quantity
-from hvpapp.observables.common.kinematics import ALL_CHANNELS
+from hvpapp.observables.common.channels import channel_named
 from hvpapp.observables.public.model import Model, theory_of
 from hvpapp.observables.theory.integrated import QED_ORDERS
 from hvpapp.observables.theory.theory import Theory
@@ -32,7 +32,7 @@ _READERS: Mapping[str, Callable[[str], Any]] = {
     "q2_max": _quantity(read_cutoff, "GeV^2"),
     "sqrt_s_max": _quantity(read_cutoff, "GeV"),
     "sqrt_s_min": _quantity(read_quantity, "GeV"),
-    "channel": lambda text: read_choice(text, ALL_CHANNELS),
+    "channel": channel_named,
     "qed": lambda text: read_choice(text, QED_ORDERS),
     **dict.fromkeys(("t0", "t1", "delta", "t_min"), _quantity(read_quantity, "fm")),
 }

@@ -1,19 +1,21 @@
 """hvpapp run."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
+from hvpapp.analysis.compilation import compilation_of, is_compilation, tensions_in_averages
 from hvpapp.analysis.loading import open_config
 from hvpapp.analysis.pieces import a_mu_by_piece
 from hvpapp.analysis.result_keys import ResultKey
 from hvpapp.analysis.results import lattice_of
 from hvpapp.analysis.run import Run
-from hvpapp.analysis.selection import select
+from hvpapp.analysis.selection import folded_tables, select
 from hvpapp.base.errors import Incomplete
+from hvpapp.base.messages import Message
 from hvpapp.base.wording import in_words
 from hvpapp.observables.spectrum.source import SPECTRUM
 from hvpapp.observables.uncertainty.result import messages_of
-from hvpapp.output import data_report, report, spectrum_report, tables
+from hvpapp.output import compilation_report, data_report, report, spectrum_report, tables
 from hvpapp.output.csv_text import csv_text
 from hvpapp.output.folder import Files, write_folder
 from hvpapp.output.folder_report import show_removed
@@ -24,11 +26,11 @@ from hvpapp.output.terminal import Styled, progress, show
 
 def _figures(done: Run) -> list[str]:
     """Return those that the config names, and those that its tables and correlators call for."""
+    from hvpapp.figures.catalogue import can_draw
+
     names = [name for name in done.config.settings.plots if name != "data"]
-    if done.comparisons:
-        names.append("data")
-    if done.integrals:
-        names += ["experiments", "data_a_mu"]
+    of_tables = ("data", "channels", "channel_sum", "experiments", "data_a_mu")
+    names += [name for name in of_tables if can_draw(name, done)]
     if study := done[lattice_of]:
         if study.with_sums():
             names.append("tails")
@@ -64,24 +66,41 @@ def _other_files(done: Run, out: Path, *, plots: bool, latex: bool, everything: 
     return files
 
 
+def _show_tables(done: Run, said_later: Collection[Message], *, everything: bool) -> None:
+    """Print each table's own rows, and how it was read. Those that a compilation sums wait for --all."""
+    folded = folded_tables(done.config, everything=everything)
+    tensions = done.tensions
+    if folded:
+        said = tensions_in_averages(done.config)
+        tensions = [x for x in tensions if x.matters and x not in said]
+    spectrum_report.show_integrals({k: x for k, x in done.integrals.items() if k not in folded}, said_later)
+    spectrum_report.show_tensions(tensions)
+    data_report.show_comparisons({k: x for k, x in done.comparisons.items() if k not in folded})
+    if folded:
+        show(Styled("--all also shows each table's own a_μ, how it was read, and all tensions.", "dim"), "")
+
+
 def _show(done: Run, *, everything: bool) -> None:
     """Print first what the user brought, ensembles or tables, and then the theory."""
     theory = done.config.theory
+    said: list[Message] = []
     if study := done[lattice_of]:
         from hvpapp.output import lattice_report
 
         lattice_report.show_limits(study.limits, in_full=everything)
         lattice_report.show_ensembles(study, done.results, in_full=everything)
         lattice_report.show_fits(study.limits)
-    if theory.order == SPECTRUM:
+    if is_compilation(done.config):
+        compilation_report.show_compilation(done[compilation_of])
+        said = done[compilation_of].missing + done[compilation_of].tensions
+    elif theory.order == SPECTRUM:
         spectrum_report.show_pieces(theory.spectrum, done[a_mu_by_piece], done.config.model.a_mu())
     if ResultKey("anomaly") in done.results:
         spectrum_report.show_anomaly(done.results[ResultKey("anomaly")])
     selection = select(done.config, done.results, done.resummed, everything=everything)
     in_the_notes = {message for result in selection.shown.values() for message in messages_of(result)}
-    spectrum_report.show_integrals(done.integrals, done.tensions, in_the_notes)
-    data_report.show_comparisons(done.comparisons)
-    report.show_selection(selection, theory)
+    _show_tables(done, in_the_notes, everything=everything)
+    report.show_selection(selection, theory, said)
 
 
 def run(

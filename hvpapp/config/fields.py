@@ -19,6 +19,7 @@ from hvpapp.config.quantities import (
     split_number,
 )
 from hvpapp.config.yaml_reader import fold
+from hvpapp.observables.common.channels import channel_named
 from hvpapp.observables.common.constants import LEPTON_MASSES
 from hvpapp.observables.theory.inputs import UNITS, checked_input
 from hvpapp.observables.uncertainty.numbers import checked
@@ -215,7 +216,7 @@ def read_spacing(value: Any) -> Quantity:
     return read_bounded(value, "fm", 1e-5, 100)
 
 
-def _read_product(text: str) -> Quantity:
+def _multiplied_out(text: str) -> Quantity:
     """Read numbers between * and /, such as 5/9/2.7(1). Their errors count as independent."""
     first, *rest = re.split(r"([*×·/])(?!\s*10\s*[\^⁰¹²³⁴⁵⁶⁷⁸⁹⁻])", text)
     product = 1.0
@@ -229,14 +230,18 @@ def _read_product(text: str) -> Quantity:
     return Quantity(product, abs(product) * math.hypot(*relative_errors))
 
 
-def read_factor(value: Any) -> Quantity:
-    """Read a number other than zero, or a product such as 5/9 or 5/9/3*0.98."""
+def read_product(value: Any) -> Quantity:
+    """Read a number, or a product such as 5/9 or 5/9/3*0.98."""
     try:
-        quantity = read_quantity(value)
+        return read_quantity(value)
     except InputError:
         if not isinstance(value, str):
             raise
-        quantity = _read_product(value)
+        return _multiplied_out(value)
+
+
+def read_factor(value: Any) -> Quantity:
+    quantity = read_product(value)
     if not 1e-30 < abs(quantity.mean) < 1e30:
         raise InputError("must not be zero, or beyond 1e30")
     return quantity
@@ -261,14 +266,14 @@ def as_list(value: Any) -> list[Any]:
     return [value]
 
 
-def named_entries(given: Any) -> dict[str, Any]:
+def named_entries(given: Any, limit: int = MAX_ENTRIES) -> dict[str, Any]:
     """Check a set of results or tables under names that the user chooses."""
     if given is None or (isinstance(given, list) and not given):
         return {}
     if not isinstance(given, Mapping):
         raise InputError(f"expected entries such as 'name: {{…}}', not {brief(given)}")
-    if len(given) > MAX_ENTRIES:
-        raise InputError(f"more than the limit of {MAX_ENTRIES} entries")
+    if len(given) > limit:
+        raise InputError(f"more than the limit of {limit} entries")
     for name in map(str, given):
         if not (name.strip() and name.isprintable() and len(name) <= MAX_NAME_LENGTH):
             raise KeyProblem(name, f"a name must be 1 to {MAX_NAME_LENGTH} printable characters")
@@ -278,3 +283,4 @@ def named_entries(given: Any) -> dict[str, Any]:
 Text = Annotated[str | None, reader(read_text)]
 Flag = Annotated[bool | None, reader(read_flag)]
 Value = Quantity | None
+Channel = Annotated[str | None, reader(channel_named)]

@@ -44,6 +44,8 @@ FIGURES = {
     "data_a_mu": FigureEntry("experiments.a_mu", layout="experiments.layout", needs="data"),
     "spectrum": FigureEntry("spectrum.by_piece", (7, 4.4), needs="spectrum"),
     "pieces": FigureEntry("spectrum.shares", layout="spectrum.layout", needs="spectrum"),
+    "channels": FigureEntry("channels.tables_and_averages", layout="channels.layout", needs="data"),
+    "channel_sum": FigureEntry("channels.sum_of_channels", layout="channels.layout_of_sum", needs="data"),
     "anomaly": FigureEntry("spectrum.whole_anomaly", (5.6, 2.4), needs="spectrum"),
     "bubbles": FigureEntry("paper.bubbles", (4.8, 3.5), is_from_paper=True),
     "masters": FigureEntry("paper.masters", (7.4, 9), heights=(1, 1, 1), widths=(1, 1), is_from_paper=True),

@@ -11,6 +11,7 @@ import numpy as np
 from hvpapp.base.errors import InputError, located, suggestion
 from hvpapp.config.quantities import Quantity, number
 from hvpapp.config.resolving import Resolved, bundled_settings, default_inputs
+from hvpapp.config.spectrum_schema import PieceKeys
 from hvpapp.config.yaml_reader import Origin, fold
 from hvpapp.observables.common.span import Span
 from hvpapp.observables.kernels.windows import Window
@@ -52,19 +53,33 @@ def _window(edges: Mapping[str, Quantity]) -> Window:
     return Window(**arguments(edges))
 
 
+def span_of(piece: PieceKeys) -> Span:
+    return Span(
+        piece.sqrt_s_min.mean if piece.sqrt_s_min else 0.0,
+        piece.sqrt_s_max.mean if piece.sqrt_s_max else math.inf,
+    )
+
+
 def _spectrum(settings: Resolved, tables: Mapping[str, "TableSet"]) -> SpectrumDefinition | None:
     pieces = {}
     for name, keys in settings.spectrum.items():
-        span = Span(
-            keys.sqrt_s_min.mean if keys.sqrt_s_min else 0.0,
-            keys.sqrt_s_max.mean if keys.sqrt_s_max else math.inf,
-        )
         pieces[name] = PieceDefinition(
-            span, keys.order, tables.get(name), keys.r_ratio or (), keys.flavours, keys.holds_two_pions
+            span_of(keys),
+            keys.order,
+            tables.get(name),
+            keys.r_ratio or (),
+            keys.flavours,
+            keys.holds_two_pions,
+            keys.channel,
         )
     if not pieces:
         return None
     return SpectrumDefinition(pieces, settings.spelt_out.note or "")
+
+
+@cache
+def bundled_theory_with_errors(name: str) -> Theory:
+    return build_theory(*bundled_settings(name), (), {})
 
 
 @cache

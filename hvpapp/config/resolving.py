@@ -18,6 +18,7 @@ from hvpapp.config.schema import Edges, Settings, TimelikePoint, as_plain, value
 from hvpapp.config.spectrum_schema import PieceKeys, inputs_of_pieces
 from hvpapp.config.table_schema import Measured, TableKeys
 from hvpapp.config.yaml_reader import KeyPath, Origin, parse_yaml
+from hvpapp.observables.common.channels import spelling
 from hvpapp.observables.common.constants import LEPTON_MASSES
 from hvpapp.observables.kernels.windows import STANDARD_WINDOWS, Window
 from hvpapp.observables.resummed.source import RESUMMED
@@ -150,6 +151,23 @@ def _inputs(settings: Settings) -> dict[str, Quantity]:
     return inputs | inputs_of_pieces(settings.spectrum or {})
 
 
+def _with_one_spelling(settings: Settings) -> dict[str, Any]:
+    """Return the sections that name channels, with each channel spelt as where it first stands."""
+    spellings: dict[str, str] = {}
+
+    def respelt(entry: Any) -> Any:
+        if not entry.channel:
+            return entry
+        return entry.model_copy(
+            update={"channel": spellings.setdefault(spelling(entry.channel), entry.channel)}
+        )
+
+    sections = {name: getattr(settings, name) for name in ("data", "spectrum", "a_mu")}
+    return {
+        name: {key: respelt(x) for key, x in entries.items()} for name, entries in sections.items() if entries
+    }
+
+
 def resolve(given: Any, origin: Origin) -> Resolved:
     settings = validated_section(Settings, given, origin)
     changes = given_keys(settings)
@@ -167,6 +185,7 @@ def resolve(given: Any, origin: Origin) -> Resolved:
         changes = {name: getattr(_defaults("total"), name) for name in _REQUESTS} | changes
     for name in {"pion", "lecs", "contact", "rho", "qcd", "grid"} & changes.keys():
         changes[name] = _over_defaults(name, changes[name])
+    changes |= _with_one_spelling(settings)
     if settings.windows is not None:
         changes["windows"] = _complete_windows(settings)
     return _resolved(_defaults().model_copy(update=changes))

@@ -29,7 +29,6 @@ from hvpapp.config.spectrum_schema import PieceKeys
 from hvpapp.config.table_schema import Measured, read_relative_error
 from hvpapp.config.yaml_reader import KeyPath, fold
 from hvpapp.observables.chiral.taylor import MAX_MOMENT
-from hvpapp.observables.common.kinematics import ALL_CHANNELS
 from hvpapp.observables.kernels.windows import MAX_TIME, MIN_TIME, Window
 from hvpapp.observables.theory.inputs import NORMALISATIONS
 from hvpapp.observables.theory.integrated import QED_ORDERS
@@ -39,14 +38,14 @@ from hvpapp.observables.volume.methods import METHODS
 
 FORMAT = 1
 MAX_GRID_POINTS = 10_000
-MAX_DATA_TABLES = 12
+MAX_DATA_TABLES = 200
 
 
 class Cut(Section):
     q2_max: Annotated[Value, reader(lambda value: fields.read_cutoff(value, "GeV^2"))] = None
     sqrt_s_max: Annotated[Value, reader(lambda value: fields.read_cutoff(value, "GeV"))] = None
     sqrt_s_min: Annotated[Value, bounded("GeV", 0, 1e100)] = None
-    channel: Annotated[str | None, choice(ALL_CHANNELS)] = None
+    channel: fields.Channel = None
     qed: Annotated[str | None, choice(QED_ORDERS)] = None
 
     @model_validator(mode="after")
@@ -122,7 +121,8 @@ def _read_plots(value: Any) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-_Named = BeforeValidator(named_entries)
+_Named = BeforeValidator(lambda given: named_entries(given))
+_NamedLikeTables = BeforeValidator(lambda given: named_entries(given, MAX_DATA_TABLES))
 _Momentum = Annotated[Quantity | TimelikePoint, reader(_read_momentum)]
 _Correlations = dict[str, Annotated[dict[str, Annotated[float, reader(_read_correlation)]], _Named]]
 
@@ -137,7 +137,7 @@ class Settings(Section):
     match: Match | None = None  # the same as contact.match
     rho: Rho | None = None
     qcd: Qcd | None = None
-    spectrum: Annotated[dict[str, PieceKeys] | None, _Named] = None
+    spectrum: Annotated[dict[str, PieceKeys] | None, _NamedLikeTables] = None
     note: Text = None
     correlations: Annotated[_Correlations | None, _Named] = None
     order: Annotated[str | None, choice(SOURCES)] = None
@@ -150,7 +150,7 @@ class Settings(Section):
     delta_alpha: Annotated[dict[str, _Momentum] | None, _Named] = None
     grid: Grid | None = None
     plots: Annotated[list[str] | None, reader(_read_plots)] = None
-    data: Annotated[dict[str, Measured] | None, _Named] = None
+    data: Annotated[dict[str, Measured] | None, _NamedLikeTables] = None
     ensembles: Annotated[dict[str, EnsembleKeys] | None, _Named] = None
     volume_method: Annotated[str | None, choice(METHODS)] = None
     scale_error: Annotated[float | None, reader(read_relative_error)] = None
@@ -164,8 +164,6 @@ class Settings(Section):
 
     @model_validator(mode="after")
     def _within_limits(self) -> Self:
-        if len(self.data or ()) > MAX_DATA_TABLES:
-            raise KeyProblem("data", f"more than the limit of {MAX_DATA_TABLES} tables")
         if self.ensembles and "a_mu" in (self.windows or ()):
             raise KeyProblem("windows", "with ensembles, a_mu names the window without edges; rename yours")
         if self.continuum and not self.ensembles:

@@ -22,7 +22,7 @@ _KINDS = {
     "flavours": "quarks",
     **dict.fromkeys(("mass", "width", "width_ee"), "a resonance"),
 }
-_RESONANCE_KEYS = ("mass", "width", "width_ee")
+_INPUT_KEYS = ("mass", "width", "width_ee", "factor")
 _LAYOUT = "give pairs of √s in GeV and R, such as [[1.0, 0.99], [1.1, 0.93]]"
 
 
@@ -50,6 +50,13 @@ def _read_points(value: Any) -> list[list[float]]:
     return points
 
 
+def _read_factor(value: Any) -> Quantity:
+    factor = fields.read_product(value)
+    if factor.mean <= 0:
+        raise InputError(f"must be positive, not {factor.mean:g}; it multiplies the R of this piece")
+    return factor
+
+
 class PieceKeys(Section):
     other_spellings: ClassVar = {"flavors": "flavours", "normalizationerror": "normalisation_error"}
 
@@ -63,6 +70,8 @@ class PieceKeys(Section):
     sqrt_s_min: Annotated[Value, bounded("GeV", 0, 1e6)] = None
     sqrt_s_max: Annotated[Value, reader(lambda value: fields.read_cutoff(value, "GeV"))] = None
     normalisation_error: Annotated[float | None, reader(read_relative_error)] = None
+    factor: Annotated[Value, reader(_read_factor)] = None
+    channel: fields.Channel = None
     holds_two_pions: Flag = None
 
     @model_validator(mode="after")
@@ -92,7 +101,7 @@ def inputs_of_pieces(pieces: Mapping[str, PieceKeys]) -> dict[str, Quantity]:
     """Return the numbers of all pieces, under their names as inputs of the model."""
     inputs: dict[str, Quantity] = {}
     for name, keys in pieces.items():
-        inputs |= {f"{name}.{key}": getattr(keys, key) for key in _RESONANCE_KEYS if getattr(keys, key)}
+        inputs |= {f"{name}.{key}": getattr(keys, key) for key in _INPUT_KEYS if getattr(keys, key)}
         if keys.normalisation_error:
             inputs[f"{name}.normalisation"] = Quantity(1.0, keys.normalisation_error)
     return inputs

@@ -1,15 +1,15 @@
 """The keys that name a measured table and say how to read it."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import model_validator
+from pydantic import BeforeValidator, model_validator
 
 from hvpapp.base.errors import InputError
 from hvpapp.config import fields
 from hvpapp.config.fields import Flag, KeyProblem, Section, Text, Value, choice, count, reader
 from hvpapp.config.quantities import read_quantity
-from hvpapp.observables.common.kinematics import ALL_CHANNELS, TWO_PION_CHANNELS
 from hvpapp.observables.lattice.flavours import FLAVOURS
 
 # The unit of each measured observable, and the variables that it may be given against.
@@ -81,6 +81,15 @@ def _read_samples(value: Any) -> bool | str:
 Names = Annotated[list[str] | None, reader(_read_names)]
 
 
+_RelativeError = Annotated[float, reader(read_relative_error)]
+
+
+def _read_named_errors(given: Any) -> dict[str, Any]:
+    if not isinstance(given, Mapping):
+        raise InputError("give each error a name, as in {BaBar luminosity: 0.4%}")
+    return fields.named_entries(given)
+
+
 class TableKeys(Section):
     other_spellings: ClassVar = {
         "normalizationerror": "normalisation_error",
@@ -138,7 +147,9 @@ class Correlator(TableKeys):
 
 class Measured(TableKeys):
     observable: Annotated[str | None, choice(MEASURED)] = None
-    channel: Annotated[str | None, choice(ALL_CHANNELS)] = None
+    channel: fields.Channel = None
+    shared_errors: Annotated[dict[str, _RelativeError] | None, BeforeValidator(_read_named_errors)] = None
+    binned: Flag = None
     process: Annotated[str | None, choice(("ee", "tau"))] = None
     final_state_radiation: Flag = None
     spacing: Annotated[Value, reader(fields.read_spacing)] = None
@@ -152,12 +163,16 @@ class Measured(TableKeys):
         variables = MEASURED[self.observable][1]
         if self.x_variable and self.x_variable not in variables:
             raise KeyProblem("x_variable", f"{self.observable} is a function of {' or '.join(variables)}")
-        if self.channel and self.observable not in ("cross_section", "r_ratio"):
-            raise KeyProblem("channel", "only cross_section and r_ratio have channels")
+        is_two_pions = self.observable == "form_factor_squared" and self.channel == "2pi"
+        if self.channel and self.observable not in ("cross_section", "r_ratio") and not is_two_pions:
+            raise KeyProblem("channel", "only cross_section and r_ratio have channels; |F|² is that of 2pi")
+        if self.binned is not None and self.observable == "correlator":
+            raise KeyProblem(
+                "binned", "a correlator has time slices, and no bins; to average samples, use `bin`"
+            )
         self.check_observable(self.observable)
-        is_two_pion = "sqrt_s" in variables and (self.channel or "all") in TWO_PION_CHANNELS
-        if self.final_state_radiation and (not is_two_pion or self.process == "tau"):
-            raise KeyProblem("final_state_radiation", "is known for e⁺e⁻ → π⁺π⁻ only")
+        if self.final_state_radiation and ("sqrt_s" not in variables or self.process == "tau"):
+            raise KeyProblem("final_state_radiation", "only data from e⁺e⁻ collisions have this")
         if self.process == "tau" and self.vacuum_polarization:
             raise KeyProblem("vacuum_polarization", "τ decays have none")
         if self.process == "tau" and self.observable == "cross_section":

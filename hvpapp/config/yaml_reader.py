@@ -15,7 +15,7 @@ from hvpapp.base.errors import InputError, brief
 # These leave room for the largest config that the other limits allow, written out in full.
 MAX_BYTES = 2_000_000
 MAX_DEPTH = 12
-MAX_ALIASES = 200
+MAX_ALIASES = 1000
 MAX_VALUES = 50_000
 
 KeyPath = tuple[str, ...]

@@ -1,6 +1,7 @@
 """From a measurement of σ, R or the timelike |F|² to a table that can be integrated."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,14 +11,17 @@ from hvpapp.base.messages import Message, doubt, warn
 from hvpapp.config.table_schema import MEASURED, Measured
 from hvpapp.data.evidence import as_s
 from hvpapp.data.measurement import Measurement
-from hvpapp.data.reference import channel_by_its_values
-from hvpapp.observables.common.constants import CHARGED_PION_MASS
+from hvpapp.data.reference import recognised
+from hvpapp.observables.common.constants import CHARGED_KAON_MASS, CHARGED_PION_MASS
 from hvpapp.observables.common.radiation import radiation_factor
-from hvpapp.observables.spectrum.table import Table, r_per_value
+from hvpapp.observables.spectrum import scans
+from hvpapp.observables.spectrum.table import Table
 from hvpapp.observables.uncertainty.whitening import Errors
 
 # Bins touch if their edges agree to this share of a width, as rounded ones do.
 _ROUNDED = 0.02
+# The mass of the point-like pair whose radiation each channel gets.
+_RADIATING = {"2pi": CHARGED_PION_MASS, "all": CHARGED_PION_MASS, "K+K-": CHARGED_KAON_MASS}
 
 
 def check_observable(entry: Measured) -> None:
@@ -37,34 +41,32 @@ def can_be_integrated(entry: Measured, data: Measurement) -> bool:
     if "sqrt_s" not in MEASURED[str(entry.observable)][1]:
         return False
     chosen = timelike_points(data)
-    return np.unique(data.x[chosen]).size > 1 or _touching_edges(data, chosen) is not None
+    return np.unique(data.x[chosen]).size > 1 or _bins(data, chosen) is not None
 
 
-def _touching_edges(data: Measurement, chosen: Array) -> Array | None:
-    """Return the edges in √s, if every point has a bin and each starts where the last one ends."""
+def _bins(data: Measurement, chosen: Array) -> Array | None:
+    """Return the edges in √s as [point, side], if the points are bins that touch but for a few holes.
+
+    Where most do not touch, the edges only give the spread of each point's energy.
+    """
     if data.edges is None or not chosen.size or not data.edges[chosen].min() > 0:
         return None
     low, high = data.edges[chosen].T
     widths = high - low
-    if (np.abs(low[1:] - high[:-1]) > _ROUNDED * np.minimum(widths[1:], widths[:-1])).any():
+    gaps = (low[1:] - high[:-1]) / np.minimum(widths[1:], widths[:-1])
+    is_touching = np.abs(gaps) <= _ROUNDED
+    unexplained_holes = np.count_nonzero(~is_touching) - data.empty_rows
+    if (gaps < -_ROUNDED).any() or unexplained_holes > np.count_nonzero(is_touching) / 2:
         return None
-    edges = np.concatenate([low[:1], (low[1:] + high[:-1]) / 2, high[-1:]])
-    return np.asarray(np.sqrt(as_s(edges, data.variable)))
-
-
-def channel_of(entry: Measured, data: Measurement) -> str | None:
-    """Return the channel that the keys give or the values show, if any."""
-    if entry.channel:
-        return entry.channel
-    if entry.observable == "form_factor_squared" or entry.process == "tau":
-        return "2pi"
-    energy = np.sqrt(np.maximum(as_s(data.x, data.variable), 1e-6))
-    return channel_by_its_values(energy, data.y * r_per_value(str(entry.observable), energy))
+    joints = (low[1:] + high[:-1]) / 2
+    low[1:] = np.where(is_touching, joints, low[1:])
+    high[:-1] = np.where(is_touching, joints, high[:-1])
+    return np.asarray(np.sqrt(as_s(np.column_stack([low, high]), data.variable)))
 
 
 def _with_normalisation(data: Measurement, chosen: Array) -> Errors | None:
-    columns = [x.y_power * x.number.sdev * data.y[chosen] for x in data.calibration.values()]
-    if data.all_errors is None and not columns:
+    columns = [x.y_power * x.number.sdev * data.y[chosen] for x in data.calibration.values() if not x.shared]
+    if data.all_errors is None and not data.calibration:
         return None
     errors = data.errors(chosen) if data.all_errors else Errors.unshared(np.zeros(chosen.size))
     return errors._replace(shared=np.column_stack([errors.shared, *columns]))
@@ -80,7 +82,9 @@ def _messages(name: str, entry: Measured, data: Measurement, *, has_bins: bool) 
             "`correlated` columns or `covariance`"
         )
     if data.edges is not None and not has_bins:
-        yield Message(f"the bins of {name} do not touch, so it is taken as linear between their centres")
+        yield Message(
+            f"the bins of {name} do not touch, so it is taken as points at their centres", "reading"
+        )
     if entry.process == "tau":
         yield Message(f"{name} is from τ decays, and has no isospin correction")
     elif entry.observable == "form_factor_squared" and entry.vacuum_polarization is None:
@@ -90,25 +94,63 @@ def _messages(name: str, entry: Measured, data: Measurement, *, has_bins: bool) 
         )
 
 
-def as_table(name: str, entry: Measured, data: Measurement) -> Table:
+def _plain_table(name: str, entry: Measured, data: Measurement, channel: str | None) -> Table:
     chosen = timelike_points(data)
-    if not chosen.size:
+    shared = [
+        x.shared._replace(size=x.y_power * x.shared.size) for x in data.calibration.values() if x.shared
+    ]
+    return Table(
+        name,
+        str(entry.observable),
+        np.sqrt(as_s(data.x[chosen], data.variable)),
+        data.y[chosen],
+        _with_normalisation(data, chosen),
+        _bins(data, chosen),
+        channel,
+        shared_errors=tuple(shared),
+    )
+
+
+def _doubt_about_the_channel(table: Table) -> Message:
+    text = (
+        f"the values of {table.name} are neither those of two pions nor those of the whole R; "
+        "give its `channel`, such as channel: pi+pi-pi0"
+    )
+    if table.bins is None and scans.holes(table.knots).any():
+        text += (
+            ". Its points step over the ω or the φ, so its integrals are wrong if its channel has that peak"
+        )
+    return doubt(text)
+
+
+def as_table(name: str, entry: Measured, data: Measurement, adopted: str | None = None) -> Table:
+    """Make a table ready for integrals.
+
+    One that has no name of its own takes the channel that is `adopted`.
+    """
+    if not timelike_points(data).size:
         raise InputError("this table is spacelike, and gives no R; for timelike data, check x_variable")
     if not can_be_integrated(entry, data):
         raise InputError("one point gives no integral; a table needs two energies, or bins")
     data = data.squared()
-    channel = channel_of(entry, data)
-    has_radiation = entry.final_state_radiation
-    if has_radiation is None:
-        has_radiation = entry.observable != "form_factor_squared" and entry.process != "tau"
-    s = as_s(data.x, data.variable)
-    if not has_radiation and channel in (None, "2pi", "all"):
-        data = data.scaled(1.0, radiation_factor(s, CHARGED_PION_MASS))
-    edges = _touching_edges(data, chosen)
-    own = list(_messages(name, entry, data, has_bins=edges is not None))
-    warn(own)
-    messages = (*(message.about(name) for message in data.plan.messages), *own)
-    errors = _with_normalisation(data, chosen)
-    return Table(
-        name, str(entry.observable), np.sqrt(s[chosen]), data.y[chosen], errors, edges, channel, messages
-    )
+    is_of_pions = entry.observable == "form_factor_squared" or entry.process == "tau"
+    table = _plain_table(name, entry, data, data.channel or ("2pi" if is_of_pions else adopted))
+    if table.channel is None:
+        table = recognised(table)
+    if not table.stretches:
+        raise InputError("every step between its points passes the ω or the φ, so it covers no energy")
+    messages = list(_messages(name, entry, data, has_bins=table.bins is not None))
+    if table.channel is None:
+        messages.append(_doubt_about_the_channel(table))
+    lacks_radiation = is_of_pions if entry.final_state_radiation is None else not entry.final_state_radiation
+    if lacks_radiation and table.channel in _RADIATING:
+        factors = radiation_factor(as_s(data.x, data.variable), _RADIATING[table.channel])
+        radiating = _plain_table(name, entry, data.scaled(1.0, factors), table.channel)
+        table = replace(radiating, may_be_inclusive=table.may_be_inclusive)
+    elif lacks_radiation:
+        messages.append(
+            Message(f"{name} stays without final-state radiation, which is not known for its channel")
+        )
+    if adopted is None:
+        warn(messages)
+    return replace(table, messages=(*(message.about(name) for message in data.plan.messages), *messages))

@@ -6,10 +6,9 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.config.inputs import bundled_theory
-from hvpapp.config.table_schema import TableKeys
 from hvpapp.data.measurement import Measurement
+from hvpapp.observables.common.channels import TWO_PION_CHANNELS
 from hvpapp.observables.common.constants import MUON_PAIRS, PHYSICAL_MASS
-from hvpapp.observables.common.kinematics import TWO_PION_CHANNELS
 from hvpapp.observables.public.model import Model
 
 _THRESHOLD = 4 * PHYSICAL_MASS**2
@@ -42,16 +41,16 @@ def distance_from_model(observable: str, s: Array, y: Array) -> float:
     return float(np.median(np.abs(np.log(np.abs(y[tried]) / expected + 1e-300))))
 
 
-def is_two_pion(keys: TableKeys) -> bool:
-    return (getattr(keys, "channel", None) or "all") in TWO_PION_CHANNELS
+def _may_be_two_pions(data: Measurement) -> bool:
+    return (data.channel or "all") in TWO_PION_CHANNELS
 
 
-def confirms_positions(data: Measurement, observable: str, keys: TableKeys) -> bool:
+def confirms_positions(data: Measurement, observable: str) -> bool:
     """Say whether the numbers bear out that the columns are x, y and the error."""
     if data.error is not None and np.median(data.error / (np.abs(data.y) + 1e-300)) > 1:
         return False
     distance = distance_from_model(observable, as_s(data.x, data.variable), data.y)
-    if is_two_pion(keys) and not math.isnan(distance):
+    if _may_be_two_pions(data) and not math.isnan(distance):
         return distance < _FAR
     steps = np.diff(data.x)
     is_ordered = bool((steps >= 0).all() or (steps <= 0).all())
@@ -64,9 +63,7 @@ def fits_better(first: float, second: float) -> bool:
     return first < _NEAR and second > max(3 * first, 0.1)
 
 
-def doubt_about_variable(
-    data: Measurement, observable: str, keys: TableKeys, *, is_stated: bool
-) -> str | None:
+def doubt_about_variable(data: Measurement, observable: str, *, is_stated: bool) -> str | None:
     """Look for signs that √s is s, or the other way round. A heading or a key may have stated which it is."""
     if data.variable not in ("sqrt_s", "s") or observable == "pi_hat":
         return None
@@ -87,7 +84,7 @@ def doubt_about_variable(
             if data.variable == "s":
                 mend = "check x_unit"
             return f"it has a {observable} at √s = {lowest:.3g} GeV, below the two-pion threshold; {mend}"
-    if is_stated or not is_two_pion(keys) or data.x.size < 2 or data.x.min() < 0:
+    if is_stated or not _may_be_two_pions(data) or data.x.size < 2 or data.x.min() < 0:
         return None
     if fits_better(
         distance_from_model(observable, other, data.y), distance_from_model(observable, s, data.y)

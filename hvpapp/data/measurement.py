@@ -11,6 +11,7 @@ from hvpapp.base.arrays import Array
 from hvpapp.data.plan import Plan
 from hvpapp.observables.uncertainty.gvar_type import GVar
 from hvpapp.observables.uncertainty.numbers import Number, mean
+from hvpapp.observables.uncertainty.shared_errors import SharedError
 from hvpapp.observables.uncertainty.whitening import Errors
 
 
@@ -20,6 +21,8 @@ class Calibration(NamedTuple):
     number: GVar
     x_power: int
     y_power: int
+    # If other tables have it too.
+    shared: SharedError | None = None
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,10 @@ class Measurement:
     independent_systematics: tuple[str, ...] = ()
     # The values are |F|, where the observable is |F|².
     is_modulus: bool = False
+    # The channel that a key or the file states.
+    channel: str | None = None
+    # How many rows had no value.
+    empty_rows: int = 0
 
     @property
     def error(self) -> Array | None:
@@ -80,7 +87,7 @@ class Measurement:
         """Return the factors on x and y for these values of the calibration, by default its own gvars."""
         x_scale: Number = 1.0
         y_scale: Number = 1.0
-        for name, (number, x_power, y_power) in self.calibration.items():
+        for name, (number, x_power, y_power, _) in self.calibration.items():
             ratio = (number if values is None else values[name]) / mean(number)
             if x_power:
                 x_scale = x_scale * ratio**x_power

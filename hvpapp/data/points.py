@@ -37,13 +37,33 @@ def _measured_rows(sheet: Sheet, y: int, plan: Plan) -> Array:
     cells = sheet.columns[y]
     if isinstance(cells, np.ndarray):
         return np.arange(sheet.height)
-    # HEPData marks a point that was not measured with a dash.
-    rows = np.flatnonzero([cell != "-" for cell in cells])
+    # HEPData marks a point that was not measured with dashes.
+    rows = np.flatnonzero([cell not in ("-", "--", "---") for cell in cells])
     if not rows.size:
         raise InputError(f"{sheet.path} has no measured point")
     if rows.size < sheet.height:
         plan.doubt(f"skipped {counted(sheet.height - rows.size, 'row')} with no value, or with an open bin")
     return rows
+
+
+def _is_empty_bin(sheet: Sheet, roles: ColumnRoles, edges: Array) -> Array:
+    """Mark the bins that hold 0 without any error, in a table that has errors elsewhere."""
+    y = sheet.values(roles.y)
+    has_error = y.errors > 0
+    for k in (k for sides in roles.errors for k in sides):
+        has_error = has_error | (sheet.numbers(k).values != 0)
+    return np.asarray((y.values == 0) & ~has_error & has_error.any() & np.isfinite(edges[:, 0]))
+
+
+def _edges_around(sheet: Sheet, centres: Array) -> Array:
+    """Return the edges of bins that touch: halfway between the centres, and as far beyond the outer ones."""
+    order = np.argsort(centres)
+    x = centres[order]
+    if x.size < 2 or not np.diff(x).all():
+        raise InputError(f"{sheet.path}: `binned` needs two rows or more, each at an x of its own")
+    middles = (x[1:] + x[:-1]) / 2
+    edges = np.concatenate([[2 * x[0] - middles[0]], middles, [2 * x[-1] - middles[-1]]])
+    return np.column_stack([edges[:-1], edges[1:]])[np.argsort(order)]
 
 
 def _positions(sheet: Sheet, roles: ColumnRoles) -> tuple[Array, Array]:
@@ -97,18 +117,29 @@ def _record(
 def placed(
     sheet: Sheet, roles: ColumnRoles, keys: TableKeys, observable: str, spacing: float | None, plan: Plan
 ) -> Placed:
+    whole = sheet
     rows = _measured_rows(sheet, roles.y, plan)
-    rows_in_table = sheet.height
-    if rows.size < rows_in_table:
-        sheet = sheet.with_rows(rows)
+    if rows.size < whole.height:
+        sheet = whole.with_rows(rows)
     sheet.check_decimal_marks(roles.used())
     x, edges = _positions(sheet, roles)
+    is_binned = getattr(keys, "binned", None)
+    if is_binned and not np.isfinite(edges).all():
+        # A row without a value keeps its bin, which is then a hole.
+        edges = _edges_around(whole, _positions(whole, roles)[0])[rows]
+        plan.add("bins", "around each x, with edges halfway to the next", "key")
+    if (is_empty := _is_empty_bin(sheet, roles, edges)).any():
+        plan.add("skipped", f"{counted(int(is_empty.sum()), 'empty bin')}, with 0 and no error", "numbers")
+        x, edges, rows = (array[~is_empty] for array in (x, edges, rows))
+        sheet = whole.with_rows(rows)
+    if is_binned is False:
+        edges = np.full_like(edges, math.nan)
     x_heading = roles.headings[roles.x[0]] if roles.x else Heading("x", unit=LATTICE_LENGTH)
     units = units_of(
         sheet, x_heading, roles.headings[roles.y], keys, observable, spacing, is_negative=x.min() < 0
     )
     _record(sheet, roles, units, keys, observable, plan)
-    return Placed(sheet, TablePoints(x, edges, rows, rows_in_table), units)
+    return Placed(sheet, TablePoints(x, edges, rows, whole.height), units)
 
 
 def measurement_of(table: Placed, roles: ColumnRoles, keys: TableKeys, plan: Plan) -> Measurement:
@@ -120,6 +151,7 @@ def measurement_of(table: Placed, roles: ColumnRoles, keys: TableKeys, plan: Pla
     columns = without_totals(columns, plan, are_chosen=keys.error_columns is not None)
     errors, systematics = combined(sheet, points, y, columns, units, keys, plan)
     data = Measurement(points.x, y, errors, plan, units.variable, independent_systematics=systematics)
+    data = replace(data, empty_rows=points.rows_in_table - y.size)
     if np.isfinite(points.edges).any():
         return replace(data, edges=points.edges)
     return data

@@ -19,26 +19,43 @@ from hvpapp.data.headings import MODULUS
 from hvpapp.data.measurement import Calibration, Measurement
 from hvpapp.data.plan import Plan
 from hvpapp.data.points import measurement_of, placed
+from hvpapp.data.reactions import stated_channel
 from hvpapp.data.sheet import Sheet
 from hvpapp.data.units import Units
+from hvpapp.observables.common.channels import PEAKED_CHANNELS, PION_CHANNELS
+from hvpapp.observables.common.span import EVERYWHERE, Span
 from hvpapp.observables.lattice.flavours import doubt_about_flavour
-from hvpapp.observables.spectrum.undressing import bare_over_dressed, doubts_near_peaks
+from hvpapp.observables.spectrum.scans import SIGNIFICANT
+from hvpapp.observables.spectrum.undressing import bare_over_dressed, messages_near_peaks
 from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean
+from hvpapp.observables.uncertainty.shared_errors import SharedError
 
 
 def read_measurement(
-    keys: TableKeys, observable: str, spacing: Number | None = None, slices: float | None = None
+    keys: TableKeys,
+    observable: str,
+    spacing: Number | None = None,
+    slices: float | None = None,
+    used: Span = EVERYWHERE,
 ) -> Measurement:
-    """Read a table, and warn of all that is in doubt. `spacing` is in fm; `slices` is T/a, if known."""
+    """Read a table, and warn of all that is in doubt.
+
+    `spacing` is in fm, and `slices` is T/a, if known. `used` are the energies that matter of a cross section.
+    """
     assert keys.file
     sheet = read_sheet(Path(keys.file), keys.table, observable)
-    data = measurement_in(sheet, keys, observable, spacing, slices)
+    data = measurement_in(sheet, keys, observable, spacing, slices, used)
     warn(data.plan.messages, f"{keys.file}: ")
     return data
 
 
 def measurement_in(
-    sheet: Sheet, keys: TableKeys, observable: str, spacing: Number | None = None, slices: float | None = None
+    sheet: Sheet,
+    keys: TableKeys,
+    observable: str,
+    spacing: Number | None = None,
+    slices: float | None = None,
+    used: Span = EVERYWHERE,
 ) -> Measurement:
     """Make the plan for a sheet, and carry it out."""
     plan = Plan()
@@ -60,9 +77,11 @@ def measurement_in(
             )
         if observable == "form_factor_squared":
             data = _modulus_or_square(data, roles, keys)
+        elif observable != "pi_hat":
+            data = _with_its_channel(data, sheet, keys)
         _check_against_the_model(data, roles, keys, observable)
         if keys.vacuum_polarization:
-            data = _undressed(data)
+            data = _undressed(data, used)
     for text in sheet.skipped:
         plan.add("skipped", text, "format")
     return data
@@ -84,18 +103,35 @@ def _calibrated(data: Measurement, units: Units, keys: TableKeys, spacing: Numbe
         for name, (x, x_power, y_power) in with_powers.items()
         if is_uncertain(x) and (x_power or y_power)
     }
+    for shared in map(SharedError._make, (getattr(keys, "shared_errors", None) or {}).items()):
+        if shared.size:
+            uncertain[f"shared {shared.name}"] = Calibration(1 + shared.size * shared.unit, 0, 1, shared)
     y_factor = units.y_factor * mean(factor) * mean(z) ** 2
     if not float(np.abs(data.y).max()) * abs(y_factor) < 1e150:
         raise InputError(f"the values of {keys.file} are too large in these units")
     return replace(data.scaled(units.x_factor, y_factor), calibration=uncertain)
 
 
-def _undressed(data: Measurement) -> Measurement:
+def _with_its_channel(data: Measurement, sheet: Sheet, keys: TableKeys) -> Measurement:
+    given = getattr(keys, "channel", None)
+    stated = stated_channel(sheet)
+    if given and given != stated and stated in (*PION_CHANNELS, *PEAKED_CHANNELS):
+        data.plan.doubt(
+            f"its reaction is that of the channel {stated}, but the key `channel` makes it {given}"
+        )
+    if given or stated:
+        data.plan.add("channel", str(given or stated), "key" if given else "format")
+    return replace(data, channel=given or stated)
+
+
+def _undressed(data: Measurement, used: Span) -> Measurement:
     hadrons = bundled_theory("total").spectrum
     s = evidence.as_s(data.x, data.variable)
     factors = bare_over_dressed(hadrons, s)
     data.plan.add("values", "times |1 − Δα|², which removes the vacuum polarization", "key")
-    data.plan.messages += doubts_near_peaks(hadrons, s)
+    # A value that is compatible with zero loses nothing by a wrong factor.
+    is_significant = np.abs(data.y) > SIGNIFICANT * (0 if data.error is None else data.error)
+    data.plan.messages += messages_near_peaks(hadrons, s[is_significant], used)
     return data.scaled(1.0, np.sqrt(factors) if data.is_modulus else factors)
 
 
@@ -137,9 +173,9 @@ def _check_against_the_model(data: Measurement, roles: ColumnRoles, keys: TableK
     plan = data.plan
     data = data.squared()
     is_stated = bool(keys.x_variable or roles.headings[roles.x[0]].quantity)
-    if doubt := evidence.doubt_about_variable(data, observable, keys, is_stated=is_stated):
+    if doubt := evidence.doubt_about_variable(data, observable, is_stated=is_stated):
         plan.doubt(doubt)
-    elif roles.basis == "assumed" and evidence.confirms_positions(data, observable, keys):
+    elif roles.basis == "assumed" and evidence.confirms_positions(data, observable):
         plan.confirm_columns()
     elif roles.basis == "assumed" and not plan.messages:
         plan.doubt(

@@ -18,6 +18,8 @@ from hvpapp.output import symbols, tables
 from hvpapp.output.csv_text import Columns
 
 MAX_RESULTS = 40
+# Any further sources share one column, in quadrature.
+_MOST_SOURCES = 22
 _SMALLEST = 0.005
 
 
@@ -49,7 +51,11 @@ def _percentages(results: Results) -> dict[str, Array]:
     errors["truncation"] = [result.truncation_error for result in results.values()]
     values = np.abs([result.value for result in results.values()])
     percentages = {name: 100 * np.array(column, float) / values for name, column in errors.items()}
-    return {name: column for name, column in percentages.items() if not (column < _SMALLEST).all()}
+    shown = {name: column for name, column in percentages.items() if not (column < _SMALLEST).all()}
+    by_size = sorted(shown, key=lambda name: -np.nan_to_num(shown[name], nan=math.inf).max())
+    if len(small := by_size[_MOST_SOURCES:]) > 1:
+        shown[f"{len(small)} smaller ones"] = np.linalg.norm([shown.pop(name) for name in small], axis=0)
+    return shown
 
 
 def _percent_text(value: float) -> str:

@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from hvpapp.analysis.comparison import Comparison, comparison_columns, prediction_lines
+from hvpapp.analysis.comparison import Comparison, comparison_columns, prediction_lines, with_points
 from hvpapp.analysis.curves import TRUNCATION, Curves
 from hvpapp.analysis.run import Run
+from hvpapp.base.errors import NothingToDraw
 from hvpapp.figures import series, style
 from hvpapp.figures.canvas import Layout, drop_titles, figure_files, new_figure, styled
 from hvpapp.figures.predictions import mark_thresholds
@@ -23,6 +25,8 @@ if TYPE_CHECKING:
 _X_LABELS = {"sqrt_s": style.ENERGY, "s": r"$q^2$ [GeV$^2$]", "Q2": r"$Q^2$ [GeV$^2$]", "x0": style.TIME}
 _POWER_OF_ENERGY = {"sqrt_s": 1, "s": 2}
 _NOT_COUNTED = "0.6"
+# More panels than this cannot be read.
+_MOST_TABLES = 16
 _Y_LABELS = {
     "cross_section": (r"$\sigma$", "nb"),
     "r_ratio": ("$R$", ""),
@@ -45,17 +49,25 @@ def _layout_for(tables: int) -> Layout:
     return Layout((4.8 * columns, 4.8 * rows), 2 * tables, subplots)
 
 
+def _drawn(run: Run) -> dict[str, Comparison]:
+    if not (compared := with_points(run.comparisons)):
+        raise NothingToDraw("a table that a theory can be compared with")
+    return dict(islice(compared.items(), _MOST_TABLES))
+
+
 def layout(run: Run) -> Layout:
-    return _layout_for(len(run.config.settings.data))
+    return _layout_for(len(_drawn(run)))
 
 
 def data(axes: Sequence[Axes], run: Run) -> Columns:
     """Draw the tables on the first half of the axes, and their pulls on the second."""
-    comparisons = run.comparisons
+    comparisons = _drawn(run)
     tables: list[Columns] = [comparison_columns(*item) for item in comparisons.items()]
     for n, (name, c) in enumerate(comparisons.items()):
         lines = _draw(axes[n], axes[len(comparisons) + n], _label(name, c.chi2_with_truncation, c), c)
         tables.append(labelled("data", name, lines))
+    if (count := len(with_points(run.comparisons))) > len(comparisons):
+        axes[0].figure.suptitle(f"The first {len(comparisons)} of {count} tables")
     return stacked(tables)
 
 

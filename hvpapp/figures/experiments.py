@@ -14,15 +14,13 @@ from hvpapp.figures.style import COLOURS, GREY
 from hvpapp.observables.uncertainty.result import known_error
 from hvpapp.output.csv_text import Columns, from_rows
 
-_MARKERS = "osD^v<>"
-
 
 def ratios(axes: Sequence[Axes], run: Run) -> Columns:
     (ax,) = axes
     divided = ratios_to_reference(run)
     rows = []
     for (name, (energy, ratio, error)), colour, marker in zip(
-        divided.tables.items(), cycle(COLOURS), cycle(_MARKERS)
+        divided.tables.items(), cycle(COLOURS), cycle(style.MARKERS)
     ):
         ax.errorbar(
             energy,

@@ -15,7 +15,7 @@ from hvpapp.base.arrays import Array
 from hvpapp.config.resolving import bundled_settings
 from hvpapp.figures import series, style
 from hvpapp.figures.style import COLOURS, ENERGY, LINES, TIME
-from hvpapp.observables.common.kinematics import CHARGE_CHANNELS
+from hvpapp.observables.common.channels import CHARGE_CHANNELS
 from hvpapp.observables.resummed.source import RESUMMED
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.output import symbols

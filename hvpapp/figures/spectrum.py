@@ -7,22 +7,30 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from hvpapp.analysis import anomaly
-from hvpapp.analysis.curves import SQRT_S
+from hvpapp.analysis.curves import SQRT_S, Curves
 from hvpapp.analysis.pieces import a_mu_by_piece, r_by_piece, spectrum_of
 from hvpapp.analysis.result_keys import A_MU_UNIT
 from hvpapp.analysis.run import Run
 from hvpapp.figures import style
 from hvpapp.figures.canvas import Layout
 from hvpapp.figures.style import COLOURS, GREY
-from hvpapp.observables.spectrum.source import SPECTRUM
+from hvpapp.observables.spectrum.source import SPECTRUM, Spectrum
 from hvpapp.observables.uncertainty.notation import with_error
 from hvpapp.observables.uncertainty.result import known_error
 from hvpapp.output.csv_text import Columns
 
-# Paul Tol's "muted" scheme has enough colours for the pieces of `total`.
-_COLOURS = ("#332288", "#CC6677", "#DDCC77", "#117733", "#88CCEE", "#882255", "#44AA99", "#999933", "#AA4499")
 _LOWEST_R = 0.003
 _OFFSET = 11_659_000
+
+
+def _areas(spectrum: Spectrum, table: Curves) -> Curves:
+    """Return the R of each piece. Where colours would repeat, the tables are drawn as their sum."""
+    areas = {name: table[f"R {name}"] for name in spectrum.pieces if f"R {name}" in table}
+    measured = [name for name in areas if spectrum.pieces[name].status == "measured"]
+    if len(areas) > len(style.MANY_COLOURS) and len(measured) > 1:
+        r = np.nansum([areas.pop(name) for name in measured], axis=0)
+        areas[f"{len(measured)} measured pieces"] = np.where(r != 0, r, np.nan)
+    return areas
 
 
 def by_piece(axes: Sequence[Axes], run: Run) -> Columns:
@@ -30,9 +38,7 @@ def by_piece(axes: Sequence[Axes], run: Run) -> Columns:
     table = run[r_by_piece]
     spectrum = spectrum_of(run.config)
     energy = table[SQRT_S]
-    drawn = [name for name in spectrum.pieces if f"R {name}" in table]
-    for name, colour in zip(drawn, cycle(_COLOURS)):
-        r = table[f"R {name}"]
+    for (name, r), colour in zip(_areas(spectrum, table).items(), cycle(style.MANY_COLOURS)):
         ax.fill_between(
             energy, _LOWEST_R / 2, r, color=colour, alpha=0.45, linewidth=0, label=style.piece_name(name)
         )
@@ -105,19 +111,16 @@ def shares(axes: Sequence[Axes], run: Run) -> Columns:
 def whole_anomaly(axes: Sequence[Axes], run: Run) -> Columns:
     (ax,) = axes
     result = anomaly.anomaly(run.config.theory.changed(order=SPECTRUM))
-    rows = {
-        "with this spectrum": (result.value, known_error(result)),
-        "white paper 2025\n(lattice HVP)": anomaly.WHITE_PAPER,
-        "measured": anomaly.MEASURED,
-    }
+    rows = anomaly.beside_the_others(result)
     values, errors = np.array(list(rows.values())).T
     x = values / A_MU_UNIT - _OFFSET
     widths = errors / A_MU_UNIT
-    ax.axvspan(x[-1] - widths[-1], x[-1] + widths[-1], color=COLOURS[3], alpha=0.2, linewidth=0)
-    for n, colour in enumerate(("black", COLOURS[0], COLOURS[3])):
+    if "measured" in rows:
+        ax.axvspan(x[-1] - widths[-1], x[-1] + widths[-1], color=COLOURS[3], alpha=0.2, linewidth=0)
+    for n, colour in enumerate(("black", COLOURS[0], COLOURS[3])[: len(rows)]):
         ax.errorbar(x[n], n, xerr=widths[n], fmt="o", color=colour, capsize=3, markersize=4)
-    ax.set_yticks(range(len(rows)), list(rows))
+    ax.set_yticks(range(len(rows)), [name.replace(" (", "\n(") for name in rows])
     ax.margins(x=0.08)
     ax.set(xlabel=r"$a_\mu \times 10^{10} - 11\,659\,000$", ylim=(len(rows) - 0.5, -0.5))
     ax.tick_params(axis="y", length=0)
-    return {"name": [name.replace("\n", " ") for name in rows], "a_mu": values, "error": errors}
+    return {"name": list(rows), "a_mu": values, "error": errors}

@@ -15,6 +15,19 @@ from hvpapp.output import symbols
 
 # Paul Tol's "vibrant" scheme, which colour-blind readers can tell apart.
 COLOURS = ("#0077BB", "#EE7733", "#009988", "#CC3311", "#33BBEE", "#EE3377", "#888888")
+# Paul Tol's "muted" scheme, for more curves.
+MANY_COLOURS = (
+    "#332288",
+    "#CC6677",
+    "#DDCC77",
+    "#117733",
+    "#88CCEE",
+    "#882255",
+    "#44AA99",
+    "#999933",
+    "#AA4499",
+)
+MARKERS = "osD^v<>"
 GREY = "0.4"
 # Hatched, so that it is not taken for an error band.
 SHADE: dict[str, Any] = {

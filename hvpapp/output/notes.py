@@ -45,13 +45,15 @@ def merged(said: Iterable[tuple[str, Message]], everyone: Sequence[str]) -> list
     return [f"  {_subject(list(names[text]), everyone)}{text}" for text in texts]
 
 
-def notes(results: Iterable[tuple[str, Result]], without: Collection[Kind] = ()) -> list[str]:
-    """Write the messages of these named results, but none of the kinds that are said elsewhere."""
+def notes(
+    results: Iterable[tuple[str, Result]], without: Collection[Kind] = (), said: Collection[Message] = ()
+) -> list[str]:
+    """Write the messages of these named results, but not those, or those kinds, that are said elsewhere."""
     named = list(results)
-    said = [
+    unsaid = [
         (name, message)
         for name, result in named
         for message in messages_of(result)
-        if message.kind not in without
+        if message.kind not in without and message not in said
     ]
-    return merged(said, list(dict.fromkeys(name for name, _ in named)))
+    return merged(unsaid, list(dict.fromkeys(name for name, _ in named)))

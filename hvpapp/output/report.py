@@ -1,7 +1,10 @@
 """The theory's results as text for the terminal."""
 
+from collections.abc import Collection
+
 from hvpapp.analysis.result_keys import A_MU_UNIT, Results
 from hvpapp.analysis.selection import Selection
+from hvpapp.base.messages import Message
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.output.cells import STANDING, column_headings, figures, label, term_columns, total_text
 from hvpapp.output.notes import BRACKETS, line_of_folded, notes
@@ -52,13 +55,14 @@ def _definitions(results: Results) -> list[Styled]:
     return []
 
 
-def show_selection(selection: Selection, theory: Theory) -> None:
+def show_selection(selection: Selection, theory: Theory, said: Collection[Message] = ()) -> None:
+    """Print the results with their notes, but not those that have been `said` already."""
     shown = selection.shown
     for status, standing in STANDING.items():
         if group := {key: result for key, result in shown.items() if result.status == status}:
             title = standing.heading.format(_contact_terms(theory))
             show(heading(title, standing.colour), _table(group), *_definitions(group), "")
-    if lines := notes((key.name, result) for key, result in shown.items()):
+    if lines := notes(((key.name, result) for key, result in shown.items()), said=said):
         show("Notes", *lines, "")
     if resummed := selection.resummed:
         lines = notes(((key.name, result) for key, result in resummed.items()), ("model", "radiation"))

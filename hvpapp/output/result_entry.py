@@ -19,8 +19,12 @@ _KEYS = (
 
 
 def result_entry(result: Result) -> dict[str, Any]:
-    # In files, a doubt has been a remark since kinds were first written.
-    kinds = {message.text: message.kind for message in messages_of(result) if message.kind != "doubt"}
+    # In files, these have been remarks since kinds were first written.
+    kinds = {
+        message.text: message.kind
+        for message in messages_of(result)
+        if message.kind not in ("doubt", "tension", "reading")
+    }
     return {key: getattr(result, key) for key in (*_KEYS, "total_error")} | {
         "warning_kinds": [kinds.get(text, "remark") for text in result.warnings],
         "known_error": known_error(result),

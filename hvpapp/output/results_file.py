@@ -18,7 +18,7 @@ from hvpapp.output.result_entry import result_entry, result_from
 from hvpapp.version import __version__
 
 if TYPE_CHECKING:
-    from hvpapp.observables.spectrum.average import Tension
+    from hvpapp.observables.spectrum.tensions import Tension
 
 FORMAT = 1
 # A file is read whatever its size. This is for a pipe or a device, which has none.
@@ -26,7 +26,12 @@ _MAX_STREAMED_BYTES = 50_000_000
 
 
 def _table_entry(run: Run, name: str) -> dict[str, Any]:
-    return run.comparisons[name].summary() | {"a_mu": [row.summary() for row in run.integrals.get(name, ())]}
+    table = run.config.table(name)
+    return run.comparisons[name].summary() | {
+        "channel": table.channel if table else run.comparisons[name].table.data.channel,
+        "notes": [message.text for message in table.messages] if table else [],
+        "a_mu": [row.summary() for row in run.integrals.get(name, ())],
+    }
 
 
 def _tension_entry(tension: "Tension") -> dict[str, Any]:

@@ -18,7 +18,7 @@ from hvpapp.output.terminal import heading, plain_table, show
 
 if TYPE_CHECKING:
     from hvpapp.analysis.data_integrals import IntegralBesideTheory
-    from hvpapp.observables.spectrum.average import Tension
+    from hvpapp.observables.spectrum.tensions import Tension
 
 
 def range_text(span: Span) -> str:
@@ -60,29 +60,26 @@ def show_pieces(spectrum: Spectrum, pieces: Mapping[str, Result], whole: Result)
 
 def show_anomaly(result: Result) -> None:
     table = plain_table("", "a_μ [1e-10]", "error")
-    rows = {
-        "with this spectrum": (result.value, known_error(result)),
-        "white paper 2025, with the lattice's HVP": anomaly.WHITE_PAPER,
-        "measured": anomaly.MEASURED,
-    }
-    for name, (value, error) in rows.items():
+    for name, (value, error) in anomaly.beside_the_others(result).items():
         table.add_row(name, f"{value / A_MU_UNIT:.2f}", f"{error / A_MU_UNIT:.2f}")
     show(heading("The muon's whole anomaly"), table)
     if (pull := anomaly.pull_of_measurement(result)) is not None:
         show(f"The measurement lies {abs(pull):.1f}σ {'above' if pull > 0 else 'below'} the first value.")
+    if anomaly.lacks_parts(result):
+        show("Parts of R are missing, so it is not set against the measurement.")
     show("QED, the weak part and light-by-light are those of arXiv:2505.21476.", "")
 
 
 def show_integrals(
-    integrals: Mapping[str, Sequence["IntegralBesideTheory"]],
-    tensions: Sequence["Tension"],
-    said_later: Collection[Message],
+    integrals: Mapping[str, Sequence["IntegralBesideTheory"]], said_later: Collection[Message]
 ) -> None:
     table = plain_table("a_μ [1e-10]", "√s [GeV]", "data", "theory", "pull")
     for name, rows in integrals.items():
         for row in rows:
             is_quotable = row.theory is not None and row.theory.status != "beyond"
             theory = total_text(row.theory, A_MU_UNIT) if row.theory and is_quotable else "out of range"
+            if not row.has_a_theory:
+                theory = "none"
             pull = pull_text(row.pull) if is_quotable else ""
             label = f"{name}, {row.label}" if row.label else name
             table.add_row(label, range_text(row.span), total_text(row.data, A_MU_UNIT), theory, pull)
@@ -90,15 +87,15 @@ def show_integrals(
         return
     show(heading("The a_μ of the tables: bare, and with final-state radiation"), table)
     messages = [message for rows in integrals.values() for row in rows for message in messages_of(row.data)]
-    show(*merged([("", x) for x in messages if x.kind == "remark" and x not in said_later], [""]), "")
+    unsaid = [x for x in messages if x.kind in ("remark", "reading") and x not in said_later]
+    show(*merged([("", message) for message in unsaid], [""]), "")
+
+
+def show_tensions(tensions: Sequence["Tension"]) -> None:
+    table = plain_table("tables", "√s [GeV]", "difference [1e-10]", "pull")
+    for tension in tensions:
+        difference = with_error(tension.difference / A_MU_UNIT, tension.error / A_MU_UNIT)
+        names = f"{tension.first} − {tension.second}"
+        table.add_row(names, range_text(tension.span), difference, pull_text(tension.pull))
     if tensions:
-        table = plain_table("tables", "√s [GeV]", "difference [1e-10]", "pull")
-        for tension in tensions:
-            difference = with_error(tension.difference / A_MU_UNIT, tension.error / A_MU_UNIT)
-            table.add_row(
-                f"{tension.first} − {tension.second}",
-                range_text(tension.span),
-                difference,
-                pull_text(tension.pull),
-            )
         show(table, "")

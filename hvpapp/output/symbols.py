@@ -60,7 +60,15 @@ INPUTS = {
 }
 _OF_RESONANCE = {"mass": "M", "width": r"\Gamma", "width_ee": r"\Gamma_{ee}"}
 _CORRECTIONS = {"volume": r"$\Delta_V\,$", "mass": r"$\Delta_M\,$"}
-_CHANNELS = {"2pi": r"2\pi", "4pi": r"4\pi", "pi+pi-2pi0": r"\pi^+\pi^-2\pi^0", "2pi+2pi-": r"2\pi^+2\pi^-"}
+_PARTICLES = {
+    **{name: f"\\{name}" for name in ("pi", "eta", "omega", "phi", "rho", "gamma")},
+    "eta'": r"\eta'",
+    "KS": "K_S",
+    "KL": "K_L",
+    "K": "K",
+}
+# A number of particles, their name and their charge.
+_PARTICLE = re.compile(rf"([2-9]?)({'|'.join(sorted(_PARTICLES, key=len, reverse=True))})([-+0]?)")
 ORDERS = {"N3LO": "N$^3$LO"}
 METHODS = ORDERS | {"luscher": r"L\"uscher", "hansen-patella": "H--P"}
 
@@ -76,6 +84,8 @@ def of_input(name: str, literal: Callable[[str], str]) -> str:
         return f"${INPUTS[name]}$"
     if piece and key in _OF_RESONANCE:
         return f"${_OF_RESONANCE[key]}$ of {of_piece(piece, literal)}"
+    if piece and key == "factor":
+        return f"factor of {of_piece(piece, literal)}"
     if piece and key == "normalisation":
         return of_piece(piece, literal)
     return literal(name.replace("_", " "))
@@ -87,6 +97,26 @@ def of_piece(name: str, literal: Callable[[str], str]) -> str:
         symbol = r"J/\psi" if known[1] == "J_psi" else "\\" + known[1]
         return f"${symbol}({known[2]})$" if known[2] else f"${symbol}$"
     return literal(name.replace("_", " "))
+
+
+def _particles(channel: str) -> str | None:
+    """Write a channel such as pi+pi-2pi0 as mathematics, if it is a list of particles."""
+    if _PARTICLE.sub("", channel):
+        return None
+    return (
+        "".join(
+            count + _PARTICLES[name] + (f"^{charge}" if charge else " ")
+            for count, name, charge in _PARTICLE.findall(channel)
+        )
+        .replace(" \\", "\\")
+        .strip()
+    )
+
+
+def of_channel(name: str, literal: Callable[[str], str]) -> str:
+    if particles := _particles("pi+pi-" if name == "2pi" else name):
+        return f"${particles}$"
+    return of_piece(name, literal)
 
 
 def window(name: str, literal: Callable[[str], str]) -> str:
@@ -120,7 +150,9 @@ def _between(lowest: Any, variable: str, highest: Any, unit: str) -> list[str]:
 def _ranges(definition: Definition) -> list[str]:
     if "s" in definition:
         return [f"q² = {definition['s']:.4g} GeV²".replace("-", "−")]
+    channel = str(definition.get("channel", "all"))
     return [
+        *([] if channel == "all" or _particles(channel) else [channel]),
         *_between(definition.get("sqrt_s_min"), "√s", definition.get("sqrt_s_max"), "GeV"),
         *_between(None, "Q²", definition.get("q2_max"), "GeV²"),
         *_between(definition.get("t0"), "time", definition.get("t1"), "fm"),
@@ -129,8 +161,8 @@ def _ranges(definition: Definition) -> list[str]:
 
 def _a_mu(definition: Definition) -> str:
     marks = []
-    if definition.get("channel") in _CHANNELS:
-        marks.append(_CHANNELS[str(definition["channel"])])
+    if particles := _particles(str(definition.get("channel", "all"))):
+        marks.append(particles)
     if definition.get("qed", "LO") != "LO":
         marks.append(rf"\mathrm{{{definition['qed']}}}")
     if marks:

@@ -4,7 +4,8 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from hvpapp.analysis import amplitude, curves
-from hvpapp.analysis.comparison import comparison_columns
+from hvpapp.analysis.comparison import comparison_columns, with_points
+from hvpapp.analysis.compilation import compilation_of, is_compilation
 from hvpapp.analysis.loading import Config
 from hvpapp.analysis.result_keys import ResultKey, Results, by_name
 from hvpapp.analysis.results import lattice_of
@@ -15,6 +16,7 @@ from hvpapp.base.errors import noting
 from hvpapp.observables.theory.orders import Traits
 from hvpapp.observables.uncertainty.covariance import covariance_of
 from hvpapp.observables.uncertainty.result import Result, known_error
+from hvpapp.output import compilation_report
 from hvpapp.output.csv_text import Columns, from_rows, stacked
 
 
@@ -107,8 +109,10 @@ def of_run(run: Run) -> dict[str, Columns]:
     if rows := _ensemble_rows(run):
         tables["ensembles"] = from_rows(rows)
     tables |= _continuum_tables(run)
-    if run.comparisons:
-        tables["data"] = stacked(comparison_columns(*item) for item in run.comparisons.items())
+    if is_compilation(run.config):
+        tables["channels"] = from_rows(compilation_report.as_rows(run[compilation_of]))
+    if compared := with_points(run.comparisons):
+        tables["data"] = stacked(comparison_columns(*item) for item in compared.items())
     for name, analysis in _curves(run.config.theory.traits).items():
         with noting(run.failures, f"tables/{name}", run.config.origin.locate(["grid"])):
             tables[name] = run[analysis]

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.polynomial import Chebyshev
 
 from hvpapp.base.arrays import Array
-from hvpapp.observables.common.kinematics import CHARGE_CHANNELS
+from hvpapp.observables.common.channels import CHARGE_CHANNELS
 from hvpapp.observables.kernels.quadrature import gauss_panels
 
 # It covers the difference from much finer rules at every t.

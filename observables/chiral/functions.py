@@ -12,15 +12,8 @@ from hvpapp.observables.chiral.four_pion_channels import channel_error, rho4_cha
 from hvpapp.observables.chiral.four_pion_cut import rho4
 from hvpapp.observables.chiral.linear_form import linear_form
 from hvpapp.observables.chiral.spectral import loop_functions, spectral_functions
-from hvpapp.observables.common.kinematics import (
-    CHARGE_CHANNELS,
-    DECAY_FOLDS,
-    TWO_PION_CHANNELS,
-    distance,
-    excess,
-    pions_in,
-    rapidity,
-)
+from hvpapp.observables.common.channels import CHARGE_CHANNELS, TWO_PION_CHANNELS, pions_in
+from hvpapp.observables.common.kinematics import DECAY_FOLDS, distance, excess, rapidity
 from hvpapp.observables.kernels.quadrature import edges_around, gauss_panels, graded_edges
 from hvpapp.observables.uncertainty.estimate import Estimate
 

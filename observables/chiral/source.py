@@ -16,8 +16,8 @@ from hvpapp.observables.chiral.couplings import (
 )
 from hvpapp.observables.chiral.functions import ChiralFunctions
 from hvpapp.observables.chiral.linear_form import linear_form
+from hvpapp.observables.common.channels import CHARGE_CHANNELS, TWO_PION_CHANNELS
 from hvpapp.observables.common.constants import REACH
-from hvpapp.observables.common.kinematics import CHARGE_CHANNELS, TWO_PION_CHANNELS
 from hvpapp.observables.kernels.formula import Formula
 from hvpapp.observables.kernels.rules import OF_THE_CURRENT, FunctionKind
 from hvpapp.observables.uncertainty.gradients import compatible

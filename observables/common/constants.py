@@ -12,6 +12,7 @@ ZETA3 = 1.2020569031595942
 LEPTON_MASSES = {"electron": 0.51099895069e-3, "muon": 0.1056583755, "tau": 1.77693}  # GeV
 
 CHARGED_PION_MASS = 0.13957  # GeV
+CHARGED_KAON_MASS = 0.493677  # GeV
 Z_MASS = 91.188  # GeV
 
 # The mass at which the scale-free l̄ᵢ are quoted by convention, whatever the mass of the run.
@@ -27,3 +28,5 @@ RESUMMED_REACH = 1.2  # GeV
 
 OMEGA_MASS = 0.78266  # GeV
 OMEGA_WIDTH = 0.00868  # GeV
+PHI_MASS = 1.01946  # GeV
+PHI_WIDTH = 0.00425  # GeV

@@ -1,26 +1,14 @@
-"""Channels, and distances from their thresholds that keep all their digits."""
+"""Distances from thresholds that keep all their digits."""
 
 import math
 from fractions import Fraction
-from typing import Literal
 
 import numpy as np
 
 from hvpapp.base.arrays import Array
 
-Channel = Literal["all", "2pi", "4pi", "pi+pi-2pi0", "2pi+2pi-"]
-TWO_PION_CHANNELS: tuple[Channel, ...] = ("all", "2pi")
-CHARGE_CHANNELS: tuple[Channel, ...] = ("pi+pi-2pi0", "2pi+2pi-")
-ALL_CHANNELS: tuple[Channel, ...] = (*TWO_PION_CHANNELS, "4pi", *CHARGE_CHANNELS)
 # Beyond this many e-folds from threshold, even ω⁶ e^(−ωx₀) is below 1e-20 of its integral.
 DECAY_FOLDS = 70
-
-
-def pions_in(channel: str) -> int:
-    """Return the fewest pions in a channel, which set its threshold."""
-    if channel in TWO_PION_CHANNELS:
-        return 2
-    return 4
 
 
 def rapidity(energy: float, threshold: float) -> float:

@@ -23,15 +23,16 @@ def _to_legendre() -> Array:
     return np.asarray(basis * w[:, None] * (np.arange(NODES_PER_PANEL) + 0.5))
 
 
-def _weights(a: float, b: float, z: Array, side: int) -> Array:
+def _weights(a: float | Array, b: float | Array, z: Array, side: int) -> Array:
     """Return the weights of ∫dx φ/(x − z) from a to b as [node, z], with z on this side of the real axis."""
     x, w = gauss_rule(NODES_PER_PANEL)
     near = np.abs(z - a) + np.abs(z - b) < _NEAR * (b - a)
     zeta = (2 * z - a - b) / (b - a)
     weights = np.empty((x.size, z.size), complex)
     weights[:, ~near] = w[:, None] / (x[:, None] - zeta[~near])
-    z = z[near]
-    zeta = zeta[near]
+    if not near.any():
+        return weights
+    a, b, z, zeta = (array[near] for array in np.broadcast_arrays(a, b, z, zeta))
     # At an edge, the logarithms of the two panels that meet there cancel.
     log_a, log_b = (np.log(np.maximum(np.abs(end - z), 1e-30)) for end in (a, b))
     angle = np.arctan2(np.abs(z.imag), z.real - b) - np.arctan2(np.abs(z.imag), z.real - a)
@@ -71,9 +72,9 @@ def node_weights(edges: Array, z2: Array) -> Array:
             weights = (2 * x * w / (x**2 - z2.real[:, None])).astype(complex)
     distances = np.abs(z[:, None] - edges)
     is_near = distances[:, :-1] + distances[:, 1:] < _NEAR * np.diff(edges)
-    for panel in np.flatnonzero(is_near.any(axis=0)):
-        near = is_near[:, panel]
-        a, b = edges[panel : panel + 2]
-        nodes = slice(panel * NODES_PER_PANEL, (panel + 1) * NODES_PER_PANEL)
-        weights[near, nodes] = (_weights(a, b, z[near], 1) + _weights(a, b, -z[near], -1)).T
-    return np.asarray(weights)
+    points, panels = np.nonzero(is_near)
+    a = edges[panels]
+    b = edges[panels + 1]
+    by_panel = weights.reshape(z.size, edges.size - 1, NODES_PER_PANEL)
+    by_panel[points, panels] = (_weights(a, b, z[points], 1) + _weights(a, b, -z[points], -1)).T
+    return np.asarray(by_panel.reshape(weights.shape))

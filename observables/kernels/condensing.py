@@ -6,7 +6,7 @@ Chebyshev moments, however many points or bins it has.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -26,6 +26,11 @@ def _to_chebyshev(count: int) -> Array:
     return np.asarray(np.linalg.inv(np.polynomial.chebyshev.chebvander(gauss_rule(count)[0], count - 1)).T)
 
 
+@lru_cache(maxsize=1024)
+def _plain_panels(span: Span) -> Panels:
+    return Panels(geometric_edges(span, _RATIO))
+
+
 @dataclass(frozen=True)
 class Condenser:
     """Panels between these energies, with `count` moments on each."""
@@ -35,7 +40,7 @@ class Condenser:
 
     @classmethod
     def of(cls, weight: Weight, span: Span, count: int) -> "Condenser":
-        panels = Panels(geometric_edges(span, _RATIO))
+        panels = _plain_panels(span)
         if weight.finest < panels.edges[1] - panels.edges[0]:
             panels = weight.refined(panels)
         return cls(tuple(panels.edges.tolist()), count)

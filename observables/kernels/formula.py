@@ -8,7 +8,7 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.messages import Message
-from hvpapp.observables.common.kinematics import pions_in
+from hvpapp.observables.common.channels import PION_CHANNELS, pions_in
 from hvpapp.observables.common.span import TOP, Span
 from hvpapp.observables.kernels.rules import Function, FunctionKind, Rule
 from hvpapp.observables.kernels.sums import Functions
@@ -30,6 +30,7 @@ class Formula(ABC):
 
     # The inputs that the functions depend on, among them `mass`.
     arguments: Mapping[str, Number]
+    channels: Sequence[str] = PION_CHANNELS
     cutoff: Number
     growth: int
     # Its terms are the orders of a series.

@@ -3,7 +3,7 @@
 The chiral orders, the resummed model and a spectrum all meet this.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Protocol
 
 from hvpapp.base.arrays import Array
@@ -21,6 +21,10 @@ class Source(Protocol):
     @property
     def threshold(self) -> float:
         """The energy in GeV below which R vanishes."""
+
+    @property
+    def channels(self) -> Sequence[str]:
+        """The channels that it tells apart, with "all" for their sum."""
 
     @property
     def cutoff(self) -> Number:

@@ -9,7 +9,6 @@ import numpy as np
 from hvpapp.base.arrays import Array
 from hvpapp.base.html_table import html_table
 from hvpapp.base.messages import warn
-from hvpapp.observables.common.kinematics import Channel
 from hvpapp.observables.kernels.lattice import lattice_sum
 from hvpapp.observables.kernels.own_weight import own_weight
 from hvpapp.observables.kernels.windows import MAX_TIME, MIN_TIME, WindowRule, checked_times
@@ -172,7 +171,7 @@ class Model(ModelFunctions):
         sqrt_s_max: Number | None = None,
         sqrt_s_min: Number | None = None,
         order: Order | None = None,
-        channel: Channel = "all",
+        channel: str = "all",
         qed: QedOrder = "LO",
     ) -> Result:
         """Compute the contribution to the lepton's anomaly from a range of momenta or of energies.
@@ -185,7 +184,8 @@ class Model(ModelFunctions):
             sqrt_s_max: The upper end of √s in GeV, for the timelike kernel.
             sqrt_s_min: Its lower end in GeV; by default the threshold.
             order: "NLO", "NNLO", "N3LO", "resummed" or "spectrum"; by default the model's.
-            channel: "all", "2pi", "4pi", "pi+pi-2pi0" or "2pi+2pi-". It needs the timelike kernel.
+            channel: "all", "2pi", "4pi", "pi+pi-2pi0", "2pi+2pi-", or any other that a spectrum has.
+                It needs the timelike kernel.
             qed: "LO", or "NLO" or "NNLO" for that order of QED alone. A chiral order refuses these two.
 
         Returns:

@@ -7,7 +7,6 @@ import numpy as np
 from hvpapp.base.arrays import Array, chunks
 from hvpapp.integrals.fast.table import check_reach
 from hvpapp.observables.chiral.parts import Amplitude, pi_bar_at
-from hvpapp.observables.common.kinematics import Channel
 from hvpapp.observables.kernels.rules import FUNCTIONS
 from hvpapp.observables.kernels.windows import checked_times
 from hvpapp.observables.public.types import ManyPoints, ManyValues, NoErrors
@@ -222,18 +221,18 @@ class ModelFunctions(Unchangeable, Portable):
 
     @overload
     def r_ratio(
-        self, s: float, order: Order | None = ..., *, errors: NoErrors = ..., channel: Channel = ...
+        self, s: float, order: Order | None = ..., *, errors: NoErrors = ..., channel: str = ...
     ) -> float: ...
     @overload
     def r_ratio(
-        self, s: Number, order: Order | None = ..., *, errors: bool | None = ..., channel: Channel = ...
+        self, s: Number, order: Order | None = ..., *, errors: bool | None = ..., channel: str = ...
     ) -> Number: ...
     @overload
     def r_ratio(
-        self, s: ManyPoints, order: Order | None = ..., *, errors: bool | None = ..., channel: Channel = ...
+        self, s: ManyPoints, order: Order | None = ..., *, errors: bool | None = ..., channel: str = ...
     ) -> ManyValues: ...
     def r_ratio(
-        self, s: Any, order: Order | None = None, *, errors: bool | None = None, channel: Channel = "all"
+        self, s: Any, order: Order | None = None, *, errors: bool | None = None, channel: str = "all"
     ) -> Any:
         """Compute R(s) = 12π Im Π̂(s), the hadronic cross section over that of muon pairs.
 
@@ -241,7 +240,7 @@ class ModelFunctions(Unchangeable, Portable):
             s: s in GeV², a real number or an array.
             order: "NLO", "NNLO", "N3LO", "resummed" or "spectrum"; by default the model's.
             errors: `True` gives correlated gvars, `False` floats. By default, gvars only if the points are.
-            channel: "all", "2pi", "4pi", "pi+pi-2pi0" or "2pi+2pi-".
+            channel: "all", "2pi", "4pi", "pi+pi-2pi0", "2pi+2pi-", or any other that a spectrum has.
 
         Returns:
             R, in the shape of `s`; zero below threshold.
@@ -283,18 +282,18 @@ class ModelFunctions(Unchangeable, Portable):
 
     @overload
     def cross_section(
-        self, s: float, order: Order | None = ..., *, errors: NoErrors = ..., channel: Channel = ...
+        self, s: float, order: Order | None = ..., *, errors: NoErrors = ..., channel: str = ...
     ) -> float: ...
     @overload
     def cross_section(
-        self, s: Number, order: Order | None = ..., *, errors: bool | None = ..., channel: Channel = ...
+        self, s: Number, order: Order | None = ..., *, errors: bool | None = ..., channel: str = ...
     ) -> Number: ...
     @overload
     def cross_section(
-        self, s: ManyPoints, order: Order | None = ..., *, errors: bool | None = ..., channel: Channel = ...
+        self, s: ManyPoints, order: Order | None = ..., *, errors: bool | None = ..., channel: str = ...
     ) -> ManyValues: ...
     def cross_section(
-        self, s: Any, order: Order | None = None, *, errors: bool | None = None, channel: Channel = "all"
+        self, s: Any, order: Order | None = None, *, errors: bool | None = None, channel: str = "all"
     ) -> Any:
         """Compute the bare cross section σ(e⁺e⁻ → hadrons) = 4πα² R/(3s).
 
@@ -302,7 +301,7 @@ class ModelFunctions(Unchangeable, Portable):
             s: s in GeV², a real number or an array.
             order: "NLO", "NNLO", "N3LO", "resummed" or "spectrum"; by default the model's.
             errors: `True` gives correlated gvars, `False` floats. By default, gvars only if the points are.
-            channel: "all", "2pi", "4pi", "pi+pi-2pi0" or "2pi+2pi-".
+            channel: "all", "2pi", "4pi", "pi+pi-2pi0", "2pi+2pi-", or any other that a spectrum has.
 
         Returns:
             σ in nb, in the shape of `s`.
@@ -348,7 +347,7 @@ class ModelFunctions(Unchangeable, Portable):
         return points
 
     def _function(
-        self, name: str, points: Points, order: Order | None, errors: bool | None, channel: Channel = "all"
+        self, name: str, points: Points, order: Order | None, errors: bool | None, channel: str = "all"
     ) -> Any:
         curve = self._theory.curve(name, order, channel)
         passed = self._theory.passed

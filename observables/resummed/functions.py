@@ -15,15 +15,9 @@ from hvpapp.base.errors import InputError
 from hvpapp.observables.chiral.four_pion_channels import channel_error, channel_share
 from hvpapp.observables.chiral.four_pion_cut import rho4
 from hvpapp.observables.chiral.functions import four_pion_part
+from hvpapp.observables.common.channels import CHARGE_CHANNELS, TWO_PION_CHANNELS, pions_in
 from hvpapp.observables.common.constants import OMEGA_MASS, OMEGA_WIDTH
-from hvpapp.observables.common.kinematics import (
-    CHARGE_CHANNELS,
-    DECAY_FOLDS,
-    TWO_PION_CHANNELS,
-    distance,
-    excess,
-    pions_in,
-)
+from hvpapp.observables.common.kinematics import DECAY_FOLDS, distance, excess
 from hvpapp.observables.common.radiation import radiation_factor
 from hvpapp.observables.kernels import cauchy
 from hvpapp.observables.kernels.quadrature import Sum, edges_around, gauss_panels, integrate

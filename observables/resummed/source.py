@@ -9,8 +9,8 @@ from hvpapp.base.errors import InputError
 from hvpapp.base.messages import Message, about_radiation
 from hvpapp.observables.chiral import amplitude
 from hvpapp.observables.chiral.source import ChiralExpansion
+from hvpapp.observables.common.channels import TWO_PION_CHANNELS
 from hvpapp.observables.common.constants import RESUMMED_REACH
-from hvpapp.observables.common.kinematics import TWO_PION_CHANNELS
 from hvpapp.observables.kernels.formula import Formula
 from hvpapp.observables.kernels.rules import OF_THE_CURRENT, FunctionKind
 from hvpapp.observables.resummed.form_factor import FormFactor, form_factor_of

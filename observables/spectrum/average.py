@@ -2,24 +2,19 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
-from itertools import combinations, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from hvpapp.base.arrays import Array
-from hvpapp.base.errors import InputError
-from hvpapp.observables.common.constants import LEPTON_MASSES
 from hvpapp.observables.common.span import SLACK, Span
-from hvpapp.observables.kernels.a_mu import Timelike
 from hvpapp.observables.kernels.weights import Panels
 from hvpapp.observables.spectrum.table import THRESHOLD, Table
 
 _POINTS_IN_AN_INTERVAL = 2
 _NODES = 15
-# Tables that lie further apart than this many standard deviations disagree.
-DISAGREEMENT = 3
 
 
 class Weights(NamedTuple):
@@ -33,20 +28,6 @@ class Weights(NamedTuple):
         return np.asarray(
             np.clip(np.searchsorted(self.cuts, energy, side="right") - 1, 0, self.scales.size - 1)
         )
-
-
-class Tension(NamedTuple):
-    """The muon's a_μ of the first table minus that of the second, over the range that both cover."""
-
-    first: str
-    second: str
-    span: Span
-    difference: float
-    error: float
-
-    @property
-    def pull(self) -> float:
-        return self.difference / self.error
 
 
 def panels_of(tables: Sequence[Table], span: Span, cuts: Array) -> Panels:
@@ -76,11 +57,11 @@ def _cuts_in(tables: Sequence[Table], stretch: Span) -> list[float]:
 
 
 def _covering(tables: Sequence[Table], span: Span) -> list[Table]:
-    return [table for table in tables if table.span.within(span)]
+    return [table for table in tables if any(stretch.within(span) for stretch in table.stretches)]
 
 
 def _all_cuts(tables: Sequence[Table]) -> Array:
-    ends = np.unique([end for table in tables for end in table.span])
+    ends = np.unique([end for table in tables for stretch in table.stretches for end in stretch])
     ends = ends[np.append(True, np.diff(ends) > 10 * SLACK * ends[1:])].tolist()
     cuts = list(ends)
     for stretch in map(Span._make, pairwise(ends)):
@@ -89,15 +70,19 @@ def _all_cuts(tables: Sequence[Table]) -> Array:
     return np.unique(cuts)
 
 
+def _is_covered(table: Table, cuts: Array) -> Array:
+    """Mark the intervals between the cuts that lie in a stretch of the table."""
+    middles = (cuts[:-1] + cuts[1:]) / 2
+    return np.asarray(np.searchsorted(np.ravel(table.stretches), middles) % 2 == 1)
+
+
 def weights_of(tables: Sequence[Table]) -> Weights:
-    if len(tables) == 1:
-        return Weights(np.array(tables[0].span), np.ones((1, 1)), np.ones(1))
     cuts = _all_cuts(tables)
+    if len(tables) == 1:
+        return Weights(cuts, _is_covered(tables[0], cuts)[None] * 1.0, np.ones(cuts.size - 1))
     integrals = np.zeros((len(tables), cuts.size - 1))
     inverse_variances = np.zeros_like(integrals)
     for n, table in enumerate(tables):
-        if table.errors is None:
-            raise InputError(f"an average needs errors, and {table.name} has none")
         energy, widths = panels_of([table], table.span, cuts).nodes(_NODES)
         intervals = np.clip(np.searchsorted(cuts, energy) - 1, 0, cuts.size - 2)
         summing = csr_array(
@@ -105,30 +90,8 @@ def weights_of(tables: Sequence[Table]) -> Weights:
         )
         slopes = summing @ table.shape(energy, np.ones(energy.size))
         integrals[n] = slopes @ table.values
-        middles = (cuts[:-1] + cuts[1:]) / 2
-        is_there = (middles > table.span.lowest) & (middles < table.span.highest)
-        inverse_variances[n] = np.where(is_there, 1 / (table.variances(slopes) + 1e-200), 0)
+        inverse_variances[n] = np.where(_is_covered(table, cuts), 1 / (table.variances(slopes) + 1e-200), 0)
     shares = inverse_variances / (inverse_variances.sum(axis=0) + 1e-300)
     chi2 = ((integrals - (shares * integrals).sum(axis=0)) ** 2 * inverse_variances).sum(axis=0)
     dof = np.maximum(np.count_nonzero(inverse_variances, axis=0) - 1, 1)
     return Weights(cuts, shares, np.sqrt(np.maximum(chi2 / dof, 1)))
-
-
-def _a_mu_and_variance(table: Table, span: Span) -> tuple[float, float]:
-    energy, widths = panels_of([table], span, np.array(span)).nodes(_NODES)
-    kernel = Timelike(LEPTON_MASSES["muon"], *span).weight(energy)
-    slopes = (widths * kernel)[None] @ table.shape(energy, np.ones(energy.size))
-    return float(slopes[0] @ table.values), float(table.variances(slopes)[0])
-
-
-def tensions(tables: Sequence[Table]) -> list[Tension]:
-    """Compare each two tables that have errors, one channel, and a range in common."""
-    pairs = []
-    for first, second in combinations([table for table in tables if table.errors is not None], 2):
-        common = first.span.within(second.span)
-        if common is None or len({first.channel, second.channel} - {None}) > 1:
-            continue
-        one, other = (_a_mu_and_variance(table, common) for table in (first, second))
-        if error := (one[1] + other[1]) ** 0.5:
-            pairs.append(Tension(first.name, second.name, common, one[0] - other[0], error))
-    return pairs

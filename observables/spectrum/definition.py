@@ -1,7 +1,7 @@
 """What a config says of a spectrum, and the pieces that follow for a set of inputs.
 
-The numbers of a piece are inputs of the model, named PIECE.mass, PIECE.width, PIECE.width_ee and
-PIECE.normalisation.
+The numbers of a piece are inputs of the model, named PIECE.mass, PIECE.width, PIECE.width_ee,
+PIECE.factor and PIECE.normalisation.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from hvpapp.base.errors import InputError, located
+from hvpapp.observables.common.channels import PION_CHANNELS
 from hvpapp.observables.common.constants import CHARGED_PION_MASS
 from hvpapp.observables.common.span import Span
 from hvpapp.observables.kernels.formula import Formula
@@ -39,6 +40,7 @@ class PieceDefinition:
     points: Sequence[Sequence[float]] = ()
     flavours: int | None = None
     holds_two_pions: bool | None = None
+    channel: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +51,8 @@ class SpectrumDefinition:
     note: str = ""
     # Off where the tables are to count as exact.
     has_table_errors: bool = True
+    # Off where it is set against a table of the whole R, since no table holds those.
+    has_narrow_resonances: bool = True
 
     def _remove_gvars(self, gvars: list[Any]) -> Self:
         """Tell gvar that there are none in here, so that it does not search the tables."""
@@ -77,9 +81,10 @@ def build_spectrum(
     """Make the pieces for these inputs. `formula_of` gives the formula of an order."""
 
     def piece(name: str, given: PieceDefinition) -> Piece:
-        factors = _own(inputs, name, "normalisation")
+        factors = _own(inputs, name, "normalisation", "factor")
         if given.order:
-            return OrderPiece(given.span, factors, formula_of(given.order))
+            only = given.channel if given.channel in PION_CHANNELS else None
+            return OrderPiece(given.span, factors, formula_of(given.order), only)
         if given.data:
             # Only here, since it brings SciPy with it.
             from hvpapp.observables.spectrum.table_piece import TablePiece
@@ -98,6 +103,8 @@ def build_spectrum(
     for name, given in definition.pieces.items():
         with located(f"spectrum.{name}: "):
             pieces[name] = piece(name, given)
-        if given.holds_two_pions is not None:
-            pieces[name].holds_two_pions = given.holds_two_pions
+        pieces[name].holds_two_pions = given.holds_two_pions
+        pieces[name].channel = given.channel or pieces[name].channel
+    if not definition.has_narrow_resonances:
+        pieces = {name: x for name, x in pieces.items() if not isinstance(x, NarrowResonance)} or pieces
     return Spectrum(pieces, definition.note)

@@ -1,5 +1,6 @@
 """The fluctuations of a table as gvars. A sum over the table is a vector along its independent unit gvars."""
 
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 
@@ -42,17 +43,26 @@ class _Directions:
         return with_gradient(0.0, np.append(parts, size), units)
 
 
-@lru_cache(maxsize=24)
+@lru_cache(maxsize=400)
 def _directions(identity: str, size: int, covariance: object) -> _Directions:
     return _Directions(size)
 
 
+def _rows(matrix: Any) -> Iterator[tuple[Array, Array]]:
+    """Yield the places and the values of the entries in each row of a dense or a sparse matrix."""
+    if isinstance(matrix, np.ndarray):
+        for row in matrix:
+            yield np.flatnonzero(row), row[row != 0]
+    else:
+        matrix = matrix.tocsr()
+        ends = matrix.indptr[1:-1]
+        yield from zip(np.split(matrix.indices, ends), np.split(matrix.data, ends), strict=True)
+
+
 def fluctuations(identity: str, along: Any) -> list[GVar]:
-    """Return a gvar of mean zero for each row of the sparse matrix [sum, unit gvar] of one table."""
-    count, size = along.shape
+    """Return a gvar of mean zero for each row of the matrix [sum, unit gvar] of one table."""
+    size = along.shape[1]
     if size > _MOST_UNITS:
         directions = _directions(identity, size, gvar.gvar.cov)
-        return [directions.along(along[[row]].toarray()[0]) for row in range(count)]
-    members = np.split(along.indices, along.indptr[1:-1])
-    slopes = np.split(along.data, along.indptr[1:-1])
-    return [along_family(identity, size, *row) for row in zip(members, slopes, strict=True)]
+        return [directions.along(np.bincount(*row, minlength=size).astype(float)) for row in _rows(along)]
+    return [along_family(identity, size, *row) for row in _rows(along)]

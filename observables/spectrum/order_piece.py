@@ -8,6 +8,7 @@ import numpy as np
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
 from hvpapp.base.messages import Message, about_radiation
+from hvpapp.observables.common.channels import PION_CHANNELS
 from hvpapp.observables.common.span import Span
 from hvpapp.observables.kernels.formula import Formula
 from hvpapp.observables.kernels.sums import Functions
@@ -20,9 +21,12 @@ from hvpapp.observables.uncertainty.numbers import Number, mean
 class OrderPiece(Piece):
     """A formula between two energies. Without an upper one, it ends at the formula's own cutoff."""
 
-    is_two_pion = True
+    channel = "2pi"
 
-    def __init__(self, span: Span, factors: Mapping[str, Number], source: Formula) -> None:
+    def __init__(
+        self, span: Span, factors: Mapping[str, Number], source: Formula, only: str | None = None
+    ) -> None:
+        """`only` picks one of the formula's channels. Without it, the piece holds all its pions."""
         if span.highest == math.inf:
             span = span._replace(highest=mean(source.cutoff))
         if span.highest == math.inf:
@@ -36,6 +40,7 @@ class OrderPiece(Piece):
         # It covers the energies below its threshold too, where there is nothing.
         self._given = span
         self._source = source
+        self._only = only
         self.is_series = source.is_series
         self.description = source.description
         self.status = "prediction" if source.is_series else "model"
@@ -47,6 +52,8 @@ class OrderPiece(Piece):
     def at(
         self, energy: Array, channel: str, errors: bool, arguments: Mapping[str, float]
     ) -> LinearisedArray:
+        if self._only or channel not in PION_CHANNELS:
+            channel = self._only or "all"
         rows = self._functions(channel, errors, arguments["mass"]).spectral(energy**2)
         _, inputs, array = self._source.coefficients("spectral", channel)
         array = array[:, : len(rows)]
@@ -72,8 +79,8 @@ class OrderPiece(Piece):
         return [end for end in self.span if end > 2 * mean(self.arguments["mass"])]
 
     def messages(self, span: Span) -> list[Message]:
-        own = self._source.messages("spectral", energy=span.highest)
-        messages = [message for message in own if message.kind in ("beyond", "loops")]
+        own = self._source.messages("spectral", energy=span.highest, channel=self._only or "all")
+        messages = [message for message in own if message.kind in ("beyond", "loops", "leading")]
         if not self._source.has_radiation:
             messages.append(about_radiation(False))
         return messages

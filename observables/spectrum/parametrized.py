@@ -61,7 +61,7 @@ class Resonance(Piece):
 
     description = "resonances"
     status = "model"
-    holds_two_pions = False
+    channel = None
     is_background = False
 
     @property

@@ -23,9 +23,11 @@ class Piece(ABC):
     # What a result rests on if it takes in this piece.
     description: str
     status: Status
-    holds_two_pions = True
-    is_two_pion = False
-    # A resonance lies on top of other pieces, and does not count as covering its range.
+    # `None` if it has no name.
+    channel: str | None = "all"
+    # What the config says on that; by default its channel decides.
+    holds_two_pions: bool | None = None
+    # A resonance lies on top of other pieces, and does not make its range count as covered.
     is_background = True
     # Its terms are the orders of a chiral series.
     is_series = False
@@ -47,11 +49,9 @@ class Piece(ABC):
     def messages(self, span: Span) -> Sequence[Message]:
         return []
 
-    def has(self, channel: str) -> bool:
-        return channel == "all" or (channel == "2pi" and self.is_two_pion)
-
     def covered(self) -> Sequence[Span]:
-        return [self.span] if self.is_background else []
+        """Return the ranges in which it gives its channel."""
+        return [self.span]
 
     def jumps(self) -> Sequence[float]:
         """Return the energies at which its R jumps or has a pole."""

@@ -1,17 +1,17 @@
 """A sum of pieces as a source of R."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, reduce
-from itertools import combinations
 from typing import Any, Final
 
 import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError, NothingCovered
-from hvpapp.base.messages import Message, doubt
-from hvpapp.base.wording import in_words
+from hvpapp.base.messages import Message
+from hvpapp.base.wording import counted, in_words
+from hvpapp.observables.common.channels import CHARGE_CHANNELS, THRESHOLDS, includes
 from hvpapp.observables.common.constants import CHARGED_PION_MASS
 from hvpapp.observables.common.span import EVERYWHERE, SLACK, TOP, Span
 from hvpapp.observables.kernels import weights
@@ -19,6 +19,7 @@ from hvpapp.observables.kernels.condensing import Condenser
 from hvpapp.observables.kernels.quadrature import NODES_PER_PANEL
 from hvpapp.observables.kernels.rules import Function, Rule
 from hvpapp.observables.kernels.weights import Weight
+from hvpapp.observables.spectrum import coverage
 from hvpapp.observables.spectrum.piece import Piece
 from hvpapp.observables.uncertainty.arrays import LinearisedArray
 from hvpapp.observables.uncertainty.curves import Curve
@@ -29,15 +30,32 @@ from hvpapp.observables.uncertainty.truncation import judge
 
 SPECTRUM: Final = "spectrum"
 _TOLERANCE = 1e-10
+_MOST_NAMED = 3
 # The rule for poles is not refined, so the pieces that lie far from them get enough nodes at once.
 _NODES_BESIDE_POLES = 22
 # Where R jumps, Π̂ has a weak logarithm; a point on such an edge is taken this much higher, in GeV.
 _OFF_THE_EDGE = 1e-4
-# A gap between pieces that is narrower than this share of its energy is one of rounding.
-_ROUNDED_GAP = 1e-5
 # Weights with poles need every panel of every table; all that are integrated together hold about so many.
 _PANELS_AT_ONCE = 100_000
 _SMOOTH_WEIGHTS_AT_ONCE = 500
+
+
+def _can_follow(upper: Piece, lower: Piece) -> bool:
+    """Say whether one piece takes the place of another, or only lies beside it in another channel."""
+    return (
+        upper.channel == lower.channel or "all" in (upper.channel, lower.channel) or not lower.is_background
+    )
+
+
+def _in_brief(pieces: Sequence[Piece]) -> str:
+    """List what pieces are. Many tables go by their number of channels."""
+    measured = [piece for piece in pieces if piece.status == "measured"]
+    channels = {piece.channel or piece.description for piece in measured}
+    is_long = len(measured) > _MOST_NAMED
+    summary = f"measured tables in {counted(len(channels), 'channel')}"
+    return in_words(
+        list(dict.fromkeys(summary if is_long and x in measured else x.description for x in pieces))
+    )
 
 
 def _of_piece(name: str, piece: Piece, part: LinearisedArray) -> Linearised:
@@ -133,19 +151,21 @@ class Spectrum:
         )
         return np.unique(np.clip(energy, *span))
 
+    @cached_property
+    def channels(self) -> list[str]:
+        named = [piece.channel for piece in self.pieces.values() if piece.channel]
+        if set(named) & set(CHARGE_CHANNELS):
+            named.append("4pi")
+        return list(dict.fromkeys(["all", *named]))
+
     def highest_valid_energy(self, channel: str) -> float:
-        return min(
-            max((piece.span.highest for piece in self.pieces.values() if piece.has(channel)), default=0), 1e5
-        )
+        return min(max((piece.span.highest for piece in self._with(channel).values()), default=0), 1e5)
 
     def earliest_valid_time(self) -> float:
         return 0.0
 
     def _with(self, channel: str) -> dict[str, Piece]:
-        pieces = {name: piece for name, piece in self.pieces.items() if piece.has(channel)}
-        if not pieces:
-            raise InputError(f"no piece of this spectrum is known to be of the channel {channel}")
-        return pieces
+        return {name: piece for name, piece in self.pieces.items() if includes(channel, piece.channel)}
 
     def parts_in(self, span: Span, channel: str) -> dict[str, Span]:
         return {name: part for name, piece in self._with(channel).items() if (part := piece.part_in(span))}
@@ -189,11 +209,14 @@ class Spectrum:
     def values(self, energy: Array, channel: str = "all", *, errors: bool) -> dict[str, LinearisedArray]:
         """Return the R of each piece. Where two pieces meet, the upper one holds."""
         pieces = self._with(channel)
-        starts = [piece.span.lowest for piece in pieces.values() if piece.is_background]
+        background = [piece for piece in pieces.values() if piece.is_background]
         parts = {}
         for name, piece in pieces.items():
             lowest, highest = piece.span
-            is_followed = any(math.isclose(start, highest, rel_tol=SLACK) for start in starts)
+            is_followed = any(
+                math.isclose(other.span.lowest, highest, rel_tol=SLACK) and _can_follow(other, piece)
+                for other in background
+            )
             end = highest * (1 - SLACK if is_followed else 1 + SLACK)
             inside = np.flatnonzero((energy >= lowest * (1 - SLACK)) & (energy < end))
             if inside.size:
@@ -240,39 +263,34 @@ class Spectrum:
         is_on_jump = (q2.imag == 0) & (energy > 0) & (np.abs(above - energy) <= 1e-10 * energy)
         return np.where(is_on_jump, (energy + _OFF_THE_EDGE) ** 2, q2)
 
-    def gaps(self, span: Span, channel: str = "all") -> Iterator[Span]:
-        """Yield the parts of a range above the two-pion threshold that no piece covers."""
-        reached = max(span.lowest, 2 * CHARGED_PION_MASS)
-        covered = sorted(part for piece in self._with(channel).values() for part in piece.covered())
-        for part in (*covered, Span(math.inf, math.inf)):
-            end = min(part.lowest, span.highest)
-            if end > reached * (1 + _ROUNDED_GAP):
-                yield Span(reached, end)
-            reached = max(reached, part.highest)
+    @cached_property
+    def overlaps(self) -> list[tuple[Span, Message]]:
+        return list(coverage.overlaps(self.pieces))
 
-    def double_counting(self, span: Span = EVERYWHERE) -> list[Message]:
-        holding = {name: piece for name, piece in self.pieces.items() if piece.holds_two_pions}
-        parts = []
-        for (first, one), (second, other) in combinations(holding.items(), 2):
-            pairs = (a.within(b) for a in one.covered() for b in other.covered())
-            for common in filter(None, pairs):
-                if common.highest > common.lowest * (1 + _ROUNDED_GAP) and common.within(span):
-                    parts.append(
-                        doubt(f"{first} and {second} both hold the two pions {common}, so they count twice")
-                    )
-        return parts
+    @cached_property
+    def _missing(self) -> list[coverage.Missing]:
+        return coverage.missing_parts(self.pieces)
+
+    def missing(self, span: Span = EVERYWHERE, channel: str = "all") -> list[Message]:
+        """Say which energies nothing covers, and what the exclusive channels lack."""
+        pieces = [x for x in self._with(channel).values() if x.is_background or channel != "all"]
+        lowest = THRESHOLDS.get("2pi" if channel == "all" else channel) or min(x.span.lowest for x in pieces)
+        above_threshold = span._replace(lowest=max(span.lowest, lowest, THRESHOLDS["2pi"]))
+        texts = [x.text for x in self._missing if includes(channel, x.channel) and x.span.within(span)]
+        if gaps := [str(gap) for gap in coverage.gaps(pieces, above_threshold)]:
+            texts.insert(0, f"nothing covers the energies {in_words(gaps)}")
+        return [Message(text, "coverage") for text in texts]
 
     def messages_for(self, span: Span, channel: str = "all") -> Sequence[Message]:
         parts = self.parts_in(span, channel)
-        sources = list(dict.fromkeys(self.pieces[name].description for name in parts))
         messages = []
-        if sources:
-            messages.append(Message(f"it rests on {in_words(sources)}", "rests_on"))
+        if parts:
+            messages.append(
+                Message(f"it rests on {_in_brief([self.pieces[name] for name in parts])}", "rests_on")
+            )
         if self._note:
             messages.append(Message(self._note, "rests_on"))
-        if gaps := [str(gap) for gap in self.gaps(span, channel)]:
-            messages.append(Message(f"nothing covers the energies {in_words(gaps)}", "coverage"))
-        messages += self.double_counting(span)
-        return messages + [
-            message for name, part in parts.items() for message in self.pieces[name].messages(part)
-        ]
+        messages += self.missing(span, channel)
+        messages += [message for common, message in self.overlaps if common.within(span)]
+        messages += [message for name, part in parts.items() for message in self.pieces[name].messages(part)]
+        return [message for message in messages if message.kind != "reading" or len(self.pieces) == 1]

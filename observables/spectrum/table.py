@@ -10,11 +10,14 @@ from scipy.sparse import csr_array
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.messages import Message
+from hvpapp.observables.common.channels import PEAKED_CHANNELS, TWO_PION_CHANNELS
 from hvpapp.observables.common.constants import CHARGED_PION_MASS, MUON_PAIRS
 from hvpapp.observables.common.span import Span
+from hvpapp.observables.spectrum import scans
 from hvpapp.observables.spectrum.noise import fluctuations
-from hvpapp.observables.uncertainty.arrays import squared_lengths
+from hvpapp.observables.uncertainty.arrays import ByInput, squared_lengths
 from hvpapp.observables.uncertainty.gvar_type import GVar
+from hvpapp.observables.uncertainty.shared_errors import SharedError
 from hvpapp.observables.uncertainty.whitening import Errors
 
 THRESHOLD = 2 * CHARGED_PION_MASS
@@ -42,27 +45,61 @@ def _root_of(covariance: Array) -> Array:
 class Table:
     """Bare values with final-state radiation, at rising energies in GeV.
 
-    They are constant between the `edges` if there are any, and else linear in √s between the points.
+    They are constant within the `bins` if there are any, which are [point, side]. Otherwise they are linear
+    in √s between the points, times the bends of any channel but two pions and the whole R.
     """
 
     name: str
     observable: str
     energies: Array
     values: Array
+    # Without those that it shares with other tables.
     errors: Errors | None
-    edges: Array | None = None
-    # "all" for the inclusive R; `None` if the table ends before the two pions can be told from that.
+    bins: Array | None = None
+    # `None` if it has no name.
     channel: str | None = None
+    # It counts as two pions, but ends before those can be told from the whole R.
+    may_be_inclusive: bool = False
+    # Relative errors, each with the unit gvar that it shares with other tables.
+    shared_errors: tuple[SharedError, ...] = ()
     messages: tuple[Message, ...] = ()
 
-    @property
+    @cached_property
     def knots(self) -> Array:
         """The energies between which it is smooth."""
-        return self.energies if self.edges is None else self.edges
+        return np.unique(self.energies if self.bins is None else self.bins)
 
     @property
     def span(self) -> Span:
         return Span(float(self.knots[0]), float(self.knots[-1]))
+
+    @cached_property
+    def _is_hole(self) -> Array:
+        """For each step between two knots, whether the table covers nothing there."""
+        if self.bins is not None:
+            return ~np.isin(self.knots[:-1], self.bins[:, 0])
+        if self.channel in PEAKED_CHANNELS:
+            return scans.holes(self.knots)
+        return np.zeros(self.knots.size - 1, bool)
+
+    @cached_property
+    def stretches(self) -> list[Span]:
+        """The ranges that it covers, between its holes."""
+        return [
+            Span(*self.knots[[run.start, run.stop - 1]].tolist()) for run in scans.runs_of(~self._is_hole)
+        ]
+
+    @cached_property
+    def _bends(self) -> scans.Bends | None:
+        if self.bins is not None or self.channel in TWO_PION_CHANNELS:
+            return None
+        energies, merging = self._merging
+        variances = np.zeros(self.values.size)
+        if self.errors is not None:
+            variances = Errors.unshared(self.errors.own).variances()
+        return scans.Bends(
+            energies, merging @ self.values, np.sqrt((merging * merging) @ variances), self._is_hole
+        )
 
     @cached_property
     def _merging(self) -> tuple[Array, Any]:
@@ -70,24 +107,46 @@ class Table:
         distinct, groups = np.unique(self.energies, return_inverse=True)
         weights = np.ones(groups.size)
         if self.errors is not None:
-            variances = self.errors.variances()
+            variances = self.point_variances
             weights = 1 / (variances / variances.max() + 1e-200)
         weights = weights / np.bincount(groups, weights)[groups]
         return distinct, csr_array((weights, (groups, np.arange(groups.size))))
 
+    @property
+    def point_variances(self) -> Array:
+        own = 0 if self.errors is None else self.errors.variances()
+        return np.asarray(own + sum(error.size**2 for error in self.shared_errors) * self.values**2)
+
+    def _steps_at(self, energy: Array) -> tuple[Array, Array]:
+        """Return the step between two points in which each energy lies, and the share of the way along it."""
+        knots = self.knots
+        below = np.clip(np.searchsorted(knots, energy) - 1, 0, knots.size - 2)
+        return below, (energy - knots[below]) / (knots[below + 1] - knots[below])
+
     def shape(self, energy: Array, factors: Array) -> Any:
-        """Return the sparse matrix [energy, point] that gives factors × R from the values."""
+        """Return the sparse [energy, point] that gives factors × R from the values, in its stretches."""
         rows = np.arange(energy.size)
         factors = factors * r_per_value(self.observable, energy)
-        if self.edges is not None:
-            bins = np.clip(np.searchsorted(self.edges, energy, side="right") - 1, 0, self.values.size - 1)
+        if self.bins is not None:
+            bins = np.maximum(np.searchsorted(self.bins[:, 0], energy, side="right") - 1, 0)
             return csr_array((factors, (rows, bins)), shape=(energy.size, self.values.size))
         distinct, merging = self._merging
-        below = np.clip(np.searchsorted(distinct, energy) - 1, 0, distinct.size - 2)
-        share = (energy - distinct[below]) / (distinct[below + 1] - distinct[below])
-        entries = np.concatenate([factors * (1 - share), factors * share])
-        places = (np.tile(rows, 2), np.concatenate([below, below + 1]))
-        return csr_array((entries, places), shape=(energy.size, distinct.size)) @ merging
+        below, share = self._steps_at(energy)
+        if self._bends:
+            factors = factors * self._bends.at(below, share)
+        entries = np.column_stack([factors * (1 - share), factors * share]).ravel()
+        columns = np.column_stack([below, below + 1]).ravel()
+        starts = np.arange(0, entries.size + 1, 2)
+        lines = csr_array((entries, columns, starts), shape=(energy.size, distinct.size))
+        if distinct.size == self.values.size:
+            return lines
+        return lines @ merging
+
+    def bend_in(self, energy: Array, r: Array) -> Array:
+        """Return the part of these values of its R that straight lines between the points would lack."""
+        if self._bends is None:
+            return np.zeros(energy.size)
+        return np.asarray(r * (1 - 1 / self._bends.at(*self._steps_at(energy))))
 
     @cached_property
     def _root(self) -> Any:
@@ -109,12 +168,17 @@ class Table:
         return f"{self.name} {self._root.shape} {hashlib.sha256(content).hexdigest()}"
 
     def along_units(self, slopes: Any) -> Any:
-        """Return sums over the values, given as [sum, point], as vectors along the unit gvars."""
+        """Return sums over the values, given as [sum, point], as vectors along its own unit gvars."""
         return slopes @ self._root
 
+    def by_shared_errors(self, slopes: Any) -> list[ByInput]:
+        return [ByInput(x.name, x.unit, x.size * (slopes @ self.values)) for x in self.shared_errors]
+
     def variances(self, slopes: Any) -> Array:
-        return squared_lengths(self.along_units(slopes))
+        """Return the variance of each sum, from its own errors and the shared ones."""
+        shared = sum(part.slopes**2 for part in self.by_shared_errors(slopes))
+        return np.asarray(squared_lengths(self.along_units(slopes)) + shared)
 
     def noise(self, slopes: Any) -> list[GVar]:
         """Return the fluctuation of each such sum, as gvars of mean zero."""
-        return fluctuations(self._identity, csr_array(self.along_units(slopes)))
+        return fluctuations(self._identity, self.along_units(slopes))

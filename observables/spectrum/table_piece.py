@@ -9,13 +9,12 @@ from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
 from hvpapp.base.messages import Message
 from hvpapp.base.wording import in_words
-from hvpapp.observables.common.kinematics import CHARGE_CHANNELS
 from hvpapp.observables.common.span import Span
 from hvpapp.observables.kernels.condensing import Condenser
 from hvpapp.observables.kernels.weights import Panels, Weight
 from hvpapp.observables.spectrum import average
 from hvpapp.observables.spectrum.piece import Piece
-from hvpapp.observables.spectrum.table_set import TableSet, less_the_reference
+from hvpapp.observables.spectrum.table_set import TableSet
 from hvpapp.observables.uncertainty.arrays import LinearisedArray
 from hvpapp.observables.uncertainty.numbers import Number
 
@@ -28,23 +27,16 @@ class TablePiece(Piece):
     def __init__(
         self, span: Span, factors: Mapping[str, Number], data: TableSet, *, has_errors: bool
     ) -> None:
-        cuts = data.weights.cuts
-        whole = Span(float(cuts[0]), float(cuts[-1]))
-        common = whole.within(span)
-        if common is None:
-            raise InputError(f"its range holds nothing of the data, which run {whole}")
-        super().__init__(common, factors, {})
+        covered = data.covered(span)
+        if not covered:
+            cuts = data.weights.cuts
+            raise InputError(f"its range holds nothing of the data, which run {Span(cuts[0], cuts[-1])}")
+        super().__init__(Span(covered[0].lowest, covered[-1].highest), factors, {})
+        self.channel = data.channel
         self.data = data
         self._has_errors = has_errors
         names = [table.name for table in data.tables]
         self.description = f"the table {names[0]}" if len(names) == 1 else f"the average of {in_words(names)}"
-        self.is_two_pion = data.channel == "2pi"
-        self.holds_two_pions = data.channel in ("2pi", "all")
-
-    def has(self, channel: str) -> bool:
-        return channel in ("all", self.data.channel) or (
-            channel == "4pi" and self.data.channel in CHARGE_CHANNELS
-        )
 
     def at(
         self, energy: Array, channel: str, errors: bool, arguments: Mapping[str, float]
@@ -54,7 +46,7 @@ class TablePiece(Piece):
     def _as_asked(self, numbers: LinearisedArray, errors: bool) -> LinearisedArray:
         if not errors:
             return LinearisedArray(numbers.terms)
-        return numbers if self._has_errors else replace(numbers, by_table=())
+        return numbers if self._has_errors else replace(numbers, by_input=(), by_table=())
 
     def _summed(
         self,
@@ -69,12 +61,8 @@ class TablePiece(Piece):
             condenser = Condenser.of(weight, span, count)
             return self._as_asked(self.data.moments(condenser), errors).mapped(condenser.coefficients(weight))
         sums = super()._summed(weight, span, channel, count, errors, arguments)
-        if not errors:
-            return sums
-        reference = self.data.reference(self.data.channel)
-        parts = self.data.covered(span)
-        return less_the_reference(
-            sums, sum(reference.central_integrals(weight, part, "all", count) for part in parts)
+        return self.data.less_the_reference(
+            sums, span, lambda reference, part: reference.central_integrals(weight, part, "all", count)
         )
 
     def panels(self, span: Span, arguments: Mapping[str, float]) -> Panels:
@@ -84,18 +72,17 @@ class TablePiece(Piece):
         return self.data.covered(self.span)
 
     def jumps(self) -> list[float]:
-        edges = [table.edges for table in self.data.tables if table.edges is not None]
+        edges = [table.knots for table in self.data.tables if table.bins is not None]
         return [*self.span, *np.concatenate([self.data.weights.cuts, *edges]).tolist()]
 
     def messages(self, span: Span) -> list[Message]:
-        messages = [
-            message for table in self.data.tables if table.span.within(span) for message in table.messages
-        ]
+        said = [x for table in self.data.tables if table.span.within(span) for x in table.messages]
+        messages = [x for x in said if x.energies[0] <= span.highest and span.lowest <= x.energies[1]]
         for tension in self.data.tensions:
-            if abs(tension.pull) > average.DISAGREEMENT and tension.span.within(span):
+            if tension.matters and tension.span.within(span):
                 text = (
                     f"{tension.first} and {tension.second} disagree by {abs(tension.pull):.1f}σ in a_μ "
                     f"{tension.span}, and no average settles that"
                 )
-                messages.append(Message(text))
+                messages.append(Message(text, "tension"))
         return messages

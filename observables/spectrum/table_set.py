@@ -3,92 +3,114 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from itertools import combinations
 
 import numpy as np
 from scipy.sparse import eye_array
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
-from hvpapp.observables.common.span import Span
+from hvpapp.observables.common.channels import TWO_PION_CHANNELS
+from hvpapp.observables.common.span import SLACK, Span
 from hvpapp.observables.kernels.condensing import Condenser
 from hvpapp.observables.kernels.weights import Panels
 from hvpapp.observables.spectrum import average
 from hvpapp.observables.spectrum.source import Spectrum
 from hvpapp.observables.spectrum.table import Table, r_per_value
+from hvpapp.observables.spectrum.tensions import Tension, tensions
 from hvpapp.observables.uncertainty.arrays import ByTable, LinearisedArray, TableSums
 
 _NODES_IN_A_BIN = 9
 # The true R is not quite the reference, so its miss may be a little larger.
 _MARGIN = 1.01
+# On the grids of published scans, bends leave up to about this share of what straight lines miss.
+_DOUBT_OF_A_BEND = 0.2
 # So many sets of moments are kept: enough for a few ranges, each with its successive rules.
 _KEPT_MOMENTS = 12
+_MOST_IN_A_DENSE_MATRIX = 400
 
 
 @dataclass(frozen=True, eq=False)
 class TableSet:
-    """Tables of one channel. `reference` gives a smooth R of a channel, to show what their points miss."""
+    """Tables of one channel, which is `None` if it has no name.
+
+    `reference_of` gives a smooth R of two pions or of all channels, to show what straight lines miss.
+    """
 
     tables: Sequence[Table]
-    reference: Callable[[str], Spectrum]
+    channel: str | None
+    reference_of: Callable[[str], Spectrum]
     _moments: dict[Condenser, LinearisedArray] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
-        channels = {table.channel: table.name for table in self.tables if table.channel}
-        if len(channels) > 1:
-            listed = " and ".join(f"{name} is {channel}" for channel, name in channels.items())
-            raise InputError(f"an average needs tables of one channel, but {listed}; set their `channel`")
+        for table in self.tables:
+            if table.errors is None and len(self.tables) > 1:
+                raise InputError(f"an average needs errors, and {table.name} has none")
 
     @property
-    def channel(self) -> str:
-        return next((table.channel for table in self.tables if table.channel), "2pi")
+    def reference(self) -> Spectrum | None:
+        if self.channel in TWO_PION_CHANNELS:
+            return self.reference_of(self.channel)
+        return None
 
     @cached_property
     def weights(self) -> average.Weights:
         return average.weights_of(self.tables)
 
     @cached_property
-    def tensions(self) -> list[average.Tension]:
-        return average.tensions(self.tables)
+    def tensions(self) -> list[Tension]:
+        return tensions(combinations(self.tables, 2))
 
     @cached_property
-    def reference_values(self) -> list[Array]:
+    def _reference_values(self) -> list[Array]:
         """What each table would hold if R were the reference."""
-        return [self._of_reference(table) for table in self.tables]
-
-    def _of_reference(self, table: Table) -> Array:
-        def published(energy: Array) -> Array:
-            factor = r_per_value(table.observable, energy)
-            return np.asarray(
-                self.reference(self.channel).central_r(energy) / np.where(factor > 0, factor, 1)
-            )
-
-        if table.edges is None:
-            return published(table.energies)
-        panels = Panels(table.edges, are_narrow=True).with_cuts(self.reference(self.channel).cuts(table.span))
-        energy, widths = panels.nodes(_NODES_IN_A_BIN)
-        bins = np.searchsorted(table.edges, energy) - 1
-        return np.asarray(np.bincount(bins, widths * published(energy)) / np.diff(table.edges))
+        assert self.reference is not None
+        return [sampled(self.reference, table) for table in self.tables]
 
     def covered(self, span: Span) -> list[Span]:
         joined: list[Span] = []
-        for own in sorted(table.span for table in self.tables):
+        for own in sorted(stretch for table in self.tables for stretch in table.stretches):
             if joined and own.lowest <= joined[-1].highest:
                 own = Span(joined[-1].lowest, max(own.highest, joined.pop().highest))
             joined.append(own)
         return [part for own in joined if (part := own.within(span))]
 
+    def largest_scale_factor(self, span: Span) -> float:
+        cuts, _, scales = self.weights
+        return float(
+            scales[(cuts[1:] > span.lowest * (1 + SLACK)) & (cuts[:-1] < span.highest * (1 - SLACK))].max()
+        )
+
     def _share_of(self, n: int, energy: Array) -> LinearisedArray:
-        """Return what one table adds to R. `missed` is what it would add if R were the reference."""
+        """Return what one table adds to R.
+
+        `missed` is what it would add if R were the reference; without one, the doubtful share of its bends.
+        """
         table = self.tables[n]
         intervals = self.weights.interval_of(energy)
-        shape = table.shape(energy, self.weights.shares[n, intervals])
-        by_table = []
-        if table.errors is not None:
-            by_table.append(ByTable(table, shape.multiply(self.weights.scales[intervals, None]).tocsr()))
+        shares = self.weights.shares[n, intervals]
+        shape = table.shape(energy, shares)
+        values = shape @ table.values
+        if self.reference is not None:
+            missed = shape @ self._reference_values[n]
+        else:
+            missed = _DOUBT_OF_A_BEND * table.bend_in(energy, values)
+        if table.errors is None:
+            return LinearisedArray(values[None], missed=missed)
+        scaled = shape.copy()
+        scaled.data *= np.repeat(self.weights.scales[intervals], np.diff(scaled.indptr))
         return LinearisedArray(
-            (shape @ table.values)[None], (), by_table, missed=shape @ self.reference_values[n]
+            values[None], table.by_shared_errors(scaled), [ByTable(table, scaled)], missed=missed
         )
+
+    def less_the_reference(
+        self, sums: LinearisedArray, span: Span, exact: Callable[[Spectrum, Span], Array]
+    ) -> LinearisedArray:
+        """Turn sums over the tables' points of the reference into what those miss of its exact integrals."""
+        if self.reference is None or sums.missed is None:
+            return sums
+        whole = sum(exact(self.reference, part) for part in self.covered(span))
+        return replace(sums, missed=_MARGIN * (sums.missed - whole))
 
     def at(self, energy: Array) -> LinearisedArray:
         return _added([self._share_of(n, energy) for n in range(len(self.tables))], energy.size)
@@ -108,19 +130,37 @@ class TableSet:
                 energy, summing = condenser.summing(average.panels_of([table], span, self.weights.cuts))
                 shares.append(self._share_of(n, energy).mapped(summing))
         moments = _added(shares, condenser.size)
-        # Integrals then carry their slopes by these few moments, and not by every point.
-        each = eye_array(condenser.size, format="csc")
-        by_table = [ByTable(table, each, TableSums(table, slopes)) for table, slopes, _ in moments.by_table]
-        reference = self.reference(self.channel)
-        exact = sum(reference.central_moments(condenser, part) for part in self.covered(condenser.span))
-        return less_the_reference(replace(moments, by_table=by_table), exact)
+        by_table = [_through_the_fewer(part) for part in moments.by_table]
+        return self.less_the_reference(
+            replace(moments, by_table=by_table),
+            condenser.span,
+            lambda reference, part: reference.central_moments(condenser, part),
+        )
+
+
+def _through_the_fewer(part: ByTable) -> ByTable:
+    """Let integrals carry their slopes by the moments or by the table's points, whichever are fewer."""
+    moments, points = part.slopes.shape
+    if points <= min(moments, _MOST_IN_A_DENSE_MATRIX):
+        return ByTable(part.table, part.slopes.toarray())
+    return ByTable(part.table, eye_array(moments, format="csc"), TableSums(part.table, part.slopes))
+
+
+def sampled(reference: Spectrum, table: Table) -> Array:
+    """Return the reference at the points of a table, or its mean over each bin."""
+
+    def published(energy: Array) -> Array:
+        factor = r_per_value(table.observable, energy)
+        return np.asarray(reference.central_r(energy) / np.where(factor > 0, factor, 1))
+
+    if table.bins is None:
+        return published(table.energies)
+    panels = Panels(table.knots, are_narrow=True).with_cuts(reference.cuts(table.span))
+    energy, widths = panels.nodes(_NODES_IN_A_BIN)
+    sums = np.bincount(np.searchsorted(table.knots, energy) - 1, widths * published(energy))
+    return np.asarray((sums / np.diff(table.knots))[np.searchsorted(table.knots, table.bins[:, 0])])
 
 
 def _added(shares: Sequence[LinearisedArray], size: int) -> LinearisedArray:
     missed = sum((share.missed for share in shares if share.missed is not None), np.zeros(size))
     return replace(LinearisedArray.sum_of(shares, size), missed=missed)
-
-
-def less_the_reference(sums: LinearisedArray, exact: Any) -> LinearisedArray:
-    """Turn sums over the tables' points of the reference into what those miss of its exact integrals."""
-    return replace(sums, missed=_MARGIN * (sums.missed - exact))

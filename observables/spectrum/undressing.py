@@ -3,7 +3,9 @@
 import numpy as np
 
 from hvpapp.base.arrays import Array
-from hvpapp.base.messages import Message, doubt
+from hvpapp.base.messages import Message
+from hvpapp.base.wording import counted
+from hvpapp.observables.common.span import Span
 from hvpapp.observables.kernels.leptons import leptonic_delta_alpha
 from hvpapp.observables.kernels.rules import FUNCTIONS
 from hvpapp.observables.kernels.source import Source
@@ -23,16 +25,20 @@ def bare_over_dressed(hadrons: Source, s: Array) -> Array:
     return np.asarray(np.abs(1 - leptonic_delta_alpha(s) - hadronic) ** 2)
 
 
-def doubts_near_peaks(hadrons: Spectrum, s: Array) -> list[Message]:
+def messages_near_peaks(hadrons: Spectrum, s: Array, used: Span) -> list[Message]:
+    """Name the peaks next to which there are points. Those among the energies that are used are doubts."""
     energy = np.sqrt(np.maximum(s, 0))
-    doubts = []
+    messages = []
     for name, piece in hadrons.pieces.items():
         if isinstance(piece, Resonance) and piece.width < _NARROW:
-            near = np.count_nonzero(np.abs(energy - piece.mass) < _NEAR_A_PEAK)
+            near = energy[np.abs(energy - piece.mass) < _NEAR_A_PEAK]
             text = (
-                f"{near} of its points lie within 10 MeV of the {name}, where the vacuum polarization that "
-                "is removed is good to 3 % at best; use bare data there"
+                f"it has {counted(near.size, 'point')} within 10 MeV of the {name}, where the vacuum "
+                "polarization that is removed is good to 3 % at best; use bare data there"
             )
-            if near:
-                doubts.append(doubt(text))
-    return doubts
+            if near.size:
+                is_used = ((used.lowest <= near) & (near <= used.highest)).any()
+                messages.append(
+                    Message(text, "doubt" if is_used else "remark", energies=(near.min(), near.max()))
+                )
+    return messages

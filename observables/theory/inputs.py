@@ -36,8 +36,8 @@ _OPTIONAL = {"decay_constant", "match_mass", *RIVALS}
 # Beyond these, α_s has its Landau pole too near, or the quarks are not the charm and the bottom.
 _QCD_LIMITS = {"alpha_s": (0.1, 0.125), "charm_mass": (1.1, 1.5), "bottom_mass": (3.8, 4.8)}
 # The inputs of a piece of the spectrum, by their key.
-PIECE_UNITS = {"mass": "GeV", "width": "GeV", "width_ee": "GeV", "normalisation": ""}
-_LIMITS = {**_QCD_LIMITS, "rho_coupling": MASS_LIMITS, "width_ee": (1e-12, 1)}
+PIECE_UNITS = {"mass": "GeV", "width": "GeV", "width_ee": "GeV", "normalisation": "", "factor": ""}
+_LIMITS = {**_QCD_LIMITS, "rho_coupling": MASS_LIMITS, "width_ee": (1e-12, 1), "factor": (1e-12, 1e12)}
 
 
 class InputName(NamedTuple):

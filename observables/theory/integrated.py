@@ -8,7 +8,6 @@ from hvpapp.base.messages import Message
 from hvpapp.integrals.fast.table import MAX_ABS_T
 from hvpapp.observables.chiral.taylor import MAX_MOMENT
 from hvpapp.observables.common.constants import HBAR_C
-from hvpapp.observables.common.kinematics import ALL_CHANNELS
 from hvpapp.observables.kernels import rules
 from hvpapp.observables.kernels.own_weight import OwnWeight
 from hvpapp.observables.kernels.windows import Window
@@ -38,7 +37,7 @@ def a_mu(
     qed: str = "LO",
 ) -> Linearised:
     source = theory.source(order)
-    one_of(channel, "channel", ALL_CHANNELS)
+    channel = theory.channel(channel, order)
     has_range = sqrt_s_max is not None or sqrt_s_min is not None
     if q2_max is not None and has_range:
         raise InputError("give either q2_max (spacelike) or a range of sqrt_s (timelike), and not both")

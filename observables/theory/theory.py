@@ -13,7 +13,7 @@ from hvpapp.base.messages import Message
 from hvpapp.observables.chiral.couplings import ChiralInputs, decay_constant_at
 from hvpapp.observables.chiral.running import run_to
 from hvpapp.observables.chiral.source import ChiralExpansion
-from hvpapp.observables.common.kinematics import ALL_CHANNELS
+from hvpapp.observables.common.channels import channel_among
 from hvpapp.observables.kernels.formula import Formula
 from hvpapp.observables.kernels.rules import FUNCTIONS, OF_THE_CURRENT
 from hvpapp.observables.kernels.source import Source
@@ -109,13 +109,13 @@ class Theory(Portable):
 
     def central(self) -> "Theory":
         """Return the theory with every input fixed at its mean."""
-        return self.changed(**central_values(self.inputs)).with_exact_tables()
+        return self.changed(**central_values(self.inputs)).with_spectrum(has_table_errors=False)
 
-    def with_exact_tables(self) -> "Theory":
-        """Return the theory with the errors of the tables in its spectrum switched off."""
-        if self.spectrum_definition is None or not self.spectrum_definition.has_table_errors:
+    def with_spectrum(self, **switches: Any) -> "Theory":
+        """Return the theory with some switches of its spectrum changed, if it has one."""
+        if self.spectrum_definition is None:
             return self
-        return replace(self, spectrum_definition=replace(self.spectrum_definition, has_table_errors=False))
+        return replace(self, spectrum_definition=replace(self.spectrum_definition, **switches))
 
     @property
     def mass(self) -> float:
@@ -236,11 +236,15 @@ class Theory(Portable):
             )
         return cast(Formula, self.source(order))
 
+    def channel(self, name: object, order: str | None = None) -> str:
+        """Return a channel as the source of an order calls it, or refuse one that it lacks."""
+        return channel_among(name, self.source(order).channels, f"this {order or self.order} model")
+
     def curve(self, name: str, order: str | None = None, channel: str = "all") -> Curve:
         """Return one of the `FUNCTIONS` of q², s or x₀."""
         function = FUNCTIONS[name]
         source = self.source(order) if function.kind in OF_THE_CURRENT else self.formula(order)
-        return source.curve(function, one_of(channel, "channel", ALL_CHANNELS))
+        return source.curve(function, self.channel(channel, order))
 
     def window_name(self, name: str) -> str:
         """Return the name of a window as it is known, whatever its case."""

@@ -2,7 +2,7 @@
 
 import operator
 from collections import defaultdict
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 from typing import Any, NamedTuple, Protocol
@@ -71,12 +71,16 @@ class ByTable(NamedTuple):
         return self.table.noise(self.by_value())
 
 
+def _along_units(parts: Sequence[ByTable]) -> Any:
+    return parts[0].table.along_units(reduce(operator.add, (part.by_value() for part in parts)))
+
+
 def _variances(parts: Sequence[ByTable]) -> Array:
     """Return the variances from one table, which may enter several times."""
-    table, slopes, through = parts[0]
+    _, slopes, through = parts[0]
     if len(parts) == 1 and through is not None:
         return np.asarray(np.maximum(((slopes @ through.covariance) * slopes).sum(axis=1), 0))
-    return squared_lengths(table.along_units(reduce(operator.add, (part.by_value() for part in parts))))
+    return squared_lengths(_along_units(parts))
 
 
 @dataclass(frozen=True)
@@ -149,20 +153,29 @@ class LinearisedArray:
             None if self.missed is None else function(self.missed),
         )
 
-    def columns(self) -> Array:
-        """Return U with U Uᵀ the covariance from the inputs."""
+    def _columns_of_inputs(self) -> Array:
         if not self.by_input:
             return np.zeros((self.values.size, 0))
         slopes = np.transpose([each.slopes for each in self.by_input])
         return np.asarray(slopes @ columns_of(np.array([each.input for each in self.by_input])))
 
-    def errors(self) -> Array:
-        """Return the standard deviations from the inputs and the tables."""
+    def _by_each_table(self) -> Iterable[list[ByTable]]:
+        """Group the slopes of a table that enters several times."""
         by_table = defaultdict[int, list[ByTable]](list)
         for part in self.by_table:
             by_table[id(part.table)].append(part)
-        variances = squared_lengths(self.columns()) + sum(map(_variances, by_table.values()))
-        return np.asarray(np.sqrt(variances))
+        return by_table.values()
+
+    def columns(self) -> Array:
+        """Return U with U Uᵀ the covariance from the inputs and the tables."""
+        return np.hstack(
+            [self._columns_of_inputs(), *(_dense(_along_units(x)) for x in self._by_each_table())]
+        )
+
+    def errors(self) -> Array:
+        """Return the standard deviations, without forming the covariance."""
+        of_tables = sum(map(_variances, self._by_each_table()))
+        return np.asarray(np.sqrt(squared_lengths(self._columns_of_inputs()) + of_tables))
 
     def first(self, term: str) -> Linearised:
         """Return the first number, as one real term of this name."""

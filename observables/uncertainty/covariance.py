@@ -12,6 +12,7 @@ from hvpapp.base.errors import InputError
 from hvpapp.observables.uncertainty.gradients import derivatives_of, from_derivatives
 from hvpapp.observables.uncertainty.gvar_type import GVar
 from hvpapp.observables.uncertainty.numbers import is_uncertain
+from hvpapp.observables.uncertainty.transport import without_families
 
 # A correlation matrix may fall this far below zero by rounding alone.
 _ROUNDED_EIGENVALUE = -1e-9
@@ -21,7 +22,12 @@ def covariance_of(values: Any) -> Array:
     """Return the covariance matrix of a sequence of gvars, floats or both."""
     if not len(values):
         return np.zeros((0, 0))
-    return np.asarray(gvar.evalcov(np.asarray(values) + gvar.gvar(0.0, 0.0)))
+    rests, units = zip(*map(without_families, np.asarray(values) + gvar.gvar(0.0, 0.0)), strict=True)
+    columns = {index: k for k, index in enumerate(set().union(*units))}
+    slopes = np.zeros((len(units), len(columns)))
+    for row, own in zip(slopes, units, strict=True):
+        row[[columns[index] for index in own]] = list(own.values())
+    return np.asarray(gvar.evalcov(np.array(rests)) + slopes @ slopes.T)
 
 
 def correlation_of(gvars: Sequence[GVar]) -> Array:

@@ -89,7 +89,7 @@ class Curve(NamedTuple):
         return values, errors
 
     def with_columns(self, x: Array) -> tuple[Array, Array]:
-        """Return the real part, and U with U Uᵀ its covariance from the inputs. Tables count as exact."""
+        """Return the real part, and U with U Uᵀ its covariance."""
         numbers = self.at(x, True).real
         return numbers.values, numbers.columns()
 

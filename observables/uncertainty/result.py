@@ -16,9 +16,9 @@ from hvpapp.observables.uncertainty.gradients import is_derivative
 from hvpapp.observables.uncertainty.gvar_type import GVar
 from hvpapp.observables.uncertainty.linearised import Linearised
 from hvpapp.observables.uncertainty.notation import is_too_small_to_show, with_error
-from hvpapp.observables.uncertainty.numbers import Number, checked, is_uncertain, sdev
+from hvpapp.observables.uncertainty.numbers import Number, checked, is_uncertain
 from hvpapp.observables.uncertainty.shared_errors import with_all_errors, with_unknown_error
-from hvpapp.observables.uncertainty.transport import Portable
+from hvpapp.observables.uncertainty.transport import Portable, error_of
 from hvpapp.observables.uncertainty.truncation import judge
 
 # Below this, variances underflow.
@@ -240,7 +240,7 @@ def known_error(result: Result) -> float:
 def judged(x: Linearised) -> Result:
     """Turn a value with its slopes and messages into a result."""
     uncertain, budget = x.gvar_and_budget()
-    error = sdev(uncertain)
+    error = error_of(uncertain)
     if not math.isfinite(x.value + error) or 0 < abs(x.value) < _SMALLEST:
         raise InputError(
             "the result or its variance is beyond the range of double precision for these inputs"

@@ -1,4 +1,4 @@
-"""Truncation errors as gvars that results share.
+"""Errors as gvars that results share: those of truncation, and those that tables have in common.
 
 What a model leaves out does not average away. So each kind of truncation error is one unit gvar for all
 results, also for those that come from a file or from another process.
@@ -7,13 +7,14 @@ results, also for those that come from a file or from another process.
 import hashlib
 import math
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import gvar
 
 from hvpapp.base.arrays import Array
 from hvpapp.observables.uncertainty.gvar_type import GVar
 from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean
-from hvpapp.observables.uncertainty.transport import along_named_primaries
+from hvpapp.observables.uncertainty.transport import along_named_primaries, error_of
 
 # Result files hold these names, so none may change.
 CHIRAL_SERIES = "chiral series"
@@ -41,7 +42,7 @@ def with_all_errors(value: Number, omitted: Mapping[str, float], numerical_error
     """Add the shared truncation errors to a float or gvar, and a numerical error that is its own."""
     covariance = _covariance_behind(value)
     total = value + along_named_primaries(0.0, omitted, covariance)
-    if numerical_error >= _NEGLIGIBLE * total.sdev:
+    if numerical_error >= _NEGLIGIBLE * error_of(total):
         total += gvar.gvar_factory(covariance)(0.0, numerical_error)
     return total
 
@@ -49,3 +50,15 @@ def with_all_errors(value: Number, omitted: Mapping[str, float], numerical_error
 def with_unknown_error(value: Number) -> GVar:
     """Return a gvar with this mean, whose standard deviation is NaN."""
     return along_named_primaries(mean(value), {"unknown": math.nan}, _covariance_behind(value))
+
+
+class SharedError(NamedTuple):
+    """A relative error that several tables have in common."""
+
+    name: str
+    size: float
+
+    @property
+    def unit(self) -> GVar:
+        """The gvar of mean 0 and error 1 that it has in every table, config and process."""
+        return along_named_primaries(0.0, {f"shared error: {self.name}": 1.0}, gvar.gvar.cov)

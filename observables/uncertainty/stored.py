@@ -51,7 +51,7 @@ def with_kinds(result: ResultFields, kinds: Sequence[Kind], omitted: Mapping[str
     if value.series:
         # That of the series follows from the terms again.
         value = value._replace(omitted={kind: x for kind, x in omitted.items() if kind != CHIRAL_SERIES})
-    if result.status in ("model", "prediction"):
+    if result.status in ("model", "prediction") or (result.status == "measured" and "rests_on" in kinds):
         # No message need stand for these.
         value = value.with_status(result.status)
     return value.noted(*(message for message in messages if message.kind not in FROM_THE_TERMS))

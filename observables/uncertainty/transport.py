@@ -6,6 +6,7 @@ workers are correlated with each other and with the inputs that were sent.
 """
 
 import copy
+import math
 import os
 import pickle
 import uuid
@@ -16,8 +17,9 @@ from typing import Any, NamedTuple, Self
 import gvar
 import numpy as np
 
-from hvpapp.observables.uncertainty.gradients import from_derivatives
+from hvpapp.observables.uncertainty.gradients import derivatives_of, from_derivatives
 from hvpapp.observables.uncertainty.gvar_type import GVar
+from hvpapp.observables.uncertainty.numbers import Number, is_uncertain
 
 # The process that made a primary gvar, and its index there.
 Name = tuple[str, int]
@@ -33,6 +35,7 @@ class _Ledger:
         self._imported: dict[Name, int] = {}
         self._foreign_names: dict[int, Name] = {}
         self._families: dict[str, Any] = {}
+        self.in_families: set[int] = set()
 
     def forked(self) -> None:
         self._starts.append(len(self.covariance))
@@ -62,6 +65,7 @@ class _Ledger:
             missing = [each for each in names if each not in self._imported]
             self.adopt(missing, np.ones(len(missing)))
             self._families[name] = np.array([self._imported[each] for each in names], np.intp)
+            self.in_families.update(self._families[name].tolist())
         return self._families[name]
 
     def block(self, index: int) -> range:
@@ -106,6 +110,27 @@ def along_family(name: str, count: int, members: Any, slopes: Any) -> GVar:
     """Make a gvar of mean zero from its slopes by some of `count` unit gvars, which all processes share."""
     ledger = _ledger()
     return ledger.made(0.0, ledger.family(name, count)[members].tolist(), slopes.tolist())
+
+
+def without_families(x: GVar) -> tuple[GVar, dict[int, float]]:
+    """Split off the slopes by the unit gvars of families, which are correlated with nothing else.
+
+    gvar takes a time for a variance that grows as the square of the number of primaries in it.
+    """
+    in_families = next((ledger.in_families for ledger in _LEDGERS if ledger.covariance is x.cov), set())
+    if not in_families:
+        return x, {}
+    slopes = derivatives_of(x)
+    units = {index: slopes.pop(index) for index in in_families.intersection(slopes)}
+    return from_derivatives(x.mean, slopes, x.cov), units
+
+
+def error_of(value: Number) -> float:
+    """Return the standard deviation of a float or gvar, in linear time however many tables it rests on."""
+    if not is_uncertain(value):
+        return 0.0
+    rest, units = without_families(value)
+    return math.hypot(rest.sdev, *units.values())
 
 
 def _after_fork() -> None:

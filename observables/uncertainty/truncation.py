@@ -12,7 +12,7 @@ from hvpapp.observables.uncertainty.linearised import ORDERS, Linearised
 from hvpapp.observables.uncertainty.shared_errors import CHIRAL_SERIES
 
 # Where several apply, the first one is the status.
-_BY_GRAVITY: tuple[Status, ...] = ("beyond", "contact", "leading", "loops", "model", "prediction", "measured")
+_BY_GRAVITY: tuple[Status, ...] = ("beyond", "contact", "leading", "loops", "model", "measured", "prediction")
 # With these, the ratio of the terms says nothing.
 _NO_ESTIMATE = {"contact", "leading", "loops"}
 _BELOW_THRESHOLD = Message("zero to all orders: the range lies below threshold", "below_threshold")
@@ -89,14 +89,18 @@ def _series_from_its_first_term(x: Linearised) -> list[float]:
 
 def judge(x: Linearised) -> Verdict:
     """Give a value its truncation error, its status and all its messages."""
-    if all(abs(term) <= x.numerical_error for term in x.terms.values()):
+    # A coarse table may be uncertain by more than its value, and is no zero for that.
+    noise = 0.0 if "measured" in x.statuses else x.numerical_error
+    if all(abs(term) <= noise for term in x.terms.values()):
         return _zero_verdict(x)
     series = _series_from_its_first_term(x)
     if "contact" in x.statuses:
         of_terms = Verdict(None, "contact")
     else:
         of_terms = _series_verdict(series)
-    status = next(status for status in _BY_GRAVITY if status in x.statuses or status == of_terms.status)
+    # Terms that are no series say nothing of the status, unless nothing else does.
+    statuses = x.statuses | {of_terms.status} if series or not x.statuses else x.statuses
+    status = next(status for status in _BY_GRAVITY if status in statuses)
 
     messages = [*of_terms.messages, *x.messages]
     if status == "beyond" and series:

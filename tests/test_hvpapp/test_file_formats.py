@@ -309,7 +309,7 @@ def test_totals_and_doubtful_headings(read, recwarn, header, rows, errors, warni
 )
 def test_numbers_that_speak_against_a_reading(read, content, keys, warning):
     with pytest.warns(hvpapp.InputWarning, match=warning):
-        read(content, keys)
+        read(content, keys | {"channel": "2pi"})
 
 
 @pytest.mark.parametrize(

@@ -186,7 +186,7 @@ def test_a_large_table_keeps_exact_correlations_with_few_gvars(table, ee, monkey
 
 def test_what_a_result_says_of_its_table(table):
     def said(x, error, observable="cross_section", **keys):
-        entry = table("t", x, [350, 800], error, observable, **keys)
+        entry = table("t", x, [350, 800], error, observable, channel="2pi", **keys)
         return " ".join(hvpapp.measured({"data": {"t": entry}}, "t").a_mu().warnings)
 
     assert "nothing covers the energies from 0.27914 to 0.6 GeV and above 0.7 GeV" in said([0.6, 0.7], [5, 5])
@@ -284,6 +284,8 @@ def test_a_run_with_tables_in_its_spectrum(reference, cli, tmp_path):
     assert all(text in printed for text in ("disagree by", "nothing covers the energies from 0.3 to 0.4 GeV"))
     assert {path.stem for path in (tmp_path / "results/plots").iterdir()} == {
         "spectrum",
+        "channels",
+        "channel_sum",
         "data",
         "experiments",
         "data_a_mu",

@@ -102,7 +102,7 @@ def test_small_ordinary_tables(name, variable, x, y, error):
     assert data.variable == variable
     assert (data.error is None) == (error is None)
     assert relative([data.x, data.y, data.x if error is None else data.error], [x, y, error or x]) < 1e-12
-    assert compare_all(open_config(fixture_config(name)))
+    assert compare_all(open_config(fixture_config(name, channel="2pi")))
 
 
 @pytest.mark.parametrize(
@@ -194,7 +194,6 @@ def test_further_headings(config_of, content, keys, error):
         (PDG + "0.37 4\n", {}, "line 6"),
         ("0.4 100 3\n", {"Z": 1}, "only a correlator"),
         ("0.4 100 3\n", {"normalisation_error": 2}, "relative error below"),
-        ("0.4 100 3\n", {"final_state_radiation": True, "channel": "4pi"}, "π⁺π⁻ only"),
         ("t/a G\n1 2\n", {"observable": "correlator"}, "add its spacing"),
         ("2 0.5\n3 0.2\n2 0.6\n3 0.1\n", CORRELATOR, "more than once.*'cfg t G'"),
         ("cfg t G\n1 2 0.5\n1 3 0.2\n2 2 0.6\n", CORRELATOR, "each of the 2 times once; check 2"),
@@ -227,7 +226,9 @@ def test_hepdatas_yaml(config_of):
 
 
 def test_the_pdgs_table_shares_a_normalisation_within_an_experiment(config_of):
-    covariance = only_table(config_of(PDG, {"observable": "r_ratio"})).covariance(np.arange(3))
+    covariance = only_table(config_of(PDG, {"observable": "r_ratio", "channel": "all"})).covariance(
+        np.arange(3)
+    )
     np.testing.assert_allclose(1e4 * covariance, [[29, 6, 0], [6, 25, 0], [0, 0, 25]])
 
 
@@ -347,6 +348,8 @@ def test_a_periodic_correlator_in_lattice_units(config_of, resummed):
 )
 def test_the_default_range_follows_the_order(config_of, observable, heading, x, order, counted):
     keys = {"observable": observable} | ({"y_unit": "GeV^3"} if observable == "correlator" else {})
+    if observable == "r_ratio":
+        keys["channel"] = "all"
     config = config_of(f"{heading} y err\n" + written((at, 1, 1) for at in x), keys) | {"order": order}
     (c,) = compare_all(open_config(config)).values()
     assert c.summary()["range"] == counted

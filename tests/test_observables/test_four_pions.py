@@ -13,7 +13,7 @@ from hvpapp.observables.chiral.four_pion_build import interval_coefficients
 from hvpapp.observables.chiral.four_pion_channels import rho4_channel
 from hvpapp.observables.chiral.four_pion_cut import rho4
 from hvpapp.observables.chiral.precise import unitarity_excess
-from hvpapp.observables.common.kinematics import CHARGE_CHANNELS
+from hvpapp.observables.common.channels import CHARGE_CHANNELS
 from tests.support import MASTERS, relative, unusual_inputs
 
 pytestmark = unusual_inputs

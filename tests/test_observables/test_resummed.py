@@ -15,8 +15,8 @@ import hvpapp
 from hvpapp.observables.chiral.four_pion_channels import RELATIVE_ERROR, channel_share, rho4_channel
 from hvpapp.observables.chiral.four_pion_cut import rho4
 from hvpapp.observables.common import radiation
+from hvpapp.observables.common.channels import CHARGE_CHANNELS
 from hvpapp.observables.common.constants import ALPHA
-from hvpapp.observables.common.kinematics import CHARGE_CHANNELS
 from hvpapp.observables.kernels.qed import timelike_kernel
 from hvpapp.observables.public.model import theory_of
 from hvpapp.observables.resummed import scattering

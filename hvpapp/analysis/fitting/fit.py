@@ -171,7 +171,7 @@ def fit_tables(
     if not config.settings.data:
         raise InputError("a fit needs a config with a data section")
     config = _with_radiation_of_the_data(config)
-    problem = Problem(config, read_tables(config), names, priors)
+    problem = Problem(config, read_tables(config, is_for_a_fit=True), names, priors)
     warn_of_the_mass(config, problem.tables)
     minimum = minimised(problem, np.array(list(problem.start.values())))
     minimum, doubts = physical_minimum(problem, minimum)

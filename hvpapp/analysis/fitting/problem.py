@@ -22,6 +22,8 @@ MAX_POINTS = 3000
 
 
 def _usable_points(table: MeasuredTable, theory: Theory) -> Array:
+    if table.incomparable:
+        raise InputError(f"this table cannot be fitted, since {table.incomparable}")
     if table.stand_in is not None:
         raise InputError(
             "the spectrum cannot be fitted to this table, since it holds the table itself or lacks its "
@@ -70,7 +72,7 @@ class Problem:
         self._calibrations: dict[str, GVar] = {}
         self._parameter_of = {
             name: {
-                key: self._parameter(f"{name}.{key}", x) for key, (x, _, _) in table.data.calibration.items()
+                key: self._parameter(f"{name}.{key}", x.number) for key, x in table.data.calibration.items()
             }
             for name, table in tables.items()
         }

@@ -67,9 +67,11 @@ def numbers_and_words(cells: Sequence[str]) -> tuple[int, int]:
 def delimiter_of(lines: Sequence[Line]) -> str:
     """Return the one that gives the most rows of numbers."""
 
+    tried = [line[:_TRIED_CHARACTERS] for _, line in lines[-_TRIED_LINES:]]
+
     def score(delimiter: str) -> float:
-        tried = (line[:_TRIED_CHARACTERS] for _, line in lines[-_TRIED_LINES:])
-        counts = (numbers_and_words(cells_of(line, delimiter)) for line in tried)
+        rows = (cells_of(line, delimiter) for line in tried if delimiter == " " or delimiter in line)
+        counts = (numbers_and_words(cells) for cells in rows)
         return sum(numbers / (numbers + words) for numbers, words in counts if numbers >= 2)
 
     return max(DELIMITERS, key=score)

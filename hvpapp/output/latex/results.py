@@ -1,17 +1,19 @@
 """The tables of a run, and that of single results."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
+from hvpapp.analysis.compilation import compilation_of, is_compilation
 from hvpapp.analysis.pieces import a_mu_by_piece
 from hvpapp.analysis.result_keys import A_MU_UNIT, ResultKey, Results
 from hvpapp.analysis.results import lattice_of
 from hvpapp.analysis.run import Run
-from hvpapp.analysis.selection import select
+from hvpapp.analysis.selection import folded_tables, select
 from hvpapp.observables.spectrum.source import SPECTRUM
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.result import Result, messages_of
 from hvpapp.output import symbols
 from hvpapp.output.cells import STANDING, figures, term_columns
+from hvpapp.output.latex.compilation import of_compilation
 from hvpapp.output.latex.table import ERRORS, LatexTable, Row, document, literal, number, quoted
 from hvpapp.output.spectrum_report import range_text
 from hvpapp.output.symbols import Definition
@@ -65,7 +67,7 @@ def _of_pieces(theory: Theory, pieces: Mapping[str, Result], whole: Result) -> L
     return table
 
 
-def _tables(run: Run, shown: Results, resummed: Results) -> Iterator[LatexTable]:
+def _tables(run: Run, shown: Results, resummed: Results, folded: Collection[str]) -> Iterator[LatexTable]:
     theory = run.config.theory
     definitions = {key: symbols.definition_of(key, run.config.settings) for key in run.results}
     if study := run[lattice_of]:
@@ -73,14 +75,16 @@ def _tables(run: Run, shown: Results, resummed: Results) -> Iterator[LatexTable]
         from hvpapp.output.latex.lattice import of_study
 
         yield from of_study(study, run.results, theory)
-    if theory.order == SPECTRUM:
+    if is_compilation(run.config):
+        yield from of_compilation(run[compilation_of])
+    elif theory.order == SPECTRUM:
         yield _of_pieces(theory, run[a_mu_by_piece], run.config.model.a_mu())
     leading = {key: result for key, result in shown.items() if result.status == "leading"}
     others = {key: result for key, result in shown.items() if key not in leading}
     yield _of_results("Hadronic vacuum polarization", others, theory, definitions)
     yield _of_results("Leading terms of the hadronic vacuum polarization", leading, theory, definitions)
     yield _of_results(r"Where the series fails: two pions through the $\rho$,", resummed, theory, definitions)
-    measured = {key: result for key, result in run.results.items() if key.kind == "data"}
+    measured = {key: x for key, x in run.results.items() if key.kind == "data" and key.subject not in folded}
     table = LatexTable(
         r"The $a_\mu$ of measured tables, bare and with final-state radiation.", ["Table", "Result"]
     )
@@ -97,7 +101,8 @@ def of_run(run: Run, *, everything: bool) -> str:
     quotable = {key: result for key, result in shown.items() if result.status != "beyond"}
     left_out = [key.name for key in (*selection.folded, *shown) if key not in quotable]
     comments = [f"Left out, since it has no reliable error: {literal(name)}" for name in left_out]
-    return document(_tables(run, quotable, selection.resummed), comments)
+    folded = folded_tables(run.config, everything=everything)
+    return document(_tables(run, quotable, selection.resummed, folded), comments)
 
 
 def of_results(results: Results, theory: Theory, definitions: Mapping[ResultKey, Definition]) -> str:

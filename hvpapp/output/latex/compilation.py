@@ -1,0 +1,36 @@
+"""The tables of a compilation: a_μ and its windows by channel."""
+
+from collections.abc import Iterator, Sequence
+
+from hvpapp.analysis.compilation import Compilation, Sum
+from hvpapp.analysis.result_keys import A_MU_UNIT
+from hvpapp.output import symbols
+from hvpapp.output.compilation_report import factor_text, scale_factor_text
+from hvpapp.output.latex.table import LatexTable, Row, literal, quoted
+from hvpapp.output.spectrum_report import range_text
+
+
+def _row(compilation: Compilation, row: Sum, cells: Sequence[str], notes: Sequence[str] = ()) -> Row:
+    name = symbols.of_channel(row.name, literal) + literal(factor_text(row.factor))
+    starts_a_group = any(row is x for x in (compilation.measured, *compilation.others[:1], compilation.whole))
+    return Row([name, *cells], notes, has_rule_above=starts_a_group)
+
+
+def of_compilation(compilation: Compilation) -> Iterator[LatexTable]:
+    table = LatexTable(
+        r"The hadronic $a_\mu$ at leading order in QED, by channel. $S$ is the largest scale factor.",
+        ["Channel", r"$\sqrt{s}$ [GeV]", r"$a_\mu$ [$10^{-10}$]", "$S$"],
+    )
+    notes = [message.text for message in compilation.missing + compilation.tensions]
+    for row in compilation.rows:
+        cells = [range_text(row.span), quoted(row.a_mu, A_MU_UNIT), scale_factor_text(row)]
+        table.rows.append(_row(compilation, row, cells, notes if row is compilation.whole else ()))
+    yield table
+    if windows := compilation.whole.windows:
+        table = LatexTable(
+            r"The windows of $a_\mu$ by channel, in units of $10^{-10}$.",
+            ["Channel", *(symbols.window(name, literal) for name in windows)],
+        )
+        for row in compilation.rows:
+            table.rows.append(_row(compilation, row, [quoted(x, A_MU_UNIT) for x in row.windows.values()]))
+        yield table
