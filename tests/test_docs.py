@@ -54,6 +54,8 @@ def test_commands_print_what_is_shown(page, cli):
 @pages_with("yaml")
 def test_configs(page, cli, tmp_path):
     (tmp_path / "sigma.csv").write_text("energy,sigma,error\n310,27.5,1.5\n330,49,2\n")
+    for name in ("babar_2pi", "babar_3pi", "snd_3pi", "babar_kk2pi"):
+        (tmp_path / f"{name}.csv").write_text("E[GeV],sigma[nb],error\n1.4,1,0.1\n1.5,2,0.1\n1.6,1,0.1\n")
     g = 7.4e-4 * np.exp(-0.25 * np.minimum(np.arange(128), 128 - np.arange(128)))
     np.savetxt(tmp_path / "G.txt", g * np.random.default_rng(1).normal(1, 0.02, (20, 1)))
     for text in blocks(page, "yaml"):

@@ -103,6 +103,10 @@ class Heading(NamedTuple):
         return bool(re.fullmatch(r"tot(al)?|(tot(al)?)?stat(istical)?(and)?sys(t|tematics?)?", letters))
 
 
+# How far a bin reaches on one side of its x.
+X_ERROR = Heading("other", label="error of x")
+
+
 def _plain(text: str) -> str:
     text = re.sub(r"\\(mathrm|text|rm|mathit|textbf|left|right|[,;! ])|[${}]|\u0302", "", text).replace(
         "\\%", "%"

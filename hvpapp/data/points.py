@@ -14,7 +14,7 @@ from hvpapp.config.table_schema import TableKeys
 from hvpapp.data.columns import ColumnRoles
 from hvpapp.data.covariance import combined
 from hvpapp.data.error_columns import read_errors
-from hvpapp.data.headings import Heading
+from hvpapp.data.headings import X_ERROR, Heading
 from hvpapp.data.matrix_matching import TablePoints
 from hvpapp.data.measurement import Measurement
 from hvpapp.data.plan import Basis, Plan
@@ -89,7 +89,14 @@ def _positions(sheet: Sheet, roles: ColumnRoles) -> tuple[Array, Array]:
 
 
 def _record(
-    sheet: Sheet, roles: ColumnRoles, units: Units, keys: TableKeys, observable: str, plan: Plan
+    sheet: Sheet,
+    roles: ColumnRoles,
+    units: Units,
+    keys: TableKeys,
+    observable: str,
+    plan: Plan,
+    *,
+    has_own_edges: bool,
 ) -> None:
     x_basis: Basis = "key" if keys.x_column else roles.basis
     y_basis: Basis = "key" if keys.y_column else roles.basis
@@ -101,6 +108,12 @@ def _record(
     plan.add_column(sheet.named(roles.y), observable + in_unit(units.y), y_basis)
     known = [*roles.used(), roles.sample]
     unused = [k for k in range(sheet.width) if k not in known and not sheet.is_separator(k)]
+    around_x = [
+        k for k in unused if roles.headings[k].role in ("low", "high") or roles.headings[k] == X_ERROR
+    ]
+    if around_x and has_own_edges:
+        plan.add_column(sheet.listing(around_x), "bins if they touch, and else not used", roles.basis)
+        unused = [k for k in unused if k not in around_x]
     if unused := [k for k in unused if sheet.cell(0, k) or sheet.has_numbers(k)]:
         plan.add_column(sheet.listing(unused), "not used", roles.basis)
     if roles.basis == "assumed":
@@ -124,7 +137,8 @@ def placed(
     sheet.check_decimal_marks(roles.used())
     x, edges = _positions(sheet, roles)
     is_binned = getattr(keys, "binned", None)
-    if is_binned and not np.isfinite(edges).all():
+    has_own_edges = bool(np.isfinite(edges).all()) and is_binned is not False
+    if is_binned and not has_own_edges:
         # A row without a value keeps its bin, which is then a hole.
         edges = _edges_around(whole, _positions(whole, roles)[0])[rows]
         plan.add("bins", "around each x, with edges halfway to the next", "key")
@@ -138,7 +152,7 @@ def placed(
     units = units_of(
         sheet, x_heading, roles.headings[roles.y], keys, observable, spacing, is_negative=x.min() < 0
     )
-    _record(sheet, roles, units, keys, observable, plan)
+    _record(sheet, roles, units, keys, observable, plan, has_own_edges=has_own_edges)
     return Placed(sheet, TablePoints(x, edges, rows, whole.height), units)
 
 

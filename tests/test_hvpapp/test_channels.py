@@ -263,3 +263,56 @@ def test_undressing_is_doubted_only_where_it_matters(tmp_path):
     assert all(peak in messages([1, 2, 2, 1]) for peak in ("of the phi", "of the J_psi"))
     assert "of the phi" not in messages([0.1, 2, 2, 1])
     assert "of the J_psi" not in messages([1, 2, 2, 1], sqrt_s_max="1.8 GeV")
+
+
+@pytest.mark.filterwarnings("ignore:the data hardly constrain")
+def test_a_fit_has_one_parameter_for_a_shared_error(tmp_path):
+    config = {"order": "resummed", "pion": {"mass": "139.57 MeV"}, "data": {}}
+    model = hvpapp.load(config)
+    for name, energy in (("a", np.linspace(0.4, 0.7, 9)), ("b", np.linspace(0.41, 0.71, 9))):
+        sigma = 1.03 * model.cross_section(energy**2, errors=False)
+        np.savetxt(
+            tmp_path / name, np.transpose([energy, sigma, sigma / 200]), header="E[GeV] sigma[nb] error"
+        )
+        config["data"][name] = {"file": tmp_path / name, "observable": "cross_section"}
+
+    def chi2(**names):
+        data = {key: x | {"shared_errors": {names[key]: "1%"}} for key, x in config["data"].items()}
+        return hvpapp.fit(config | {"data": data}, ["rho_slope_drift"], priors=True).chi2
+
+    # Both are 3σ too high: that counts once if they share the error, and twice if not.
+    assert chi2(a="one", b="another") - chi2(a="one", b="one") == pytest.approx(9, rel=0.25)
+
+
+def test_shared_errors_cancel_in_a_tension(reference, cli, tmp_path):
+    def error(name):
+        data = {key: reference["data"]["bins"] | {"file": "bins"} for key in "ab"}
+        data["b"]["shared_errors"] = {name: "1%"}
+        (tmp_path / "my.yaml").write_text(yaml.safe_dump({"pion": {"mass": "139.57 MeV"}, "data": data}))
+        cli("run", "my.yaml", "--no-plots")
+        return json.loads((tmp_path / "results/results.json").read_text())["tensions"][0]["difference"][1]
+
+    shared = 0.01 * REFERENCE["a_mu"]["bins"]["value"]
+    assert error("another") ** 2 - error("luminosity") ** 2 == pytest.approx(2 * shared**2, rel=1e-5, abs=0)
+
+
+@unnamed
+def test_a_wrong_unit_is_refused_even_without_a_theory_to_compare(cli):
+    done = cli("run", CASES / "smooth.yaml", "--set", "data.smooth.x_min=5GeV", "--no-plots", code=2)
+    assert "0 points lie between" in done.stderr
+
+
+def test_a_peak_that_nothing_covers_is_named_and_a_small_edge_is_not():
+    def missing(name, factor=1):
+        config = case("sparse", dense="K+K-", sparse="K+K-") | {"order": "spectrum"}
+        pieces = {
+            "kaons": {"data": name, "factor": factor},
+            "pions": {"order": "resummed"},
+            "rest": {"r_ratio": [[0.9, 1], [2, 1]], "channel": "5pi"},
+        }
+        return said(hvpapp.load(config | {"pion": {"mass": "139.57 MeV"}, "spectrum": pieces}).a_mu())
+
+    assert "the peak of the φ in the channel K+K-" in missing("sparse")
+    assert "the peak of the φ in the channel K+K-" not in missing("dense")
+    assert "the channel K+K- starts at 0.99 GeV, where its R is 0.17" in missing("dense")
+    assert "the channel K+K- starts" not in missing("dense", factor=0.5)

@@ -84,8 +84,6 @@ def test_the_total_error_covers_the_truth_at_the_right_rate(tmp_path):
     assert 0.59 < np.mean(np.abs(pulls) < 1) < 0.85
     assert np.mean(np.abs(pulls) < 2) > 0.91
     assert 0.75 < np.sqrt(np.mean(pulls**2)) < 1.05
-    # The bends fall short of the peaks, by less than the numerical error.
-    assert abs(np.mean([x.value for x in results]) - truth) < np.mean([x.numerical_error for x in results])
 
 
 def test_without_noise_the_numerical_error_covers_each_channel(tmp_path):

@@ -13,12 +13,11 @@ import numpy as np
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError, brief
 from hvpapp.data.formats.yaml_documents import documents
-from hvpapp.data.headings import Heading
+from hvpapp.data.headings import X_ERROR, Heading
 from hvpapp.data.sheet import Entry, Line, Row, Sheet, check_size, is_numeric, number_in
 
 _ROW = re.compile(r"\s*([-+−]?\.?\d|-?nan\b)")
 _BLANKS = {"---": "", "nan": "-", "-nan": "-"}
-_X_ERROR = Heading("other")
 
 
 class Block(NamedTuple):
@@ -106,7 +105,7 @@ def _scatter(block: Block) -> Sheet:
     sheet = Sheet.of_rows(block.path, rows, ["xval", "xerr-", "xerr+", "yval", "yerr-", "yerr+", *names[2:]])
     x, below, above = (sheet.values(k).values for k in range(3))
     edges = np.where((below + above > 0)[:, None], np.column_stack([x - below, x + above]), np.nan)
-    stated = [Heading("x"), _X_ERROR, _X_ERROR, Heading("y"), *errors]
+    stated = [Heading("x"), X_ERROR, X_ERROR, Heading("y"), *errors]
     return replace(sheet, stated=stated, edges={0: edges}, remarks=[block.name])
 
 
