@@ -1,6 +1,7 @@
 """A spectrum of measured tables as its papers list it: a sum for each channel."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Sequence
+from functools import reduce
 from typing import TYPE_CHECKING, NamedTuple
 
 from hvpapp.analysis.loading import Config
@@ -10,8 +11,9 @@ from hvpapp.observables.common.span import Span
 from hvpapp.observables.public.model import Model
 from hvpapp.observables.spectrum.source import SPECTRUM
 from hvpapp.observables.theory.theory import Theory
+from hvpapp.observables.uncertainty.linearised import Linearised
 from hvpapp.observables.uncertainty.numbers import mean
-from hvpapp.observables.uncertainty.result import Result, messages_of
+from hvpapp.observables.uncertainty.result import Result, judged, linearised, messages_of
 
 if TYPE_CHECKING:
     from hvpapp.observables.spectrum.tensions import Tension
@@ -99,16 +101,22 @@ def _sum(config: Config, label: str, names: Collection[str]) -> Sum:
     )
 
 
+def _added(label: str, sums: Sequence[Sum]) -> Sum:
+    def total(results: Iterable[Result]) -> Result:
+        return judged(reduce(Linearised.plus, (linearised(x)._replace(messages=()) for x in results)))
+
+    span = Span(min(x.span.lowest for x in sums), max(x.span.highest for x in sums))
+    windows = {name: total(x.windows[name] for x in sums) for name in sums[0].windows}
+    return Sum(label, span, total(x.a_mu for x in sums), windows, None, 1.0)
+
+
 def compilation_of(config: Config) -> Compilation:
     pieces = config.theory.spectrum.pieces
-    channels = pieces_by_channel(config.theory)
-    measured = [name for names in channels.values() for name in names]
-    return Compilation(
-        [_sum(config, channel, names) for channel, names in channels.items()],
-        _sum(config, counted(len(channels), "channel"), measured)._replace(scale_factor=None),
-        [_sum(config, name, [name]) for name in pieces if name not in measured],
-        _sum(config, "all", pieces)._replace(scale_factor=None),
-    )
+    channels = [_sum(config, channel, names) for channel, names in pieces_by_channel(config.theory).items()]
+    others = [_sum(config, name, [name]) for name, piece in pieces.items() if piece.status != "measured"]
+    # Only the spectrum as a whole knows what it lacks.
+    whole = _added("all", channels + others)._replace(a_mu=config.model.a_mu())
+    return Compilation(channels, _added(counted(len(channels), "channel"), channels), others, whole)
 
 
 def tensions_in_averages(config: Config) -> "list[Tension]":

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from hvpapp.config.quantities import LATTICE_CORRELATOR, LATTICE_LENGTH, dimension
@@ -233,6 +234,7 @@ def _edge(name: str) -> Heading | None:
     return None
 
 
+@lru_cache(maxsize=256)
 def read_heading(text: str) -> Heading:
     if len(text) > 200:
         return Heading("unknown")

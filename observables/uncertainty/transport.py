@@ -23,6 +23,8 @@ from hvpapp.observables.uncertainty.numbers import Number, is_uncertain
 
 # The process that made a primary gvar, and its index there.
 Name = tuple[str, int]
+# Up to this many, gvar's own variance is the faster one.
+_FEW_PRIMARIES = 100
 
 
 class _Ledger:
@@ -117,9 +119,9 @@ def without_families(x: GVar) -> tuple[GVar, dict[int, float]]:
 
     gvar takes a time for a variance that grows as the square of the number of primaries in it.
     """
-    in_families = next((ledger.in_families for ledger in _LEDGERS if ledger.covariance is x.cov), set())
-    if not in_families:
+    if len(x.internaldata[1]) < _FEW_PRIMARIES:
         return x, {}
+    in_families = next((ledger.in_families for ledger in _LEDGERS if ledger.covariance is x.cov), set())
     slopes = derivatives_of(x)
     units = {index: slopes.pop(index) for index in in_families.intersection(slopes)}
     return from_derivatives(x.mean, slopes, x.cov), units
