@@ -55,7 +55,12 @@ def _readers() -> Iterator[dict[str, Callable[[], None]]]:
         np.savetxt(
             f"{folder}/G.txt", np.transpose([configuration, t, g]), ["%d", "%d", "%.18e"], header="cfg t G"
         )
-        matrix = {"file": f"{folder}/R.txt", "covariance": f"{folder}/C.txt", "observable": "r_ratio"}
+        matrix = {
+            "file": f"{folder}/R.txt",
+            "covariance": f"{folder}/C.txt",
+            "observable": "r_ratio",
+            "channel": "all",
+        }
         samples = {"file": f"{folder}/G.txt", "observable": "correlator", "spacing": "0.05 fm"}
         yield {
             "1000 × 1000 matrix as i, j, value": partial(_read, matrix),

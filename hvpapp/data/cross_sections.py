@@ -123,6 +123,15 @@ def _doubt_about_the_channel(table: Table) -> Message:
     return doubt(text)
 
 
+def _is_of_pions(entry: Measured) -> bool:
+    return entry.observable == "form_factor_squared" or entry.process == "tau"
+
+
+def own_channel(entry: Measured, data: Measurement) -> str | None:
+    """Return the channel that the key, the file or the kind of data states."""
+    return data.channel or ("2pi" if _is_of_pions(entry) else None)
+
+
 def as_table(name: str, entry: Measured, data: Measurement, adopted: str | None = None) -> Table:
     """Make a table ready for integrals.
 
@@ -133,8 +142,7 @@ def as_table(name: str, entry: Measured, data: Measurement, adopted: str | None 
     if not can_be_integrated(entry, data):
         raise InputError("one point gives no integral; a table needs two energies, or bins")
     data = data.squared()
-    is_of_pions = entry.observable == "form_factor_squared" or entry.process == "tau"
-    table = _plain_table(name, entry, data, data.channel or ("2pi" if is_of_pions else adopted))
+    table = _plain_table(name, entry, data, own_channel(entry, data) or adopted)
     if table.channel is None:
         table = recognised(table)
     if not table.stretches:
@@ -142,7 +150,9 @@ def as_table(name: str, entry: Measured, data: Measurement, adopted: str | None 
     messages = list(_messages(name, entry, data, has_bins=table.bins is not None))
     if table.channel is None:
         messages.append(_doubt_about_the_channel(table))
-    lacks_radiation = is_of_pions if entry.final_state_radiation is None else not entry.final_state_radiation
+    lacks_radiation = not entry.final_state_radiation
+    if entry.final_state_radiation is None:
+        lacks_radiation = _is_of_pions(entry)
     if lacks_radiation and table.channel in _RADIATING:
         factors = radiation_factor(as_s(data.x, data.variable), _RADIATING[table.channel])
         radiating = _plain_table(name, entry, data.scaled(1.0, factors), table.channel)
@@ -151,6 +161,5 @@ def as_table(name: str, entry: Measured, data: Measurement, adopted: str | None 
         messages.append(
             Message(f"{name} stays without final-state radiation, which is not known for its channel")
         )
-    if adopted is None:
-        warn(messages)
+    warn(messages)
     return replace(table, messages=(*(message.about(name) for message in data.plan.messages), *messages))

@@ -41,10 +41,12 @@ class TableStore:
 
     def table(self, name: str, entry: Measured, adopted: str | None = None) -> "Table":
         """Make a table ready for integrals, or refuse if it cannot be integrated."""
-        from hvpapp.data.cross_sections import as_table, check_observable
+        from hvpapp.data.cross_sections import as_table, check_observable, own_channel
 
         check_observable(entry)
         data = self.measurement(name, entry)
+        if own_channel(entry, data):
+            adopted = None
         return self._once("table", (name, entry, adopted), lambda: as_table(name, entry, data, adopted))
 
     def table_set(

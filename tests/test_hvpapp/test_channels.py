@@ -316,3 +316,12 @@ def test_a_peak_that_nothing_covers_is_named_and_a_small_edge_is_not():
     assert "the peak of the φ in the channel K+K-" not in missing("dense")
     assert "the channel K+K- starts at 0.99 GeV, where its R is 0.17" in missing("dense")
     assert "the channel K+K- starts" not in missing("dense", factor=0.5)
+
+
+def test_the_channel_of_a_piece_hides_no_doubt_about_its_table(tmp_path):
+    (tmp_path / "t").write_text("E[GeV] |F|^2 error\n0.4 2.1 0.1\n0.5 3.4 0.1\n")
+    data = {"t": {"file": tmp_path / "t", "observable": "form_factor_squared"}}
+    with pytest.warns(hvpapp.InputWarning, match="usually includes the vacuum polarization") as caught:
+        config = {"order": "spectrum", "data": data, "spectrum": {"p": {"data": "t", "channel": "2pi"}}}
+        hvpapp.measured(config, "t")
+    assert len(caught) == 1
