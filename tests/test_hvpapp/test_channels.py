@@ -321,7 +321,7 @@ def test_a_peak_that_nothing_covers_is_named_and_a_small_edge_is_not():
 def test_the_channel_of_a_piece_hides_no_doubt_about_its_table(tmp_path):
     (tmp_path / "t").write_text("E[GeV] |F|^2 error\n0.4 2.1 0.1\n0.5 3.4 0.1\n")
     data = {"t": {"file": tmp_path / "t", "observable": "form_factor_squared"}}
+    config = {"order": "spectrum", "data": data, "spectrum": {"p": {"data": "t", "channel": "2pi"}}}
     with pytest.warns(hvpapp.InputWarning, match="usually includes the vacuum polarization") as caught:
-        config = {"order": "spectrum", "data": data, "spectrum": {"p": {"data": "t", "channel": "2pi"}}}
         hvpapp.measured(config, "t")
     assert len(caught) == 1
