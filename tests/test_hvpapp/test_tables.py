@@ -98,11 +98,13 @@ def fixture_config(name, **keys):
     ],
 )
 def test_small_ordinary_tables(name, variable, x, y, error):
-    data = only_table(fixture_config(name))
+    # The numbers are made up, so they do not show their channel.
+    config = fixture_config(name, channel="2pi")
+    data = only_table(config)
     assert data.variable == variable
     assert (data.error is None) == (error is None)
     assert relative([data.x, data.y, data.x if error is None else data.error], [x, y, error or x]) < 1e-12
-    assert compare_all(open_config(fixture_config(name, channel="2pi")))
+    assert compare_all(open_config(config))
 
 
 @pytest.mark.parametrize(
