@@ -71,13 +71,11 @@ def _r_with_errors(theory: Theory, energies: Array) -> tuple[Array, Array]:
 
 
 def _channel(name: str, theory: Theory) -> Channel:
-    assert theory.spectrum_definition is not None
     spectrum = theory.spectrum
     tables = [
         _table_in(table, spectrum.pieces[piece].span, common_factor(theory, [piece]))
-        for piece, definition in theory.spectrum_definition.pieces.items()
-        if definition.data
-        for table in definition.data.tables
+        for piece, data in theory.table_sets.items()
+        for table in data.tables
     ]
     energies = spectrum.energies(spectrum.span.highest, _POINTS)
     holes = list(coverage.gaps(spectrum.pieces.values(), spectrum.span))

@@ -81,10 +81,9 @@ def _calibration_columns(theory: Theory, table: MeasuredTable, x: Array, y: Arra
 
 def _points_in(theory: Theory) -> int:
     """Count the measured points that the theory itself rests on."""
-    if theory.spectrum_definition is None or not theory.traits.is_whole:
+    if not theory.traits.is_whole:
         return 0
-    sets = [piece.data for piece in theory.spectrum_definition.pieces.values() if piece.data]
-    return sum(table.values.size for data in sets for table in data.tables)
+    return sum(table.values.size for data in theory.table_sets.values() for table in data.tables)
 
 
 def compare(theory: Theory, table: MeasuredTable) -> Comparison:

@@ -84,12 +84,11 @@ def common_factor(theory: Theory, names: Collection[str]) -> float:
 
 def _sum(config: Config, label: str, names: Collection[str]) -> Sum:
     theory = only(config.theory, names)
-    assert theory.spectrum_definition is not None
     model = Model(theory)
     scale_factors = [
-        piece.data.largest_scale_factor(theory.spectrum.pieces[name].span)
-        for name, piece in theory.spectrum_definition.pieces.items()
-        if piece.data and len(piece.data.tables) > 1
+        data.largest_scale_factor(theory.spectrum.pieces[name].span)
+        for name, data in theory.table_sets.items()
+        if len(data.tables) > 1
     ]
     return Sum(
         label,
@@ -120,6 +119,4 @@ def compilation_of(config: Config) -> Compilation:
 
 
 def tensions_in_averages(config: Config) -> "list[Tension]":
-    definition = config.theory.spectrum_definition
-    pieces = definition.pieces.values() if definition else ()
-    return [tension for piece in pieces if piece.data for tension in piece.data.tensions]
+    return [tension for data in config.theory.table_sets.values() for tension in data.tensions]

@@ -53,8 +53,7 @@ class Config:
     @cached_property
     def tables_of_pieces(self) -> dict[str, "Table"]:
         """The tables that the spectrum holds, by name."""
-        pieces = self.theory.spectrum_definition.pieces.values() if self.theory.spectrum_definition else ()
-        return {table.name: table for piece in pieces if piece.data for table in piece.data.tables}
+        return {table.name: table for data in self.theory.table_sets.values() for table in data.tables}
 
     def table(self, name: str) -> "Table | None":
         """Return a table as it is integrated, or `None` if it cannot be."""

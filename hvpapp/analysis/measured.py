@@ -35,11 +35,10 @@ def _table_names(config: Config, given: Sequence[str | Sequence[str]]) -> list[s
 
 def _channel_of_piece(config: Config, names: Sequence[str]) -> str | None:
     """Return the channel that a piece gives to all these tables, so that they are the same alone as in it."""
-    pieces = config.theory.spectrum_definition.pieces.values() if config.theory.spectrum_definition else ()
-    for piece in pieces:
-        if piece.data and {table.name for table in piece.data.tables} >= set(names):
-            is_guessed = any(table.may_be_inclusive for table in piece.data.tables)
-            return None if is_guessed else piece.data.channel
+    for data in config.theory.table_sets.values():
+        if {table.name for table in data.tables} >= set(names):
+            is_guessed = any(table.may_be_inclusive for table in data.tables)
+            return None if is_guessed else data.channel
     return None
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from hvpapp.analysis.compilation import Compilation, Sum
 from hvpapp.analysis.result_keys import A_MU_UNIT
 from hvpapp.observables.uncertainty.result import Result, known_error, omitted_of
-from hvpapp.output.spectrum_report import range_text
+from hvpapp.output.spectrum_report import decimals_for_parts_of, range_text
 from hvpapp.output.terminal import Styled, heading, plain_table, show
 
 _LEGEND = (
@@ -32,8 +32,8 @@ def factor_text(factor: float) -> str:
 
 
 def _numbers(result: Result, whole: Result) -> list[str]:
-    """Write the value and its errors to the same place, which suits the other leptons too."""
-    decimals = max(0, 4 - math.floor(math.log10(abs(whole.value) / A_MU_UNIT or 1)))
+    """Write the value and its errors to the same decimal place. A small value gets one more."""
+    decimals = decimals_for_parts_of(whole)
     is_small = abs(result.value) < 100 * 10.0**-decimals * A_MU_UNIT
     numbers = result.value, error_without_numerical(result), result.numerical_error
     return [f"{x / A_MU_UNIT:.{decimals + is_small}f}" for x in numbers]
@@ -56,27 +56,21 @@ def show_compilation(compilation: Compilation) -> None:
             show(heading(title, "yellow"), *(f"  {message.text}" for message in messages), "")
 
 
+def _as_row(row: Sum) -> dict[str, Any]:
+    cells = {
+        "name": row.name,
+        "sqrt_s_min [GeV]": row.span.lowest,
+        "sqrt_s_max [GeV]": row.span.highest,
+        "a_mu": row.a_mu.value,
+        "error": error_without_numerical(row.a_mu),
+        "numerical_error": row.a_mu.numerical_error,
+        "largest scale factor": row.scale_factor,
+    }
+    for name, window in row.windows.items():
+        cells[f"window.{name}"] = window.value
+        cells[f"window.{name} error"] = known_error(window)
+    return cells
+
+
 def as_rows(compilation: Compilation) -> list[dict[str, Any]]:
-    rows = []
-    for row in compilation.rows:
-        windows = {
-            heading: x
-            for name, result in row.windows.items()
-            for heading, x in (
-                (f"window.{name}", result.value),
-                (f"window.{name} error", known_error(result)),
-            )
-        }
-        rows.append(
-            {
-                "name": row.name,
-                "sqrt_s_min [GeV]": row.span.lowest,
-                "sqrt_s_max [GeV]": row.span.highest,
-                "a_mu": row.a_mu.value,
-                "error": error_without_numerical(row.a_mu),
-                "numerical_error": row.a_mu.numerical_error,
-                "largest scale factor": row.scale_factor,
-            }
-            | windows
-        )
-    return rows
+    return [_as_row(row) for row in compilation.rows]

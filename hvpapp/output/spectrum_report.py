@@ -29,6 +29,11 @@ def range_text(span: Span) -> str:
     return f"{span.lowest:.4g} to {span.highest:.4g}"
 
 
+def decimals_for_parts_of(whole: Result) -> int:
+    """Return the decimals that give a whole a_μ five digits, for whichever lepton."""
+    return max(0, 4 - math.floor(math.log10(abs(whole.value) / A_MU_UNIT or 1)))
+
+
 def pull_text(pull: float | None) -> str:
     if pull is None:
         return ""
@@ -50,8 +55,7 @@ def show_pieces(spectrum: Spectrum, pieces: Mapping[str, Result], whole: Result)
     rows = [(name, spectrum.pieces[name].span, result) for name, result in pieces.items()]
     for name, span, result in (*rows, ("all", spectrum.span, whole)):
         numbers = result.value / A_MU_UNIT, known_error(result) / A_MU_UNIT, 100 * result.value / whole.value
-        # Enough decimals for the other leptons too.
-        decimals = max(0, 4 - math.floor(math.log10(abs(whole.value) / A_MU_UNIT)))
+        decimals = decimals_for_parts_of(whole)
         table.add_row(
             name, range_text(span), *(f"{x:.{decimals}f}" for x in numbers[:2]), f"{numbers[2]:.2f}"
         )

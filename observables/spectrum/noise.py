@@ -21,7 +21,7 @@ _ROUNDING = 1e-13
 class _Directions:
     """The gvars of a table that has too many points for one each.
 
-    For a large table: one unit gvar for each new direction of a sum, at right angles to the others.
+    It has one unit gvar for each new direction of a sum, at right angles to the others.
     """
 
     def __init__(self, size: int) -> None:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -38,6 +38,9 @@ from hvpapp.observables.uncertainty.linearised import ORDERS
 from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean, sdev
 from hvpapp.observables.uncertainty.propagation import central_values
 from hvpapp.observables.uncertainty.transport import Portable
+
+if TYPE_CHECKING:
+    from hvpapp.observables.spectrum.table_set import TableSet
 
 _NO_EDGES = Window()
 _CHOICES: Mapping[str, Collection[str]] = {
@@ -110,6 +113,13 @@ class Theory(Portable):
     def central(self) -> "Theory":
         """Return the theory with every input fixed at its mean."""
         return self.changed(**central_values(self.inputs)).with_spectrum(has_table_errors=False)
+
+    @property
+    def table_sets(self) -> "dict[str, TableSet]":
+        """The measured tables of its spectrum, by the name of their piece."""
+        if self.spectrum_definition is None:
+            return {}
+        return {name: piece.data for name, piece in self.spectrum_definition.pieces.items() if piece.data}
 
     def with_spectrum(self, **switches: Any) -> "Theory":
         """Return the theory with some switches of its spectrum changed, if it has one."""
