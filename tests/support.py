@@ -1,11 +1,13 @@
 """Reference values and comparisons that several test files use."""
 
 import json
+import warnings
 from pathlib import Path
 
 import mpmath
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 
 TESTS = Path(__file__).parent
 ROOT = TESTS.parent
@@ -15,6 +17,7 @@ RESUMMED = json.loads((TESTS / "reference/resummed.json").read_text())
 VOLUME = json.loads((TESTS / "reference/volume.json").read_text())
 SPECTRUM = json.loads((TESTS / "reference/spectrum.json").read_text())
 CORRELATORS = json.loads((TESTS / "reference/correlators.json").read_text())
+CHAINS = json.loads((TESTS / "reference/chains.json").read_text())
 # For tests that set made-up e⁺e⁻ tables against the default pion.
 neutral_pion = pytest.mark.filterwarnings("ignore:.*the pion has the neutral mass")
 # For tests that move the inputs far from their usual values on purpose.
@@ -63,3 +66,19 @@ def scattered_points(seed, count):
 def rho_inputs(section):
     """The `rho` section of a reference case as arguments of `replace`."""
     return {key if key.startswith("omega") else f"rho_{key}": value for key, value in section.items()}
+
+
+def markov_noise(random, shape, tau):
+    """Unit noise whose autocorrelation along the first axis is exp(−k/tau)."""
+    memory = np.exp(-1 / tau)
+    kicks = random.normal(size=shape)
+    kicks[1:] *= np.sqrt(1 - memory**2)
+    return lfilter([1], [1, -memory], kicks, axis=0)
+
+
+def import_pyerrors():
+    # It imports a part of SciPy that is deprecated.
+    with warnings.catch_warnings(action="ignore"):
+        import pyerrors
+
+    return pyerrors
