@@ -273,7 +273,9 @@ def fit(
 
 @app.command(cls=_Command)
 def inspect(
-    file: Annotated[str, typer.Argument(help="A measured table, or a lattice correlator.")],
+    file: Annotated[
+        str, typer.Argument(help="A measured table, a lattice correlator, or a pattern of files.")
+    ],
     observable: Annotated[
         str | None,
         typer.Option(
@@ -290,6 +292,7 @@ def inspect(
     Examples:
       hvpapp inspect sigma.csv
       hvpapp inspect G.h5 --set table=vector --set samples=jackknife
+      hvpapp inspect 'A/vv.{cfg}.h5' --set 'table=source*/V*'
     """
     from hvpapp.commands.inspect import inspect
 

@@ -10,6 +10,7 @@ from matplotlib import pyplot
 import hvpapp
 from tests import warm_start
 
+collect_ignore = ["fixtures"]
 matplotlib.use("agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")

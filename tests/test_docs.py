@@ -60,11 +60,12 @@ def test_configs(page, cli, tmp_path):
     np.savetxt(tmp_path / "G.txt", g * np.random.default_rng(1).normal(1, 0.02, (20, 1)))
     for text in blocks(page, "yaml"):
         (tmp_path / "example.yaml").write_text(text, encoding="utf-8")
-        if all((tmp_path / name).exists() for name in re.findall(r"file: ([\w.]+)", text)):
+        if all((tmp_path / name).exists() for name in re.findall(r'file: "?([\w./]+)', text)):
             assert "warning" not in cli("run", "example.yaml", "--no-plots").stderr
         else:
-            # Published tables are not in the repository.
-            assert hvpapp.load(tmp_path / "example.yaml").inputs["mass"] == 0.13957
+            # Published tables and a lattice's files are not in the repository.
+            mass = 0.1349768 if "ensembles:" in text else 0.13957
+            assert hvpapp.load(tmp_path / "example.yaml").inputs["mass"] == mass
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

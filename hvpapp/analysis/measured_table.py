@@ -13,7 +13,7 @@ from hvpapp.analysis.model_function import ModelFunction
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError, located
 from hvpapp.base.messages import warn
-from hvpapp.config.ensembles import Spacings
+from hvpapp.config.ensembles import Calibrations
 from hvpapp.config.fields import read_lattice
 from hvpapp.config.inputs import bundled_theory_with_errors
 from hvpapp.config.quantities import LATTICE_LENGTH
@@ -231,14 +231,15 @@ def _with_its_channel(
     return replace(table, channel=stated or "all")
 
 
-def _table(config: Config, name: str, spacings: Spacings, *, is_for_a_fit: bool) -> MeasuredTable:
+def _table(config: Config, name: str, calibrations: Calibrations, *, is_for_a_fit: bool) -> MeasuredTable:
     entry = config.settings.data[name]
     if entry.observable == "correlator":
-        spacing = spacings.of(entry.spacing).in_fm if entry.spacing else None
+        spacing = calibrations.spacing(entry.spacing).in_fm if entry.spacing else None
         # Only here, since a run without tables needs none of the formats.
-        from hvpapp.data.reading import read_measurement
+        from hvpapp.data.reading import read_correlators
 
-        return MeasuredTable(entry, read_measurement(entry, "correlator", spacing), spacing)
+        entries = {"": calibrations.with_shared_Z(entry, entry.spacing)}
+        return MeasuredTable(entry, read_correlators(entries, entry.chain, spacing)[""], spacing)
     table = MeasuredTable(entry, config.tables.measurement(name, entry), None)
     if entry.observable in ("cross_section", "r_ratio"):
         return _with_its_channel(config, name, table, is_for_a_fit=is_for_a_fit)
@@ -255,10 +256,10 @@ def _is_from_ee(table: MeasuredTable) -> bool:
 
 def read_tables(config: Config, *, is_for_a_fit: bool = False) -> dict[str, MeasuredTable]:
     tables = {}
-    spacings = Spacings(config.settings.scale_error)
+    calibrations = Calibrations(config.settings.scale_error)
     for name in config.settings.data:
         with located(config.origin.locate(["data", name])):
-            tables[name] = _table(config, name, spacings, is_for_a_fit=is_for_a_fit)
+            tables[name] = _table(config, name, calibrations, is_for_a_fit=is_for_a_fit)
     return tables
 
 

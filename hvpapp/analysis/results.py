@@ -64,11 +64,11 @@ def _of_the_tables(config: Config) -> Iterator[Request]:
 
 
 def _of_the_lattice(config: Config, study: "LatticeStudy") -> Iterator[Request]:
-    for name, ensemble in study.analyses.items():
-        for part in ensemble.parts:
+    for name, subject in study.subjects.items():
+        for part in subject.parts:
             for window in study.windows:
                 key = ResultKey("ensemble", window, name, part)
-                yield Request(key, ("ensembles", name), partial(ensemble.result, part, window))
+                yield Request(key, ("ensembles", name), partial(subject.result, part, window))
 
     def limit(window: str) -> Result:
         return study.limit(window).result

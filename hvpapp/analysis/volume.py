@@ -65,7 +65,7 @@ class VolumeCurves(NamedTuple):
 
 def _first_ensemble(run: Run) -> tuple[str, EnsembleAnalysis] | None:
     if study := run[lattice_of]:
-        return next(iter(study.analyses.items()))
+        return next(iter(study.ensembles.items()))
     return None
 
 

@@ -22,3 +22,10 @@ def in_words(items: Sequence[str]) -> str:
     if len(items) < 2:
         return "".join(items)
     return f"{', '.join(items[:-1])} and {items[-1]}"
+
+
+def some_of(items: Sequence[str], most: int = 5) -> str:
+    """Write "a, b, c and 7 more"."""
+    if len(items) <= most + 1:
+        return in_words(items)
+    return in_words([*items[:most], f"{len(items) - most} more"])

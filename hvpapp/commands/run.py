@@ -29,7 +29,7 @@ def _figures(done: Run) -> list[str]:
     from hvpapp.figures.catalogue import can_draw
 
     names = [name for name in done.config.settings.plots if name != "data"]
-    of_tables = ("data", "channels", "channel_sum", "experiments", "data_a_mu")
+    of_tables = ("data", "channels", "channel_sum", "experiments", "data_a_mu", "chain")
     names += [name for name in of_tables if can_draw(name, done)]
     if study := done[lattice_of]:
         if study.with_sums():

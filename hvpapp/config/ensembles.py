@@ -1,8 +1,8 @@
 """The keys of an ensemble, and the same in GeV and fm. A new key is a field of both classes here."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Annotated, Any, NamedTuple, Self
+from dataclasses import dataclass, field, replace
+from typing import Annotated, Any, NamedTuple, Self, TypeVar
 
 import gvar
 from pydantic import BeforeValidator, model_validator
@@ -12,10 +12,14 @@ from hvpapp.config import fields
 from hvpapp.config.fields import KeyProblem, Section, Text, Value, choice, given_keys, positive, reader
 from hvpapp.config.input_schema import INPUT_AT, Rho
 from hvpapp.config.quantities import LATTICE_ENERGY, LATTICE_LENGTH, Quantity, number
-from hvpapp.config.table_schema import Correlator
+from hvpapp.config.sample_keys import Autocorrelation, ChainKeys
+from hvpapp.config.table_schema import TableKeys
+from hvpapp.config.yaml_reader import fold
 from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.lattice.tail_choice import TAIL_METHODS, TailChoice
-from hvpapp.observables.uncertainty.numbers import Number
+from hvpapp.observables.uncertainty.numbers import Number, is_uncertain
+
+MAX_CORRELATORS = 32
 
 
 class EnsembleRho(Rho):
@@ -52,6 +56,44 @@ def _as_section(tail: Any) -> Any:
     return tail
 
 
+_Tail = Annotated[TailKeys | None, BeforeValidator(_as_section)]
+
+
+class CorrelatorKeys(TableKeys):
+    tail: _Tail = None
+    action: Text = None
+
+    @classmethod
+    def mend(cls, key: object) -> str:
+        if fold(key) in ChainKeys._fields:
+            return "it belongs to the ensemble, whose correlators share one chain"
+        return super().mend(key)
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if not self.file and self.values is None:
+            raise InputError("give the correlator's file")
+        self.check_observable("correlator")
+        return self
+
+
+def _read_correlators(given: Any) -> dict[str, Any]:
+    correlators = fields.named_entries(given, MAX_CORRELATORS)
+    if not correlators or not all(isinstance(keys, Mapping) for keys in correlators.values()):
+        raise InputError("give each correlator a name, as in {light: {file: …}, strange: {file: …}}")
+    return correlators
+
+
+def _quantities_in(value: Any) -> list[Quantity]:
+    if isinstance(value, Section):
+        value = given_keys(value)
+    if isinstance(value, dict):
+        value = list(value.values())
+    if isinstance(value, list):
+        return [quantity for item in value for quantity in _quantities_in(item)]
+    return [value] if isinstance(value, Quantity) else []
+
+
 class EnsembleKeys(Section):
     action: Text = None
     spacing: Annotated[Value, reader(fields.read_spacing)] = None
@@ -62,26 +104,34 @@ class EnsembleKeys(Section):
     tastes: Annotated[list[Quantity] | None, reader(_read_tastes)] = None
     monopole_mass: Annotated[Value, positive("GeV")] = None
     rho: EnsembleRho | None = None
-    correlator: Correlator | None = None
-    tail: Annotated[TailKeys | None, BeforeValidator(_as_section)] = None
+    correlator: CorrelatorKeys | None = None
+    correlators: Annotated[dict[str, CorrelatorKeys] | None, BeforeValidator(_read_correlators)] = None
+    tail: _Tail = None
+    reweighting: Text = None
+    autocorrelation: Autocorrelation = None
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
         if not self.L:
             raise InputError("give the side of the box, such as 'L: 6.272 fm'")
-        if self.tail and not self.correlator:
-            raise KeyProblem("tail", "needs a correlator")
+        if self.correlator and self.correlators:
+            raise KeyProblem("correlators", "this stands in place of `correlator`; move that one here too")
         for key, value in given_keys(self).items():
-            if isinstance(value, Section):
-                values = list(given_keys(value).values())
-            else:
-                values = fields.as_list(value)
-            in_lattice_units = any(getattr(x, "unit", "") in (LATTICE_LENGTH, LATTICE_ENERGY) for x in values)
-            if (in_lattice_units or key == "correlator") and not self.spacing:
+            if key in ("tail", *ChainKeys._fields) and not (self.correlator or self.correlators):
+                raise KeyProblem(key, "needs a correlator")
+            in_lattice_units = any(x.unit in (LATTICE_LENGTH, LATTICE_ENERGY) for x in _quantities_in(value))
+            if (in_lattice_units or key in ("correlator", "correlators")) and not self.spacing:
                 raise KeyProblem(
                     key, "lattice units need a spacing; add one, such as 'spacing: 0.0635(5) fm'"
                 )
         return self
+
+
+class Correlator(NamedTuple):
+    """The keys of a correlator, and its own tail in GeV and fm."""
+
+    keys: CorrelatorKeys
+    tail: TailChoice | None
 
 
 @dataclass(frozen=True)
@@ -99,8 +149,16 @@ class Ensemble:
     monopole_mass: Number | None = None
     rho: Mapping[str, Number | str] = field(default_factory=dict)
     correlator: Correlator | None = None
+    correlators: Mapping[str, Correlator] = field(default_factory=dict)
     tail: TailChoice | None = None
     action: str = ""
+    reweighting: str | None = None
+    autocorrelation: int | str | None = None
+
+    @property
+    def named_correlators(self) -> Mapping[str, Correlator]:
+        """All that it has. The single `correlator` has an empty name."""
+        return {"": self.correlator} if self.correlator else self.correlators
 
     @property
     def inputs(self) -> dict[str, Any]:
@@ -116,35 +174,55 @@ class Spacing(NamedTuple):
     in_fm: Number
 
 
-class Spacings:
-    """Spacings that are written alike are one measurement. All share the relative error of the scale."""
+Keys = TypeVar("Keys", bound=TableKeys)
+
+
+class Calibrations:
+    """The measurements that ensembles and tables share.
+
+    Spacings that are written alike are one, and so is a Z that is written alike at one spacing. All spacings
+    share the relative error of the scale.
+    """
 
     def __init__(self, scale_error: float) -> None:
         self.scale = gvar.gvar(1.0, scale_error) if scale_error else 1.0
-        self._known: dict[Quantity, Spacing] = {}
+        self._spacings: dict[Quantity, Spacing] = {}
+        self._renormalisations: dict[tuple[Quantity, Quantity], Number] = {}
 
-    def of(self, quantity: Quantity) -> Spacing:
-        key = Quantity(quantity.mean, quantity.sdev, quantity.unit)
-        if key not in self._known or quantity.gvar is not None:
+    def spacing(self, quantity: Quantity) -> Spacing:
+        key = replace(quantity, gvar=None)
+        if key not in self._spacings or quantity.gvar is not None:
             given = number(quantity)
             in_fm = given if quantity.unit == "fm" else HBAR_C / given
-            self._known[key] = Spacing(given, in_fm * self.scale)
-        return self._known[key]
+            self._spacings[key] = Spacing(given, in_fm * self.scale)
+        return self._spacings[key]
+
+    def with_shared_Z(self, keys: Keys, spacing: Quantity | None) -> Keys:
+        if spacing is None or keys.Z is None or keys.Z.gvar is not None:
+            return keys
+        shared = self._renormalisations.setdefault((replace(spacing, gvar=None), keys.Z), number(keys.Z))
+        if not is_uncertain(shared):
+            return keys
+        return keys.model_copy(update={"Z": replace(keys.Z, gvar=shared)})
 
 
-def build_ensemble(keys: EnsembleKeys, spacings: Spacings) -> Ensemble:
+def build_ensemble(keys: EnsembleKeys, calibrations: Calibrations) -> Ensemble:
     """Convert every key by the type of its value, so that none can be left behind."""
     given = given_keys(keys)
     values: dict[str, Any] = {}
     measurements = []
     if keys.spacing:
-        spacing = spacings.of(given.pop("spacing"))
+        spacing = calibrations.spacing(given.pop("spacing"))
         values["spacing"] = spacing.in_fm
-        measurements += [("spacing", spacing.given), ("scale", spacings.scale)]
+        measurements += [("spacing", spacing.given), ("scale", calibrations.scale)]
 
     def converted(name: str, value: Any) -> Any:
         if isinstance(value, list):
             return [converted(name, item) for item in value]
+        if isinstance(value, dict):
+            return {key: converted(name, item) for key, item in value.items()}
+        if isinstance(value, CorrelatorKeys):
+            return Correlator(calibrations.with_shared_Z(value, keys.spacing), converted("tail", value.tail))
         if isinstance(value, Rho):
             inputs = {INPUT_AT.get(("rho", key), "rho_model"): x for key, x in given_keys(value).items()}
             return {key: converted(key, x) for key, x in inputs.items()}

@@ -131,13 +131,14 @@ def choice(choices: Iterable[str]) -> PlainValidator:
     return reader(lambda value: read_choice(value, choices))
 
 
-def count(lowest: int, highest: int) -> PlainValidator:
-    def read(value: Any) -> int:
-        if isinstance(value, str) and re.fullmatch(r"\s*[-+]?[0-9]{1,18}(\.0*)?\s*", value):
-            value = int(value.partition(".")[0])
-        return whole_number(value, "the value", lowest, highest)
+def read_count(value: Any, lowest: int, highest: int) -> int:
+    if isinstance(value, str) and re.fullmatch(r"\s*[-+]?[0-9]{1,18}(\.0*)?\s*", value):
+        value = int(value.partition(".")[0])
+    return whole_number(value, "the value", lowest, highest)
 
-    return reader(read)
+
+def count(lowest: int, highest: int) -> PlainValidator:
+    return reader(lambda value: read_count(value, lowest, highest))
 
 
 def read_decay_constant(value: Any) -> Quantity | str:

@@ -13,8 +13,8 @@ class FigureEntry(NamedTuple):
     widths: tuple[float, ...] = (1,)
     # A function that fits those three to a run, named like `draw`.
     layout: str = ""
-    # The section of the config without which there is nothing to draw.
-    needs: str = ""
+    # The sections of the config of which it needs one, to have anything to draw.
+    needs: tuple[str, ...] = ()
     # It shows the pions of one formula, which a sum of pieces does not have.
     needs_form_factor: bool = False
     is_from_paper: bool = False
@@ -35,18 +35,19 @@ FIGURES = {
     "volume": FigureEntry("volume.by_size", (4.8, 5)),
     "volume_integrand": FigureEntry("volume.integrand"),
     "levels": FigureEntry("volume.levels"),
-    "tails": FigureEntry("lattice.tails", layout="lattice.layout_of_tails", needs="ensembles"),
-    "bounds": FigureEntry("lattice.bounds", layout="lattice.layout_of_bounds", needs="ensembles"),
-    "continuum": FigureEntry("continuum.limits", layout="continuum.layout", needs="continuum"),
+    "chain": FigureEntry("chain.chain", layout="chain.layout", needs=("ensembles", "data")),
+    "tails": FigureEntry("lattice.tails", layout="lattice.layout_of_tails", needs=("ensembles",)),
+    "bounds": FigureEntry("lattice.bounds", layout="lattice.layout_of_bounds", needs=("ensembles",)),
+    "continuum": FigureEntry("continuum.limits", layout="continuum.layout", needs=("continuum",)),
     "budget": FigureEntry("budget.budget", layout="budget.layout"),
-    "data": FigureEntry("data.data", layout="data.layout", needs="data"),
-    "experiments": FigureEntry("experiments.ratios", layout="experiments.layout_of_ratios", needs="data"),
-    "data_a_mu": FigureEntry("experiments.a_mu", layout="experiments.layout", needs="data"),
-    "spectrum": FigureEntry("spectrum.by_piece", (7, 4.4), needs="spectrum"),
-    "pieces": FigureEntry("spectrum.shares", layout="spectrum.layout", needs="spectrum"),
-    "channels": FigureEntry("channels.tables_and_averages", layout="channels.layout", needs="data"),
-    "channel_sum": FigureEntry("channels.sum_of_channels", layout="channels.layout_of_sum", needs="data"),
-    "anomaly": FigureEntry("spectrum.whole_anomaly", (5.6, 2.4), needs="spectrum"),
+    "data": FigureEntry("data.data", layout="data.layout", needs=("data",)),
+    "experiments": FigureEntry("experiments.ratios", layout="experiments.layout_of_ratios", needs=("data",)),
+    "data_a_mu": FigureEntry("experiments.a_mu", layout="experiments.layout", needs=("data",)),
+    "spectrum": FigureEntry("spectrum.by_piece", (7, 4.4), needs=("spectrum",)),
+    "pieces": FigureEntry("spectrum.shares", layout="spectrum.layout", needs=("spectrum",)),
+    "channels": FigureEntry("channels.tables_and_averages", layout="channels.layout", needs=("data",)),
+    "channel_sum": FigureEntry("channels.sum_of_channels", layout="channels.layout_of_sum", needs=("data",)),
+    "anomaly": FigureEntry("spectrum.whole_anomaly", (5.6, 2.4), needs=("spectrum",)),
     "bubbles": FigureEntry("paper.bubbles", (4.8, 3.5), is_from_paper=True),
     "masters": FigureEntry("paper.masters", (7.4, 9), heights=(1, 1, 1), widths=(1, 1), is_from_paper=True),
     "e4": FigureEntry("paper.e4", (7, 3.7), widths=(2.2, 1), is_from_paper=True),

@@ -21,7 +21,9 @@ def _assignment(text: str) -> tuple[str, Any]:
     if not sign or not key.strip():
         raise InputError(f"--set needs KEY=VALUE, such as pion.mass=139.57MeV, not {brief(text)}")
     value = value.strip()
-    return key.strip(), parse_yaml(value, f"--set {key}")[0] if value[:1] in ("{", "[") else value or None
+    if value.startswith(("{", "[")) and not value.startswith(("{cfg}", "{replica}")):
+        return key.strip(), parse_yaml(value, f"--set {key}")[0]
+    return key.strip(), value or None
 
 
 def read_assignments(texts: Sequence[str]) -> list[tuple[str, Any]]:

@@ -16,7 +16,7 @@ from hvpapp.config.input_schema import INPUT_AT, INPUT_PATHS, Contact, Qcd
 from hvpapp.config.quantities import Quantity
 from hvpapp.config.schema import Edges, Settings, TimelikePoint, as_plain, value_at
 from hvpapp.config.spectrum_schema import PieceKeys, inputs_of_pieces
-from hvpapp.config.table_schema import Measured, TableKeys
+from hvpapp.config.table_schema import Measured
 from hvpapp.config.yaml_reader import KeyPath, Origin, parse_yaml
 from hvpapp.observables.common.channels import spelling
 from hvpapp.observables.common.constants import LEPTON_MASSES
@@ -71,15 +71,16 @@ class Resolved:
 
     def files(self) -> dict[KeyPath, str]:
         """Return the other files that it names, by the place of each name."""
-        tables: dict[KeyPath, TableKeys | None] = {("data", name): entry for name, entry in self.data.items()}
-        tables |= {
-            ("ensembles", name, "correlator"): keys.correlator for name, keys in self.ensembles.items()
-        }
+        sections: dict[KeyPath, Section | None] = {("data", name): entry for name, entry in self.data.items()}
+        for name, keys in self.ensembles.items():
+            place = "ensembles", name
+            sections |= {place: keys, (*place, "correlator"): keys.correlator}
+            sections |= {(*place, "correlators", own): x for own, x in (keys.correlators or {}).items()}
         return {
             (*place, key): file
-            for place, table in tables.items()
-            for key, file in given_keys(table).items()
-            if key in ("file", "covariance")
+            for place, section in sections.items()
+            for key, file in given_keys(section).items()
+            if key in ("file", "covariance", "configurations", "reweighting") and isinstance(file, str)
         }
 
     def as_yaml(self, origin: str = "Fully resolved") -> str:

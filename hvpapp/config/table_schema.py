@@ -7,9 +7,10 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import BeforeValidator, model_validator
 
 from hvpapp.base.errors import InputError
-from hvpapp.config import fields
+from hvpapp.config import fields, sample_keys
 from hvpapp.config.fields import Flag, KeyProblem, Section, Text, Value, choice, count, reader
 from hvpapp.config.quantities import read_quantity
+from hvpapp.config.sample_keys import Autocorrelation, ChainKeys, NameOrPattern, Numbering
 from hvpapp.observables.lattice.flavours import FLAVOURS
 
 # The unit of each measured observable, and the variables that it may be given against.
@@ -33,7 +34,16 @@ _OF_CORRELATORS = (
     "bin",
     "first_time",
     "flavour",
+    "columns",
+    "axes",
+    "configurations",
+    "values",
+    "times",
+    "reweighting",
+    "autocorrelation",
 )
+# These lay out a table in their own way.
+RIVALS_OF_A_LAYOUT = ("samples_in", "label_columns", "x_column", "y_column", "error_columns")
 
 
 def read_relative_error(value: Any) -> float:
@@ -97,8 +107,8 @@ class TableKeys(Section):
         "flavor": "flavour",
     }
 
-    file: Text = None
-    table: Text = None
+    file: NameOrPattern = None
+    table: NameOrPattern = None
     x_variable: Annotated[str | None, choice(VARIABLE_UNITS)] = None
     x_unit: Text = None
     y_unit: Text = None
@@ -120,6 +130,28 @@ class TableKeys(Section):
     bin: Annotated[int | None, count(1, 10**6)] = None
     first_time: Annotated[int | None, count(-10_000, 10_000)] = None
     flavour: Annotated[str | None, choice(FLAVOURS)] = None
+    columns: Annotated[list[str] | None, reader(sample_keys.read_columns)] = None
+    axes: Annotated[list[str] | None, reader(sample_keys.read_axes)] = None
+    configurations: Annotated[Numbering | None, reader(sample_keys.read_configurations)] = None
+    values: Annotated[Any, reader(sample_keys.read_values)] = None
+    times: Annotated[list[int] | None, reader(sample_keys.read_times)] = None
+
+    def _check_layout(self) -> None:
+        for key in ("file", "table"):
+            if self.values is not None and getattr(self, key):
+                raise KeyProblem(key, "`values` stands in place of a file; keep one")
+        if self.columns and self.axes:
+            raise KeyProblem("axes", "`columns` gives the layout too; keep one")
+        layout = "columns" if self.columns else "axes"
+        if not getattr(self, layout):
+            return
+        for key in RIVALS_OF_A_LAYOUT:
+            if getattr(self, key) is not None:
+                raise KeyProblem(key, f"`{layout}` gives the layout already; remove this")
+        if self.samples is False:
+            raise KeyProblem(
+                layout, "this is for samples; for a mean, set x_column, y_column and error_columns"
+            )
 
     def check_observable(self, observable: str) -> None:
         """Refuse the keys that mean nothing for this observable."""
@@ -134,15 +166,7 @@ class TableKeys(Section):
             raise KeyProblem("in_covariance", "needs a `covariance`")
         if self.samples == "bootstrap" and (self.bin or 1) > 1:
             raise KeyProblem("bin", "bootstrap samples cannot be binned; bin the configurations before")
-
-
-class Correlator(TableKeys):
-    @model_validator(mode="after")
-    def _complete(self) -> Self:
-        if not self.file:
-            raise InputError("give the correlator's file")
-        self.check_observable("correlator")
-        return self
+        self._check_layout()
 
 
 class Measured(TableKeys):
@@ -155,10 +179,16 @@ class Measured(TableKeys):
     spacing: Annotated[Value, reader(fields.read_spacing)] = None
     x_min: Text = None
     x_max: Text = None
+    reweighting: Text = None
+    autocorrelation: Autocorrelation = None
+
+    @property
+    def chain(self) -> ChainKeys:
+        return ChainKeys(self.reweighting, self.autocorrelation)
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        if not self.file or not self.observable:
+        if not (self.file or self.values is not None) or not self.observable:
             raise InputError(f"give both file and observable, which is one of {', '.join(MEASURED)}")
         variables = MEASURED[self.observable][1]
         if self.x_variable and self.x_variable not in variables:

@@ -20,6 +20,8 @@ MAX_VALUES = 50_000
 
 KeyPath = tuple[str, ...]
 
+QUOTE_PATTERNS = 'YAML needs quotes round a name with {cfg}, {replica} or *, as in file: "A/vv.{cfg}.h5"'
+_UNQUOTED_PATTERN = re.compile(r"""\b(file|table): *(\*|[^\s"',]*\{(cfg|replica)\})""", re.IGNORECASE)
 _NULLS = ("", "~", "null", "Null", "NULL")
 _HARMLESS_TAGS = (None, "!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "map", "seq")))
 
@@ -59,9 +61,11 @@ def parse_yaml(text: str, name: str) -> tuple[Any, Origin]:
         if error.context_mark and "simple key" in str(error.context):
             mark = error.context_mark
         line = mark.line + 1 if mark else 1
-        tabs = "\t" in "".join(text.split("\n")[line - 1 : line])
-        if tabs:
+        typed = "".join(text.split("\n")[line - 1 : line])
+        if "\t" in typed:
             mend = "use spaces, not tabs"
+        elif _UNQUOTED_PATTERN.search(typed):
+            mend = QUOTE_PATTERNS
         else:
             mend = "check the indentation, the brackets and the space after each colon"
         raise InputError(f"{name}, line {line}: not valid YAML ({error.problem}); {mend}") from None
@@ -102,7 +106,10 @@ class _Reader:
         value: Any
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self._anchors:
-                raise self._error(event, path, f"the alias *{event.anchor} has no complete anchor before it")
+                cause = f"the alias *{event.anchor} has no complete anchor before it"
+                if path[-1:] in (("file",), ("table",)):
+                    cause += f"; {QUOTE_PATTERNS}"
+                raise self._error(event, path, cause)
             value, size = self._anchors[event.anchor]
             self._aliases += 1
         elif event.tag not in _HARMLESS_TAGS:

@@ -10,17 +10,20 @@ from typing import Any
 import numpy as np
 
 from hvpapp.base.errors import InputError
-from hvpapp.config.ensembles import Spacings
+from hvpapp.config.ensembles import Calibrations
 from hvpapp.config.resolving import validated_section
-from hvpapp.config.table_schema import Measured
+from hvpapp.config.table_schema import Measured, TableKeys
 from hvpapp.config.yaml_reader import fold
 from hvpapp.data import evidence
-from hvpapp.data.formats import listing, read_sheet, tables_in
+from hvpapp.data.correlators.told import Told, gathered, is_told
+from hvpapp.data.formats import read_sheet, tables_in
+from hvpapp.data.formats.choosing import hint_at_a_pattern, listing, without_aliases
 from hvpapp.data.headings import MODULUS, read_heading
 from hvpapp.data.measurement import Measurement
-from hvpapp.data.reading import measurement_in
+from hvpapp.data.reading import correlators_in, measurement_in
 from hvpapp.data.sheet import Sheet
 from hvpapp.observables.common.constants import HBAR_C
+from hvpapp.observables.uncertainty.numbers import Number
 
 _TRIAL_SPACING = 0.1  # fm
 _X_UNITS = ("GeV", "MeV", "GeV^2")
@@ -54,20 +57,20 @@ def _observable_in(sheet: Sheet) -> str | None:
     return None
 
 
-def _read(sheet: Sheet, keys: Mapping[str, Any]) -> Inspection:
+def _read(source: Sheet | Told, keys: Mapping[str, Any]) -> Inspection:
     entry = validated_section(Measured, keys)
-    observable = str(entry.observable)
+    if isinstance(source, Sheet) and entry.observable != "correlator":
+        return Inspection(dict(keys), measurement_in(source, entry, str(entry.observable)), [])
+
+    def with_spacing(spacing: Number | None) -> Measurement:
+        return correlators_in({"": source}, {"": entry}, entry.chain, spacing)[""]
+
     if entry.spacing:
-        spacing = Spacings(scale_error=0).of(entry.spacing).in_fm
-        return Inspection(dict(keys), measurement_in(sheet, entry, observable, spacing), [])
-    try:
-        return Inspection(dict(keys), measurement_in(sheet, entry, observable), [])
-    except InputError:
-        if observable != "correlator":
-            raise
-    # The checks of the samples look at the window W, which needs a spacing of the usual size.
-    data = measurement_in(sheet, entry, observable, _TRIAL_SPACING)
-    data = data.scaled(1 / _TRIAL_SPACING, (_TRIAL_SPACING / HBAR_C) ** 3)
+        return Inspection(dict(keys), with_spacing(Calibrations(0).spacing(entry.spacing).in_fm), [])
+    with suppress(InputError):
+        return Inspection(dict(keys), with_spacing(None), [])
+    # The checks of the samples look at windows, which need a spacing of the usual size.
+    data = with_spacing(_TRIAL_SPACING).scaled(1 / _TRIAL_SPACING, (_TRIAL_SPACING / HBAR_C) ** 3)
     guess = "no spacing is given, so the table is taken in lattice units; add its spacing, factor and Z"
     return Inspection(dict(keys), data, [guess], is_in_lattice_units=True)
 
@@ -140,12 +143,19 @@ def inspect(file: str, given: Mapping[str, Any]) -> Inspection:
     if "observable" in keys:
         keys["observable"] = validated_section(Measured, keys).observable
     kind = keys.get("observable", "correlator")
+    layout = validated_section(
+        TableKeys, {key: x for key, x in keys.items() if key in TableKeys.model_fields}
+    )
+    if kind == "correlator" and is_told(layout):
+        keys["observable"] = kind
+        return _read(gathered(validated_section(Measured, keys)), keys)
     remarks = []
-    tables = tables_in(Path(file), keys.get("table"), may_be_dataset=kind == "correlator")
+    tables = without_aliases(tables_in(Path(file), keys.get("table"), may_be_dataset=kind == "correlator"))
     if len(tables) > 1 and "table" not in keys:
         keys["table"] = "1"
         remarks.append(
             f"this is the first of {len(tables)} tables ({listing(tables)}); --set table=2 shows the next"
+            + hint_at_a_pattern(tables)
         )
     inspection = _guessed(read_sheet(Path(file), keys.get("table"), kind), keys)
     inspection.guesses.extend(remarks)

@@ -9,8 +9,10 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
-from hvpapp.data.formats import binary_tables_or_text, listing
+from hvpapp.data.formats import binary_tables_or_text
 from hvpapp.data.formats.bulk import plain_columns
+from hvpapp.data.formats.choosing import listing, without_aliases
+from hvpapp.data.formats.containers import look_into
 from hvpapp.data.formats.lines import cells_of, delimiter_of, lines_of, without_comments
 from hvpapp.data.sheet import Entry, Line, Sheet, check_size, is_numeric, number_in
 
@@ -33,6 +35,7 @@ class Matrix(NamedTuple):
 
 
 def _only_matrix(path: Path, tables: list[Entry]) -> Sheet:
+    tables = without_aliases(tables)
     named = [entry for entry in tables if "cov" in entry.name.lower()]
     if len(tables) != 1 and len(named) != 1:
         raise InputError(f"{path} must hold one matrix, not {len(tables)} ({listing(tables)})")
@@ -211,7 +214,7 @@ def _laid_out(path: Path, rows: Sequence[Sequence[float]] | Array, sizes: Sequen
 
 def read_matrix(path: Path, sizes: Sequence[int]) -> Matrix:
     """Read a matrix that has one of these sizes, unless it has labels."""
-    content = binary_tables_or_text(path)
+    content = binary_tables_or_text(path, look_into(path))
     rows: Sequence[Sequence[float]] | Array
     if isinstance(content, str):
         rows, lines, remarks = _of_text(path, content)

@@ -9,6 +9,7 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.data.plan import Plan
+from hvpapp.observables.lattice.autocorrelation import History
 from hvpapp.observables.uncertainty.gvar_type import GVar
 from hvpapp.observables.uncertainty.numbers import Number, mean
 from hvpapp.observables.uncertainty.shared_errors import SharedError
@@ -42,8 +43,12 @@ class Measurement:
     edges: Array | None = None
     calibration: Mapping[str, Calibration] = field(default_factory=dict)
     period: float | None = None
-    # How many samples the covariance was estimated from, if any.
-    samples: int | None = None
+    # It is a correlator on a lattice with open boundaries in time.
+    is_open: bool = False
+    # For samples: their course along the Markov chain, and D as [row, point]. The covariance with another
+    # correlator of the same chain is Dᵀ times its D.
+    history: History | None = None
+    root: Array | None = None
     # The names of the systematic errors that count as independent from point to point.
     independent_systematics: tuple[str, ...] = ()
     # The values are |F|, where the observable is |F|².
@@ -52,6 +57,18 @@ class Measurement:
     channel: str | None = None
     # How many rows had no value.
     empty_rows: int = 0
+
+    @property
+    def samples(self) -> int | None:
+        """How many samples the covariance was estimated from, if any."""
+        return self.history.sums.samples if self.history else None
+
+    def independent_samples(self, points: int) -> float | None:
+        """Return how many samples a fit of so many points counts: N/B, but 2n + 2 if there are that many."""
+        if self.history is None:
+            return None
+        count = self.history.sums.samples
+        return max(count / self.history.width, min(count, 2 * points + 2))
 
     @property
     def error(self) -> Array | None:
@@ -106,8 +123,22 @@ class Measurement:
         scaled = replace(self, x=self.x * x_scale, y=self.y * y_scale)
         if self.all_errors is not None:
             scaled = replace(scaled, all_errors=self.all_errors.times(y_scale * np.ones(self.y.size)))
+        if self.root is not None:
+            scaled = replace(scaled, root=self.root * y_scale)
         if self.edges is not None:
             scaled = replace(scaled, edges=self.edges * x_scale)
         if self.period is not None:
             scaled = replace(scaled, period=self.period * x_scale)
         return scaled
+
+
+def joint_gvars(measurements: Mapping[str, Measurement]) -> dict[str, Array]:
+    """Return the gvars of all points, with the correlations of those that were sampled on one chain."""
+    roots = {name: x.root for name, x in measurements.items() if x.root is not None}
+    values = {name: x.gvars(np.arange(x.y.size)) for name, x in measurements.items() if name not in roots}
+    if roots:
+        root = np.hstack(list(roots.values()))
+        means = [measurements[name].y for name in roots]
+        together = gvar.gvar(np.concatenate(means), root.T @ root)
+        values |= dict(zip(roots, np.split(together, np.cumsum([x.size for x in means])[:-1]), strict=True))
+    return values

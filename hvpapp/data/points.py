@@ -150,7 +150,7 @@ def placed(
         edges = np.full_like(edges, math.nan)
     x_heading = roles.headings[roles.x[0]] if roles.x else Heading("x", unit=LATTICE_LENGTH)
     units = units_of(
-        sheet, x_heading, roles.headings[roles.y], keys, observable, spacing, is_negative=x.min() < 0
+        sheet.path, x_heading, roles.headings[roles.y], keys, observable, spacing, is_negative=x.min() < 0
     )
     _record(sheet, roles, units, keys, observable, plan, has_own_edges=has_own_edges)
     return Placed(sheet, TablePoints(x, edges, rows, whole.height), units)

@@ -1,20 +1,26 @@
 """From the keys of a config to a measurement."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
 import gvar
 import numpy as np
 
-from hvpapp.base.errors import InputError
+from hvpapp.base.errors import InputError, located
 from hvpapp.base.messages import warn
+from hvpapp.base.wording import counted, some_of
 from hvpapp.config.inputs import bundled_theory
 from hvpapp.config.quantities import LATTICE_CORRELATOR, LATTICE_LENGTH, number
+from hvpapp.config.sample_keys import ChainKeys
 from hvpapp.config.table_schema import TableKeys
 from hvpapp.data import evidence
 from hvpapp.data.columns import BY_HAND, ColumnRoles, choose_columns
+from hvpapp.data.correlators.averaging import OF_THE_CHAIN, averaged
 from hvpapp.data.correlators.reading import read_correlator
+from hvpapp.data.correlators.told import VALUES, Told, entry_of_values, gathered, is_told
 from hvpapp.data.formats import read_sheet
+from hvpapp.data.formats.pyerrors_json import REWEIGHTED
 from hvpapp.data.headings import MODULUS
 from hvpapp.data.measurement import Calibration, Measurement
 from hvpapp.data.plan import Plan
@@ -31,59 +37,143 @@ from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean
 from hvpapp.observables.uncertainty.shared_errors import SharedError
 
 
-def read_measurement(
-    keys: TableKeys,
-    observable: str,
-    spacing: Number | None = None,
-    slices: float | None = None,
-    used: Span = EVERYWHERE,
-) -> Measurement:
-    """Read a table, and warn of all that is in doubt.
-
-    `spacing` is in fm, and `slices` is T/a, if known. `used` are the energies that matter of a cross section.
-    """
+def source_of(keys: TableKeys, observable: str) -> Sheet | Told:
+    """Read the files, which is done once however often they are then tried with other keys."""
+    if observable == "correlator" and is_told(keys):
+        return gathered(keys)
+    if keys.values is not None:
+        return entry_of_values(keys.values).read()
     assert keys.file
-    sheet = read_sheet(Path(keys.file), keys.table, observable)
-    data = measurement_in(sheet, keys, observable, spacing, slices, used)
+    return read_sheet(Path(keys.file), keys.table, observable)
+
+
+def read_measurement(keys: TableKeys, observable: str, used: Span = EVERYWHERE) -> Measurement:
+    """Read a table that is no correlator, and warn of all that is in doubt.
+
+    `used` are the energies that matter of a cross section.
+    """
+    sheet = source_of(keys, observable)
+    assert isinstance(sheet, Sheet)
+    data = measurement_in(sheet, keys, observable, used)
     warn(data.plan.messages, f"{keys.file}: ")
     return data
 
 
-def measurement_in(
-    sheet: Sheet,
-    keys: TableKeys,
-    observable: str,
-    spacing: Number | None = None,
-    slices: float | None = None,
-    used: Span = EVERYWHERE,
-) -> Measurement:
-    """Make the plan for a sheet, and carry it out."""
+def read_correlators(
+    entries: Mapping[str, TableKeys], chain: ChainKeys, spacing: Number | None, slices: float | None = None
+) -> dict[str, Measurement]:
+    """Read the correlators of one Markov chain, and warn of all that is in doubt.
+
+    `spacing` is in fm, and `slices` is T/a, if known.
+    """
+    sources = {}
+    for name, keys in entries.items():
+        with located(name and f"{name}: "):
+            sources[name] = source_of(keys, "correlator")
+    measurements = correlators_in(sources, entries, chain, spacing, slices)
+    for k, (name, data) in enumerate(measurements.items()):
+        unsaid = [x for x in data.plan.messages if k == 0 or x.subject != OF_THE_CHAIN]
+        warn(unsaid, f"{name}: " * (len(entries) > 1) + f"{sources[name].path}: ")
+    return measurements
+
+
+def _plan_for(source: Sheet | Told) -> Plan:
     plan = Plan()
-    if observable == "correlator":
-        central = None if spacing is None else mean(spacing)
-        data, units = read_correlator(sheet, keys, central, slices, plan)
-        data = _calibrated(data, units, keys, spacing)
+    if isinstance(source, Sheet) and source.datasets:
+        plan.add(counted(len(source.datasets), "dataset"), some_of(source.datasets, 3), "format")
+    if isinstance(source, Sheet) and source.appended > 1:
+        plan.add("arrays", f"{source.appended}, one after another; joined by rows", "format")
+    return plan
+
+
+def _record_skipped(source: Sheet | Told, plan: Plan) -> None:
+    for text in source.skipped if isinstance(source, Sheet) else ():
+        plan.add("skipped", text, "format")
+
+
+def _check_single(sheet: Sheet | Told) -> None:
+    if isinstance(sheet, Sheet) and sheet.appended > 1:
+        raise InputError(
+            f"{sheet.path} holds {sheet.appended} arrays, one after another, and only samples can be joined; "
+            "save the table as one"
+        )
+
+
+def correlators_in(
+    sources: Mapping[str, Sheet | Told],
+    entries: Mapping[str, TableKeys],
+    chain: ChainKeys,
+    spacing: Number | None,
+    slices: float | None = None,
+) -> dict[str, Measurement]:
+    """Make the plan for each correlator, and carry them out together."""
+    central = None if spacing is None else mean(spacing)
+    units = {}
+    means = {}
+    samples = {}
+    for name, source in sources.items():
+        with located(name and f"{name}: "):
+            correlator, units[name] = read_correlator(
+                source, entries[name], central, slices, _plan_for(source)
+            )
+            if isinstance(correlator, Measurement):
+                _check_single(source)
+                means[name] = correlator
+            else:
+                samples[name] = correlator
+    _check_against_chain(sources, means, chain)
+    averages = means | (averaged(samples, chain) if samples else {})
+    measurements = {}
+    for name, keys in entries.items():
+        data = measurements[name] = _calibrated(averages[name], units[name], keys, spacing)
         _check_sign(data, keys)
         if keys.flavour and keys.factor and (doubt := doubt_about_flavour(keys.flavour, keys.factor.mean)):
-            plan.doubt(doubt)
-    else:
-        roles = choose_columns(sheet, keys, observable, plan)
-        table = placed(sheet, roles, keys, observable, None, plan)
-        data = _calibrated(measurement_of(table, roles, keys, plan), table.units, keys, None)
-        if data.variable != "s" and data.x.min() < 0:
+            data.plan.doubt(doubt)
+        _record_skipped(sources[name], data.plan)
+    return measurements
+
+
+def _check_against_chain(
+    sources: Mapping[str, Sheet | Told], means: Mapping[str, Measurement], chain: ChainKeys
+) -> None:
+    """Say what the keys of a chain cannot do for these correlators."""
+    for name, source in sources.items():
+        if chain.reweighting and REWEIGHTED in source.remarks:
+            raise InputError(f"{source.path} has been reweighted by pyerrors already; remove `reweighting`")
+        is_useless = chain.reweighting or (
+            isinstance(chain.autocorrelation, int) and len(means) == len(sources)
+        )
+        if name in means and is_useless:
             raise InputError(
-                f"{sheet.path}: {data.variable} is negative; "
-                "for spacelike points given as q² < 0, set x_variable: s"
+                f"{source.path} holds one mean for each time, and `reweighting` and `autocorrelation` "
+                "need samples"
             )
-        if observable == "form_factor_squared":
-            data = _modulus_or_square(data, roles, keys)
-        elif observable != "pi_hat":
-            data = _with_its_channel(data, sheet, keys)
-        _check_against_the_model(data, roles, keys, observable)
-        if keys.vacuum_polarization:
-            data = _undressed(data, used)
-    for text in sheet.skipped:
-        plan.add("skipped", text, "format")
+        if name in means and len(sources) > 1:
+            means[name].plan.doubt(
+                "it has no samples, so it is taken as independent of the other correlators"
+            )
+
+
+def measurement_in(sheet: Sheet, keys: TableKeys, observable: str, used: Span = EVERYWHERE) -> Measurement:
+    """Make the plan for a sheet that is no correlator, and carry it out."""
+    _check_single(sheet)
+    plan = _plan_for(sheet)
+    roles = choose_columns(sheet, keys, observable, plan)
+    table = placed(sheet, roles, keys, observable, None, plan)
+    data = _calibrated(measurement_of(table, roles, keys, plan), table.units, keys, None)
+    if data.variable != "s" and data.x.min() < 0:
+        raise InputError(
+            f"{sheet.path}: {data.variable} is negative; "
+            "for spacelike points given as q² < 0, set x_variable: s"
+        )
+    if observable == "form_factor_squared":
+        data = _modulus_or_square(data, roles, keys)
+    elif observable != "pi_hat":
+        data = _with_its_channel(data, sheet, keys)
+    _check_against_the_model(data, roles, keys, observable)
+    if keys.vacuum_polarization:
+        data = _undressed(data, used)
+    _record_skipped(sheet, plan)
     return data
 
 
@@ -108,7 +198,7 @@ def _calibrated(data: Measurement, units: Units, keys: TableKeys, spacing: Numbe
             uncertain[f"shared {shared.name}"] = Calibration(1 + shared.size * shared.unit, 0, 1, shared)
     y_factor = units.y_factor * mean(factor) * mean(z) ** 2
     if not float(np.abs(data.y).max()) * abs(y_factor) < 1e150:
-        raise InputError(f"the values of {keys.file} are too large in these units")
+        raise InputError(f"the values of {keys.file or VALUES} are too large in these units")
     return replace(data.scaled(units.x_factor, y_factor), calibration=uncertain)
 
 

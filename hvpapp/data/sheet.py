@@ -19,6 +19,8 @@ MAX_BYTES = 150_000_000
 MAX_CELLS = 8_000_000
 MAX_COLUMNS = 20_000
 MAX_ROWS = 1_100_000
+# Of an array whose `axes` are given, and of all datasets that a pattern takes from one file.
+MAX_ARRAY = 100_000_000
 LARGEST_VALUE = 1e100
 
 # A line of a file and its cells, each with the number of the line.
@@ -76,6 +78,12 @@ class Sheet:
     remarks: Sequence[str] = ()
     # What the format left out, in words.
     skipped: Sequence[str] = ()
+    # The name of the array that it was made of, or that of each row.
+    datasets: Sequence[str] = ()
+    # How many arrays were saved one after another, and are joined here by rows.
+    appended: int = 1
+    # Row by row, the replica and the number of the configuration, if the format has those.
+    configurations: Sequence[tuple[str, int]] = ()
 
     @classmethod
     def of_rows(cls, path: Path, rows: Sequence[Row], header: Sequence[str] = ()) -> "Sheet":
@@ -225,3 +233,7 @@ class Entry(NamedTuple):
 
     name: str
     read: Callable[[], Sheet]
+    # For a binary format: the arrays as they were saved, with any number of axes.
+    arrays: Callable[[], list[Array]] | None = None
+    # It is a link, and only its name picks it.
+    is_alias: bool = False

@@ -44,8 +44,8 @@ def can_draw(name: str, run: Run) -> bool:
 
 def _layout(name: str, run: Run) -> Layout:
     entry = FIGURES[name]
-    if entry.needs and not getattr(run.config.settings, entry.needs):
-        raise NothingToDraw(f"a config with `{entry.needs}`")
+    if entry.needs and not any(getattr(run.config.settings, section) for section in entry.needs):
+        raise NothingToDraw(f"a config with `{'` or `'.join(entry.needs)}`")
     if entry.needs_form_factor and not run.config.theory.traits.has_form_factor:
         raise NothingToDraw("a chiral order or `resummed`, since this order has no form factor or phase")
     if entry.layout:

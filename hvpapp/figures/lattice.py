@@ -8,7 +8,8 @@ from typing import Any, TypeVar
 import numpy as np
 from matplotlib.axes import Axes
 
-from hvpapp.analysis.lattice.ensemble import WHOLE, EnsembleAnalysis
+from hvpapp.analysis.lattice.ensemble import WHOLE
+from hvpapp.analysis.lattice.windows import CorrelatorAnalysis
 from hvpapp.analysis.results import lattice_of
 from hvpapp.analysis.run import Run
 from hvpapp.base.errors import NothingToDraw
@@ -30,7 +31,7 @@ def _first(items: Mapping[str, Shown], what: str) -> dict[str, Shown]:
     return dict(islice(items.items(), MAX_PANELS))
 
 
-def _with_sums(run: Run) -> dict[str, EnsembleAnalysis]:
+def _with_sums(run: Run) -> dict[str, CorrelatorAnalysis]:
     study = run[lattice_of]
     return _first(study.with_sums() if study else {}, "a correlator")
 
@@ -48,14 +49,14 @@ def layout_of_bounds(run: Run) -> Layout:
     return panels_layout(len(_bounded(run)))
 
 
-def _integrand(ax: Axes, analysis: EnsembleAnalysis) -> dict[str, Any]:
-    assert analysis.correlator
+def _integrand(ax: Axes, analysis: CorrelatorAnalysis) -> dict[str, Any]:
     correlator = analysis.correlator.folded
     tail = analysis.tail
     spacing = mean(correlator.spacing)
     # Two slices more, so that the last one has its whole weight.
     weights = (
-        replace(correlator, is_periodic=False).weights(analysis.summand(WHOLE), correlator.end + 3) / spacing
+        replace(correlator, is_periodic=False).weights(analysis.host.summand(WHOLE), correlator.end + 3)
+        / spacing
     )
     x0 = spacing * np.arange(correlator.end + 1)
     measured = np.arange(correlator.last + 1)

@@ -15,10 +15,11 @@ def show_reading(name: str, data: Measurement) -> None:
 
 def _messages(c: Comparison) -> list[Message]:
     messages = [message for message in c.table.data.plan.messages if message.kind != "doubt"]
-    samples = c.table.data.samples
-    if samples and samples < 2 * c.counted.sum() + 2:
+    history = c.table.data.history
+    if history and (samples := history.sums.samples // history.width) < 2 * c.counted.sum() + 2:
+        what = "samples" if history.width == 1 else "independent samples"
         messages.append(
-            Message(f"{samples} samples are too few for the covariance of these points, so χ² is too large")
+            Message(f"{samples} {what} are too few for the covariance of these points, so χ² is too large")
         )
     if c.missing:
         messages.append(Message(f"there is no χ²: {c.missing}"))

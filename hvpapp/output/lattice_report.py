@@ -1,16 +1,18 @@
 """The ensembles of a run and their continuum limit, as text for the terminal and as JSON."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from typing import Any
 
-from hvpapp.analysis.lattice.ensemble import PARTS, EnsembleAnalysis
+from hvpapp.analysis.lattice.ensemble import EnsembleAnalysis
 from hvpapp.analysis.lattice.limit import SOURCES, ContinuumLimit
 from hvpapp.analysis.lattice.study import LatticeStudy
+from hvpapp.analysis.lattice.windows import PARTS, CorrelatorAnalysis, Subject
 from hvpapp.analysis.result_keys import A_MU_UNIT, ResultKey, Results
 from hvpapp.base.errors import InputError
 from hvpapp.base.messages import Kind, Message
 from hvpapp.observables.common.constants import HBAR_C
+from hvpapp.observables.lattice.autocorrelation import History
 from hvpapp.observables.uncertainty.notation import with_error
 from hvpapp.observables.uncertainty.numbers import mean
 from hvpapp.observables.uncertainty.result import Result, known_error, messages_of
@@ -26,35 +28,51 @@ _SAID_UNDER_THE_TABLES: tuple[Kind, ...] = (*volume_report.SAID_OF_METHODS, "two
 _NEGLIGIBLE = 1e-3
 
 
-def tail_text(analysis: EnsembleAnalysis, *, briefly: bool = False) -> str | None:
+def tail_text(analysis: Subject, *, briefly: bool = False) -> str | None:
     with suppress(InputError):
-        if analysis.tail and briefly:
-            return f"with a tail by the method {analysis.tail.method}"
-        if analysis.tail:
-            return str(analysis.tail)
+        if isinstance(analysis, CorrelatorAnalysis) and analysis.tail:
+            return f"with a tail by the method {analysis.tail.method}" if briefly else str(analysis.tail)
     return None
 
 
-def _reading(analysis: EnsembleAnalysis) -> list[str]:
+def _reading(analysis: Subject) -> list[str]:
     """Say how the correlator was read, if there is one."""
-    if analysis.correlator is None:
+    if isinstance(analysis, EnsembleAnalysis):
         return []
     return [str(step) for step in analysis.correlator.data.plan.steps]
 
 
-def as_document(study: LatticeStudy) -> dict[str, Any]:
-    ensembles = {
-        name: {
-            "flavour": analysis.flavour,
-            "volume_method": analysis.volume_method,
-            "volume_parts": {window: volume_report.parts_of(analysis, window) for window in study.windows},
-            "tail": tail_text(analysis),
-            "reading": _reading(analysis),
-        }
-        for name, analysis in study.analyses.items()
-    }
+def _autocorrelation(histories: Collection[History]) -> dict[str, Any] | None:
+    if not histories:
+        return None
+    return {"width": next(iter(histories)).width, "tau_int": max(x.tau_int for x in histories)}
+
+
+def _entry(analysis: Subject, study: LatticeStudy) -> dict[str, Any]:
     return {
-        "ensembles": ensembles,
+        "flavour": analysis.flavour,
+        "volume_method": study.volume_method,
+        "volume_parts": {window: volume_report.parts_of(analysis, window) for window in study.windows},
+        "tail": tail_text(analysis),
+        "reading": _reading(analysis),
+    }
+
+
+def _ensemble_entry(name: str, study: LatticeStudy) -> dict[str, Any]:
+    analysis = study.ensembles[name]
+    has_names = bool(analysis.ensemble.correlators)
+    entry = _entry(analysis if has_names else study.subjects[name], study)
+    entry["autocorrelation"] = _autocorrelation(analysis.histories.values())
+    if has_names:
+        entry["correlators"] = {
+            own: _entry(study.subjects[f"{name}.{own}"], study) for own in analysis.correlators
+        }
+    return entry
+
+
+def as_document(study: LatticeStudy) -> dict[str, Any]:
+    return {
+        "ensembles": {name: _ensemble_entry(name, study) for name in study.ensembles},
         "continuum": {name: limit.summary() for name, limit in study.limits.items()},
     }
 
@@ -90,15 +108,32 @@ def geometry_cells(analysis: EnsembleAnalysis) -> dict[str, str]:
     return {name: "" if x is None else f"{mean(x):.{decimals.get(name, 2)}f}" for name, x in sizes.items()}
 
 
+def chain_cells(analysis: EnsembleAnalysis) -> dict[str, str]:
+    """Describe the chain by its length, the width B and τ_int; empty if there are no samples."""
+    histories = list(analysis.histories.values())
+    if not (autocorrelation := _autocorrelation(histories)):
+        return dict.fromkeys(("N", "B", "τ_int"), "")
+    length = histories[0].sums.chain.size
+    return {
+        "N": str(length),
+        "B": str(autocorrelation["width"]),
+        "τ_int": f"{autocorrelation['tau_int']:.1f}",
+    }
+
+
 def _geometries(study: LatticeStudy) -> TerminalTable:
-    table = plain_table("ensemble", "a [fm]", "M [MeV]", "L [fm]", "ML", "T [fm]", "flavour")
-    for name, analysis in study.analyses.items():
-        table.add_row(name, *geometry_cells(analysis).values(), analysis.flavour)
+    has_samples = any(analysis.histories for analysis in study.ensembles.values())
+    chain = ("N", "B", "τ_int") if has_samples else ()
+    table = plain_table("ensemble", "a [fm]", "M [MeV]", "L [fm]", "ML", "T [fm]", *chain)
+    for name, analysis in study.ensembles.items():
+        table.add_row(
+            name, *geometry_cells(analysis).values(), *(chain_cells(analysis)[key] for key in chain)
+        )
     return table
 
 
 def _window_table(window: str, study: LatticeStudy, results: Results, *, in_full: bool) -> TerminalTable:
-    analyses = study.analyses
+    analyses = study.subjects
     parts = [part for part in PARTS if any(part in analysis.parts for analysis in analyses.values())]
     causes = {name: volume_report.parts_of(analysis, window) for name, analysis in analyses.items()}
     columns = [
@@ -115,7 +150,7 @@ def _window_table(window: str, study: LatticeStudy, results: Results, *, in_full
     return table
 
 
-def _reading_and_tail(analysis: EnsembleAnalysis) -> list[str]:
+def _reading_and_tail(analysis: Subject) -> list[str]:
     texts = _reading(analysis)
     if tail := tail_text(analysis):
         texts.append(f"tail: {tail}")
@@ -123,8 +158,9 @@ def _reading_and_tail(analysis: EnsembleAnalysis) -> list[str]:
 
 
 def show_ensembles(study: LatticeStudy, results: Results, *, in_full: bool) -> None:
-    names = list(study.analyses)
-    show(heading("The ensembles"), _geometries(study), "")
+    names = list(study.subjects)
+    flavours = merged([(name, Message(x.flavour)) for name, x in study.subjects.items()], names)
+    show(heading("The ensembles"), _geometries(study), *flavours, "")
     for window in study.windows:
         show(_window_table(window, study, results, in_full=in_full), "")
     own = [(key.subject, result) for key, result in results.items() if key.kind == "ensemble"]
@@ -134,7 +170,7 @@ def show_ensembles(study: LatticeStudy, results: Results, *, in_full: bool) -> N
         "",
     )
     if steps := merged(
-        [(name, Message(text)) for name in names for text in _reading_and_tail(study.analyses[name])], names
+        [(name, Message(text)) for name in names for text in _reading_and_tail(study.subjects[name])], names
     ):
         show("How the correlators were read and summed", *steps, "")
 

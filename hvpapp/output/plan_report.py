@@ -1,12 +1,14 @@
 """How a file would be read, as text for the terminal."""
 
+import re
 from pathlib import Path
 
 import yaml
 
 from hvpapp.base.wording import counted, with_unit
-from hvpapp.config.table_schema import MEASURED, VARIABLE_UNITS
+from hvpapp.config.table_schema import MEASURED, RIVALS_OF_A_LAYOUT, VARIABLE_UNITS
 from hvpapp.data.inspection import Inspection
+from hvpapp.data.patterns import is_pattern
 from hvpapp.output.terminal import TerminalTable, plain_table, show
 
 _SHOWN_ROWS = 5
@@ -40,10 +42,10 @@ def _entry(inspection: Inspection) -> str:
     keys = inspection.keys | {
         key: value for key, value in inspection.data.plan.keys.items() if key not in inspection.keys
     }
-    lines = [
-        "data:",
-        f"  {yaml.safe_dump(Path(keys['file']).name.partition('.')[0] or 'mine').splitlines()[0]}:",
-    ]
+    if "columns" in keys or is_pattern(keys.get("table", "")):
+        keys = {key: value for key, value in keys.items() if key not in RIVALS_OF_A_LAYOUT}
+    name = re.split(r"[.{*]", Path(keys["file"]).name)[0] or "mine"
+    lines = ["data:", f"  {yaml.safe_dump(name).splitlines()[0]}:"]
     for key, value in keys.items():
         text = yaml.safe_dump([value], default_flow_style=True, allow_unicode=True, width=10_000).strip()
         lines.append(f"    {key}: {text[1:-1]}")

@@ -72,7 +72,7 @@ def _ensemble_rows(run: Run) -> list[dict[str, Any]]:
             if "volume" in row:
                 row |= {
                     f"volume due to {part}": x
-                    for part, x in study.analyses[name].volume_parts(window).items()
+                    for part, x in study.subjects[name].volume_parts(window).items()
                 }
     return list(rows.values())
 

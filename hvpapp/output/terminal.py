@@ -22,6 +22,7 @@ from rich.progress import (
 )
 from rich.text import Text
 
+from hvpapp.base.progress import listener
 from hvpapp.output.encoding import printable
 from hvpapp.output.splitting import column_groups
 
@@ -128,22 +129,31 @@ def progress(description: str, total: int) -> Iterator[Callable[[], None]]:
     A terminal gets a bar, and a log a line now and then.
     """
     console = _console(stderr=True)
-    columns = SpinnerColumn(), TextColumn(description), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
+    columns = (
+        SpinnerColumn(),
+        TextColumn("{task.description}"),
+        BarColumn(),
+        MofNCompleteColumn(),
+        TimeElapsedColumn(),
+    )
     bar = Progress(
         *columns, console=console, transient=True, redirect_stdout=False, disable=not console.is_terminal
     )
-    task = bar.add_task("", total=total)
+    task = bar.add_task(description, total=total)
     start = time.monotonic()
     finished = threading.Event()
 
+    within = bar.add_task("", visible=False)
+
+    def show_inner_step(what: str, done: int, count: int) -> None:
+        bar.update(within, description=what, completed=done, total=count, visible=done < count)
+
     def log() -> None:
         while not finished.wait(_SECONDS_BETWEEN_LINES + (time.monotonic() - start) / 4):
-            done = bar.tasks[0].completed
-            print(
-                f"{description}: {done:.0f} of {total} after {time.monotonic() - start:.0f} s",
-                file=sys.stderr,
-            )
+            shown = [f"{x.description}: {x.completed:.0f} of {x.total:.0f}" for x in bar.tasks if x.visible]
+            print(f"{', '.join(shown)} after {time.monotonic() - start:.0f} s", file=sys.stderr)
 
+    token = listener.set(show_inner_step)
     if console.is_terminal:
         bar.start()
     else:
@@ -152,5 +162,6 @@ def progress(description: str, total: int) -> Iterator[Callable[[], None]]:
         yield lambda: bar.advance(task)
     finally:
         finished.set()
+        listener.reset(token)
         if console.is_terminal:
             bar.stop()

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from hvpapp.analysis.lattice.ensemble import EnsembleAnalysis
+from hvpapp.analysis.lattice.windows import Subject
 from hvpapp.analysis.result_keys import A_MU_UNIT
 from hvpapp.analysis.volume import SideBySide
 from hvpapp.base.errors import InputError
@@ -48,7 +49,7 @@ def title(name: str, analysis: EnsembleAnalysis) -> str:
     return f"{name}: {', '.join(facts)}"
 
 
-def parts_of(analysis: EnsembleAnalysis, window: str) -> dict[str, float]:
+def parts_of(analysis: Subject, window: str) -> dict[str, float]:
     try:
         return analysis.volume_parts(window)
     except InputError:

@@ -67,8 +67,8 @@ FORMS = {
     "long": ("cfg,t,G\n" + LONG, {}),
     "long without headings": (LONG, {}),
     "blocks": ("".join(f"{t} {x}\n" for (_, t), x in np.ndenumerate(SAMPLES)), {}),
-    "shifted source": (saved(np.save, np.roll(SAMPLES, 11, axis=1)), {}),
-    "source at 1": (saved(np.save, np.roll(SAMPLES, 1, axis=1)), {}),
+    "shifted source": (saved(np.save, np.roll(SAMPLES, 11, axis=1)), {"first_time": -11, "periodic": True}),
+    "source at 1": (saved(np.save, np.roll(SAMPLES, 1, axis=1)), {"first_time": -1, "periodic": True}),
     "npy": (saved(np.save, SAMPLES.T[:, None, :]), {}),
     "complex": (saved(np.save, SAMPLES + 1e-3j), {}),
     "npz": (saved(np.savez_compressed, other=2 * SAMPLES, vector=SAMPLES), {"table": "vector"}),
@@ -105,11 +105,12 @@ def test_the_kinds_of_samples_and_bins(read):
         read(saved(np.save, jackknife), CORRELATOR, samples=None)
 
 
-def test_autocorrelation_is_noticed_until_the_bins_are_large_enough(read):
+def test_samples_that_are_repeated_gain_nothing(read):
     content = saved(np.save, np.repeat(SAMPLES, 3, axis=0))
-    with pytest.warns(hvpapp.InputWarning, match=r"autocorrelated.*factor of 1\.[45].*bin: 4"):
-        read(content, CORRELATOR)
-    assert read(content, CORRELATOR, bin=6).samples == 100
+    error = read(TEXT, CORRELATOR).error
+    np.testing.assert_allclose(read(content, CORRELATOR).error, error, rtol=0.15)
+    np.testing.assert_allclose(read(content, CORRELATOR, bin=3).error, error)
+    np.testing.assert_allclose(read(content, CORRELATOR, autocorrelation=1).error, error / 3**0.5, rtol=0.01)
 
 
 def test_rows_of_several_tags_are_not_pooled_in_silence(read):

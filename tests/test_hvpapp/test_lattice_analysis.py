@@ -73,7 +73,7 @@ def test_the_budget_of_a_limit_is_complete(run):
     # Not exactly, since volume and mass share the inputs of the ρ.
     assert relative(np.linalg.norm(list(budget.values())), found.result.total_error) < 1e-4
     assert relative(found.result.total.sdev, found.result.total_error) < 1e-9
-    analyses = run[lattice_of].analyses.values()
+    analyses = run[lattice_of].ensembles.values()
     direct = hvpapp.continuum(
         list(found.corrected.values()),
         [analysis.ensemble.spacing for analysis in analyses],
@@ -91,7 +91,7 @@ def test_each_error_is_booked_under_its_step(run):
     def through(part, error):
         return sum(
             c * error(analysis.result(part, "LD"))
-            for c, analysis in zip(slopes, study.analyses.values(), strict=True)
+            for c, analysis in zip(slopes, study.correlators.values(), strict=True)
         )
 
     rho = [x for name, x in run.config.theory.inputs.items() if name != "mass" and gvar.sdev(x)]
@@ -200,7 +200,7 @@ def test_the_volume_method(config, method):
 def test_the_parts_of_the_volume_correction():
     tastes = [0.17, 0.2, 0.225, 0.245]
     keys = {"L": "6 fm", "T": "9 fm", "tastes": [f"{mass} GeV" for mass in tastes]}
-    analysis = Run(open_config(BARE | {"ensembles": {"a": keys}}))[lattice_of].analyses["a"]
+    analysis = Run(open_config(BARE | {"ensembles": {"a": keys}}))[lattice_of].ensembles["a"]
     model = hvpapp.load()
     sums = [box.a_mu().value for box in (model.box(6), model.box(6, 9), model.box(6, 9, tastes))]
     assert analysis.volume_parts("a_mu") == pytest.approx(

@@ -68,7 +68,8 @@ def test_correlators(name, keys, value, warning):
 
 def test_a_result_says_what_the_samples_are_taken_to_be():
     assert "taken as configurations" in outcome(window, "control")[0].warnings[0]
-    assert outcome(window, "control", "ensembles.E.correlator.samples=configurations")[0].warnings == ()
+    (only,) = outcome(window, "control", "ensembles.E.correlator.samples=configurations")[0].warnings
+    assert "a chain of 5 samples is too short" in only
 
 
 @pytest.mark.parametrize("T", ["15 a", "17 a", "18 a", "4.5 fm"])

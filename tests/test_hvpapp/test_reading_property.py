@@ -6,6 +6,7 @@ With them it must give the truth. Without, it must give the truth, or a refusal 
 import gzip
 import warnings
 
+import gvar
 import h5py
 import numpy as np
 import pytest
@@ -15,6 +16,10 @@ from hypothesis import strategies as st
 import hvpapp
 from hvpapp.analysis.loading import open_config
 from hvpapp.analysis.measured_table import read_tables
+from hvpapp.config.ensembles import CorrelatorKeys
+from hvpapp.config.sample_keys import ChainKeys
+from hvpapp.data.measurement import joint_gvars
+from hvpapp.data.reading import read_correlators
 from hvpapp.observables.common.constants import HBAR_C
 
 SEEDS = st.integers(0, 2**32 - 1)
@@ -86,7 +91,8 @@ def lay_out_samples(folder, values, times, random):
     names = [
         100 + 20 * np.arange(len(values)),
         [f"cfg{n}" for n in range(len(values))],
-        np.arange(len(values)) % 3 + 1,
+        # Numbers that repeat under the heading "cfg" would be sources.
+        np.arange(len(values)) % 3 + 1 if not has_header else np.arange(len(values)),
         np.full(len(values), 6.3),
         0.59 + 0.001 * random.normal(size=len(values)),
     ][random.integers(2 if form == "long" else 5)]
@@ -150,14 +156,102 @@ def test_correlators(folder, seed):
     folded = folded * (HBAR_C / SPACING) ** 3
     truth = SPACING * t, folded.mean(axis=0), np.cov(folded.T) / count
 
-    data, said = read(needed | keys | {"first_time": first, "samples": kind})
-    assert [text for text in said if "autocorrelated" not in text] == []
+    data, said = read(needed | keys | {"first_time": first, "samples": kind, "autocorrelation": 1})
+    assert said == []
     assert agrees(data, *truth)
+    needed["autocorrelation"] = 1
     data, said = read(needed | {"samples": kind})
     assert said or agrees(data, *truth)
     # Nothing in a file need show the kind of its samples; the results then say what was assumed.
     data, said = read(needed)
     assert said or agrees(data, *truth) or (kind != "configurations" and data.plan.messages)
+
+
+def lay_out_measurements(folder, measurements, random):
+    """Write {(replica, number, source): G} in some form and any order, and return the keys that tell it."""
+    labels = [list(measurements)[k] for k in random.permutation(len(measurements))]
+    form = random.choice(["files", "texts", "datasets", "wide", "long", "array", "replicas"])
+    if form == "files":
+        for label in labels:
+            (folder / f"r{label[0]}").mkdir(exist_ok=True)
+            with h5py.File(folder / "r{}/G.{}.h5".format(*label), "a") as file:
+                file[f"s{label[2]}/V"] = measurements[label] + 0j
+        return {"file": folder / "r{replica}/G.{cfg}.h5", "table": "s*/V"}
+    if form == "texts":
+        for label in labels:
+            rows = random.permutation([(t, x, 0) for t, x in enumerate(measurements[label])])
+            write_text(folder / "G_{}_{:05d}_t{}.dat".format(*label), rows, random)
+        return {"file": folder / "G_{replica}_{cfg}_t*.dat", "columns": ["t", "value", "skip"]}
+    if form == "datasets":
+        np.savez(folder / "G.npz", **{"t{2}r{0}n{1}".format(*label): measurements[label] for label in labels})
+        return {"file": folder / "G.npz", "table": "t*r{replica}n{cfg}"}
+    if form in ("wide", "long"):
+        roles = ["replica", "cfg", random.choice(["mean", "skip"]) if form == "wide" else "mean"]
+        rows = [(*label, *measurements[label]) for label in labels]
+        order = [*random.permutation(3), *range(3, len(rows[0]))]
+        if form == "long":
+            roles += ["t", "value"]
+            rows = random.permutation(
+                [(*label, *x) for label in labels for x in enumerate(measurements[label])]
+            )
+            order = random.permutation(5)
+        write_text(folder / "G.txt", [[row[k] for k in order] for row in rows], random)
+        columns = [str(roles[k]) for k in order[: len(roles)]]
+        return {"file": folder / "G.txt", "columns": columns + ["values"] * (form == "wide")}
+    configurations = list(dict.fromkeys(label[:2] for label in labels))
+    array = np.array([[x for label, x in measurements.items() if label[:2] == own] for own in configurations])
+    order = random.permutation(4)
+    array = np.stack([array, 0 * array], axis=-1)
+    keys = {"axes": [["cfg", "mean", "t", "re_im"][k] for k in order], "configurations": configurations}
+    if form == "array":
+        return keys | {"values": array.transpose(order)}
+    for replica in {replica for replica, _ in configurations}:
+        np.save(folder / f"G{replica}.npy", array[np.array(configurations)[:, 0] == replica].transpose(order))
+    write_text(folder / "numbers", configurations, random)
+    return keys | {"file": folder / "G{replica}.npy", "configurations": folder / "numbers"}
+
+
+@given(SEEDS)
+@settings(max_examples=60)
+def test_correlators_on_a_chain(tmp_path_factory, seed):
+    """Two correlators on subsets of a chain, against a sum over pairs of places with Parzen's window."""
+    random = np.random.default_rng(seed)
+    t = np.minimum(np.arange(12), 12 - np.arange(12))
+    chain = [(r, 90 + 5 * n) for r in (2, 10)[: random.integers(1, 3)] for n in range(random.integers(9, 14))]
+    factors = random.uniform(0.5, 2, len(chain))
+    common = 0.03 * random.normal(size=(len(chain), 1))
+    folder = tmp_path_factory.mktemp("chain")
+    write_text(folder / "factors", random.permutation(np.c_[chain, factors]), random)
+    entries, means, shares, measured = {}, [], [], []
+    for name in "ab":
+        is_measured = random.random(len(chain)) < random.choice([0.8, 1])
+        sources = np.exp(-0.4 * t) * (
+            1 + common + 0.01 * random.normal(size=(random.integers(1, 4), len(chain), 12))
+        )
+        measurements = {
+            (*chain[k], 4 * s): x[k] for s, x in enumerate(sources) for k in np.flatnonzero(is_measured)
+        }
+        (folder / name).mkdir()
+        entries[name] = CorrelatorKeys(**lay_out_measurements(folder / name, measurements, random))
+        folded = (sources + np.roll(sources[..., ::-1], 1, axis=-1)).mean(axis=0)[:, :7] / 2
+        weights = factors * is_measured / (factors @ is_measured)
+        means.append(weights @ folded)
+        shares.append(weights[:, None] * (folded - means[-1]))
+        measured.append(is_measured)
+    width = int(random.integers(1, 3))
+    is_used = measured[0] | measured[1]
+    places = np.cumsum(is_used) + 100 * np.array(chain)[:, 0]
+    parzen = np.append([[1], [1, 2 / 3, 1 / 6]][width - 1], np.zeros(1000))[np.abs(places[:, None] - places)]
+    scaled = np.hstack(
+        [x / np.sqrt(1 - m @ parzen @ m / m.sum() ** 2) for x, m in zip(shares, measured, strict=True)]
+    )
+
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*so wide")
+        measurements = read_correlators(entries, ChainKeys(str(folder / "factors"), width), HBAR_C)
+    values = np.concatenate(list(joint_gvars(measurements).values()))
+    np.testing.assert_allclose(gvar.mean(values), np.concatenate(means), rtol=1e-9)
+    np.testing.assert_allclose(gvar.evalcov(values), scaled.T @ parzen @ scaled, rtol=1e-6, atol=1e-14)
 
 
 def lay_out_matrix(path, matrix, labels, unit, random):

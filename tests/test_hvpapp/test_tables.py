@@ -197,7 +197,7 @@ def test_further_headings(config_of, content, keys, error):
         ("0.4 100 3\n", {"Z": 1}, "only a correlator"),
         ("0.4 100 3\n", {"normalisation_error": 2}, "relative error below"),
         ("t/a G\n1 2\n", {"observable": "correlator"}, "add its spacing"),
-        ("2 0.5\n3 0.2\n2 0.6\n3 0.1\n", CORRELATOR, "more than once.*'cfg t G'"),
+        ("2 0.5\n3 0.2\n2 0.6\n3 0.1\n", CORRELATOR, r"more than once.*columns: \[cfg, t, value\]"),
         ("cfg t G\n1 2 0.5\n1 3 0.2\n2 2 0.6\n", CORRELATOR, "each of the 2 times once; check 2"),
         ("0 9\n1 5\n2 3\n3 2\n4 1\n", CORRELATOR | {"periodic": True}, "not symmetric"),
         ("G 3 2 1\n", CORRELATOR, "at least two"),

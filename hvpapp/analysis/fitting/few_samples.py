@@ -3,6 +3,8 @@
 from scipy.special import chdtri, fdtrc
 
 from hvpapp.base.errors import InputError
+from hvpapp.base.messages import Message, doubt
+from hvpapp.data.measurement import Measurement
 
 
 def check_enough(samples: int, points: int) -> None:
@@ -15,13 +17,27 @@ def check_enough(samples: int, points: int) -> None:
         )
 
 
-def variance_factor(samples: int, points: int, parameters: int) -> float:
+def doubts(data: Measurement, points: int) -> list[Message]:
+    """Say if the samples are enough by their number, but not after their autocorrelation."""
+    if data.history is None or data.history.sums.samples >= data.history.width * (2 * points + 2):
+        return []
+    return [
+        doubt(
+            f"with B = {data.history.width}, its {data.samples} autocorrelated samples count as fewer "
+            "than the "
+            f"{2 * points + 2} that the covariance of {points} points needs, so the errors of the fit may be "
+            "too small; narrow x_min and x_max"
+        )
+    ]
+
+
+def variance_factor(samples: float, points: int, parameters: int) -> float:
     """Return the true variance of the parameters over the one that the estimated covariance gives."""
     left = samples - max(points - parameters, 0)
     return (samples - 1) * (samples - 2) / ((left - 1) * (left - 2))
 
 
-def equivalent_chi2(chi2: float, samples: int, dof: float) -> float:
+def equivalent_chi2(chi2: float, samples: float, dof: float) -> float:
     """Return the χ² that is as likely with a known covariance as this one is by Hotelling's distribution."""
     if dof <= 0 or chi2 <= 0:
         return chi2

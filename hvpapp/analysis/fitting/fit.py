@@ -142,9 +142,9 @@ def _quality(problem: Problem, minimum: Minimum, shares: Mapping[str, Share], do
         return math.nan
     chi2 = minimum.chi2
     for name, table in problem.tables.items():
-        if table.data.samples:
-            points, own = shares[name]
-            chi2 += equivalent_chi2(own, table.data.samples, dof * points / problem.data.size) - own
+        points, own = shares[name]
+        if samples := table.data.independent_samples(points):
+            chi2 += equivalent_chi2(own, samples, dof * points / problem.data.size) - own
     return float(gammaincc(dof / 2, chi2 / 2))
 
 

@@ -10,6 +10,7 @@ from hvpapp.analysis.loading import Config
 from hvpapp.analysis.measured_table import MeasuredTable
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError, located
+from hvpapp.base.messages import warn
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.bands import Band
 from hvpapp.observables.uncertainty.covariance import columns_of
@@ -63,6 +64,7 @@ class Problem:
         for name, table in tables.items():
             with located(config.origin.locate(["data", name])):
                 self.chosen[name] = _usable_points(table, config.theory)
+            warn(few_samples.doubts(table.data, self.chosen[name].size), config.origin.locate(["data", name]))
         self.points = sum(map(len, self.chosen.values()))
         if self.points > MAX_POINTS:
             raise InputError(f"a fit is limited to {MAX_POINTS} points; narrow x_min and x_max")
@@ -105,8 +107,8 @@ class Problem:
         for name, table in self.tables.items():
             points = self.chosen[name].size
             variance = 1.0
-            if table.data.samples:
-                variance = few_samples.variance_factor(table.data.samples, points, len(self.free))
+            if samples := table.data.independent_samples(points):
+                variance = few_samples.variance_factor(samples, points, len(self.free))
             factors.append(np.full(points, np.sqrt(variance)))
         return np.concatenate(factors)
 

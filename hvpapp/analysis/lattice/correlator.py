@@ -1,13 +1,16 @@
-"""An ensemble's correlator: from its file to lattice units, checked against the ensemble."""
+"""An ensemble's correlators: from their files to lattice units, checked against the ensemble."""
 
 from functools import cached_property
 
 import numpy as np
 
-from hvpapp.base.errors import InputError
+from hvpapp.base.arrays import Array
+from hvpapp.base.errors import InputError, located
 from hvpapp.base.messages import Message, doubt
-from hvpapp.config.table_schema import Correlator
-from hvpapp.data.reading import read_measurement
+from hvpapp.config.ensembles import CorrelatorKeys, Ensemble
+from hvpapp.config.sample_keys import ChainKeys
+from hvpapp.data.measurement import Measurement, joint_gvars
+from hvpapp.data.reading import read_correlators
 from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.lattice.correlator import FoldedCorrelator, Summand
 from hvpapp.observables.uncertainty.linearised import Linearised
@@ -19,56 +22,44 @@ _LOST_CORRELATIONS = doubt(
     "a mean with errors has lost the correlation between times, which is most of a window's error; "
     "give the samples, or a `covariance`"
 )
+_TAKEN_AS_WRAPPED = Message(
+    "the table starts at its source, so T is corrected for as on a periodic lattice; for open boundaries, "
+    "leave T out"
+)
 
 
 class EnsembleCorrelator:
-    """The correlator of one ensemble, read from its file.
+    """One correlator of an ensemble.
 
-    `spacing` and `T` are in fm; T is exact if it was given in slices.
-
-    Without a T of the ensemble, it is the period of the table, if any.
+    `values` are the gvars of `data`. `spacing` and `T` are in fm, and T is `None` unless it is finite.
     """
 
-    def __init__(self, keys: Correlator, spacing: Number, T: Number | None, *, is_T_exact: bool) -> None:
-        extent = None if T is None else mean(T) / mean(spacing)
-        self.data = read_measurement(keys, "correlator", spacing, extent)
+    def __init__(
+        self, keys: CorrelatorKeys, data: Measurement, values: Array, spacing: Number, T: Number | None
+    ) -> None:
+        self.data = data
+        self.T = T
+        self._values = values
         self._spacing = spacing
         self._may_be_periodic = keys.periodic is not False
-        slices = np.sort(self.data.x) / mean(spacing)
+        slices = np.sort(data.x) / mean(spacing)
         first = round(slices[0])
         if first > 1 or np.abs(slices - first - np.arange(slices.size)).max() > _ROUNDING:
             raise InputError(
-                f"{keys.file} must hold every time slice from t = 0 or 1 on, for the windows to be summed"
+                f"{keys.file or '`values`'} must hold every time slice from t = 0 or 1 on, for the windows "
+                f"to be summed; it has {slices.size} between t = {slices[0]:.4g} and {slices[-1]:.4g}"
             )
         # What the reader could not know, since it needs the ensemble.
-        self.doubts: list[Message] = []
-        if self.data.error is not None and not self.data.is_correlated:
-            self.doubts.append(_LOST_CORRELATIONS)
-        self.T = self._time_extent(T, is_T_exact)
-
-    def _time_extent(self, T: Number | None, is_exact: bool) -> Number | None:
-        period = self.data.period
-        if period is None:
-            return T
-        slices = round(period / mean(self._spacing))
-        if T is None:
-            return slices * self._spacing
-        given = mean(T) / mean(self._spacing)
-        if abs(given - slices) < 0.5:
-            return T
-        conflict = (
-            f"T is {mean(T):.4g} fm, but the correlator has {slices} time slices, or {period:.4g} fm, "
-            f"and not {given:.4g}"
-        )
-        if is_exact or abs(given / slices - 1) > _ROUNDING:
-            raise InputError(f"{conflict}; mend T, or set first_time and label_columns")
-        self.doubts.append(doubt(f"{conflict}; write T as '{slices} a' if that is meant"))
-        return T
+        self.own_messages: list[Message] = []
+        if data.error is not None and not data.is_correlated:
+            self.own_messages.append(_LOST_CORRELATIONS)
+        if keys.periodic is False and T is not None:
+            self.own_messages.append(_TAKEN_AS_WRAPPED)
 
     @cached_property
     def folded(self) -> FoldedCorrelator:
         spacing = mean(self._spacing)
-        values = self.data.gvars(np.argsort(self.data.x)) * (spacing / HBAR_C) ** 3
+        values = self._values[np.argsort(self.data.x)] * (spacing / HBAR_C) ** 3
         # A missing t = 0 does no harm, since its weight is zero.
         missing = round(self.data.x.min() / spacing)
         values = np.concatenate([np.zeros(missing), values])
@@ -86,7 +77,7 @@ class EnsembleCorrelator:
         return FoldedCorrelator(values, self._spacing, extent, is_periodic, calibration)
 
     def messages(self) -> list[Message]:
-        messages = sorted([*self.data.plan.messages, *self.doubts], key=lambda x: x.kind != "doubt")
+        messages = sorted([*self.data.plan.messages, *self.own_messages], key=lambda x: x.kind != "doubt")
         if self.data.error is None:
             messages.append(Message("the correlator has no errors, so this has no statistical one"))
         return messages
@@ -95,8 +86,55 @@ class EnsembleCorrelator:
         """Sum a window without a tail, and say what that costs."""
         messages = self.folded.messages_about_noise(summand)
         last = self.folded.last * mean(self._spacing)
-        if self.data.period is None and (self.T is None or last < 0.499 * mean(self.T)):
+        is_whole_period = self.data.period is not None and self.folded.last == self.folded.end
+        if not is_whole_period and (self.T is None or last < 0.499 * mean(self.T)):
             messages.append(
                 Message(f"the correlator ends at {last:.3g} fm, and nothing makes up for its tail")
             )
         return self.folded.summed(summand).noted(*self.messages(), *messages)
+
+
+def _agreed_T(period: float, T: Number | None, ensemble: Ensemble) -> tuple[Number, list[Message]]:
+    """Check the period of a table against T, or make T of it. T is exact if it was given in slices."""
+    assert ensemble.spacing is not None
+    spacing = mean(ensemble.spacing)
+    slices = round(period / spacing)
+    if T is None:
+        return slices * ensemble.spacing, []
+    given = mean(T) / spacing
+    if abs(given - slices) < 0.5:
+        return T, []
+    conflict = (
+        f"T is {mean(T):.4g} fm, but the correlator has {slices} time slices, or {period:.4g} fm, "
+        f"and not {given:.4g}"
+    )
+    is_exact = ensemble.T is None or any(name == "T" for name, _ in ensemble.measurements)
+    if is_exact or abs(given / slices - 1) > _ROUNDING:
+        raise InputError(f"{conflict}; mend T, or set first_time and label_columns")
+    return T, [doubt(f"{conflict}; write T as '{slices} a' if that is meant")]
+
+
+def read_ensemble(ensemble: Ensemble) -> tuple[dict[str, EnsembleCorrelator], Number | None]:
+    """Return the correlators, and the T that the box has: the ensemble's, or else their period, if any."""
+    entries = {name: correlator.keys for name, correlator in ensemble.named_correlators.items()}
+    T = ensemble.T
+    if not entries or ensemble.spacing is None:
+        return {}, T
+    chain = ChainKeys(ensemble.reweighting, ensemble.autocorrelation)
+    slices = None if T is None else mean(T) / mean(ensemble.spacing)
+    measurements = read_correlators(entries, chain, ensemble.spacing, slices)
+    periods = {name: data.period for name, data in measurements.items() if data.period is not None}
+    if are_open := [name for name, data in measurements.items() if data.is_open]:
+        if periods:
+            raise InputError(f"{are_open[0]} has open boundaries, but {next(iter(periods))} is periodic")
+        T = None
+    about_T = {}
+    for name, period in periods.items():
+        with located(name and f"{name}: "):
+            T, about_T[name] = _agreed_T(period, T, ensemble)
+    values = joint_gvars(measurements)
+    correlators = {}
+    for name, data in measurements.items():
+        correlators[name] = EnsembleCorrelator(entries[name], data, values[name], ensemble.spacing, T)
+        correlators[name].own_messages += about_T.get(name, [])
+    return correlators, T

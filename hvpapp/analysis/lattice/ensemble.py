@@ -1,60 +1,85 @@
-"""For each ensemble: the corrections for its box and pion mass, and its measured and corrected windows."""
+"""One ensemble: its correlators, and the corrections for its box and its pion mass, which they share."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property, reduce
+from itertools import combinations, product, starmap
 from typing import NamedTuple
 
 import numpy as np
 
-from hvpapp.analysis.lattice.correlator import EnsembleCorrelator
+from hvpapp.analysis.lattice.correlator import EnsembleCorrelator, read_ensemble
 from hvpapp.analysis.lattice.own_theory import origins_of, own_theory
 from hvpapp.analysis.loading import Config
-from hvpapp.base.errors import Incomplete, InputError, located, noting
+from hvpapp.base.errors import Incomplete, located, noting
 from hvpapp.base.messages import Message, doubt, warn
-from hvpapp.config.ensembles import Ensemble, Spacings, build_ensemble
-from hvpapp.config.table_schema import Correlator
+from hvpapp.config.ensembles import Calibrations, CorrelatorKeys, Ensemble, build_ensemble
 from hvpapp.observables.common.constants import LEPTON_MASSES
 from hvpapp.observables.kernels.windows import DEFAULT_T_MIN, STANDARD_WINDOWS, Window
+from hvpapp.observables.lattice.autocorrelation import History, fluctuate_together
 from hvpapp.observables.lattice.correlator import Summand
 from hvpapp.observables.lattice.flavours import FLAVOURS, doubt_about_size, flavour_of_factor
-from hvpapp.observables.lattice.tails import Tail, make_tail
 from hvpapp.observables.public.box import Box
 from hvpapp.observables.resummed.source import RESUMMED
 from hvpapp.observables.theory import integrated
 from hvpapp.observables.theory.inputs import NORMALISATIONS
 from hvpapp.observables.uncertainty.linearised import Linearised
-from hvpapp.observables.uncertainty.numbers import is_uncertain
-from hvpapp.observables.uncertainty.result import Result, judged, linearised
+from hvpapp.observables.uncertainty.numbers import is_uncertain, mean
+from hvpapp.observables.uncertainty.result import Result, judged
 from hvpapp.observables.volume.arguments import TASTES, box_arguments, box_doubts, has_tastes, without
 from hvpapp.observables.volume.correction import central_window, window_correction
 from hvpapp.observables.volume.methods import VolumeMethod
 
 # The name of the window without edges.
 WHOLE = "a_mu"
-# The results for each window of an ensemble with a correlator.
-PARTS = ("measured", "volume", "mass", "corrected")
+CORRECTIONS = ("volume", "mass")
+# Two determinations of one spacing may differ by this share.
+_SAME_SPACING = 0.05
 
 
-def _flavour(keys: Correlator | None, normalisation: str) -> str:
+def _flavour(keys: CorrelatorKeys, normalisation: str) -> str:
     """Go by the key, or else by the charge factor, or else by the config's normalisation."""
-    if keys is not None and keys.flavour:
+    if keys.flavour:
         return keys.flavour
-    if keys is not None and keys.factor:
+    if keys.factor:
         return flavour_of_factor(keys.factor.mean) or normalisation
     return normalisation
 
 
+def _doubt_size(correlator: EnsembleCorrelator, keys: CorrelatorKeys, flavour: str) -> None:
+    folded = correlator.folded
+    window = Summand(replace(STANDARD_WINDOWS["W"], t_min=0.0), LEPTON_MASSES["muon"])
+    size = float(folded.weights(window, folded.last + 1) @ folded.means)
+    if text := doubt_about_size(size, flavour, has_factor=bool(keys.factor), has_z=bool(keys.Z)):
+        correlator.own_messages.append(doubt(text))
+
+
+def no_correction(flavour: str) -> Result:
+    message = Message(f"a {flavour} correlator holds no two pions, and gets no correction")
+    return judged(Linearised({"none": 0.0}).noted(message))
+
+
 class EnsembleAnalysis:
-    """One ensemble. Bad input is refused at once; a bound ρ or a tail only by the results that need it."""
+    """One ensemble. Bad input is refused at once; a bound ρ only by the results that need it.
+
+    Its corrections are those of its `flavour`: the one among its correlators that has the most two pions.
+    """
+
+    parts: tuple[str, ...] = CORRECTIONS
 
     def __init__(self, config: Config, ensemble: Ensemble, place: str) -> None:
         self.ensemble = ensemble
-        self.windows = [WHOLE, *config.settings.windows]
+        self.place = place
         self.volume_method = config.settings.volume_method
-        self.flavour = _flavour(ensemble.correlator, config.theory.normalisation)
-        self.correlator = None
-        self.T = ensemble.T
-        self._place = place
+        self.flavours = {
+            name: _flavour(correlator.keys, config.theory.normalisation)
+            for name, correlator in ensemble.named_correlators.items()
+        }
+        self.flavour = max(
+            self.flavours.values(),
+            key=lambda x: abs(FLAVOURS[x].two_pions),
+            default=config.theory.normalisation,
+        )
         self._origins = origins_of(config.theory, ensemble)
         self._computed: dict[tuple[str, str], Result] = {}
         self._parts: dict[str, list[float]] = {}
@@ -66,54 +91,28 @@ class EnsembleAnalysis:
         )
         self._two_pions = FLAVOURS[self.flavour].two_pions / NORMALISATIONS[normalisation]
         with located(place):
-            if ensemble.correlator is not None:
-                self.correlator = self._read(ensemble.correlator)
-                self.T = self.correlator.T
+            self.correlators, self.T = read_ensemble(ensemble)
             self.theory = own_theory(self._target, ensemble)
-            self._box = box_arguments(
+            self.box_arguments = box_arguments(
                 self.theory, ensemble.L, self.T, ensemble.tastes, ensemble.monopole_mass
             )
-        self.box = Box(self.theory, self._box)
-        odd = [doubt(f"{x.subject} {x.text}") for x in self.theory.doubts if x.subject in ensemble.inputs]
-        if self.correlator is not None:
-            odd += self.correlator.doubts
-        warn([*odd, *box_doubts(self._box)], self._place)
-
-    def _read(self, keys: Correlator) -> EnsembleCorrelator:
-        ensemble = self.ensemble
-        assert ensemble.spacing is not None
-        is_T_exact = any(name == "T" for name, _ in ensemble.measurements)
-        correlator = EnsembleCorrelator(keys, ensemble.spacing, ensemble.T, is_T_exact=is_T_exact)
-        folded = correlator.folded
-        window = Summand(replace(STANDARD_WINDOWS["W"], t_min=0.0), LEPTON_MASSES["muon"])
-        size = float(folded.weights(window, folded.last + 1) @ folded.means)
-        if text := doubt_about_size(size, self.flavour, has_factor=bool(keys.factor), has_z=bool(keys.Z)):
-            correlator.doubts.append(doubt(text))
-        return correlator
+        self.box = Box(self.theory, self.box_arguments)
+        warn(
+            [doubt(f"{x.subject} {x.text}") for x in self.theory.doubts if x.subject in ensemble.inputs],
+            place,
+        )
+        for name, correlator in self.correlators.items():
+            _doubt_size(correlator, ensemble.named_correlators[name].keys, self.flavours[name])
+            warn(correlator.own_messages, place + (name and f"{name}: "))
+        warn(box_doubts(self.box_arguments), place)
 
     @property
-    def parts(self) -> tuple[str, ...]:
-        """The results that it has for each window."""
-        if self.correlator is None:
-            return "volume", "mass"
-        return PARTS
-
-    @cached_property
-    def tail(self) -> Tail | None:
-        if self.correlator is None or self.ensemble.tail is None:
-            return None
-        if not FLAVOURS[self.flavour].can_have_tail:
-            raise InputError(
-                f"a {self.flavour} correlator cannot have a tail, which needs positive weights and two pions "
-                "as the lowest state; remove `tail`"
-            )
-        with located("tail: "):
-            tail = make_tail(self.correlator.folded, self.ensemble.tail, self.theory, self._box)
-            warn(tail.doubts(), self._place)
-        return tail
+    def histories(self) -> dict[str, History]:
+        """Those of the correlators that have samples."""
+        return {name: x.data.history for name, x in self.correlators.items() if x.data.history}
 
     def result(self, part: str, window: str) -> Result:
-        """Compute one of the `parts`, once."""
+        """Compute one of the corrections, once."""
         if (part, window) not in self._computed:
             self._computed[part, window] = getattr(self, part)(window)
         return self._computed[part, window]
@@ -125,26 +124,20 @@ class EnsembleAnalysis:
             edges = replace(edges, t_min=0.0)
         return Summand(edges, self.theory.inputs["lepton_mass"])
 
-    def measured(self, window: str) -> Result:
-        assert self.correlator is not None
-        if self.tail is None:
-            return self._judged(self.correlator.plain_window(self.summand(window)))
-        return self._judged(self.tail.window(self.summand(window)).noted(*self.correlator.messages()))
-
     def volume(self, window: str, method: VolumeMethod | None = None) -> Result:
         method = method or self.volume_method
         if not self._two_pions:
-            return self._no_correction()
-        value = window_correction(self.theory, self._box, method, self._edges(window))
-        return self._judged(value.times(self._two_pions))
+            return no_correction(self.flavour)
+        value = window_correction(self.theory, self.box_arguments, method, self._edges(window))
+        return self.booked(value.times(self._two_pions))
 
     def volume_parts(self, window: str) -> dict[str, float]:
         """Split the volume correction: that for L alone, what a finite T adds, and what the tastes add."""
-        boxes = {"L": without(self._box, "T", *TASTES)}
-        if "T" in self._box:
-            boxes["T"] = without(self._box, *TASTES)
-        if has_tastes(self._box):
-            boxes["tastes"] = dict(self._box)
+        boxes = {"L": without(self.box_arguments, "T", *TASTES)}
+        if "T" in self.box_arguments:
+            boxes["T"] = without(self.box_arguments, *TASTES)
+        if has_tastes(self.box_arguments):
+            boxes["tastes"] = dict(self.box_arguments)
         if len(boxes) == 1 or not self._two_pions:
             return {}
         if window not in self._parts:
@@ -155,29 +148,18 @@ class EnsembleAnalysis:
 
     def mass(self, window: str) -> Result:
         if not self._two_pions:
-            return self._no_correction()
+            return no_correction(self.flavour)
         target = integrated.window(self._target, RESUMMED, self._edges(window))
         own = integrated.window(self.theory, RESUMMED, self._edges(window))
-        return self._judged(target.minus(own).times(self._two_pions))
-
-    def corrected(self, window: str) -> Result:
-        measured = self.result("measured", window)
-        try:
-            corrections = [self.result(part, window) for part in ("volume", "mass")]
-        except InputError:
-            raise InputError("without its corrections, there are no corrected windows") from None
-        return judged(reduce(Linearised.plus, map(linearised, (measured, *corrections))))
-
-    def _no_correction(self) -> Result:
-        message = Message(f"a {self.flavour} correlator holds no two pions, and gets no correction")
-        return judged(Linearised({"none": 0.0}).noted(message))
+        return self.booked(target.minus(own).times(self._two_pions))
 
     def _edges(self, window: str) -> Window:
         if window == WHOLE:
             return Window()
         return self.theory.window(window, {})
 
-    def _judged(self, value: Linearised) -> Result:
+    def booked(self, value: Linearised) -> Result:
+        """Judge a value, with its errors under the names of the numbers that the user gave."""
         return judged(value.booked_under(self._origins))
 
 
@@ -190,12 +172,28 @@ class Ensembles(NamedTuple):
 
 def analyse_ensembles(config: Config) -> Ensembles:
     """Set up all ensembles. One that fails leaves the others; if all do, there is nothing to go on with."""
-    spacings = Spacings(config.settings.scale_error)
+    calibrations = Calibrations(config.settings.scale_error)
     ensembles = Ensembles({}, {})
     for name, keys in config.settings.ensembles.items():
         place = config.origin.locate(["ensembles", name])
         with noting(ensembles.failures, name):
-            ensembles.analyses[name] = EnsembleAnalysis(config, build_ensemble(keys, spacings), place)
+            ensembles.analyses[name] = EnsembleAnalysis(config, build_ensemble(keys, calibrations), place)
     if ensembles.failures and not ensembles.analyses:
         raise Incomplete(ensembles.failures.values())
+    _doubt_separate_ensembles(ensembles.analyses)
     return ensembles
+
+
+def _doubt_separate_ensembles(analyses: Mapping[str, EnsembleAnalysis]) -> None:
+    """Warn of ensembles that are taken as independent, and seem to be the same configurations."""
+    sampled = {name: x for name, x in analyses.items() if x.histories}
+    for (first, one), (second, other) in combinations(sampled.items(), 2):
+        spacings = [mean(x.ensemble.spacing or 0.0) for x in (one, other)]
+        pairs = product(one.histories.values(), other.histories.values())
+        if math.isclose(*spacings, rel_tol=_SAME_SPACING) and any(starmap(fluctuate_together, pairs)):
+            text = (
+                f"its samples fluctuate together with those of {first}, but ensembles count as independent; "
+                f"if {first} and {second} are on the same configurations, they belong under `correlators` of "
+                "one ensemble"
+            )
+            warn([doubt(text)], other.place)

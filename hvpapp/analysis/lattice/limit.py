@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hvpapp.analysis.lattice.ensemble import EnsembleAnalysis, Ensembles
+from hvpapp.analysis.lattice.windows import CorrelatorAnalysis
 from hvpapp.analysis.loading import Config
 from hvpapp.base.errors import InputError
 from hvpapp.base.messages import warn
@@ -66,34 +66,26 @@ def _source_in(part: str) -> Callable[[str], str]:
     return lambda name: _OF_EVERY_PART.get(name, _STEP_OF_PART[part])
 
 
-def _by_source(analysis: EnsembleAnalysis, window: str) -> Linearised:
+def _by_source(analysis: CorrelatorAnalysis, window: str) -> Linearised:
     parts = [linearised(analysis.result(part, window)).renamed(_source_in(part)) for part in _STEP_OF_PART]
     return reduce(Linearised.plus, parts)
 
 
-def _check(ensembles: Ensembles) -> None:
-    analyses = ensembles.analyses
-    if ensembles.failures:
-        raise InputError(
-            f"there is no limit, since {in_words(list(ensembles.failures))} failed; mend or remove that"
-        )
-    if bare := [name for name, analysis in analyses.items() if analysis.correlator is None]:
-        raise InputError(
-            f"there is no limit without a correlator for {in_words(bare)}; add one, or remove that"
-        )
-    flavours = {analysis.flavour: name for name, analysis in reversed(analyses.items())}
+def _check(analyses: Mapping[str, CorrelatorAnalysis]) -> None:
+    flavours = {analysis.flavour: name for name, analysis in reversed(list(analyses.items()))}
     if len(flavours) > 1:
         listed = in_words([f"{name} is {flavour}" for flavour, name in reversed(flavours.items())])
         raise InputError(f"a limit needs ensembles of one flavour, but {listed}")
 
 
-def continuum_limit(config: Config, ensembles: Ensembles, window: str) -> ContinuumLimit:
-    _check(ensembles)
-    analyses = ensembles.analyses
+def continuum_limit(
+    config: Config, analyses: Mapping[str, CorrelatorAnalysis], window: str
+) -> ContinuumLimit:
+    _check(analyses)
     design = Design.of(
-        np.array([mean(x.correlator.folded.spacing) for x in analyses.values() if x.correlator]),
-        [analysis.ensemble.action for analysis in analyses.values()],
-        np.array([analysis.theory.mass for analysis in analyses.values()]),
+        np.array([mean(x.correlator.folded.spacing) for x in analyses.values()]),
+        [analysis.action for analysis in analyses.values()],
+        np.array([analysis.host.theory.mass for analysis in analyses.values()]),
         config.theory.mass,
     )
     corrected = {}

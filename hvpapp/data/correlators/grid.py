@@ -1,7 +1,7 @@
 """Find samples in a sheet: one to a row or to a column, with labels around them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,15 +12,16 @@ from hvpapp.base.errors import InputError
 from hvpapp.base.wording import counted
 from hvpapp.config.quantities import LATTICE_LENGTH
 from hvpapp.config.table_schema import TableKeys
-from hvpapp.data.correlators.samples import chance_of_grouping
 from hvpapp.data.headings import Heading, read_heading
 from hvpapp.data.plan import Basis, Plan
-from hvpapp.data.sheet import Sheet, number_in
+from hvpapp.data.sheet import Cells, Sheet, number_in
 
 _SLICE = re.compile(r"(?:(?:t|g|c|corr|time|tau)[ _=(\[]*(?:t=)?)?(\d+)[)\]]?", re.IGNORECASE)
 # The largest values of two samples differ by less than this, as a logarithm.
 _ALIKE = 0.7
-_SLICES = Heading("x", unit=LATTICE_LENGTH)
+SLICES = Heading("x", unit=LATTICE_LENGTH)
+# In place of a column, for labels that are the names of datasets or the headings of columns.
+NAMES = -1
 
 
 class SampleGrid(NamedTuple):
@@ -31,7 +32,12 @@ class SampleGrid(NamedTuple):
 
     values: Array
     times: Array | None = None
-    heading: Heading = _SLICES
+    heading: Heading = SLICES
+    # What stands beside each sample, by its column or under NAMES; and which of those is headed "cfg".
+    labels: Mapping[int, Cells] = {}
+    stated: int | None = None
+    # The key `columns` for this layout with every label skipped, if there is one.
+    columns: Sequence[str] = ()
 
 
 def is_label(values: Array) -> bool:
@@ -46,7 +52,7 @@ def _counts_up(values: Array) -> bool:
     return values.size > 2 and is_label(values) and bool((np.diff(values) > 0).all())
 
 
-def _with_top_row_as_header(sheet: Sheet) -> Sheet:
+def with_top_row_as_header(sheet: Sheet) -> Sheet:
     """Take a first row such as 0, 1, 2, … as headings."""
     top = [sheet.cell(0, k) for k in range(sheet.width)]
     if sheet.header or sheet.height < 3 or not _counts_up(np.array([number_in(cell) for cell in top[1:]])):
@@ -75,7 +81,7 @@ def _orientation(values: Array) -> str | None:
     return None
 
 
-def _slices_in(header: Sequence[str]) -> dict[int, float]:
+def slices_in(header: Sequence[str]) -> dict[int, float]:
     """Return the time of each column whose heading names one."""
     slices = {k: float(match[1]) for k, text in enumerate(header) if (match := _SLICE.fullmatch(text))}
     return slices or {k: x for k, text in enumerate(header) if np.isfinite(x := number_in(text))}
@@ -88,26 +94,14 @@ def _labels_in(sheet: Sheet, keys: TableKeys) -> list[int]:
     labels = [k for k in range(sheet.width) if not sheet.has_numbers(k)]
     named = [k for k, text in enumerate(sheet.header[:20]) if read_heading(text).role in ("x", "sample")]
     if sheet.rows_are_samples:
-        return labels
+        # A correlator may be normalised to 1 at its source.
+        is_numbered = not labels and is_label(first := sheet.values(0).values) and np.ptp(first) > 0
+        return [0] if is_numbered else labels
     for k in range(sheet.width - 2):
         if k not in (*labels, *named) and not is_label(sheet.values(k).values):
             break
         labels.append(k)
     return sorted({*labels, *named})
-
-
-def _doubt_pooling(sheet: Sheet, labels: Sequence[int], values: Array, plan: Plan) -> None:
-    """Check that rows with different labels are samples of one correlator, and not of several."""
-    sizes = np.log(np.abs(values).max(axis=1) + 1e-300)
-    for k in labels:
-        names, group = np.unique(np.asarray(sheet.columns[k]), return_inverse=True)
-        if not 1 < names.size <= len(values) / 3:
-            continue
-        if chance_of_grouping(sizes, group) < 1e-5:
-            plan.doubt(
-                f"the rows are pooled, but differ with the label in column {sheet.named(k)}; "
-                "if that is a tag, choose one with `table`"
-            )
 
 
 def _has_points(sheet: Sheet, keys: TableKeys) -> bool:
@@ -120,7 +114,7 @@ def _has_points(sheet: Sheet, keys: TableKeys) -> bool:
     if "error" in roles or ("y" in roles and "x" in roles and roles.count("y") < 3):
         return True
     is_narrow = sum(map(sheet.has_numbers, range(min(sheet.width, 10)))) <= 3
-    if not is_narrow or len(_slices_in(sheet.header)) > 1:
+    if not is_narrow or len(slices_in(sheet.header)) > 1:
         return False
     repeats_times = len(set(sheet.columns[0])) <= sheet.height / 2
     return repeats_times or not keys.samples
@@ -130,9 +124,9 @@ def find_grid(sheet: Sheet, keys: TableKeys, plan: Plan) -> SampleGrid | None:
     """Return the samples, or `None` if the sheet has a point in each row."""
     if _has_points(sheet, keys):
         return None
-    sheet = _with_top_row_as_header(sheet)
+    sheet = with_top_row_as_header(sheet)
     labels = _labels_in(sheet, keys)
-    slices = _slices_in(sheet.header)
+    slices = slices_in(sheet.header)
     has_time_column = any(read_heading(sheet.header[k]).role == "x" for k in labels if sheet.header)
     names_times = len(slices) > 1 and not any(np.isfinite(number_in(sheet.header[k])) for k in slices)
     if names_times and not has_time_column:
@@ -173,15 +167,24 @@ def _in_rows(
     sheet: Sheet, labels: list[int], values: Array, times: list[float | None], basis: Basis, plan: Plan
 ) -> SampleGrid:
     plan.add("rows", f"{counted(len(values), 'sample')} of {values.shape[1]} times", basis)
+    columns = [*["skip"] * len(labels), "values"] if labels == list(range(len(labels))) else []
     if labels := [k for k in labels if sheet.cell(0, k) or sheet.has_numbers(k)]:
-        plan.add_column(sheet.listing(labels), "labels, not used", "numbers")
-    _doubt_pooling(sheet, labels, values, plan)
-    if None in times:
-        return SampleGrid(values)
-    return SampleGrid(values, np.array(times, float))
+        plan.add_column(sheet.listing(labels), "labels", "numbers")
+    cells = {k: sheet.columns[k] for k in labels}
+    if len(sheet.datasets) > 1:
+        cells[NAMES] = sheet.datasets
+    stated = next(
+        (k for k in labels if sheet.header and read_heading(sheet.header[k]).role == "sample"), None
+    )
+    known = None if None in times else np.array(times, float)
+    return SampleGrid(values, known, labels=cells, stated=stated, columns=columns)
 
 
 def _in_columns(sheet: Sheet, labels: list[int], values: Array, basis: Basis, plan: Plan) -> SampleGrid:
+    if sheet.appended > 1:
+        raise InputError(
+            f"{sheet.path} holds {sheet.appended} arrays; say how they go together by their `axes`"
+        )
     plan.add("columns", f"{counted(len(values), 'sample')} of {values.shape[1]} times", basis)
     headings = {k: read_heading(sheet.header[k]) if sheet.header else Heading("x") for k in labels}
     numeric = [k for k in labels if sheet.has_numbers(k)]
@@ -189,7 +192,9 @@ def _in_columns(sheet: Sheet, labels: list[int], values: Array, basis: Basis, pl
     times = times or [k for k in numeric if np.unique(sheet.values(k).values).size == sheet.height]
     if unused := [k for k in labels if k not in times[-1:]]:
         plan.add_column(sheet.listing(unused), "labels, not used", "numbers")
+    names = [text for k, text in enumerate(sheet.header) if k not in labels]
+    grid = SampleGrid(values, labels={NAMES: names} if names else {})
     if not times:
-        return SampleGrid(values)
+        return grid
     plan.add_column(sheet.named(times[-1]), "time", "numbers")
-    return SampleGrid(values, sheet.values(times[-1]).values, headings[times[-1]]._replace(role="x"))
+    return grid._replace(times=sheet.values(times[-1]).values, heading=headings[times[-1]]._replace(role="x"))

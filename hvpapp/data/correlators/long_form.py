@@ -43,19 +43,21 @@ def _is_imaginary_part(sheet: Sheet, real: Array) -> bool:
     return bool(last.min() <= 0 and np.abs(last).max() < 0.1 * np.abs(real).max())
 
 
-def as_grid(sheet: Sheet, labels: Array, x: Array, y: Array) -> tuple[Array, Array]:
-    """Return the times, and the values as [configuration, time] in the order of the file."""
+def as_grid(sheet: Sheet, labels: Array, x: Array, y: Array) -> tuple[Array, Array, Array]:
+    """Return the times, the values as [configuration, time] in the order of the file, and their labels."""
     names, firsts, rows = np.unique(labels, return_index=True, return_inverse=True)
     times, columns = np.unique(x, return_inverse=True)
     if names.size * times.size != x.size or np.unique(rows * times.size + columns).size != x.size:
         odd = np.argmax(np.bincount(rows) != times.size)
         raise InputError(
             f"{sheet.path}: each configuration needs each of the {times.size} times once; "
-            f"check {str(names[odd]).removesuffix('.0')}, and give replicas names of their own"
+            f"check {str(names[odd]).removesuffix('.0')}, or for several sources or replicas, say what each "
+            "column is, as in columns: [cfg, mean, t, value]"
         )
     samples = np.empty((names.size, times.size))
     samples[rows, columns] = y
-    return times, samples[np.argsort(firsts)]
+    order = np.argsort(firsts)
+    return times, samples[order], names[order]
 
 
 def by_occurrence(x: Array) -> Array:

@@ -10,6 +10,8 @@ from hvpapp.base.arrays import Array
 _PAIRS = 6
 _LARGEST_ASYMMETRY = 0.2
 _IDENTICAL = 1e-9
+# How many slices more one side of a table may have than the other.
+_FARTHEST_SHIFT = 8
 
 
 class Mirror(NamedTuple):
@@ -76,5 +78,11 @@ def find_mirror(x: Array, y: Array, step: float, most_labels: int) -> Mirror | N
     symmetric = [mirror for mirror in candidates if mirror and mirror.asymmetry < _LARGEST_ASYMMETRY]
     if not symmetric:
         return None
+    # A part of a period looks roughly symmetric about its own middle, and far more so about T/2.
+    shifts = [shift * sign for shift in range(2, _FARTHEST_SHIFT + 1) for sign in (1, -1)]
+    parts = (
+        _about(x, y, x[0] + x[-1] + shift * step, step, 0) for shift in shifts if x.size > 4 * abs(shift)
+    )
+    symmetric += [mirror for mirror in parts if mirror]
     best = min(mirror.asymmetry for mirror in symmetric)
     return next(mirror for mirror in symmetric if mirror.asymmetry <= 2 * best + 1e-3)

@@ -1,6 +1,8 @@
-"""From a sheet to a correlator in the file's own units, folded if it is periodic."""
+"""From the files of a correlator to its samples or its mean in their own units, folded where it can be."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -11,38 +13,77 @@ from hvpapp.config.quantities import LATTICE_LENGTH
 from hvpapp.config.table_schema import TableKeys
 from hvpapp.data.columns import BY_HAND, ColumnRoles, choose_columns
 from hvpapp.data.correlators import long_form
-from hvpapp.data.correlators.grid import SampleGrid, find_grid, is_label
-from hvpapp.data.correlators.samples import averaged
+from hvpapp.data.correlators.averaging import Unaveraged
+from hvpapp.data.correlators.configurations import MAX_TIMES, Configurations, Gathering, Rows
+from hvpapp.data.correlators.grid import SLICES, SampleGrid, find_grid, is_label
+from hvpapp.data.correlators.lists import read_numbers, renumbered
+from hvpapp.data.correlators.numbering import with_guessed_numbers
+from hvpapp.data.correlators.outliers import doubt_copies, doubt_far_samples
+from hvpapp.data.correlators.samples import kind_of
 from hvpapp.data.correlators.time_axis import TimeAxis, time_axis
+from hvpapp.data.correlators.told import Told
 from hvpapp.data.headings import Heading
 from hvpapp.data.measurement import Measurement
-from hvpapp.data.plan import Plan
+from hvpapp.data.plan import Basis, Plan
 from hvpapp.data.points import Placed, measurement_of, placed
 from hvpapp.data.sheet import Sheet
 from hvpapp.data.units import Units, in_unit, units_of
 from hvpapp.observables.uncertainty.whitening import Errors
 
-MAX_TIMES = 2048
-
 
 def read_correlator(
-    sheet: Sheet, keys: TableKeys, spacing: float | None, slices: float | None, plan: Plan
-) -> tuple[Measurement, Units]:
+    source: Sheet | Told, keys: TableKeys, spacing: float | None, slices: float | None, plan: Plan
+) -> tuple[Unaveraged | Measurement, Units]:
     """Read samples or a mean. `spacing` is in fm, and `slices` is the T of the config, if it has one."""
+    if isinstance(source, Told):
+        plan.steps += source.plan.steps
+        plan.messages += source.plan.messages
+        units = _units_of_samples(source.path, SLICES, keys, spacing, plan)
+        # Every column has its role, so none of the values is a label.
+        keys = keys.model_copy(update={"label_columns": 0})
+        return _of_samples(source.samples, source.remarks, units, slices, keys, plan, is_stated=True), units
+
+    sheet = source
     is_open_to_guess = not (keys.x_column or keys.y_column or keys.samples_in or sheet.rows_are_samples)
     named = long_form.with_long_form_stated(sheet) if is_open_to_guess else None
     if grid := find_grid(named or sheet, keys, plan):
-        units = units_of(sheet, grid.heading, Heading("y"), keys, "correlator", spacing)
-        plan.add("values", "correlator" + in_unit(units.y), "key" if keys.y_unit else "assumed")
-        return _of_samples(sheet, grid, units, slices, keys, plan), units
+        units = _units_of_samples(sheet.path, grid.heading, keys, spacing, plan)
+    else:
+        roles = choose_columns(named or sheet, keys, "correlator", plan)
+        if named:
+            roles = replace(roles, basis="numbers")
+        table = placed(named or sheet, roles, keys, "correlator", spacing, plan)
+        units = table.units
+        if not (grid := _in_long_form(table, roles, keys, plan)):
+            return _of_means(table, roles, slices, keys, plan), units
+    samples = _by_configuration(sheet, grid, keys, plan)
+    is_stated = bool(sheet.configurations) or keys.configurations is not None
+    remarks = [*sheet.remarks, *sheet.header[:20]]
+    return _of_samples(samples, remarks, units, slices, keys, plan, is_stated=is_stated), units
 
-    roles = choose_columns(named or sheet, keys, "correlator", plan)
-    if named:
-        roles = replace(roles, basis="numbers")
-    table = placed(named or sheet, roles, keys, "correlator", spacing, plan)
-    if grid := _in_long_form(table, roles, keys, plan):
-        return _of_samples(sheet, grid, table.units, slices, keys, plan), table.units
-    return _of_means(table, roles, slices, keys, plan), table.units
+
+def _units_of_samples(path: Path, time: Heading, keys: TableKeys, spacing: float | None, plan: Plan) -> Units:
+    units = units_of(path, time, Heading("y"), keys, "correlator", spacing)
+    plan.add("values", "correlator" + in_unit(units.y), "key" if keys.y_unit else "assumed")
+    return units
+
+
+def _by_configuration(sheet: Sheet, grid: SampleGrid, keys: TableKeys, plan: Plan) -> Configurations:
+    """Number the samples by the key, or else by the format, or else by their labels."""
+    rows = Rows.counted(grid.values, grid.times)
+    basis: Basis | None = None
+    if keys.configurations is not None:
+        rows = renumbered(str(sheet.path), rows, read_numbers(keys.configurations))
+        basis = "key"
+    elif sheet.configurations:
+        rows = renumbered(str(sheet.path), rows, sheet.configurations)
+        basis = "format"
+    elif guessed := with_guessed_numbers(sheet, grid, plan):
+        rows = guessed
+        basis = "numbers" if grid.stated is None else "heading"
+    gathering = Gathering(sheet.path, plan)
+    gathering.add(str(sheet.path), rows)
+    return gathering.configurations(basis)
 
 
 def _in_long_form(table: Placed, roles: ColumnRoles, keys: TableKeys, plan: Plan) -> SampleGrid | None:
@@ -58,45 +99,39 @@ def _in_long_form(table: Placed, roles: ColumnRoles, keys: TableKeys, plan: Plan
         ordered = np.sort(x)
         raise InputError(
             f"{sheet.path}: the time {ordered[np.diff(ordered).argmin()]:g} occurs more than once; for "
-            "samples in long form, head the columns 'cfg t G', or set x_column, y_column and `samples`"
+            "samples in long form, say what each column is, as in columns: [cfg, t, value]"
         )
     else:
         return None
-    times, values = long_form.as_grid(sheet, labels, x, sheet.values(roles.y).values)
+    times, values, names = long_form.as_grid(sheet, labels, x, sheet.values(roles.y).values)
     plan.add("rows", f"{counted(len(values), 'sample')} of {times.size} times, in long form", "numbers")
-    return SampleGrid(values, times)
+    if roles.sample is None:
+        return SampleGrid(values, times)
+    known = {roles.x[0]: "t", roles.y: "value"}
+    columns = [known.get(k, "skip") for k in range(sheet.width)]
+    return SampleGrid(values, times, labels={roles.sample: names}, stated=roles.sample, columns=columns)
 
 
 def _placed_in_time(
-    sheet: Sheet,
-    times: Array | None,
-    y: Array,
-    units: Units,
-    slices: float | None,
-    keys: TableKeys,
-    plan: Plan,
-) -> tuple[Array, TimeAxis]:
-    """Return the indices of the values that are no labels, in the order of time, and their axis."""
+    path: Path, times: Array | None, y: Array, units: Units, slices: float | None, keys: TableKeys, plan: Plan
+) -> TimeAxis:
+    """Return the axis, with its `entries` as indices of the values in the order in which they are given."""
     order = np.arange(y.size)
     if times is not None:
         order = np.argsort(times, kind="stable")
         times = times[order]
         if (np.diff(times) == 0).any():
-            raise InputError(
-                f"{sheet.path}: the time {times[np.diff(times).argmin()]:g} occurs more than once"
-            )
+            raise InputError(f"{path}: the time {times[np.diff(times).argmin()]:g} occurs more than once")
         if units.x == LATTICE_LENGTH and not np.allclose(times, np.round(times), atol=0.01):
             plan.doubt(
                 "its times are taken in lattice units, but are not whole numbers; set x_unit or x_column"
             )
     if y.size > MAX_TIMES and keys.periodic is not False:
         raise InputError(
-            f"{sheet.path}: a correlator that may be periodic has the limit of {MAX_TIMES} time slices"
+            f"{path}: a correlator that may be periodic has the limit of {MAX_TIMES} time slices"
         )
-    axis = time_axis(sheet, times, y[order], slices, keys, plan)
-    if axis.distances.min() < 0:
-        raise InputError(f"{sheet.path}: x0 is negative; set first_time, or cut the table at its source")
-    return order[axis.labels :], axis
+    axis = time_axis(path, times, y[order], slices, keys, plan)
+    return axis._replace(entries=order[axis.entries])
 
 
 def _folding(axis: TimeAxis) -> tuple[Array, Array]:
@@ -108,30 +143,42 @@ def _folding(axis: TimeAxis) -> tuple[Array, Array]:
 
 
 def _of_samples(
-    sheet: Sheet, grid: SampleGrid, units: Units, slices: float | None, keys: TableKeys, plan: Plan
-) -> Measurement:
+    samples: Configurations,
+    remarks: Sequence[str],
+    units: Units,
+    slices: float | None,
+    keys: TableKeys,
+    plan: Plan,
+    *,
+    is_stated: bool,
+) -> Unaveraged:
+    path = samples.path
     if keys.covariance:
-        raise InputError(f"{sheet.path} holds samples, which give their own covariance; remove `covariance`")
-    if grid.values.shape[1] > MAX_TIMES:
-        raise InputError(f"{sheet.path} has more than the limit of {MAX_TIMES} times for samples")
-    kept, axis = _placed_in_time(sheet, grid.times, grid.values.mean(axis=0), units, slices, keys, plan)
+        raise InputError(f"{path} holds samples, which give their own covariance; remove `covariance`")
+    if len(samples.values) < 2:
+        raise InputError(f"{path} holds one sample, and an error needs at least two")
+    axis = _placed_in_time(path, samples.times, samples.values.mean(axis=0), units, slices, keys, plan)
     x = axis.distances
-    values = grid.values[:, kept]
-    if axis.period is not None:
+    samples = replace(samples, values=samples.values[:, axis.entries])
+    doubt_far_samples(samples, plan)
+    if axis.is_folded:
         x, fold = _folding(axis)
-        values = values @ fold.T
-    average = averaged(sheet, values, x * units.x_factor, keys, plan)
-    errors = Errors.unshared(average.covariance)
-    return Measurement(x, average.mean, errors, plan, "x0", period=axis.period, samples=average.samples)
+        samples = replace(samples, values=samples.values @ fold.T)
+    x0 = x * units.x_factor
+    kind = kind_of(samples, x0, remarks, keys, plan, is_stated=is_stated)
+    if kind == "configurations":
+        doubt_copies(samples, plan)
+    return Unaveraged(samples, kind, x, x0, axis.period, axis.is_open, keys.bin or 1, plan)
 
 
 def _of_means(
     table: Placed, roles: ColumnRoles, slices: float | None, keys: TableKeys, plan: Plan
 ) -> Measurement:
     sheet = table.sheet
-    if keys.samples or keys.bin:
+    if keys.samples or keys.bin or keys.configurations is not None:
         raise InputError(
-            f"{sheet.path} was read as one mean for each time, but `samples` or `bin` is set; remove that, "
+            f"{sheet.path} was read as one mean for each time, but `samples`, `bin` or `configurations` "
+            "is set; remove that, "
             "or set samples_in to rows or columns"
         )
     data = measurement_of(table, roles, keys, plan)
@@ -144,10 +191,12 @@ def _of_means(
                 f"the columns are taken as t, G and error, but the numbers do not bear that out; {BY_HAND}"
             )
     times = data.x if roles.x else None
-    kept, axis = _placed_in_time(sheet, times, data.y, table.units, slices, keys, plan)
-    errors = data.all_errors and data.errors(kept)
-    data = replace(data, x=axis.distances, y=data.y[kept], all_errors=errors, edges=None)
-    if axis.period is None:
+    axis = _placed_in_time(sheet.path, times, data.y, table.units, slices, keys, plan)
+    errors = data.all_errors and data.errors(axis.entries)
+    data = replace(
+        data, x=axis.distances, y=data.y[axis.entries], all_errors=errors, edges=None, is_open=axis.is_open
+    )
+    if not axis.is_folded:
         return data
     return _folded(data, axis)
 

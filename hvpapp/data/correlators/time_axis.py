@@ -1,5 +1,7 @@
 """Settle where t = 0 is and what T is, from the symmetry, the labels and the keys."""
 
+from collections.abc import Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -7,9 +9,9 @@ import numpy as np
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
 from hvpapp.config.table_schema import TableKeys
+from hvpapp.data.correlators.configurations import WIDTH_OF_PEAK
 from hvpapp.data.correlators.mirror import Mirror, find_mirror
 from hvpapp.data.plan import Basis, Plan
-from hvpapp.data.sheet import Sheet
 
 # G(0)/G(1) lies below this for any usual current.
 _STEEPEST_START = 30
@@ -17,12 +19,28 @@ _MOST_LABELS = 2
 
 
 class TimeAxis(NamedTuple):
-    """The distance from the source of each entry after the first `labels`, in the file's unit of time."""
+    """The entries that are values of the correlator, and their times since the source in the file's unit."""
 
-    labels: int
-    distances: Array
+    entries: Array
+    times: Array
     step: float
     period: float | None = None
+    # The source lies inside a lattice with open boundaries.
+    is_open: bool = False
+
+    @property
+    def distances(self) -> Array:
+        if self.period is None:
+            return np.asarray(np.abs(self.times))
+        return np.asarray(np.abs(np.minimum(self.times, self.period - self.times)))
+
+    @property
+    def is_folded(self) -> bool:
+        return self.period is not None or self.is_open
+
+
+def _axis(times: Array, step: float, labels: int = 0, period: float | None = None) -> TimeAxis:
+    return TimeAxis(labels + np.arange(times.size), times, step, period)
 
 
 class _Table(NamedTuple):
@@ -65,7 +83,8 @@ def _first_time(table: _Table, mirror: Mirror, keys: TableKeys, plan: Plan) -> t
     span = round((mirror.total - 2 * start) / table.step)
     is_balanced = _unpaired(table, mirror) == 0
     if keys.first_time is not None:
-        if keys.first_time not in possible and not (is_balanced and keys.first_time > 0):
+        is_as_stated = table.has_times and keys.first_time == round(start / table.step) > 1
+        if keys.first_time not in possible and not (is_balanced and keys.first_time > 0) and not is_as_stated:
             plan.doubt(
                 f"first_time is {keys.first_time}, but by its symmetry the table starts at t = {possible[0]}"
             )
@@ -77,7 +96,8 @@ def _first_time(table: _Table, mirror: Mirror, keys: TableKeys, plan: Plan) -> t
             return stated, "heading"
         plan.doubt(
             f"its times start at {stated}, but by its symmetry the first is t = {possible[0]}, which is "
-            f"taken instead; set first_time: {possible[0]} to confirm that"
+            f"taken instead; set first_time: {possible[0]} to confirm that, or first_time: {stated} to "
+            "keep them"
         )
         return possible[0], "numbers"
     if table.slices is not None:
@@ -88,19 +108,52 @@ def _first_time(table: _Table, mirror: Mirror, keys: TableKeys, plan: Plan) -> t
             f"as {possible[0]}, so set first_time"
         )
         return possible[0], "assumed"
+    if possible[0]:
+        plan.doubt("by its symmetry the first value is t = 1, and not 0; set first_time: 1 to confirm that")
     return possible[0], "numbers"
 
 
-def _around_source(table: _Table, source: float, keys: TableKeys, plan: Plan) -> TimeAxis:
+def _rolled(table: _Table, index: int, basis: Basis, plan: Plan) -> TimeAxis:
+    """Fold one whole period, whose source is at this index."""
     period = table.x.size * table.step
+    plan.add("time", f"the source is at entry {index + 1}, and T = {table.x.size} slices; folded", basis)
+    return _axis((table.x - table.x[index]) % period, table.step, period=period)
+
+
+def _around_source(table: _Table, source: float, keys: TableKeys, plan: Plan) -> TimeAxis:
     index = round((source - table.x[0]) / table.step)
     if keys.first_time is not None and (keys.first_time + index) % table.x.size:
         plan.doubt(
             f"first_time is {keys.first_time}, but by its symmetry the source is {index} slices further"
         )
-    plan.add("time", f"the source is at entry {index + 1}, and T = {table.x.size} slices; folded", "numbers")
-    times = (table.x - source) % period
-    return TimeAxis(0, np.minimum(times, period - times), table.step, period)
+    elif not (keys.periodic and table.has_times and abs(source) < table.step / 2):
+        plan.doubt(
+            f"its source seems to be at entry {index + 1}, and it is folded about that as if periodic; set "
+            f"first_time: {-index}, and periodic: true to confirm that or periodic: false for open boundaries"
+        )
+        plan.keys |= {"first_time": -index, "periodic": True}
+    return _rolled(table, index, "numbers", plan)
+
+
+def _as_told(table: _Table, mirror: Mirror | None, keys: TableKeys, plan: Plan) -> TimeAxis | None:
+    """Fold a whole period where the keys say so, unless its symmetry can tell more."""
+    if (
+        not keys.periodic
+        or keys.first_time is None
+        or not np.allclose(np.diff(table.x), table.step, rtol=0.02)
+    ):
+        return None
+    index = -keys.first_time % table.x.size
+    fills_T = table.slices is not None and round(table.slices) == table.x.size
+    if keys.first_time >= 0 and (mirror is not None or not fills_T):
+        return None
+    if mirror is None and keys.flavour != "disconnected":
+        plan.doubt("it is folded as the keys say, but is not symmetric; check first_time and `periodic`")
+    elif mirror is not None and (
+        mirror.source is None or abs(mirror.source - table.x[index]) > table.step / 2
+    ):
+        plan.doubt(f"it is folded about entry {index + 1} as first_time says, but is symmetric about another")
+    return _rolled(table, index, "key", plan)
 
 
 def _with_label_before_both_ends(table: _Table, mirror: Mirror, plan: Plan) -> Mirror:
@@ -138,7 +191,15 @@ def _periodic(table: _Table, mirror: Mirror, keys: TableKeys, plan: Plan) -> Tim
     plan.add("time", f"t = {first} to {round(times[-1] / table.step)} of T = {slices} slices; folded", basis)
     if basis != "heading":
         plan.keys["first_time"] = first
-    return TimeAxis(mirror.labels, np.abs(np.minimum(times, period - times)), table.step, period)
+    return _axis(times, table.step, mirror.labels, period)
+
+
+def _part_of_a_period(table: _Table, mirror: Mirror, keys: TableKeys, plan: Plan) -> TimeAxis:
+    """Fold a table whose two ends are not each other's images, so that its symmetry says nothing of t = 0."""
+    times = _open_times(table, keys, plan).times
+    period = mirror.total - 2 * (table.x[0] - times[0])
+    plan.add("time", f"part of T = {round(period / table.step)} slices; folded", "numbers")
+    return _axis(times, table.step, period=period)
 
 
 def _doubt_open_ends(table: _Table, keys: TableKeys, plan: Plan) -> None:
@@ -154,16 +215,16 @@ def _doubt_open_ends(table: _Table, keys: TableKeys, plan: Plan) -> None:
         )
 
 
-def _open(table: _Table, keys: TableKeys, plan: Plan) -> TimeAxis:
-    _doubt_open_ends(table, keys, plan)
+def _open_times(table: _Table, keys: TableKeys, plan: Plan) -> TimeAxis:
+    """Take the times from the key, or else from the labels, or else from 0."""
     if keys.first_time is not None:
-        plan.add("time", f"from t = {keys.first_time}; not periodic", "key")
-        return TimeAxis(0, table.x - table.x[0] + keys.first_time * table.step, table.step)
+        plan.add("time", f"from t = {keys.first_time}", "key")
+        return _axis(table.x - table.x[0] + keys.first_time * table.step, table.step)
     if table.has_times:
-        plan.add("time", "as labelled; not periodic", "heading")
-        return TimeAxis(0, table.x, table.step)
+        plan.add("time", "as labelled", "heading")
+        return _axis(table.x, table.step)
     labels = int(keys.label_columns is None and table.y.size > 2 and not _is_part_of_decay(table.y))
-    plan.add("time", "from t = 0; not periodic", "assumed")
+    plan.add("time", "from t = 0", "assumed")
     plan.keys["first_time"] = 0
     doubt = "nothing shows where t = 0 is, so the first value is taken as that; set first_time"
     if labels:
@@ -172,11 +233,73 @@ def _open(table: _Table, keys: TableKeys, plan: Plan) -> TimeAxis:
             "set label_columns and first_time"
         )
     plan.doubt(doubt)
-    return TimeAxis(labels, table.x[labels:] - labels, table.step)
+    return _axis(table.x[labels:] - labels, table.step, labels)
+
+
+def _doubt_late_peak(table: _Table, axis: TimeAxis, keys: TableKeys, plan: Plan) -> None:
+    """Check that the source is where the times have it."""
+    sizes = np.abs(table.y[axis.entries])
+    peak = int(sizes.argmax())
+    source = int(np.abs(axis.times).argmin())
+    is_inside = abs(peak - source) > WIDTH_OF_PEAK and peak < sizes.size - 1 - WIDTH_OF_PEAK
+    if (
+        is_inside
+        and sizes[peak] > 2 * sizes[max(source - 1, 0) : source + 2].max()
+        and keys.flavour != "disconnected"
+    ):
+        plan.doubt(
+            f"its largest value is at t = {round(axis.times[peak] / table.step)}, and not at 0; if the "
+            "source "
+            f"is there, set first_time: {-peak}, and for open boundaries periodic: false"
+        )
+
+
+def _open(table: _Table, keys: TableKeys, plan: Plan) -> TimeAxis:
+    _doubt_open_ends(table, keys, plan)
+    axis = _open_times(table, keys, plan)
+    _doubt_late_peak(table, axis, keys, plan)
+    if keys.periodic is False and axis.times[0] < 0:
+        plan.add("boundaries", "open; t and −t are averaged where both are kept", "key")
+        return axis._replace(is_open=True)
+    plan.add("boundaries", "not folded", "numbers" if keys.periodic is None else "key")
+    return axis
+
+
+def _cut(path: Path, axis: TimeAxis, ends: Sequence[int], plan: Plan) -> TimeAxis:
+    """Keep the slices between these two. In a period, −t is T − t."""
+    images = [axis.times] if axis.period is None else [axis.times, axis.times - axis.period]
+    slices = np.round(np.array(images) / axis.step)
+    is_kept = ((ends[0] <= slices) & (slices <= ends[1])).any(axis=0)
+    if is_kept.sum() < 2:
+        raise InputError(
+            f"{path} has the slices {slices[0].min():.0f} to {slices[0].max():.0f}, and `times` keeps "
+            f"{is_kept.sum()} of them"
+        )
+    plan.add("times", f"{is_kept.sum()} of {is_kept.size} are kept, between {ends[0]} and {ends[1]}", "key")
+    return axis._replace(entries=axis.entries[is_kept], times=axis.times[is_kept])
+
+
+def _whole_axis(path: Path, table: _Table, keys: TableKeys, plan: Plan) -> TimeAxis:
+    mirror = None
+    if keys.periodic is not False:
+        may_have_labels = not table.has_times and keys.label_columns is None
+        mirror = find_mirror(table.x, table.y, table.step, _MOST_LABELS if may_have_labels else 0)
+    if told := _as_told(table, mirror, keys, plan):
+        return told
+    if mirror is not None and mirror.source is None and abs(_unpaired(table, mirror)) > 1:
+        return _part_of_a_period(table, mirror, keys, plan)
+    if mirror is not None:
+        return _periodic(table, mirror, keys, plan)
+    if keys.periodic:
+        raise InputError(
+            f"{path} is not symmetric about its middle, as a periodic correlator is; if it holds the first "
+            "half only, remove `periodic`, and if it is just noisy, give first_time and the ensemble's T"
+        )
+    return _open(table, keys, plan)
 
 
 def time_axis(
-    sheet: Sheet, times: Array | None, y: Array, slices: float | None, keys: TableKeys, plan: Plan
+    path: Path, times: Array | None, y: Array, slices: float | None, keys: TableKeys, plan: Plan
 ) -> TimeAxis:
     """Place the values `y` in time. `times` must rise; `slices` is the T of the config, if it has one."""
     if times is None:
@@ -185,15 +308,12 @@ def time_axis(
         steps = np.diff(times)
         step = np.median(steps[steps < 1.5 * steps.min()]) if steps.size else 1.0
         table = _Table(times, y, float(step), True, slices)
-    mirror = None
-    if keys.periodic is not False:
-        may_have_labels = times is None and keys.label_columns is None
-        mirror = find_mirror(table.x, y, table.step, _MOST_LABELS if may_have_labels else 0)
-    if mirror is not None:
-        return _periodic(table, mirror, keys, plan)
-    if keys.periodic:
+    axis = _whole_axis(path, table, keys, plan)
+    if keys.times:
+        axis = _cut(path, axis, keys.times, plan)
+    if axis.times.min() < 0 and not axis.is_folded:
         raise InputError(
-            f"{sheet.path} is not symmetric about its middle, as a periodic correlator is; "
-            "if it holds the first half only, remove `periodic`"
+            f"{path}: x0 is negative; for open boundaries set periodic: false, and else set first_time or "
+            "`times`"
         )
-    return _open(table, keys, plan)
+    return axis

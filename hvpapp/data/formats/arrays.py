@@ -5,23 +5,26 @@ import math
 import tokenize
 import zipfile
 import zlib
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
-from hvpapp.data.sheet import MAX_BYTES, MAX_CELLS, Entry, Sheet, check_size
+from hvpapp.data.sheet import MAX_ARRAY, MAX_BYTES, MAX_CELLS, Entry, Sheet, check_size
 
 _COMPLEX_FIELDS = (("re", "im"), ("r", "i"), ("real", "imag"))
+IMAGINARY_PART = "the imaginary part"
 _DAMAGED_ZIP = (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, ValueError)
 
 
-def check_array(path: Path, shape: Sequence[int], dtype: np.dtype[Any]) -> None:
-    """Refuse an array that is too large, or no table of numbers."""
+def check_array(path: Path, shape: Sequence[int], dtype: np.dtype[Any], numbers_before: int = 0) -> None:
+    """Refuse an array that holds no numbers, or too many together with those read before it."""
     kinds = {dtype[name].kind for name in dtype.names or ()} or {dtype.kind}
     if "O" in kinds:
         raise InputError(
@@ -29,57 +32,117 @@ def check_array(path: Path, shape: Sequence[int], dtype: np.dtype[Any]) -> None:
         )
     if not kinds <= set("iufc"):
         raise InputError(f"{path}: the array holds {dtype}, and not numbers")
-    if math.prod(shape) * len(dtype.names or [""]) > MAX_CELLS:
+    if numbers_before + math.prod(shape) * len(dtype.names or [""]) > MAX_ARRAY:
         raise InputError(
-            f"{path}: an array of shape {tuple(shape)} is beyond the limit of {MAX_CELLS} numbers"
+            f"{path}: an array of shape {tuple(shape)} is beyond the limit of {MAX_ARRAY} numbers from "
+            "one file"
         )
+
+
+def check_table(path: Path, shape: Sequence[int]) -> None:
+    """Refuse an array that cannot be a table."""
     long_axes = sum(length > 1 for length in shape)
     if 0 in shape or not 1 <= long_axes <= 2:
         raise InputError(
-            f"{path}: the array has the shape {tuple(shape)}, and a table has one or two axes; "
-            "average over the others, or pick one entry"
+            f"{path}: the array has the shape {tuple(shape)}, and a table has one or two axes; for samples "
+            "of a correlator, say what each axis is, as in axes: [cfg, mean, t]"
+        )
+    if math.prod(shape) > MAX_CELLS:
+        raise InputError(
+            f"{path}: an array of shape {tuple(shape)} is beyond the limit of {MAX_CELLS} numbers for a "
+            "table; samples of a correlator may have more if their `axes` are given"
         )
 
 
-def sheet_of(path: Path, array: Array, remarks: Sequence[str]) -> Sheet:
-    array = array.squeeze()
+def as_complex(array: Array) -> Array:
+    """Join the fields of an array that has a real and an imaginary one. Any other stays as it is."""
     names = array.dtype.names or ()
     if tuple(name.lower() for name in names) in _COMPLEX_FIELDS:
-        array = array[names[0]] + 1j * array[names[1]]
-        names = ()
-    elif names and array.ndim > 1:
+        return np.asarray(array[names[0]] + 1j * array[names[1]])
+    return array
+
+
+def real_part(path: Path, array: Array) -> Array:
+    if array.dtype.kind == "c" and np.abs(array.imag).max() > np.abs(array.real).max():
+        raise InputError(f"{path}: the array is mostly imaginary; save the part that is meant")
+    return np.asarray(array.real, float)
+
+
+def _joined(path: Path, arrays: Sequence[Array]) -> Array:
+    if len(arrays) == 1:
+        return arrays[0].squeeze()
+    rows = [np.atleast_2d(array.squeeze()) for array in arrays]
+    if odd := [
+        k
+        for k, x in enumerate(rows)
+        if (x.shape[1], x.dtype.names) != (rows[0].shape[1], rows[0].dtype.names)
+    ]:
+        raise InputError(
+            f"{path} holds arrays of the shapes {arrays[0].shape} and {arrays[odd[0]].shape}, one after "
+            "another; save each in a file of its own"
+        )
+    return np.vstack(rows)
+
+
+def sheet_of(path: Path, arrays: Sequence[Array], remarks: Sequence[str]) -> Sheet:
+    """Make a sheet of one array, or of several that were appended to each other."""
+    for array in arrays:
+        check_table(path, array.shape)
+    array = as_complex(_joined(path, arrays))
+    names = array.dtype.names or ()
+    if names and array.ndim > 1:
         raise InputError(f"{path}: an array with named fields must have one axis")
-    elif names:
+    if names:
         array = np.column_stack([array[name] for name in names])
-    skipped = []
-    if array.dtype.kind == "c":
-        if np.abs(array.imag).max() > np.abs(array.real).max():
-            raise InputError(f"{path}: the array is mostly imaginary; save the part that is meant")
-        skipped.append("the imaginary part")
-    table = array.real.astype(float).reshape(len(array), -1)
+    skipped = [IMAGINARY_PART] if array.dtype.kind == "c" else []
+    table = np.array(real_part(path, array)).reshape(len(array), -1)
     check_size(path, *table.shape)
     rows = np.arange(1, len(table) + 1)
-    return Sheet(path, list(table.T), rows, names, line_word="row", remarks=remarks, skipped=skipped)
+    sheet = Sheet(path, list(table.T), rows, names, line_word="row", remarks=remarks, skipped=skipped)
+    return replace(sheet, appended=len(arrays))
 
 
-def _read_npy(path: Path, raw: bytes, name: str) -> Sheet:
-    file = io.BytesIO(raw)
+def entry_of(path: Path, name: str, arrays: Callable[[], list[Array]]) -> Entry:
+    def sheet() -> Sheet:
+        return replace(sheet_of(path, arrays(), [name]), datasets=[name] if name else [])
+
+    return Entry(name, sheet, arrays)
+
+
+def _next_array(path: Path, file: IO[bytes], end: int, numbers_before: int) -> Array:
+    start = file.tell()
+    if np.lib.format.read_magic(file) == (1, 0):
+        shape, _, dtype = np.lib.format.read_array_header_1_0(file)
+    else:
+        shape, _, dtype = np.lib.format.read_array_header_2_0(file)
+    check_array(path, shape, dtype, numbers_before)
+    if file.tell() + math.prod(shape) * dtype.itemsize > end:
+        raise ValueError("it is cut short")
+    file.seek(start)
+    return np.asarray(np.lib.format.read_array(file, allow_pickle=False))
+
+
+def _read_npy(path: Path, raw: bytes | None) -> list[Array]:
+    """Read every array: `np.save` may have been called on the open file more than once."""
+    arrays: list[Array] = []
+    numbers = 0
     try:
-        if np.lib.format.read_magic(file) == (1, 0):
-            shape, _, dtype = np.lib.format.read_array_header_1_0(file)
-        else:
-            shape, _, dtype = np.lib.format.read_array_header_2_0(file)
-        check_array(path, shape, dtype)
-        array = np.load(io.BytesIO(raw), allow_pickle=False)
+        with path.open("rb") if raw is None else io.BytesIO(raw) as file:
+            end = file.seek(0, io.SEEK_END)
+            file.seek(0)
+            while file.tell() < end:
+                arrays.append(_next_array(path, file, end, numbers))
+                numbers += arrays[-1].size
     except InputError:
         raise
-    except (ValueError, EOFError, SyntaxError, TypeError, tokenize.TokenError) as error:
+    except (OSError, ValueError, EOFError, SyntaxError, TypeError, tokenize.TokenError) as error:
         raise InputError(f"{path} is a damaged .npy file ({error})") from None
-    return sheet_of(path, array, [name])
+    return arrays
 
 
-def npy_tables(path: Path, raw: bytes) -> list[Entry]:
-    return [Entry("", partial(_read_npy, path, raw, ""))]
+def npy_tables(path: Path, raw: bytes | None) -> list[Entry]:
+    """List the one table. The file is read from the disk when needed, unless its bytes are given."""
+    return [entry_of(path, "", partial(_read_npy, path, raw))]
 
 
 def npz_tables(path: Path, raw: bytes) -> list[Entry]:
@@ -94,10 +157,12 @@ def npz_tables(path: Path, raw: bytes) -> list[Entry]:
     names = [member.removesuffix(".npy") for member in members if member.endswith(".npy")]
     if not names:
         raise InputError(f"{path} is a ZIP archive without NumPy arrays; unpack it, and name one table")
-    return [Entry(name, partial(_read_member, path, raw, name)) for name in names]
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+        raise InputError(f"{path} holds several arrays called {repeated[0]}; give each a name of its own")
+    return [entry_of(path, name, partial(_read_member, path, raw, name)) for name in names]
 
 
-def _read_member(path: Path, raw: bytes, name: str) -> Sheet:
+def _read_member(path: Path, raw: bytes, name: str) -> list[Array]:
     try:
         with zipfile.ZipFile(io.BytesIO(raw)).open(f"{name}.npy") as file:
             member = file.read(MAX_BYTES + 1)
@@ -105,4 +170,4 @@ def _read_member(path: Path, raw: bytes, name: str) -> Sheet:
         raise InputError(f"{path} is a damaged .npz file ({error})") from None
     if len(member) > MAX_BYTES:
         raise InputError(f"{path}: {name} expands to more than the limit of {MAX_BYTES // 10**6} MB")
-    return _read_npy(path, member, name)
+    return _read_npy(path, member)

@@ -1,10 +1,15 @@
 """Many rows of plain numbers at once, by NumPy's reader."""
 
+import io
+import re
 from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 
-from hvpapp.data.sheet import Cells, Line, is_numeric
+from hvpapp.data.sheet import Cells, Line, Sheet, is_numeric
+
+_COMMENTS_AT_THE_TOP = re.compile(r"(#.*\n)*")
 
 
 def plain_columns(lines: Sequence[Line], delimiter: str, example: Sequence[str]) -> list[Cells] | None:
@@ -29,3 +34,18 @@ def plain_columns(lines: Sequence[Line], delimiter: str, example: Sequence[str])
     if len(table) != len(lines):
         return None
     return columns
+
+
+def sheet_of_numbers(path: Path, content: str) -> Sheet | None:
+    """Read a file of nothing but numbers between spaces, perhaps under comments; or return `None`."""
+    top = _COMMENTS_AT_THE_TOP.match(content)
+    assert top
+    body = content[top.end() :]
+    if not body.strip() or re.search(r"^\s*#\s*[-+.\d]", top[0], re.MULTILINE):
+        return None
+    try:
+        table = np.loadtxt(io.StringIO(body), comments=None, ndmin=2)
+    except ValueError:
+        return None
+    remarks = top[0].splitlines()[:200]
+    return Sheet(path, list(table.T), np.arange(1, len(table) + 1), line_word="row", remarks=remarks)

@@ -18,12 +18,20 @@ _DASH = "a dash stands for a value that failed, or lies outside the range of the
 
 
 def _geometries(analyses: Mapping[str, EnsembleAnalysis]) -> LatexTable:
-    headings = ["Ensemble", "$a$ [fm]", r"$M_\pi$ [MeV]", "$L$ [fm]", r"$M_\pi L$", "$T$ [fm]", "Flavour"]
-    table = LatexTable("The ensembles.", headings)
+    has_samples = any(analysis.histories for analysis in analyses.values())
+    headings = ["Ensemble", "$a$ [fm]", r"$M_\pi$ [MeV]", "$L$ [fm]", r"$M_\pi L$", "$T$ [fm]"]
+    caption = "The ensembles."
+    if has_samples:
+        headings += ["$N$", "$B$", r"$\tau_\mathrm{int}$"]
+        caption += " The errors hold the autocorrelation of the $N$ samples, smoothed over a width $B$."
+    table = LatexTable(caption, headings)
     for name, analysis in analyses.items():
         sizes = lattice_report.geometry_cells(analysis)
         sizes["T"] = sizes["T"] or r"\infty"
-        table.rows.append(Row([literal(name), *map(number, sizes.values()), analysis.flavour]))
+        if has_samples:
+            sizes |= lattice_report.chain_cells(analysis)
+        flavours = list(dict.fromkeys(analysis.flavours.values())) or [analysis.flavour]
+        table.rows.append(Row([literal(name), *map(number, sizes.values())], [in_words(flavours)]))
     return table
 
 
@@ -35,7 +43,7 @@ def _row(name: str, cells: list[str], notes: list[str]) -> Row:
 
 def _of_part(part: str, caption: str, study: LatticeStudy, results: Results) -> LatexTable:
     table = LatexTable(caption, ["Ensemble", *(symbols.window(window, literal) for window in study.windows)])
-    for name, analysis in study.analyses.items():
+    for name, analysis in study.subjects.items():
         if part in analysis.parts:
             row = [results.get(ResultKey("ensemble", window, name, part)) for window in study.windows]
             notes = [
@@ -87,7 +95,7 @@ def of_study(study: LatticeStudy, results: Results, theory: Theory) -> Iterator[
         "corrected": f"The measured windows with both corrections, {_UNIT}.",
     }
     yield _of_limits(study, theory)
-    yield _geometries(study.analyses)
+    yield _geometries(study.ensembles)
     for part, caption in captions.items():
         yield _of_part(part, f"{caption} {ERRORS}", study, results)
 

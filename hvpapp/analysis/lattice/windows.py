@@ -1,0 +1,95 @@
+"""The measured and the corrected windows of one correlator on its ensemble."""
+
+from dataclasses import replace
+from functools import cached_property, reduce
+
+from hvpapp.analysis.lattice.ensemble import CORRECTIONS, EnsembleAnalysis, no_correction
+from hvpapp.base.errors import InputError, located
+from hvpapp.base.messages import warn
+from hvpapp.observables.lattice.flavours import FLAVOURS
+from hvpapp.observables.lattice.tail_choice import TailChoice
+from hvpapp.observables.lattice.tails import Tail, make_tail
+from hvpapp.observables.uncertainty.linearised import Linearised
+from hvpapp.observables.uncertainty.result import Result, judged, linearised
+
+PARTS = ("measured", *CORRECTIONS, "corrected")
+
+
+class CorrelatorAnalysis:
+    """One correlator. A tail that cannot be made fails only the results that need it."""
+
+    parts: tuple[str, ...] = PARTS
+
+    def __init__(self, host: EnsembleAnalysis, name: str, action: str) -> None:
+        self.host = host
+        self.action = action
+        self.correlator = host.correlators[name]
+        self.flavour = host.flavours[name]
+        self._name = name
+        self._computed: dict[tuple[str, str], Result] = {}
+        # Its corrections over those of the ensemble.
+        self._share = FLAVOURS[self.flavour].two_pions / (FLAVOURS[host.flavour].two_pions or 1)
+
+    @property
+    def _tail_choice(self) -> TailChoice | None:
+        """Its own, or else the ensemble's. Among several flavours, that is meant for those of two pions."""
+        ensemble = self.host.ensemble
+        is_meant = FLAVOURS[self.flavour].can_have_tail or not FLAVOURS[self.host.flavour].can_have_tail
+        return ensemble.named_correlators[self._name].tail or (ensemble.tail if is_meant else None)
+
+    @cached_property
+    def tail(self) -> Tail | None:
+        choice = self._tail_choice
+        if choice is None:
+            return None
+        if not FLAVOURS[self.flavour].can_have_tail:
+            raise InputError(
+                f"a {self.flavour} correlator cannot have a tail, which needs positive weights and two pions "
+                "as the lowest state; remove `tail`"
+            )
+        theory = self.host.theory
+        if self.flavour != theory.normalisation:
+            theory = replace(theory, normalisation=self.flavour)
+        with located("tail: "):
+            tail = make_tail(self.correlator.folded, choice, theory, self.host.box_arguments)
+            warn(tail.doubts(), self.host.place + (self._name and f"{self._name}: "))
+        return tail
+
+    def result(self, part: str, window: str) -> Result:
+        """Compute one of the `parts`, once."""
+        if (part, window) not in self._computed:
+            is_shared = part in CORRECTIONS
+            self._computed[part, window] = (
+                self._correction(part, window) if is_shared else getattr(self, part)(window)
+            )
+        return self._computed[part, window]
+
+    def measured(self, window: str) -> Result:
+        summand = self.host.summand(window)
+        if self.tail is None:
+            return self.host.booked(self.correlator.plain_window(summand))
+        return self.host.booked(self.tail.window(summand).noted(*self.correlator.messages()))
+
+    def _correction(self, part: str, window: str) -> Result:
+        if not self._share:
+            return no_correction(self.flavour)
+        if self._share == 1:
+            return self.host.result(part, window)
+        return judged(linearised(self.host.result(part, window)).times(self._share))
+
+    def volume_parts(self, window: str) -> dict[str, float]:
+        if not self._share:
+            return {}
+        return {cause: self._share * x for cause, x in self.host.volume_parts(window).items()}
+
+    def corrected(self, window: str) -> Result:
+        measured = self.result("measured", window)
+        try:
+            corrections = [self.result(part, window) for part in CORRECTIONS]
+        except InputError:
+            raise InputError("without its corrections, there are no corrected windows") from None
+        return judged(reduce(Linearised.plus, map(linearised, (measured, *corrections))))
+
+
+# What has results under one name: a correlator, or an ensemble that has none.
+Subject = CorrelatorAnalysis | EnsembleAnalysis

@@ -1,0 +1,195 @@
+"""From single measurements to one sample for each configuration."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from hvpapp.base.arrays import Array
+from hvpapp.base.errors import InputError
+from hvpapp.base.wording import counted, some_of
+from hvpapp.data.patterns import in_counting_order
+from hvpapp.data.plan import Basis, Plan
+from hvpapp.data.sheet import LARGEST_VALUE
+from hvpapp.observables.lattice.autocorrelation import Configuration
+
+MAX_TIMES = 2048
+MAX_CONFIGURATIONS = 200_000
+# Of all samples together, after the measurements on each configuration are averaged.
+MAX_SAMPLE_NUMBERS = 50_000_000
+# A source stands out if its slice is this many times the mean of all.
+_CLEAR_PEAK = 5
+# A contact term may push the largest value this many slices to either side.
+WIDTH_OF_PEAK = 2
+
+
+class Rows(NamedTuple):
+    """Measurements as [row, time]. Where configurations have no numbers, `numbers` count them from 0."""
+
+    values: Array
+    replicas: Array
+    numbers: Array
+    times: Array | None = None
+
+    @classmethod
+    def counted(cls, values: Array, times: Array | None = None) -> "Rows":
+        return cls(values, np.full(len(values), ""), np.arange(len(values)), times)
+
+
+def named(configurations: Sequence[Configuration], *, are_numbered: bool = True) -> str:
+    """Write "configurations 100 and 120 of replica 2", or for those without numbers, "row 7"."""
+    noun, first = ("configuration", 0) if are_numbered else ("row", 1)
+    replicas = {replica for replica, _ in configurations}
+    names = [str(number + first) for _, number in configurations]
+    if len(replicas) > 1:
+        names = [
+            f"{name} of replica {replica}" for name, (replica, _) in zip(names, configurations, strict=True)
+        ]
+    text = f"{noun}{'s' if len(names) > 1 else ''} {some_of(names)}"
+    if len(replicas) == 1 and "" not in replicas:
+        text += f" of replica {replicas.pop()}"
+    return text
+
+
+def in_order(configuration: Configuration) -> tuple[list[str], int]:
+    replica, number = configuration
+    return in_counting_order(replica), number
+
+
+@dataclass(frozen=True)
+class Configurations:
+    """The samples of a correlator as [configuration, time], sorted by replica and number."""
+
+    path: Path
+    values: Array
+    times: Array | None
+    labels: Sequence[Configuration]
+    are_numbered: bool
+    # Those that hold nothing but zeros. They count when correlators are matched by row.
+    empty: Sequence[Configuration] = ()
+
+    def named(self, rows: Array) -> str:
+        return named([self.labels[k] for k in rows], are_numbered=self.are_numbered)
+
+
+class Gathering:
+    """Adds up measurements by configuration as they come, so that they need not all be in memory."""
+
+    def __init__(self, path: Path, plan: Plan) -> None:
+        self._path = path
+        self._plan = plan
+        self._first: tuple[str, Rows] | None = None
+        self._sums: dict[Configuration, Array] = {}
+        self._counts = Counter[Configuration]()
+        self._zeros = Counter[Configuration]()
+        # The slices at which the measurements of each configuration have a clear peak.
+        self._peaks = Counter[tuple[Configuration, int]]()
+
+    def check(self, place: str, rows: Rows) -> None:
+        """Refuse rows whose times are not those of the first. `place` says where they are from."""
+        size = rows.values.shape[1]
+        if size > MAX_TIMES:
+            raise InputError(f"{place} has more than the limit of {MAX_TIMES} times for samples")
+        self._first = self._first or (place, rows._replace(values=rows.values[:0].copy()))
+        first_place, first = self._first
+        if size != first.values.shape[1]:
+            raise InputError(
+                f"{place} has {counted(size, 'time')}, but {first_place} has {first.values.shape[1]}; all "
+                "must have the same length"
+            )
+        if rows.times is not first.times and not np.array_equal(
+            np.asarray(rows.times), np.asarray(first.times)
+        ):
+            raise InputError(f"{place} has other times than {first_place}")
+
+    def add(self, place: str, rows: Rows) -> None:
+        self.check(place, rows)
+        sizes = np.abs(rows.values if rows.times is None else rows.values[:, np.argsort(rows.times)])
+        largest = sizes.max(axis=1)
+        if not (largest <= LARGEST_VALUE).all():
+            raise InputError(
+                f"{place} holds nan or inf, in measurement {(largest <= LARGEST_VALUE).argmin() + 1}"
+            )
+        labels = list(zip(rows.replicas.tolist(), rows.numbers.tolist(), strict=True))
+        peaks = np.where(largest > _CLEAR_PEAK * sizes.mean(axis=1), sizes.argmax(axis=1), -1)
+        for label, row, size, peak in zip(labels, rows.values, largest.tolist(), peaks.tolist(), strict=True):
+            if not size:
+                self._zeros[label] += 1
+                continue
+            self._sums[label] = self._sums.get(label, 0.0) + row
+            self._counts[label] += 1
+            if peak >= 0:
+                self._peaks[label, peak] += 1
+        if len(self._sums) > MAX_CONFIGURATIONS or len(self._sums) * sizes.shape[1] > MAX_SAMPLE_NUMBERS:
+            raise InputError(
+                f"{self._path} has more than the limit of {MAX_CONFIGURATIONS} configurations, or of "
+                f"{MAX_SAMPLE_NUMBERS} configurations × times"
+            )
+
+    def configurations(self, basis: Basis | None) -> Configurations:
+        """Average what has come. `basis` is that of the numbers, or `None` if there are none."""
+        if self._first is None or not self._sums:
+            raise InputError(f"{self._path} holds nothing but zeros")
+        labels = sorted(self._sums, key=in_order)
+        values = np.array([self._sums[label] / self._counts[label] for label in labels])
+        empty = [label for label in self._zeros if label not in self._sums]
+        samples = Configurations(self._path, values, self._first[1].times, labels, basis is not None, empty)
+        self._record(samples, basis)
+        self._doubt_counts(samples)
+        self._doubt_peaks(samples)
+        return samples
+
+    def _record(self, samples: Configurations, basis: Basis | None) -> None:
+        count = len(samples.labels)
+        measurements = self._counts.total()
+        replicas = list(dict.fromkeys(replica for replica, _ in samples.labels))
+        if basis is None and measurements == count and len(replicas) == 1:
+            return
+        text = f"{count} with {counted(measurements, 'measurement')}"
+        if len(replicas) > 1:
+            text += f", in {len(replicas)} replicas ({some_of(replicas)})"
+        if basis is not None:
+            numbers = [number for _, number in samples.labels]
+            text += f"; sorted by their numbers, {min(numbers)} to {max(numbers)}"
+        self._plan.add("configurations", text, basis or "key")
+
+    def _doubt_counts(self, samples: Configurations) -> None:
+        def these(labels: Sequence[Configuration]) -> str:
+            return named(sorted(labels, key=in_order), are_numbered=samples.are_numbered)
+
+        if self._zeros:
+            self._plan.doubt(
+                f"left out {counted(self._zeros.total(), 'measurement')} of nothing but zeros, which may "
+                f"never have been written: {these(list(self._zeros))}"
+            )
+        written = self._counts + self._zeros
+        frequencies = Counter(written.values())
+        usual = max(frequencies, key=lambda count: (frequencies[count], count))
+        fewer = [label for label, count in written.items() if count < usual]
+        more = [label for label, count in written.items() if count > usual]
+        for word, labels in (("fewer", fewer), ("more", more)):
+            if labels:
+                self._plan.doubt(
+                    f"most configurations have {counted(usual, 'measurement')}, but there are {word} on "
+                    f"{these(labels)}; each configuration counts once all the same"
+                )
+
+    def _doubt_peaks(self, samples: Configurations) -> None:
+        """Look for measurements that were not shifted to a common source."""
+        by_slice = Counter[int]()
+        for (_, peak), count in self._peaks.items():
+            by_slice[peak] += count
+        if 2 * by_slice.total() <= self._counts.total():
+            return
+        ((usual, _),) = by_slice.most_common(1)
+        size = samples.values.shape[1]
+        reach = 2 * WIDTH_OF_PEAK
+        others = {peak for peak in by_slice if reach < (peak - usual) % size < size - reach}
+        if labels := sorted({label for label, peak in self._peaks if peak in others}, key=in_order):
+            self._plan.doubt(
+                f"the largest value is usually entry {usual + 1}, but elsewhere in "
+                f"{named(labels, are_numbered=samples.are_numbered)}; shift all sources to the same time"
+            )

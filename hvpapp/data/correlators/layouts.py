@@ -1,0 +1,137 @@
+"""Measurements from a table whose `columns` are given, or from an array whose `axes` are."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from hvpapp.base.arrays import Array
+from hvpapp.base.errors import InputError, brief
+from hvpapp.base.wording import counted
+from hvpapp.data.correlators.configurations import Rows
+from hvpapp.data.correlators.grid import slices_in, with_top_row_as_header
+from hvpapp.data.correlators.labels import replicas_in, replicas_named, split_labels
+from hvpapp.data.correlators.long_form import by_occurrence
+from hvpapp.data.formats.arrays import as_complex, real_part
+from hvpapp.data.sheet import Sheet
+
+
+def _with_these_axes(place: str, array: Array, axes: Sequence[str]) -> Array:
+    array = as_complex(array)
+    if array.dtype.names:
+        raise InputError(f"{place} has named fields; give its `columns`, and not its `axes`")
+    shape = array.shape
+    if array.ndim > len(axes):
+        array = array.squeeze()
+    if array.ndim != len(axes) or 0 in shape:
+        raise InputError(f"{place} has the shape {shape}, but `axes` names {len(axes)}: {', '.join(axes)}")
+    if "re_im" in axes and array.shape[axes.index("re_im")] != 2:
+        raise InputError(f"{place} has the shape {shape}, and the axis re_im must have the length 2")
+    return array
+
+
+def rows_by_axes(place: str, arrays: Sequence[Array], axes: Sequence[str]) -> Rows:
+    """Arrays that were appended to each other hold further configurations."""
+    parts: list[Array] = []
+    numbers = []
+    count = 0
+    for saved in arrays:
+        array = _with_these_axes(place, saved, axes)
+        order = [k for role in ("cfg", "mean", "t", "re_im") for k, axis in enumerate(axes) if axis == role]
+        array = array.transpose(order)
+        if "re_im" in axes:
+            array = array[..., 0] + 1j * array[..., 1]
+        if parts and array.shape[-1] != parts[0].shape[1]:
+            raise InputError(f"{place} holds arrays of the shapes {arrays[0].shape} and {saved.shape}")
+        own = len(array) if "cfg" in axes else 1
+        parts.append(real_part(Path(place), array).reshape(-1, array.shape[-1]))
+        numbers.append(np.repeat(np.arange(count, count + own), len(parts[-1]) // own))
+        count += own
+    values = parts[0] if len(parts) == 1 else np.vstack(parts)
+    return Rows(values, np.full(len(values), ""), np.concatenate(numbers))
+
+
+def _check_width(sheet: Sheet, columns: Sequence[str]) -> None:
+    if sheet.width == len(columns) or (columns[-1] == "values" and sheet.width > len(columns)):
+        return
+    raise InputError(
+        f"{sheet.path} has {counted(sheet.width, 'column')}, but `columns` names {len(columns)}: "
+        f"{', '.join(columns)}; use skip for any that is not needed, or a last `values` for all times"
+    )
+
+
+def _replicas_and_numbers(sheet: Sheet, columns: Sequence[str]) -> tuple[Array, Array]:
+    """Return both for each row of the sheet. Without a column of numbers, those are all 0."""
+    replicas = np.full(sheet.height, "")
+    numbers = np.zeros(sheet.height, int)
+    if "cfg" in columns:
+        k = columns.index("cfg")
+        labels = split_labels(sheet.columns[k])
+        if labels is None:
+            odd = next((n for n in range(sheet.height) if not split_labels(sheet.columns[k][n : n + 1])), -1)
+            raise InputError(
+                f"{sheet.place(odd)}: {brief(sheet.cell(odd, k))} in column {k + 1} is no number of a "
+                "configuration; check `columns`"
+            )
+        replicas = replicas_in(labels, with_other_numbers="replica" not in columns)
+        numbers = labels.numbers[labels.main]
+    if "replica" in columns:
+        replicas = replicas_named(sheet.columns[columns.index("replica")])
+    return replicas, numbers
+
+
+def _groups(*labels: Array) -> Array:
+    """Give the rows that agree in all these labels one index."""
+    groups = np.zeros(labels[0].size, np.int64)
+    for label in labels:
+        names, indices = np.unique(label, return_inverse=True)
+        groups = np.unique(groups * names.size + indices, return_inverse=True)[1]
+    return groups
+
+
+def rows_by_columns(sheet: Sheet, columns: Sequence[str]) -> Rows:
+    is_wide = columns[-1] == "values"
+    if is_wide:
+        sheet = with_top_row_as_header(sheet)
+    _check_width(sheet, columns)
+    replicas, numbers = _replicas_and_numbers(sheet, columns)
+    averaged = [np.asarray(sheet.columns[k]) for k, role in enumerate(columns) if role == "mean"]
+    measured = range(len(columns) - 1, sheet.width) if is_wide else [columns.index("value")]
+    sheet.check_decimal_marks(measured)
+    values = np.column_stack([sheet.values(k).values for k in measured])
+    if not is_wide and "t" not in columns:
+        return _of_one_column(sheet, values[:, 0], _groups(replicas, numbers, *averaged), replicas, numbers)
+    t = np.zeros(sheet.height) if is_wide else sheet.values(columns.index("t")).values
+    # Labels that come again start another measurement.
+    repeats = by_occurrence(_groups(replicas, numbers, *averaged, t))
+    if "cfg" not in columns:
+        numbers = repeats
+    if is_wide:
+        slices = slices_in(sheet.header)
+        times = np.array([slices[k] for k in measured]) if set(measured) <= set(slices) else None
+        return Rows(values, replicas, numbers, times)
+    return _of_long_form(
+        sheet, t, values[:, 0], _groups(replicas, numbers, *averaged, repeats), replicas, numbers
+    )
+
+
+def _of_one_column(sheet: Sheet, y: Array, measurements: Array, replicas: Array, numbers: Array) -> Rows:
+    """Without a column of times, the rows of a measurement are its times in their order."""
+    t = by_occurrence(measurements).astype(float)
+    return _of_long_form(sheet, t, y, measurements, replicas, numbers)._replace(times=None)
+
+
+def _of_long_form(
+    sheet: Sheet, t: Array, y: Array, measurements: Array, replicas: Array, numbers: Array
+) -> Rows:
+    times, slots = np.unique(t, return_inverse=True)
+    _, firsts, lengths = np.unique(measurements, return_index=True, return_counts=True)
+    if (lengths != times.size).any():
+        odd = lengths.argmin()
+        raise InputError(
+            f"{sheet.place(firsts[odd])}: the measurement that starts here has {lengths[odd]} of the "
+            f"{times.size} times; each needs them all, so mend it, or check `columns`"
+        )
+    values = np.empty((firsts.size, times.size))
+    values[measurements, slots] = y
+    return Rows(values, replicas[firsts], numbers[firsts], times)

@@ -1,0 +1,96 @@
+"""The watched windows along the Markov chain, and their errors against the width of the smoothing."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from hvpapp.analysis.results import lattice_of
+from hvpapp.analysis.run import Run
+from hvpapp.base.arrays import Array
+from hvpapp.base.errors import NothingToDraw
+from hvpapp.data.measurement import Measurement
+from hvpapp.figures import style
+from hvpapp.figures.canvas import Layout
+from hvpapp.figures.style import COLOURS, GREY
+from hvpapp.observables.lattice.autocorrelation import WATCHED, History, trial_widths
+from hvpapp.output.csv_text import Columns, stacked
+
+_MOST_ROWS = 6
+# The distance between two traces, in their standard deviations.
+_OFFSET = 7
+
+
+def _histories(run: Run) -> dict[str, History]:
+    """Return those of the correlators with samples; of too many, the slowest."""
+    measurements: dict[str, Measurement] = {}
+    if study := run[lattice_of]:
+        measurements |= {name: x.correlator.data for name, x in study.correlators.items()}
+    if any(entry.observable == "correlator" for entry in run.config.settings.data.values()):
+        measurements |= {f"data.{name}": x.table.data for name, x in run.comparisons.items()}
+    histories = {name: data.history for name, data in measurements.items() if data.history}
+    if not histories:
+        raise NothingToDraw("samples of a correlator")
+    slowest = sorted(histories, key=lambda name: -histories[name].tau_int)[:_MOST_ROWS]
+    return {name: history for name, history in histories.items() if name in slowest}
+
+
+def layout(run: Run) -> Layout:
+    rows = len(_histories(run))
+    return Layout(
+        (8.4, 1.9 * rows + 0.8),
+        2 * rows,
+        lambda figure: figure.subplots(rows, 2, width_ratios=(2.2, 1)),
+    )
+
+
+def _along_the_chain(ax: Axes, name: str, history: History) -> list[Columns]:
+    sums = history.sums
+    places = np.flatnonzero(sums.is_measured)
+    tables: list[Columns] = []
+    for k, (window, shares) in enumerate(zip(WATCHED, sums.shares[places].T, strict=True)):
+        deviations = shares / (shares.std(ddof=1) or 1)
+        ax.plot(places + 1, deviations - _OFFSET * k, color=COLOURS[k], linewidth=0.5)
+        tables.append(_table(name, window, "deviation/σ against place", places + 1, deviations))
+    for end in np.cumsum(sums.chain.lengths)[:-1]:
+        ax.axvline(end + 0.5, color=GREY, linewidth=0.6, linestyle=":")
+    ax.set_yticks(-_OFFSET * np.arange(len(WATCHED)), list(WATCHED))
+    ax.tick_params(axis="y", which="minor", left=False, right=False)
+    ax.set(ylabel=style.literal(name), xlim=(0, sums.chain.size + 1))
+    return tables
+
+
+def _against_the_width(ax: Axes, name: str, history: History) -> list[Columns]:
+    widths = np.array(sorted({*trial_widths([history.sums]), history.width}))
+    growth = np.sqrt([history.growth(width) for width in widths])
+    lost = np.array([history.sums.lost_share(width) for width in widths])
+    # Half the relative error that the variance has against its value at B = 1.
+    uncertainty = np.sqrt(1.5 * np.maximum(lost - lost[0], 0)) / 2
+    tables: list[Columns] = []
+    for window, ratios, colour in zip(WATCHED, growth.T, COLOURS, strict=False):
+        ax.plot(widths, ratios, "o-", color=colour, markersize=2.5, linewidth=1, label=window)
+        style.fill(ax, widths, ratios, ratios * uncertainty, colour, alpha=0.1)
+        tables.append(_table(name, window, "growth of the error against B", widths, ratios))
+    ax.axvline(history.width, color="black", linewidth=0.9, linestyle="--", label="$B$ of the results")
+    ax.set_xscale("log", base=2)
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.set(ylabel="error / that at $B$ = 1", ylim=(0, 1.45 * growth.max()))
+    style.name_panel(
+        ax, rf"$\tau_\mathrm{{int}}$ = {history.tau_int:.1f}", "right" if history.width == 1 else "left"
+    )
+    return tables
+
+
+def _table(name: str, window: str, curve: str, x: Array, y: Array) -> Columns:
+    labels = {"correlator": name, "window": window, "curve": curve}
+    return {key: [text] * x.size for key, text in labels.items()} | {"x": x, "y": y}
+
+
+def chain(axes: Sequence[Axes], run: Run) -> Columns:
+    tables = []
+    for left, right, (name, history) in zip(axes[::2], axes[1::2], _histories(run).items(), strict=True):
+        tables += _along_the_chain(left, name, history) + _against_the_width(right, name, history)
+    axes[-2].set_xlabel("place in the chain")
+    axes[-1].set_xlabel("width $B$")
+    style.common_legend(axes)
+    return stacked(tables)
