@@ -47,9 +47,11 @@ def derivatives_of(value: GVar) -> dict[int, float]:
 
 def from_derivatives(mean: float, derivatives: Mapping[int, float], covariance: object) -> GVar:
     """Undo `derivatives_of`, for the primaries of this covariance matrix of gvar."""
-    vector = gvar.svec(len(derivatives))
-    if derivatives:
-        vector.assign(np.array(list(derivatives.values()), float), np.array(list(derivatives), np.intp))
+    # gvar's `assign` loses one of the other derivatives for each that is zero.
+    nonzero = {index: x for index, x in derivatives.items() if x != 0}
+    vector = gvar.svec(len(nonzero))
+    if nonzero:
+        vector.assign(np.array(list(nonzero.values()), float), np.array(list(nonzero), np.intp))
     made: GVar = gvar.GVar(mean, vector, covariance)
     return made
 

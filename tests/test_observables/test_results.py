@@ -1,6 +1,7 @@
 """The verdict on a series, and results as numbers to quote and to compute with."""
 
 import math
+import pickle
 import warnings
 
 import gvar
@@ -225,3 +226,13 @@ def test_what_an_alternating_series_leaves_out_has_the_sign_of_its_next_term(sig
     terms = [sign * (-0.2) ** n for n in range(3)]
     (left_out,) = judge(Linearised(dict(zip(("NLO", "NNLO", "N3LO"), terms, strict=True)))).omitted.values()
     assert left_out == pytest.approx(-sign * 0.04 * 0.2 / 0.8)
+
+
+@pytest.mark.parametrize("count", [3, 200])
+def test_errors_that_cancel_take_no_others_with_them(model, count):
+    shared = gvar.gvar(np.zeros(count), np.full(count, 1e-10)).sum()
+    window = model.window("tail")
+    rest = (window + shared + gvar.gvar(0, 3e-10)) - (window + shared)
+    for result in (rest, pickle.loads(pickle.dumps(rest))):
+        assert result.error == pytest.approx(3e-10, rel=1e-9, abs=0)
+        assert result.gvar.sdev == pytest.approx(3e-10, rel=1e-9, abs=0)
