@@ -9,6 +9,9 @@ import numpy as np
 
 # Equally long sequences, by heading.
 Columns = Mapping[str, Any]
+# Thirteen digits is what double precision gives for certain here.
+_NUMBER = "%.13g"
+_MANY_COLUMNS = 50
 
 
 def _cell(value: Any) -> str:
@@ -17,17 +20,28 @@ def _cell(value: Any) -> str:
         if value.lstrip().startswith(("=", "+", "-", "@")):
             return "'" + value
         return value
-    # Thirteen digits is what double precision gives for certain here.
     if value is None or value != value:
         return ""
-    return f"{value:.13g}"
+    return str(_NUMBER % value)
+
+
+def _is_plain(column: Any) -> bool:
+    return isinstance(column, np.ndarray) and column.dtype == float and not np.isnan(column).any()
 
 
 def csv_text(columns: Columns) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(map(_cell, columns))
-    writer.writerows(map(_cell, row) for row in zip(*columns.values(), strict=True))
+    first, *others = list(columns.values()) or [[]]
+    if len(others) < _MANY_COLUMNS or not all(map(_is_plain, others)):
+        writer.writerows(map(_cell, row) for row in zip(*columns.values(), strict=True))
+        return text.getvalue()
+    # A large matrix is written several times faster a row at a time.
+    form = ",".join([_NUMBER] * len(others))
+    for label, row in zip(first, np.transpose(others).tolist(), strict=True):
+        csv.writer(text, lineterminator=",").writerow([_cell(label)])
+        text.write(form % tuple(row) + "\n")
     return text.getvalue()
 
 

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from hvpapp.observables.spectrum.tensions import Tension
 
 FORMAT = 1
+# It keeps the place of the covariance matrix. No name from a config can hold this character.
+_MATRIX = "\0"
 # A file is read whatever its size. This is for a pipe or a device, which has none.
 _MAX_STREAMED_BYTES = 50_000_000
 
@@ -52,7 +54,7 @@ def results_json(run: Run, folder: Path) -> str:
         "inputs": as_plain(run.config.seen_from(folder).spelt_out),
         "results": {name: result_entry(result) for name, result in results.items()},
         "resummed": {name: result_entry(result) for name, result in by_name(run.resummed).items()},
-        "covariance": {"names": list(results), "matrix": run.covariance.tolist()},
+        "covariance": {"names": list(results), "matrix": _MATRIX},
         "data": {name: _table_entry(run, name) for name in run.comparisons},
         "tensions": [_tension_entry(tension) for tension in run.tensions],
         "failed": run.failures,
@@ -62,7 +64,9 @@ def results_json(run: Run, folder: Path) -> str:
         from hvpapp.output.lattice_report import as_document
 
         document |= as_document(study)
-    return json.dumps(document, indent=1, allow_nan=False) + "\n"
+    # One line for each row: with a line for each number, hundreds of results take a second to write.
+    rows = ",".join(f"\n   {json.dumps(row, allow_nan=False)}" for row in run.covariance.tolist())
+    return json.dumps(document, indent=1, allow_nan=False).replace(json.dumps(_MATRIX), f"[{rows}]") + "\n"
 
 
 def read_results(path: str | os.PathLike[str]) -> dict[str, Result]:

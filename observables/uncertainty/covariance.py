@@ -18,16 +18,33 @@ from hvpapp.observables.uncertainty.transport import without_families
 _ROUNDED_EIGENVALUE = -1e-9
 
 
+def _slopes(derivatives: Sequence[Mapping[int, float]]) -> tuple[list[int], Array]:
+    """Return the indices of all primaries, and the derivatives as [value, primary]."""
+    indices = sorted(set().union(*derivatives))
+    slopes = np.zeros((len(derivatives), len(indices)))
+    in_order = np.array(indices, int)
+    for row, own in zip(slopes, derivatives, strict=True):
+        row[np.searchsorted(in_order, list(own))] = list(own.values())
+    return indices, slopes
+
+
 def covariance_of(values: Any) -> Array:
-    """Return the covariance matrix of a sequence of gvars, floats or both."""
+    """Return the covariance matrix of a sequence of gvars, floats or both.
+
+    gvar.evalcov takes ten times as long for hundreds of results from correlated samples.
+    """
     if not len(values):
         return np.zeros((0, 0))
     rests, units = zip(*map(without_families, np.asarray(values) + gvar.gvar(0.0, 0.0)), strict=True)
-    columns = {index: k for k, index in enumerate(set().union(*units))}
-    slopes = np.zeros((len(units), len(columns)))
-    for row, own in zip(slopes, units, strict=True):
-        row[[columns[index] for index in own]] = list(own.values())
-    return np.asarray(gvar.evalcov(np.array(rests)) + slopes @ slopes.T)
+    _, by_units = _slopes(units)
+    indices, slopes = _slopes([derivatives_of(x) for x in rests])
+    primaries = [from_derivatives(0.0, {index: 1.0}, rests[0].cov) for index in indices]
+    (independent, sdevs), *blocks = gvar.evalcov_blocks(primaries, compress=True)
+    columns = np.hstack([by_units, slopes[:, independent] * sdevs])
+    covariance = columns @ columns.T
+    for members, block in blocks:
+        covariance += slopes[:, members] @ block @ slopes[:, members].T
+    return np.asarray((covariance + covariance.T) / 2)
 
 
 def correlation_of(gvars: Sequence[GVar]) -> Array:
@@ -64,11 +81,9 @@ def columns_of(values: Array) -> Array:
 
     This takes time in proportion to their number, where the covariance itself takes its square.
     """
-    derivatives = [derivatives_of(x) if is_uncertain(x) else {} for x in values]
-    indices = sorted({index for each in derivatives for index in each})
+    indices, slopes = _slopes([derivatives_of(x) if is_uncertain(x) else {} for x in values])
     if not indices:
         return np.zeros((len(values), 0))
-    slopes = np.array([[each.get(index, 0.0) for index in indices] for each in derivatives])
     covariance = next(x.cov for x in values if is_uncertain(x))
     primaries = [from_derivatives(0.0, {index: 1.0}, covariance) for index in indices]
     eigenvalues, vectors = np.linalg.eigh(correlation_of(primaries))
