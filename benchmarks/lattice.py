@@ -2,15 +2,18 @@
 
 import tempfile
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 import h5py
 import numpy as np
+import yaml
 
 import hvpapp
 from benchmarks.timing import RANDOM, Row, command, seconds
-from hvpapp.analysis.lattice import generated
-from hvpapp.analysis.lattice.example import world
+from hvpapp.analysis.lattice import example_of_flavours, generated
+from hvpapp.analysis.lattice.example import CONFIG
 from hvpapp.observables.common.constants import HBAR_C
+from hvpapp.output.folder import write_folder
 
 _CURRENTS = {
     "local": ({"Z": "1.000(1)", "tail": "bounding"}, 1.0),
@@ -27,7 +30,7 @@ def _analysis(count: int, names: Sequence[str] = ("local",)) -> float:
         for n, spacing in enumerate(RANDOM.uniform(0.06, 0.1, count)):
             geometry = generated.Geometry(spacing, RANDOM.uniform(0.135, 0.15), 80, 128)
             # At a slightly other mass, so that the analysis finds nothing in a cache.
-            correlator = generated.true_correlator(world(), geometry._replace(mass=geometry.mass * 1.0001))
+            correlator = generated.true_correlator(geometry._replace(mass=geometry.mass * 1.0001))
             correlators = {}
             for name in names:
                 keys, size = _CURRENTS[name]
@@ -48,7 +51,7 @@ def _analysis(count: int, names: Sequence[str] = ("local",)) -> float:
 def _folder_of_files(count: int) -> tuple[float, float]:
     """Return the time and the memory from so many files, each with 4 sources × 3 directions, to W."""
     geometry = generated.Geometry(0.08, 0.135, 80, 128)
-    correlator = generated.true_correlator(world(), geometry)
+    correlator = generated.true_correlator(geometry)
     with tempfile.TemporaryDirectory() as folder:
         for n in range(count):
             with h5py.File(f"{folder}/vv.{10 * n}.h5", "w") as file:
@@ -59,10 +62,17 @@ def _folder_of_files(count: int) -> tuple[float, float]:
         return command(folder, {"windows": {"W": None}, "ensembles": {"A": ensemble}})
 
 
+def _all_flavours() -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        write_folder(Path(folder), example_of_flavours.files(), "example")
+        return command(folder, yaml.safe_load(Path(folder, CONFIG).read_text(encoding="utf-8")))[0]
+
+
 def to_the_continuum() -> Iterator[Row]:
     yield "12 ensembles of 1000 × 128 to the continuum", _analysis(12), 6
     yield "the same with four correlators each", _analysis(12, list(_CURRENTS)), 10
     yield "run with 2000 HDF5 files of 12 × 128", _folder_of_files(2000)[0], 15
+    yield "run of the example with all flavours", _all_flavours(), 8
 
 
 def scaling() -> Iterator[Row]:

@@ -467,7 +467,13 @@ def init(
 
 
 @app.command(cls=_Command)
-def example(out: OutOption = Path("example")) -> None:
+def example(
+    out: OutOption = Path("example"),
+    all_flavours: Annotated[
+        bool,
+        typer.Option("--all-flavours", help="A whole analysis: every flavour, on autocorrelated chains."),
+    ] = False,
+) -> None:
     """Write generated lattice samples, whose continuum limit is known, with a config.
 
     \b
@@ -477,7 +483,7 @@ def example(out: OutOption = Path("example")) -> None:
     """
     from hvpapp.commands.example import example
 
-    example(out)
+    example(out, all_flavours=all_flavours)
 
 
 @app.command(cls=_Command)

@@ -1,4 +1,6 @@
-"""The muon's whole anomaly in the Standard Model, with the hadronic vacuum polarization of a spectrum."""
+"""The muon's whole anomaly in the Standard Model, with the HVP of a spectrum or of the lattice."""
+
+from collections.abc import Mapping
 
 import gvar
 
@@ -18,8 +20,10 @@ OTHER_PARTS = {
     "weak": (15.44e-10, 0.04e-10),
     "light-by-light": (11.55e-10, 0.99e-10),
 }
+_HIGHER_ORDERS = {"NLO": (-9.96e-10, 0.13e-10), "NNLO": (1.24e-10, 0.01e-10)}
 WHITE_PAPER = (11_659_203.3e-10, 6.2e-10)
 MEASURED = (11_659_207.15e-10, 1.45e-10)
+PUBLISHED = {"white paper 2025 (lattice HVP)": WHITE_PAPER, "measured": MEASURED}
 _SOURCE = Message("QED, the weak part and light-by-light are those of arXiv:2505.21476")
 
 
@@ -34,9 +38,22 @@ def is_muon(theory: Theory) -> bool:
 def anomaly(theory: Theory) -> Result:
     if not theory.traits.is_whole or not is_muon(theory):
         raise InputError("the whole anomaly needs the muon and order spectrum, as in the config `total`")
+    return with_other_parts({x: integrated.a_mu(theory, None, qed=x) for x in integrated.QED_ORDERS})
+
+
+def published_higher_orders() -> dict[str, Linearised]:
+    """Return the white paper's HVP beyond leading order in QED."""
+    return {
+        order: Linearised.of(_published(f"HVP {order}", *x), f"HVP {order}")
+        for order, x in _HIGHER_ORDERS.items()
+    }
+
+
+def with_other_parts(hvp: Mapping[str, Linearised]) -> Result:
+    """Add the rest of the Standard Model to the HVP, which is given by its order in QED."""
     total = Linearised({})
-    for order in integrated.QED_ORDERS:
-        total = total.plus(integrated.a_mu(theory, None, qed=order).as_term(f"HVP {order}"))
+    for order, part in hvp.items():
+        total = total.plus(part.as_term(f"HVP {order}"))
     for name, (value, error) in OTHER_PARTS.items():
         total = total.plus(Linearised.of(_published(name, value, error), name))
     return judged(total.noted(_SOURCE))
@@ -51,11 +68,7 @@ def beside_the_others(result: Result) -> dict[str, tuple[float, float]]:
     own = result.value, known_error(result)
     if lacks_parts(result):
         return {"with this incomplete spectrum": own}
-    return {
-        "with this spectrum": own,
-        "white paper 2025 (lattice HVP)": WHITE_PAPER,
-        "measured": MEASURED,
-    }
+    return {"with this spectrum": own} | PUBLISHED
 
 
 def pull_of_measurement(result: Result) -> float | None:

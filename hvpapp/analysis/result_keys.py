@@ -6,7 +6,16 @@ from hvpapp.base.html_table import html_table
 from hvpapp.observables.uncertainty.result import Result
 
 ResultKind = Literal[
-    "moment", "a_mu", "window", "delta_alpha", "charge_radius", "anomaly", "data", "ensemble", "continuum"
+    "moment",
+    "a_mu",
+    "window",
+    "delta_alpha",
+    "charge_radius",
+    "anomaly",
+    "data",
+    "ensemble",
+    "continuum",
+    "hybrid",
 ]
 
 A_MU_UNIT = 1e-10
@@ -20,7 +29,7 @@ class ResultKey(NamedTuple):
 
     kind: ResultKind
     label: str = ""
-    # The ensemble or the table that it belongs to.
+    # The ensemble, the flavour or the table that it belongs to.
     subject: str = ""
     # Of an ensemble's result, such as "measured" or "volume"; of a table's, "a_mu".
     part: str = ""
@@ -35,6 +44,11 @@ class ResultKey(NamedTuple):
         return ".".join(word for word in (self.kind, self.subject, self.part, self.label) if word)
 
     @property
+    def is_anomaly(self) -> bool:
+        """Whether it is the whole Standard Model's, and not just the HVP."""
+        return "anomaly" in (self.kind, self.part)
+
+    @property
     def is_a_mu(self) -> bool:
         return self.kind not in ("moment", "delta_alpha", "charge_radius")
 
@@ -47,6 +61,7 @@ class ResultKey(NamedTuple):
 
 
 Results = dict[ResultKey, Result]
+LATTICE_ANOMALY = ResultKey("continuum", part="anomaly")
 
 
 class NamedResults(dict[str, Result]):

@@ -4,12 +4,13 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import product
 from typing import TYPE_CHECKING, NamedTuple
 
 from hvpapp.analysis.anomaly import anomaly, is_muon
 from hvpapp.analysis.loading import Config
 from hvpapp.analysis.measured import measured_theory
-from hvpapp.analysis.result_keys import ResultKey, Results
+from hvpapp.analysis.result_keys import LATTICE_ANOMALY, ResultKey, Results
 from hvpapp.base.errors import InputError, noting
 from hvpapp.config.inputs import arguments
 from hvpapp.config.quantities import Quantity, number
@@ -18,7 +19,9 @@ from hvpapp.observables.public.model import Model
 from hvpapp.observables.uncertainty.result import Result
 
 if TYPE_CHECKING:
+    from hvpapp.analysis.lattice.continuum import Continuum
     from hvpapp.analysis.lattice.study import LatticeStudy
+    from hvpapp.analysis.lattice.with_spectrum import WithSpectrum
 
 
 class Request(NamedTuple):
@@ -70,12 +73,31 @@ def _of_the_lattice(config: Config, study: "LatticeStudy") -> Iterator[Request]:
                 key = ResultKey("ensemble", window, name, part)
                 yield Request(key, ("ensembles", name), partial(subject.result, part, window))
 
-    def limit(window: str) -> Result:
-        return study.limit(window).result
+    if study.continuum:
+        yield from _of_the_continuum(config, study.continuum, study.with_spectrum)
 
-    if config.settings.continuum:
-        for window in study.windows:
-            yield Request(ResultKey("continuum", window), ("continuum",), partial(limit, window))
+
+def _of_the_continuum(
+    config: Config, continuum: "Continuum", with_spectrum: "WithSpectrum | None"
+) -> Iterator[Request]:
+    from hvpapp.analysis.lattice.with_spectrum import lattice_anomaly
+
+    def limit(flavour: str, window: str) -> Result:
+        return continuum.limit(flavour, window).result
+
+    def total(window: str) -> Result:
+        return continuum.sum(window).result
+
+    path = ("continuum",)
+    for window in continuum.windows:
+        yield Request(ResultKey("continuum", window), path, partial(total, window))
+    for flavour, window in product(continuum.flavours if continuum.has_parts else (), continuum.windows):
+        yield Request(ResultKey("continuum", window, flavour), path, partial(limit, flavour, window))
+    if continuum.is_complete and is_muon(config.theory):
+        yield Request(LATTICE_ANOMALY, path, partial(lattice_anomaly, continuum, with_spectrum))
+    if with_spectrum:
+        for window in with_spectrum.switching_windows:
+            yield Request(ResultKey("hybrid", window), path, partial(with_spectrum.hybrid, window))
 
 
 def lattice_of(config: Config) -> "LatticeStudy | None":

@@ -2,17 +2,27 @@
 
 from pathlib import Path
 
-from hvpapp.analysis.lattice import example as worked
-from hvpapp.output.folder import write_folder
+from hvpapp.analysis.lattice import example as one_flavour
+from hvpapp.analysis.lattice import example_of_flavours
+from hvpapp.output.folder import Files, write_folder
 from hvpapp.output.folder_report import show_removed
 from hvpapp.output.terminal import show
 
 
-def example(out: Path) -> None:
-    removed = write_folder(out, worked.files(), "example")
+def example(out: Path, *, all_flavours: bool) -> None:
+    files: Files
+    if all_flavours:
+        files = example_of_flavours.files()
+        what = f"all flavours on {len(example_of_flavours.ENSEMBLES)} ensembles"
+        answers = ["The true answers are", *example_of_flavours.truth_as_lines()]
+    else:
+        files = dict(one_flavour.files())
+        what = f"{len(one_flavour.ENSEMBLES)} ensembles"
+        answers = [f"The true answer in 1e-10 is {one_flavour.truth_as_text()}."]
+    removed = write_folder(out, files, "example")
     show(
-        f"Wrote generated samples of {len(worked.ENSEMBLES)} ensembles to {out}. They are no lattice's.",
-        f"The true answer in 1e-10 is {worked.truth_as_text()}.",
-        f"Next: hvpapp run {out / worked.CONFIG}",
+        f"Wrote generated samples of {what} to {out}. They are no lattice's.",
+        *answers,
+        f"Next: hvpapp run {out / one_flavour.CONFIG}",
     )
     show_removed(removed, out)

@@ -6,7 +6,7 @@ from pathlib import Path
 from hvpapp.analysis.compilation import compilation_of, is_compilation, tensions_in_averages
 from hvpapp.analysis.loading import open_config
 from hvpapp.analysis.pieces import a_mu_by_piece
-from hvpapp.analysis.result_keys import ResultKey
+from hvpapp.analysis.result_keys import LATTICE_ANOMALY, ResultKey
 from hvpapp.analysis.results import lattice_of
 from hvpapp.analysis.run import Run
 from hvpapp.analysis.selection import folded_tables, select
@@ -36,8 +36,11 @@ def _figures(done: Run) -> list[str]:
             names.append("tails")
         if study.bounded():
             names.append("bounds")
-        if study.limits:
+        if study.continuum and study.continuum.limits:
             names.append("continuum")
+        names += [name for name in ("lattice_and_data", "hybrid") if can_draw(name, done)]
+        if LATTICE_ANOMALY in done.results:
+            names.append("anomaly")
     return list(dict.fromkeys(names))
 
 
@@ -87,9 +90,7 @@ def _show(done: Run, *, everything: bool) -> None:
     if study := done[lattice_of]:
         from hvpapp.output import lattice_report
 
-        lattice_report.show_limits(study.limits, in_full=everything)
-        lattice_report.show_ensembles(study, done.results, in_full=everything)
-        lattice_report.show_fits(study.limits)
+        lattice_report.show_study(study, done.results, everything=everything)
     if is_compilation(done.config):
         compilation_report.show_compilation(done[compilation_of])
         said = done[compilation_of].missing + done[compilation_of].tensions

@@ -39,6 +39,10 @@ FIGURES = {
     "tails": FigureEntry("lattice.tails", layout="lattice.layout_of_tails", needs=("ensembles",)),
     "bounds": FigureEntry("lattice.bounds", layout="lattice.layout_of_bounds", needs=("ensembles",)),
     "continuum": FigureEntry("continuum.limits", layout="continuum.layout", needs=("continuum",)),
+    "lattice_and_data": FigureEntry(
+        "hybrid.windows", layout="hybrid.layout_of_windows", needs=("compare_with",)
+    ),
+    "hybrid": FigureEntry("hybrid.by_switch", layout="hybrid.layout", needs=("compare_with",)),
     "budget": FigureEntry("budget.budget", layout="budget.layout"),
     "data": FigureEntry("data.data", layout="data.layout", needs=("data",)),
     "experiments": FigureEntry("experiments.ratios", layout="experiments.layout_of_ratios", needs=("data",)),
@@ -47,7 +51,7 @@ FIGURES = {
     "pieces": FigureEntry("spectrum.shares", layout="spectrum.layout", needs=("spectrum",)),
     "channels": FigureEntry("channels.tables_and_averages", layout="channels.layout", needs=("data",)),
     "channel_sum": FigureEntry("channels.sum_of_channels", layout="channels.layout_of_sum", needs=("data",)),
-    "anomaly": FigureEntry("spectrum.whole_anomaly", (5.6, 2.4), needs=("spectrum",)),
+    "anomaly": FigureEntry("anomaly.whole_anomaly", layout="anomaly.layout", needs=("spectrum", "continuum")),
     "bubbles": FigureEntry("paper.bubbles", (4.8, 3.5), is_from_paper=True),
     "masters": FigureEntry("paper.masters", (7.4, 9), heights=(1, 1, 1), widths=(1, 1), is_from_paper=True),
     "e4": FigureEntry("paper.e4", (7, 3.7), widths=(2.2, 1), is_from_paper=True),

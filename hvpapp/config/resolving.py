@@ -9,7 +9,8 @@ import yaml
 from pydantic import ValidationError
 
 from hvpapp.base.errors import InputError
-from hvpapp.config.bundled import bundled_path
+from hvpapp.config.bundled import BUNDLED, bundled_path
+from hvpapp.config.continuum_schema import ContinuumKeys
 from hvpapp.config.ensembles import EnsembleKeys
 from hvpapp.config.fields import KeyProblem, Section, as_written, given_keys
 from hvpapp.config.input_schema import INPUT_AT, INPUT_PATHS, Contact, Qcd
@@ -66,7 +67,9 @@ class Resolved:
     spectrum: Mapping[str, PieceKeys]
     volume_method: VolumeMethod
     scale_error: float
-    continuum: bool
+    continuum: ContinuumKeys | None
+    contributions: Mapping[str, Mapping[str, Quantity]]
+    compare_with: str | None
     spelt_out: Settings
 
     def files(self) -> dict[KeyPath, str]:
@@ -76,12 +79,15 @@ class Resolved:
             place = "ensembles", name
             sections |= {place: keys, (*place, "correlator"): keys.correlator}
             sections |= {(*place, "correlators", own): x for own, x in (keys.correlators or {}).items()}
-        return {
+        files = {
             (*place, key): file
             for place, section in sections.items()
             for key, file in given_keys(section).items()
             if key in ("file", "covariance", "configurations", "reweighting") and isinstance(file, str)
         }
+        if self.compare_with and self.compare_with.lower() not in BUNDLED:
+            files["compare_with",] = self.compare_with
+        return files
 
     def as_yaml(self, origin: str = "Fully resolved") -> str:
         """Write a config that gives the same results whatever the defaults are."""
@@ -219,6 +225,8 @@ def _resolved(complete: Settings) -> Resolved:
         spectrum=keys.get("spectrum", {}),
         volume_method=keys.get("volume_method", RESUMMED),
         scale_error=keys.get("scale_error", 0.0),
-        continuum=keys.get("continuum", False),
+        continuum=ContinuumKeys() if complete.continuum is True else complete.continuum or None,
+        contributions=keys.get("contributions", {}),
+        compare_with=complete.compare_with,
         spelt_out=complete,
     )

@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, model_validator
 
 from hvpapp.base.errors import InputError, brief, suggestion
 from hvpapp.config import fields
+from hvpapp.config.continuum_schema import Continuum, Contributions
 from hvpapp.config.ensembles import EnsembleKeys
 from hvpapp.config.fields import (
     Flag,
@@ -154,7 +155,9 @@ class Settings(Section):
     ensembles: Annotated[dict[str, EnsembleKeys] | None, _Named] = None
     volume_method: Annotated[str | None, choice(METHODS)] = None
     scale_error: Annotated[float | None, reader(read_relative_error)] = None
-    continuum: Flag = None
+    continuum: Continuum = None
+    contributions: Contributions = None
+    compare_with: Text = None
 
     @classmethod
     def mend(cls, key: object) -> str:
@@ -168,6 +171,9 @@ class Settings(Section):
             raise KeyProblem("windows", "with ensembles, a_mu names the window without edges; rename yours")
         if self.continuum and not self.ensembles:
             raise KeyProblem("continuum", "needs ensembles")
+        for key in ("contributions", "compare_with"):
+            if getattr(self, key) and not self.continuum:
+                raise KeyProblem(key, "this goes with a continuum limit; add `continuum: true`")
         return self
 
     @model_validator(mode="after")

@@ -176,6 +176,7 @@ def pattern_of(names: Sequence[str], other: str | None = "*") -> str | None:
     return pattern
 
 
-def in_counting_order(name: str) -> list[str]:
+@lru_cache(maxsize=256)
+def in_counting_order(name: str) -> tuple[str, ...]:
     """Return a key by which r2 comes before r10."""
-    return [part.zfill(20) for part in re.split(r"(\d+)", name)]
+    return tuple(part.zfill(20) for part in re.split(r"(\d+)", name))

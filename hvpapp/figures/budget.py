@@ -35,10 +35,8 @@ def _has_an_error_to_show(result: Result) -> bool:
 
 def _shown(run: Run) -> Results:
     # The whole anomaly is so large that its errors are no per cent of it.
-    results = [
-        (key, x) for key, x in run.results.items() if key.kind != "anomaly" and _has_an_error_to_show(x)
-    ]
-    results.sort(key=lambda item: item[0].kind != "continuum")
+    results = [(key, x) for key, x in run.results.items() if not key.is_anomaly and _has_an_error_to_show(x)]
+    results.sort(key=lambda item: (item[0].kind not in ("continuum", "hybrid"), bool(item[0].subject)))
     return dict(results[:MAX_RESULTS])
 
 

@@ -40,9 +40,9 @@ def panels_in_a_row(count: int) -> int:
     return min(count, 3)
 
 
-def panels_layout(count: int) -> Layout:
-    """Lay out equal panels, up to three in a row, under one legend."""
-    columns = panels_in_a_row(count)
+def panels_layout(count: int, in_a_row: int | None = None) -> Layout:
+    """Lay out equal panels under one legend, by default up to three in a row."""
+    columns = in_a_row or panels_in_a_row(count)
     rows = math.ceil(count / columns)
 
     def subplots(figure: Any) -> Any:

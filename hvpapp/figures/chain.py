@@ -9,30 +9,37 @@ from hvpapp.analysis.results import lattice_of
 from hvpapp.analysis.run import Run
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import NothingToDraw
-from hvpapp.data.measurement import Measurement
 from hvpapp.figures import style
 from hvpapp.figures.canvas import Layout
 from hvpapp.figures.style import COLOURS, GREY
 from hvpapp.observables.lattice.autocorrelation import WATCHED, History, trial_widths
 from hvpapp.output.csv_text import Columns, stacked
 
-_MOST_ROWS = 6
+_MOST_ROWS = 8
 # The distance between two traces, in their standard deviations.
 _OFFSET = 7
 
 
 def _histories(run: Run) -> dict[str, History]:
-    """Return those of the correlators with samples; of too many, the slowest."""
-    measurements: dict[str, Measurement] = {}
+    """Return those of the correlators with samples. Of too many, the slowest of each chain come first."""
+    chains: dict[str, dict[str, History]] = {}
     if study := run[lattice_of]:
-        measurements |= {name: x.correlator.data for name, x in study.correlators.items()}
+        for name, analysis in study.correlators.items():
+            if history := analysis.correlator.data.history:
+                chains.setdefault(study.ensemble_of[name], {})[name] = history
     if any(entry.observable == "correlator" for entry in run.config.settings.data.values()):
-        measurements |= {f"data.{name}": x.table.data for name, x in run.comparisons.items()}
-    histories = {name: data.history for name, data in measurements.items() if data.history}
-    if not histories:
+        for name, comparison in run.comparisons.items():
+            if history := comparison.table.data.history:
+                chains[f"data.{name}"] = {f"data.{name}": history}
+    if not chains:
         raise NothingToDraw("samples of a correlator")
-    slowest = sorted(histories, key=lambda name: -histories[name].tau_int)[:_MOST_ROWS]
-    return {name: history for name, history in histories.items() if name in slowest}
+    ranked = [
+        (rank, -own[name].tau_int, name)
+        for own in chains.values()
+        for rank, name in enumerate(sorted(own, key=lambda name: -own[name].tau_int))
+    ]
+    shown = [name for _, _, name in sorted(ranked)[:_MOST_ROWS]]
+    return {name: history for own in chains.values() for name, history in own.items() if name in shown}
 
 
 def layout(run: Run) -> Layout:
@@ -74,7 +81,7 @@ def _against_the_width(ax: Axes, name: str, history: History) -> list[Columns]:
     ax.axvline(history.width, color="black", linewidth=0.9, linestyle="--", label="$B$ of the results")
     ax.set_xscale("log", base=2)
     ax.xaxis.set_major_formatter("{x:g}")
-    ax.set(ylabel="error / that at $B$ = 1", ylim=(0, 1.45 * growth.max()))
+    ax.set(ylabel="error / that at $B$ = 1", xlim=(0.8, 1.25 * widths[-1]), ylim=(0, 1.45 * growth.max()))
     style.name_panel(
         ax, rf"$\tau_\mathrm{{int}}$ = {history.tau_int:.1f}", "right" if history.width == 1 else "left"
     )

@@ -1,15 +1,18 @@
 """The corrected values against a², with the fits and their average."""
 
 from collections.abc import Sequence
-from itertools import cycle
+from contextlib import suppress
+from itertools import cycle, product
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
+from hvpapp.analysis.lattice.continuum import Continuum
 from hvpapp.analysis.lattice.limit import ContinuumLimit
 from hvpapp.analysis.results import lattice_of
 from hvpapp.analysis.run import Run
+from hvpapp.base.errors import InputError
 from hvpapp.figures import style
 from hvpapp.figures.canvas import Layout, panels_layout
 from hvpapp.figures.lattice import MAX_PANELS
@@ -20,18 +23,32 @@ from hvpapp.output import symbols
 from hvpapp.output.csv_text import Columns, from_rows
 
 _SMALLEST_WEIGHT = 0.01
+_MOST_WINDOWS_BY_FLAVOUR = 6
 
 
-def _limits(run: Run) -> dict[str, ContinuumLimit]:
+def _continuum(run: Run) -> Continuum:
     study = run[lattice_of]
-    assert study is not None
-    return dict(list(study.limits.items())[:MAX_PANELS]) or {
-        window: study.limit(window) for window in study.windows[:MAX_PANELS]
-    }
+    assert study is not None and study.continuum is not None
+    return study.continuum
+
+
+def _limits(run: Run) -> dict[tuple[str, str], ContinuumLimit]:
+    """Return them by flavour and window, row by row. If there is none, raise its cause."""
+    continuum = _continuum(run)
+    count = MAX_PANELS if len(continuum.flavours) == 1 else _MOST_WINDOWS_BY_FLAVOUR
+    limits = {}
+    for window, flavour in product(continuum.windows[:count], continuum.flavours):
+        with suppress(InputError):
+            limits[flavour, window] = continuum.limit(flavour, window)
+    if not limits:
+        continuum.sum(continuum.windows[0])
+    return limits
 
 
 def layout(run: Run) -> Layout:
-    return panels_layout(len(_limits(run)))
+    limits = _limits(run)
+    flavours = {flavour for flavour, _ in limits}
+    return panels_layout(len(limits), len(flavours) if len(flavours) > 1 else None)
 
 
 def _draw_fits(ax: Axes, continuum: ContinuumLimit, action: str, colour: str, scale: float) -> None:
@@ -42,8 +59,7 @@ def _draw_fits(ax: Axes, continuum: ContinuumLimit, action: str, colour: str, sc
     for fit in continuum.limit.fits:
         if fit.weight > _SMALLEST_WEIGHT:
             spacings = (
-                np.sqrt(np.linspace(0, 1.02, 40))
-                * design.spacings[own & design.kept(fit.form.left_out)].max()
+                np.linspace(1e-6, 1.01, 50) * design.spacings[own & design.kept(fit.form.left_out)].max()
             )
             columns = fit.form.columns(
                 Design(spacings, [action] * spacings.size), list(dict.fromkeys(design.actions))
@@ -60,14 +76,16 @@ def _draw_fits(ax: Axes, continuum: ContinuumLimit, action: str, colour: str, sc
             )
 
 
-def _panel(ax: Axes, window: str, continuum: ContinuumLimit) -> list[dict[str, Any]]:
+def _panel(ax: Axes, window: str, continuum: ContinuumLimit, actions: Sequence[str]) -> list[dict[str, Any]]:
     design = continuum.limit.design
     squares = design.spacings**2
     values = np.array([result.value for result in continuum.corrected.values()])
     errors = np.array([known_error(result) for result in continuum.corrected.values()])
     label, scale = style.scaled(symbols.window(window, style.literal), "", values, 10)
-    for action, colour, marker in zip(dict.fromkeys(design.actions), cycle(COLOURS), cycle("osD^v")):
+    for action, colour, marker in zip(actions, cycle(COLOURS), cycle("osD^v")):
         own = np.array(design.actions) == action
+        if not own.any():
+            continue
         _draw_fits(ax, continuum, action, colour, scale)
         name = style.literal(action) or "corrected"
         ax.errorbar(
@@ -108,6 +126,15 @@ def _panel(ax: Axes, window: str, continuum: ContinuumLimit) -> list[dict[str, A
 
 
 def limits(axes: Sequence[Axes], run: Run) -> Columns:
-    rows = [row for ax, item in zip(axes, _limits(run).items(), strict=True) for row in _panel(ax, *item)]
+    shown = _limits(run)
+    # An action has one colour in all panels.
+    actions = list(dict.fromkeys(action for x in shown.values() for action in x.limit.design.actions))
+    rows = []
+    for ax, ((flavour, window), limit) in zip(axes, shown.items(), strict=True):
+        own = _panel(ax, window, limit, actions)
+        if _continuum(run).has_parts:
+            ax.set_ylabel(f"{flavour}\n{ax.get_ylabel()}")
+            own = [row | {"flavour": flavour} for row in own]
+        rows += own
     style.common_legend(axes)
     return from_rows(rows)

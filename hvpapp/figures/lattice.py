@@ -33,7 +33,10 @@ def _first(items: Mapping[str, Shown], what: str) -> dict[str, Shown]:
 
 def _with_sums(run: Run) -> dict[str, CorrelatorAnalysis]:
     study = run[lattice_of]
-    return _first(study.with_sums() if study else {}, "a correlator")
+    analyses = study.with_sums() if study else {}
+    if len(analyses) > MAX_PANELS:
+        analyses = dict(sorted(analyses.items(), key=lambda item: item[1].tail is None))
+    return _first(analyses, "a correlator")
 
 
 def _bounded(run: Run) -> dict[str, BoundingTail]:

@@ -1,4 +1,4 @@
-"""Figures of a spectrum: R by piece, the share of each piece, and the muon's whole anomaly."""
+"""Figures of a spectrum: R by piece, and the share of each piece."""
 
 from collections.abc import Sequence
 from itertools import cycle
@@ -6,7 +6,6 @@ from itertools import cycle
 import numpy as np
 from matplotlib.axes import Axes
 
-from hvpapp.analysis import anomaly
 from hvpapp.analysis.curves import SQRT_S, Curves
 from hvpapp.analysis.pieces import a_mu_by_piece, r_by_piece, spectrum_of
 from hvpapp.analysis.result_keys import A_MU_UNIT
@@ -14,13 +13,12 @@ from hvpapp.analysis.run import Run
 from hvpapp.figures import style
 from hvpapp.figures.canvas import Layout
 from hvpapp.figures.style import COLOURS, GREY
-from hvpapp.observables.spectrum.source import SPECTRUM, Spectrum
+from hvpapp.observables.spectrum.source import Spectrum
 from hvpapp.observables.uncertainty.notation import with_error
 from hvpapp.observables.uncertainty.result import known_error
 from hvpapp.output.csv_text import Columns
 
 _LOWEST_R = 0.003
-_OFFSET = 11_659_000
 
 
 def _areas(spectrum: Spectrum, table: Curves) -> Curves:
@@ -106,21 +104,3 @@ def shares(axes: Sequence[Axes], run: Run) -> Columns:
         "share [%]": in_value,
         "share in variance [%]": in_variance,
     }
-
-
-def whole_anomaly(axes: Sequence[Axes], run: Run) -> Columns:
-    (ax,) = axes
-    result = anomaly.anomaly(run.config.theory.changed(order=SPECTRUM))
-    rows = anomaly.beside_the_others(result)
-    values, errors = np.array(list(rows.values())).T
-    x = values / A_MU_UNIT - _OFFSET
-    widths = errors / A_MU_UNIT
-    if "measured" in rows:
-        ax.axvspan(x[-1] - widths[-1], x[-1] + widths[-1], color=COLOURS[3], alpha=0.2, linewidth=0)
-    for n, colour in enumerate(("black", COLOURS[0], COLOURS[3])[: len(rows)]):
-        ax.errorbar(x[n], n, xerr=widths[n], fmt="o", color=colour, capsize=3, markersize=4)
-    ax.set_yticks(range(len(rows)), [name.replace(" (", "\n(") for name in rows])
-    ax.margins(x=0.08)
-    ax.set(xlabel=r"$a_\mu \times 10^{10} - 11\,659\,000$", ylim=(len(rows) - 0.5, -0.5))
-    ax.tick_params(axis="y", length=0)
-    return {"name": list(rows), "a_mu": values, "error": errors}

@@ -1,11 +1,10 @@
-"""The ensembles of a run and their continuum limit, as text for the terminal and as JSON."""
+"""The ensembles of a run, as text for the terminal and as JSON."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from contextlib import suppress
 from typing import Any
 
 from hvpapp.analysis.lattice.ensemble import EnsembleAnalysis
-from hvpapp.analysis.lattice.limit import SOURCES, ContinuumLimit
 from hvpapp.analysis.lattice.study import LatticeStudy
 from hvpapp.analysis.lattice.windows import PARTS, CorrelatorAnalysis, Subject
 from hvpapp.analysis.result_keys import A_MU_UNIT, ResultKey, Results
@@ -13,19 +12,17 @@ from hvpapp.base.errors import InputError
 from hvpapp.base.messages import Kind, Message
 from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.lattice.autocorrelation import History
-from hvpapp.observables.uncertainty.notation import with_error
+from hvpapp.observables.lattice.flavours import FLAVOURS
 from hvpapp.observables.uncertainty.numbers import mean
-from hvpapp.observables.uncertainty.result import Result, known_error, messages_of
+from hvpapp.observables.uncertainty.result import Result, messages_of
 from hvpapp.observables.volume.methods import METHODS
-from hvpapp.output import volume_report
+from hvpapp.output import continuum_report, volume_report
 from hvpapp.output.cells import cell, figures
 from hvpapp.output.notes import UNKNOWN_TRUNCATION, merged
 from hvpapp.output.terminal import Styled, TerminalTable, heading, plain_table, show
 
 # The lines under the tables say these already.
 _SAID_UNDER_THE_TABLES: tuple[Kind, ...] = (*volume_report.SAID_OF_METHODS, "two_pions", "radiation")
-# A source of error below this share of the total is shown as 0.
-_NEGLIGIBLE = 1e-3
 
 
 def tail_text(analysis: Subject, *, briefly: bool = False) -> str | None:
@@ -71,10 +68,8 @@ def _ensemble_entry(name: str, study: LatticeStudy) -> dict[str, Any]:
 
 
 def as_document(study: LatticeStudy) -> dict[str, Any]:
-    return {
-        "ensembles": {name: _ensemble_entry(name, study) for name in study.ensembles},
-        "continuum": {name: limit.summary() for name, limit in study.limits.items()},
-    }
+    ensembles = {name: _ensemble_entry(name, study) for name in study.ensembles}
+    return {"ensembles": ensembles} | continuum_report.as_document(study)
 
 
 def messages_to_show(result: Result) -> list[Message]:
@@ -150,81 +145,46 @@ def _window_table(window: str, study: LatticeStudy, results: Results, *, in_full
     return table
 
 
-def _reading_and_tail(analysis: Subject) -> list[str]:
-    texts = _reading(analysis)
-    if tail := tail_text(analysis):
-        texts.append(f"tail: {tail}")
-    return texts
-
-
-def show_ensembles(study: LatticeStudy, results: Results, *, in_full: bool) -> None:
+def _show_each_correlator(study: LatticeStudy, results: Results, *, in_full: bool) -> None:
     names = list(study.subjects)
     flavours = merged([(name, Message(x.flavour)) for name, x in study.subjects.items()], names)
-    show(heading("The ensembles"), _geometries(study), *flavours, "")
+    show(*flavours, "")
     for window in study.windows:
         show(_window_table(window, study, results, in_full=in_full), "")
-    own = [(key.subject, result) for key, result in results.items() if key.kind == "ensemble"]
-    show(
-        standing(study),
-        *merged([(name, message) for name, x in own for message in messages_to_show(x)], names),
-        "",
-    )
-    if steps := merged(
-        [(name, Message(text)) for name in names for text in _reading_and_tail(study.subjects[name])], names
-    ):
-        show("How the correlators were read and summed", *steps, "")
+    said = [
+        (key.subject, x) for key in results if key.kind == "ensemble" for x in messages_to_show(results[key])
+    ]
+    tails = [(name, Message(f"tail: {text}")) for name, x in study.subjects.items() if (text := tail_text(x))]
+    show(standing(study), *merged([*said, *tails], names), "")
 
 
-def budget_cells(limits: Mapping[str, ContinuumLimit]) -> dict[str, list[str]]:
-    """Return the error from each source for each window, in 1e-10, as far as it adds to any."""
-    budgets = [(limit.budget(), _NEGLIGIBLE * known_error(limit.result)) for limit in limits.values()]
-    rows = {
-        source: [budget[source] if budget[source] > least else 0.0 for budget, least in budgets]
-        for source in SOURCES
-    }
-    return {source: [figures(x, A_MU_UNIT, 2) for x in row] for source, row in rows.items() if any(row)}
+def _show_notes_by_ensemble(study: LatticeStudy, results: Results) -> None:
+    """Say what bears on the limits, which say for themselves which flavours get no correction."""
+    said = [
+        (study.ensemble_of[key.subject], message)
+        for key, result in results.items()
+        if key.kind == "ensemble"
+        and (key.part == "measured" or FLAVOURS[study.subjects[key.subject].flavour].two_pions)
+        for message in messages_to_show(result)
+    ]
+    show(standing(study), *merged(said, list(study.ensembles)), "")
 
 
-def limit_text(limit: ContinuumLimit) -> str:
-    return with_error(limit.result.value / A_MU_UNIT, known_error(limit.result) / A_MU_UNIT)
-
-
-def limit_messages(limit: ContinuumLimit) -> list[Message]:
-    if limit.result.status == "beyond":
-        return [
-            *limit.limit.doubts,
-            Message("the series for the volume fails here; choose another volume_method"),
-        ]
-    if limit.result.truncation_error is None:
-        return [
-            *limit.limit.doubts,
-            Message("the error leaves out the truncation of the volume correction, which is unknown"),
-        ]
-    return limit.limit.doubts
-
-
-def _limit_cell(limit: ContinuumLimit, *, in_full: bool) -> Styled:
-    if limit.result.status == "beyond":
-        return cell(limit.result, A_MU_UNIT, in_full=in_full)
-    return Styled(limit_text(limit), "bold")
-
-
-def show_limits(limits: Mapping[str, ContinuumLimit], *, in_full: bool) -> None:
-    if not limits:
-        return
-    table = plain_table("in 1e-10", *limits)
-    table.add_row("continuum", *(_limit_cell(limit, in_full=in_full) for limit in limits.values()))
-    for source, cells in budget_cells(limits).items():
-        table.add_row(f"  {source}", *cells)
-    said = [(window, x) for window, limit in limits.items() for x in limit_messages(limit)]
-    show(heading("In the continuum, at the config's pion mass and in infinite volume"), table)
-    show(*merged(said, list(limits)), "")
-
-
-def show_fits(limits: Mapping[str, ContinuumLimit]) -> None:
-    for window, limit in limits.items():
-        table = plain_table(f"fits of {window}", "χ²/dof", "weight", "result")
-        for fit in limit.limit.fits:
-            result = with_error(fit.value / A_MU_UNIT, fit.error / A_MU_UNIT)
-            table.add_row(str(fit.form), f"{fit.chi2:.1f}/{fit.dof}", f"{fit.weight:.3f}", result)
-        show(table, "")
+def show_study(study: LatticeStudy, results: Results, *, everything: bool) -> None:
+    """Print the answer first. The steps that lead to it wait for --all."""
+    continuum = study.continuum
+    has_answer = continuum is not None and len(continuum.sums) == len(continuum.windows)
+    continuum_report.show_continuum(study, results, in_full=everything)
+    show(heading("The ensembles"), _geometries(study))
+    if has_answer and not everything:
+        _show_notes_by_ensemble(study, results)
+    else:
+        _show_each_correlator(study, results, in_full=everything)
+    readings = [(name, Message(text)) for name, x in study.subjects.items() for text in _reading(x)]
+    if everything and readings:
+        show("How the correlators were read", *merged(readings, list(study.subjects)), "")
+    if everything and continuum:
+        continuum_report.show_fits(continuum)
+    if not everything and readings:
+        steps = "each ensemble's windows, each fit, and " if has_answer else ""
+        show(Styled(f"--all also shows {steps}how the files were read.", "dim"))

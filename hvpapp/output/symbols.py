@@ -181,10 +181,12 @@ def symbol_and_range(
         return rf"$\Pi_{{{key.label}}}$", ""
     if key.kind == "charge_radius":
         return r"$\langle r^2\rangle$", ""
-    if key.kind == "anomaly":
-        return r"$a_\mu^\mathrm{SM}$", ""
+    if key.is_anomaly:
+        return r"$a_\mu^\mathrm{SM}$", "lattice" if key.kind == "continuum" else ""
     if key.kind == "continuum":
-        return window(key.label, literal), "continuum"
+        return window(key.label, literal), key.subject or "continuum"
+    if key.kind == "hybrid":
+        return r"$a_\mu$", literal(f"hybrid after {key.label}")
     if key.part in _CORRECTIONS:
         return _CORRECTIONS[key.part] + window(key.label, literal), literal(key.subject)
     if key.kind == "ensemble":

@@ -1,7 +1,7 @@
 """What goes into the CSV files."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from hvpapp.analysis import amplitude, curves
 from hvpapp.analysis.comparison import comparison_columns, with_points
@@ -18,6 +18,10 @@ from hvpapp.observables.uncertainty.covariance import covariance_of
 from hvpapp.observables.uncertainty.result import Result, known_error
 from hvpapp.output import compilation_report
 from hvpapp.output.csv_text import Columns, from_rows, stacked
+
+if TYPE_CHECKING:
+    from hvpapp.analysis.lattice.continuum import FlavourSum
+    from hvpapp.analysis.lattice.limit import ContinuumLimit
 
 
 def _curves(traits: Traits) -> Mapping[str, Callable[[Config], curves.Curves]]:
@@ -79,22 +83,29 @@ def _ensemble_rows(run: Run) -> list[dict[str, Any]]:
 
 def _continuum_tables(run: Run) -> dict[str, Columns]:
     study = run[lattice_of]
-    if study is None or not study.limits:
+    if study is None or study.continuum is None or not study.continuum.limits:
         return {}
-    limits = [
-        {"window": window, "value": limit.result.value, "total_error": limit.result.total_error}
-        | limit.budget()
-        | {"known_error": known_error(limit.result)}
-        for window, limit in study.limits.items()
-    ]
-    fits = [
-        {"window": window} | fit for window, limit in study.limits.items() for fit in limit.summary()["fits"]
-    ]
-    return {"continuum": from_rows(limits), "continuum_fits": from_rows(fits)}
+    continuum = study.continuum
+
+    def labels(flavour: str, window: str) -> dict[str, Any]:
+        return {"window": window} | ({"flavour": flavour} if continuum.has_parts else {})
+
+    def row(flavour: str, window: str, x: "FlavourSum | ContinuumLimit") -> dict[str, Any]:
+        values = {"value": x.result.value, "total_error": x.result.total_error}
+        return labels(flavour, window) | values | x.budget() | {"known_error": known_error(x.result)}
+
+    rows = [row("sum", window, total) for window, total in continuum.sums.items()]
+    if continuum.has_parts:
+        rows += [row(*key, limit) for key, limit in continuum.limits.items()]
+    fits = [labels(*key) | fit for key, limit in continuum.limits.items() for fit in limit.summary()["fits"]]
+    tables: dict[str, Columns] = {"continuum": from_rows(rows), "continuum_fits": from_rows(fits)}
+    if study.with_spectrum and (compared := study.with_spectrum.side_by_side()):
+        tables["comparison"] = from_rows([{"window": window} | x.summary() for window, x in compared.items()])
+    return tables
 
 
 def _matrix(names: list[str], matrix: Array) -> Columns:
-    return {"name": names} | dict(zip(names, matrix.tolist(), strict=True))
+    return {"name": names} | dict(zip(names, matrix, strict=True))
 
 
 def of_run(run: Run) -> dict[str, Columns]:

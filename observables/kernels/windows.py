@@ -113,9 +113,9 @@ class WindowRule:
             if self.own:
                 kernel[chosen] *= self.own(x0[chosen])
         with np.errstate(under="ignore"):
-            return np.asarray(self._theta(x0) * kernel / HBAR_C)
+            return np.asarray(self.theta(x0) * kernel / HBAR_C)
 
-    def _theta(self, x0: Array) -> Array:
+    def theta(self, x0: Array) -> Array:
         """Compute Θ as a product of steps, which is exact also in its far tails."""
         t0, t1, delta = self.window.central_edges()
         if delta == 0:

@@ -10,6 +10,7 @@ import numpy as np
 from hvpapp.base.arrays import Array
 from hvpapp.base.messages import Message, doubt
 from hvpapp.observables.lattice.continuum_fits import ContinuumFit, Design, weighted_fits
+from hvpapp.observables.lattice.forms import FitChoice
 from hvpapp.observables.uncertainty.covariance import covariance_of
 from hvpapp.observables.uncertainty.linearised import Linearised
 from hvpapp.observables.uncertainty.shared_errors import EXTRAPOLATION, own_kind, with_all_errors
@@ -24,7 +25,7 @@ class Limit(NamedTuple):
     value: Linearised
     fits: list[ContinuumFit]
     design: Design
-    doubts: list[Message]
+    messages: list[Message]
     # The kind of truncation error that the choice of the fit adds.
     own_kind: str
 
@@ -52,11 +53,11 @@ def combination(values: Sequence[Linearised], coefficients: Array) -> Linearised
     return reduce(Linearised.plus, (x.times(c) for x, c in zip(values, coefficients.tolist(), strict=True)))
 
 
-def extrapolated(values: Sequence[Linearised], design: Design) -> Limit:
+def extrapolated(values: Sequence[Linearised], design: Design, choice: FitChoice) -> Limit:
     values = [as_one_term(value) for value in values]
     means = np.array([value.value for value in values])
     covariance = total_covariance(values)
-    fits = weighted_fits(design, means, covariance)
+    fits = weighted_fits(design, choice, means, covariance)
     slopes = sum((fit.weight * fit.slopes for fit in fits), np.zeros(means.size))
     limit = combination(values, slopes)
     variance = sum(fit.weight * (fit.error**2 + (fit.value - limit.value) ** 2) for fit in fits)
@@ -64,13 +65,19 @@ def extrapolated(values: Sequence[Linearised], design: Design) -> Limit:
     kind = own_kind(EXTRAPOLATION, means)
     limit = limit._replace(omitted={**limit.omitted, kind: added})
 
-    doubts = []
-    best = max((fit.Q for fit in fits if fit.Q is not None), default=1.0)
+    messages = _about_the_fits(fits)
+    return Limit(limit.noted(*messages), fits, design, messages, kind)
+
+
+def _about_the_fits(fits: Sequence[ContinuumFit]) -> list[Message]:
+    best = max((fit.Q for fit in fits if fit.Q is not None), default=None)
+    if best is None:
+        return [Message("no fit has a degree of freedom, so nothing tests the form of the limit")]
     if best < _POOR_Q:
-        doubts.append(
+        return [
             doubt(
                 f"no fit in a² describes the data (the best has Q = {best:.1g}), so the error may be too "
                 "small"
             )
-        )
-    return Limit(limit.noted(*doubts), fits, design, doubts, kind)
+        ]
+    return []

@@ -1,7 +1,7 @@
-"""The fits in a² from which a continuum limit is averaged, on plain arrays."""
+"""The fits in the spacing from which a continuum limit is averaged, on plain arrays."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -10,11 +10,13 @@ from scipy.special import chdtrc
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
-from hvpapp.base.wording import counted
+from hvpapp.base.wording import counted, in_words
+from hvpapp.observables.lattice.forms import TERMS, FitChoice, Terms
 from hvpapp.observables.uncertainty.whitening import Errors, SingularCovariance, Whitening
 
+# The default forms are to test each other. The user's own need only a line through two points.
 _FEWEST_SPACINGS = 3
-_MOST_LEFT_OUT = 2
+_FEWEST_FOR_OWN_FORMS = 2
 # A term in the mass is tried if some mass is further than this from the target.
 _OFF_TARGET = 0.03
 # A combination of parameters is not determined if the data see it this much less than the best one.
@@ -35,42 +37,29 @@ class Design(NamedTuple):
     def of(
         cls, spacings: Array, actions: Sequence[str], masses: Array | None, target: float | None
     ) -> "Design":
-        for action in dict.fromkeys(actions):
-            count = _distinct(spacings[np.array(actions) == action]).size
-            if count < _FEWEST_SPACINGS:
-                owner = f"the action {action!r} has" if action else "the ensembles have"
-                raise InputError(
-                    f"{owner} {counted(count, 'spacing')}, and a continuum limit needs {_FEWEST_SPACINGS} to "
-                    "test the form of its fits"
-                )
         if masses is None or target is None or np.abs(masses / target - 1).max() <= _OFF_TARGET:
             return cls(spacings, actions)
         return cls(spacings, actions, masses**2 - target**2)
 
+    @property
+    def spacings_by_action(self) -> dict[str, Array]:
+        """The distinct ones, from the finest on."""
+        return {x: _distinct(self.spacings[np.array(self.actions) == x]) for x in dict.fromkeys(self.actions)}
+
     def kept(self, left_out: int) -> Array:
         """Mark the ensembles that remain without so many of each action's coarsest spacings."""
         kept = np.zeros(self.spacings.size, bool)
-        for action in set(self.actions):
-            own = np.array(self.actions) == action
-            kept |= own & (self.spacings <= _distinct(self.spacings[own])[-1 - left_out] * (1 + 1e-6))
+        for action, spacings in self.spacings_by_action.items():
+            kept |= (np.array(self.actions) == action) & (
+                self.spacings <= spacings[-1 - left_out] * (1 + 1e-6)
+            )
         return kept
-
-
-class Term(NamedTuple):
-    """One cutoff effect: how it is written, and its size at spacings in fm."""
-
-    text: str
-    at: Callable[[Array], Array]
-
-
-TERMS = {"a2": Term("a²", lambda a: a**2), "a4": Term("a⁴", lambda a: a**4)}
-DEFAULT_FORMS = (("a2",), ("a2", "a4"))
 
 
 class Form(NamedTuple):
     """c₀, plus each term with a coefficient for each action, and perhaps c (M² − M²_target)."""
 
-    terms: tuple[str, ...]
+    terms: Terms
     left_out: int
     has_mass: bool
 
@@ -124,10 +113,33 @@ def _distinct(spacings: Array) -> Array:
     return np.asarray(rising[np.append(True, np.diff(rising) > 1e-6 * rising[1:])])
 
 
-def _forms(design: Design) -> Iterator[Form]:
+def _check_spacings(design: Design, choice: FitChoice) -> None:
+    fewest = _FEWEST_SPACINGS if choice.own_forms is None else _FEWEST_FOR_OWN_FORMS
+    for action, spacings in design.spacings_by_action.items():
+        if spacings.size < fewest:
+            owner = f"the action {action!r} has" if action else "the ensembles have"
+            text = f"{owner} {counted(spacings.size, 'spacing')}, and a continuum limit needs {fewest}"
+            if choice.own_forms is None:
+                text += " to test the form of its fits, or 2 with `forms` of your own"
+            raise InputError(text)
+
+
+def _forms(design: Design, choice: FitChoice) -> Iterator[Form]:
     masses = (False,) if design.mass_shifts is None else (False, True)
-    for has_mass, terms, left_out in product(masses, DEFAULT_FORMS, range(_MOST_LEFT_OUT + 1)):
+    most_left_out = min(choice.leave_out, *(x.size - 1 for x in design.spacings_by_action.values()))
+    for has_mass, terms, left_out in product(masses, choice.forms, range(most_left_out + 1)):
         yield Form(terms, left_out, has_mass)
+
+
+def _check_each_is_fitted(design: Design, choice: FitChoice, fits: Sequence[ContinuumFit]) -> None:
+    for terms in choice.own_forms or ():
+        if all(fit.form.terms != terms for fit in fits):
+            counts = in_words([str(x.size) for x in design.spacings_by_action.values()])
+            raise InputError(
+                f"the form {' + '.join(terms)} has {1 + len(terms) * len(design.spacings_by_action)} "
+                "parameters, "
+                f"which is more than any fit to {counts} spacings can fix; remove it, or one of its terms"
+            )
 
 
 def _fit(form: Form, design: Design, values: Array, covariance: Array) -> ContinuumFit | None:
@@ -154,13 +166,15 @@ def _fit(form: Form, design: Design, values: Array, covariance: Array) -> Contin
     )
 
 
-def weighted_fits(design: Design, values: Array, covariance: Array) -> list[ContinuumFit]:
+def weighted_fits(design: Design, choice: FitChoice, values: Array, covariance: Array) -> list[ContinuumFit]:
+    _check_spacings(design, choice)
     try:
-        fits = [fit for form in _forms(design) if (fit := _fit(form, design, values, covariance))]
+        fits = [fit for form in _forms(design, choice) if (fit := _fit(form, design, values, covariance))]
     except SingularCovariance:
         raise InputError(
             "the values have no errors of their own: their covariance is singular, so they cannot be fitted"
         ) from None
+    _check_each_is_fitted(design, choice, fits)
     best = min(fit.penalty for fit in fits)
     weights = [math.exp(best - fit.penalty) for fit in fits]
     return [fit._replace(weight=weight / sum(weights)) for fit, weight in zip(fits, weights, strict=True)]

@@ -14,7 +14,7 @@ from hvpapp.base.errors import InputError
 from hvpapp.base.messages import Message
 from hvpapp.observables.common.constants import LEPTON_MASSES
 from hvpapp.observables.kernels.lattice import LatticeRule, checked_correlator, lattice_rule, lattice_sum
-from hvpapp.observables.kernels.windows import Window
+from hvpapp.observables.kernels.windows import STANDARD_WINDOWS, Window, WindowRule
 from hvpapp.observables.uncertainty.covariance import covariance_of
 from hvpapp.observables.uncertainty.linearised import Linearised
 from hvpapp.observables.uncertainty.numbers import Number, mean
@@ -25,6 +25,7 @@ _MOST_SLICES = 20_000
 # G is lost in the noise from the first slice at which it is below this many standard deviations.
 _SIGNAL = 2
 _SMALL_ERROR = 0.005
+_SHORT_SHARE = 0.1
 
 
 class Summand(NamedTuple):
@@ -125,11 +126,19 @@ class FoldedCorrelator:
             total = total.scaled_by_power(name, number, power)
         return total
 
+    def has_short_distances(self, summand: Summand) -> bool:
+        """Say whether so much of a plain window lies within SD that its cutoff effects have a logarithm."""
+        terms = self.weights(summand, self.last + 1) * self.means
+        short = WindowRule(LEPTON_MASSES["muon"], STANDARD_WINDOWS["SD"])
+        within = terms @ short.theta(mean(self.spacing) * np.arange(self.last + 1))
+        return bool(abs(within) > _SHORT_SHARE * abs(terms.sum()))
+
     def messages_about_noise(self, summand: Summand) -> list[Message]:
         """Say if most of a window's error comes from slices that hold no signal."""
-        is_noise = np.logical_or.accumulate(
-            (np.abs(self.means) < _SIGNAL * self.errors) & (np.arange(self.last + 1) > 2)
-        )
+        significance = np.abs(self.means) / np.where(self.errors > 0, self.errors, np.inf)
+        # A disconnected correlator may pass through zero before its signal begins.
+        is_late = np.arange(self.last + 1) > max(2, int(significance.argmax()))
+        is_noise = np.logical_or.accumulate((significance < _SIGNAL) & (self.errors > 0) & is_late)
         weights = self.weights(summand, self.last + 1)
         noisy, precise = (part @ self.covariance @ part for part in (weights * is_noise, weights * ~is_noise))
         if noisy <= max(precise, (_SMALL_ERROR * (weights @ self.means)) ** 2):

@@ -1,10 +1,21 @@
 """The parts into which lattice groups split the correlator, and what is to be expected of each."""
 
 import math
+from collections.abc import Collection, Sequence
+from itertools import combinations
 from typing import NamedTuple
+
+from hvpapp.base.errors import InputError
+from hvpapp.base.messages import Message
+
+ISOSPIN_BREAKING = "isospin_breaking"
+MISTUNED = Message("nothing corrects a mistuned strange or charm mass")
+# The pieces of the whole correlator that do not overlap. The light quarks' connected part is the first two.
+_ISOVECTOR, _LIGHT_ISOSCALAR = "isovector", "the light quarks' isoscalar part"
 
 
 class Flavour(NamedTuple):
+    pieces: tuple[str, ...]
     # The usual factor on the correlator of one quark, if one tells the flavour.
     charge_factor: float | None
     # Its two-pion part over that of the isovector correlator.
@@ -14,18 +25,29 @@ class Flavour(NamedTuple):
     tolerance: float = 0.3
 
     @property
-    def can_have_tail(self) -> bool:
+    def has_positive_weights(self) -> bool:
+        return self.two_pions >= 0
+
+    @property
+    def starts_with_two_pions(self) -> bool:
         """Whether all its weights are positive, and its lowest state is two pions."""
         return self.two_pions > 0
 
+    @property
+    def has_heavy_quarks(self) -> bool:
+        return "strange" in self.pieces or "charm" in self.pieces
+
 
 FLAVOURS = {
-    "isovector": Flavour(1 / 2, 1.0, 186e-10),
-    "light-connected": Flavour(5 / 9, 10 / 9, 207e-10),
-    "disconnected": Flavour(None, -1 / 9),
-    "strange": Flavour(1 / 9, 0.0, 27e-10, tolerance=0.5),
-    "charm": Flavour(4 / 9, 0.0),
+    "isovector": Flavour((_ISOVECTOR,), 1 / 2, 1.0, 186e-10),
+    "isoscalar": Flavour((_LIGHT_ISOSCALAR, "strange", "disconnected"), None, 0.0),
+    "light-connected": Flavour((_ISOVECTOR, _LIGHT_ISOSCALAR), 5 / 9, 10 / 9, 207e-10),
+    "strange": Flavour(("strange",), 1 / 9, 0.0, 27e-10, tolerance=0.5),
+    "charm": Flavour(("charm",), 4 / 9, 0.0),
+    "disconnected": Flavour(("disconnected",), None, -1 / 9),
 }
+# The two ways to make up the whole.
+_WHOLES = (("light-connected", "strange", "charm", "disconnected"), ("isovector", "isoscalar", "charm"))
 # What W may be too large by, and why.
 _SLIPS = {
     3.0: "it may be summed over three directions; divide `factor` by 3",
@@ -70,7 +92,27 @@ def doubt_about_size(window: float, name: str, *, has_factor: bool, has_z: bool)
 def doubt_about_flavour(name: str, factor: float) -> str | None:
     """Say if the factor is the usual one of another flavour, perhaps over the three directions."""
     implied = flavour_of_factor(factor) or flavour_of_factor(3 * factor)
-    # The disconnected part has the same charges as the strange quark.
-    if implied in (None, name) or (name, implied) == ("disconnected", "strange"):
+    # The disconnected and the isoscalar part may have the same charges as the strange quark.
+    if implied in (None, name) or (implied == "strange" and name in ("disconnected", "isoscalar")):
         return None
     return f"its `flavour` is {name}, but its `factor` holds the charges of {implied}; mend one of them"
+
+
+def check_counted_once(computed: Sequence[str], contributions: Sequence[str]) -> None:
+    if both := [name for name in computed if name in contributions]:
+        raise InputError(f"{both[0]} would be counted twice, as a correlator and as a contribution; keep one")
+    for first, second in combinations([name for name in (*computed, *contributions) if name in FLAVOURS], 2):
+        if set(FLAVOURS[first].pieces) & set(FLAVOURS[second].pieces):
+            wholes = ", or ".join(" + ".join(whole) for whole in _WHOLES)
+            raise InputError(
+                f"{first} and {second} overlap, so a part would be counted twice; the whole is {wholes}"
+            )
+
+
+def lacking_flavours(names: Collection[str]) -> list[str]:
+    """Return what must be added to these parts to make up the whole."""
+    had = {piece for name in names if name in FLAVOURS for piece in FLAVOURS[name].pieces}
+    for whole in _WHOLES:
+        if all(name in whole for name in names if name in FLAVOURS):
+            return [name for name in whole if name not in names]
+    return [piece for name in _WHOLES[0] for piece in FLAVOURS[name].pieces if piece not in had]

@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from hvpapp.base.errors import InputError, brief
+from hvpapp.base.errors import InputError, brief, whole_number
 from hvpapp.base.messages import warn
 from hvpapp.observables.lattice.continuum import extrapolated
 from hvpapp.observables.lattice.continuum_fits import Design
+from hvpapp.observables.lattice.forms import MOST_LEFT_OUT, FitChoice, read_forms
 from hvpapp.observables.public.types import ManyValues
 from hvpapp.observables.theory.inputs import MASS_LIMITS
 from hvpapp.observables.uncertainty.gvar_type import GVar
@@ -39,15 +40,21 @@ def continuum(
     actions: Sequence[str] | None = None,
     masses: Sequence[Number] | ManyValues | None = None,
     target_mass: Number | None = None,
+    forms: Sequence[str] | None = None,
+    leave_out: int = 2,
 ) -> Result:
     """Take the continuum limit, as a weighted average over fits in a² with and without the coarsest spacings.
 
     Args:
         values: One gvar or `Result` for each ensemble. Their correlations count.
-        spacings: The spacings in fm, which are fixed at their means. Each action needs three.
+        spacings: The spacings in fm, which are fixed at their means. Each action needs three, or two
+            with `forms`.
         actions: A label for each ensemble. Those that share it share their slope in a².
         masses: The pion masses in GeV. If one is more than 3 % off the target, a term in M² is tried too.
         target_mass: The pion mass in GeV at which the limit is taken.
+        forms: The cutoff effects to fit, in place of "a2" and "a2 + a4". Each is a sum of the terms a, a2,
+            a3, a4, a2_log, a2_alpha and a2_alpha3. For SD, strange and charm, add "a2 + a2_log".
+        leave_out: The most spacings of each action that a fit may drop, from the coarsest on.
 
     Returns:
         The limit, correlated with the values. Its truncation error holds what the choice of the fit adds.
@@ -73,6 +80,8 @@ def continuum(
             [mean(checked(x, "a mass", *MASS_LIMITS, "GeV")) for x in _listed(masses, "masses", count)]
         )
         target = mean(checked(target_mass, "target_mass", *MASS_LIMITS, "GeV"))
-    limit = extrapolated(given, Design.of(np.array(sizes), labels, pions, target))
-    warn(limit.doubts)
+    own_forms = None if forms is None else read_forms(forms)
+    choice = FitChoice(own_forms, whole_number(leave_out, "leave_out", 0, MOST_LEFT_OUT))
+    limit = extrapolated(given, Design.of(np.array(sizes), labels, pions, target), choice)
+    warn(limit.messages)
     return judged(limit.value)

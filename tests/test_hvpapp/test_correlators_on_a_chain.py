@@ -314,6 +314,7 @@ def test_a_fit_counts_the_independent_samples():
     assert [data.independent_samples(points) for points in (14, 15, 400)] == [30, 32, 600]
     assert few_samples.doubts(data, 14) == []
     near = entry | {
+        "axes": ["cfg", "t"],
         "x_min": "1.4 fm",
         "x_max": "2.2 fm",
         "values": SLOW * (1 + 0.3 * RANDOM.normal(size=SLOW.shape)),
@@ -335,3 +336,15 @@ def test_the_figure_shows_the_window_along_the_chain_and_its_error():
     error = by_name(Run(open_config(settings)).results)["ensemble.A.a.measured.W"].error
     assert chosen > 1
     assert relative(growth[widths == chosen], error / (each.std(ddof=1) / 600**0.5)) < 1e-9
+
+
+def test_a_noisy_disconnected_correlator_is_folded_as_told():
+    """It starts in the noise, and only its end is to be called lost in that."""
+    signal = -0.1 * G * np.tanh(DISTANCE / 8) ** 8
+    noisy = signal + (0.3 * G * (DISTANCE < 5) + 0.02 * G[16]) * np.random.default_rng(6).normal(
+        size=(120, 48)
+    )
+    keys = samples(noisy, axes=["cfg", "t"], flavour="disconnected", first_time=0, periodic=True)
+    results = hvpapp.results(config({"d": keys}, T="48 a"))
+    assert relative(results["ensemble.A.d.measured.W"].value, window_of_each(noisy).mean()) < 1e-9
+    assert not any("from 0." in text for text in results["ensemble.A.d.measured.W"].warnings)

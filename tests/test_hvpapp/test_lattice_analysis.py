@@ -67,7 +67,7 @@ def test_the_worked_example_meets_its_truth(run):
 
 
 def test_the_budget_of_a_limit_is_complete(run):
-    found = run[lattice_of].limit("a_mu")
+    found = run[lattice_of].continuum.limit("light-connected", "a_mu")
     budget = found.budget()
     assert all(budget.values())
     # Not exactly, since volume and mass share the inputs of the ρ.
@@ -85,7 +85,7 @@ def test_the_budget_of_a_limit_is_complete(run):
 
 def test_each_error_is_booked_under_its_step(run):
     study = run[lattice_of]
-    found = study.limit("LD")
+    found = study.continuum.limit("light-connected", "LD")
     slopes = sum(fit.weight * fit.slopes for fit in found.limit.fits)
 
     def through(part, error):
@@ -127,7 +127,7 @@ def test_the_total_error_covers_the_truth_from_samples_to_limit(tmp_path):
     """A quick version: four ensembles, whose true correlators are made once."""
     random = np.random.default_rng(5)
     geometries = [example.ENSEMBLES[name] for name in "ABDF"]
-    correlators = [generated.true_correlator(example.world(), geometry) for geometry in geometries]
+    correlators = [generated.true_correlator(geometry) for geometry in geometries]
     truth = example.truth()
     pulls = []
     for _ in range(40):
@@ -267,7 +267,7 @@ def test_what_a_limit_or_a_tail_refuses(config):
     config["ensembles"]["F"]["action"] = "other"
     assert "the action 'other' has 1 spacing" in causes(config)
     config["ensembles"]["F"]["correlator"]["flavour"] = "isovector"
-    assert "one flavour, but A is light-connected and F is isovector" in causes(config)
+    assert "isovector and light-connected overlap" in causes(config)
 
 
 @pytest.mark.parametrize(
@@ -287,7 +287,7 @@ def test_bad_keys(keys, cause):
 
 def test_the_commands_from_samples_to_files(cli, tmp_path):
     assert "true answer" in cli("example").stdout
-    printed = cli("run", "example/ensembles.yaml", "--no-plots").stdout
+    printed = cli("run", "example/ensembles.yaml", "--no-plots", "--all").stdout
     results = hvpapp.read_results(tmp_path / "results")
     limit = results["continuum.a_mu"]
     summary = json.loads((tmp_path / "results/results.json").read_text())["continuum"]["a_mu"]
@@ -340,7 +340,7 @@ def test_the_figure_of_the_bounds(folder, run):
 
 def test_the_figure_of_the_continuum(folder, run):
     ax = np.ravel(hvpapp.plot("continuum", folder / example.CONFIG))[2]
-    found = run[lattice_of].limit("W")
+    found = run[lattice_of].continuum.limit("light-connected", "W")
     squares, values = line(ax, "corrected")
     assert relative(1e-10 * values, [result.value for result in found.corrected.values()]) < 1e-12
     assert relative(np.sqrt(squares.astype(float)), [x.spacing for x in example.ENSEMBLES.values()]) < 0.01
@@ -364,7 +364,7 @@ def test_a_correlator_is_drawn_on_a_logarithmic_axis(config):
 
 def test_an_unknown_truncation_keeps_the_errors_that_are_known(config, cli, tmp_path):
     (tmp_path / "c.yaml").write_text(yaml.safe_dump(config | {"volume_method": "NLO", "windows": {}}))
-    printed = cli("run", "c.yaml", "--no-plots").stdout
+    printed = cli("run", "c.yaml", "--no-plots", "--all").stdout
     entries = json.loads((tmp_path / "results/results.json").read_text())["results"]
     measured, corrected = (entries[f"ensemble.A.{part}.a_mu"] for part in ("measured", "corrected"))
     assert corrected["total_error"] is None

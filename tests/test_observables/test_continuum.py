@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 import hvpapp
 from hvpapp.observables.lattice.continuum_fits import Design, weighted_fits
-from tests.support import CORRELATORS, relative
+from hvpapp.observables.lattice.forms import FitChoice
+from tests.support import CHAINS, CORRELATORS, relative
 
 CASE = CORRELATORS["continuum"]
 SPACINGS = np.array(CASE["spacings"])
@@ -24,6 +25,34 @@ def test_reference_values():
     everything = hvpapp.continuum(values, SPACINGS, CASE["actions"], CASE["masses"], CASE["target_mass"])
     assert relative([four.value, four.total_error], CASE["first_four"]) < 1e-9
     assert relative([everything.value, everything.total_error], CASE["all"]) < 1e-9
+
+
+@pytest.mark.parametrize("case", CHAINS["continuum"]["cases"])
+def test_reference_values_with_other_forms(case):
+    spacings, values, errors = (
+        CHAINS["continuum"][key][: case["ensembles"]] for key in ("spacings", "values", "errors")
+    )
+    limit = hvpapp.continuum(
+        gvar.gvar(values, errors), spacings, forms=case["forms"], leave_out=case["leave_out"]
+    )
+    assert relative([limit.value, limit.total_error], case["limit"]) < 1e-8
+
+
+def test_a_linear_term_and_what_forms_refuse():
+    a = np.array([0.1, 0.08, 0.05])
+    values = gvar.gvar(5 + 3 * a, [0.01] * 3)
+    assert hvpapp.continuum(values, a, forms=["a"]).value == pytest.approx(5)
+    for keys, cause in (
+        ({"forms": ["a²"]}, "unknown term"),
+        ({"forms": [2]}, "a form is text"),
+        ({"forms": ["a + a2 + a3"]}, "has 4 parameters"),
+        ({"leave_out": 0.5}, "whole number"),
+        ({"forms": ["a2"], "actions": list("xxy")}, "'y' has 1 spacing"),
+    ):
+        with pytest.raises(hvpapp.InputError, match=cause):
+            hvpapp.continuum(values, a, **keys)
+    with pytest.raises(hvpapp.InputError, match=r"spacings below 0\.66 fm"):
+        hvpapp.continuum(values, 10 * a, forms=["a2_alpha"])
 
 
 @given(order=st.permutations(range(7)), unit=st.sampled_from([1e-10, 1.0, -1e6]))
@@ -62,7 +91,7 @@ def test_the_truncation_of_a_series_is_judged_before_the_values_are_combined(mod
 
 def forms(masses):
     design = Design.of(SPACINGS[:4], [""] * 4, masses, 0.135)
-    return [str(fit.form) for fit in weighted_fits(design, np.ones(4), np.eye(4))]
+    return [str(fit.form) for fit in weighted_fits(design, FitChoice(), np.ones(4), np.eye(4))]
 
 
 def test_the_mass_term_is_tried_only_off_the_target():

@@ -38,7 +38,7 @@ def world():
 
 @pytest.fixture(scope="module")
 def true(world):
-    return generated.true_correlator(hvpapp.load("lattice"), GEOMETRY)
+    return generated.true_correlator(GEOMETRY)
 
 
 def drawn(true, seed, count=200):

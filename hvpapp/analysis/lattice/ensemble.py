@@ -18,11 +18,12 @@ from hvpapp.observables.common.constants import LEPTON_MASSES
 from hvpapp.observables.kernels.windows import DEFAULT_T_MIN, STANDARD_WINDOWS, Window
 from hvpapp.observables.lattice.autocorrelation import History, fluctuate_together
 from hvpapp.observables.lattice.correlator import Summand
-from hvpapp.observables.lattice.flavours import FLAVOURS, doubt_about_size, flavour_of_factor
+from hvpapp.observables.lattice.flavours import FLAVOURS, MISTUNED, doubt_about_size, flavour_of_factor
 from hvpapp.observables.public.box import Box
 from hvpapp.observables.resummed.source import RESUMMED
 from hvpapp.observables.theory import integrated
 from hvpapp.observables.theory.inputs import NORMALISATIONS
+from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.linearised import Linearised
 from hvpapp.observables.uncertainty.numbers import is_uncertain, mean
 from hvpapp.observables.uncertainty.result import Result, judged
@@ -35,6 +36,26 @@ WHOLE = "a_mu"
 CORRECTIONS = ("volume", "mass")
 # Two determinations of one spacing may differ by this share.
 _SAME_SPACING = 0.05
+
+
+# The name of a window, or its edges.
+WindowLike = str | Window
+
+
+def _edges(theory: Theory, window: WindowLike) -> Window:
+    if isinstance(window, Window):
+        return window
+    if window == WHOLE:
+        return Window()
+    return theory.window(window, {})
+
+
+def summed_edges(theory: Theory, window: WindowLike) -> Window:
+    """Return a window as it is summed over the lattice: with no t_min, unless the user changed that."""
+    edges = _edges(theory, window)
+    if not is_uncertain(edges.t_min) and edges.t_min == DEFAULT_T_MIN:
+        return replace(edges, t_min=0.0)
+    return edges
 
 
 def _flavour(keys: CorrelatorKeys, normalisation: str) -> str:
@@ -55,8 +76,8 @@ def _doubt_size(correlator: EnsembleCorrelator, keys: CorrelatorKeys, flavour: s
 
 
 def no_correction(flavour: str) -> Result:
-    message = Message(f"a {flavour} correlator holds no two pions, and gets no correction")
-    return judged(Linearised({"none": 0.0}).noted(message))
+    message = Message(f"the {flavour} correlator holds no two pions, and gets no correction")
+    return judged(Linearised({"none": 0.0}).noted(message, MISTUNED))
 
 
 class EnsembleAnalysis:
@@ -81,8 +102,8 @@ class EnsembleAnalysis:
             default=config.theory.normalisation,
         )
         self._origins = origins_of(config.theory, ensemble)
-        self._computed: dict[tuple[str, str], Result] = {}
-        self._parts: dict[str, list[float]] = {}
+        self._computed: dict[tuple[str, WindowLike], Result] = {}
+        self._parts: dict[WindowLike, list[float]] = {}
 
         normalisation = self.flavour if self.flavour in NORMALISATIONS else "isovector"
         # A lattice has no photons. The chiral order lets a bound ρ fail only what needs it.
@@ -111,27 +132,23 @@ class EnsembleAnalysis:
         """Those of the correlators that have samples."""
         return {name: x.data.history for name, x in self.correlators.items() if x.data.history}
 
-    def result(self, part: str, window: str) -> Result:
+    def result(self, part: str, window: WindowLike) -> Result:
         """Compute one of the corrections, once."""
         if (part, window) not in self._computed:
             self._computed[part, window] = getattr(self, part)(window)
         return self._computed[part, window]
 
-    def summand(self, window: str) -> Summand:
-        """Return a window as it is summed over the lattice: with no t_min, unless the user changed that."""
-        edges = self._edges(window)
-        if not is_uncertain(edges.t_min) and edges.t_min == DEFAULT_T_MIN:
-            edges = replace(edges, t_min=0.0)
-        return Summand(edges, self.theory.inputs["lepton_mass"])
+    def summand(self, window: WindowLike) -> Summand:
+        return Summand(summed_edges(self.theory, window), self.theory.inputs["lepton_mass"])
 
-    def volume(self, window: str, method: VolumeMethod | None = None) -> Result:
+    def volume(self, window: WindowLike, method: VolumeMethod | None = None) -> Result:
         method = method or self.volume_method
         if not self._two_pions:
             return no_correction(self.flavour)
-        value = window_correction(self.theory, self.box_arguments, method, self._edges(window))
+        value = window_correction(self.theory, self.box_arguments, method, _edges(self.theory, window))
         return self.booked(value.times(self._two_pions))
 
-    def volume_parts(self, window: str) -> dict[str, float]:
+    def volume_parts(self, window: WindowLike) -> dict[str, float]:
         """Split the volume correction: that for L alone, what a finite T adds, and what the tastes add."""
         boxes = {"L": without(self.box_arguments, "T", *TASTES)}
         if "T" in self.box_arguments:
@@ -141,22 +158,17 @@ class EnsembleAnalysis:
         if len(boxes) == 1 or not self._two_pions:
             return {}
         if window not in self._parts:
-            edges = self._edges(window)
+            edges = _edges(self.theory, window)
             sums = [central_window(self.theory, box, self.volume_method, edges) for box in boxes.values()]
             self._parts[window] = (self._two_pions * np.diff(sums, prepend=0)).tolist()
         return dict(zip(boxes, self._parts[window], strict=True))
 
-    def mass(self, window: str) -> Result:
+    def mass(self, window: WindowLike) -> Result:
         if not self._two_pions:
             return no_correction(self.flavour)
-        target = integrated.window(self._target, RESUMMED, self._edges(window))
-        own = integrated.window(self.theory, RESUMMED, self._edges(window))
+        target = integrated.window(self._target, RESUMMED, _edges(self.theory, window))
+        own = integrated.window(self.theory, RESUMMED, _edges(self.theory, window))
         return self.booked(target.minus(own).times(self._two_pions))
-
-    def _edges(self, window: str) -> Window:
-        if window == WHOLE:
-            return Window()
-        return self.theory.window(window, {})
 
     def booked(self, value: Linearised) -> Result:
         """Judge a value, with its errors under the names of the numbers that the user gave."""

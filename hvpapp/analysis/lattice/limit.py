@@ -1,4 +1,4 @@
-"""The continuum limit of the config's ensembles, with one budget for the whole analysis."""
+"""The continuum limit of one flavour, with one budget for the whole analysis."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -8,18 +8,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hvpapp.analysis.lattice.ensemble import WindowLike
 from hvpapp.analysis.lattice.windows import CorrelatorAnalysis
-from hvpapp.analysis.loading import Config
 from hvpapp.base.errors import InputError
-from hvpapp.base.messages import warn
-from hvpapp.base.wording import in_words
 from hvpapp.observables.lattice.continuum import Limit, as_one_term, extrapolated
 from hvpapp.observables.lattice.continuum_fits import Design
+from hvpapp.observables.lattice.forms import FitChoice
 from hvpapp.observables.uncertainty.linearised import Linearised
 from hvpapp.observables.uncertainty.numbers import mean
 from hvpapp.observables.uncertainty.result import Result, judged, linearised, omitted_of
 
 SOURCES = ("statistics", "scale", "renormalisation", "tail", "volume", "mass", "extrapolation")
+# The further source that a sum may have.
+CONTRIBUTIONS = "contributions"
 _OF_EVERY_PART = {
     "statistics": "statistics",
     **dict.fromkeys(("spacing", "scale"), "scale"),
@@ -28,6 +29,14 @@ _OF_EVERY_PART = {
 }
 # Any other input is booked under the step that brings it in.
 _STEP_OF_PART = {"measured": "tail", "volume": "volume", "mass": "mass"}
+
+
+def budget_by_source(result: Result, sources: Mapping[str, str]) -> dict[str, float]:
+    """Return the error from each source, with its inputs and its truncation together."""
+    squares = dict.fromkeys(SOURCES, 0.0) | {name: error**2 for name, error in result.budget.items()}
+    for kind, size in omitted_of(result).items():
+        squares[sources[kind]] += size**2
+    return {name: math.sqrt(square) for name, square in squares.items()}
 
 
 class ContinuumLimit(NamedTuple):
@@ -40,11 +49,7 @@ class ContinuumLimit(NamedTuple):
     sources: Mapping[str, str]
 
     def budget(self) -> dict[str, float]:
-        """Return the error from each source, with its inputs and its truncation together."""
-        squares = {name: self.result.budget.get(name, 0.0) ** 2 for name in SOURCES}
-        for kind, size in omitted_of(self.result).items():
-            squares[self.sources[kind]] += size**2
-        return {name: math.sqrt(square) for name, square in squares.items()}
+        return budget_by_source(self.result, self.sources)
 
     def summary(self) -> dict[str, Any]:
         fits = [
@@ -66,28 +71,22 @@ def _source_in(part: str) -> Callable[[str], str]:
     return lambda name: _OF_EVERY_PART.get(name, _STEP_OF_PART[part])
 
 
-def _by_source(analysis: CorrelatorAnalysis, window: str) -> Linearised:
+def _by_source(analysis: CorrelatorAnalysis, window: WindowLike) -> Linearised:
     parts = [linearised(analysis.result(part, window)).renamed(_source_in(part)) for part in _STEP_OF_PART]
     return reduce(Linearised.plus, parts)
 
 
-def _check(analyses: Mapping[str, CorrelatorAnalysis]) -> None:
-    flavours = {analysis.flavour: name for name, analysis in reversed(list(analyses.items()))}
-    if len(flavours) > 1:
-        listed = in_words([f"{name} is {flavour}" for flavour, name in reversed(flavours.items())])
-        raise InputError(f"a limit needs ensembles of one flavour, but {listed}")
-
-
 def continuum_limit(
-    config: Config, analyses: Mapping[str, CorrelatorAnalysis], window: str
+    analyses: Mapping[str, CorrelatorAnalysis], window: WindowLike, choice: FitChoice, target_mass: float
 ) -> ContinuumLimit:
-    _check(analyses)
     design = Design.of(
         np.array([mean(x.correlator.folded.spacing) for x in analyses.values()]),
         [analysis.action for analysis in analyses.values()],
         np.array([analysis.host.theory.mass for analysis in analyses.values()]),
-        config.theory.mass,
+        target_mass,
     )
+    finest = list(analyses.values())[design.spacings.argmin()]
+    is_short = finest.correlator.folded.has_short_distances(finest.host.summand(window))
     corrected = {}
     for name, analysis in analyses.items():
         try:
@@ -96,8 +95,8 @@ def continuum_limit(
             raise InputError(
                 f"there is no limit, since {name} has no corrected value; mend or remove it"
             ) from None
-    limit = extrapolated([_by_source(analysis, window) for analysis in analyses.values()], design)
-    warn(limit.doubts, config.origin.locate(["continuum", window]))
+    values = [_by_source(analysis, window) for analysis in analyses.values()]
+    limit = extrapolated(values, design, choice._replace(has_short_distances=is_short))
     sources = {limit.own_kind: "extrapolation"}
     for analysis, (part, step) in product(analyses.values(), _STEP_OF_PART.items()):
         sources |= dict.fromkeys(as_one_term(linearised(analysis.result(part, window))).omitted, step)

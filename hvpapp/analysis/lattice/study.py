@@ -1,11 +1,12 @@
-"""All ensembles of a config and their continuum limits, each computed once."""
+"""All that follows from the ensembles of a config, each part computed once."""
 
 from collections.abc import Iterable
 from contextlib import suppress
 
+from hvpapp.analysis.lattice.continuum import Continuum
 from hvpapp.analysis.lattice.ensemble import WHOLE, EnsembleAnalysis, analyse_ensembles
-from hvpapp.analysis.lattice.limit import ContinuumLimit, continuum_limit
 from hvpapp.analysis.lattice.windows import CorrelatorAnalysis, Subject
+from hvpapp.analysis.lattice.with_spectrum import WithSpectrum, spectrum_to_compare
 from hvpapp.analysis.loading import Config
 from hvpapp.base.errors import InputError
 from hvpapp.base.wording import in_words
@@ -31,7 +32,8 @@ def _action(analysis: EnsembleAnalysis, name: str, ensembles: Iterable[EnsembleA
 
 class LatticeStudy:
     def __init__(self, config: Config) -> None:
-        self._config = config
+        # First, so that a wrong name is refused before any samples are read.
+        spectrum = spectrum_to_compare(config)
         self.ensembles, self.failures = analyse_ensembles(config)
         self.volume_method = config.settings.volume_method
         self.windows = [WHOLE, *config.settings.windows]
@@ -40,8 +42,12 @@ class LatticeStudy:
         self.ensemble_of: dict[str, str] = {}
         for name, analysis in self.ensembles.items():
             self._add_subjects(name, analysis)
-        # Those that have been asked for and exist, by window.
-        self.limits: dict[str, ContinuumLimit] = {}
+        self.continuum = None
+        self.with_spectrum = None
+        if config.settings.continuum:
+            self.continuum = Continuum(config, self.correlators, self._obstacle_to_a_limit())
+        if self.continuum and spectrum:
+            self.with_spectrum = WithSpectrum(config, self.continuum, spectrum)
 
     def _add_subjects(self, ensemble: str, analysis: EnsembleAnalysis) -> None:
         subjects: dict[str, Subject] = {
@@ -73,18 +79,9 @@ class LatticeStudy:
         tails = {name: analysis.tail for name, analysis in self.with_sums().items()}
         return {name: tail for name, tail in tails.items() if isinstance(tail, BoundingTail)}
 
-    def _check_all_are_measured(self) -> None:
+    def _obstacle_to_a_limit(self) -> str:
         if self.failures:
-            raise InputError(
-                f"there is no limit, since {in_words(list(self.failures))} failed; mend or remove that"
-            )
+            return f"there is no limit, since {in_words(list(self.failures))} failed; mend or remove that"
         if bare := [name for name, analysis in self.ensembles.items() if not analysis.correlators]:
-            raise InputError(
-                f"there is no limit without a correlator for {in_words(bare)}; add one, or remove that"
-            )
-
-    def limit(self, window: str) -> ContinuumLimit:
-        if window not in self.limits:
-            self._check_all_are_measured()
-            self.limits[window] = continuum_limit(self._config, self.correlators, window)
-        return self.limits[window]
+            return f"there is no limit without a correlator for {in_words(bare)}; add one, or remove that"
+        return ""

@@ -3,16 +3,29 @@
 from dataclasses import replace
 from functools import cached_property, reduce
 
-from hvpapp.analysis.lattice.ensemble import CORRECTIONS, EnsembleAnalysis, no_correction
+from hvpapp.analysis.lattice.ensemble import CORRECTIONS, EnsembleAnalysis, WindowLike, no_correction
 from hvpapp.base.errors import InputError, located
 from hvpapp.base.messages import warn
 from hvpapp.observables.lattice.flavours import FLAVOURS
 from hvpapp.observables.lattice.tail_choice import TailChoice
 from hvpapp.observables.lattice.tails import Tail, make_tail
+from hvpapp.observables.theory.inputs import NORMALISATIONS
 from hvpapp.observables.uncertainty.linearised import Linearised
 from hvpapp.observables.uncertainty.result import Result, judged, linearised
 
 PARTS = ("measured", *CORRECTIONS, "corrected")
+
+
+def _check_tail(flavour: str, choice: TailChoice) -> None:
+    if not FLAVOURS[flavour].has_positive_weights:
+        raise InputError(
+            f"a {flavour} correlator cannot have a tail, which needs positive weights; remove `tail`"
+        )
+    if not FLAVOURS[flavour].starts_with_two_pions and choice.lowest_level is None:
+        raise InputError(
+            f"the {flavour} correlator cannot have a tail that rests on two pions; give the energy of its "
+            "lowest state, as in tail: {method: bounding, lowest_level: 1 GeV}"
+        )
 
 
 class CorrelatorAnalysis:
@@ -26,7 +39,7 @@ class CorrelatorAnalysis:
         self.correlator = host.correlators[name]
         self.flavour = host.flavours[name]
         self._name = name
-        self._computed: dict[tuple[str, str], Result] = {}
+        self._computed: dict[tuple[str, WindowLike], Result] = {}
         # Its corrections over those of the ensemble.
         self._share = FLAVOURS[self.flavour].two_pions / (FLAVOURS[host.flavour].two_pions or 1)
 
@@ -34,7 +47,10 @@ class CorrelatorAnalysis:
     def _tail_choice(self) -> TailChoice | None:
         """Its own, or else the ensemble's. Among several flavours, that is meant for those of two pions."""
         ensemble = self.host.ensemble
-        is_meant = FLAVOURS[self.flavour].can_have_tail or not FLAVOURS[self.host.flavour].can_have_tail
+        is_meant = (
+            FLAVOURS[self.flavour].starts_with_two_pions
+            or not FLAVOURS[self.host.flavour].starts_with_two_pions
+        )
         return ensemble.named_correlators[self._name].tail or (ensemble.tail if is_meant else None)
 
     @cached_property
@@ -42,20 +58,16 @@ class CorrelatorAnalysis:
         choice = self._tail_choice
         if choice is None:
             return None
-        if not FLAVOURS[self.flavour].can_have_tail:
-            raise InputError(
-                f"a {self.flavour} correlator cannot have a tail, which needs positive weights and two pions "
-                "as the lowest state; remove `tail`"
-            )
+        _check_tail(self.flavour, choice)
         theory = self.host.theory
-        if self.flavour != theory.normalisation:
+        if self.flavour in NORMALISATIONS and self.flavour != theory.normalisation:
             theory = replace(theory, normalisation=self.flavour)
         with located("tail: "):
             tail = make_tail(self.correlator.folded, choice, theory, self.host.box_arguments)
             warn(tail.doubts(), self.host.place + (self._name and f"{self._name}: "))
         return tail
 
-    def result(self, part: str, window: str) -> Result:
+    def result(self, part: str, window: WindowLike) -> Result:
         """Compute one of the `parts`, once."""
         if (part, window) not in self._computed:
             is_shared = part in CORRECTIONS
@@ -64,25 +76,25 @@ class CorrelatorAnalysis:
             )
         return self._computed[part, window]
 
-    def measured(self, window: str) -> Result:
+    def measured(self, window: WindowLike) -> Result:
         summand = self.host.summand(window)
         if self.tail is None:
             return self.host.booked(self.correlator.plain_window(summand))
         return self.host.booked(self.tail.window(summand).noted(*self.correlator.messages()))
 
-    def _correction(self, part: str, window: str) -> Result:
+    def _correction(self, part: str, window: WindowLike) -> Result:
         if not self._share:
             return no_correction(self.flavour)
         if self._share == 1:
             return self.host.result(part, window)
         return judged(linearised(self.host.result(part, window)).times(self._share))
 
-    def volume_parts(self, window: str) -> dict[str, float]:
+    def volume_parts(self, window: WindowLike) -> dict[str, float]:
         if not self._share:
             return {}
         return {cause: self._share * x for cause, x in self.host.volume_parts(window).items()}
 
-    def corrected(self, window: str) -> Result:
+    def corrected(self, window: WindowLike) -> Result:
         measured = self.result("measured", window)
         try:
             corrections = [self.result(part, window) for part in CORRECTIONS]

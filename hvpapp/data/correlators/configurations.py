@@ -54,7 +54,7 @@ def named(configurations: Sequence[Configuration], *, are_numbered: bool = True)
     return text
 
 
-def in_order(configuration: Configuration) -> tuple[list[str], int]:
+def in_order(configuration: Configuration) -> tuple[tuple[str, ...], int]:
     replica, number = configuration
     return in_counting_order(replica), number
 

@@ -46,13 +46,13 @@ def _listed(path: Path, after: Sequence[str]) -> list[tuple[int, Configuration, 
         if len(cells) != width or width - len(after) not in (1, 2):
             raise InputError(f"{path}, line {n} has {counted(len(cells), 'cell')}; each row must be {layout}")
         *replica, label = cells[: width - len(after)]
-        if not number_in(label).is_integer():
+        number = float(label) if label.isdecimal() else number_in(label)
+        if not (number.is_integer() and abs(number) < 1e15):
             raise InputError(
                 f"{path}, line {n}: {brief(label)} is no number of a configuration; each row must be {layout}"
             )
-        listed.append(
-            (n, (replica_named("".join(replica)), int(number_in(label))), cells[width - len(after) :])
-        )
+        configuration = replica_named(replica[0]) if replica else "", int(number)
+        listed.append((n, configuration, cells[width - len(after) :]))
     return listed
 
 

@@ -135,24 +135,27 @@ def _around_source(table: _Table, source: float, keys: TableKeys, plan: Plan) ->
     return _rolled(table, index, "numbers", plan)
 
 
+def _fills_T(table: _Table) -> bool:
+    return table.slices is not None and round(table.slices) == table.x.size
+
+
+def _has_source_at(table: _Table, mirror: Mirror, index: int) -> bool:
+    if mirror.source is not None:
+        return bool(abs(mirror.source - table.x[index]) < table.step / 2)
+    return not mirror.labels and {1: 0, -1: table.x.size - 1}.get(_unpaired(table, mirror)) == index
+
+
 def _as_told(table: _Table, mirror: Mirror | None, keys: TableKeys, plan: Plan) -> TimeAxis | None:
-    """Fold a whole period where the keys say so, unless its symmetry can tell more."""
-    if (
-        not keys.periodic
-        or keys.first_time is None
-        or not np.allclose(np.diff(table.x), table.step, rtol=0.02)
-    ):
+    """Fold where the keys say so, if the table is known to be one whole period."""
+    if not keys.periodic or keys.first_time is None or not (keys.first_time < 0 or _fills_T(table)):
+        return None
+    if not np.allclose(np.diff(table.x), table.step, rtol=0.02):
         return None
     index = -keys.first_time % table.x.size
-    fills_T = table.slices is not None and round(table.slices) == table.x.size
-    if keys.first_time >= 0 and (mirror is not None or not fills_T):
-        return None
-    if mirror is None and keys.flavour != "disconnected":
-        plan.doubt("it is folded as the keys say, but is not symmetric; check first_time and `periodic`")
-    elif mirror is not None and (
-        mirror.source is None or abs(mirror.source - table.x[index]) > table.step / 2
-    ):
-        plan.doubt(f"it is folded about entry {index + 1} as first_time says, but is symmetric about another")
+    # A disconnected correlator is often too noisy to show any symmetry.
+    if keys.flavour != "disconnected" and not (mirror and _has_source_at(table, mirror, index)):
+        cause = "is symmetric about another" if mirror else "is not symmetric"
+        plan.doubt(f"it is folded about entry {index + 1} as the keys say, but {cause}; check first_time")
     return _rolled(table, index, "key", plan)
 
 
@@ -211,7 +214,8 @@ def _doubt_open_ends(table: _Table, keys: TableKeys, plan: Plan) -> None:
     if rises and (table.slices is None or sizes[-1] > 0.01 * sizes.max()):
         plan.doubt(
             "it rises again at late times, but is not symmetric, so it is not folded; check its first "
-            "columns, cut it at T/2, or set periodic: false"
+            "columns, cut it at T/2, or set periodic: false; if it is just noisy, give first_time, periodic: "
+            "true and the ensemble's T"
         )
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 
 from hvpapp.analysis.lattice.ensemble import EnsembleAnalysis
-from hvpapp.analysis.lattice.limit import ContinuumLimit
 from hvpapp.analysis.lattice.study import LatticeStudy
 from hvpapp.analysis.result_keys import A_MU_UNIT, ResultKey, Results
 from hvpapp.analysis.volume import SideBySide
@@ -13,7 +12,7 @@ from hvpapp.observables.volume.methods import METHODS
 from hvpapp.output import lattice_report, symbols, volume_report
 from hvpapp.output.latex.table import ERRORS, LatexTable, Row, document, literal, number, quoted
 
-_UNIT = "in $10^{-10}$"
+IN_UNITS = "in $10^{-10}$"
 _DASH = "a dash stands for a value that failed, or lies outside the range of the theory"
 
 
@@ -35,7 +34,7 @@ def _geometries(analyses: Mapping[str, EnsembleAnalysis]) -> LatexTable:
     return table
 
 
-def _row(name: str, cells: list[str], notes: list[str]) -> Row:
+def row_with_dashes(name: str, cells: list[str], notes: list[str]) -> Row:
     if "---" in cells:
         notes = [*notes, _DASH]
     return Row([name, *cells], list(dict.fromkeys(notes)))
@@ -54,47 +53,22 @@ def _of_part(part: str, caption: str, study: LatticeStudy, results: Results) -> 
             ]
             if part == "measured" and (tail := lattice_report.tail_text(analysis, briefly=True)):
                 notes.append(tail)
-            table.rows.append(_row(literal(name), [quoted(result, A_MU_UNIT) for result in row], notes))
-    return table
-
-
-def _limit(limit: ContinuumLimit) -> str:
-    if limit.result.status == "beyond":
-        return "---"
-    return number(lattice_report.limit_text(limit))
-
-
-def _of_limits(study: LatticeStudy, theory: Theory) -> LatexTable:
-    limits = study.limits
-    caption = (
-        f"The continuum limit {_UNIT}, and its error by source. It holds in infinite volume and at "
-        rf"$M_\pi$ = {1000 * theory.mass:.5g} MeV, and its corrections rest on a model of two pions."
-    )
-    table = LatexTable(caption, ["", *(symbols.window(window, literal) for window in limits)])
-    if limits:
-        cells = [_limit(limit) for limit in limits.values()]
-        notes = [x.text for limit in limits.values() for x in lattice_report.limit_messages(limit)]
-        table.rows.append(_row("continuum", cells, notes))
-    for n, (source, cells) in enumerate(lattice_report.budget_cells(limits).items()):
-        errors = [
-            number(x) if limit.result.status != "beyond" else ""
-            for x, limit in zip(cells, limits.values(), strict=True)
-        ]
-        table.rows.append(Row([source, *errors], has_rule_above=n == 0))
+            table.rows.append(
+                row_with_dashes(literal(name), [quoted(result, A_MU_UNIT) for result in row], notes)
+            )
     return table
 
 
 def of_study(study: LatticeStudy, results: Results, theory: Theory) -> Iterator[LatexTable]:
     method = study.volume_method
     captions = {
-        "measured": f"The measured windows {_UNIT}.",
-        "volume": f"The volume corrections {_UNIT}: infinite volume minus box. "
+        "measured": f"The measured windows {IN_UNITS}.",
+        "volume": f"The volume corrections {IN_UNITS}: infinite volume minus box. "
         + literal(f"The method is {method} ({METHODS[method].standing})."),
-        "mass": rf"The corrections to $M_\pi$ = {1000 * theory.mass:.5g} MeV, {_UNIT}. They are from a "
+        "mass": rf"The corrections to $M_\pi$ = {1000 * theory.mass:.5g} MeV, {IN_UNITS}. They are from a "
         r"model of two pions through the $\rho$.",
-        "corrected": f"The measured windows with both corrections, {_UNIT}.",
+        "corrected": f"The measured windows with both corrections, {IN_UNITS}.",
     }
-    yield _of_limits(study, theory)
     yield _geometries(study.ensembles)
     for part, caption in captions.items():
         yield _of_part(part, f"{caption} {ERRORS}", study, results)
@@ -105,7 +79,7 @@ def of_methods(tables: Mapping[str, SideBySide]) -> str:
     written = [_geometries({name: methods.analysis for name, methods in tables.items()})]
     own = in_words([method for method, traits in METHODS.items() if not traits.is_published])
     for n, window in enumerate(next(iter(tables.values())).results):
-        caption = f"The volume correction to {symbols.window(window, literal)} {_UNIT}, by method."
+        caption = f"The volume correction to {symbols.window(window, literal)} {IN_UNITS}, by method."
         if n == 0:
             caption += f" It is infinite volume minus box. {ERRORS} "
             caption += f"The last three are models; H--P is Hansen--Patella. {own} are not published."
@@ -115,6 +89,6 @@ def of_methods(tables: Mapping[str, SideBySide]) -> str:
         for name, methods in tables.items():
             cells = [quoted(methods.results[window].get(method), A_MU_UNIT) for method in METHODS]
             notes = [message.text for message in volume_report.messages_to_show(methods, [window])]
-            table.rows.append(_row(literal(name), cells, notes))
+            table.rows.append(row_with_dashes(literal(name), cells, notes))
         written.append(table)
     return document(written)

@@ -72,8 +72,10 @@ def _tables(run: Run, shown: Results, resummed: Results, folded: Collection[str]
     definitions = {key: symbols.definition_of(key, run.config.settings) for key in run.results}
     if study := run[lattice_of]:
         # Only here, since ensembles bring SciPy with them.
+        from hvpapp.output.latex.continuum import of_continuum
         from hvpapp.output.latex.lattice import of_study
 
+        yield from of_continuum(study, run.results, theory)
         yield from of_study(study, run.results, theory)
     if is_compilation(run.config):
         yield from of_compilation(run[compilation_of])

@@ -1,0 +1,117 @@
+"""The lattice's sum beside a spectrum: the same window of each, their hybrids, and the muon's anomaly."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from hvpapp.analysis import anomaly
+from hvpapp.analysis.lattice.continuum import Continuum
+from hvpapp.analysis.lattice.ensemble import WHOLE, WindowLike, summed_edges
+from hvpapp.analysis.loading import Config, open_config
+from hvpapp.base.errors import InputError, located
+from hvpapp.observables.kernels.windows import Window
+from hvpapp.observables.lattice.continuum import as_one_term
+from hvpapp.observables.theory import integrated
+from hvpapp.observables.theory.theory import Theory
+from hvpapp.observables.uncertainty.linearised import Linearised
+from hvpapp.observables.uncertainty.result import Result, judged, known_error, linearised
+
+# The entry of a budget, and the term of a hybrid, for all that comes from the spectrum.
+SPECTRUM_PART = "spectrum"
+
+
+def spectrum_to_compare(config: Config) -> Theory | None:
+    """Open `compare_with`, for the config's own lepton."""
+    source = config.settings.compare_with
+    if source is None:
+        return None
+    with located(config.origin.locate(["compare_with"])):
+        theory = open_config(source).theory
+        if not theory.traits.is_whole:
+            raise InputError(
+                f"{source} is no spectrum, but has the order {theory.order}; name `total`, or a config of "
+                "order spectrum"
+            )
+        if theory.factor != 1:
+            raise InputError(
+                f"{source} has the normalisation {theory.normalisation}, and so is not the whole R"
+            )
+    return theory.changed(lepton_mass=config.theory.inputs["lepton_mass"])
+
+
+class ComparedWindow(NamedTuple):
+    """One window from both. There is no pull if the spectrum lacks parts of R, or an error is unknown."""
+
+    lattice: Result
+    spectrum: Result
+    pull: float | None
+
+    def summary(self) -> dict[str, float | None]:
+        return {
+            "lattice": self.lattice.value,
+            "lattice_error": known_error(self.lattice),
+            "spectrum": self.spectrum.value,
+            "spectrum_error": known_error(self.spectrum),
+            "pull": self.pull,
+        }
+
+
+def _as_one_part(value: Linearised) -> Linearised:
+    return as_one_term(value).as_term(SPECTRUM_PART).renamed(lambda _: SPECTRUM_PART)
+
+
+class WithSpectrum:
+    """What a sum that has all flavours gives together with a spectrum."""
+
+    def __init__(self, config: Config, continuum: Continuum, spectrum: Theory) -> None:
+        self.name = Path(str(config.settings.compare_with)).name
+        self.spectrum = spectrum
+        self._theory = config.theory
+        self._continuum = continuum
+        self._windows: dict[WindowLike, Linearised] = {}
+
+    def edges(self, window: WindowLike) -> Window:
+        return summed_edges(self._theory, window)
+
+    @property
+    def switching_windows(self) -> list[str]:
+        """Those that give a hybrid: they have all flavours, and an end but no beginning."""
+        whole = [x for x in self._continuum.windows if not self._continuum.lacking_flavours(x)]
+        return [x for x in whole if self.edges(x).t0 is None and self.edges(x).t1 is not None]
+
+    def of_spectrum(self, window: WindowLike) -> Linearised:
+        if window not in self._windows:
+            if window == WHOLE:
+                value = integrated.a_mu(self.spectrum, None)
+            else:
+                value = integrated.window(self.spectrum, None, self.edges(window))
+            self._windows[window] = _as_one_part(value)
+        return self._windows[window]
+
+    def side_by_side(self) -> dict[str, ComparedWindow]:
+        """Compare the sums that exist."""
+        compared = {}
+        for window, total in self._continuum.sums.items():
+            if not total.lacking_flavours:
+                theirs = judged(self.of_spectrum(window))
+                difference = total.result - theirs
+                has_pull = bool(difference.total_error) and not anomaly.lacks_parts(theirs)
+                pull = difference.value / known_error(difference) if has_pull else None
+                compared[window] = ComparedWindow(total.result, theirs, pull)
+        return compared
+
+    def hybrid(self, window: WindowLike) -> Result:
+        """Add the spectrum from where the lattice's window ends."""
+        front = self.edges(window)
+        rest = self.of_spectrum(replace(front, t0=front.t1, t1=None))
+        return judged(linearised(self._continuum.sum(window).result).as_term("lattice").plus(rest))
+
+
+def lattice_anomaly(continuum: Continuum, with_spectrum: WithSpectrum | None) -> Result:
+    """Return the muon's whole anomaly, with the higher orders of the spectrum or else of the white paper."""
+    leading = linearised(continuum.sum(WHOLE).result)
+    if with_spectrum is None:
+        return anomaly.with_other_parts({"LO": leading} | anomaly.published_higher_orders())
+    spectrum = with_spectrum.spectrum
+    higher = {x: _as_one_part(integrated.a_mu(spectrum, None, qed=x)) for x in integrated.QED_ORDERS[1:]}
+    return anomaly.with_other_parts({"LO": leading} | higher)

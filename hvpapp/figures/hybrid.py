@@ -1,0 +1,124 @@
+"""The lattice with a spectrum: their windows one above another, and the hybrid against its switch."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from hvpapp.analysis.lattice.continuum import Continuum
+from hvpapp.analysis.lattice.ensemble import WHOLE, WindowLike
+from hvpapp.analysis.lattice.with_spectrum import ComparedWindow, WithSpectrum
+from hvpapp.analysis.result_keys import A_MU_UNIT
+from hvpapp.analysis.results import lattice_of
+from hvpapp.analysis.run import Run
+from hvpapp.base.errors import InputError, NothingToDraw
+from hvpapp.figures import style
+from hvpapp.figures.canvas import Layout
+from hvpapp.figures.lattice import MAX_PANELS
+from hvpapp.figures.style import COLOURS
+from hvpapp.observables.kernels.windows import Window
+from hvpapp.observables.uncertainty.numbers import mean
+from hvpapp.observables.uncertainty.result import Result, judged, known_error
+from hvpapp.output import symbols
+from hvpapp.output.csv_text import Columns, from_rows
+
+# The times in fm at which the flavours alone are joined to the spectrum.
+_SWITCHES = np.linspace(0.4, 3.6, 9)
+_LATTICE, _SPECTRUM = COLOURS[0], COLOURS[1]
+
+
+def _study(run: Run) -> tuple[Continuum, WithSpectrum]:
+    study = run[lattice_of]
+    assert study is not None and study.continuum and study.with_spectrum
+    _ = run.results
+    return study.continuum, study.with_spectrum
+
+
+def _compared(run: Run) -> dict[str, ComparedWindow]:
+    compared = [x for x in _study(run)[1].side_by_side().items() if x[1].lattice.status != "beyond"]
+    if not compared:
+        raise NothingToDraw("a continuum limit with all flavours")
+    return dict(compared[:MAX_PANELS])
+
+
+def layout_of_windows(run: Run) -> Layout:
+    count = len(_compared(run))
+    return Layout((4.8, 0.95 * count + 0.7), count, lambda figure: figure.subplots(count, 1))
+
+
+def _point(result: Result) -> tuple[float, float]:
+    return result.value / A_MU_UNIT, known_error(result) / A_MU_UNIT
+
+
+def windows(axes: Sequence[Axes], run: Run) -> Columns:
+    compared = _compared(run)
+    for ax, (window, both) in zip(axes, compared.items(), strict=True):
+        points = {"lattice": (both.lattice, _LATTICE, "o"), "spectrum": (both.spectrum, _SPECTRUM, "s")}
+        for row, (name, (result, colour, marker)) in enumerate(points.items()):
+            x, error = _point(result)
+            ax.errorbar(x, row, xerr=error, fmt=marker, color=colour, capsize=3, markersize=4, label=name)
+        ax.set(yticks=[], ylim=(1.8, -0.8))
+        ax.margins(x=0.25)
+        ax.set_ylabel(symbols.window(window, style.literal), rotation=0, ha="right", va="center")
+        if both.pull is not None:
+            ax.text(0.98, 0.5, rf"${both.pull:+.1f}\sigma$", transform=ax.transAxes, ha="right", va="center")
+    axes[-1].set_xlabel(r"window $\times\,10^{10}$")
+    style.common_legend(axes)
+    return from_rows([{"window": window} | both.summary() for window, both in compared.items()])
+
+
+def _has_curve(continuum: Continuum) -> bool:
+    """Say whether any switch can be taken, which needs correlators for all flavours."""
+    return bool(continuum.sums) and not continuum.lacking_flavours(Window())
+
+
+def layout(run: Run) -> Layout:
+    if not _has_curve(_study(run)[0]) and not any(key.kind == "hybrid" for key in run.results):
+        raise NothingToDraw("a continuum limit with all flavours, in a window that has a t1 and no t0")
+    return Layout((5.2, 3.9))
+
+
+def _hybrids(with_spectrum: WithSpectrum, fronts: Sequence[WindowLike], series: str) -> list[dict[str, Any]]:
+    rows = []
+    for front in fronts:
+        with suppress(InputError):
+            if (result := with_spectrum.hybrid(front)).status != "beyond":
+                switch = mean(with_spectrum.edges(front).t1 or 0.0)
+                rows.append(
+                    {"series": series, "t1 [fm]": switch, "value": result.value, "error": known_error(result)}
+                )
+    return rows
+
+
+def _columns(rows: Sequence[dict[str, Any]]) -> Any:
+    return np.array([(x["t1 [fm]"], x["value"] / A_MU_UNIT, x["error"] / A_MU_UNIT) for x in rows]).T
+
+
+def by_switch(axes: Sequence[Axes], run: Run) -> Columns:
+    (ax,) = axes
+    continuum, with_spectrum = _study(run)
+    # Contributions are known in the config's windows only.
+    name = "hybrid without contributions" if continuum.contributions else "hybrid at any switch"
+    fronts = [Window(t1=float(t1)) for t1 in _SWITCHES] if _has_curve(continuum) else []
+    if curve := _hybrids(with_spectrum, fronts, name):
+        style.band(ax, *_columns(curve), color=style.GREY, linewidth=1, label=name)
+    if points := _hybrids(with_spectrum, with_spectrum.switching_windows, "hybrid"):
+        x, y, errors = _columns(points)
+        ax.errorbar(x, y, errors, fmt="D", color="black", markersize=4, capsize=3, label="hybrid", zorder=4)
+    end = 0.4 + max((row["t1 [fm]"] for row in (*curve, *points)), default=0)
+    ends = {"spectrum alone": (0.0, judged(with_spectrum.of_spectrum(WHOLE)), _SPECTRUM, "s")}
+    if WHOLE in (compared := _compared(run)):
+        ends["lattice alone"] = end, compared[WHOLE].lattice, _LATTICE, "o"
+    for label, (x, result, colour, marker) in ends.items():
+        value, error = _point(result)
+        ax.errorbar(x, value, error, fmt=marker, color=colour, markersize=4, capsize=3, label=label)
+        points.append({"series": label, "value": result.value, "error": known_error(result)})
+    ax.set(xlabel="switching time $t_1$ [fm]", ylabel=r"$a_\mu \times 10^{10}$", xlim=(-0.15, end + 0.15))
+    ticks = [x for x in ax.get_xticks() if 0 <= x < end - 0.2]
+    labels = [f"{x:g}" for x in ticks]
+    if "lattice alone" in ends:
+        ax.set_xticks([*ticks, end], [*labels, r"$\infty$"])
+    style.legend(ax, None, columns=2)
+    return from_rows([*curve, *points])
