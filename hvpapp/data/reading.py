@@ -18,11 +18,12 @@ from hvpapp.data import evidence
 from hvpapp.data.columns import BY_HAND, ColumnRoles, choose_columns
 from hvpapp.data.correlators.averaging import OF_THE_CHAIN, averaged
 from hvpapp.data.correlators.reading import read_correlator
-from hvpapp.data.correlators.told import VALUES, Told, entry_of_values, gathered, is_told
+from hvpapp.data.correlators.told import VALUES, Told, check_is_a_file, entry_of_values, gathered, is_told
 from hvpapp.data.formats import read_sheet
 from hvpapp.data.formats.pyerrors_json import REWEIGHTED
 from hvpapp.data.headings import MODULUS
 from hvpapp.data.measurement import Calibration, Measurement
+from hvpapp.data.patterns import is_pattern
 from hvpapp.data.plan import Plan
 from hvpapp.data.points import measurement_of, placed
 from hvpapp.data.reactions import stated_channel
@@ -39,6 +40,8 @@ from hvpapp.observables.uncertainty.shared_errors import SharedError
 
 def source_of(keys: TableKeys, observable: str) -> Sheet | Told:
     """Read the files, which is done once however often they are then tried with other keys."""
+    if observable == "correlator" and keys.file and not is_pattern(keys.file):
+        check_is_a_file(keys.file)
     if observable == "correlator" and is_told(keys):
         return gathered(keys)
     if keys.values is not None:

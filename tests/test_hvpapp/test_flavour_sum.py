@@ -288,6 +288,15 @@ def test_a_spectrum_of_ones_own_that_lacks_parts_gives_no_pull(config, tmp_path)
     assert anomaly.pull_of_measurement(results["continuum.anomaly"]) is None
 
 
+def test_a_window_whose_volume_series_fails_gives_no_pull(config):
+    for ensemble in config["ensembles"].values():
+        ensemble["correlator"] |= {"flavour": "isovector", "factor": 0.8}
+    config["contributions"]["isoscalar"] = config["contributions"].pop("isovector")
+    results, study, _ = outcome(config | {"volume_method": "NNLO"})
+    assert results["continuum.early"].status == "beyond"
+    assert study.with_spectrum.side_by_side()["early"].pull is None
+
+
 def test_the_commands_from_all_flavours_to_files(cli, tmp_path):
     assert "generated samples of all flavours" in cli("example", "--all-flavours").stdout
     (tmp_path / "example/mine.yaml").write_text(bundled_path("total").read_text())

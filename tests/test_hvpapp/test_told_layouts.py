@@ -123,6 +123,14 @@ def test_words_before_the_numbers_name_replicas(tmp_path, columns):
     assert data.history.sums.chain.lengths == (6, 6)
 
 
+def test_columns_must_agree_with_the_headings(tmp_path):
+    rows = [f"{t},{NUMBERS[n]},{x},\n" for (n, t), x in np.ndenumerate(SAMPLES)]
+    (tmp_path / "G.csv").write_text("t,cfg,G,\n" + "".join(rows))
+    check(read(file="G.csv", columns=["t", "cfg", "value"]))
+    with pytest.raises(hvpapp.InputError, match=r"column 1 \(t\) is t by its heading, but cfg by `columns`"):
+        read(file="G.csv", columns=["cfg", "t", "value"])
+
+
 def test_two_columns_of_numbers_get_the_key_to_paste():
     np.savetxt("G.txt", [(s, NUMBERS[n], *SOURCES[n, s]) for n, s in np.ndindex(12, 3)])
     with pytest.warns(hvpapp.InputWarning, match=r"more than one number.*columns: \[mean, cfg, values\]"):
@@ -218,6 +226,8 @@ def test_the_keys_place_the_source_even_against_the_symmetry():
     [
         ({"file": "xx.{cfg}.h5"}, r"no file matches .*xx\.\{cfg\}\.h5: nothing in .* fits"),
         ({"file": "lost/vv.{cfg}.h5"}, "no file matches .* fits 'lost'"),
+        ({"file": "."}, "is a folder; name its files by a pattern"),
+        ({"file": "vv.{cfg:03d}.h5"}, "and nothing else"),
         ({"file": "vv.*.h5"}, r"has no \{cfg\}"),
         ({"file": "vv.100.h5"}, r"'s\*/V' has no \{cfg\}"),
         ({"table": "s*/W"}, "no table of .*vv.100.h5 matches .* it holds 1: s0/P"),

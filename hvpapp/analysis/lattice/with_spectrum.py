@@ -40,7 +40,7 @@ def spectrum_to_compare(config: Config) -> Theory | None:
 
 
 class ComparedWindow(NamedTuple):
-    """One window from both. There is no pull if the spectrum lacks parts of R, or an error is unknown."""
+    """One window from both. There is no pull if the spectrum lacks parts of R, or an error is unreliable."""
 
     lattice: Result
     spectrum: Result
@@ -95,7 +95,8 @@ class WithSpectrum:
             if not total.lacking_flavours:
                 theirs = judged(self.of_spectrum(window))
                 difference = total.result - theirs
-                has_pull = bool(difference.total_error) and not anomaly.lacks_parts(theirs)
+                is_reliable = bool(difference.total_error) and difference.status != "beyond"
+                has_pull = is_reliable and not anomaly.lacks_parts(theirs)
                 pull = difference.value / known_error(difference) if has_pull else None
                 compared[window] = ComparedWindow(total.result, theirs, pull)
         return compared

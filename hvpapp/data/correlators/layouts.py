@@ -1,6 +1,7 @@
 """Measurements from a table whose `columns` are given, or from an array whose `axes` are."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,10 @@ from hvpapp.data.correlators.grid import slices_in, with_top_row_as_header
 from hvpapp.data.correlators.labels import replicas_in, replicas_named, split_labels
 from hvpapp.data.correlators.long_form import by_occurrence
 from hvpapp.data.formats.arrays import as_complex, real_part
+from hvpapp.data.headings import read_heading
 from hvpapp.data.sheet import Sheet
+
+_ROLE_OF_HEADING = {"sample": "cfg", "x": "t"}
 
 
 def _with_these_axes(place: str, array: Array, axes: Sequence[str]) -> Array:
@@ -49,6 +53,24 @@ def rows_by_axes(place: str, arrays: Sequence[Array], axes: Sequence[str]) -> Ro
         count += own
     values = parts[0] if len(parts) == 1 else np.vstack(parts)
     return Rows(values, np.full(len(values), ""), np.concatenate(numbers))
+
+
+def _without_empty_end(sheet: Sheet) -> Sheet:
+    """Drop the column that a separator at the end of each line makes."""
+    last = sheet.columns[-1]
+    if isinstance(last, np.ndarray) or any(last):
+        return sheet
+    return replace(sheet, columns=sheet.columns[:-1], header=sheet.header[: sheet.width - 1])
+
+
+def _check_headings(sheet: Sheet, columns: Sequence[str]) -> None:
+    for k, (text, role) in enumerate(zip(sheet.header, columns, strict=False)):
+        stated = _ROLE_OF_HEADING.get(read_heading(text).role)
+        if stated and role in ("cfg", "t", "value") and role != stated:
+            raise InputError(
+                f"{sheet.path}: column {sheet.named(k)} is {stated} by its heading, but {role} by `columns`; "
+                "mend one of them"
+            )
 
 
 def _check_width(sheet: Sheet, columns: Sequence[str]) -> None:
@@ -91,9 +113,12 @@ def _groups(*labels: Array) -> Array:
 
 def rows_by_columns(sheet: Sheet, columns: Sequence[str]) -> Rows:
     is_wide = columns[-1] == "values"
+    if is_wide or sheet.width > len(columns):
+        sheet = _without_empty_end(sheet)
     if is_wide:
         sheet = with_top_row_as_header(sheet)
     _check_width(sheet, columns)
+    _check_headings(sheet, columns)
     replicas, numbers = _replicas_and_numbers(sheet, columns)
     averaged = [np.asarray(sheet.columns[k]) for k, role in enumerate(columns) if role == "mean"]
     measured = range(len(columns) - 1, sheet.width) if is_wide else [columns.index("value")]

@@ -1,6 +1,7 @@
 """Samples whose layout the keys describe, from one file or from all that fit a pattern."""
 
 import os
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -43,6 +44,18 @@ class Told(NamedTuple):
 
 def _has_pattern_of_files(keys: TableKeys) -> bool:
     return bool(keys.file and is_pattern(keys.file) and not os.path.lexists(keys.file))
+
+
+def check_is_a_file(name: str) -> None:
+    """Say how patterns are written, where a folder or another kind of pattern is named."""
+    if Path(name).is_dir():
+        raise InputError(
+            f'{name} is a folder; name its files by a pattern, such as "{Path(name).name}/G.{CFG}.h5"'
+        )
+    if not os.path.lexists(name) and re.search(r"[{?[%$]", Path(name).name):
+        raise InputError(
+            f"there is no file {name}; a pattern may hold {CFG}, {REPLICA} and *, and nothing else"
+        )
 
 
 def is_told(keys: TableKeys) -> bool:

@@ -137,6 +137,8 @@ def _matching(path: Path, group: Any, parts: Sequence[str], prefix: str = "") ->
 
 def _array(path: Path, name: str, dataset: Any, numbers_before: int = 0) -> Array:
     shape, dtype = dataset.shape or (), dataset.dtype
+    if dtype.kind in "OS":
+        raise InputError(f"{path}: {name} holds text or references, and not numbers")
     check_array(path, shape, dtype, numbers_before)
     storage = dataset.get_create_plist()
     if storage.get_external_count() or storage.get_layout() == h5d.VIRTUAL:
