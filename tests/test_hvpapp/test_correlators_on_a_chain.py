@@ -9,7 +9,7 @@ import pytest
 import yaml
 
 import hvpapp
-from hvpapp.analysis.fitting import few_samples
+from hvpapp.analysis.fitting import few_samples, fit
 from hvpapp.analysis.loading import open_config
 from hvpapp.analysis.measured_table import read_tables
 from hvpapp.analysis.result_keys import by_name
@@ -300,15 +300,53 @@ def test_a_z_that_is_written_alike_at_one_spacing_is_one_number():
     assert correlations[0] == pytest.approx([1, 1, 0, 0], abs=0.002)
 
 
-def test_separate_ensembles_that_fluctuate_together():
-    ensembles = {"A": BOX | {"correlator": samples(FIRST)}, "B": BOX | {"correlator": samples(SECOND)}}
-    with pytest.warns(
-        hvpapp.InputWarning, match="ensembles.B: .* together with those of A.*under `correlators`"
-    ):
+def test_tables_under_data_share_their_z_too():
+    entry = samples(FIRST, observable="correlator", spacing="0.15 fm", Z="1.00(5)")
+    first, second = read_tables(open_config({"data": {"a": entry, "b": entry}})).values()
+    assert gvar.corr(
+        first.data.calibration["Z"].number, second.data.calibration["Z"].number
+    ) == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    "correlators",
+    [
+        [samples(FIRST), samples(SECOND)],
+        [samples(FIRST, configurations=NUMBERS), samples(SECOND[41::2], configurations=NUMBERS[41::2])],
+    ],
+)
+def test_separate_ensembles_that_fluctuate_together(correlators):
+    ensembles = {name: BOX | {"correlator": keys} for name, keys in zip("AB", correlators, strict=True)}
+    with pytest.warns(hvpapp.InputWarning, match="ensembles.B: .* with those of A.*under `correlators`"):
         hvpapp.results(BARE | {"ensembles": ensembles})
 
 
-def test_a_fit_counts_the_independent_samples():
+def test_rows_are_not_matched_with_two_different_chains():
+    other = samples(SECOND, configurations=range(1, 121))
+    with pytest.raises(hvpapp.InputError, match="a and b are on different configurations, and those of c"):
+        windows({"a": samples(FIRST, configurations=NUMBERS), "b": other, "c": samples(FIRST)})
+
+
+def test_two_results_cannot_have_one_name():
+    ensembles = {"A": BOX | {"correlators": {"x": samples(FIRST)}}, "A.x": BOX}
+    with pytest.raises(hvpapp.InputError, match=r"two results would be called ensemble\.A\.x"):
+        hvpapp.results(BARE | {"ensembles": ensembles})
+
+
+def test_a_period_that_is_cut_short_says_so():
+    result = hvpapp.results(config({"a": samples(FIRST, times=[-10, 10])}))["ensemble.A.a.measured.a_mu"]
+    assert "the correlator ends at 1.5 fm, and nothing makes up for its tail" in result.warnings
+
+
+def test_the_parts_of_the_volume_correction_follow_the_flavour():
+    correlators = {"l": samples(FIRST), "d": samples(-0.1 * SECOND, flavour="disconnected")}
+    light, other = (
+        x.volume_parts("W") for x in Run(open_config(config(correlators)))[lattice_of].subjects.values()
+    )
+    assert other == pytest.approx({cause: -x / 10 for cause, x in light.items()}, rel=1e-12, abs=0)
+
+
+def test_a_fit_counts_the_independent_samples(monkeypatch):
     entry = samples(SLOW, observable="correlator", spacing="0.15 fm", autocorrelation=20)
     data = read_tables(open_config({"data": {"G": entry}}))["G"].data
     assert [data.independent_samples(points) for points in (14, 15, 400)] == [30, 32, 600]
@@ -319,9 +357,13 @@ def test_a_fit_counts_the_independent_samples():
         "x_max": "2.2 fm",
         "values": SLOW * (1 + 0.3 * RANDOM.normal(size=SLOW.shape)),
     }
+    counts = []
+    monkeypatch.setattr(few_samples, "variance_factor", lambda samples, *_: counts.append(samples) or 1.0)
+    monkeypatch.setattr(fit, "equivalent_chi2", lambda chi2, samples, _: counts.append(samples) or chi2)
     with pytest.warns(hvpapp.InputWarning) as caught:
         hvpapp.fit({"order": "resummed", "data": {"G": near | {"autocorrelation": 64}}}, ["rho_mass"])
     assert "count as fewer than the 12" in str(caught[0].message)
+    assert set(counts) == {12}
 
 
 def test_the_figure_shows_the_window_along_the_chain_and_its_error():

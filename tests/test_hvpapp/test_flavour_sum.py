@@ -3,6 +3,7 @@
 import copy
 import csv
 import json
+import warnings
 
 import gvar
 import numpy as np
@@ -172,6 +173,32 @@ def test_a_contribution_is_one_number_for_all_its_windows(config):
     pulls = [x.with_spectrum.side_by_side()["W"] for x in (shifted, study)]
     error = np.hypot(pulls[0].lattice.total_error, pulls[0].spectrum.total_error)
     assert pulls[0].pull == pytest.approx(3.9e-10 / error, abs=0.01)
+
+
+def test_a_contribution_may_be_the_users_own_gvar(config):
+    own = gvar.gvar(1e-10, 2e-10)
+    config["contributions"]["charm"]["W"] = own
+    assert outcome(config)[0]["continuum.W"].gvar.deriv(own) == pytest.approx(1)
+
+
+def test_the_finest_ensemble_decides_on_the_logarithm(config):
+    coarsest = config["ensembles"]["T400"]["correlator"]
+    coarsest["values"] = coarsest["values"] * np.exp(-0.1 * np.minimum(np.arange(400), 400 - np.arange(400)))
+    with warnings.catch_warnings(action="ignore"):
+        limits = outcome(config | {"windows": {"late": {"t0": "0.3 fm"}}, "contributions": {}})[
+            1
+        ].continuum.limits
+    assert not any("a2_log" in fit.form.terms for fit in limits["isoscalar", "late"].limit.fits)
+
+
+def test_what_a_complete_sum_and_its_spectrum_refuse(config, tmp_path):
+    with pytest.raises(hvpapp.InputError, match="anomaly names the muon's whole one"):
+        outcome(config | {"windows": config["windows"] | {"anomaly": {"t1": "1 fm"}}})
+    pieces = {"rho": {"order": "resummed", "sqrt_s_max": "1 GeV"}}
+    mine = {"order": "spectrum", "spectrum": pieces, "normalisation": "light-connected"}
+    (tmp_path / "mine.yaml").write_text(yaml.safe_dump(mine))
+    with pytest.raises(hvpapp.InputError, match="normalisation"):
+        outcome(config | {"compare_with": tmp_path / "mine.yaml"})
 
 
 def test_without_a_spectrum_the_anomaly_takes_the_white_papers_higher_orders(config):
@@ -362,11 +389,16 @@ def test_the_figure_of_the_windows_from_both(run, total):
         assert relative(1e-10 * np.ravel([x, error]), [result.value, result.total_error]) < 1e-6
 
 
-def test_the_figure_of_the_hybrid(run):
+def test_the_figure_of_the_hybrid(run, total):
     (ax,) = drawn("hybrid", run)
     hybrid = by_name(run.results)["hybrid.front"]
     x, y, errors = point(ax, "hybrid")
     assert relative([x[1], 1e-10 * y[1], 1e-10 * errors[1]], [2.8, hybrid.value, hybrid.total_error]) < 1e-9
+    ends = [point(ax, f"{name} alone")[1][0] for name in ("spectrum", "lattice")]
+    assert (
+        relative(1e-10 * np.array(ends), [total.a_mu().value, by_name(run.results)["continuum.a_mu"].value])
+        < 1e-9
+    )
     (curve,) = [line for line in ax.lines if line.get_label() == "hybrid without contributions"]
     added = run[lattice_of].continuum.sums["front"].contributions["isospin_breaking"].value
     assert relative(1e-10 * np.interp(2.8, *curve.get_data()), hybrid.value - added) < 1e-8

@@ -183,6 +183,19 @@ def test_no_member_of_a_group_is_dropped(odd, cause):
         read(file="G.h5", table="G")
 
 
+def test_a_group_needs_a_pattern_once_the_layout_is_told():
+    write_hdf5("G.h5", {f"G/t{s}_{NUMBERS[n]}": SOURCES[n, s] for n, s in np.ndindex(12, 3)})
+    with pytest.raises(hvpapp.InputError, match=r'table: "G/t\*_\{cfg\}"'):
+        read(file="G.h5", table="G", axes=["cfg", "t"])
+
+
+def test_hidden_files_and_numbers_that_contradict_each_other_do_not_match(tmp_path):
+    for number, row in zip(NUMBERS, SAMPLES, strict=True):
+        write_hdf5(f"G_{number}.h5", {f"n{number}": row, "n0": 2 * row})
+    (tmp_path / "._G_100.h5").write_bytes(bytes(100))
+    check(read(file="*_{cfg}.h5", table="n{cfg}"))
+
+
 def test_names_that_only_look_like_patterns(tmp_path):
     (tmp_path / "a*b").mkdir()
     write_hdf5("a*b/G*.h5", {"V*V": SAMPLES, "VxV": 2 * SAMPLES})
@@ -364,6 +377,15 @@ def test_the_files_of_pyerrors(form):
     assert data.history.configurations[6:8] == [("r0", 160), ("r1", 100)]
 
 
+def test_pyerrors_keeps_its_times_and_the_value_of_a_function_of_means():
+    pyerrors = import_pyerrors()
+    squares = [x**2 for x in observables(pyerrors)[1:14]]
+    pyerrors.input.json.dump_to_json(pyerrors.Corr(squares, padding=[1, 0]), "G")
+    data = read(file="G.json.gz")
+    np.testing.assert_allclose(data.x / HBAR_C, np.arange(1, 14))
+    np.testing.assert_allclose(data.y, [x.value for x in squares], rtol=1e-12)
+
+
 def test_what_is_refused_of_pyerrors(tmp_path, monkeypatch):
     pyerrors = import_pyerrors()
     correlator = pyerrors.Corr(observables(pyerrors))
@@ -374,6 +396,7 @@ def test_what_is_refused_of_pyerrors(tmp_path, monkeypatch):
         (correlator * pyerrors.pseudo_Obs(1.0, 0.01, "B"), {}, "2 ensembles"),
         (correlator.reweight(factors), {"reweighting": "rw.txt"}, "reweighted by pyerrors already"),
         (factors, {}, "holds no correlator"),
+        (correlator, {"axes": ["cfg", "t"]}, "its own layout"),
     ):
         pyerrors.input.json.dump_to_json(saved, "G")
         with pytest.raises(hvpapp.InputError, match=cause), warnings.catch_warnings(action="ignore"):

@@ -20,7 +20,7 @@ from hvpapp.data.correlators.configurations import Configurations, Gathering, Ro
 from hvpapp.data.formats import arrays, bulk, containers, text
 from hvpapp.data.formats.choosing import chosen_table, hint_at_a_pattern, listing
 from hvpapp.data.formats.lines import lines_of
-from hvpapp.data.patterns import CFG, REPLICA, Labels, is_pattern, labels_in_path, matching_files
+from hvpapp.data.patterns import CFG, REPLICA, Labels, is_pattern, labels_in_path, matching_files, pattern_of
 from hvpapp.data.plan import Plan
 from hvpapp.data.sheet import Entry, Sheet
 
@@ -136,6 +136,14 @@ class _Reader:
 
     def _sheet(self, entry: Entry) -> Sheet:
         sheet = entry.read()
+        if sheet.configurations:
+            raise InputError(
+                f"{sheet.path} has its own layout and numbers; name one such file, and no layout"
+            )
+        if pattern := len(sheet.datasets) > 1 and pattern_of(sheet.datasets):
+            if CFG in (self.keys.file or ""):
+                pattern = pattern.replace(CFG, "*")
+            raise InputError(f'{sheet.path}: say what the names in this group mean, as in table: "{pattern}"')
         self.skipped |= dict.fromkeys(sheet.skipped)
         self.remarks = self.remarks or list(sheet.remarks)
         return sheet

@@ -180,7 +180,7 @@ def tables(path: Path, raw: bytes | None = None) -> list[Entry]:
         families.setdefault((likeness, name.shape), []).append(name)
 
     def entry(title: str, members: list[_Name], strays: Sequence[_Name] = ()) -> Entry:
-        arrays = partial(_arrays, path, raw, members, strays)
+        arrays = partial(_arrays, path, raw, members, strays) if len(members) == 1 else None
         sheet = partial(_sheet, path, raw, members, strays, faulty)
         return Entry(title, sheet, arrays, is_alias=all(name.is_alias for name in members))
 
