@@ -236,7 +236,7 @@ def _table(config: Config, name: str, calibrations: Calibrations, *, is_for_a_fi
     if entry.observable == "correlator":
         spacing = calibrations.spacing(entry.spacing).in_fm if entry.spacing else None
         # Only here, since a run without tables needs none of the formats.
-        from hvpapp.data.reading import read_correlators
+        from hvpapp.data.correlators.together import read_correlators
 
         entries = {"": calibrations.with_shared_Z(entry, entry.spacing)}
         return MeasuredTable(entry, read_correlators(entries, entry.chain, spacing)[""], spacing)

@@ -39,7 +39,9 @@ def _only_matrix(path: Path, tables: list[Entry]) -> Sheet:
     named = [entry for entry in tables if "cov" in entry.name.lower()]
     if len(tables) != 1 and len(named) != 1:
         raise InputError(f"{path} must hold one matrix, not {len(tables)} ({listing(tables)})")
-    return (named or tables)[0].read()
+    sheet = (named or tables)[0].read()
+    sheet.check_not_appended()
+    return sheet
 
 
 def _of_sheet(sheet: Sheet) -> Array:

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from hvpapp.base.messages import Message, doubt
+from hvpapp.base.wording import counted, some_of
+from hvpapp.data.sheet import Sheet
 
 Basis = Literal["key", "format", "heading", "numbers", "assumed"]
 
@@ -27,6 +29,21 @@ class Plan:
     messages: list[Message] = field(default_factory=list)
     # The keys of a config that would fix this reading.
     keys: dict[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def for_sheet(cls, sheet: Sheet) -> "Plan":
+        """Begin with what the format has taken, joined and left out."""
+        plan = cls()
+        if sheet.datasets:
+            plan.add(counted(len(sheet.datasets), "dataset"), some_of(sheet.datasets, 3), "format")
+        if sheet.appended > 1:
+            plan.add("arrays", f"{sheet.appended}, one after another; joined by rows", "format")
+        for text in sheet.skipped:
+            plan.add("skipped", text, "format")
+        return plan
+
+    def copy(self) -> "Plan":
+        return Plan(list(self.steps), list(self.messages), dict(self.keys))
 
     def add(self, subject: str, meaning: str, basis: Basis) -> None:
         self.steps.append(Step(subject, meaning, basis))

@@ -84,6 +84,8 @@ class Sheet:
     appended: int = 1
     # Row by row, the replica and the number of the configuration, if the format has those.
     configurations: Sequence[tuple[str, int]] = ()
+    # Its samples hold their reweighting factors.
+    is_reweighted: bool = False
 
     @classmethod
     def of_rows(cls, path: Path, rows: Sequence[Row], header: Sequence[str] = ()) -> "Sheet":
@@ -188,6 +190,14 @@ class Sheet:
                 centres[row] = str(edges[row].mean())
         columns = [*self.columns[:k], centres, *self.columns[k + 1 :]]
         return replace(self, columns=columns).values(k).values, edges
+
+    def check_not_appended(self) -> None:
+        if self.appended > 1:
+            raise InputError(
+                f"{self.path} holds {self.appended} arrays, one after another, and only samples can be "
+                "joined; "
+                "save the table as one"
+            )
 
     def check_decimal_marks(self, chosen: Sequence[int]) -> None:
         texts = [cells for k in chosen if not isinstance(cells := self.columns[k], np.ndarray)]

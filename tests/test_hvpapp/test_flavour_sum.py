@@ -197,7 +197,7 @@ def test_what_a_complete_sum_and_its_spectrum_refuse(config, tmp_path):
     pieces = {"rho": {"order": "resummed", "sqrt_s_max": "1 GeV"}}
     mine = {"order": "spectrum", "spectrum": pieces, "normalisation": "light-connected"}
     (tmp_path / "mine.yaml").write_text(yaml.safe_dump(mine))
-    with pytest.raises(hvpapp.InputError, match="normalisation"):
+    with pytest.raises(hvpapp.InputError, match="is not the whole R"):
         outcome(config | {"compare_with": tmp_path / "mine.yaml"})
 
 

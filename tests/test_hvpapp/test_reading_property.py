@@ -18,8 +18,8 @@ from hvpapp.analysis.loading import open_config
 from hvpapp.analysis.measured_table import read_tables
 from hvpapp.config.ensembles import CorrelatorKeys
 from hvpapp.config.sample_keys import ChainKeys
+from hvpapp.data.correlators.together import read_correlators
 from hvpapp.data.measurement import joint_gvars
-from hvpapp.data.reading import read_correlators
 from hvpapp.observables.common.constants import HBAR_C
 
 SEEDS = st.integers(0, 2**32 - 1)

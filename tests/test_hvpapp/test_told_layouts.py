@@ -131,6 +131,12 @@ def test_columns_must_agree_with_the_headings(tmp_path):
         read(file="G.csv", columns=["cfg", "t", "value"])
 
 
+def test_headings_keep_their_units_under_columns(tmp_path):
+    rows = [f"{NUMBERS[n]} {t * HBAR_C} {1e9 * x}\n" for (n, t), x in np.ndenumerate(SAMPLES)]
+    (tmp_path / "G.txt").write_text("cfg t[fm] G[MeV^3]\n" + "".join(rows))
+    check(read(file="G.txt", columns=["cfg", "t", "value"]))
+
+
 def test_two_columns_of_numbers_get_the_key_to_paste():
     np.savetxt("G.txt", [(s, NUMBERS[n], *SOURCES[n, s]) for n, s in np.ndindex(12, 3)])
     with pytest.warns(hvpapp.InputWarning, match=r"more than one number.*columns: \[mean, cfg, values\]"):

@@ -9,8 +9,8 @@ from hvpapp.base.errors import InputError, located
 from hvpapp.base.messages import Message, doubt
 from hvpapp.config.ensembles import CorrelatorKeys, Ensemble
 from hvpapp.config.sample_keys import ChainKeys
+from hvpapp.data.correlators.together import read_correlators
 from hvpapp.data.measurement import Measurement, joint_gvars
-from hvpapp.data.reading import read_correlators
 from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.lattice.correlator import FoldedCorrelator, Summand
 from hvpapp.observables.uncertainty.linearised import Linearised

@@ -88,7 +88,7 @@ class Gathering:
         # The slices at which the measurements of each configuration have a clear peak.
         self._peaks = Counter[tuple[Configuration, int]]()
 
-    def check(self, place: str, rows: Rows) -> None:
+    def _check_times(self, place: str, rows: Rows) -> None:
         """Refuse rows whose times are not those of the first. `place` says where they are from."""
         size = rows.values.shape[1]
         if size > MAX_TIMES:
@@ -106,7 +106,7 @@ class Gathering:
             raise InputError(f"{place} has other times than {first_place}")
 
     def add(self, place: str, rows: Rows) -> None:
-        self.check(place, rows)
+        self._check_times(place, rows)
         sizes = np.abs(rows.values if rows.times is None else rows.values[:, np.argsort(rows.times)])
         largest = sizes.max(axis=1)
         if not (largest <= LARGEST_VALUE).all():

@@ -14,7 +14,7 @@ from hvpapp.data.correlators.grid import slices_in, with_top_row_as_header
 from hvpapp.data.correlators.labels import replicas_in, replicas_named, split_labels
 from hvpapp.data.correlators.long_form import by_occurrence
 from hvpapp.data.formats.arrays import as_complex, real_part
-from hvpapp.data.headings import read_heading
+from hvpapp.data.headings import Heading, read_heading
 from hvpapp.data.sheet import Sheet
 
 _ROLE_OF_HEADING = {"sample": "cfg", "x": "t"}
@@ -71,6 +71,14 @@ def _check_headings(sheet: Sheet, columns: Sequence[str]) -> None:
                 f"{sheet.path}: column {sheet.named(k)} is {stated} by its heading, but {role} by `columns`; "
                 "mend one of them"
             )
+
+
+def headings_of(sheet: Sheet, columns: Sequence[str]) -> tuple[Heading, Heading] | None:
+    """Return those of the time and of the value, if the sheet has both."""
+    if not sheet.header or "t" not in columns:
+        return None
+    time, value = (read_heading(sheet.header[columns.index(role)]) for role in ("t", "value"))
+    return time._replace(role="x"), value._replace(role="y", quantity=None)
 
 
 def _check_width(sheet: Sheet, columns: Sequence[str]) -> None:

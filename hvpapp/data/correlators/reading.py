@@ -15,12 +15,13 @@ from hvpapp.data.columns import BY_HAND, ColumnRoles, choose_columns
 from hvpapp.data.correlators import long_form
 from hvpapp.data.correlators.averaging import Unaveraged
 from hvpapp.data.correlators.configurations import MAX_TIMES, Configurations, Gathering, Rows
-from hvpapp.data.correlators.grid import SLICES, SampleGrid, find_grid, is_label
+from hvpapp.data.correlators.grid import SampleGrid, find_grid, is_label
 from hvpapp.data.correlators.lists import read_numbers, renumbered
 from hvpapp.data.correlators.numbering import with_guessed_numbers
 from hvpapp.data.correlators.outliers import doubt_copies, doubt_far_samples
 from hvpapp.data.correlators.samples import kind_of
-from hvpapp.data.correlators.time_axis import TimeAxis, time_axis
+from hvpapp.data.correlators.time_axis import time_axis
+from hvpapp.data.correlators.timed import TimeAxis
 from hvpapp.data.correlators.told import Told
 from hvpapp.data.headings import Heading
 from hvpapp.data.measurement import Measurement
@@ -32,22 +33,22 @@ from hvpapp.observables.uncertainty.whitening import Errors
 
 
 def read_correlator(
-    source: Sheet | Told, keys: TableKeys, spacing: float | None, slices: float | None, plan: Plan
+    source: Sheet | Told, keys: TableKeys, spacing: float | None, slices: float | None
 ) -> tuple[Unaveraged | Measurement, Units]:
     """Read samples or a mean. `spacing` is in fm, and `slices` is the T of the config, if it has one."""
     if isinstance(source, Told):
-        plan.steps += source.plan.steps
-        plan.messages += source.plan.messages
-        units = _units_of_samples(source.path, SLICES, keys, spacing, plan)
+        plan = source.plan.copy()
+        units = _units_of_samples(source.path, source.headings, keys, spacing, plan)
         # Every column has its role, so none of the values is a label.
         keys = keys.model_copy(update={"label_columns": 0})
         return _of_samples(source.samples, source.remarks, units, slices, keys, plan, is_stated=True), units
 
     sheet = source
+    plan = Plan.for_sheet(sheet)
     is_open_to_guess = not (keys.x_column or keys.y_column or keys.samples_in or sheet.rows_are_samples)
     named = long_form.with_long_form_stated(sheet) if is_open_to_guess else None
     if grid := find_grid(named or sheet, keys, plan):
-        units = _units_of_samples(sheet.path, grid.heading, keys, spacing, plan)
+        units = _units_of_samples(sheet.path, (grid.heading, Heading("y")), keys, spacing, plan)
     else:
         roles = choose_columns(named or sheet, keys, "correlator", plan)
         if named:
@@ -62,8 +63,10 @@ def read_correlator(
     return _of_samples(samples, remarks, units, slices, keys, plan, is_stated=is_stated), units
 
 
-def _units_of_samples(path: Path, time: Heading, keys: TableKeys, spacing: float | None, plan: Plan) -> Units:
-    units = units_of(path, time, Heading("y"), keys, "correlator", spacing)
+def _units_of_samples(
+    path: Path, headings: tuple[Heading, Heading], keys: TableKeys, spacing: float | None, plan: Plan
+) -> Units:
+    units = units_of(path, *headings, keys, "correlator", spacing)
     plan.add("values", "correlator" + in_unit(units.y), "key" if keys.y_unit else "assumed")
     return units
 
@@ -175,11 +178,11 @@ def _of_means(
     table: Placed, roles: ColumnRoles, slices: float | None, keys: TableKeys, plan: Plan
 ) -> Measurement:
     sheet = table.sheet
+    sheet.check_not_appended()
     if keys.samples or keys.bin or keys.configurations is not None:
         raise InputError(
             f"{sheet.path} was read as one mean for each time, but `samples`, `bin` or `configurations` "
-            "is set; remove that, "
-            "or set samples_in to rows or columns"
+            "is set; remove that, or set samples_in to rows or columns"
         )
     data = measurement_of(table, roles, keys, plan)
     if roles.basis == "assumed" and roles.x:

@@ -17,9 +17,11 @@ from hvpapp.config.table_schema import TableKeys
 from hvpapp.data import formats
 from hvpapp.data.correlators import layouts, lists
 from hvpapp.data.correlators.configurations import Configurations, Gathering, Rows
+from hvpapp.data.correlators.grid import SLICES
 from hvpapp.data.formats import arrays, bulk, containers, text
 from hvpapp.data.formats.choosing import chosen_table, hint_at_a_pattern, listing
 from hvpapp.data.formats.lines import lines_of
+from hvpapp.data.headings import Heading
 from hvpapp.data.patterns import CFG, REPLICA, Labels, is_pattern, labels_in_path, matching_files, pattern_of
 from hvpapp.data.plan import Plan
 from hvpapp.data.sheet import Entry, Sheet
@@ -36,6 +38,8 @@ class Told(NamedTuple):
     samples: Configurations
     plan: Plan
     remarks: Sequence[str]
+    # Of the time and of the values, which may state their units.
+    headings: tuple[Heading, Heading]
 
     @property
     def path(self) -> Path:
@@ -132,6 +136,7 @@ class _Reader:
     names: dict[str, None] = field(default_factory=dict)
     skipped: dict[str, None] = field(default_factory=dict)
     remarks: list[str] = field(default_factory=list)
+    headings: tuple[Heading, Heading] = (SLICES, Heading("y"))
     tables: int = 0
 
     def _sheet(self, entry: Entry) -> Sheet:
@@ -163,7 +168,10 @@ class _Reader:
         if entry.arrays:
             self.names[entry.name] = None
         if self.keys.columns:
-            return layouts.rows_by_columns(self._sheet(entry), self.keys.columns)
+            sheet = self._sheet(entry)
+            rows = layouts.rows_by_columns(sheet, self.keys.columns)
+            self.headings = layouts.headings_of(sheet, self.keys.columns) or self.headings
+            return rows
         saved = self._arrays(entry)
         if not self.keys.axes and sum(length > 1 for length in saved[0].shape) != 1:
             example = "axes: [mean, t]" if entry.arrays else "columns: [t, value, skip]"
@@ -223,7 +231,9 @@ def gathered(keys: TableKeys) -> Told:
                 f"{counted(len(files), 'file')} like {path} hold more than the limit of {MAX_NUMBERS} numbers"
             )
     reader.record([path for path, _ in files], plan)
-    return Told(gathering.configurations("key" if is_numbered else None), plan, reader.remarks)
+    return Told(
+        gathering.configurations("key" if is_numbered else None), plan, reader.remarks, reader.headings
+    )
 
 
 def _check_count(place: str, rows: Rows, counts: dict[str, tuple[str, int]]) -> None:

@@ -17,9 +17,6 @@ from hvpapp.data.formats.arrays import sheet_of
 from hvpapp.data.patterns import replica_named
 from hvpapp.data.sheet import Entry, Sheet
 
-# The remark of a sheet whose samples hold their reweighting factors.
-REWEIGHTED = "reweighted by pyerrors"
-
 
 def is_pyerrors(content: str) -> bool:
     return content.lstrip().startswith("{") and '"obsdata"' in content
@@ -104,7 +101,8 @@ def _sheet(path: Path, item: Any) -> Sheet:
     # A function of means, such as a reweighted one, is not quite the mean of its replicas.
     samples += np.array([x.value for x in observables]) - samples.mean(axis=0)
     return replace(
-        sheet_of(path, [samples], [REWEIGHTED] if observables[0].reweighted else []),
+        sheet_of(path, [samples], []),
+        is_reweighted=bool(observables[0].reweighted),
         header=[f"t{t}" for t in by_time] if hasattr(item, "content") else (),
         rows_are_samples=True,
         configurations=[
