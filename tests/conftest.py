@@ -1,3 +1,4 @@
+import gc
 import os
 import subprocess
 import sys
@@ -11,6 +12,8 @@ import hvpapp
 from tests import warm_start
 
 collect_ignore = ["fixtures"]
+# As the program does: looking for garbage among so many objects would take a tenth of the time.
+gc.set_threshold(200_000)
 matplotlib.use("agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")

@@ -9,6 +9,10 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
+from hvpapp.config.figure_list import FIGURES
+from hvpapp.figures import catalogue
+from hvpapp.figures.canvas import new_figure, styled
+
 TESTS = Path(__file__).parent
 ROOT = TESTS.parent
 MASTERS = json.loads((TESTS / "reference/masters.json").read_text())
@@ -82,3 +86,12 @@ def import_pyerrors():
         import pyerrors
 
     return pyerrors
+
+
+def draw(name, run):
+    """Return the axes of a figure, for a run that may have been computed already."""
+    layout = catalogue._layout(name, run)
+    with styled():
+        axes = np.ravel(layout.subplots(new_figure(layout.size))).tolist()
+        catalogue._imported(FIGURES[name].draw)(axes, run)
+    return axes

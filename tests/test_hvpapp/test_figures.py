@@ -14,11 +14,11 @@ from hvpapp.analysis.loading import open_config
 from hvpapp.analysis.model_function import ModelFunction
 from hvpapp.analysis.run import Run
 from hvpapp.config.figure_list import FIGURES
-from hvpapp.figures.canvas import drop_titles
+from hvpapp.figures.canvas import drop_titles, styled
 from hvpapp.figures.catalogue import render
 from hvpapp.observables.public.model import theory_of
 from hvpapp.output import tables
-from tests.support import relative
+from tests.support import draw, relative
 
 
 def columns(text):
@@ -82,7 +82,11 @@ def test_files_and_the_terms_of_pi_j():
 def test_unusual_configs_still_draw(changes):
     names = [name for name, x in FIGURES.items() if not (x.is_from_paper or x.needs or name == "levels")]
     run = Run(open_config("physical", changes))
-    assert [len(render(name, run)) for name in names] == [3] * len(names)
+    for name in names:
+        figure = draw(name, run)[0].figure
+        with styled():
+            figure.draw_without_rendering()
+        assert any(ax.has_data() or ax.texts for ax in figure.axes), name
 
 
 @pytest.mark.parametrize("config", ["physical", "heavy", "resummed"])

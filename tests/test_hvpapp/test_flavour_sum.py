@@ -9,7 +9,6 @@ import gvar
 import numpy as np
 import pytest
 import yaml
-from matplotlib import pyplot
 
 import hvpapp
 from hvpapp.analysis import anomaly
@@ -20,11 +19,9 @@ from hvpapp.analysis.result_keys import by_name
 from hvpapp.analysis.results import lattice_of
 from hvpapp.analysis.run import Run
 from hvpapp.config.bundled import bundled_path
-from hvpapp.config.figure_list import FIGURES
-from hvpapp.figures import catalogue
 from hvpapp.figures.catalogue import can_draw
 from hvpapp.observables.lattice.flavours import lacking_flavours
-from tests.support import relative
+from tests.support import draw, relative
 from tests.test_hvpapp.test_latex import assert_compiles, assert_holds, read_tables
 
 BARE = {"moments": 0, "a_mu": {}, "delta_alpha": {}}
@@ -191,14 +188,9 @@ def test_the_finest_ensemble_decides_on_the_logarithm(config):
     assert not any("a2_log" in fit.form.terms for fit in limits["isoscalar", "late"].limit.fits)
 
 
-def test_what_a_complete_sum_and_its_spectrum_refuse(config, tmp_path):
+def test_no_window_may_take_the_name_of_the_anomaly(config):
     with pytest.raises(hvpapp.InputError, match="anomaly names the muon's whole one"):
         outcome(config | {"windows": config["windows"] | {"anomaly": {"t1": "1 fm"}}})
-    pieces = {"rho": {"order": "resummed", "sqrt_s_max": "1 GeV"}}
-    mine = {"order": "spectrum", "spectrum": pieces, "normalisation": "light-connected"}
-    (tmp_path / "mine.yaml").write_text(yaml.safe_dump(mine))
-    with pytest.raises(hvpapp.InputError, match="is not the whole R"):
-        outcome(config | {"compare_with": tmp_path / "mine.yaml"})
 
 
 def test_without_a_spectrum_the_anomaly_takes_the_white_papers_higher_orders(config):
@@ -358,14 +350,6 @@ def test_the_commands_from_all_flavours_to_files(cli, tmp_path):
     assert_compiles(text, tmp_path)
 
 
-def drawn(name, run):
-    """Return the axes of a figure, without computing the run again."""
-    layout = catalogue._layout(name, run)
-    axes = np.ravel(layout.subplots(pyplot.figure())).tolist()
-    catalogue._imported(FIGURES[name].draw)(axes, run)
-    return axes
-
-
 def point(ax, label):
     """Return x, y and the half length of the bars."""
     ((line, _, (bars,)),) = [x for x in ax.containers if x.get_label() == label]
@@ -375,7 +359,7 @@ def point(ax, label):
 
 
 def test_the_figure_of_the_limits_has_a_column_for_each_flavour(run):
-    ax = drawn("continuum", run)[2 * len(FLAVOURS) + 1]
+    ax = draw("continuum", run)[2 * len(FLAVOURS) + 1]
     assert ax.get_ylabel().startswith("strange")
     assert (
         relative(1e-10 * point(ax, "continuum")[1], by_name(run.results)["continuum.strange.W"].value) < 1e-12
@@ -383,14 +367,14 @@ def test_the_figure_of_the_limits_has_a_column_for_each_flavour(run):
 
 
 def test_the_figure_of_the_windows_from_both(run, total):
-    ax = drawn("lattice_and_data", run)[2]
+    ax = draw("lattice_and_data", run)[2]
     for label, result in (("lattice", by_name(run.results)["continuum.W"]), ("spectrum", total.window("W"))):
         x, _, error = point(ax, label)
         assert relative(1e-10 * np.ravel([x, error]), [result.value, result.total_error]) < 1e-6
 
 
 def test_the_figure_of_the_hybrid(run, total):
-    (ax,) = drawn("hybrid", run)
+    (ax,) = draw("hybrid", run)
     hybrid = by_name(run.results)["hybrid.front"]
     x, y, errors = point(ax, "hybrid")
     assert relative([x[1], 1e-10 * y[1], 1e-10 * errors[1]], [2.8, hybrid.value, hybrid.total_error]) < 1e-9
@@ -405,7 +389,7 @@ def test_the_figure_of_the_hybrid(run, total):
 
 
 def test_the_figure_of_the_anomaly(run, config):
-    (ax,) = drawn("anomaly", run)
+    (ax,) = draw("anomaly", run)
     assert [x.get_text() for x in ax.get_yticklabels()][:2] == ["with this lattice", "with this spectrum"]
     shown = 1e-10 * (ax.containers[0][0].get_xdata()[0] + 11_659_000)
     assert relative(shown, by_name(run.results)["continuum.anomaly"].value) < 1e-12

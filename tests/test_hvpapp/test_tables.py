@@ -213,11 +213,11 @@ def test_refusals(config_of, content, keys, cause):
 def test_no_row_vanishes_without_a_word(config_of):
     data = only_table(config_of("A title\nE[GeV],sigma[nb],run\n# 0.3,20,1\n0.4,100,1\n", CROSS_SECTION))
     assert list(map(str, data.plan.steps)) == [
+        "skipped: the text on line 1 [format]",
+        "skipped: 1 row of numbers marked as comments [format]",
         "column 1 (E[GeV]): sqrt_s in GeV [heading]",
         "column 2 (sigma[nb]): cross_section in nb [heading]",
         "column 3 (run): not used [heading]",
-        "skipped: the text on line 1 [format]",
-        "skipped: 1 row of numbers marked as comments [format]",
     ]
 
 

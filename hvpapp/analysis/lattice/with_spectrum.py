@@ -32,10 +32,6 @@ def spectrum_to_compare(config: Config) -> Theory | None:
                 f"{source} is no spectrum, but has the order {theory.order}; name `total`, or a config of "
                 "order spectrum"
             )
-        if theory.factor != 1:
-            raise InputError(
-                f"{source} has the normalisation {theory.normalisation}, and so is not the whole R"
-            )
     return theory.changed(lepton_mass=config.theory.inputs["lepton_mass"])
 
 
