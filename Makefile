@@ -10,13 +10,18 @@ endif
 # As pip does for an installed package: a start without bytecode takes half a second longer.
 COMPILE := $(BIN)/python -m compileall -q hvpapp integrals observables
 
-.PHONY: run test lint bench accuracy secdec notebooks tables wheel-check links-check
+PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+
+.PHONY: run test slow-test lint bench accuracy secdec notebooks tables wheel-check links-check
 
 run: $(VENV)/.installed
 	$(BIN)/hvpapp run physical
 
 test: $(VENV)/.installed-dev
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4
+	OPENBLAS_NUM_THREADS=1 $(PYTEST) -m "not slow"
+
+slow-test: $(VENV)/.installed-dev
+	OPENBLAS_NUM_THREADS=1 $(PYTEST) -m slow
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -19,6 +19,7 @@ def kinds_of_output(notebook):
     ]
 
 
+@pytest.mark.slow
 # The kernel's client may leave its sockets to the garbage collector.
 @pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::DeprecationWarning:jupyter_client")
 @pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)

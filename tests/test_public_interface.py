@@ -74,6 +74,7 @@ hvpapp.convert(1, "t", "s")  # wrong
 
 
 @pytest.mark.skipif(not (ROOT / "hvpapp/observables").is_dir(), reason="mypy needs the links of a clone")
+@pytest.mark.slow
 def test_a_users_type_checker_finds_the_wrong_lines_and_no_others(tmp_path):
     (tmp_path / "program.py").write_text(USER_PROGRAM, encoding="utf-8")
     command = [sys.executable, "-m", "mypy", "--follow-imports=silent", tmp_path / "program.py"]

@@ -13,7 +13,9 @@ _LOADED = [
     "hvpapp.commands.run",
     "hvpapp.commands.fit",
     "hvpapp.commands.volume",
-    "scipy.optimize",
+    "hvpapp.output.latex.continuum",
+    "hvpapp.analysis.data_integrals",
+    "hvpapp.data.correlators.together",
 ]
 _LOADED += ["hvpapp.figures.predictions", "hvpapp.figures.canvas", "matplotlib.backends.backend_pdf"]
 

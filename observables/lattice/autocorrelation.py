@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +32,12 @@ Configuration = tuple[str, int]
 
 def watched_weights(x0: Array) -> Array:
     """Return [time, window], which sums each watched window over the rising times x0 in fm."""
+    return _watched_weights(tuple(x0.tolist()))
+
+
+@lru_cache(maxsize=16)
+def _watched_weights(times: tuple[float, ...]) -> Array:
+    x0 = np.array(times)
     steps = np.diff(x0)
     shares = np.append(steps, 0) + np.append(0, steps) if steps.size else np.ones(1)
     rules = [WindowRule.of(LEPTON_MASSES["muon"], t0=t0, t1=t1, t_min=0.0) for t0, t1 in WATCHED.values()]

@@ -26,7 +26,8 @@ def columns(text):
     return {name: np.array([float(x or "nan") for x in column]) for name, *column in zip(*rows, strict=True)}
 
 
-@pytest.mark.parametrize("name", [name for name, entry in FIGURES.items() if not entry.needs])
+# The slow figure `methods` has a test of its own.
+@pytest.mark.parametrize("name", [name for name, x in FIGURES.items() if not x.needs and name != "methods"])
 def test_every_figure_has_content_and_labels(name):
     before = dict(rcParams)
     for ax in np.ravel(hvpapp.plot(name)):

@@ -29,7 +29,7 @@ def test_reference_values_at_30_digits(method):
     assert covered >= 12
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in (1, 2))])
 def test_no_error_bar_fails(seed):
     for t, digits in zip(
         scattered_points(10 + seed, count=1), np.random.default_rng(seed).integers(3, 25, 12), strict=True
