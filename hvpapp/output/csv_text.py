@@ -29,20 +29,20 @@ def _is_plain(column: Any) -> bool:
     return isinstance(column, np.ndarray) and column.dtype == float and not np.isnan(column).any()
 
 
-def csv_text(columns: Columns) -> str:
+def _lines(rows: Iterable[Iterable[Any]]) -> str:
     text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(map(_cell, columns))
+    csv.writer(text, lineterminator="\n").writerows(map(_cell, row) for row in rows)
+    return text.getvalue()
+
+
+def csv_text(columns: Columns) -> str:
     first, *others = list(columns.values()) or [[]]
     if len(others) < _MANY_COLUMNS or not all(map(_is_plain, others)):
-        writer.writerows(map(_cell, row) for row in zip(*columns.values(), strict=True))
-        return text.getvalue()
+        return _lines([columns, *zip(*columns.values(), strict=True)])
     # A large matrix is written several times faster a row at a time.
-    form = ",".join([_NUMBER] * len(others))
-    for label, row in zip(first, np.transpose(others).tolist(), strict=True):
-        csv.writer(text, lineterminator=",").writerow([_cell(label)])
-        text.write(form % tuple(row) + "\n")
-    return text.getvalue()
+    form = f",{_NUMBER}" * len(others) + "\n"
+    rows = zip(first, np.transpose(others).tolist(), strict=True)
+    return _lines([columns]) + "".join(_lines([[label]])[:-1] + form % tuple(row) for label, row in rows)
 
 
 def from_rows(rows: list[dict[str, Any]]) -> dict[str, list[Any]]:
