@@ -123,6 +123,20 @@ def test_the_error_covers_the_truth(count, effect):
     assert 0.6 < np.sqrt(np.mean([(limit.value / limit.total_error) ** 2 for limit in limits])) < 1.25
 
 
+@pytest.mark.filterwarnings("ignore:no fit in a²")
+def test_logarithmic_cutoff_effects_need_their_form():
+    random = np.random.default_rng(0)
+    a = np.array([0.099, 0.086, 0.076, 0.064, 0.05, 0.039])
+    draws = [gvar.gvar(random.normal(-5 * a**2 * np.log(a / 0.2), 6e-4), [6e-4] * 6) for _ in range(40)]
+
+    def rms_pull(*forms):
+        limits = [hvpapp.continuum(values, a, forms=forms) for values in draws]
+        return np.sqrt(np.mean([(limit.value / limit.total_error) ** 2 for limit in limits]))
+
+    assert rms_pull("a2", "a2 + a4") > 2.4
+    assert rms_pull("a2", "a2 + a4", "a2 + a2_log") < 1.5
+
+
 def test_fits_that_all_fail_are_reported():
     with pytest.warns(hvpapp.InputWarning, match="no fit in a² describes the data"):
         limit = hvpapp.continuum(gvar.gvar([1, 5, 1, 5, 1], [0.1] * 5), np.linspace(0.05, 0.13, 5))
