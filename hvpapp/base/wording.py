@@ -29,3 +29,8 @@ def some_of(items: Sequence[str], most: int = 5) -> str:
     if len(items) <= most + 1:
         return in_words(items)
     return in_words([*items[:most], f"{len(items) - most} more"])
+
+
+def as_prefix(name: str) -> str:
+    """Write "name: " to go before a message, or nothing if there is no name."""
+    return f"{name}: " if name else ""

@@ -16,6 +16,11 @@ from hvpapp.observables.uncertainty.shared_errors import SharedError
 from hvpapp.observables.uncertainty.whitening import Errors
 
 
+def fewest_samples(points: int) -> int:
+    """Return how many samples the covariance of so many points needs."""
+    return 2 * points + 2
+
+
 class Calibration(NamedTuple):
     """A gvar that scales a whole table, with the powers in which it enters x and y."""
 
@@ -68,7 +73,7 @@ class Measurement:
         if self.history is None:
             return None
         count = self.history.sums.samples
-        return max(count / self.history.width, min(count, 2 * points + 2))
+        return max(count / self.history.width, min(count, fewest_samples(points)))
 
     @property
     def error(self) -> Array | None:

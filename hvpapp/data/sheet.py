@@ -195,8 +195,7 @@ class Sheet:
         if self.appended > 1:
             raise InputError(
                 f"{self.path} holds {self.appended} arrays, one after another, and only samples can be "
-                "joined; "
-                "save the table as one"
+                "joined; save the table as one"
             )
 
     def check_decimal_marks(self, chosen: Sequence[int]) -> None:

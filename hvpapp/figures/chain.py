@@ -12,7 +12,7 @@ from hvpapp.base.errors import NothingToDraw
 from hvpapp.figures import style
 from hvpapp.figures.canvas import Layout
 from hvpapp.figures.style import COLOURS, GREY
-from hvpapp.observables.lattice.autocorrelation import WATCHED, History, trial_widths
+from hvpapp.observables.lattice.autocorrelation import WATCHED, History, error_of_growth, trial_widths
 from hvpapp.output.csv_text import Columns, stacked
 
 _MOST_ROWS = 8
@@ -70,9 +70,8 @@ def _along_the_chain(ax: Axes, name: str, history: History) -> list[Columns]:
 def _against_the_width(ax: Axes, name: str, history: History) -> list[Columns]:
     widths = np.array(sorted({*trial_widths([history.sums]), history.width}))
     growth = np.sqrt([history.growth(width) for width in widths])
-    lost = np.array([history.sums.lost_share(width) for width in widths])
-    # Half the relative error that the variance has against its value at B = 1.
-    uncertainty = np.sqrt(1.5 * np.maximum(lost - lost[0], 0)) / 2
+    # An error is the root of a variance, and so is half as uncertain.
+    uncertainty = error_of_growth(history.sums, widths.tolist())[0] / 2
     tables: list[Columns] = []
     for window, ratios, colour in zip(WATCHED, growth.T, COLOURS, strict=False):
         ax.plot(widths, ratios, "o-", color=colour, markersize=2.5, linewidth=1, label=window)

@@ -16,6 +16,7 @@ from hvpapp.observables.uncertainty.notation import with_error
 from hvpapp.observables.uncertainty.result import Result, judged, known_error, messages_of
 from hvpapp.output.cells import cell, figures
 from hvpapp.output.notes import merged
+from hvpapp.output.spectrum_report import pull_in_words
 from hvpapp.output.terminal import Styled, heading, plain_table, show
 
 # A source of error below this share of the total is shown as 0.
@@ -172,7 +173,7 @@ def anomaly_text(value: float, error: float) -> str:
 def _show_anomaly(result: Result, study: LatticeStudy) -> None:
     sentences = []
     if (pull := anomaly.pull_of_measurement(result)) is not None:
-        sentences.append(f"The measurement lies {abs(pull):.1f}σ {'above' if pull > 0 else 'below'} it.")
+        sentences.append(pull_in_words(pull, "it"))
     if anomaly.lacks_parts(result):
         sentences.append("The spectrum lacks parts of R, so it is not set against the measurement.")
     if study.with_spectrum:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from hvpapp.analysis.comparison import Comparison
 from hvpapp.base.messages import Message
-from hvpapp.data.measurement import Measurement
+from hvpapp.data.measurement import Measurement, fewest_samples
 from hvpapp.output.notes import merged
 from hvpapp.output.terminal import heading, plain_table, show
 
@@ -16,7 +16,7 @@ def show_reading(name: str, data: Measurement) -> None:
 def _messages(c: Comparison) -> list[Message]:
     messages = [message for message in c.table.data.plan.messages if message.kind != "doubt"]
     history = c.table.data.history
-    if history and (samples := history.sums.samples // history.width) < 2 * c.counted.sum() + 2:
+    if history and (samples := history.sums.samples // history.width) < fewest_samples(c.counted.sum()):
         what = "samples" if history.width == 1 else "independent samples"
         messages.append(
             Message(f"{samples} {what} are too few for the covariance of these points, so χ² is too large")

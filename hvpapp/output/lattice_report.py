@@ -121,9 +121,10 @@ def _geometries(study: LatticeStudy) -> TerminalTable:
     chain = ("N", "B", "τ_int") if has_samples else ()
     table = plain_table("ensemble", "a [fm]", "M [MeV]", "L [fm]", "ML", "T [fm]", *chain)
     for name, analysis in study.ensembles.items():
-        table.add_row(
-            name, *geometry_cells(analysis).values(), *(chain_cells(analysis)[key] for key in chain)
-        )
+        cells = geometry_cells(analysis)
+        if has_samples:
+            cells |= chain_cells(analysis)
+        table.add_row(name, *cells.values())
     return table
 
 

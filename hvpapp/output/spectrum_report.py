@@ -62,13 +62,17 @@ def show_pieces(spectrum: Spectrum, pieces: Mapping[str, Result], whole: Result)
     show(heading("a_μ at leading order in QED, by piece"), table, "")
 
 
+def pull_in_words(pull: float, value: str) -> str:
+    return f"The measurement lies {abs(pull):.1f}σ {'above' if pull > 0 else 'below'} {value}."
+
+
 def show_anomaly(result: Result) -> None:
     table = plain_table("", "a_μ [1e-10]", "error")
     for name, (value, error) in anomaly.beside_the_others(result).items():
         table.add_row(name, f"{value / A_MU_UNIT:.2f}", f"{error / A_MU_UNIT:.2f}")
     show(heading("The muon's whole anomaly"), table)
     if (pull := anomaly.pull_of_measurement(result)) is not None:
-        show(f"The measurement lies {abs(pull):.1f}σ {'above' if pull > 0 else 'below'} the first value.")
+        show(pull_in_words(pull, "the first value"))
     if anomaly.lacks_parts(result):
         show("Parts of R are missing, so it is not set against the measurement.")
     show("QED, the weak part and light-by-light are those of arXiv:2505.21476.", "")

@@ -54,14 +54,19 @@ def trial_widths(watched: Sequence[Fluctuations]) -> list[int]:
     return widths
 
 
+def error_of_growth(sums: Fluctuations, widths: Sequence[int]) -> Array:
+    """Return [B, B′], the error of log[var(B′)/var(B)] for each B′ beyond B."""
+    lost = np.array([sums.lost_share(width) for width in widths])
+    return np.asarray(np.sqrt(1.5 * np.maximum(lost - lost[:, None], 0)))
+
+
 def _is_level(sums: Fluctuations, widths: Sequence[int]) -> Array:
     """Mark the widths beyond which no variance grows by more than chance would make it."""
     variances = np.array([sums.variances(width) for width in widths])
-    lost = np.array([sums.lost_share(width) for width in widths])
+    errors = error_of_growth(sums, widths)
     is_level = []
     for k, width in enumerate(widths):
-        chance = np.sqrt(1.5 * np.maximum(lost[k:] - lost[k], 0))
-        allowed = (_GROWTH_FROM_ONE if width == 1 else _GROWTH) * chance + _ROUNDING
+        allowed = (_GROWTH_FROM_ONE if width == 1 else _GROWTH) * errors[k, k:] + _ROUNDING
         is_level.append((variances[k:] <= variances[k] * np.exp(allowed)[:, None]).all())
     return np.array(is_level)
 

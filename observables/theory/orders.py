@@ -36,6 +36,7 @@ class Traits(NamedTuple):
     # It is a sum of chiral orders, with a truncation error that follows from them.
     is_series: bool
     # It is a `Formula` for pions, with their form factor and their channels.
+    # Its functions are `PionFunctions`.
     has_form_factor: bool
     # The ρ is among its inputs, and its functions have peaks.
     uses_rho: bool

@@ -4,29 +4,29 @@ from scipy.special import chdtri, fdtrc
 
 from hvpapp.base.errors import InputError
 from hvpapp.base.messages import Message, doubt
-from hvpapp.data.measurement import Measurement
+from hvpapp.data.measurement import Measurement, fewest_samples
 
 
 def check_enough(samples: int, points: int) -> None:
-    if samples < 2 * points + 2:
+    if samples < fewest_samples(points):
         most = samples // 2 - 1
         mend = f"narrow x_min and x_max to {most} points or fewer, or give" if most else "give"
         raise InputError(
             f"{samples} samples are too few to estimate the covariance of {points} points for a fit; "
-            f"{mend} at least {2 * points + 2} samples"
+            f"{mend} at least {fewest_samples(points)} samples"
         )
 
 
 def doubts(data: Measurement, points: int) -> list[Message]:
     """Say if the samples are enough by their number, but not after their autocorrelation."""
-    if data.history is None or data.history.sums.samples >= data.history.width * (2 * points + 2):
+    if data.history is None or data.history.sums.samples >= data.history.width * fewest_samples(points):
         return []
     return [
         doubt(
             f"with B = {data.history.width}, its {data.samples} autocorrelated samples count as fewer "
             "than the "
-            f"{2 * points + 2} that the covariance of {points} points needs, so the errors of the fit may be "
-            "too small; narrow x_min and x_max"
+            f"{fewest_samples(points)} that the covariance of {points} points needs, so the errors of the "
+            "fit may be too small; narrow x_min and x_max"
         )
     ]
 

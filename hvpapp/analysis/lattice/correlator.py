@@ -7,6 +7,7 @@ import numpy as np
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError, located
 from hvpapp.base.messages import Message, doubt
+from hvpapp.base.wording import as_prefix
 from hvpapp.config.ensembles import CorrelatorKeys, Ensemble
 from hvpapp.config.sample_keys import ChainKeys
 from hvpapp.data.correlators.together import read_correlators
@@ -130,7 +131,7 @@ def read_ensemble(ensemble: Ensemble) -> tuple[dict[str, EnsembleCorrelator], Nu
         T = None
     about_T = {}
     for name, period in periods.items():
-        with located(name and f"{name}: "):
+        with located(as_prefix(name)):
             T, about_T[name] = _agreed_T(period, T, ensemble)
     values = joint_gvars(measurements)
     correlators = {}

@@ -13,6 +13,7 @@ from hvpapp.analysis.lattice.own_theory import origins_of, own_theory
 from hvpapp.analysis.loading import Config
 from hvpapp.base.errors import Incomplete, located, noting
 from hvpapp.base.messages import Message, doubt, warn
+from hvpapp.base.wording import as_prefix
 from hvpapp.config.ensembles import Calibrations, CorrelatorKeys, Ensemble, build_ensemble
 from hvpapp.observables.common.constants import LEPTON_MASSES
 from hvpapp.observables.kernels.windows import DEFAULT_T_MIN, STANDARD_WINDOWS, Window
@@ -124,7 +125,7 @@ class EnsembleAnalysis:
         )
         for name, correlator in self.correlators.items():
             _doubt_size(correlator, ensemble.named_correlators[name].keys, self.flavours[name])
-            warn(correlator.own_messages, place + (name and f"{name}: "))
+            warn(correlator.own_messages, place + as_prefix(name))
         warn(box_doubts(self.box_arguments), place)
 
     @property

@@ -18,9 +18,9 @@ def _has_several_currents(ensembles: Iterable[EnsembleAnalysis], flavour: str) -
 
 
 def _action(analysis: EnsembleAnalysis, name: str, ensembles: Iterable[EnsembleAnalysis]) -> str:
-    """Go by the key.
+    """Return the label under which a correlator shares its cutoff effects.
 
-    Otherwise, if any ensemble has two correlators of this flavour, names tell them apart.
+    It is its own key, or else the ensemble's; with its name, if any ensemble has two of its flavour.
     """
     ensemble = analysis.ensemble
     if own := ensemble.named_correlators[name].keys.action:
@@ -31,6 +31,8 @@ def _action(analysis: EnsembleAnalysis, name: str, ensembles: Iterable[EnsembleA
 
 
 class LatticeStudy:
+    """The ensembles of a config, their correlators, and the continuum limit if it asks for one."""
+
     def __init__(self, config: Config) -> None:
         # First, so that a wrong name is refused before any samples are read.
         spectrum = spectrum_to_compare(config)

@@ -6,6 +6,7 @@ from functools import cached_property, reduce
 from hvpapp.analysis.lattice.ensemble import CORRECTIONS, EnsembleAnalysis, WindowLike, no_correction
 from hvpapp.base.errors import InputError, located
 from hvpapp.base.messages import warn
+from hvpapp.base.wording import as_prefix
 from hvpapp.observables.lattice.flavours import FLAVOURS
 from hvpapp.observables.lattice.tail_choice import TailChoice
 from hvpapp.observables.lattice.tails import Tail, make_tail
@@ -64,16 +65,16 @@ class CorrelatorAnalysis:
             theory = replace(theory, normalisation=self.flavour)
         with located("tail: "):
             tail = make_tail(self.correlator.folded, choice, theory, self.host.box_arguments)
-            warn(tail.doubts(), self.host.place + (self._name and f"{self._name}: "))
+            warn(tail.doubts(), self.host.place + as_prefix(self._name))
         return tail
 
     def result(self, part: str, window: WindowLike) -> Result:
         """Compute one of the `parts`, once."""
         if (part, window) not in self._computed:
-            is_shared = part in CORRECTIONS
-            self._computed[part, window] = (
-                self._correction(part, window) if is_shared else getattr(self, part)(window)
-            )
+            if part in CORRECTIONS:
+                self._computed[part, window] = self._correction(part, window)
+            else:
+                self._computed[part, window] = getattr(self, part)(window)
         return self._computed[part, window]
 
     def measured(self, window: WindowLike) -> Result:

@@ -104,7 +104,7 @@ def _given_width(watched: list[Fluctuations], width: int) -> list[Message]:
 
 
 def _of_resampled(watched: list[Fluctuations], kinds: set[str], keys: ChainKeys, size: int) -> list[Message]:
-    """Resampled means have B = 1, but those of a jackknife can still show that they should not."""
+    """Warn if jackknife samples are autocorrelated, since resampled means always have B = 1."""
     if keys.autocorrelation not in (None, "auto", 1):
         raise InputError(
             "resampled means have no width of `autocorrelation`; remove that, or give the configurations"
@@ -118,8 +118,7 @@ def _of_resampled(watched: list[Fluctuations], kinds: set[str], keys: ChainKeys,
     return [
         doubt(
             f"the jackknife samples are autocorrelated, with τ_int = {tau_int:.2g}, which their errors do "
-            "not "
-            f"hold; give the configurations, or set bin: {width * size}"
+            f"not hold; give the configurations, or set bin: {width * size}"
         )
     ]
 
@@ -163,7 +162,7 @@ def averaged(correlators: Mapping[str, Unaveraged], keys: ChainKeys) -> dict[str
     watched = {}
     for name, x in correlators.items():
         means[name], fluctuations[name] = _averaged(x, match.places[name], match, factors)
-        # Without the unit, the squares of the smallest and the largest values stay in range.
+        # Only ratios of these variances count. Dividing by the largest value keeps them from underflowing.
         unit = np.abs(x.samples.values).max()
         watched[name] = fluctuations[name].of_sums(watched_weights(x.x0) / unit)
     width, basis, of_width = _width(list(watched.values()), set(kinds.values()), keys, size)

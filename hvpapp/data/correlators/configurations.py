@@ -1,7 +1,7 @@
 """From single measurements to one sample for each configuration."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -39,24 +39,28 @@ class Rows(NamedTuple):
         return cls(values, np.full(len(values), ""), np.arange(len(values)), times)
 
 
-def named(configurations: Sequence[Configuration], *, are_numbered: bool = True) -> str:
-    """Write "configurations 100 and 120 of replica 2", or for those without numbers, "row 7"."""
-    noun, first = ("configuration", 0) if are_numbered else ("row", 1)
-    replicas = {replica for replica, _ in configurations}
-    names = [str(number + first) for _, number in configurations]
-    if len(replicas) > 1:
-        names = [
-            f"{name} of replica {replica}" for name, (replica, _) in zip(names, configurations, strict=True)
-        ]
-    text = f"{noun}{'s' if len(names) > 1 else ''} {some_of(names)}"
-    if len(replicas) == 1 and "" not in replicas:
-        text += f" of replica {replicas.pop()}"
-    return text
-
-
 def in_order(configuration: Configuration) -> tuple[tuple[str, ...], int]:
     replica, number = configuration
     return in_counting_order(replica), number
+
+
+def replicas_of(configurations: Iterable[Configuration]) -> list[str]:
+    return list(dict.fromkeys(replica for replica, _ in configurations))
+
+
+def named(configurations: Iterable[Configuration], *, are_numbered: bool = True) -> str:
+    """Write "configurations 100 and 120 of replica 2", or for those without numbers, "row 7"."""
+    noun, first = ("configuration", 0) if are_numbered else ("row", 1)
+    ordered = sorted(configurations, key=in_order)
+    if len(ordered) > 1:
+        noun += "s"
+    replicas = replicas_of(ordered)
+    if len(replicas) > 1:
+        return f"{noun} {some_of([f'{number + first} of replica {replica}' for replica, number in ordered])}"
+    text = f"{noun} {some_of([str(number + first) for _, number in ordered])}"
+    if any(replicas):
+        text += f" of replica {replicas[0]}"
+    return text
 
 
 @dataclass(frozen=True)
@@ -145,7 +149,7 @@ class Gathering:
     def _record(self, samples: Configurations, basis: Basis | None) -> None:
         count = len(samples.labels)
         measurements = self._counts.total()
-        replicas = list(dict.fromkeys(replica for replica, _ in samples.labels))
+        replicas = replicas_of(samples.labels)
         if basis is None and measurements == count and len(replicas) == 1:
             return
         text = f"{count} with {counted(measurements, 'measurement')}"
@@ -157,13 +161,10 @@ class Gathering:
         self._plan.add("configurations", text, basis or "key")
 
     def _doubt_counts(self, samples: Configurations) -> None:
-        def these(labels: Sequence[Configuration]) -> str:
-            return named(sorted(labels, key=in_order), are_numbered=samples.are_numbered)
-
         if self._zeros:
             self._plan.doubt(
                 f"left out {counted(self._zeros.total(), 'measurement')} of nothing but zeros, which may "
-                f"never have been written: {these(list(self._zeros))}"
+                f"never have been written: {named(self._zeros, are_numbered=samples.are_numbered)}"
             )
         written = self._counts + self._zeros
         frequencies = Counter(written.values())
@@ -174,7 +175,8 @@ class Gathering:
             if labels:
                 self._plan.doubt(
                     f"most configurations have {counted(usual, 'measurement')}, but there are {word} on "
-                    f"{these(labels)}; each configuration counts once all the same"
+                    f"{named(labels, are_numbered=samples.are_numbered)}; each configuration counts once "
+                    "all the same"
                 )
 
     def _doubt_peaks(self, samples: Configurations) -> None:
@@ -188,7 +190,7 @@ class Gathering:
         size = samples.values.shape[1]
         reach = 2 * WIDTH_OF_PEAK
         others = {peak for peak in by_slice if reach < (peak - usual) % size < size - reach}
-        if labels := sorted({label for label, peak in self._peaks if peak in others}, key=in_order):
+        if labels := {label for label, peak in self._peaks if peak in others}:
             self._plan.doubt(
                 f"the largest value is usually entry {usual + 1}, but elsewhere in "
                 f"{named(labels, are_numbered=samples.are_numbered)}; shift all sources to the same time"

@@ -35,7 +35,7 @@ def _with_these_axes(place: str, array: Array, axes: Sequence[str]) -> Array:
 
 
 def rows_by_axes(place: str, arrays: Sequence[Array], axes: Sequence[str]) -> Rows:
-    """Arrays that were appended to each other hold further configurations."""
+    """Return the measurements in an array. Any that were appended to it hold further configurations."""
     parts: list[Array] = []
     numbers = []
     count = 0

@@ -11,7 +11,7 @@ from hvpapp.base.errors import InputError, brief
 from hvpapp.base.text_files import as_text
 from hvpapp.base.wording import counted, some_of
 from hvpapp.config.sample_keys import Numbering
-from hvpapp.data.correlators.configurations import Rows, named
+from hvpapp.data.correlators.configurations import Rows, named, replicas_of
 from hvpapp.data.formats import arrays, containers
 from hvpapp.data.formats.lines import lines_of, tokens, without_comments
 from hvpapp.data.patterns import replica_named
@@ -30,8 +30,8 @@ def _rows(path: Path) -> list[Row]:
         raise InputError(f"{path} is an HDF5 file; save this list as text")
     lines, _ = without_comments(lines_of(path, as_text(content.raw, path)))
     rows = [(n, tokens(line.partition("#")[0])) for n, line in lines]
-    has_heading = bool(rows) and not any(map(is_numeric, rows[0][1]))
-    return rows[has_heading:]
+    has_heading = rows and not any(map(is_numeric, rows[0][1]))
+    return rows[1:] if has_heading else rows
 
 
 def _listed(path: Path, after: Sequence[str]) -> list[tuple[int, Configuration, list[str]]]:
@@ -104,7 +104,8 @@ def _read_factors(path: Path) -> dict[Configuration, float]:
 def reweighting_factors(path: Path, chain: Sequence[Configuration]) -> Array:
     """Return the factor of each configuration, with the largest as 1."""
     factors = _read_factors(path)
-    listed, wanted = (list(dict.fromkeys(replica for replica, _ in x)) for x in (factors, chain))
+    listed = replicas_of(factors)
+    wanted = replicas_of(chain)
     # A single replica needs no name.
     if len(listed) == len(wanted) == 1 and "" in (*listed, *wanted):
         factors = {(wanted[0], number): x for (_, number), x in factors.items()}

@@ -11,7 +11,7 @@ from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
 from hvpapp.base.messages import Message, doubt
 from hvpapp.base.wording import in_words, some_of
-from hvpapp.data.correlators.configurations import Configurations, in_order
+from hvpapp.data.correlators.configurations import Configurations, in_order, replicas_of
 from hvpapp.observables.lattice.autocorrelation import Configuration
 from hvpapp.observables.lattice.chain import Chain
 
@@ -29,17 +29,13 @@ class Matched(NamedTuple):
         return Chain(tuple(Counter(replica for replica, _ in self.configurations).values()))
 
 
-def _replicas(samples: Configurations) -> list[str]:
-    return list(dict.fromkeys(replica for replica, _ in samples.labels))
-
-
 def _places(labels: Sequence[Configuration], chain: Sequence[Configuration]) -> Array:
     place_of = {configuration: k for k, configuration in enumerate(chain)}
     return np.array([place_of[label] for label in labels])
 
 
 def _by_number(correlators: Mapping[str, Configurations]) -> Matched:
-    replicas = {name: _replicas(samples) for name, samples in correlators.items()}
+    replicas = {name: replicas_of(samples.labels) for name, samples in correlators.items()}
     known = sorted({replica for own in replicas.values() for replica in own if replica})
     unnamed = [name for name, own in replicas.items() if own == [""]]
     if unnamed and len(known) > 1:
@@ -71,7 +67,8 @@ def _by_row(correlators: Mapping[str, Configurations], why: str) -> Matched:
     used = np.unique(np.concatenate(list(places.values())))
     # The one that knows most about the chain lends it its numbers and replicas.
     best = max(
-        correlators, key=lambda name: (correlators[name].are_numbered, len(_replicas(correlators[name])))
+        correlators,
+        key=lambda name: (correlators[name].are_numbered, len(replicas_of(correlators[name].labels))),
     )
     return Matched(
         [rows[best][k] for k in used],

@@ -1,5 +1,6 @@
 """Find the numbers of the configurations among the labels of samples, where no key says which they are."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,8 @@ _CHANCE = 1e-5
 
 
 class _Candidate(NamedTuple):
+    """A column of labels that may number the configurations."""
+
     is_stated: bool
     distinct: int
     column: int
@@ -28,14 +31,13 @@ class _Candidate(NamedTuple):
         return np.asarray(self.labels.numbers[self.labels.main])
 
 
-def _candidates(grid: SampleGrid) -> list[_Candidate]:
+def _candidates(grid: SampleGrid, split: Mapping[int, SplitLabels]) -> list[_Candidate]:
     candidates = []
-    for column, cells in grid.labels.items():
-        if (labels := split_labels(cells)) is not None:
-            count = np.unique(labels.numbers[labels.main]).size
-            is_stated = column == grid.stated
-            if count > 1 and (is_stated or count > _MOST_TAGS or count == len(grid.values)):
-                candidates.append(_Candidate(is_stated, count, column, labels))
+    for column, labels in split.items():
+        count = np.unique(labels.numbers[labels.main]).size
+        is_stated = column == grid.stated
+        if count > 1 and (is_stated or count > _MOST_TAGS or count == len(grid.values)):
+            candidates.append(_Candidate(is_stated, count, column, labels))
     return candidates
 
 
@@ -45,14 +47,9 @@ def _says_more(other: Array, numbers: Array) -> bool:
     return bool(ranks[0].any()) and not np.array_equal(ranks[0], ranks[1])
 
 
-def _other_columns(grid: SampleGrid, chosen: _Candidate) -> list[int]:
+def _other_columns(split: Mapping[int, SplitLabels], chosen: _Candidate) -> list[int]:
     """Return the columns that hold another number that varies."""
-    split = {column: split_labels(cells) for column, cells in grid.labels.items()}
-    return [
-        column
-        for column, labels in split.items()
-        if labels is not None and any(_says_more(x, chosen.numbers) for x in labels.numbers)
-    ]
+    return [k for k, labels in split.items() if any(_says_more(x, chosen.numbers) for x in labels.numbers)]
 
 
 def _columns_key(grid: SampleGrid, roles: dict[int, str]) -> str:
@@ -114,13 +111,14 @@ def _check_tags(sheet: Sheet, grid: SampleGrid, plan: Plan) -> None:
 
 def with_guessed_numbers(sheet: Sheet, grid: SampleGrid, plan: Plan) -> Rows | None:
     """Take the label with the most values as the number, or return `None` if no label is one."""
-    chosen = max(_candidates(grid), key=lambda x: (x.is_stated, x.distinct), default=None)
+    split = {column: labels for column, cells in grid.labels.items() if (labels := split_labels(cells))}
+    chosen = max(_candidates(grid, split), key=lambda x: (x.is_stated, x.distinct), default=None)
     if chosen is None:
         _check_tags(sheet, grid, plan)
         return None
     replicas = replicas_in(chosen.labels, with_other_numbers=False)
     numbers = chosen.numbers
-    others = _other_columns(grid, chosen)
+    others = _other_columns(split, chosen)
     count = len(set(zip(replicas.tolist(), numbers.tolist(), strict=True)))
     source = "their names" if chosen.column == NAMES else f"column {sheet.named(chosen.column)}"
     if others or count < numbers.size:

@@ -73,8 +73,7 @@ def _doubt_late_peak(table: TimedValues, axis: TimeAxis, keys: TableKeys, plan: 
     ):
         plan.doubt(
             f"its largest value is at t = {round(axis.times[peak] / table.step)}, and not at 0; if the "
-            "source "
-            f"is there, set first_time: {-peak}, and for open boundaries periodic: false"
+            f"source is there, set first_time: {-peak}, and for open boundaries periodic: false"
         )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from hvpapp.base.errors import InputError, located
 from hvpapp.base.messages import Message, warn
+from hvpapp.base.wording import as_prefix
 from hvpapp.config.sample_keys import ChainKeys
 from hvpapp.config.table_schema import TableKeys
 from hvpapp.data.calibration import calibrated
@@ -38,7 +39,7 @@ def read_correlators(
     """Read them, and warn of all that is in doubt. `spacing` is in fm, and `slices` is T/a, if known."""
     sources = {}
     for name, keys in entries.items():
-        with located(name and f"{name}: "):
+        with located(as_prefix(name)):
             sources[name] = source_of(keys)
     measurements = correlators_in(sources, entries, chain, spacing, slices)
     said: list[Message] = []
@@ -62,7 +63,7 @@ def correlators_in(
     means = {}
     samples = {}
     for name, source in sources.items():
-        with located(name and f"{name}: "):
+        with located(as_prefix(name)):
             correlator, units[name] = read_correlator(source, entries[name], central, slices)
         if isinstance(correlator, Measurement):
             means[name] = correlator

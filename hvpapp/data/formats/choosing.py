@@ -44,8 +44,7 @@ def chosen_table(path: Path, tables: Sequence[Entry], table: str | None) -> Entr
     if not chosen and "*" in (table or ""):
         raise InputError(
             f"{path}: the pattern {brief(table)} has no {CFG}; put that where the number of the "
-            "configuration "
-            "stands, or if the arrays hold many configurations each, give their `axes`"
+            "configuration stands, or if the arrays hold many configurations each, give their `axes`"
         )
     if not chosen and count == 1:
         raise InputError(f"{path} holds one table, which is not called {brief(table)}; remove `table`")
