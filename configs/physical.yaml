@@ -9,11 +9,11 @@ pion:                           # the values of HVPpy, the code of arXiv:2603.15
 
 lecs:                           # also from HVPpy; l_i = 16 pi^2 l_i^r and rVi = (16 pi^2)^2 r_Vi^r
   scale: 770 MeV
-  l1: -0.65(10)                 # or the scale-free form, such as lbar1: -0.4(6); likewise l2, l4, l6
-  l2: 0.273(33)
+  l1: -0.65(10)                 # or as the literature prints it, l1r: -4.1(6)e-3; or scale-free, lbar1: -0.4(6)
+  l2: 0.273(33)                 # likewise l2, l4 and l6
   l4: 0.92(20)
   l6: -1.96(7)
-  rV1: -5(8)
+  rV1: -5(8)                    # or rV1r: -2(3)e-4; likewise rV2
   rV2: 4.0(1.2)
 
 contact:                        # estimates, not fits; the config `matched` fixes them from data instead
@@ -45,13 +45,16 @@ a_mu:                           # without a cutoff these diverge at N3LO
   low_q2: {q2_max: 0.1 GeV^2}
   4pi_mixed: {sqrt_s_max: 0.6 GeV, channel: pi+pi-2pi0}
   4pi_charged: {sqrt_s_max: 0.6 GeV, channel: 2pi+2pi-}
+  # With the unit M, a cutoff follows the pion mass. The series converges for this one up to M = 220 MeV.
+  #> near_threshold: {sqrt_s_max: 2.2 M}
 
 windows:                        # delta defaults to 0.15 fm and t_min to 0.1 fm
   SD: {t1: 0.4 fm}              # the series does not converge for the four standard windows
   W: {t0: 0.4 fm, t1: 1.0 fm}
   LD: {t0: 1.0 fm}
   W2: {t0: 1.5 fm, t1: 1.9 fm}
-  tail: {t0: 2.8 fm}            # it does for this one
+  tail: {t0: 2.8 fm}            # it does for this one, at the physical mass
+  #> far_tail: {t0: 8 /M}       # and for this one up to M = 200 MeV
 
 delta_alpha:                    # the running of the coupling, by Q^2
   low_q2: 0.05 GeV^2

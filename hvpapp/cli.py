@@ -14,6 +14,7 @@ import typer
 from typer.core import TyperCommand
 
 from hvpapp.base.errors import Incomplete, InputError, InputWarning
+from hvpapp.base.messages import printed_warnings
 from hvpapp.commands.words import joined
 from hvpapp.config.bundled import BUNDLED
 from hvpapp.config.figure_list import FIGURES
@@ -47,6 +48,10 @@ _SIGNED_ARGUMENTS = {"ignore_unknown_options": True}
 _COLOURS = {"error": "red", "warning": "yellow"}
 _CONFIG_HELP = f"A YAML file, or one of {', '.join(BUNDLED)}."
 ConfigArgument = Annotated[str, typer.Argument(help=_CONFIG_HELP)]
+ConfigOption = Annotated[str | None, typer.Option("--config", metavar="CONFIG", help=_CONFIG_HELP)]
+StepsOption = Annotated[
+    int | None, typer.Option(metavar="N", help="Take N points from the first to the second.")
+]
 SetOption = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change one key; repeatable.")
 ]
@@ -131,6 +136,12 @@ def amplitude(
             metavar="[CONFIG] POINT...", help="A bare number is t = q^2/M^2, and one with a unit is q^2."
         ),
     ],
+    config: ConfigOption = None,
+    steps: StepsOption = None,
+    digits: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Also give the parts without LECs to N digits, up to 1000."),
+    ] = None,
     assignments: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -139,12 +150,63 @@ def amplitude(
     \b
     Examples:
       hvpapp amplitude -2 10 2+3i
+      hvpapp amplitude 10 --digits 40
+      hvpapp amplitude -10 0 --steps 11 --config heavy
       hvpapp amplitude charged -0.1GeV^2 --json
     """
     _refuse_options(words)
     from hvpapp.commands.amplitude import amplitude
 
-    amplitude(words, assignments or [], as_json=as_json)
+    amplitude(words, config, assignments or [], steps=steps, digits=digits, as_json=as_json)
+
+
+@app.command(cls=_Command)
+def moments(
+    config: ConfigArgument = "physical",
+    count: Annotated[
+        int | None, typer.Option(metavar="N", help="How many, up to 100. Default: the config's `moments`.")
+    ] = None,
+    assignments: SetOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """The Taylor moments, order by order.
+
+    \b
+    Examples:
+      hvpapp moments --count 6
+      hvpapp moments resummed --json
+    """
+    from hvpapp.commands.moments import moments
+
+    moments(config, count, assignments or [], as_json=as_json)
+
+
+@app.command(cls=_Command, context_settings=_SIGNED_ARGUMENTS)
+def spectral(
+    words: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="[CONFIG] POINT...",
+            help="A bare number is t = s/M^2, and one with a unit is sqrt(s) or s.",
+        ),
+    ],
+    config: ConfigOption = None,
+    steps: StepsOption = None,
+    assignments: SetOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """R at given energies, with its two-pion and four-pion parts.
+
+    \b
+    Examples:
+      hvpapp spectral 0.35GeV 18
+      hvpapp spectral 4M 4.4M --steps 5
+      hvpapp spectral total 2GeV --json
+    """
+    _refuse_options(words)
+    from hvpapp.commands.spectral import spectral
+
+    spectral(words, config, assignments or [], steps=steps, as_json=as_json)
 
 
 @app.command(cls=_Command)
@@ -330,7 +392,7 @@ def integrals(
             "wronskian-real, wronskian or feynman.",
         ),
     ] = None,
-    only: Annotated[list[str] | None, typer.Option(metavar="NAMES", help="Such as E1,E5,E1bar,E0.")] = None,
+    only: Annotated[list[str] | None, typer.Option(metavar="NAMES", help="Such as E1,E5,E1bar,Jbub.")] = None,
     derivative: Annotated[int, typer.Option(metavar="N", help="Give the N-th derivative by t.")] = 0,
     below_cut: Annotated[bool, typer.Option("--below-cut", help="Real t means t - i0, not t + i0.")] = False,
     compare: Annotated[
@@ -352,9 +414,11 @@ def integrals(
       hvpapp integrals -2 --poles
     """
     _refuse_options(points)
-    from hvpapp.commands.integrals import IntegralOptions, integral_names, integrals, poles
+    from hvpapp.commands.integrals import IntegralOptions, integral_names, integrals, points_and_names, poles
 
-    names = integral_names(only) if only else None
+    points, typed = points_and_names(points)
+    typed += only or []
+    names = integral_names(typed) if typed else None
     request = IntegralOptions(digits, method, names, derivative, below_cut)
     if with_poles and compare:
         raise InputError("give only one of --poles and --compare")
@@ -498,8 +562,12 @@ def check() -> None:
         raise typer.Exit(1)
 
 
+def _one_line(message: object) -> str:
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(message))
+
+
 def _say(kind: str, message: object) -> None:
-    line = "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(message))
+    line = _one_line(message)
     # In a log it stays one line, for grep.
     if sys.stderr.isatty():
         line = textwrap.fill(f"{kind}: {line}", 80, subsequent_indent="  ", break_long_words=False)
@@ -513,7 +581,10 @@ def _say(kind: str, message: object) -> None:
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    _say("warning", message)
+    line = _one_line(message)
+    if line not in printed_warnings:
+        printed_warnings.append(line)
+        _say("warning", line)
 
 
 def main() -> None:

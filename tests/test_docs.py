@@ -135,6 +135,6 @@ def test_legends_use_the_words_of_that_table(model, name, order, words):
 def test_the_readme_starts_with_one_command_for_each_part_of_the_core(cli):
     table = (ROOT / "README.md").read_text(encoding="utf-8").partition("```console")[0]
     commands = re.findall(r"\| `hvpapp (.*)` \|", table)
-    assert len(commands) == 8
+    assert len(commands) == 9
     for command in commands:
         assert cli(*command.split()).stdout

@@ -1,7 +1,6 @@
 """The amplitude part by part: at the points that a user types, and on the config's grid."""
 
 import math
-import re
 from typing import NamedTuple
 
 import gvar
@@ -9,16 +8,17 @@ import numpy as np
 
 from hvpapp.analysis.curves import Curves, S
 from hvpapp.analysis.loading import Config
-from hvpapp.base.errors import InputError, located
-from hvpapp.config.quantities import conversion, dimension
+from hvpapp.base.errors import located
+from hvpapp.base.messages import Message
 from hvpapp.config.resolving import bundled_settings
 from hvpapp.integrals.arithmetic.point import Point
-from hvpapp.integrals.fast.table import check_reach
-from hvpapp.observables.public.model import Model, theory_of
+from hvpapp.observables.chiral.parts import IN_ORDER
+from hvpapp.observables.public.model import Model
+from hvpapp.observables.theory.theory import Theory
+from hvpapp.observables.uncertainty.numbers import mean
 
 T = "t"
 MOST_DIGITS = 10
-_NUMBER_AND_UNIT = re.compile(r"(.*[\d.)ij])\s*((?:[kmgt]?ev|fm)(?![a-z]).*)", re.IGNORECASE)
 # The share by which rounding may move t, on the way from the text to q²/M².
 _ROUNDING = 1e-15
 
@@ -30,6 +30,10 @@ class PartAtPoint(NamedTuple):
     error: complex
     # How many digits of its modulus are right.
     digits: int
+    # About the inputs that it depends on.
+    doubts: list[Message]
+    # If it was asked for to more digits: the texts "re", "im" and "error".
+    precise: dict[str, str] | None = None
 
 
 class AtPoint(NamedTuple):
@@ -40,22 +44,6 @@ class AtPoint(NamedTuple):
     parts: dict[str, PartAtPoint]
 
 
-def _read_point(text: str, mass: float) -> tuple[complex, bool]:
-    """Return q² in GeV², and whether q²/M² gives exactly the t that is meant."""
-    number, unit = text, ""
-    if with_unit := _NUMBER_AND_UNIT.fullmatch(text.strip()):
-        number, unit = with_unit.groups()
-    if unit and dimension(unit) != 2:
-        raise InputError(f"{text} is no q²; give its square, such as 0.16GeV^2 for √s = 0.4 GeV")
-    point = Point.of(number, "q²" if unit else "t")
-    if point.log2_abs() > 500:
-        check_reach(math.inf)
-    if unit:
-        return complex(point) * float(conversion(unit, "GeV^2")), False
-    q2 = complex(point) * mass**2
-    return q2, Point.of(q2 / mass**2) == point
-
-
 def _digits(value: complex, moved: complex) -> int:
     """Count the digits that rounding t leaves alone. Next to t = 4, Π̄_E and Π̄_J go as √(t − 4)."""
     if abs(moved - value) <= 0.1 * 10.0**-MOST_DIGITS * abs(value):
@@ -63,18 +51,37 @@ def _digits(value: complex, moved: complex) -> int:
     return max(1, math.floor(math.log10(abs(value) / abs(moved - value))) - 1)
 
 
-def at_point(model: Model, text: str) -> AtPoint:
-    """Compute all parts at a bare number, which is t, or at a number with a unit, which is q²."""
-    mass = theory_of(model).mass
-    q2, is_exact = _read_point(text, mass)
-    with located(f"{text}: "):
+def _precise_parts(theory: Theory, t: Point, digits: int) -> dict[str, dict[str, str]]:
+    # Only here, since it brings the solver with it.
+    from hvpapp.observables.chiral.precise import parts_without_lecs
+
+    # The two masses count as the decimals that were typed.
+    mass, scale = (Point.of(repr(mean(theory.inputs[name]))).re for name in ("mass", "scale"))
+    values = parts_without_lecs(t, mass / scale, digits)
+    return {name: values.text(name) for name in values}
+
+
+def _doubts(theory: Theory, q2: complex, part: str) -> list[Message]:
+    return theory.doubts_behind(lambda moved: getattr(Model(moved).amplitude(q2, errors=False), part))
+
+
+def at_point(theory: Theory, t: Point, digits: int | None = None) -> AtPoint:
+    """Compute all parts, and with `digits` those without LECs to so many."""
+    model = Model(theory)
+    q2 = complex(t) * theory.mass**2
+    is_exact = Point.of(q2 / theory.mass**2) == t
+    with located(f"t = {complex(t).real:.6g}: "):
         with_errors = model.amplitude(q2, errors=True)
+        precise = _precise_parts(theory, t, digits) if digits else {}
     nearby = model.amplitude([q2, q2 if is_exact else q2 * (1 - _ROUNDING)], errors=False)
     parts = {}
-    for name, x, (value, moved) in zip(nearby._fields, with_errors, nearby, strict=True):
+    for name in IN_ORDER:
+        x = getattr(with_errors, name)
+        value, moved = getattr(nearby, name)
         error = complex(gvar.sdev(x.real), gvar.sdev(x.imag))
-        parts[name] = PartAtPoint(complex(value), error, _digits(value, moved))
-    return AtPoint(q2 / mass**2, q2, parts)
+        doubts = _doubts(theory, q2, name)
+        parts[name] = PartAtPoint(complex(value), error, _digits(value, moved), doubts, precise.get(name))
+    return AtPoint(complex(t), q2, parts)
 
 
 def on_grid(config: Config) -> Curves:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from hvpapp.analysis.loading import Config
 from hvpapp.analysis.measured_table import MeasuredTable, read_tables
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import located
+from hvpapp.base.messages import Message
 from hvpapp.config.table_schema import MEASURED
 from hvpapp.observables.common.channels import CHARGE_CHANNELS
 from hvpapp.observables.theory.theory import Theory
@@ -54,6 +56,12 @@ class Comparison:
     def spans_decades(self) -> bool:
         return self.table.data.variable == "sqrt_s" and bool(self.x.max() > 10 * self.x.min() > 0)
 
+    @cached_property
+    def messages(self) -> list[Message]:
+        """All that is said of the table's reading, and the doubts about the theory that it is set against."""
+        of_theory = self.table.doubts_about(self.theory, self.x) if self.listed.size else []
+        return [*of_theory, *self.table.data.plan.doubts_first]
+
     def summary(self) -> dict[str, Any]:
         x = self.x[self.counted]
         return {
@@ -66,7 +74,7 @@ class Comparison:
             "chi2_with_truncation": self.chi2_with_truncation,
             "points_in_table": len(self.table.data.x),
             "reading": [str(step) for step in self.table.data.plan.steps],
-            "doubts": [message.text for message in self.table.data.plan.doubts_first],
+            "doubts": [message.text for message in self.messages],
         }
 
 

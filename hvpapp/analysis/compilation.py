@@ -13,7 +13,7 @@ from hvpapp.observables.spectrum.source import SPECTRUM
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.linearised import Linearised
 from hvpapp.observables.uncertainty.numbers import mean
-from hvpapp.observables.uncertainty.result import Result, judged, linearised, messages_of
+from hvpapp.observables.uncertainty.result import Result, doubts_of, judged, linearised, messages_of
 
 if TYPE_CHECKING:
     from hvpapp.observables.spectrum.tensions import Tension
@@ -102,7 +102,9 @@ def _sum(config: Config, label: str, names: Collection[str]) -> Sum:
 
 def _added(label: str, sums: Sequence[Sum]) -> Sum:
     def total(results: Iterable[Result]) -> Result:
-        return judged(reduce(Linearised.plus, (linearised(x)._replace(messages=()) for x in results)))
+        return judged(
+            reduce(Linearised.plus, (linearised(x)._replace(messages=tuple(doubts_of(x))) for x in results))
+        )
 
     span = Span(min(x.span.lowest for x in sums), max(x.span.highest for x in sums))
     windows = {name: total(x.windows[name] for x in sums) for name in sums[0].windows}

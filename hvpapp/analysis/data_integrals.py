@@ -19,7 +19,7 @@ from hvpapp.observables.public.model import Model
 from hvpapp.observables.spectrum.table import THRESHOLD, Table
 from hvpapp.observables.spectrum.tensions import Tension, are_of_one_channel, tensions
 from hvpapp.observables.theory.theory import Theory
-from hvpapp.observables.uncertainty.result import Result, known_error
+from hvpapp.observables.uncertainty.result import Result, known_error, noted
 
 # A table covers a range that passes its ends by no more than this share, as rounding may.
 _ROUNDED = 1e-9
@@ -116,7 +116,8 @@ def _beside(config: Config, table: Table, comparison: Comparison) -> list[Integr
             return None
         with suppress(InputError):
             in_its_channel: dict[str, Any] = cut | {"channel": comparison.table.channel}
-            return Model(theory).a_mu(**in_its_channel)
+            doubts = [x.about(x.subject) for x in comparison.table.doubts_about_the_mass(theory)]
+            return noted(Model(theory).a_mu(**in_its_channel), *doubts)
         return None
 
     cuts = covered_cuts(config, table) | {"": {"sqrt_s_min": shared.lowest, "sqrt_s_max": shared.highest}}

@@ -13,7 +13,7 @@ import gvar
 import numpy as np
 
 from hvpapp.base.errors import InputError, InputWarning, brief, located, suggestion
-from hvpapp.base.messages import Message, doubt, warn
+from hvpapp.base.messages import Message, warn
 from hvpapp.base.text_files import read_text
 from hvpapp.config import paths
 from hvpapp.config.bundled import BUNDLED
@@ -24,7 +24,6 @@ from hvpapp.config.quantities import Quantity
 from hvpapp.config.resolving import Resolved, bundled_settings, resolve
 from hvpapp.config.yaml_reader import MAX_BYTES, KeyPath, Origin, parse_yaml
 from hvpapp.data.store import TableStore
-from hvpapp.observables.common.constants import PHYSICAL_MASS
 from hvpapp.observables.public.model import Model, theory_of
 from hvpapp.observables.theory.inputs import unit_of
 from hvpapp.observables.theory.theory import Theory
@@ -173,26 +172,10 @@ def _opened(
 
 
 def _doubts_about_spectrum(config: Config) -> list[Message]:
-    pieces = config.settings.spectrum.values()
-    if not pieces or config.theory.factor != 1:
+    if not config.settings.spectrum or config.theory.factor != 1:
         return []
     with located(config.origin.locate([])):
-        doubts = [message for _, message in config.theory.spectrum.overlaps]
-    if any(piece.order for piece in pieces) and any(piece.data for piece in pieces):
-        doubts += doubts_about_the_mass(config.theory)
-    return doubts
-
-
-def doubts_about_the_mass(theory: Theory) -> list[Message]:
-    """Check the pion of a theory that is set against e⁺e⁻ data."""
-    if abs(theory.mass - PHYSICAL_MASS) < 0.002:
-        return [
-            doubt(
-                "the pion has the neutral mass, but e⁺e⁻ data are of charged pions; set pion.mass to "
-                "139.57 MeV"
-            )
-        ]
-    return []
+        return [message for _, message in config.theory.spectrum.overlaps]
 
 
 def _read(source: ConfigLike) -> tuple[Resolved, Origin, Path]:

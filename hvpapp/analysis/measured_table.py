@@ -8,11 +8,11 @@ from typing import Any
 import gvar
 import numpy as np
 
-from hvpapp.analysis.loading import Config, doubts_about_the_mass
+from hvpapp.analysis.loading import Config
 from hvpapp.analysis.model_function import ModelFunction
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError, located
-from hvpapp.base.messages import warn
+from hvpapp.base.messages import Message, warn
 from hvpapp.config.ensembles import Calibrations
 from hvpapp.config.fields import read_lattice
 from hvpapp.config.inputs import bundled_theory_with_errors
@@ -25,6 +25,7 @@ from hvpapp.observables.common.constants import REACH
 from hvpapp.observables.common.radiation import radiation_factor
 from hvpapp.observables.kernels.windows import MIN_TIME
 from hvpapp.observables.resummed.source import RESUMMED
+from hvpapp.observables.theory.doubts import doubts_beside_data
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.bands import Band, band_of
 from hvpapp.observables.uncertainty.linearised import ORDERS
@@ -115,6 +116,19 @@ class MeasuredTable:
             rows = np.vstack([root, rows[1:] / (2 * root)])
         rows = rows / self.fitted_scales[1]
         return rows[0], rows[1:].T
+
+    def doubts_about_the_mass(self, theory: Theory) -> list[Message]:
+        is_timelike = self.data.variable in ("sqrt_s", "s") and self.data.x.max() > 0
+        if is_timelike and self.entry.observable != "pi_hat" and self.entry.process != "tau":
+            return doubts_beside_data(theory.mass)
+        return []
+
+    def doubts_about(self, theory: Theory, x: Array) -> list[Message]:
+        """Return the doubts about the inputs that its prediction at these points rests on."""
+        of_the_mass = [message.about(message.subject) for message in self.doubts_about_the_mass(theory)]
+        return list(
+            dict.fromkeys([*theory.doubts_behind(lambda moved: self.predict(moved, x)), *of_the_mass])
+        )
 
     def band(self, theory: Theory, x: Array, order: str) -> Band:
         terms = np.diff([self.predict(theory, x, each) for each in ORDERS], axis=0, prepend=0)
@@ -248,12 +262,6 @@ def _table(config: Config, name: str, calibrations: Calibrations, *, is_for_a_fi
     return table
 
 
-def _is_from_ee(table: MeasuredTable) -> bool:
-    data = table.data
-    is_timelike = data.variable in ("sqrt_s", "s") and data.x.max() > 0
-    return is_timelike and table.entry.observable != "pi_hat" and table.entry.process != "tau"
-
-
 def read_tables(config: Config, *, is_for_a_fit: bool = False) -> dict[str, MeasuredTable]:
     tables = {}
     calibrations = Calibrations(config.settings.scale_error)
@@ -264,5 +272,5 @@ def read_tables(config: Config, *, is_for_a_fit: bool = False) -> dict[str, Meas
 
 
 def warn_of_the_mass(config: Config, tables: Mapping[str, MeasuredTable]) -> None:
-    if any(map(_is_from_ee, tables.values())):
-        warn(doubts_about_the_mass(config.theory), config.origin.locate(["pion", "mass"]), stacklevel=3)
+    doubts = {x for table in tables.values() for x in table.doubts_about_the_mass(config.theory)}
+    warn(doubts.difference(config.theory.doubts), config.origin.locate(["pion", "mass"]), stacklevel=3)

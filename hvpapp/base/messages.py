@@ -31,6 +31,8 @@ Kind = Literal[
     "beyond",  # it lies outside the range of its source
 ]
 FROM_THE_TERMS: tuple[Kind, ...] = ("verdict", "advice", "below_threshold")
+# How a result that rests on a doubted input is marked.
+IN_DOUBT = "in doubt"
 
 _IMPOSED: Mapping[Kind, Status] = {
     "model_method": "model",
@@ -40,6 +42,10 @@ _IMPOSED: Mapping[Kind, Status] = {
     "loops": "loops",
     "beyond": "beyond",
 }
+
+
+# Every warning that the command line has printed, for the files that it writes.
+printed_warnings: list[str] = []
 
 
 class Message(NamedTuple):
@@ -66,11 +72,14 @@ def doubt(text: str, subject: str = "") -> Message:
     return Message(text, "doubt", subject)
 
 
+def doubts_among(messages: Iterable[Message]) -> list[Message]:
+    return [message for message in messages if message.kind == "doubt"]
+
+
 def warn(messages: Iterable[Message], place: str = "", *, stacklevel: int = 2) -> None:
     """Issue the doubts among these as warnings. `stacklevel` counts as for the caller's own warnings."""
-    for message in messages:
-        if message.kind == "doubt":
-            warnings.warn(place + message.text, InputWarning, stacklevel=stacklevel + 1)
+    for message in doubts_among(messages):
+        warnings.warn(place + message.text, InputWarning, stacklevel=stacklevel + 1)
 
 
 def about_radiation(is_included: bool) -> Message:

@@ -1,30 +1,41 @@
 """hvpapp amplitude."""
 
 import json
-import re
 from collections.abc import Sequence
-from pathlib import Path
 
 from hvpapp.analysis.amplitude import at_point
 from hvpapp.analysis.loading import open_config
-from hvpapp.base.errors import InputError
+from hvpapp.base.errors import InputError, whole_number
+from hvpapp.base.progress import with_progress
+from hvpapp.commands.points import config_and_points, read_points
+from hvpapp.commands.unused import warn_of_unused
+from hvpapp.integrals.public.precise import MAX_DIGITS
 from hvpapp.output import amplitude_report
-
-_START_OF_A_NUMBER = re.compile(r"\s*\(?[-+−]?(\.?\d|[ij]\s*$)")
-
-
-def _is_config(word: str) -> bool:
-    """Tell a config from a point. A name such as 220MeV.yaml starts like a number."""
-    return not _START_OF_A_NUMBER.match(word) or Path(word).suffix.lower() in (".yaml", ".yml")
+from hvpapp.output.terminal import progress
 
 
-def amplitude(words: Sequence[str], assignments: Sequence[str], *, as_json: bool) -> None:
-    source, *typed = words if _is_config(words[0]) else ["physical", *words]
+def amplitude(
+    words: Sequence[str],
+    named_config: str | None,
+    assignments: Sequence[str],
+    *,
+    steps: int | None,
+    digits: int | None,
+    as_json: bool,
+) -> None:
+    source, typed = config_and_points(words, named_config)
     config = open_config(source, assignments)
-    if not typed:
+    momenta = read_points(typed, steps, config.theory.mass)
+    if not momenta:
         raise InputError("give a point: t = q²/M² as a bare number such as -2, or q² such as 0.1GeV^2")
-    points = [at_point(config.model, text) for text in typed]
+    if any(momentum.is_energy for momentum in momenta):
+        raise InputError("an energy is no q²; give its square, such as 0.16GeV^2 for √s = 0.4 GeV")
+    if digits is not None:
+        digits = whole_number(digits, "--digits", 1, MAX_DIGITS)
+    warn_of_unused(config, source, is_chiral=True)
+    with progress("amplitude", 1):
+        points = [at_point(config.theory, x.t, digits) for x in with_progress("points", momenta)]
     if as_json:
         print(json.dumps(amplitude_report.as_document(points), indent=1))
     else:
-        amplitude_report.show_amplitude(points, config.theory)
+        amplitude_report.show_amplitude(points, config.theory, as_rows=steps is not None and digits is None)

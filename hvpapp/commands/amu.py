@@ -1,20 +1,22 @@
 """hvpapp amu."""
 
 import json
-from collections.abc import Callable, Mapping, Sequence
+import math
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from hvpapp.analysis.loading import open_config
 from hvpapp.analysis.measured import measured_theory
 from hvpapp.analysis.result_keys import ResultKey
 from hvpapp.base.errors import InputError, located
-from hvpapp.config.fields import read_choice, read_cutoff
-from hvpapp.config.quantities import Quantity, number, read_quantity
+from hvpapp.commands.unused import warn_of_unused
+from hvpapp.config.fields import read_choice, read_cutoff, read_limit
+from hvpapp.config.quantities import at_pion_mass, number
 from hvpapp.observables.common.channels import channel_named
 from hvpapp.observables.public.model import Model, theory_of
 from hvpapp.observables.theory.integrated import QED_ORDERS
 from hvpapp.observables.theory.theory import Theory
-from hvpapp.observables.uncertainty.numbers import Number, mean
+from hvpapp.observables.uncertainty.numbers import mean
 from hvpapp.observables.uncertainty.result import Result
 from hvpapp.output import report, spectrum_report
 from hvpapp.output.latex.results import of_results
@@ -24,26 +26,30 @@ from hvpapp.output.symbols import Definition
 Options = Mapping[str, str | None]
 
 
-def _quantity(read: Callable[[str, str], Quantity], unit: str) -> Callable[[str], Number]:
-    return lambda text: number(read(text, unit))
+_UNITS = {"q2_max": "GeV^2", "sqrt_s_max": "GeV", "sqrt_s_min": "GeV"} | dict.fromkeys(
+    ("t0", "t1", "delta", "t_min"), "fm"
+)
 
 
-_READERS: Mapping[str, Callable[[str], Any]] = {
-    "q2_max": _quantity(read_cutoff, "GeV^2"),
-    "sqrt_s_max": _quantity(read_cutoff, "GeV"),
-    "sqrt_s_min": _quantity(read_quantity, "GeV"),
-    "channel": channel_named,
-    "qed": lambda text: read_choice(text, QED_ORDERS),
-    **dict.fromkeys(("t0", "t1", "delta", "t_min"), _quantity(read_quantity, "fm")),
-}
+def _read_option(name: str, text: str, mass: float) -> Any:
+    if name == "channel":
+        return channel_named(text)
+    if name == "qed":
+        return read_choice(text, QED_ORDERS)
+    if name in ("q2_max", "sqrt_s_max"):
+        quantity = read_cutoff(text, _UNITS[name])
+    else:
+        # The model checks the range.
+        quantity = read_limit(text, _UNITS[name], -math.inf, math.inf)
+    return number(at_pion_mass(quantity, mass))
 
 
-def _read(options: Options) -> dict[str, Any]:
+def _read(options: Options, mass: float) -> dict[str, Any]:
     values = {}
     for name, text in options.items():
         if text is not None:
             with located(f"--{name.replace('_', '-')}: "):
-                values[name] = _READERS[name](text)
+                values[name] = _read_option(name, text, mass)
     return values
 
 
@@ -95,9 +101,11 @@ def amu(
     latex: bool,
 ) -> None:
     config = open_config(source, assignments)
+    if not tables:
+        warn_of_unused(config, source)
     theory = measured_theory(config, tables) if tables else config.theory
-    ranges = _read(cut)
-    times = _read(edges)
+    ranges = _read(cut, theory.mass)
+    times = _read(edges, theory.mass)
     results = {}
     definitions = {}
     chosen: Sequence[str | None] = windows

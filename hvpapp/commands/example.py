@@ -12,7 +12,7 @@ from hvpapp.output.terminal import show
 def example(out: Path, *, all_flavours: bool) -> None:
     files: Files
     if all_flavours:
-        files = example_of_flavours.files()
+        files = dict(example_of_flavours.files())
         what = f"all flavours on {len(example_of_flavours.ENSEMBLES)} ensembles"
         answers = ["The true answers are", *example_of_flavours.truth_as_lines()]
     else:

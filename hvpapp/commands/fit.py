@@ -1,14 +1,17 @@
 """hvpapp fit."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from hvpapp.analysis.comparison import compare_all, comparison_columns
 from hvpapp.analysis.fitting.fit import fit_tables
 from hvpapp.analysis.loading import Config, open_config
+from hvpapp.base.messages import doubts_among
+from hvpapp.commands.unused import warn_of_unused
 from hvpapp.output import fit_report
 from hvpapp.output.csv_text import csv_text, stacked
-from hvpapp.output.folder import write_folder
+from hvpapp.output.folder import Files, write_folder
 from hvpapp.output.folder_report import show_removed
 from hvpapp.output.latex.fit import of_fit
 from hvpapp.output.terminal import show
@@ -33,19 +36,21 @@ def fit(
     title: bool,
 ) -> None:
     config = open_config(source, assignments)
-    result, fitted, tables = fit_tables(config, free, priors=priors)
-    files: dict[str, str | bytes] = {}
+    warn_of_unused(config, source, ["ensembles", "spectrum"])
+    result, fitted, tables, messages = fit_tables(config, free, priors=priors)
+    doubts = doubts_among(messages)
+    files: Files = {}
     comparisons = compare_all(fitted, tables)
     if plots:
         from hvpapp.figures.data import render_fit
 
-        files |= render_fit(comparisons, result, has_title=title)
+        files |= render_fit(comparisons, result, has_title=title, is_doubted=bool(doubts))
     files["fit.csv"] = csv_text(stacked(comparison_columns(*item) for item in comparisons.items()))
     files["fitted.yaml"] = _fitted_yaml(fitted.rewritten(result.inputs), list(result.inputs), out)
-    files["fit.json"] = fit_report.fit_json(result)
+    files["fit.json"] = partial(fit_report.fit_json, result)
     if latex:
         files["fit.tex"] = of_fit(result, config.theory)
     removed = write_folder(out, files, "fit")
-    fit_report.show_fit(result, config.theory, tables, priors=priors)
+    fit_report.show_fit(result, config.theory, tables, doubts, priors=priors)
     show("", f"Wrote {', '.join(files)} to {out}. For the results: hvpapp run {out / 'fitted.yaml'}")
     show_removed(removed, out)

@@ -22,7 +22,7 @@ from hvpapp.integrals.public import precise
 from hvpapp.integrals.public.comparison import compare_methods
 from hvpapp.integrals.public.laurent import laurent
 from hvpapp.integrals.public.types import MethodName
-from hvpapp.output.terminal import WIDTH, plain_table, show
+from hvpapp.output.terminal import plain_table, show, show_values
 
 Texts = dict[str, dict[str, str]]
 
@@ -52,7 +52,16 @@ def integral_names(typed: Sequence[str]) -> tuple[str, ...]:
                 f"{name} is no integral, but a part of the amplitude; use `hvpapp amplitude T`, "
                 "or for more digits hvpapp.precise_pi_bar_parts in Python"
             )
-    return names
+    return precise.checked_names(names)
+
+
+def points_and_names(words: Sequence[str]) -> tuple[list[str], list[str]]:
+    """Tell the values of t from the names of integrals. A bare j is the imaginary unit."""
+    names = [word for word in words if relations.names_meant(word) and word.strip().lower() != "j"]
+    points = [word for word in words if word not in names]
+    if not points:
+        raise InputError("give a value of t = q²/M², such as -2")
+    return points, names
 
 
 def integrals(
@@ -90,7 +99,7 @@ def integrals(
     else:
         for text, outcome in zip(typed, outcomes, strict=True):
             show(f"t = {text}")
-            (_show_comparison if compare else _show_values)(outcome)
+            (_show_comparison if compare else show_values)(outcome)
     if compare and not all(trial["within_errors"] for outcome in outcomes for trial in outcome.values()):
         raise SystemExit("error: two methods disagree by more than their errors")
 
@@ -98,7 +107,9 @@ def integrals(
 def poles(typed: Sequence[str], request: IntegralOptions, *, jobs: int, as_json: bool) -> None:
     if request.method or request.derivative:
         raise InputError("--poles comes from the differential equations; leave out --method and --derivative")
-    names = [one_of(name, "integral with poles", EXPANSIONS) for name in request.names or EXPANSIONS]
+    # All expansions are in four dimensions, so a bar changes nothing.
+    wanted = [name.removesuffix("bar") for name in request.names or EXPANSIONS]
+    names = [one_of(name, "integral with poles", EXPANSIONS) for name in wanted]
     digits = whole_number(
         _DOUBLE_DIGITS if request.digits is None else request.digits, "--digits", 1, precise.MAX_DIGITS
     )
@@ -116,7 +127,7 @@ def poles(typed: Sequence[str], request: IntegralOptions, *, jobs: int, as_json:
         return
     for text, outcome in zip(typed, outcomes, strict=True):
         show(f"t = {text}, d = 4 − 2ε")
-        _show_values({f"{name} ε^{power:<2}": x for name, row in outcome.items() for power, x in row.items()})
+        show_values({f"{name} ε^{power:<2}": x for name, row in outcome.items() for power, x in row.items()})
 
 
 def _expansions(request: IntegralOptions, t: Point) -> dict[str, dict[int, dict[str, str]]]:
@@ -180,29 +191,9 @@ def _compared(request: IntegralOptions, t: Point) -> dict[str, Any]:
     }
 
 
-def _show_values(values: Texts) -> None:
-    width = max(len(text["re"]) for text in values.values())
-    for name, text in values.items():
-        parts = [f"{text['re']:>{width}}"]
-        if text["im"].startswith("-"):
-            parts.append(f"- {text['im'][1:]}i")
-        elif text["im"] != "0":
-            parts.append(f"+ {text['im']}i")
-        parts.append(f" ± {text['error']}")
-        if text["re"] == "inf":
-            parts = ["pole"]
-        # A line ends between the parts, and never within the digits.
-        lines = [f"  {name:<5} {parts[0]}"]
-        for part in parts[1:]:
-            if len(lines[-1]) + len(part) >= WIDTH:
-                lines.append(" " * 6)
-            lines[-1] += f" {part}"
-        print(*lines, sep="\n")
-
-
 def _show_comparison(trials: dict[str, Any]) -> None:
     values = trials["ode"]["values"]
-    _show_values(values)
+    show_values(values)
     table = plain_table("agreeing digits", *values, "time [s]")
     for method, trial in trials.items():
         digits = [str(trial["agreeing_digits"].get(name, "-")) for name in values]

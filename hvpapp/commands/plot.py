@@ -7,6 +7,7 @@ from hvpapp.analysis.loading import open_config
 from hvpapp.analysis.run import Run
 from hvpapp.base.errors import Incomplete
 from hvpapp.commands.rendering import render_all
+from hvpapp.commands.unused import warn_of_unused
 from hvpapp.config.figure_list import FIGURES, FROM_THE_PAPER
 from hvpapp.figures.catalogue import can_draw, figure_name
 from hvpapp.output.folder import write_folder
@@ -20,6 +21,9 @@ def plot(names: Sequence[str], source: str, out: Path, assignments: Sequence[str
         chosen += FROM_THE_PAPER
     if "all" in groups:
         chosen += [name for name in FIGURES if can_draw(name, run)]
+    own = [FIGURES[name] for name in chosen if not FIGURES[name].is_from_paper]
+    if own and all(entry.shows_theory_alone for entry in own):
+        warn_of_unused(run.config, source)
     if files := render_all(list(dict.fromkeys(chosen)), run):
         write_folder(out, files, "plot", drop_stale=False)
     for name in files:

@@ -1,6 +1,7 @@
 """hvpapp run."""
 
 from collections.abc import Collection, Sequence
+from functools import partial
 from pathlib import Path
 
 from hvpapp.analysis.compilation import compilation_of, is_compilation, tensions_in_averages
@@ -13,6 +14,7 @@ from hvpapp.analysis.selection import folded_tables, select
 from hvpapp.base.errors import Incomplete
 from hvpapp.base.messages import Message
 from hvpapp.base.wording import in_words
+from hvpapp.commands.unused import warn_of_unused
 from hvpapp.observables.spectrum.source import SPECTRUM
 from hvpapp.observables.uncertainty.result import messages_of
 from hvpapp.output import compilation_report, data_report, report, spectrum_report, tables
@@ -48,6 +50,7 @@ def _computed(source: str, assignments: Sequence[str], *, title: bool) -> tuple[
     """Do all that takes long with large tables, and return the run with its CSV files."""
     with progress("reading, results, comparisons, curves", 4) as advance:
         done = Run(open_config(source, assignments), has_titles=title)
+        warn_of_unused(done.config, source, ["spectrum"])
         advance()
         _ = done.results
         advance()
@@ -63,9 +66,9 @@ def _other_files(done: Run, out: Path, *, plots: bool, latex: bool, everything: 
 
         files |= {f"plots/{name}": content for name, content in render_all(_figures(done), done).items()}
     if latex:
-        files["results.tex"] = of_run(done, everything=everything)
+        files["results.tex"] = partial(of_run, done, everything=everything)
     files["config.yaml"] = done.config.seen_from(out).as_yaml()
-    files["results.json"] = results_json(done, out)
+    files["results.json"] = partial(results_json, done, out)
     return files
 
 

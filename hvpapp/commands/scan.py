@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,16 +11,16 @@ from hvpapp.analysis.loading import open_config
 from hvpapp.analysis.selection import is_worth_quoting
 from hvpapp.base.errors import Incomplete, InputError, whole_number
 from hvpapp.base.wording import in_words
-from hvpapp.config.quantities import split_number
+from hvpapp.commands.points import MAX_STEPS, listed
+from hvpapp.commands.unused import warn_of_unused
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.output import tables
 from hvpapp.output.csv_text import csv_text
-from hvpapp.output.folder import write_folder
+from hvpapp.output.folder import Files, write_folder
 from hvpapp.output.folder_report import show_removed
 from hvpapp.output.scan_report import show_scan
 from hvpapp.output.terminal import progress, show
 
-MAX_STEPS = 1000
 _DEFAULT_STEPS = 11
 _USAGE = (
     "scan needs [CONFIG] KEY FROM TO, or a list of values in place of the ends, such as: "
@@ -52,6 +53,7 @@ def scan(
         steps = whole_number(_DEFAULT_STEPS if steps is None else steps, "--steps", 2, MAX_STEPS)
     count = whole_number(steps or len(request.values), "the number of values", 2, MAX_STEPS)
     base = open_config(request.source, assignments)
+    warn_of_unused(base, request.source, ["spectrum"])
     with progress("scan", count) as advance:
         done = analysis.scan(base, request.key, request.values, steps, only, advance)
     if not any(done.points):
@@ -62,8 +64,8 @@ def scan(
     series = moving
     if not in_full and (quotable := _worth_quoting(moving, base.theory)):
         series = quotable
-    files: dict[str, str | bytes] = {
-        "scan-config.yaml": base.seen_from(out).as_yaml(),
+    files: Files = {
+        "scan-config.yaml": partial(_with_warnings, base.seen_from(out).as_yaml()),
         "scan.csv": csv_text(tables.scan(done)),
     }
     if plots and series:
@@ -78,6 +80,10 @@ def scan(
         raise Incomplete(done.failures.values())
 
 
+def _with_warnings(config: str, warned: Sequence[str]) -> str:
+    return config + "".join(f"# warning: {text}\n" for text in warned)
+
+
 def _worth_quoting(series: analysis.ResultsAlongScan, theory: Theory) -> analysis.ResultsAlongScan:
     return {
         key: results
@@ -90,21 +96,6 @@ def _is_value(word: str) -> bool:
     return bool(re.match(r"[(\[]?[-+−]?\.?(\d|inf\b)", word.strip()))
 
 
-def _unit_of(value: str) -> str | None:
-    """Return the unit of a number, which may be empty; or `None` if this is no number."""
-    if parts := split_number(value):
-        return parts[2]
-    return None
-
-
-def _listed(text: str) -> list[str]:
-    """Split "135,200,300 MeV" at its commas. The last unit holds for the values that have none."""
-    values = [value.strip() for value in text.strip(" []").split(",") if value.strip()]
-    if not values or not (unit := _unit_of(values[-1])):
-        return values
-    return [f"{value} {unit}" if _unit_of(value) == "" else value for value in values]
-
-
 def _sorted_out(words: Sequence[str]) -> _Request:
     """Tell CONFIG, KEY and the values apart."""
     if len(words) < 2:
@@ -114,7 +105,7 @@ def _sorted_out(words: Sequence[str]) -> _Request:
         words = ["physical", *words]
     source, key, *values = words
     if len(values) == 1 or any(value.endswith(",") for value in values):
-        values = _listed(",".join(values))
+        values = listed(",".join(values))
         if len(values) < 2:
             raise InputError(_USAGE)
         return _Request(source, key, values, is_list=True)

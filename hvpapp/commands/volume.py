@@ -7,6 +7,7 @@ from hvpapp.analysis.lattice.ensemble import WHOLE, analyse_ensembles
 from hvpapp.analysis.loading import open_config
 from hvpapp.analysis.volume import side_by_side
 from hvpapp.base.errors import Incomplete, InputError, in_any_case, located
+from hvpapp.base.messages import doubt, warn
 from hvpapp.config.quantities import Quantity, read_quantity
 from hvpapp.config.yaml_reader import Origin
 from hvpapp.observables.kernels.windows import STANDARD_WINDOWS
@@ -33,6 +34,9 @@ def volume(
 ) -> None:
     config = open_config(source, assignments)
     if L is not None:
+        if config.settings.ensembles:
+            text = f"--L takes the place of this section; `hvpapp volume {source}` without it uses them"
+            warn([doubt(text)], config.origin.locate(["ensembles"]))
         box = {key: _length(key, text) for key, text in (("L", L), ("T", T)) if text is not None}
         config = config.changed([(("ensembles",), {"box": box})], Origin("--L and --T"))
     elif T is not None or not config.settings.ensembles:

@@ -15,9 +15,9 @@ def _is_unit(word: str) -> bool:
     if not re.match(r"1?/?[A-Za-zμµ]", word):
         return False
     # Only here, since it brings gvar with it.
-    from hvpapp.config.quantities import dimension
+    from hvpapp.config.quantities import dimension, pion_mass_unit
 
-    return bool(dimension(word))
+    return bool(dimension(word) or pion_mass_unit(word))
 
 
 def _goes_on(before: str, word: str) -> bool:

@@ -84,16 +84,6 @@ def _read_correlators(given: Any) -> dict[str, Any]:
     return correlators
 
 
-def _quantities_in(value: Any) -> list[Quantity]:
-    if isinstance(value, Section):
-        value = given_keys(value)
-    if isinstance(value, dict):
-        value = list(value.values())
-    if isinstance(value, list):
-        return [quantity for item in value for quantity in _quantities_in(item)]
-    return [value] if isinstance(value, Quantity) else []
-
-
 class EnsembleKeys(Section):
     action: Text = None
     spacing: Annotated[Value, reader(fields.read_spacing)] = None
@@ -119,7 +109,8 @@ class EnsembleKeys(Section):
         for key, value in given_keys(self).items():
             if key in ("tail", *ChainKeys._fields) and not (self.correlator or self.correlators):
                 raise KeyProblem(key, "needs a correlator")
-            in_lattice_units = any(x.unit in (LATTICE_LENGTH, LATTICE_ENERGY) for x in _quantities_in(value))
+            units = {x.unit for x in fields.quantities_in(value)}
+            in_lattice_units = bool(units & {LATTICE_LENGTH, LATTICE_ENERGY})
             if (in_lattice_units or key in ("correlator", "correlators")) and not self.spacing:
                 raise KeyProblem(
                     key, "lattice units need a spacing; add one, such as 'spacing: 0.0635(5) fm'"

@@ -10,11 +10,13 @@ from pydantic import BaseModel, ConfigDict, PlainValidator, model_validator
 
 from hvpapp.base.errors import InputError, brief, suggestion, whole_number
 from hvpapp.config.quantities import (
+    IN_PION_MASSES,
     LATTICE_ENERGY,
     LATTICE_LENGTH,
     Quantity,
     decimal_points,
     dimension,
+    pion_mass_unit,
     read_quantity,
     split_number,
 )
@@ -81,6 +83,17 @@ def given_keys(section: Section | None) -> dict[str, Any]:
     return {}
 
 
+def quantities_in(value: Any) -> list[Quantity]:
+    """Return all quantities in a section, however deep they lie."""
+    if isinstance(value, Section):
+        value = given_keys(value)
+    if isinstance(value, dict):
+        value = list(value.values())
+    if isinstance(value, list):
+        return [quantity for item in value for quantity in quantities_in(item)]
+    return [value] if isinstance(value, Quantity) else []
+
+
 def reader(read: Callable[[Any], Any]) -> PlainValidator:
     def validate(value: Any) -> Any:
         if value is None:
@@ -110,6 +123,44 @@ def bounded(unit: str, lowest: float, highest: float) -> PlainValidator:
     return reader(lambda value: read_bounded(value, unit, lowest, highest))
 
 
+def _in_pion_masses(value: Any) -> Quantity | None:
+    if isinstance(value, Quantity) and value.unit in IN_PION_MASSES.values():
+        return value
+    if isinstance(value, str) and (parts := split_number(decimal_points(value))):
+        size, error, typed = parts
+        if unit := pion_mass_unit(typed):
+            return Quantity(float(size), float(error), unit)
+    return None
+
+
+def read_limit(value: Any, unit: str, lowest: float, highest: float) -> Quantity:
+    """Read an end of a range, which may be in units of the pion mass.
+
+    Then its bounds are checked only once that mass has been put in.
+    """
+    quantity = _in_pion_masses(value)
+    if quantity is None:
+        return read_bounded(value, unit, lowest, highest)
+    if quantity.unit != IN_PION_MASSES[unit]:
+        raise InputError(f"wrong unit {quantity.unit!r}; use one like {unit} or {IN_PION_MASSES[unit]}")
+    return quantity
+
+
+def limit(unit: str, lowest: float, highest: float) -> PlainValidator:
+    return reader(lambda value: read_limit(value, unit, lowest, highest))
+
+
+def await_the_mass(*values: Quantity) -> bool:
+    """Say whether any is in units of the pion mass, so that they cannot be compared yet."""
+    return any(x.unit in IN_PION_MASSES.values() for x in values)
+
+
+def check_energies(lowest: Quantity | None, highest: Quantity | None) -> None:
+    """Check the keys sqrt_s_min and sqrt_s_max against each other."""
+    if lowest and highest and not await_the_mass(lowest, highest) and lowest.mean >= highest.mean:
+        raise KeyProblem("sqrt_s_min", "must lie below sqrt_s_max; swap or mend them")
+
+
 def read_cutoff(value: Any, unit: str) -> Quantity:
     if isinstance(value, Quantity) and value.mean == math.inf:
         return value
@@ -117,7 +168,7 @@ def read_cutoff(value: Any, unit: str) -> Quantity:
         r"\+?\.?(inf(inity)?|∞)( .*)?", str(value).strip().lower()
     ):
         return Quantity(math.inf, unit=unit)
-    return read_bounded(value, unit, 1e-100, 1e100)
+    return read_limit(value, unit, 1e-100, 1e100)
 
 
 def read_choice(value: Any, choices: Iterable[str]) -> str:
@@ -267,14 +318,14 @@ def as_list(value: Any) -> list[Any]:
     return [value]
 
 
-def named_entries(given: Any, limit: int = MAX_ENTRIES) -> dict[str, Any]:
+def named_entries(given: Any, most: int = MAX_ENTRIES) -> dict[str, Any]:
     """Check a set of results or tables under names that the user chooses."""
     if given is None or (isinstance(given, list) and not given):
         return {}
     if not isinstance(given, Mapping):
         raise InputError(f"expected entries such as 'name: {{…}}', not {brief(given)}")
-    if len(given) > limit:
-        raise InputError(f"more than the limit of {limit} entries")
+    if len(given) > most:
+        raise InputError(f"more than the limit of {most} entries")
     for name in map(str, given):
         if not (name.strip() and name.isprintable() and len(name) <= MAX_NAME_LENGTH):
             raise KeyProblem(name, f"a name must be 1 to {MAX_NAME_LENGTH} printable characters")

@@ -15,13 +15,19 @@ class FigureEntry(NamedTuple):
     layout: str = ""
     # The sections of the config of which it needs one, to have anything to draw.
     needs: tuple[str, ...] = ()
+    # Those that it shows too, if the config has them.
+    may_show: tuple[str, ...] = ()
     # It shows the pions of one formula, which a sum of pieces does not have.
     needs_form_factor: bool = False
     is_from_paper: bool = False
 
+    @property
+    def shows_theory_alone(self) -> bool:
+        return not (self.needs or self.may_show)
+
 
 FIGURES = {
-    "amplitude": FigureEntry("amplitude.by_part", (7.4, 6.2), heights=(1, 1), widths=(1, 1)),
+    "amplitude": FigureEntry("amplitude.by_part", (6.5, 5.6), heights=(1, 1), widths=(1, 1)),
     "pi_hat": FigureEntry("predictions.pi_hat"),
     "r_ratio": FigureEntry("predictions.r_ratio"),
     "form_factor": FigureEntry("predictions.form_factor", needs_form_factor=True),
@@ -32,9 +38,9 @@ FIGURES = {
     "windows": FigureEntry("windows.integrands"),
     "windows_mass": FigureEntry("windows.by_mass"),
     "pade": FigureEntry("predictions.pade", (5.2, 5.4)),
-    "volume": FigureEntry("volume.by_size", (4.8, 5)),
-    "volume_integrand": FigureEntry("volume.integrand"),
-    "levels": FigureEntry("volume.levels"),
+    "volume": FigureEntry("volume.by_size", (4.8, 5), may_show=("ensembles",)),
+    "volume_integrand": FigureEntry("volume.integrand", may_show=("ensembles",)),
+    "levels": FigureEntry("volume.levels", may_show=("ensembles",)),
     "chain": FigureEntry("chain.chain", layout="chain.layout", needs=("ensembles", "data")),
     "tails": FigureEntry("lattice.tails", layout="lattice.layout_of_tails", needs=("ensembles",)),
     "bounds": FigureEntry("lattice.bounds", layout="lattice.layout_of_bounds", needs=("ensembles",)),
@@ -43,7 +49,7 @@ FIGURES = {
         "hybrid.windows", layout="hybrid.layout_of_windows", needs=("compare_with",)
     ),
     "hybrid": FigureEntry("hybrid.by_switch", layout="hybrid.layout", needs=("compare_with",)),
-    "budget": FigureEntry("budget.budget", layout="budget.layout"),
+    "budget": FigureEntry("budget.budget", layout="budget.layout", may_show=("ensembles", "data")),
     "data": FigureEntry("data.data", layout="data.layout", needs=("data",)),
     "experiments": FigureEntry("experiments.ratios", layout="experiments.layout_of_ratios", needs=("data",)),
     "data_a_mu": FigureEntry("experiments.a_mu", layout="experiments.layout", needs=("data",)),

@@ -8,9 +8,9 @@ from hvpapp.base.errors import InputError
 from hvpapp.config import fields
 from hvpapp.config.fields import KeyProblem, Section, Value, choice, parameter, reader
 from hvpapp.config.yaml_reader import KeyPath, fold
-from hvpapp.observables.chiral.couplings import GAMMAS
 from hvpapp.observables.resummed.scattering import MODELS
-from hvpapp.observables.theory.inputs import RHO_NAMES, InputName
+from hvpapp.observables.theory.inputs import ALTERNATIVES, MASS_LIMITS, RHO_NAMES, InputName
+from hvpapp.observables.theory.other_lecs import about_other_lec
 
 
 class Pion(Section):
@@ -28,14 +28,25 @@ class Lecs(Section):
     lbar2: Annotated[Value, parameter("lbar2")] = None
     lbar4: Annotated[Value, parameter("lbar4")] = None
     lbar6: Annotated[Value, parameter("lbar6")] = None
+    l1r: Annotated[Value, parameter("l1r")] = None
+    l2r: Annotated[Value, parameter("l2r")] = None
+    l4r: Annotated[Value, parameter("l4r")] = None
+    l6r: Annotated[Value, parameter("l6r")] = None
     rV1: Annotated[Value, parameter("rV1")] = None
     rV2: Annotated[Value, parameter("rV2")] = None
+    rV1r: Annotated[Value, parameter("rV1r")] = None
+    rV2r: Annotated[Value, parameter("rV2r")] = None
+
+    @classmethod
+    def mend(cls, key: object) -> str:
+        return about_other_lec(key) or super().mend(key)
 
     @model_validator(mode="after")
     def _one_form_each(self) -> Self:
-        for i in GAMMAS:
-            if getattr(self, f"l{i}") and getattr(self, f"lbar{i}"):
-                raise KeyProblem(f"lbar{i}", f"both l{i} and lbar{i} are given; keep one")
+        for forms in ALTERNATIVES:
+            given = [name for name in forms if getattr(self, name, None)]
+            if len(given) > 1:
+                raise KeyProblem(given[1], f"both {given[0]} and {given[1]} are given; keep one")
         return self
 
 
@@ -57,6 +68,10 @@ class Contact(Section):
     c2: Annotated[Value, parameter("c2")] = None
     match: Match | None = None
 
+    @classmethod
+    def mend(cls, key: object) -> str:
+        return about_other_lec(key) or super().mend(key)
+
     @model_validator(mode="after")
     def _given_or_matched(self) -> Self:
         for n in (1, 2):
@@ -76,7 +91,7 @@ class Rho(Section):
     slope_drift: Annotated[Value, parameter("rho_slope_drift")] = None
     omega_mixing: Annotated[Value, parameter("omega_mixing")] = None
     omega_phase: Annotated[Value, parameter("omega_phase")] = None
-    sqrt_s_max: Annotated[Value, parameter("rho_sqrt_s_max")] = None
+    sqrt_s_max: Annotated[Value, fields.limit("GeV", *MASS_LIMITS)] = None
 
     @model_validator(mode="after")
     def _width_or_coupling(self) -> Self:

@@ -12,6 +12,7 @@ from hvpapp.config.resolving import Resolved, resolve
 from hvpapp.config.schema import Settings, as_tree
 from hvpapp.config.yaml_reader import KeyPath, Origin, fold, parse_yaml
 from hvpapp.observables.theory.inputs import RIVALS
+from hvpapp.observables.theory.other_lecs import about_other_lec
 
 _INPUT_AT_FOLDED = {tuple(map(fold, path)): name for path, name in INPUT_AT.items()}
 
@@ -48,7 +49,7 @@ def key_path(tree: Mapping[str, Any], key: str) -> KeyPath:
         parts.insert(0, "spectrum")
     if len(parts) == 1 and fold(key) not in Settings.spellings():
         choices = [*Settings.model_fields, *map(".".join, INPUT_AT), *INPUT_PATHS]
-        raise InputError(f"unknown key {brief(key)}; {suggestion(key, choices)}")
+        raise InputError(f"unknown key {brief(key)}; {about_other_lec(key) or suggestion(key, choices)}")
     parts[0] = Settings.spellings().get(fold(parts[0]), parts[0])
     section: Any = tree
     for n, part in enumerate(parts):
@@ -90,9 +91,8 @@ def override(
             section = section[part]
         section[path[-1]] = value
         set_here |= inputs_in(value, path)
-        for name in set_here & RIVALS.keys():
-            if RIVALS[name] not in set_here:
-                _remove(tree, INPUT_PATHS[RIVALS[name]])
+        for rival in {rival for name in set_here for rival in RIVALS.get(name, ())} - set_here:
+            _remove(tree, INPUT_PATHS[rival])
     return resolve(tree, origin), set_here
 
 

@@ -23,6 +23,8 @@ MAX_CHARACTERS = 200
 LATTICE_LENGTH = "a"
 LATTICE_ENERGY = "/a"
 LATTICE_CORRELATOR = "a^-3"
+# The units of quantities that still need the pion mass, by the unit that they then get.
+IN_PION_MASSES = {"GeV": "M", "GeV^2": "M^2", "fm": "/M"}
 
 _SIGNS = str.maketrans({"−": "-", "–": "-", "‐": "-", "‑": "-", "×": "*", "·": "*", "µ": "u", "μ": "u"})
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
@@ -105,6 +107,21 @@ def _unit(typed: str) -> tuple[int, Decimal] | None:
     power = int(parts[3] or 1) * (-1 if parts[1] else 1)
     dimension, size = _BASE_UNITS[parts[2]]
     return dimension * power, size**power
+
+
+def pion_mass_unit(typed: str) -> str | None:
+    """Return the one of `IN_PION_MASSES` that is meant, if any."""
+    text = re.sub(r"[\s*_]|pi|π", "", _tidy(typed))
+    return {"m": "M", "m^2": "M^2", "m2": "M^2", "/m": "/M", "1/m": "/M", "m^-1": "/M"}.get(text)
+
+
+def at_pion_mass(quantity: Quantity, mass: float) -> Quantity:
+    """Put in the pion mass in GeV, if the quantity is in units of it."""
+    sizes = {"GeV": mass, "GeV^2": mass**2, "fm": HBAR_C / mass}
+    for unit, size in sizes.items():
+        if quantity.unit == IN_PION_MASSES[unit]:
+            return Quantity(quantity.mean * size, quantity.sdev * size, unit)
+    return quantity
 
 
 def dimension(unit: str) -> int | None:

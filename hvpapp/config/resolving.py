@@ -12,10 +12,10 @@ from hvpapp.base.errors import InputError
 from hvpapp.config.bundled import BUNDLED, bundled_path
 from hvpapp.config.continuum_schema import ContinuumKeys
 from hvpapp.config.ensembles import EnsembleKeys
-from hvpapp.config.fields import KeyProblem, Section, as_written, given_keys
+from hvpapp.config.fields import KeyProblem, Section, as_written, await_the_mass, given_keys, quantities_in
 from hvpapp.config.input_schema import INPUT_AT, INPUT_PATHS, Contact, Qcd
-from hvpapp.config.quantities import Quantity
-from hvpapp.config.schema import Edges, Settings, TimelikePoint, as_plain, value_at
+from hvpapp.config.quantities import Quantity, at_pion_mass
+from hvpapp.config.schema import Edges, Settings, TimelikePoint, as_plain, as_tree, value_at
 from hvpapp.config.spectrum_schema import PieceKeys, inputs_of_pieces
 from hvpapp.config.table_schema import Measured
 from hvpapp.config.yaml_reader import KeyPath, Origin, parse_yaml
@@ -47,7 +47,7 @@ class Ranges(NamedTuple):
 class Resolved:
     """A config with nothing left open.
 
-    `inputs` go by the model's names, and `spelt_out` is its form as a file.
+    `inputs` go by the model's names, and `spelt_out` is its form as a file, which may still have the unit M.
     """
 
     inputs: Mapping[str, Quantity]
@@ -144,7 +144,7 @@ def _complete_windows(settings: Settings) -> dict[str, Edges]:
 def _over_defaults(name: str, section: Section) -> Section:
     keys = given_keys(section)
     paths = [(name, key) for key in keys] + [(name, "match", key) for key in given_keys(keys.get("match"))]
-    rivals = [INPUT_PATHS[RIVALS[INPUT_AT[path]]] for path in paths if INPUT_AT.get(path) in RIVALS]
+    rivals = [INPUT_PATHS[rival] for path in paths for rival in RIVALS.get(INPUT_AT.get(path, ""), ())]
     base: Section = getattr(_defaults("total" if name == "qcd" else "physical"), name)
     return base.model_copy(update={path[1]: None for path in rivals if len(path) == 2} | keys)
 
@@ -195,7 +195,17 @@ def resolve(given: Any, origin: Origin) -> Resolved:
     changes |= _with_one_spelling(settings)
     if settings.windows is not None:
         changes["windows"] = _complete_windows(settings)
-    return _resolved(_defaults().model_copy(update=changes))
+    complete = _defaults().model_copy(update=changes)
+    if not await_the_mass(*quantities_in(settings)):
+        return _resolved(complete, complete)
+    return _resolved(_with_the_mass_put_in(complete, origin), complete)
+
+
+def _with_the_mass_put_in(settings: Settings, origin: Origin) -> Settings:
+    """Turn all that is in units of the pion mass into GeV and fm, and check it then."""
+    mass = value_at(settings, INPUT_PATHS["mass"]).mean
+    converted = as_tree(settings, lambda quantity: at_pion_mass(quantity, mass))
+    return validated_section(Settings, converted, origin)
 
 
 @cache
@@ -204,7 +214,7 @@ def bundled_settings(name: str) -> tuple[Resolved, Origin]:
     return resolve(given, origin), origin
 
 
-def _resolved(complete: Settings) -> Resolved:
+def _resolved(complete: Settings, spelt_out: Settings) -> Resolved:
     keys = given_keys(complete)
     grid = keys["grid"]
     return Resolved(
@@ -228,5 +238,5 @@ def _resolved(complete: Settings) -> Resolved:
         continuum=ContinuumKeys() if complete.continuum is True else complete.continuum or None,
         contributions=keys.get("contributions", {}),
         compare_with=complete.compare_with,
-        spelt_out=complete,
+        spelt_out=spelt_out,
     )

@@ -16,10 +16,10 @@ from hvpapp.config.fields import (
     Text,
     Value,
     as_written,
-    bounded,
     choice,
     count,
     given_keys,
+    limit,
     named_entries,
     reader,
 )
@@ -34,6 +34,7 @@ from hvpapp.observables.kernels.windows import MAX_TIME, MIN_TIME, Window
 from hvpapp.observables.theory.inputs import NORMALISATIONS
 from hvpapp.observables.theory.integrated import QED_ORDERS
 from hvpapp.observables.theory.orders import SOURCES
+from hvpapp.observables.theory.other_lecs import about_other_lec
 from hvpapp.observables.uncertainty.linearised import ORDERS
 from hvpapp.observables.volume.methods import METHODS
 
@@ -45,7 +46,7 @@ MAX_DATA_TABLES = 200
 class Cut(Section):
     q2_max: Annotated[Value, reader(lambda value: fields.read_cutoff(value, "GeV^2"))] = None
     sqrt_s_max: Annotated[Value, reader(lambda value: fields.read_cutoff(value, "GeV"))] = None
-    sqrt_s_min: Annotated[Value, bounded("GeV", 0, 1e100)] = None
+    sqrt_s_min: Annotated[Value, limit("GeV", 0, 1e100)] = None
     channel: fields.Channel = None
     qed: Annotated[str | None, choice(QED_ORDERS)] = None
 
@@ -53,16 +54,15 @@ class Cut(Section):
     def _one_kernel(self) -> Self:
         if self.q2_max and (self.sqrt_s_max or self.sqrt_s_min):
             raise InputError("both q2_max (spacelike) and a range of sqrt_s (timelike) are given; keep one")
-        if self.sqrt_s_min and self.sqrt_s_max and self.sqrt_s_min.mean >= self.sqrt_s_max.mean:
-            raise KeyProblem("sqrt_s_min", "must lie below sqrt_s_max; swap or mend them")
+        fields.check_energies(self.sqrt_s_min, self.sqrt_s_max)
         return self
 
 
 class Edges(Section):
-    t0: Annotated[Value, bounded("fm", 0, MAX_TIME)] = None
-    t1: Annotated[Value, bounded("fm", MIN_TIME, MAX_TIME)] = None
-    delta: Annotated[Value, bounded("fm", 0, MAX_TIME)] = None
-    t_min: Annotated[Value, bounded("fm", 0, MAX_TIME)] = None
+    t0: Annotated[Value, limit("fm", 0, MAX_TIME)] = None
+    t1: Annotated[Value, limit("fm", MIN_TIME, MAX_TIME)] = None
+    delta: Annotated[Value, limit("fm", 0, MAX_TIME)] = None
+    t_min: Annotated[Value, limit("fm", 0, MAX_TIME)] = None
 
     @model_validator(mode="before")
     @classmethod
@@ -75,28 +75,29 @@ class Edges(Section):
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
-        Window(**{name: value.mean for name, value in self if value})
+        if not fields.await_the_mass(*given_keys(self).values()):
+            Window(**{name: value.mean for name, value in self if value})
         return self
 
 
 class TimelikePoint(Section):
-    s: Annotated[Quantity, bounded("GeV^2", 1e-100, 1e100)]
+    s: Annotated[Quantity, limit("GeV^2", 1e-100, 1e100)]
 
 
 def _read_momentum(value: Any) -> Quantity | TimelikePoint:
     """Read Q², or {s: …} for a timelike point."""
     if not isinstance(value, Mapping):
-        return fields.read_bounded(value, "GeV^2", 1e-100, 1e100)
+        return fields.read_limit(value, "GeV^2", 1e-100, 1e100)
     if [fold(key) for key in value] != ["s"]:
         raise InputError("give Q², such as 1 GeV^2, or a timelike point, such as {s: 8315 GeV^2}")
-    return TimelikePoint(s=fields.read_bounded(next(iter(value.values())), "GeV^2", 1e-100, 1e100))
+    return TimelikePoint(s=fields.read_limit(next(iter(value.values())), "GeV^2", 1e-100, 1e100))
 
 
 class Grid(Section):
     points: Annotated[int | None, count(2, MAX_GRID_POINTS)] = None
-    sqrt_s_max: Annotated[Value, bounded("GeV", 1e-9, 1e6)] = None
-    q2_max: Annotated[Value, bounded("GeV^2", 1e-18, 1e12)] = None
-    x0_max: Annotated[Value, bounded("fm", 1e-3, MAX_TIME)] = None
+    sqrt_s_max: Annotated[Value, limit("GeV", 1e-9, 1e6)] = None
+    q2_max: Annotated[Value, limit("GeV^2", 1e-18, 1e12)] = None
+    x0_max: Annotated[Value, limit("fm", 1e-3, MAX_TIME)] = None
 
 
 def _read_format(value: Any) -> int:
@@ -163,7 +164,7 @@ class Settings(Section):
     def mend(cls, key: object) -> str:
         if len(path := INPUT_PATHS.get(INPUT_NAMES.get(fold(key), ""), ())) > 1:
             return f"{path[-1]} belongs under '{path[-2]}:', indented"
-        return super().mend(key)
+        return about_other_lec(key) or super().mend(key)
 
     @model_validator(mode="after")
     def _within_limits(self) -> Self:

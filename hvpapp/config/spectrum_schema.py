@@ -67,7 +67,7 @@ class PieceKeys(Section):
     mass: Annotated[Value, bounded("GeV", 0.01, 1e4)] = None
     width: Annotated[Value, bounded("GeV", 1e-9, 1e4)] = None
     width_ee: Annotated[Value, bounded("GeV", 1e-12, 1)] = None
-    sqrt_s_min: Annotated[Value, bounded("GeV", 0, 1e6)] = None
+    sqrt_s_min: Annotated[Value, fields.limit("GeV", 0, 1e6)] = None
     sqrt_s_max: Annotated[Value, reader(lambda value: fields.read_cutoff(value, "GeV"))] = None
     normalisation_error: Annotated[float | None, reader(read_relative_error)] = None
     factor: Annotated[Value, reader(_read_factor)] = None
@@ -92,8 +92,7 @@ class PieceKeys(Section):
         for key in ("sqrt_s_min", "sqrt_s_max"):
             if getattr(self, key) and getattr(self, key).sdev:
                 raise KeyProblem(key, "the range of a piece has no error")
-        if self.sqrt_s_min and self.sqrt_s_max and self.sqrt_s_min.mean >= self.sqrt_s_max.mean:
-            raise KeyProblem("sqrt_s_min", "must lie below sqrt_s_max; swap or mend them")
+        fields.check_energies(self.sqrt_s_min, self.sqrt_s_max)
         return self
 
 

@@ -13,7 +13,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import AutoLocator
 
-from hvpapp.figures.style import RC, REAL_AND_IMAGINARY
+from hvpapp.base.messages import IN_DOUBT
+from hvpapp.figures.style import COLOURS, RC, REAL_AND_IMAGINARY
 
 _DOTS_PER_INCH = 180
 
@@ -64,6 +65,10 @@ def drop_titles(figure: Any) -> None:
             legend.set_title("")
     for ax in figure.axes:
         ax.set_title("")
+
+
+def mark_as_doubted(figure: Figure) -> None:
+    figure.text(0.995, 0.005, f"input {IN_DOUBT}", ha="right", va="bottom", size=7, color=COLOURS[3])
 
 
 def fit_margins(figure: Figure) -> None:

@@ -12,9 +12,20 @@ from hvpapp.analysis.loading import ConfigLike, config_of, open_config
 from hvpapp.analysis.run import Run
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError, InputWarning, NothingToDraw, brief, suggestion
-from hvpapp.config.figure_list import FIGURES, FROM_THE_PAPER
-from hvpapp.figures.canvas import Layout, drop_titles, figure_files, fit_margins, new_figure, styled
+from hvpapp.base.messages import Message, doubts_among
+from hvpapp.config.figure_list import FIGURES, FROM_THE_PAPER, FigureEntry
+from hvpapp.figures.canvas import (
+    Layout,
+    drop_titles,
+    figure_files,
+    fit_margins,
+    mark_as_doubted,
+    new_figure,
+    styled,
+)
 from hvpapp.observables.public.model import Model
+from hvpapp.observables.theory.doubts import doubted_input
+from hvpapp.observables.uncertainty.result import doubts_of
 from hvpapp.output.csv_text import csv_text
 
 
@@ -112,6 +123,23 @@ def plot(name: str, config: ConfigLike | Model = "physical", ax: Any = None) -> 
     return ax
 
 
+def _is_doubted(entry: FigureEntry, run: Run) -> bool:
+    """Say whether there is a doubt about any section of the config that a figure shows."""
+    if entry.is_from_paper:
+        return False
+    sections = {*entry.needs, *entry.may_show}
+    doubts: list[Message] = []
+    if not entry.needs:
+        doubts += filter(doubted_input, run.config.theory.doubts)
+    if "data" in sections:
+        doubts += doubts_among(x for c in run.comparisons.values() for x in c.messages)
+        tables = filter(None, map(run.config.table, run.comparisons))
+        doubts += doubts_among(x for table in tables for x in table.messages)
+    if sections - {"data"} or run.config.theory.traits.is_whole:
+        doubts += [x for result in run.results.values() for x in doubts_of(result)]
+    return bool(doubts)
+
+
 def render(name: str, run: Run) -> dict[str, str | bytes]:
     """Return the PNG, PDF and CSV of a figure, by file name."""
     entry = FIGURES[name]
@@ -121,6 +149,8 @@ def render(name: str, run: Run) -> dict[str, str | bytes]:
         table = _imported(entry.draw)(np.ravel(layout.subplots(figure)).tolist(), run)
         if not run.has_titles:
             drop_titles(figure)
+        elif _is_doubted(entry, run):
+            mark_as_doubted(figure)
         if len(figure.axes) == 1 and not entry.is_from_paper:
             fit_margins(figure)
         return {f"{name}.csv": csv_text(table), **figure_files(name, figure)}

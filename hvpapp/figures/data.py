@@ -13,7 +13,7 @@ from hvpapp.analysis.curves import TRUNCATION, Curves
 from hvpapp.analysis.run import Run
 from hvpapp.base.errors import NothingToDraw
 from hvpapp.figures import series, style
-from hvpapp.figures.canvas import Layout, drop_titles, figure_files, new_figure, styled
+from hvpapp.figures.canvas import Layout, drop_titles, figure_files, mark_as_doubted, new_figure, styled
 from hvpapp.figures.predictions import mark_thresholds
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.output import symbols
@@ -71,7 +71,9 @@ def data(axes: Sequence[Axes], run: Run) -> Columns:
     return stacked(tables)
 
 
-def render_fit(comparisons: Mapping[str, Comparison], fit: "Fit", *, has_title: bool) -> dict[str, bytes]:
+def render_fit(
+    comparisons: Mapping[str, Comparison], fit: "Fit", *, has_title: bool, is_doubted: bool
+) -> dict[str, bytes]:
     with styled():
         panels = _layout_for(len(comparisons))
         figure = new_figure(panels.size)
@@ -80,6 +82,8 @@ def render_fit(comparisons: Mapping[str, Comparison], fit: "Fit", *, has_title: 
             _draw(axes[n], axes[len(comparisons) + n], _label(name, fit.shares[name].chi2, c), c)
         if not has_title:
             drop_titles(figure)
+        elif is_doubted:
+            mark_as_doubted(figure)
         return figure_files("fit", figure)
 
 

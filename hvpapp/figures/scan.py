@@ -13,11 +13,11 @@ from hvpapp.base.arrays import Array
 from hvpapp.base.wording import with_unit
 from hvpapp.config.input_schema import INPUT_AT
 from hvpapp.figures import series, style
-from hvpapp.figures.canvas import figure_files, new_figure, panels_in_a_row, styled
+from hvpapp.figures.canvas import figure_files, mark_as_doubted, new_figure, panels_in_a_row, styled
 from hvpapp.observables.resummed.source import RESUMMED
 from hvpapp.observables.spectrum.source import SPECTRUM
 from hvpapp.observables.uncertainty.linearised import ORDERS
-from hvpapp.observables.uncertainty.result import Result, known_error, messages_of
+from hvpapp.observables.uncertainty.result import Result, doubts_of, known_error, messages_of
 from hvpapp.output import symbols
 
 _MAX_PANELS = 24
@@ -63,6 +63,8 @@ def render_scan(scan: Scan, along: ResultsAlongScan, *, has_title: bool) -> dict
         figure.legend(
             handles=key.values(), loc="outside upper center", ncols=7 if columns > 2 else 3, title=title
         )
+        if has_title and any(x is not None and doubts_of(x) for results in shown.values() for x in results):
+            mark_as_doubted(figure)
         return figure_files("scan", figure)
 
 

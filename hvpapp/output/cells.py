@@ -4,11 +4,11 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 
 from hvpapp.analysis.result_keys import ResultKey
-from hvpapp.base.messages import Status
+from hvpapp.base.messages import IN_DOUBT, Status
 from hvpapp.base.wording import with_unit
 from hvpapp.observables.uncertainty.linearised import ORDERS
 from hvpapp.observables.uncertainty.notation import with_error
-from hvpapp.observables.uncertainty.result import Result, known_error, omitted_of
+from hvpapp.observables.uncertainty.result import Result, doubts_of, known_error, omitted_of
 from hvpapp.output.terminal import Styled
 
 UNRELIABLE = "unreliable"
@@ -41,6 +41,15 @@ STANDING: Mapping[Status, Standing] = {
     "zero": Standing("zero", "Zero"),
     "beyond": Standing(UNRELIABLE, "Outside the range of the theory: do not quote these", "red"),
 }
+DOUBTED_PREDICTION = Standing(
+    IN_DOUBT, "In doubt: the series converges, but an input got a warning", "yellow"
+)
+
+
+def standing_of(result: Result) -> Standing:
+    if result.status == "prediction" and doubts_of(result):
+        return DOUBTED_PREDICTION
+    return STANDING[result.status]
 
 
 def figures(value: float | None, scale: float, digits: int) -> str:
@@ -70,7 +79,7 @@ def cell(result: Result | None, scale: float, *, in_full: bool = False) -> Style
     """Write a result for a table that mixes them. What must not be quoted is a word, unless `in_full`."""
     if result is None:
         return Styled("failed", "red")
-    colour = STANDING[result.status].colour
+    colour = standing_of(result).colour
     if result.status != "beyond":
         return Styled(total_text(result, scale), colour)
     if in_full:

@@ -6,6 +6,8 @@ from typing import Any
 from hvpapp.analysis.compilation import Compilation, Sum
 from hvpapp.analysis.result_keys import A_MU_UNIT
 from hvpapp.observables.uncertainty.result import Result, known_error, omitted_of
+from hvpapp.output.notes import doubt_notes
+from hvpapp.output.result_entry import doubts_text
 from hvpapp.output.spectrum_report import decimals_for_parts_of, range_text
 from hvpapp.output.terminal import Styled, heading, plain_table, show
 
@@ -50,7 +52,8 @@ def show_compilation(compilation: Compilation) -> None:
             scale_factor_text(row),
         ]
         table.add_row(*(Styled(text, style) for text in cells))
-    show(heading("a_μ at leading order in QED, by channel"), table, Styled(_LEGEND, "dim"), "")
+    doubted = doubt_notes((row.name, row.a_mu) for row in compilation.rows)
+    show(heading("a_μ at leading order in QED, by channel"), table, *doubted, Styled(_LEGEND, "dim"), "")
     for title, messages in (("What is missing", compilation.missing), ("Tensions", compilation.tensions)):
         if messages:
             show(heading(title, "yellow"), *(f"  {message.text}" for message in messages), "")
@@ -69,7 +72,7 @@ def _as_row(row: Sum) -> dict[str, Any]:
     for name, window in row.windows.items():
         cells[f"window.{name}"] = window.value
         cells[f"window.{name} error"] = known_error(window)
-    return cells
+    return cells | {"doubts": doubts_text(row.a_mu)}
 
 
 def as_rows(compilation: Compilation) -> list[dict[str, Any]]:

@@ -13,9 +13,9 @@ from hvpapp.base.messages import Message
 from hvpapp.base.wording import in_words
 from hvpapp.observables.lattice.flavours import FLAVOURS, ISOSPIN_BREAKING, MISTUNED
 from hvpapp.observables.uncertainty.notation import with_error
-from hvpapp.observables.uncertainty.result import Result, judged, known_error, messages_of
+from hvpapp.observables.uncertainty.result import Result, doubts_of, judged, known_error, messages_of
 from hvpapp.output.cells import cell, figures
-from hvpapp.output.notes import merged
+from hvpapp.output.notes import doubt_notes, merged
 from hvpapp.output.spectrum_report import pull_in_words
 from hvpapp.output.terminal import Styled, heading, plain_table, show
 
@@ -85,6 +85,8 @@ def sum_messages(total: FlavourSum) -> list[Message]:
         messages.append(Message(f"taken from elsewhere: {in_words(list(total.contributions))}"))
     if any(FLAVOURS[flavour].has_heavy_quarks for flavour in total.limits):
         messages.append(MISTUNED)
+    of_the_fits = {x for limit in total.limits.values() for x in limit.limit.messages}
+    messages += [x for x in doubts_of(total.result) if x not in of_the_fits]
     return [*messages, *_about_the_volume(total.result)]
 
 
@@ -137,8 +139,9 @@ def compared(continuum: Continuum, with_spectrum: WithSpectrum, results: Results
         said += [
             (window, x)
             for x in messages_of(rows[window].spectrum)
-            if x.kind in ("coverage", "rests_on", "tension")
+            if x.kind in ("coverage", "rests_on", "tension", "doubt")
         ]
+        said += [(window, x) for x in doubts_of(total.result)]
     return Compared(
         {window: x.spectrum for window, x in rows.items()},
         {window: f"{x.pull:+.1f}" for window, x in rows.items() if x.pull is not None},
@@ -181,7 +184,8 @@ def _show_anomaly(result: Result, study: LatticeStudy) -> None:
     else:
         sentences.append("All but the leading HVP is from arXiv:2505.21476.")
     text = anomaly_text(result.value, known_error(result))
-    show(heading(f"The muon's whole anomaly is {text}e-10"), f"  {' '.join(sentences)}", "")
+    show(heading(f"The muon's whole anomaly is {text}e-10"), f"  {' '.join(sentences)}")
+    show(*doubt_notes([("", result)]), "")
 
 
 def show_continuum(study: LatticeStudy, results: Results, *, in_full: bool) -> None:

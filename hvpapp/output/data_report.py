@@ -14,7 +14,7 @@ def show_reading(name: str, data: Measurement) -> None:
 
 
 def _messages(c: Comparison) -> list[Message]:
-    messages = [message for message in c.table.data.plan.messages if message.kind != "doubt"]
+    messages = list(c.messages)
     history = c.table.data.history
     if history and (samples := history.sums.samples // history.width) < fewest_samples(c.counted.sum()):
         what = "samples" if history.width == 1 else "independent samples"

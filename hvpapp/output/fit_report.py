@@ -2,10 +2,11 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from hvpapp.analysis.fitting.fit import Fit
 from hvpapp.analysis.measured_table import MeasuredTable
+from hvpapp.base.messages import Message
 from hvpapp.base.wording import with_unit
 from hvpapp.observables.theory.inputs import unit_of
 from hvpapp.observables.theory.theory import Theory
@@ -18,7 +19,8 @@ from hvpapp.output.terminal import TerminalTable, heading, plain_table, show
 from hvpapp.version import __version__
 
 
-def fit_json(fit: Fit) -> str:
+def fit_json(fit: Fit, warned: Sequence[str]) -> str:
+    others = [line for line in warned if not any(line.endswith(text) for text in fit.warnings)]
     document = {
         "format": 1,
         "version": __version__,
@@ -31,7 +33,7 @@ def fit_json(fit: Fit) -> str:
         "dof": fit.dof,
         "Q": fit.Q if math.isfinite(fit.Q) else None,
         "shares": {name: share._asdict() for name, share in fit.shares.items()},
-        "warnings": fit.warnings,
+        "warnings": [*fit.warnings, *others],
     }
     return json.dumps(document, indent=1, allow_nan=False) + "\n"
 
@@ -63,7 +65,9 @@ def standing_of_fit(theory: Theory) -> str:
     return f"These are inputs of the {theory.rho_model} model; their errors do not cover the choice of model."
 
 
-def show_fit(fit: Fit, before: Theory, tables: Mapping[str, MeasuredTable], *, priors: bool) -> None:
+def show_fit(
+    fit: Fit, before: Theory, tables: Mapping[str, MeasuredTable], doubts: Sequence[Message], *, priors: bool
+) -> None:
     show(heading("The fitted inputs"), _inputs_table(fit, before, priors=priors))
     if len(fit.inputs) > 1:
         show("The numbered columns are correlations.")
@@ -76,10 +80,10 @@ def show_fit(fit: Fit, before: Theory, tables: Mapping[str, MeasuredTable], *, p
         quality += f" = {fit.chi2 / fit.dof:.2f}, Q = {fit.Q:.2g}"
     show("", shares, "", quality)
 
-    # The doubts about the fit have been given as warnings.
-    notes = merged(
-        [(name, x) for name, table in tables.items() for x in table.data.plan.messages], list(tables)
-    )
+    remarks = [
+        (name, x) for name, table in tables.items() for x in table.data.plan.messages if x.kind != "doubt"
+    ]
+    notes = [*merged([("", x) for x in doubts], [""]), *merged(remarks, list(tables))]
     show(standing_of_fit(before), *notes, "")
     for name, table in tables.items():
         show_reading(name, table.data)

@@ -12,12 +12,13 @@ import signal
 import sys
 import tempfile
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
 from hvpapp.base.errors import InputError, InputWarning
+from hvpapp.base.messages import printed_warnings
 from hvpapp.base.signals import deferred
 
 MANIFEST = ".hvpapp-files.json"
@@ -25,25 +26,26 @@ _STAGING = ".hvpapp-staging-"
 
 # By file: the command that wrote it, and the digests that it may have.
 Manifest = dict[str, tuple[str, list[str]]]
-# The contents of files, by their paths within the folder.
-Files = dict[str, str | bytes]
+# The content of a file. One that lists the warnings is a function of them, since writing may add one.
+Content = str | bytes | Callable[[Sequence[str]], str]
+# By their paths within the folder.
+Files = dict[str, Content]
 
 
 def write_folder(
-    folder: Path, files: Mapping[str, str | bytes], owner: str, *, drop_stale: bool = True
+    folder: Path, files: Mapping[str, Content], owner: str, *, drop_stale: bool = True
 ) -> list[str]:
     """Put the files into place, in their order.
 
     `drop_stale` removes the earlier files of the same owner that are not written again. Return their names.
     """
-    contents = {name: x.encode("utf-8") if isinstance(x, str) else x for name, x in files.items()}
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with _locked(folder):
             for leftover in folder.glob(_STAGING + "*"):
                 shutil.rmtree(leftover, ignore_errors=True)
             with tempfile.TemporaryDirectory(prefix=_STAGING, dir=folder) as staging:
-                return _publish(folder, Path(staging), contents, owner, drop_stale)
+                return _publish(folder, Path(staging), files, owner, drop_stale)
     except OSError as error:
         if folder.is_file():
             cause = "it is a file, not a folder"
@@ -65,26 +67,45 @@ def _read_manifest(folder: Path) -> Manifest:
     return {name: x for name, x in manifest.items() if not Path(name).anchor and ".." not in Path(name).parts}
 
 
-def _publish(
-    folder: Path, staging: Path, contents: dict[str, bytes], owner: str, drop_stale: bool
-) -> list[str]:
-    old = _read_manifest(folder)
-    new = {name: (owner, [_digest(content)]) for name, content in contents.items()}
-    stale = [name for name, (writer, _) in old.items() if drop_stale and writer == owner and name not in new]
+def _encoded(files: Mapping[str, Content], warned: Sequence[str]) -> dict[str, bytes]:
+    texts = {name: x(warned) if callable(x) else x for name, x in files.items()}
+    return {name: x.encode("utf-8") if isinstance(x, str) else x for name, x in texts.items()}
 
-    removed = [name for name in stale if (folder / name).exists()]
+
+def _backups(folder: Path, old: Manifest, stale: list[str], contents: dict[str, bytes]) -> dict[str, Path]:
+    """Return a new place for each file of ours that the user has edited. Refuse to replace any other."""
     edited = {}
-    for name in (*stale, *new):
+    for name in (*stale, *contents):
         path = folder / name
-        known = [*old.get(name, ("", []))[1], *new.get(name, ("", []))[1]]
-        if not (path.exists() or path.is_symlink()) or (
-            path.is_file() and _digest(path.read_bytes()) in known
-        ):
+        if not (path.exists() or path.is_symlink()):
             continue
+        if path.is_file():
+            present = path.read_bytes()
+            if present == contents.get(name) or _digest(present) in old.get(name, ("", []))[1]:
+                continue
         if name not in old:
             raise InputError(f"{path} exists and was not written by hvpapp; move it, or choose another --out")
         backups = (path.with_name(f"{path.name}.edited-{n}") for n in count(1))
         edited[name] = next(backup for backup in backups if not backup.exists())
+    return edited
+
+
+def _publish(
+    folder: Path, staging: Path, files: Mapping[str, Content], owner: str, drop_stale: bool
+) -> list[str]:
+    old = _read_manifest(folder)
+    stale = [
+        name for name, (writer, _) in old.items() if drop_stale and writer == owner and name not in files
+    ]
+    removed = [name for name in stale if (folder / name).exists()]
+    contents = _encoded(files, printed_warnings)
+    edited = _backups(folder, old, stale, contents)
+    kept = [
+        f"{folder / name} had been edited, and is kept as {backup.name}" for name, backup in edited.items()
+    ]
+    if kept:
+        contents = _encoded(files, [*printed_warnings, *kept])
+    new = {name: (owner, [_digest(content)]) for name, content in contents.items()}
 
     # If the process is killed between two renames, this manifest still claims both generations.
     both = old | {
@@ -112,10 +133,8 @@ def _publish(
         if (folder / name).parent != folder:
             with suppress(OSError):
                 (folder / name).parent.rmdir()
-    for name, backup in edited.items():
-        warnings.warn(
-            f"{folder / name} had been edited, and is kept as {backup.name}", InputWarning, stacklevel=2
-        )
+    for text in kept:
+        warnings.warn(text, InputWarning, stacklevel=2)
     return [name for name in removed if name not in edited]
 
 

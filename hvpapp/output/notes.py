@@ -3,19 +3,15 @@
 from collections.abc import Collection, Iterable, Sequence
 
 from hvpapp.analysis.result_keys import ResultKey
-from hvpapp.base.messages import Kind, Message
+from hvpapp.base.messages import IN_DOUBT, Kind, Message
 from hvpapp.base.wording import in_words
-from hvpapp.observables.uncertainty.result import Result, messages_of
+from hvpapp.observables.uncertainty.result import Result, doubts_of, messages_of
 from hvpapp.output.terminal import Styled
 
 BRACKETS = "In brackets: the errors from the inputs and from truncation, in quadrature."
 UNKNOWN_TRUNCATION = (
     "the truncation of the series cannot be estimated, so a bracket holds only the other errors"
 )
-
-
-# These have reached the terminal as warnings already.
-_WARNED_OF: tuple[Kind, ...] = ("doubt", "loops")
 
 
 def line_of_folded(keys: Iterable[ResultKey]) -> Styled:
@@ -35,14 +31,34 @@ def _subject(concerned: Sequence[str], everyone: Sequence[str]) -> str:
     return f"{', '.join(concerned)}: "
 
 
+def _pointer_to(doubts: Sequence[Message]) -> str:
+    """Stand for doubts, which have reached the terminal in full as warnings."""
+    inputs = list(dict.fromkeys(x.subject for x in doubts))
+    if all(inputs):
+        return f"{IN_DOUBT}; see the warnings about {in_words(inputs)}"
+    return f"{IN_DOUBT}; see the warnings"
+
+
 def merged(said: Iterable[tuple[str, Message]], everyone: Sequence[str]) -> list[str]:
     """Take pairs of a name and a message. Write each text once, those that concern fewer names first."""
     names: dict[str, dict[str, None]] = {}
+    doubts: dict[str, list[Message]] = {}
     for name, message in said:
-        if message.kind not in _WARNED_OF:
+        if message.kind == "doubt":
+            doubts.setdefault(name, []).append(message)
+        elif message.kind != "loops":  # a heading says that
             names.setdefault(message.text, {})[name] = None
+    for name, own in doubts.items():
+        names.setdefault(_pointer_to(own), {})[name] = None
     texts = sorted(names, key=lambda text: len(names[text]) == len(everyone))
     return [f"  {_subject(list(names[text]), everyone)}{text}" for text in texts]
+
+
+def doubt_notes(results: Iterable[tuple[str, Result]]) -> list[str]:
+    """Say which of these named results are in doubt, for a table that has no other notes."""
+    named = list(results)
+    said = [(name, message) for name, result in named for message in doubts_of(result)]
+    return merged(said, list(dict.fromkeys(name for name, _ in named)))
 
 
 def notes(

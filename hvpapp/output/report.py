@@ -6,7 +6,16 @@ from hvpapp.analysis.result_keys import A_MU_UNIT, Results
 from hvpapp.analysis.selection import Selection
 from hvpapp.base.messages import Message
 from hvpapp.observables.theory.theory import Theory
-from hvpapp.output.cells import STANDING, column_headings, figures, label, term_columns, total_text
+from hvpapp.output.cells import (
+    DOUBTED_PREDICTION,
+    STANDING,
+    column_headings,
+    figures,
+    label,
+    standing_of,
+    term_columns,
+    total_text,
+)
 from hvpapp.output.notes import BRACKETS, line_of_folded, notes
 from hvpapp.output.terminal import Styled, TerminalTable, heading, plain_table, show
 
@@ -55,11 +64,19 @@ def _definitions(results: Results) -> list[Styled]:
     return []
 
 
+def _line_of_closed(closed: Results, theory: Theory) -> str:
+    return (
+        "Zero and not shown, since their default cutoffs lie below threshold at "
+        f"M = {1000 * theory.mass:.5g} MeV: {', '.join(key.name for key in closed)}. "
+        "A cutoff such as `sqrt_s_max: 2.2 M` follows the mass."
+    )
+
+
 def show_selection(selection: Selection, theory: Theory, said: Collection[Message] = ()) -> None:
     """Print the results with their notes, but not those that have been `said` already."""
     shown = selection.shown
-    for status, standing in STANDING.items():
-        if group := {key: result for key, result in shown.items() if result.status == status}:
+    for standing in (DOUBTED_PREDICTION, *STANDING.values()):
+        if group := {key: result for key, result in shown.items() if standing_of(result) == standing}:
             title = standing.heading.format(_contact_terms(theory))
             show(heading(title, standing.colour), _table(group), *_definitions(group), "")
     if lines := notes(((key.name, result) for key, result in shown.items()), said=said):
@@ -67,6 +84,8 @@ def show_selection(selection: Selection, theory: Theory, said: Collection[Messag
     if resummed := selection.resummed:
         lines = notes(((key.name, result) for key, result in resummed.items()), ("model", "radiation"))
         show(_RESUMMED, _table(resummed), *lines, "")
+    if selection.closed:
+        show(_line_of_closed(selection.closed, theory))
     if selection.folded:
         show(line_of_folded(selection.folded))
     if selection.unasked:
@@ -76,7 +95,7 @@ def show_selection(selection: Selection, theory: Theory, said: Collection[Messag
 
 
 def show_results(results: Results, theory: Theory) -> None:
-    show_selection(Selection(results, {}, {}, {}), theory)
+    show_selection(Selection(results, {}, {}, {}, {}), theory)
 
 
 def show_budget(results: Results) -> None:

@@ -2,8 +2,16 @@
 
 from typing import Any
 
+from hvpapp.base.messages import Kind
 from hvpapp.observables.uncertainty import stored
-from hvpapp.observables.uncertainty.result import Result, known_error, messages_of, omitted_of, with_origin
+from hvpapp.observables.uncertainty.result import (
+    Result,
+    doubts_of,
+    known_error,
+    messages_of,
+    omitted_of,
+    with_origin,
+)
 
 _KEYS = (
     "value",
@@ -27,9 +35,15 @@ def result_entry(result: Result) -> dict[str, Any]:
     }
     return {key: getattr(result, key) for key in (*_KEYS, "total_error")} | {
         "warning_kinds": [kinds.get(text, "remark") for text in result.warnings],
+        "doubts": [message.text for message in doubts_of(result)],
         "known_error": known_error(result),
         "truncation_parts": omitted_of(result),
     }
+
+
+def doubts_text(*results: Result) -> str:
+    """Write the doubts that these results rest on into one cell of a CSV file."""
+    return " | ".join(dict.fromkeys(message.text for result in results for message in doubts_of(result)))
 
 
 def result_from(entry: Any, uncertain: Any) -> Result:
@@ -39,4 +53,8 @@ def result_from(entry: Any, uncertain: Any) -> Result:
         return Result(**values, gvar=uncertain)
     omitted = dict(entry["truncation_parts"])
     result = Result(**values, gvar=uncertain, _truncation_parts=omitted)
-    return with_origin(result, stored.with_kinds(result, entry["warning_kinds"], omitted))
+    kinds: list[Kind] = [
+        "doubt" if text in entry.get("doubts", ()) else kind
+        for text, kind in zip(result.warnings, entry["warning_kinds"], strict=True)
+    ]
+    return with_origin(result, stored.with_kinds(result, kinds, omitted))

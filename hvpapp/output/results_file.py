@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -45,12 +46,13 @@ def _tension_entry(tension: "Tension") -> dict[str, Any]:
     }
 
 
-def results_json(run: Run, folder: Path) -> str:
-    """Write the file for this folder."""
+def results_json(run: Run, folder: Path, warned: Sequence[str] = ()) -> str:
+    """Write the file for this folder. `warned` are all warnings of the run."""
     results = by_name(run.results)
     document: dict[str, Any] = {
         "format": FORMAT,
         "version": __version__,
+        "warnings": list(warned),
         "inputs": as_plain(run.config.seen_from(folder).spelt_out),
         "results": {name: result_entry(result) for name, result in results.items()},
         "resummed": {name: result_entry(result) for name, result in by_name(run.resummed).items()},

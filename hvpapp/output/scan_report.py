@@ -4,16 +4,16 @@ from hvpapp.analysis.result_keys import ResultKey
 from hvpapp.analysis.scan import ResultsAlongScan, Scan
 from hvpapp.base.messages import Message
 from hvpapp.observables.uncertainty.result import Result
-from hvpapp.output.cells import STANDING, cell
-from hvpapp.output.notes import BRACKETS, UNKNOWN_TRUNCATION, line_of_folded, merged
+from hvpapp.output.cells import cell, standing_of
+from hvpapp.output.notes import BRACKETS, UNKNOWN_TRUNCATION, doubt_notes, line_of_folded, merged
 from hvpapp.output.terminal import Styled, plain_table, show
 
 
 def _heading(key: ResultKey, results: list[Result]) -> str:
     """Write the name, the unit and the standing one above another."""
     unit = "1e-10" if key.is_a_mu else results[0].unit
-    statuses = dict.fromkeys(result.status for result in results if result.status not in ("beyond", "zero"))
-    standing = ", then ".join(STANDING[status].name.removeprefix("rests on ") for status in statuses)
+    names = dict.fromkeys(standing_of(x).name for x in results if x.status not in ("beyond", "zero"))
+    standing = ", then ".join(name.removeprefix("rests on ") for name in names)
     return "\n".join([key.name, f"[{unit}]" if unit else "", standing])
 
 
@@ -31,7 +31,8 @@ def show_scan(scan: Scan, series: ResultsAlongScan, folded: list[ResultKey], *, 
         for result in results
         if result.truncation_error is None and (in_full or result.status != "beyond")
     ]
-    show(table, *merged(incomplete, [key.name for key in series]), "")
+    doubted = doubt_notes((key.name, result) for key, results in computed.items() for result in results)
+    show(table, *doubted, *merged(incomplete, [key.name for key in series]), "")
     if folded:
         show(line_of_folded(folded))
     show(Styled(BRACKETS, "dim"))

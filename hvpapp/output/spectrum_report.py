@@ -13,7 +13,7 @@ from hvpapp.observables.uncertainty.linearised import ORDERS
 from hvpapp.observables.uncertainty.notation import with_error
 from hvpapp.observables.uncertainty.result import Result, known_error, messages_of
 from hvpapp.output.cells import column_headings, figures, total_text
-from hvpapp.output.notes import merged
+from hvpapp.output.notes import doubt_notes, merged
 from hvpapp.output.terminal import heading, plain_table, show
 
 if TYPE_CHECKING:
@@ -59,7 +59,7 @@ def show_pieces(spectrum: Spectrum, pieces: Mapping[str, Result], whole: Result)
         table.add_row(
             name, range_text(span), *(f"{x:.{decimals}f}" for x in numbers[:2]), f"{numbers[2]:.2f}"
         )
-    show(heading("a_μ at leading order in QED, by piece"), table, "")
+    show(heading("a_μ at leading order in QED, by piece"), table, *doubt_notes([("all", whole)]), "")
 
 
 def pull_in_words(pull: float, value: str) -> str:
@@ -70,7 +70,7 @@ def show_anomaly(result: Result) -> None:
     table = plain_table("", "a_μ [1e-10]", "error")
     for name, (value, error) in anomaly.beside_the_others(result).items():
         table.add_row(name, f"{value / A_MU_UNIT:.2f}", f"{error / A_MU_UNIT:.2f}")
-    show(heading("The muon's whole anomaly"), table)
+    show(heading("The muon's whole anomaly"), table, *doubt_notes([("", result)]))
     if (pull := anomaly.pull_of_measurement(result)) is not None:
         show(pull_in_words(pull, "the first value"))
     if anomaly.lacks_parts(result):
@@ -96,7 +96,9 @@ def show_integrals(
     show(heading("The a_μ of the tables: bare, and with final-state radiation"), table)
     messages = [message for rows in integrals.values() for row in rows for message in messages_of(row.data)]
     unsaid = [x for x in messages if x.kind in ("remark", "reading") and x not in said_later]
-    show(*merged([("", message) for message in unsaid], [""]), "")
+    both = [(name, x) for name, rows in integrals.items() for row in rows for x in (row.data, row.theory)]
+    doubted = doubt_notes((name, x) for name, x in both if x is not None)
+    show(*doubted, *merged([("", message) for message in unsaid], [""]), "")
 
 
 def show_tensions(tensions: Sequence["Tension"]) -> None:

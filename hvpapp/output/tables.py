@@ -18,6 +18,7 @@ from hvpapp.observables.uncertainty.covariance import covariance_of
 from hvpapp.observables.uncertainty.result import Result, known_error
 from hvpapp.output import compilation_report
 from hvpapp.output.csv_text import Columns, from_rows, stacked
+from hvpapp.output.result_entry import doubts_text
 
 if TYPE_CHECKING:
     from hvpapp.analysis.lattice.continuum import FlavourSum
@@ -45,6 +46,7 @@ def result_row(key: ResultKey, result: Result) -> dict[str, Any]:
         "status": result.status,
         "total_error": result.total_error,
         "known_error": known_error(result),
+        "doubts": doubts_text(result),
     }
 
 
@@ -78,6 +80,9 @@ def _ensemble_rows(run: Run) -> list[dict[str, Any]]:
                     f"volume due to {part}": x
                     for part, x in study.subjects[name].volume_parts(window).items()
                 }
+    for (name, window), row in rows.items():
+        own = [x for key, x in run.results.items() if key._replace(part="") == ("ensemble", window, name, "")]
+        row["doubts"] = doubts_text(*own)
     return list(rows.values())
 
 
@@ -92,7 +97,8 @@ def _continuum_tables(run: Run) -> dict[str, Columns]:
 
     def row(flavour: str, window: str, x: "FlavourSum | ContinuumLimit") -> dict[str, Any]:
         values = {"value": x.result.value, "total_error": x.result.total_error}
-        return labels(flavour, window) | values | x.budget() | {"known_error": known_error(x.result)}
+        last = {"known_error": known_error(x.result), "doubts": doubts_text(x.result)}
+        return labels(flavour, window) | values | x.budget() | last
 
     rows = [row("sum", window, total) for window, total in continuum.sums.items()]
     if continuum.has_parts:

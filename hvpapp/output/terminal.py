@@ -4,7 +4,7 @@ import sys
 import textwrap
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -120,6 +120,28 @@ def show(*items: str | Styled | TerminalTable) -> None:
         else:
             text, style = _styled(item)
             out.print(Text(wrapped(text), style), soft_wrap=True)
+
+
+def show_values(values: Mapping[str, Mapping[str, str]]) -> None:
+    """Print numbers of many digits by name, each given by the texts "re", "im" and "error"."""
+    names = max(5, *map(cell_len, values))
+    width = max(len(text["re"]) for text in values.values())
+    for name, text in values.items():
+        parts = [f"{text['re']:>{width}}"]
+        if text["im"].startswith("-"):
+            parts.append(f"- {text['im'][1:]}i")
+        elif text["im"] != "0":
+            parts.append(f"+ {text['im']}i")
+        parts.append(f" ± {text['error']}")
+        if text["re"] == "inf":
+            parts = ["pole"]
+        # A line ends between the parts, and never within the digits.
+        lines = [f"  {name}{' ' * (names - cell_len(name))} {parts[0]}"]
+        for part in parts[1:]:
+            if len(lines[-1]) + len(part) >= WIDTH:
+                lines.append(" " * 6)
+            lines[-1] += f" {part}"
+        print(*lines, sep="\n")
 
 
 @contextmanager

@@ -4,6 +4,8 @@ Each holds in any ring: balls, series, exact rationals or arrays. So no formula 
 """
 
 import math
+import re
+import unicodedata
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -137,6 +139,21 @@ def e0_bar(t: Ring, m: Values, c: Constants) -> Ring:
 
 EXTRAS: Mapping[str, Formula] = {"E0": e0, "E0bar": e0_bar, "E1bar": e1_bar, "E2bar": e2_bar, "E3bar": e3_bar}
 NAMES = (*MASTERS, *EXTRAS)
+
+
+def names_meant(typed: object) -> tuple[str, ...]:
+    """Return the integrals that a name stands for, as the paper writes it or in any case; none if unknown.
+
+    The bar marks a finite part in four dimensions, which is all that E4 to E6 are used as.
+    """
+    plain = unicodedata.normalize("NFKD", str(typed)).lower()
+    text, bars = re.subn(r"\u0304|bar", "", re.sub(r"[\s_^(){}\\]", "", plain))
+    if not bars and (bubble := re.fullmatch(r"j(?:bub)?([123])?", text)):
+        return (f"J{bubble[1]}",) if bubble[1] else BUBBLES
+    if bars <= 1 and re.fullmatch(r"e[0-6]", text):
+        barred = f"{text.upper()}bar"
+        return (barred if bars and barred in EXTRAS else text.upper(),)
+    return ()
 
 
 def formula_of(name: str) -> Formula:

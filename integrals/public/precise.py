@@ -39,7 +39,7 @@ def precise_masters(
         digits: How many digits must be right, up to 1000. By default 30, or all that the method gives.
         method: "auto" picks the fastest. The manual's page on methods lists the others and their domains.
         names: The integrals to give; by default those of J1 … E6 that the method covers. E0 and the
-            four-dimensional E0bar … E3bar can be named too.
+            four-dimensional E0bar … E3bar can be named too, and the paper's names, such as Ē6 and Jbub.
         derivative: n for dⁿ/dtⁿ, up to 20.
         below_cut: Whether real t means t − i0, and not t + i0.
 
@@ -126,7 +126,8 @@ def checked_names(names: Iterable[str]) -> tuple[str, ...]:
         wanted = list(names)
     if not wanted:
         raise InputError("names is empty; name at least one integral")
-    return tuple(one_of(name, "integral", relations.NAMES) for name in wanted)
+    known = [x for name in wanted for x in relations.names_meant(name) or [name]]
+    return tuple(dict.fromkeys(one_of(name, "integral", relations.NAMES) for name in known))
 
 
 def _fastest(t: Point, digits: int, names: tuple[str, ...]) -> str:

@@ -19,6 +19,9 @@ from hvpapp.observables.uncertainty.numbers import mean
 # γᵢ, the scale dependence of lᵢ.
 GAMMAS = {1: 1 / 3, 2: 2 / 3, 4: 2.0, 6: -1 / 3}
 SCALE_DEPENDENT = (*(f"l{i}" for i in GAMMAS), "rV1", "rV2")
+LOOP_FACTOR = 16 * math.pi**2
+# Each of these LECs over the literature's lᵢʳ or r_Viʳ, whose name has an r after it.
+PER_RENORMALISED = {f"l{i}": LOOP_FACTOR for i in GAMMAS} | {"rV1": LOOP_FACTOR**2, "rV2": LOOP_FACTOR**2}
 # Complex-step differentiation: f(x + ih) = f(x) + ih f′(x) to double precision.
 _STEP = 1e-40
 
@@ -26,7 +29,7 @@ _STEP = 1e-40
 class ChiralInputs(NamedTuple):
     """The inputs of this source in GeV: floats, gvars, or rows of values for derivatives.
 
-    lᵢ = 16π² lᵢʳ(μ) and r_Vi = (16π²)² r_Viʳ(μ).
+    Each LEC is given in one of its forms: lᵢ = 16π² lᵢʳ(μ) or l̄ᵢ, and r_Vi = (16π²)² r_Viʳ(μ).
     """
 
     mass: Ring = None
@@ -40,8 +43,14 @@ class ChiralInputs(NamedTuple):
     lbar2: Ring | None = None
     lbar4: Ring | None = None
     lbar6: Ring | None = None
-    rV1: Ring = None
-    rV2: Ring = None
+    l1r: Ring | None = None
+    l2r: Ring | None = None
+    l4r: Ring | None = None
+    l6r: Ring | None = None
+    rV1: Ring | None = None
+    rV2: Ring | None = None
+    rV1r: Ring | None = None
+    rV2r: Ring | None = None
     c1: Ring | None = None
     c1m: Ring = None
     c2: Ring | None = None
@@ -81,8 +90,15 @@ def value_and_gradient(stepped: Array) -> Array:
     return result
 
 
+def at_the_scale(p: ChiralInputs, name: str) -> Any:
+    """Return one of `SCALE_DEPENDENT`, or `None` if it is given as the scale-free l̄ᵢ."""
+    if (renormalised := getattr(p, f"{name}r")) is not None:
+        return PER_RENORMALISED[name] * renormalised
+    return getattr(p, name)
+
+
 def lec(p: ChiralInputs, i: int) -> Any:
-    given = getattr(p, f"l{i}")
+    given = at_the_scale(p, f"l{i}")
     if given is not None:
         return given
     return GAMMAS[i] / 2 * (getattr(p, f"lbar{i}") + 2 * np.log(LBAR_MASS / p.scale))
@@ -125,8 +141,8 @@ def couplings_at(p: ChiralInputs, mass: Any, c1: Any, c2: Any) -> Couplings:
         xi=m2 / (4 * math.pi * _decay_constant(p, mass)) ** 2,
         L=2 * np.log(mass / p.scale),
         **{f"l{i}": lec(p, i) for i in GAMMAS},
-        rV1=p.rV1,
-        rV2=p.rV2,
+        rV1=at_the_scale(p, "rV1"),
+        rV2=at_the_scale(p, "rV2"),
         c1=c1 * m2,
         c1m=p.c1m * m4,
         c2=c2 * m4,

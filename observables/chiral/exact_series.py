@@ -93,6 +93,8 @@ def exact_series(name: str, order: int) -> ExactSeries:
         >>> hvpapp.exact_series("E1", 1).text()
         '(-7*Zeta[3]) + (3/8 - 7/16*Zeta[3])*t^1'
     """
+    if len(meant := relations.names_meant(name)) == 1:
+        (name,) = meant
     if not isinstance(name, str) or name not in FORMULAS:
         raise InputError(f"there is no series named {brief(name)}; {suggestion(name, FORMULAS)}")
     order = whole_number(order, "order", 0, MAX_ORDER)

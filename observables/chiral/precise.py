@@ -1,12 +1,15 @@
 """The LEC-free parts of the three-loop amplitude to any number of digits."""
 
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+
 from flint import acb, arb
 
 from hvpapp.base.errors import InputError, whole_number
 from hvpapp.integrals.arithmetic.digits import PreciseValues
 from hvpapp.integrals.arithmetic.point import Point
 from hvpapp.integrals.formulas import maps
-from hvpapp.integrals.formulas.relations import Constants, Ring, Values
+from hvpapp.integrals.formulas.relations import Constants, Formula, Ring, Values
 from hvpapp.integrals.public.precise import MAX_DIGITS, precise_formulas, read_point
 from hvpapp.integrals.public.types import ExactNumber
 from hvpapp.observables.chiral import amplitude, loops
@@ -36,15 +39,30 @@ def precise_pi_bar_parts(
     digits = whole_number(digits, "digits", 1, MAX_DIGITS)
     if log.im != 0:
         raise InputError("L = 2 log(M/μ) must be real")
-    formulas = {
+    return _evaluated(point, _three_loops(log.ball), digits, below_cut=below_cut)
+
+
+def parts_without_lecs(t: Point, mass_over_scale: Fraction, digits: int) -> PreciseValues:
+    """Compute Π̄_NLO, Π̄_E, Π̄_J and Π̄_ζ, with the chiral logarithm to as many digits as they need."""
+    formulas: dict[str, Formula] = {"NLO": lambda t, m, c: 2 * loops.one_loop(t, m, c)}
+    formulas |= _three_loops(lambda: 2 * Point(mass_over_scale).ball().log())
+    return _evaluated(read_point(t), formulas, digits, below_cut=False)
+
+
+def _three_loops(log: Callable[[], acb]) -> dict[str, Formula]:
+    """`log` gives L at the working precision."""
+    return {
         "E": loops.pi_bar_e,
-        "J": lambda t, m, c: loops.pi_bar_j(t, m, c, log.ball()),
-        "zeta": lambda t, m, c: amplitude.pi_bar_zeta(t, log.ball(), *c),
+        "J": lambda t, m, c: loops.pi_bar_j(t, m, c, log()),
+        "zeta": lambda t, m, c: amplitude.pi_bar_zeta(t, log(), *c),
     }
-    if point.is_at(0):
+
+
+def _evaluated(t: Point, formulas: Mapping[str, Formula], digits: int, *, below_cut: bool) -> PreciseValues:
+    if t.is_at(0):
         # Subtracted at t = 0; balls around zero would never reach a relative accuracy.
         return PreciseValues(dict.fromkeys(formulas, acb(0)), digits, "ode")
-    return precise_formulas(point, formulas, digits, below_cut=below_cut)
+    return precise_formulas(t, formulas, digits, below_cut=below_cut)
 
 
 def unitarity_excess(t: acb, m: Values, c: Constants) -> Ring:

@@ -13,7 +13,7 @@ import numpy as np
 
 from hvpapp.integrals.formulas.relations import Ring
 from hvpapp.observables.chiral import amplitude
-from hvpapp.observables.chiral.couplings import GAMMAS, ChiralInputs, couplings_at
+from hvpapp.observables.chiral.couplings import GAMMAS, PER_RENORMALISED, ChiralInputs, couplings_at
 from hvpapp.observables.chiral.spectral import loop_functions
 
 _POINTS = np.array([-1.0, -2.0])
@@ -26,14 +26,21 @@ def _polynomial(difference: Callable[[int], Any]) -> tuple[Any, Any]:
     return second / 2 - 2 * first, second / 2 - first
 
 
+def _shifted(inputs: ChiralInputs, name: str, shift: Any) -> dict[str, Ring]:
+    """Shift an LEC in the form in which it is given. A scale-free one stays as it is."""
+    if (given := getattr(inputs, name)) is not None:
+        return {name: given + shift}
+    if (given := getattr(inputs, f"{name}r")) is not None:
+        return {f"{name}r": given + shift / PER_RENORMALISED[name]}
+    return {}
+
+
 def run_to(inputs: ChiralInputs, scale: float) -> dict[str, Ring]:
     """Run the inputs to another scale, and return those that change."""
     step = 2 * np.log(inputs.scale / scale)
-    changes = {"scale": scale} | {
-        f"l{i}": x + gamma * step / 2
-        for i, gamma in GAMMAS.items()
-        if (x := getattr(inputs, f"l{i}")) is not None
-    }
+    changes: dict[str, Ring] = {"scale": scale}
+    for i, gamma in GAMMAS.items():
+        changes |= _shifted(inputs, f"l{i}", gamma * step / 2)
 
     def lost(formula: Callable[..., Any], order: int, names: tuple[str, ...]) -> tuple[Any, Any]:
         loops = loop_functions(names, _POINTS)
@@ -47,7 +54,7 @@ def run_to(inputs: ChiralInputs, scale: float) -> dict[str, Ring]:
 
     xi = couplings_at(inputs, inputs.mass, 0, 0).xi
     slope, curvature = lost(amplitude.form_factor, 2, ("B", "J1", "U"))
-    changes |= {"rV1": inputs.rV1 + slope / xi**2, "rV2": inputs.rV2 + curvature / xi**2}
+    changes |= _shifted(inputs, "rV1", slope / xi**2) | _shifted(inputs, "rV2", curvature / xi**2)
     names = ("B", "PiE", "PiJ0", "PiJ1", "PiJ2")
     m2 = inputs.mass**2
     (c1, _) = lost(amplitude.pi_bar, 1, names)

@@ -10,6 +10,7 @@ from hvpapp.observables.chiral import amplitude
 from hvpapp.observables.chiral.couplings import (
     SCALE_DEPENDENT,
     ChiralInputs,
+    at_the_scale,
     polarization_coefficients,
     stepped_couplings,
     value_and_gradient,
@@ -79,7 +80,7 @@ class ChiralExpansion:
 
     @property
     def is_lec_free(self) -> bool:
-        lecs = (getattr(self.inputs, name) for name in SCALE_DEPENDENT)
+        lecs = (at_the_scale(self.inputs, name) for name in SCALE_DEPENDENT)
         return all(x is not None and mean(x) == 0 for x in lecs)
 
     @property

@@ -1,5 +1,6 @@
 """A source of R that is one formula, as the chiral orders and the resummed model are."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -8,6 +9,7 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.messages import Message
+from hvpapp.integrals.fast.masters import RELATIVE_ERROR
 from hvpapp.observables.common.channels import PION_CHANNELS, pions_in
 from hvpapp.observables.common.span import TOP, Span
 from hvpapp.observables.kernels.rules import Function, FunctionKind, Rule
@@ -18,6 +20,9 @@ from hvpapp.observables.uncertainty.estimate import Estimate
 from hvpapp.observables.uncertainty.linearised import Linearised
 from hvpapp.observables.uncertainty.numbers import Number, mean
 from hvpapp.observables.uncertainty.propagation import Coefficients, central_values, linearise
+
+# The share by which rounding may have moved s. Next to a threshold, that shows in R.
+_ROUNDING = 5e-16
 
 
 def from_threshold(threshold: float, highest: float, points: int) -> Array:
@@ -105,6 +110,24 @@ class Formula(ABC):
         if lowest > threshold:
             messages.append(Message(f"it leaves out the energies below {lowest:g} GeV"))
         return value._replace(closed=is_closed).noted(*messages)
+
+    def r_ratio(self, s: float, channel: str = "all") -> Linearised:
+        energy = math.sqrt(s)
+        pions = pions_in(channel)
+
+        def estimate(functions: Functions) -> Estimate:
+            values, rounded = functions.spectral(np.array([s, s * (1 + _ROUNDING)])).T
+            share = max(functions.relative_error, RELATIVE_ERROR)
+            return Estimate(values, share * np.abs(values) + np.abs(rounded - values))
+
+        value = self.applied(
+            "spectral", estimate, {}, channel, kinks={"mass": energy / pions}, may_vanish=True
+        )
+        # Those of that kind name the cutoff of an integral.
+        messages = [
+            x for x in self.messages("spectral", energy=energy, channel=channel) if x.kind != "two_pions"
+        ]
+        return value._replace(closed=energy <= pions * mean(self.arguments["mass"])).noted(*messages)
 
     def central_integrals(self, weight: Weight, span: Span, channel: str, count: int) -> Array:
         functions = self.functions(channel, **central_values(self.arguments))

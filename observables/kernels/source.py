@@ -39,6 +39,9 @@ class Source(Protocol):
     ) -> Linearised:
         """Return one number with all its errors. `rule` takes the central values of `arguments` by name."""
 
+    def r_ratio(self, s: float, channel: str = "all") -> Linearised:
+        """Return R at one point, with all its errors."""
+
     def central_integrals(self, weight: Weight, span: Span, channel: str, count: int) -> Array:
         """Return the integrals with a smooth weight, by `count` nodes a panel. They lack its factor."""
 

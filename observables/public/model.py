@@ -111,8 +111,9 @@ class Model(ModelFunctions):
         """Make a model with other inputs or choices. The gvars that stay are shared with this one.
 
         Args:
-            inputs: Floats or gvars in powers of GeV, by the names in `inputs`. `lbar6` takes the place of
-                `l6`, `Pi1` that of `c1`, and so on. `decay_constant` may be "chiral", to follow the mass.
+            inputs: Floats or gvars in powers of GeV, by the names in `inputs`. `l6r` or `lbar6` takes the
+                place of `l6`, `Pi1` that of `c1`, and so on. `decay_constant` may be "chiral", to follow
+                the mass.
                 The choices are `order`, `normalisation`, `rho_model` and `final_state_radiation`.
 
         Returns:

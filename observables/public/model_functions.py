@@ -5,6 +5,7 @@ from typing import Any, overload
 import numpy as np
 
 from hvpapp.base.arrays import Array, chunks
+from hvpapp.base.errors import InputError
 from hvpapp.integrals.fast.table import check_reach
 from hvpapp.observables.chiral.parts import Amplitude, pi_bar_at
 from hvpapp.observables.kernels.rules import FUNCTIONS
@@ -36,18 +37,25 @@ class ModelFunctions(Unchangeable, Portable):
     def amplitude(self, q2: ManyPoints, *, errors: NoErrors = ...) -> Amplitude[ManyValues]: ...
     @overload
     def amplitude(self, q2: complex | GVar | ManyPoints, *, errors: bool | None = ...) -> Amplitude[Any]: ...
-    def amplitude(self, q2: Any, *, errors: bool | None = None) -> Amplitude[Any]:
+    @overload
+    def amplitude(self, *, t: complex, errors: NoErrors = ...) -> Amplitude[Scalar]: ...
+    @overload
+    def amplitude(self, *, t: ManyPoints, errors: NoErrors = ...) -> Amplitude[ManyValues]: ...
+    @overload
+    def amplitude(self, *, t: complex | GVar | ManyPoints, errors: bool | None = ...) -> Amplitude[Any]: ...
+    def amplitude(self, q2: Any = None, *, t: Any = None, errors: bool | None = None) -> Amplitude[Any]:
         """Compute the chiral amplitude part by part, at the model's pion mass and LECs.
 
         Args:
             q2: q² in GeV², a number or an array. Real q² means q² + i0, and spacelike is q² < 0.
+            t: q²/M² in place of `q2`, with the mean of M. The errors are still those at fixed q².
             errors: `True` gives correlated gvars, `False` floats. By default, gvars only if the points are.
 
         Returns:
             Π̄_E, Π̄_J, Π̄_ζ and Π̄_LEC as `E`, `J`, `zeta` and `LEC`, and their sum `N3LO`; the lower orders of Π̄
             as `NLO` and `NNLO`; and Π̂ as `pi_hat`, which alone has the contact terms and the normalisation.
             Π̂ is summed to the model's order, or to N3LO if that is not a chiral one. Each has the shape and
-            the type that `pi_hat` gives.
+            the type that `pi_hat` gives. Together they print as a table.
 
         Example:
             >>> import hvpapp
@@ -56,7 +64,9 @@ class ModelFunctions(Unchangeable, Portable):
             -17.973 -4.260 49.301 464.094
         """
         theory = self._theory
-        points = self._momenta(q2, "q2")
+        if (q2 is None) == (t is None):
+            raise InputError("give either q2 in GeV² or t = q²/M², and not both")
+        points = self._momenta(q2, "q2") if t is None else self._momenta(t, "t", unit=theory.mass**2)
         passed = theory.passed.intersection(theory.chiral.inputs._fields)
         errors = points.want_errors(errors, passed, stacklevel=3)
         is_complex = _is_complex("pi_hat", points.values, 2 * theory.mass)
@@ -340,8 +350,12 @@ class ModelFunctions(Unchangeable, Portable):
         """
         return self._function("correlator", checked_times(x0), order, errors)
 
-    def _momenta(self, values: Any, name: str, *, real: bool = False) -> Points:
+    def _momenta(self, values: Any, name: str, *, real: bool = False, unit: float = 1.0) -> Points:
+        """Return the points in GeV², from those in a `unit` of so many GeV²."""
         points = Points.of(values, name, real=real)
+        if unit != 1:
+            gvars = {k: x * unit for k, x in points.gvars.items()}
+            points = points._replace(values=points.values * unit, gvars=gvars)
         for part in chunks(points.values.size):
             check_reach(float(np.abs(points.values[part]).max()) / self._theory.mass**2)
         return points

@@ -35,6 +35,8 @@ _MOST_NAMED = 3
 _NODES_BESIDE_POLES = 22
 # Where R jumps, Π̂ has a weak logarithm; a point on such an edge is taken this much higher, in GeV.
 _OFF_THE_EDGE = 1e-4
+# What is said of R at a point is that of a range of this relative width above it.
+_BESIDE_A_POINT = 1e-6
 # Weights with poles need every panel of every table; all that are integrated together hold about so many.
 _PANELS_AT_ONCE = 100_000
 _SMOOTH_WEIGHTS_AT_ONCE = 500
@@ -121,6 +123,16 @@ class Spectrum:
         self, rule: Callable[..., Rule], arguments: Mapping[str, Any], channel: str = "all"
     ) -> Linearised:
         return with_arguments(lambda **moved: self._sum_of_pieces(rule(**moved), channel), arguments)
+
+    def r_ratio(self, s: float, channel: str = "all") -> Linearised:
+        energy = math.sqrt(s)
+        parts = self.values(np.array([energy]), channel, errors=True)
+        if not parts and energy > 2 * CHARGED_PION_MASS:
+            raise NothingCovered(f"no piece of the spectrum gives this channel at {energy:g} GeV")
+        values = [_of_piece(name, self.pieces[name], part) for name, part in parts.items()]
+        total = reduce(Linearised.plus, values, Linearised({}, closed=True))
+        total = total.with_status(*(self.pieces[name].status for name in parts))
+        return total.noted(*self.messages_for(Span(energy, energy * (1 + _BESIDE_A_POINT)), channel))
 
     def curve(self, function: Function, channel: str = "all") -> Curve:
         def of_r(s: Array, with_slopes: bool) -> LinearisedArray:

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 
 from hvpapp.base.messages import Message, doubt
 from hvpapp.observables.chiral.couplings import SCALE_DEPENDENT
+from hvpapp.observables.common.constants import PHYSICAL_MASS
 from hvpapp.observables.theory.inputs import MeansAndErrors
 from hvpapp.observables.theory.orders import Traits
 from hvpapp.observables.theory.unusual_lecs import unusual_lecs
@@ -12,6 +13,30 @@ from hvpapp.observables.uncertainty.linearised import ORDERS
 # Neutral and charged pions, between which F changes by less than 1 %.
 _PHYSICAL_MASSES = (0.13, 0.145)
 _USUAL_RANGES = {"mass": (1e-3, 2), "decay_constant": (0.01, 1), "scale": (0.01, 20), "rho_mass": (0.1, 5)}
+_PHYSICAL_DECAY_CONSTANT = doubt(
+    "is not the physical one, but the decay constant keeps its physical value; "
+    "give decay_constant too, or set it to chiral",
+    "mass",
+)
+_NO_LECS = doubt("every LEC is zero, so the results hold the pion loops alone and are not predictions", "l1")
+
+
+def doubted_input(message: Message) -> str | None:
+    """Return the input that a result must depend on for a doubt to concern it."""
+    if message == _NO_LECS:
+        # The results have a status for that.
+        return None
+    if message == _PHYSICAL_DECAY_CONSTANT:
+        return "decay_constant"
+    return message.subject
+
+
+def doubts_beside_data(mass: float) -> list[Message]:
+    """Check the pion of a theory that is set against e⁺e⁻ data, or joined with them."""
+    if abs(mass - PHYSICAL_MASS) >= 0.002:
+        return []
+    text = "the pion has the neutral mass, but e⁺e⁻ data are of charged pions; set pion.mass to 139.57 MeV"
+    return [doubt(text, "mass")]
 
 
 def doubts(
@@ -37,11 +62,7 @@ def doubts(
         x.get("decay_constant") == usual["decay_constant"] and "decay_constant" not in set_on_purpose
     )
     if uses_decay_constant and is_left_alone and not _PHYSICAL_MASSES[0] <= x["mass"] <= _PHYSICAL_MASSES[1]:
-        yield doubt(
-            "is not the physical one, but the decay constant keeps its physical value; "
-            "give decay_constant too, or set it to chiral",
-            "mass",
-        )
+        yield _PHYSICAL_DECAY_CONSTANT
     yield from _about_lecs(given, defaults)
     yield from _about_matching(x, traits, normalisation)
 
@@ -72,10 +93,8 @@ def _about_matching(x: Mapping[str, float], traits: Traits, normalisation: str) 
 def _about_lecs(given: MeansAndErrors, defaults: MeansAndErrors) -> Iterator[Message]:
     x = given.means
     usual = defaults.means
-    if all(x.get(name) == 0 for name in SCALE_DEPENDENT):
-        yield doubt(
-            "every LEC is zero, so the results hold the pion loops alone and are not predictions", "l1"
-        )
+    if all(0 in (x.get(name), x.get(f"{name}r")) for name in SCALE_DEPENDENT):
+        yield _NO_LECS
     else:
         yield from unusual_lecs(given, defaults)
     if x["scale"] != usual["scale"] and (

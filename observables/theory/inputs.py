@@ -13,14 +13,16 @@ RHO_NAMES = (*RhoInputs._fields[1:], "rho_sqrt_s_max")
 NAMES = (*ChiralInputs._fields[:3], "lepton_mass", *ChiralInputs._fields[3:], *RHO_NAMES, *QCD_NAMES)
 NORMALISATIONS = {"isovector": 1.0, "light-connected": 10 / 9}
 
-# Pairs of which exactly one is given.
+# Groups of which exactly one is given.
 ALTERNATIVES = (
-    *((f"l{i}", f"lbar{i}") for i in GAMMAS),
+    *((f"l{i}", f"lbar{i}", f"l{i}r") for i in GAMMAS),
+    ("rV1", "rV1r"),
+    ("rV2", "rV2r"),
     ("c1", "Pi1"),
     ("c2", "Pi2"),
     ("rho_width", "rho_coupling"),
 )
-RIVALS = {name: other for pair in ALTERNATIVES for name, other in (pair, pair[::-1])}
+RIVALS = {name: [other for other in group if other != name] for group in ALTERNATIVES for name in group}
 UNITS = {
     **dict.fromkeys(("mass", "decay_constant", "scale", "lepton_mass", "match_mass"), "GeV"),
     **dict.fromkeys(
@@ -78,8 +80,10 @@ def validated(inputs: Mapping[str, Number | None], changes: Mapping[str, Number 
             merged.pop(name, None)
         else:
             merged[name] = checked_input(name, x)
-    for first, second in ALTERNATIVES:
-        if (first in merged) == (second in merged):
+    for group in ALTERNATIVES:
+        given = [name for name in group if name in merged]
+        if len(given) != 1:
+            first, second, *_ = given or group
             raise InputError(f"give either {first} or {second}, and not both")
     known = {name: merged.pop(name) for name in NAMES if name in merged}
     return known | merged

@@ -11,7 +11,7 @@ from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.kernels import rules
 from hvpapp.observables.kernels.own_weight import OwnWeight
 from hvpapp.observables.kernels.windows import Window
-from hvpapp.observables.theory.theory import Theory
+from hvpapp.observables.theory.theory import Theory, naming_doubts
 from hvpapp.observables.uncertainty.linearised import Linearised
 from hvpapp.observables.uncertainty.numbers import Number, checked, mean
 from hvpapp.observables.uncertainty.propagation import with_arguments
@@ -20,12 +20,14 @@ QED_ORDERS = ("LO", "NLO", "NNLO")
 _TINY = 1e-100
 
 
+@naming_doubts
 def moment(theory: Theory, order: str | None, n: int) -> Linearised:
     n = whole_number(n, "n", 1, MAX_MOMENT)
     value = theory.source(order).integrate(lambda **_: rules.moment(n), theory.lepton)
     return value._replace(unit=f"GeV^-{2 * n}")
 
 
+@naming_doubts
 def a_mu(
     theory: Theory,
     order: str | None,
@@ -80,6 +82,7 @@ def a_mu(
     return source.integrate(rules.spacelike_a_mu, theory.lepton | {"q2_max": q2_max})
 
 
+@naming_doubts
 def window(theory: Theory, order: str | None, edges: Window, own: OwnWeight | None = None) -> Linearised:
     source = theory.source(order)
     if edges.start == 0 and source.growth:
@@ -90,17 +93,27 @@ def window(theory: Theory, order: str | None, edges: Window, own: OwnWeight | No
     return source.integrate(partial(rules.window, own), theory.lepton | vars(edges))
 
 
+@naming_doubts
 def running_coupling(theory: Theory, order: str | None, q2: Number) -> Linearised:
     q2 = checked(q2, "Q²", _TINY, MAX_ABS_T * theory.mass**2, "GeV^2")
     return theory.source(order).integrate(rules.spacelike_delta_alpha, theory.lepton | {"q2": q2})
 
 
+@naming_doubts
 def timelike_running(theory: Theory, order: str | None, s: Number) -> Linearised:
     """Return the real part of Δα(s)."""
     s = checked(s, "s", _TINY, MAX_ABS_T * theory.mass**2, "GeV^2")
     return theory.source(order).integrate(rules.real_delta_alpha, {"q2": s})
 
 
+@naming_doubts
+def r_ratio(theory: Theory, order: str | None, s: float, channel: str) -> Linearised:
+    """Return R at one point."""
+    s = mean(checked(s, "s", 0, MAX_ABS_T * theory.mass**2, "GeV^2"))
+    return theory.source(order).r_ratio(s, theory.channel(channel, order))
+
+
+@naming_doubts
 def charge_radius(theory: Theory, order: str | None) -> Linearised:
     source = theory.formula(order)
     slope = source.applied("form_factor", lambda f, **_: f.form_factor_slope(), theory.lepton)

@@ -1,10 +1,11 @@
 """One set of inputs, and the sources that it gives. `Model` is the front that users see."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, cast
+from functools import cached_property, wraps
+from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, cast
 
 import numpy as np
 
@@ -23,7 +24,7 @@ from hvpapp.observables.resummed.inputs import RhoInputs, width_per_squared_coup
 from hvpapp.observables.resummed.source import ResummedSource
 from hvpapp.observables.spectrum.definition import SpectrumDefinition, build_spectrum
 from hvpapp.observables.spectrum.source import Spectrum
-from hvpapp.observables.theory.doubts import doubts
+from hvpapp.observables.theory.doubts import doubted_input, doubts, doubts_beside_data
 from hvpapp.observables.theory.inputs import (
     NAMES,
     NORMALISATIONS,
@@ -33,8 +34,9 @@ from hvpapp.observables.theory.inputs import (
     validated,
 )
 from hvpapp.observables.theory.orders import SOURCES, Traits
+from hvpapp.observables.theory.other_lecs import input_among
 from hvpapp.observables.uncertainty.curves import Curve
-from hvpapp.observables.uncertainty.linearised import ORDERS
+from hvpapp.observables.uncertainty.linearised import ORDERS, Linearised
 from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean, sdev
 from hvpapp.observables.uncertainty.propagation import central_values
 from hvpapp.observables.uncertainty.transport import Portable
@@ -43,6 +45,8 @@ if TYPE_CHECKING:
     from hvpapp.observables.spectrum.table_set import TableSet
 
 _NO_EDGES = Window()
+# The share by which an input is moved, to see whether a result depends on it.
+_NUDGE = 1e-3
 _CHOICES: Mapping[str, Collection[str]] = {
     "order": SOURCES,
     "normalisation": NORMALISATIONS,
@@ -92,10 +96,10 @@ class Theory(Portable):
             name: changes.pop(name) for name in (*_CHOICES, "final_state_radiation") if name in changes
         }
         for name in changes:
-            one_of(name, "input", (*NAMES, *self.inputs))
+            input_among(name, (*NAMES, *self.inputs))
         if isinstance(changes.get("decay_constant"), str) and changes["decay_constant"] == "chiral":
             changes["decay_constant"] = None
-        changes = {RIVALS[name]: None for name in changes if name in RIVALS} | changes
+        changes = {rival: None for name in changes for rival in RIVALS.get(name, ())} | changes
         return replace(
             self,
             inputs=validated(self.inputs, changes),
@@ -191,15 +195,42 @@ class Theory(Portable):
     def doubts(self) -> list[Message]:
         means = {name: mean(x) for name, x in self.inputs.items()}
         errors = {name: sdev(x) for name, x in self.inputs.items()}
-        return list(
-            doubts(
-                MeansAndErrors(means, errors),
-                self.defaults,
-                self.traits,
-                self.normalisation,
-                self.set_on_purpose,
-            )
-        )
+        given = MeansAndErrors(means, errors)
+        found = list(doubts(given, self.defaults, self.traits, self.normalisation, self.set_on_purpose))
+        if self._joins_pions_with_tables:
+            found += doubts_beside_data(self.mass)
+        return found
+
+    @property
+    def _joins_pions_with_tables(self) -> bool:
+        if self.spectrum_definition is None:
+            return False
+        return bool(self.table_sets) and any(x.order for x in self.spectrum_definition.pieces.values())
+
+    @cached_property
+    def _nudged(self) -> dict[Message, "Theory | None"]:
+        """For each doubt, the theory with the doubted input moved a little; `None` if it cannot be moved."""
+        nudged: dict[Message, Theory | None] = {}
+        for message in self.doubts:
+            if name := doubted_input(message):
+                nudged[message] = None
+                with suppress(InputError):
+                    x = self.inputs[name]
+                    nudged[message] = self.changed(**{name: x + _NUDGE * (mean(x) or 1)})
+        return nudged
+
+    def doubts_behind(self, compute: "Callable[[Theory], Any]") -> list[Message]:
+        """Return the doubts about those inputs on which some numbers depend. `compute` gives the numbers."""
+        if not self._nudged:
+            return []
+        numbers = compute(self)
+
+        def is_unmoved(nudged: Theory | None) -> bool:
+            with suppress(InputError):
+                return nudged is not None and np.allclose(compute(nudged), numbers, rtol=1e-13, atol=0)
+            return False
+
+        return [x.about(x.subject) for x, nudged in self._nudged.items() if not is_unmoved(nudged)]
 
     @cached_property
     def chiral(self) -> ChiralExpansion:
@@ -279,3 +310,19 @@ class Theory(Portable):
         if t_min != DEFAULT_T_MIN and name not in self.with_own_start:
             edges = {"t_min": t_min, **edges}
         return self.window(name, edges)
+
+
+Arguments = ParamSpec("Arguments")
+
+
+def naming_doubts(
+    observable: Callable[Concatenate[Theory, Arguments], Linearised],
+) -> Callable[Concatenate[Theory, Arguments], Linearised]:
+    """Let a number that follows from a theory say which doubted inputs it rests on."""
+
+    @wraps(observable)
+    def with_doubts(theory: Theory, /, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Linearised:
+        value = observable(theory, *args, **kwargs)
+        return value.noted(*theory.doubts_behind(lambda moved: observable(moved, *args, **kwargs).value))
+
+    return with_doubts

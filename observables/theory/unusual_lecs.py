@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from hvpapp.base.errors import InputError
 from hvpapp.base.messages import Message, doubt
-from hvpapp.observables.chiral.couplings import GAMMAS, ChiralInputs
+from hvpapp.observables.chiral.couplings import GAMMAS, PER_RENORMALISED, ChiralInputs
 from hvpapp.observables.chiral.running import run_to
 from hvpapp.observables.common.constants import LBAR_MASS
 from hvpapp.observables.theory.inputs import MeansAndErrors
@@ -14,19 +14,20 @@ from hvpapp.observables.uncertainty.notation import with_error
 
 # In standard deviations of the default and the given value together.
 _FAR = 5
-_LOOP_FACTOR = 16 * math.pi**2
+# A coupling of ours that is this small is more likely the literature's.
+_TINY = {f"l{i}": 0.02 for i in GAMMAS} | {"rV1": 2e-3, "rV2": 2e-3}
 _OTHER_COUPLINGS = ("rV1", "rV2", "c1", "c1m", "c2")
 
 
 def _at_scale(usual: Mapping[str, float], scale: float) -> dict[str, float]:
-    """Return the default couplings at a scale, the lᵢ in both forms."""
+    """Return the default couplings at a scale, the LECs in all their forms."""
     expected = dict(usual)
     if scale != usual["scale"]:
         with suppress(InputError):
             expected |= run_to(ChiralInputs(*map(usual.get, ChiralInputs._fields)), scale)
     for i, gamma in GAMMAS.items():
         expected[f"lbar{i}"] = 2 * usual[f"l{i}"] / gamma - 2 * math.log(LBAR_MASS / usual["scale"])
-    return expected
+    return expected | {f"{name}r": expected[name] / factor for name, factor in PER_RENORMALISED.items()}
 
 
 def _other_conventions(name: str, expected: Mapping[str, float]) -> dict[str, float]:
@@ -34,12 +35,20 @@ def _other_conventions(name: str, expected: Mapping[str, float]) -> dict[str, fl
     own = expected[name]
     conventions = {"it may have the wrong sign": -own}
     for i in GAMMAS:
-        if name == f"l{i}":
-            conventions[f"it looks like the scale-free l̄{i}; if so, write lbar{i}"] = expected[f"lbar{i}"]
-            in_thousandths = f"it looks like l{i}^r in units of 1e-3; if so, multiply by 0.1579"
-            conventions[in_thousandths] = 1000 * own / _LOOP_FACTOR
-        if name == f"lbar{i}":
-            conventions[f"it looks like l{i} = 16π² l{i}^r; if so, write l{i}"] = expected[f"l{i}"]
+        forms = {
+            f"l{i}": f"l{i} = 16π² l{i}^r",
+            f"lbar{i}": f"the scale-free l̄{i}",
+            f"l{i}r": f"l{i}^r",
+        }
+        if name in forms:
+            for other in forms.keys() - {name}:
+                conventions[f"it looks like {forms[other]}; if so, write {other}"] = expected[other]
+            in_thousandths = f"it looks like l{i}^r in units of 1e-3; if so, write l{i}r with e-3 after it"
+            conventions[in_thousandths] = 1000 * expected[f"l{i}r"]
+    if name in ("rV1r", "rV2r"):
+        ours = name.removesuffix("r")
+        conventions[f"it looks like {ours} = (16π²)² {ours}^r; if so, write {ours}"] = expected[ours]
+        conventions["it looks like a number in units of 1e-4; if so, write e-4 after it"] = 1e4 * own
     return conventions
 
 
@@ -60,14 +69,14 @@ def unusual_lecs(given: MeansAndErrors, defaults: MeansAndErrors) -> Iterator[Me
     for i, gamma in GAMMAS.items():
         spreads[f"l{i}"] = usual_errors[f"l{i}"]
         spreads[f"lbar{i}"] = 2 * usual_errors[f"l{i}"] / abs(gamma)
+    spreads |= {f"{name}r": spreads[name] / factor for name, factor in PER_RENORMALISED.items()}
     for name, spread in spreads.items():
         if name not in means:
             continue
         value = means[name]
-        if name in ("l1", "l2", "l4", "l6") and 0 < abs(value) < 0.02:
-            yield doubt(f"looks like {name}^r; here {name} = 16π² {name}^r, so multiply by 157.9", name)
-        elif name in ("rV1", "rV2") and 0 < abs(value) < 2e-3:
-            yield doubt(f"looks like {name}^r; here {name} = (16π²)² {name}^r, so multiply by 24937", name)
+        if 0 < abs(value) < _TINY.get(name, 0):
+            mend = f"write {name}r, or multiply by {PER_RENORMALISED[name]:.5g}"
+            yield doubt(f"looks like the literature's {name}^r; if so, {mend}", name)
         elif value != usual.get(name) and abs(value - expected[name]) > _FAR * math.hypot(
             spread, errors[name]
         ):

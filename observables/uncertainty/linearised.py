@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hvpapp.base.errors import InputError
-from hvpapp.base.messages import Message, Status
+from hvpapp.base.messages import Message, Status, doubts_among
 from hvpapp.observables.uncertainty.gradients import compatible, derivatives_of, with_gradient
 from hvpapp.observables.uncertainty.gvar_type import GVar
 from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean, sdev
@@ -68,8 +68,8 @@ class Linearised(NamedTuple):
         return self._replace(statuses=self.statuses.union(statuses))
 
     def bare(self) -> "Linearised":
-        """Drop all that is said about it, for a step of a result that speaks for itself."""
-        return self._replace(messages=(), statuses=frozenset())
+        """Drop all that is said about it but the doubts, for a step of a result that speaks for itself."""
+        return self._replace(messages=tuple(doubts_among(self.messages)), statuses=frozenset())
 
     def as_term(self, name: str) -> "Linearised":
         """Put the whole value under one name, so that it is no longer a series."""

@@ -9,6 +9,18 @@ def is_too_small_to_show(error: float, value: float, digits: int = _MOST_DIGITS)
     return error <= 0.05 * 10.0**-digits * abs(value)
 
 
+def to_its_error(value: float, error: float) -> tuple[str, str]:
+    """Write the two apart, both down to the second digit of the error."""
+    place = int(f"{error:.1e}".partition("e")[2]) - 1
+    rounded = [round(x, -place) + 0.0 for x in (value, error)]
+    exponent = math.floor(math.log10(max(map(abs, rounded))))
+    if -4 <= exponent <= 6:
+        first, second = (f"{x:.{max(-place, 0)}f}" for x in rounded)
+    else:
+        first, second = (f"{x / 10.0**exponent:.{exponent - place}f}e{exponent}" for x in rounded)
+    return first, second
+
+
 def with_error(value: float, error: float, digits: int = _MOST_DIGITS) -> str:
     """Write 19.9(7.8) or 0.273(33), with two digits of the error.
 

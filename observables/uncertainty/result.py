@@ -10,7 +10,7 @@ from typing import Any, Self, overload
 import gvar
 
 from hvpapp.base.errors import InputError
-from hvpapp.base.messages import Message
+from hvpapp.base.messages import IN_DOUBT, Message, doubts_among
 from hvpapp.observables.uncertainty import stored
 from hvpapp.observables.uncertainty.gradients import is_derivative
 from hvpapp.observables.uncertainty.gvar_type import GVar
@@ -129,12 +129,16 @@ class Result(stored.ResultFields, Portable, GVar):
 
     def __str__(self) -> str:
         text = f"{self:} {self.unit}".strip()
-        if self.status != "prediction":
-            text += f" [{self.status}]"
+        marks: list[str] = [] if self.status == "prediction" else [self.status]
+        if doubts_of(self):
+            marks.append(IN_DOUBT)
+        if marks:
+            text += f" [{', '.join(marks)}]"
         return text
 
     def __repr__(self) -> str:
-        return f"Result({f'{self:} {self.unit}'.strip()}, status={self.status!r})"
+        mark = f", {IN_DOUBT}" if doubts_of(self) else ""
+        return f"Result({f'{self:} {self.unit}'.strip()}, status={self.status!r}{mark})"
 
     def __add__(self, other: "Result | float | GVar") -> "Result":
         if isinstance(other, Result):
@@ -272,9 +276,21 @@ def linearised(result: Result) -> Linearised:
     return result._linearised
 
 
+def noted(result: Result, *messages: Message) -> Result:
+    """Return the result with further messages."""
+    if not messages:
+        return result
+    return judged(result._linearised.noted(*messages))
+
+
 def messages_of(result: Result) -> tuple[Message, ...]:
     """Return the warnings of a result together with their kinds."""
     return judge(result._linearised).messages
+
+
+def doubts_of(result: Result) -> list[Message]:
+    """Return the doubts about the inputs that a result rests on."""
+    return doubts_among(result._linearised.messages)
 
 
 def omitted_of(result: Result) -> Mapping[str, float]:

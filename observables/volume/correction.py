@@ -13,7 +13,7 @@ from hvpapp.observables.kernels.own_weight import OwnWeight
 from hvpapp.observables.kernels.sums import LocatedRule
 from hvpapp.observables.kernels.windows import Window, WindowRule
 from hvpapp.observables.resummed.source import RESUMMED
-from hvpapp.observables.theory.theory import Theory
+from hvpapp.observables.theory.theory import Theory, naming_doubts
 from hvpapp.observables.uncertainty.curves import Curve
 from hvpapp.observables.uncertainty.linearised import ORDERS, Linearised
 from hvpapp.observables.uncertainty.propagation import central_values, linearise
@@ -38,6 +38,7 @@ def check_method(method: VolumeMethod, start: float) -> None:
         raise InputError("the N3LO correction grows as log(1/t_min), and needs a t_min above 0")
 
 
+@naming_doubts
 def correction(
     theory: Theory, box: BoxArguments, method: VolumeMethod, rule: MakeRule, arguments: Mapping[str, Any]
 ) -> Linearised:

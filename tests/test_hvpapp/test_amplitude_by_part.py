@@ -4,8 +4,10 @@ import csv
 import json
 import math
 import pickle
+from fractions import Fraction
 
 import gvar
+import mpmath
 import numpy as np
 import pytest
 
@@ -105,6 +107,17 @@ def test_the_command_says_what_its_numbers_are(cli):
         (["amplitude", "1e13"], "1e13"),
         (["amplitude", "1e399"], "beyond 1e12"),
         (["amplitude", "2", "x"], "cannot read t"),
+        (["amplitude", "0,5"], "comma"),
+        (["amplitude", "1", "2", "3", "--steps", "4"], "FROM and TO"),
+        (["amplitude", "heavy", "1", "--config", "charged"], "keep one"),
+        (["amplitude", "1", "--digits", "0"], "from 1 to 1000"),
+        (["amplitude", "1fm"], "wrong unit"),
+        (["spectral", "-2"], "real s"),
+        (["spectral", "-0.3GeV"], "no energy"),
+        (["spectral", "0.3GeV", "20", "--steps", "3"], "both ends"),
+        (["spectral", "total"], "give a point"),
+        (["moments", "--count", "0"], "from 1 to 100"),
+        (["integrals", "Jbub"], "give a value of t"),
         (["integrals", "2", "--only", "E1,PiE"], "hvpapp amplitude"),
     ],
 )
@@ -136,11 +149,11 @@ def test_the_figure_draws_the_parts(model):
         r"$\bar\Pi_J$": parts.J,
         r"$\bar\Pi_\zeta$": parts.zeta,
         r"$\bar\Pi_\mathrm{LEC}$": parts.LEC,
-        "sum of the paper's": parts.N3LO - parts.LEC,
+        r"$\bar\Pi_E + \bar\Pi_J + \bar\Pi_\zeta$": parts.N3LO - parts.LEC,
         r"$\bar\Pi_\mathrm{NLO}$": parts.NLO,
         r"$\xi\,\bar\Pi_\mathrm{NNLO}$": XI * parts.NNLO,
         r"$\xi^2\bar\Pi_\mathrm{N^3LO}$": XI**2 * parts.N3LO,
-        "to N³LO, with contact terms": parts.pi_hat,
+        r"$\hat\Pi$ to N³LO": parts.pi_hat,
     }
     for label, values in expected.items():
         assert relative(lines[label].get_ydata(), values.real) < 1e-8, label
@@ -149,3 +162,73 @@ def test_the_figure_draws_the_parts(model):
 def test_the_figure_of_pi_zeta():
     t, drawn = hvpapp.plot("pi_zeta").lines[0].get_data()
     assert drawn == pytest.approx(hvpapp.pi_bar_parts(t, LOG).zeta.real, rel=1e-12)
+
+
+def test_the_figure_has_bands_and_one_meaning_for_each_colour(model):
+    axes = hvpapp.plot("amplitude").ravel()
+    curves = [line for ax in axes for line in ax.lines if not line.get_label().startswith("_")]
+    assert len({line.get_color() for line in curves}) == len(curves) == 9
+    for ax, name in ((axes[1], "LEC"), (axes[3], "pi_hat")):
+        for band, side in zip(ax.collections, ("real", "imag"), strict=True):
+            t, y = band.get_paths()[0].vertices.T
+            end = getattr(getattr(model.amplitude(t=t.max() + 0j, errors=True), name), side)
+            edges = y[t == t.max()]
+            assert [edges.min(), edges.max()] == pytest.approx([end.mean - end.sdev, end.mean + end.sdev])
+
+
+def test_t_in_place_of_q2(model):
+    assert model.amplitude(t=10) == model.amplitude(10 * MASS**2)
+    assert model.amplitude(t=gvar.gvar(-2, 0.1)).E.sdev == pytest.approx(
+        model.amplitude(gvar.gvar(-2, 0.1) * MASS**2).E.sdev
+    )
+    for arguments in ({}, {"q2": 0.1, "t": 2}):
+        with pytest.raises(hvpapp.InputError, match="either q2"):
+            model.amplitude(**arguments)
+
+
+def test_it_prints_as_a_table(model):
+    rows = [line.split() for line in str(model.amplitude(t=10)).splitlines()]
+    assert [row[0] for row in rows] == ["NLO", "NNLO", "E", "J", "zeta", "LEC", "N3LO", "pi_hat"]
+    assert rows[2] == ["E", "55.366025", "-", "10.876395i"]
+    assert "42(52)" in repr(model.amplitude(t=[-2, -3], errors=True))
+    assert "1909(" in model.amplitude(t=10, errors=True)._repr_html_()
+    assert str(model.amplitude(t=np.ma.array(-np.ones(9), mask=[0, 1] + [0] * 7))).split()[2:6:3] == [
+        "--",
+        "...",
+    ]
+
+
+def test_digits_stop_at_the_error(cli):
+    rows = {row[0]: row[1:] for row in map(str.split, cli("amplitude", "10").stdout.splitlines()[3:11])}
+    assert list(rows)[:2] == ["Π̄_NLO", "Π̄_NNLO"]
+    assert rows["Π̄_LEC"] == ["3570", "660", "1910", "290"]
+
+
+@pytest.mark.parametrize(
+    ("point", "t"),
+    [
+        ("1/3", Fraction(1, 3)),
+        ("4M^2", Fraction(4)),
+        ("-0.1GeV^2", Fraction("-0.1") / Fraction("0.13957") ** 2),
+        ("2fm^-2", 2 * (Fraction("0.1973269804") / Fraction("0.13957")) ** 2),
+    ],
+)
+def test_many_digits(cli, point, t):
+    (printed,) = json.loads(cli("amplitude", point, "--digits", "60", "--config", "charged", "--json").stdout)
+    with mpmath.workdps(100):
+        exact = dict(hvpapp.precise_pi_bar_parts(t, 2 * mpmath.log(mpmath.mpf("139.57") / 770), 70))
+        x = mpmath.mpmathify(t)
+        exact["NLO"] = 2 * (4 - x) * hvpapp.precise_masters(t, 70).J1 / (3 * x) + mpmath.mpf(4) / 9
+        for name, value in exact.items():
+            assert abs(mpmath.mpf(printed["values"][name]["re"]) / value.real - 1) < 1e-59
+    assert isinstance(printed["values"]["LEC"]["re"], float)
+
+
+def test_ranges_and_lists(cli):
+    def points(*words):
+        return [x["t"][0] for x in json.loads(cli("amplitude", *words, "--json").stdout)]
+
+    assert points("0", "16", "--steps", "5") == [0, 4, 8, 12, 16]
+    assert points("-1,-2,3", "2+3i") == [-1, -2, 3, 2]
+    assert points("0.1,0.2GeV^2") == pytest.approx([0.1 / MASS**2, 0.2 / MASS**2])
+    assert "380 ± 140" in cli("amplitude", "-10", "0", "--steps", "3").stdout

@@ -14,13 +14,14 @@ from hvpapp.analysis.fitting.problem import Problem
 from hvpapp.analysis.fitting.solver import Minimum, minimised, parameters_at
 from hvpapp.analysis.loading import Config, ConfigLike, open_config
 from hvpapp.analysis.measured_table import MeasuredTable, read_tables, warn_of_the_mass
-from hvpapp.base.errors import InputError, brief, one_of
+from hvpapp.base.errors import InputError, brief
 from hvpapp.base.messages import Message, doubt, warn
 from hvpapp.config.input_schema import INPUT_AT, INPUT_NAMES
 from hvpapp.config.overrides import override
 from hvpapp.config.yaml_reader import KeyPath, fold
 from hvpapp.observables.public.model import Model
 from hvpapp.observables.theory.inputs import RIVALS, InputName
+from hvpapp.observables.theory.other_lecs import input_among
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.containers import Inputs
 from hvpapp.observables.uncertainty.gvar_type import GVar
@@ -84,11 +85,12 @@ def _free_names(theory: Theory, free: Sequence[str] | str) -> list[str]:
     names = []
     for typed in given:
         name = INPUT_NAMES.get(fold(typed)) or INPUT_AT.get(tuple(str(typed).split(".")), typed)
-        if name not in theory.inputs and RIVALS.get(name) in theory.inputs:
-            raise InputError(
-                f"the config gives {RIVALS[name]}, not {name}; fit that, or give {name} a starting value"
-            )
-        names.append(one_of(name, "input", theory.inputs))
+        for rival in RIVALS.get(name, ()):
+            if rival in theory.inputs:
+                raise InputError(
+                    f"the config gives {rival}, not {name}; fit that, or give {name} a starting value"
+                )
+        names.append(input_among(name, theory.inputs))
         if InputName.of(name).key == "normalisation":
             raise InputError(f"{name} has no value in a config, and so cannot be fitted")
     return list(dict.fromkeys(names))
@@ -163,10 +165,16 @@ def _with_radiation_of_the_data(config: Config) -> Config:
     return replace(config, settings=settings, theory=config.theory.radiating(True))
 
 
-def fit_tables(
-    config: Config, free: Sequence[str] | str, *, priors: bool
-) -> tuple[Fit, Config, dict[str, MeasuredTable]]:
-    """Return the fit, the config with its theory, and the tables at their fitted calibration."""
+class FittedTables(NamedTuple):
+    """A fit, the config with its theory, the tables at their fitted calibration, and the fit's messages."""
+
+    fit: Fit
+    config: Config
+    tables: dict[str, MeasuredTable]
+    messages: list[Message]
+
+
+def fit_tables(config: Config, free: Sequence[str] | str, *, priors: bool) -> FittedTables:
     names = _free_names(config.theory, free)
     if not config.settings.data:
         raise InputError("a fit needs a config with a data section")
@@ -182,8 +190,9 @@ def fit_tables(
     Q = _quality(problem, minimum, shares, dof)
     doubts += _doubts(problem, fitted, Q)
     warn(doubts, stacklevel=3)
+    # These have been warned of already.
+    doubts += problem.doubts
     for name, table in problem.tables.items():
-        # These have been warned of already.
         doubts += [message.about(name) for message in table.data.plan.doubts_first]
     inputs: Any = Inputs({name: fitted[name] for name in names})
     calibration: Any = Inputs({name: x for name, x in fitted.items() if name not in names})
@@ -205,7 +214,7 @@ def fit_tables(
         tables[name] = replace(
             table, data=replace(table.data, calibration={}), fitted_scales=(x_scale, y_scale)
         )
-    return result, replace(config, theory=theory), tables
+    return FittedTables(result, replace(config, theory=theory), tables, doubts)
 
 
 def fit(config: ConfigLike, free: Sequence[str], priors: bool = True) -> Fit:
@@ -232,4 +241,4 @@ def fit(config: ConfigLike, free: Sequence[str], priors: bool = True) -> Fit:
         >>> fit.inputs["rho_mass"]
         0.7779(14)
     """
-    return fit_tables(open_config(config), free, priors=priors)[0]
+    return fit_tables(open_config(config), free, priors=priors).fit

@@ -10,7 +10,7 @@ from hvpapp.analysis.loading import Config
 from hvpapp.analysis.measured_table import MeasuredTable
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError, located
-from hvpapp.base.messages import warn
+from hvpapp.base.messages import Message, warn
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.bands import Band
 from hvpapp.observables.uncertainty.covariance import columns_of
@@ -61,16 +61,25 @@ class Problem:
         self.free = free
         self.fixed = config.theory.central()
         self.chosen = {}
+        # About all that goes into the fit. Each has been issued as a warning.
+        self.doubts: list[Message] = []
         for name, table in tables.items():
             with located(config.origin.locate(["data", name])):
                 self.chosen[name] = _usable_points(table, config.theory)
-            warn(few_samples.doubts(table.data, self.chosen[name].size), config.origin.locate(["data", name]))
+            too_few = few_samples.doubts(table.data, self.chosen[name].size)
+            warn(too_few, config.origin.locate(["data", name]))
+            self.doubts += [message.about(name) for message in too_few]
+            self.doubts += table.doubts_about(config.theory, table.data.x[self.chosen[name]])
         self.points = sum(map(len, self.chosen.values()))
         if self.points > MAX_POINTS:
             raise InputError(f"a fit is limited to {MAX_POINTS} points; narrow x_min and x_max")
 
         inputs = {name: config.theory.inputs[name] for name in free}
         self.priors = {name: x for name, x in inputs.items() if priors and is_uncertain(x) and x.sdev}
+        # A mere starting value does no harm.
+        self.doubts = [
+            x for x in dict.fromkeys(self.doubts) if x.subject not in free or x.subject in self.priors
+        ]
         self._calibrations: dict[str, GVar] = {}
         self._parameter_of = {
             name: {

@@ -23,7 +23,7 @@ from hvpapp.observables.lattice.flavours import (
     lacking_flavours,
 )
 from hvpapp.observables.uncertainty.linearised import Linearised
-from hvpapp.observables.uncertainty.result import Result, judged, known_error, linearised
+from hvpapp.observables.uncertainty.result import Result, judged, known_error, linearised, noted
 
 _OF_THE_CORRECTIONS: tuple[Kind, ...] = ("model", "model_method", "series_method", "two_pions", "radiation")
 _RESTS_ON_A_MODEL = Message(
@@ -108,9 +108,11 @@ class Continuum:
             raise InputError(
                 config.origin.locate(["windows"]) + "anomaly names the muon's whole one; rename yours"
             )
+        self._doubts = []
         if isinstance(self._keys.forms, dict) and not obstacle:
             unused = [doubt(f"no correlator is {x}") for x in self._keys.forms if x not in self.flavours]
             warn(unused, config.origin.locate(["continuum", "forms"]))
+            self._doubts = [message.about("forms") for message in unused]
 
     @property
     def has_parts(self) -> bool:
@@ -143,7 +145,7 @@ class Continuum:
             if isinstance(window, str):
                 path = ["continuum", flavour, window] if self.has_parts else ["continuum", window]
                 warn(limit.limit.messages, self._config.origin.locate(path))
-            self._limits[flavour, window] = limit
+            self._limits[flavour, window] = limit._replace(result=noted(limit.result, *self._doubts))
         return self._limits[flavour, window]
 
     def _contributions_to(self, window: WindowLike) -> dict[str, Linearised]:

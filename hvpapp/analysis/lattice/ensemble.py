@@ -12,7 +12,7 @@ from hvpapp.analysis.lattice.correlator import EnsembleCorrelator, read_ensemble
 from hvpapp.analysis.lattice.own_theory import origins_of, own_theory
 from hvpapp.analysis.loading import Config
 from hvpapp.base.errors import Incomplete, located, noting
-from hvpapp.base.messages import Message, doubt, warn
+from hvpapp.base.messages import Message, doubt, doubts_among, warn
 from hvpapp.base.wording import as_prefix
 from hvpapp.config.ensembles import Calibrations, CorrelatorKeys, Ensemble, build_ensemble
 from hvpapp.observables.common.constants import LEPTON_MASSES
@@ -119,10 +119,9 @@ class EnsembleAnalysis:
                 self.theory, ensemble.L, self.T, ensemble.tastes, ensemble.monopole_mass
             )
         self.box = Box(self.theory, self.box_arguments)
-        warn(
-            [doubt(f"{x.subject} {x.text}") for x in self.theory.doubts if x.subject in ensemble.inputs],
-            place,
-        )
+        own_doubts = [x for x in self.theory.doubts if x.subject in ensemble.inputs]
+        warn([doubt(f"{x.subject} {x.text}") for x in own_doubts], place)
+        self._warned_of = {x.about(x.subject) for x in (*config.theory.doubts, *own_doubts)}
         for name, correlator in self.correlators.items():
             _doubt_size(correlator, ensemble.named_correlators[name].keys, self.flavours[name])
             warn(correlator.own_messages, place + as_prefix(name))
@@ -147,6 +146,9 @@ class EnsembleAnalysis:
         if not self._two_pions:
             return no_correction(self.flavour)
         value = window_correction(self.theory, self.box_arguments, method, _edges(self.theory, window))
+        # A chiral method may use inputs that the config's own order has no reason to doubt.
+        warn((x for x in doubts_among(value.messages) if x.subject and x not in self._warned_of), self.place)
+        self._warned_of.update(value.messages)
         return self.booked(value.times(self._two_pions))
 
     def volume_parts(self, window: WindowLike) -> dict[str, float]:
@@ -210,3 +212,5 @@ def _doubt_separate_ensembles(analyses: Mapping[str, EnsembleAnalysis]) -> None:
                 "one ensemble"
             )
             warn([doubt(text)], other.place)
+            for correlator in other.correlators.values():
+                correlator.own_messages.append(doubt(text))

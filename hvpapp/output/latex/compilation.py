@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from hvpapp.analysis.compilation import Compilation, Sum
 from hvpapp.analysis.result_keys import A_MU_UNIT
-from hvpapp.observables.uncertainty.result import Result
+from hvpapp.observables.uncertainty.result import Result, doubts_of
 from hvpapp.output import symbols
 from hvpapp.output.compilation_report import factor_text, scale_factor_text
 from hvpapp.output.latex.table import LatexTable, Row, literal, number, quoted
@@ -36,7 +36,8 @@ def of_compilation(compilation: Compilation) -> Iterator[LatexTable]:
     notes = [message.text for message in compilation.missing + compilation.tensions]
     for row in compilation.rows:
         cells = [range_text(row.span), quoted(row.a_mu, A_MU_UNIT), scale_factor_text(row)]
-        table.rows.append(_row(compilation, row, cells, notes if row is compilation.whole else ()))
+        own = [message.text for message in doubts_of(row.a_mu)] + (notes if row is compilation.whole else [])
+        table.rows.append(_row(compilation, row, cells, own))
     yield table
     if windows := compilation.whole.windows:
         table = LatexTable(
@@ -44,7 +45,8 @@ def of_compilation(compilation: Compilation) -> Iterator[LatexTable]:
             ["Channel", *(symbols.window(name, literal) for name in windows)],
         )
         for row in compilation.rows:
+            cells = [_window(x, compilation.whole.a_mu) for x in row.windows.values()]
             table.rows.append(
-                _row(compilation, row, [_window(x, compilation.whole.a_mu) for x in row.windows.values()])
+                _row(compilation, row, cells, [message.text for message in doubts_of(row.a_mu)])
             )
         yield table

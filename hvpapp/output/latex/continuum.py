@@ -9,7 +9,7 @@ from hvpapp.analysis.lattice.with_spectrum import WithSpectrum
 from hvpapp.analysis.result_keys import LATTICE_ANOMALY, Results
 from hvpapp.base.messages import Message
 from hvpapp.observables.theory.theory import Theory
-from hvpapp.observables.uncertainty.result import Result, known_error
+from hvpapp.observables.uncertainty.result import Result, doubts_of, known_error
 from hvpapp.output import continuum_report, symbols
 from hvpapp.output.latex.lattice import IN_UNITS, row_with_dashes
 from hvpapp.output.latex.table import LatexTable, Row, literal, number
@@ -90,11 +90,9 @@ def _of_anomaly(result: Result, *, has_spectrum: bool) -> LatexTable:
         "arXiv:2505.21476."
     )
     rows = {"with this lattice": (result.value, known_error(result))} | anomaly.PUBLISHED
-    return LatexTable(
-        caption,
-        ["", r"$a_\mu$"],
-        [Row([name, number(continuum_report.anomaly_text(*x))]) for name, x in rows.items()],
-    )
+    own, *published = (Row([name, number(continuum_report.anomaly_text(*x))]) for name, x in rows.items())
+    doubts = [message.text for message in doubts_of(result)]
+    return LatexTable(caption, ["", r"$a_\mu$"], [own._replace(notes=doubts), *published])
 
 
 def of_continuum(study: LatticeStudy, results: Results, theory: Theory) -> Iterator[LatexTable]:

@@ -1,6 +1,6 @@
 """The tables of a run, and that of single results."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from hvpapp.analysis.compilation import compilation_of, is_compilation
 from hvpapp.analysis.pieces import a_mu_by_piece
@@ -96,13 +96,15 @@ def _tables(run: Run, shown: Results, resummed: Results, folded: Collection[str]
     yield table
 
 
-def of_run(run: Run, *, everything: bool) -> str:
+def of_run(run: Run, warned: Sequence[str] = (), *, everything: bool) -> str:
     """Write what the terminal shows, without what must not be quoted."""
     selection = select(run.config, run.results, run.resummed, everything=everything)
     shown = selection.shown | {key: result for key, result in run.results.items() if key.kind == "anomaly"}
     quotable = {key: result for key, result in shown.items() if result.status != "beyond"}
     left_out = [key.name for key in (*selection.folded, *shown) if key not in quotable]
     comments = [f"Left out, since it has no reliable error: {literal(name)}" for name in left_out]
+    comments += [f"Left out, since it lies below threshold: {literal(key.name)}" for key in selection.closed]
+    comments += [f"Warning: {literal(text)}" for text in warned]
     folded = folded_tables(run.config, everything=everything)
     return document(_tables(run, quotable, selection.resummed, folded), comments)
 
