@@ -10,8 +10,8 @@ import yaml
 
 import hvpapp
 from benchmarks.timing import RANDOM, Row, command, seconds
-from hvpapp.analysis.lattice import example_of_flavours, generated
-from hvpapp.analysis.lattice.example import CONFIG
+from hvpapp.analysis.examples import all_flavours, generated
+from hvpapp.analysis.examples.one_flavour import CONFIG
 from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.output.folder import write_folder
 
@@ -64,7 +64,7 @@ def _folder_of_files(count: int) -> tuple[float, float]:
 
 def _all_flavours() -> float:
     with tempfile.TemporaryDirectory() as folder:
-        write_folder(Path(folder), example_of_flavours.files(), "example")
+        write_folder(Path(folder), all_flavours.files(), "example")
         return command(folder, yaml.safe_load(Path(folder, CONFIG).read_text(encoding="utf-8")))[0]
 
 

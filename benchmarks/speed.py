@@ -25,9 +25,9 @@ from scipy.special import spence
 import hvpapp
 from benchmarks import compilation, lattice, spectrum, tables
 from benchmarks.timing import RANDOM, Row, median, median_over, seconds, user_seconds
+from hvpapp.analysis.configs.loading import open_config
 from hvpapp.analysis.lattice.ensemble import analyse_ensembles
-from hvpapp.analysis.loading import open_config
-from hvpapp.analysis.volume import side_by_side
+from hvpapp.analysis.runs.volume import side_by_side
 from hvpapp.observables.common.constants import ALPHA, HBAR_C
 from hvpapp.output.terminal import plain_table, progress, show
 

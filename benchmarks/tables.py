@@ -12,8 +12,8 @@ import numpy as np
 
 import hvpapp
 from benchmarks.timing import RANDOM, Row, seconds
-from hvpapp.analysis.loading import open_config
-from hvpapp.analysis.measured_table import read_tables
+from hvpapp.analysis.configs.loading import open_config
+from hvpapp.analysis.tables.measured_table import read_tables
 
 
 def _fit(points: int) -> float:

@@ -20,10 +20,10 @@ if not (Path(__file__).parent / "integrals").is_dir():
     __path__.append(str(Path(__file__).parents[1]))
 
 if TYPE_CHECKING:
+    from hvpapp.analysis.configs.loading import load
+    from hvpapp.analysis.configs.measured import measured
     from hvpapp.analysis.fitting.fit import Fit, fit
-    from hvpapp.analysis.loading import load
-    from hvpapp.analysis.measured import measured
-    from hvpapp.analysis.run import results
+    from hvpapp.analysis.runs.run import results
     from hvpapp.base.errors import InputError, InputWarning
     from hvpapp.figures.catalogue import plot
     from hvpapp.integrals.fast.masters import masters
@@ -80,16 +80,16 @@ _HOMES = {
     "exact_series": "hvpapp.observables.chiral.exact_series",
     "fit": "hvpapp.analysis.fitting.fit",
     "laurent": "hvpapp.integrals.public.laurent",
-    "load": "hvpapp.analysis.loading",
+    "load": "hvpapp.analysis.configs.loading",
     "masters": "hvpapp.integrals.fast.masters",
-    "measured": "hvpapp.analysis.measured",
+    "measured": "hvpapp.analysis.configs.measured",
     "periods": "hvpapp.integrals.public.building_blocks",
     "pi_bar_parts": "hvpapp.observables.chiral.loop_tables",
     "plot": "hvpapp.figures.catalogue",
     "precise_masters": "hvpapp.integrals.public.precise",
     "precise_pi_bar_parts": "hvpapp.observables.chiral.precise",
     "read_results": "hvpapp.output.results_file",
-    "results": "hvpapp.analysis.run",
+    "results": "hvpapp.analysis.runs.run",
 }
 
 if not TYPE_CHECKING:

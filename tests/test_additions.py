@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 import hvpapp
-from hvpapp.analysis.loading import open_config
-from hvpapp.analysis.result_keys import by_name
-from hvpapp.analysis.run import Run
+from hvpapp.analysis.configs.loading import open_config
+from hvpapp.analysis.configs.result_keys import by_name
+from hvpapp.analysis.runs.run import Run
 from hvpapp.base.messages import Message
 from hvpapp.config.ensembles import Ensemble, EnsembleKeys
 from hvpapp.config.figure_list import FIGURES

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import hvpapp
-from hvpapp.analysis.model_function import (
+from hvpapp.analysis.theory.model_function import (
     ABOVE_REACH,
     BEYOND_THE_MODEL,
     ERROR_OVER_HALF,

@@ -54,14 +54,17 @@ def test_no_file_imports_in_a_circle():
     assert len(list(TopologicalSorter(graph).static_order())) == len(graph)
 
 
-def test_no_folder_of_the_observables_imports_in_a_circle():
+def test_no_folder_imports_in_a_circle():
+    graph = modules()
+    packages = {name.rpartition(".")[0] for name in graph}
+    folder_of = {name: name if name in packages else name.rpartition(".")[0] for name in graph}
     folders = {}
-    for name, imported in modules().items():
-        if name.count(".") == 3 and name.startswith("hvpapp.observables."):
-            folder = name.split(".")[2]
-            others = {x.split(".")[2] for x in imported if x.startswith("hvpapp.observables.")}
-            folders.setdefault(folder, set()).update(others - {folder})
-    assert list(TopologicalSorter(folders).static_order())[-1] == "public"
+    for name, imported in graph.items():
+        # The top of the package only exports, and holds the version.
+        others = {folder_of[x] for x in imported} - {folder_of[name], "hvpapp"}
+        folders.setdefault(folder_of[name], set()).update(others)
+    assert "hvpapp.data.formats" in folders["hvpapp.data.tables"]
+    assert len(list(TopologicalSorter(folders).static_order())) == len(folders)
 
 
 @pytest.mark.parametrize("layer", ["integrals", "observables"])

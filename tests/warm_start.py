@@ -14,8 +14,8 @@ _LOADED = [
     "hvpapp.commands.fit",
     "hvpapp.commands.volume",
     "hvpapp.output.latex.continuum",
-    "hvpapp.analysis.data_integrals",
-    "hvpapp.data.correlators.together",
+    "hvpapp.analysis.tables.data_integrals",
+    "hvpapp.data.correlators.on_a_chain",
 ]
 _LOADED += ["hvpapp.figures.predictions", "hvpapp.figures.canvas", "matplotlib.backends.backend_pdf"]
 

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 from flint import acb
 
-from hvpapp.analysis.loading import load
+from hvpapp.analysis.configs.loading import load
 from hvpapp.config.inputs import bundled_theory
 from hvpapp.integrals.arithmetic.balls import working_bits
 from hvpapp.integrals.arithmetic.point import Point
 from hvpapp.integrals.fast.masters import masters
-from hvpapp.integrals.formulas import relations
+from hvpapp.integrals.formulas import relations, system
 from hvpapp.integrals.formulas.relations import Constants
 from hvpapp.integrals.methods import SAMPLING_METHODS
-from hvpapp.integrals.ode import solver, system
+from hvpapp.integrals.ode import solver
 from hvpapp.integrals.public.comparison import compare_methods
 from hvpapp.integrals.public.precise import precise_masters
 from hvpapp.integrals.public.types import MethodName

@@ -3,8 +3,8 @@
 import json
 from collections.abc import Sequence
 
-from hvpapp.analysis.amplitude import at_point
-from hvpapp.analysis.loading import open_config
+from hvpapp.analysis.configs.loading import open_config
+from hvpapp.analysis.theory.amplitude import at_point
 from hvpapp.base.errors import InputError, whole_number
 from hvpapp.base.progress import with_progress
 from hvpapp.commands.points import config_and_points, read_points

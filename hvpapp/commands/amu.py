@@ -5,9 +5,9 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from hvpapp.analysis.loading import open_config
-from hvpapp.analysis.measured import measured_theory
-from hvpapp.analysis.result_keys import ResultKey
+from hvpapp.analysis.configs.loading import open_config
+from hvpapp.analysis.configs.measured import measured_theory
+from hvpapp.analysis.configs.result_keys import ResultKey
 from hvpapp.base.errors import InputError, located
 from hvpapp.commands.unused import warn_of_unused
 from hvpapp.config.fields import read_choice, read_cutoff, read_limit

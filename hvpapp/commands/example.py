@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from hvpapp.analysis.lattice import example as one_flavour
-from hvpapp.analysis.lattice import example_of_flavours
+from hvpapp.analysis.examples import all_flavours as of_all_flavours
+from hvpapp.analysis.examples import one_flavour
 from hvpapp.output.folder import Files, write_folder
 from hvpapp.output.folder_report import show_removed
 from hvpapp.output.terminal import show
@@ -12,9 +12,9 @@ from hvpapp.output.terminal import show
 def example(out: Path, *, all_flavours: bool) -> None:
     files: Files
     if all_flavours:
-        files = dict(example_of_flavours.files())
-        what = f"all flavours on {len(example_of_flavours.ENSEMBLES)} ensembles"
-        answers = ["The true answers are", *example_of_flavours.truth_as_lines()]
+        files = dict(of_all_flavours.files())
+        what = f"all flavours on {len(of_all_flavours.ENSEMBLES)} ensembles"
+        answers = ["The true answers are", *of_all_flavours.truth_as_lines()]
     else:
         files = dict(one_flavour.files())
         what = f"{len(one_flavour.ENSEMBLES)} ensembles"

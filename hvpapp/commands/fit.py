@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from hvpapp.analysis.comparison import compare_all, comparison_columns
+from hvpapp.analysis.configs.loading import Config, open_config
 from hvpapp.analysis.fitting.fit import fit_tables
-from hvpapp.analysis.loading import Config, open_config
+from hvpapp.analysis.tables.comparison import compare_all, comparison_columns
 from hvpapp.base.messages import doubts_among
 from hvpapp.commands.unused import warn_of_unused
 from hvpapp.output import fit_report

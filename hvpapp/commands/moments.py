@@ -3,8 +3,8 @@
 import json
 from collections.abc import Sequence
 
-from hvpapp.analysis.loading import open_config
-from hvpapp.analysis.result_keys import ResultKey
+from hvpapp.analysis.configs.loading import open_config
+from hvpapp.analysis.configs.result_keys import ResultKey
 from hvpapp.base.errors import Incomplete, noting, whole_number
 from hvpapp.commands.unused import warn_of_unused
 from hvpapp.observables.chiral.taylor import MAX_MOMENT

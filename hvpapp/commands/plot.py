@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from hvpapp.analysis.loading import open_config
-from hvpapp.analysis.run import Run
+from hvpapp.analysis.configs.loading import open_config
+from hvpapp.analysis.runs.run import Run
 from hvpapp.base.errors import Incomplete
 from hvpapp.commands.rendering import render_all
 from hvpapp.commands.unused import warn_of_unused

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from hvpapp.analysis.run import Run
+from hvpapp.analysis.runs.run import Run
 from hvpapp.base.errors import noting
 from hvpapp.base.messages import printed_warnings
 from hvpapp.commands.workers import in_parallel

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from hvpapp.analysis.loading import open_config
+from hvpapp.analysis.configs.loading import open_config
 from hvpapp.base.errors import located
 from hvpapp.config.fields import read_parameter
 

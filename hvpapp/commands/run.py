@@ -4,13 +4,13 @@ from collections.abc import Collection, Sequence
 from functools import partial
 from pathlib import Path
 
-from hvpapp.analysis.compilation import compilation_of, is_compilation, tensions_in_averages
-from hvpapp.analysis.loading import open_config
-from hvpapp.analysis.pieces import a_mu_by_piece
-from hvpapp.analysis.result_keys import LATTICE_ANOMALY, ResultKey
-from hvpapp.analysis.results import lattice_of
-from hvpapp.analysis.run import Run
-from hvpapp.analysis.selection import folded_tables, select
+from hvpapp.analysis.configs.loading import open_config
+from hvpapp.analysis.configs.result_keys import LATTICE_ANOMALY, ResultKey
+from hvpapp.analysis.runs.results import lattice_of
+from hvpapp.analysis.runs.run import Run
+from hvpapp.analysis.runs.selection import folded_tables, select
+from hvpapp.analysis.tables.compilation import compilation_of, is_compilation, tensions_in_averages
+from hvpapp.analysis.tables.pieces import a_mu_by_piece
 from hvpapp.base.errors import Incomplete
 from hvpapp.base.messages import Message
 from hvpapp.base.wording import in_words

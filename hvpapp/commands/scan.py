@@ -6,9 +6,9 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from hvpapp.analysis import scan as analysis
-from hvpapp.analysis.loading import open_config
-from hvpapp.analysis.selection import is_worth_quoting
+from hvpapp.analysis.configs.loading import open_config
+from hvpapp.analysis.runs import scan as analysis
+from hvpapp.analysis.runs.selection import is_worth_quoting
 from hvpapp.base.errors import Incomplete, InputError, whole_number
 from hvpapp.base.wording import in_words
 from hvpapp.commands.points import MAX_STEPS, listed

@@ -3,8 +3,8 @@
 import json
 from collections.abc import Sequence
 
-from hvpapp.analysis.loading import open_config
-from hvpapp.analysis.spectral import at_energy
+from hvpapp.analysis.configs.loading import open_config
+from hvpapp.analysis.theory.spectral import at_energy
 from hvpapp.base.errors import InputError
 from hvpapp.base.progress import with_progress
 from hvpapp.commands.points import config_and_points, read_points

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from hvpapp.analysis.loading import Config
+from hvpapp.analysis.configs.loading import Config
 from hvpapp.base.messages import doubt, warn
 from hvpapp.base.wording import some_of
 

@@ -3,9 +3,10 @@
 import json
 from collections.abc import Sequence
 
-from hvpapp.analysis.lattice.ensemble import WHOLE, analyse_ensembles
-from hvpapp.analysis.loading import open_config
-from hvpapp.analysis.volume import side_by_side
+from hvpapp.analysis.configs.loading import open_config
+from hvpapp.analysis.lattice.ensemble import analyse_ensembles
+from hvpapp.analysis.lattice.kernels import WHOLE
+from hvpapp.analysis.runs.volume import side_by_side
 from hvpapp.base.errors import Incomplete, InputError, in_any_case, located
 from hvpapp.base.messages import doubt, warn
 from hvpapp.config.quantities import Quantity, read_quantity

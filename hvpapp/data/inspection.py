@@ -14,15 +14,15 @@ from hvpapp.config.ensembles import Calibrations
 from hvpapp.config.resolving import validated_section
 from hvpapp.config.table_schema import Measured, TableKeys
 from hvpapp.config.yaml_reader import fold
-from hvpapp.data import evidence
-from hvpapp.data.correlators.together import correlators_in
-from hvpapp.data.correlators.told import Told, gathered, is_told
-from hvpapp.data.formats import read_sheet, tables_in
+from hvpapp.data.correlators.gathering import Told, gathered, is_told
+from hvpapp.data.correlators.on_a_chain import correlators_in
 from hvpapp.data.formats.choosing import hint_at_a_pattern, listing, without_aliases
-from hvpapp.data.headings import MODULUS, read_heading
-from hvpapp.data.measurement import Measurement
-from hvpapp.data.reading import measurement_in
-from hvpapp.data.sheet import Sheet
+from hvpapp.data.formats.headings import MODULUS, read_heading
+from hvpapp.data.formats.opening import read_sheet, tables_in
+from hvpapp.data.formats.sheet import Sheet
+from hvpapp.data.tables import evidence
+from hvpapp.data.tables.measurement import Measurement
+from hvpapp.data.tables.reading import measurement_in
 from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.uncertainty.numbers import Number
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from hvpapp.analysis.amplitude import T, on_grid
-from hvpapp.analysis.curves import Curves
-from hvpapp.analysis.run import Run
+from hvpapp.analysis.runs.run import Run
+from hvpapp.analysis.theory.amplitude import T, on_grid
+from hvpapp.analysis.theory.curves import Curves
 from hvpapp.base.arrays import Array
 from hvpapp.figures import style
 from hvpapp.figures.style import COLOURS, LINES, MANY_COLOURS

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from hvpapp.analysis import anomaly
-from hvpapp.analysis.result_keys import A_MU_UNIT, LATTICE_ANOMALY
-from hvpapp.analysis.results import lattice_of
-from hvpapp.analysis.run import Run
+from hvpapp.analysis.configs.result_keys import A_MU_UNIT, LATTICE_ANOMALY
+from hvpapp.analysis.runs.results import lattice_of
+from hvpapp.analysis.runs.run import Run
 from hvpapp.base.errors import NothingToDraw
 from hvpapp.figures.canvas import Layout
 from hvpapp.figures.style import COLOURS
 from hvpapp.observables.spectrum.source import SPECTRUM
+from hvpapp.observables.theory import anomaly
 from hvpapp.observables.uncertainty.result import known_error
 from hvpapp.output.csv_text import Columns
 

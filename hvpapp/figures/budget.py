@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from hvpapp.analysis.result_keys import Results
-from hvpapp.analysis.run import Run
+from hvpapp.analysis.configs.result_keys import Results
+from hvpapp.analysis.runs.run import Run
 from hvpapp.base.arrays import Array
 from hvpapp.config.resolving import Resolved
 from hvpapp.figures import style

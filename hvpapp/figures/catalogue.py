@@ -8,8 +8,8 @@ from typing import Any, overload
 import numpy as np
 from matplotlib.axes import Axes
 
-from hvpapp.analysis.loading import ConfigLike, config_of, open_config
-from hvpapp.analysis.run import Run
+from hvpapp.analysis.configs.loading import ConfigLike, config_of, open_config
+from hvpapp.analysis.runs.run import Run
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError, InputWarning, NothingToDraw, brief, suggestion
 from hvpapp.base.messages import Message, doubts_among

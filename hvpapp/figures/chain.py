@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from hvpapp.analysis.results import lattice_of
-from hvpapp.analysis.run import Run
+from hvpapp.analysis.runs.results import lattice_of
+from hvpapp.analysis.runs.run import Run
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import NothingToDraw
 from hvpapp.figures import style

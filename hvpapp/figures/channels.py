@@ -10,9 +10,9 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from hvpapp.analysis.channel_curves import Channel, each_channel, measured_channels, sum_beside_total
-from hvpapp.analysis.curves import SQRT_S
-from hvpapp.analysis.run import Run
+from hvpapp.analysis.runs.run import Run
+from hvpapp.analysis.tables.channel_curves import Channel, each_channel, measured_channels, sum_beside_total
+from hvpapp.analysis.theory.curves import SQRT_S
 from hvpapp.figures import style
 from hvpapp.figures.canvas import Layout
 from hvpapp.figures.style import COLOURS, GREY, MANY_COLOURS, MARKERS

@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 
 from hvpapp.analysis.lattice.continuum import Continuum
 from hvpapp.analysis.lattice.limit import ContinuumLimit
-from hvpapp.analysis.results import lattice_of
-from hvpapp.analysis.run import Run
+from hvpapp.analysis.runs.results import lattice_of
+from hvpapp.analysis.runs.run import Run
 from hvpapp.base.errors import InputError
 from hvpapp.figures import style
 from hvpapp.figures.canvas import Layout, panels_layout

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from hvpapp.analysis.comparison import Comparison, comparison_columns, prediction_lines, with_points
-from hvpapp.analysis.curves import TRUNCATION, Curves
-from hvpapp.analysis.run import Run
+from hvpapp.analysis.runs.run import Run
+from hvpapp.analysis.tables.comparison import Comparison, comparison_columns, prediction_lines, with_points
+from hvpapp.analysis.theory.curves import TRUNCATION, Curves
 from hvpapp.base.errors import NothingToDraw
 from hvpapp.figures import series, style
 from hvpapp.figures.canvas import Layout, drop_titles, figure_files, mark_as_doubted, new_figure, styled

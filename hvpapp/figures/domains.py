@@ -10,9 +10,9 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.patches import Circle
 
-from hvpapp.analysis import domains
-from hvpapp.analysis.domains import RIM, Domain
-from hvpapp.analysis.run import Run
+from hvpapp.analysis.runs.run import Run
+from hvpapp.analysis.theory import domains
+from hvpapp.analysis.theory.domains import RIM, Domain
 from hvpapp.output.csv_text import Columns
 
 # Paler than matplotlib's, so that black lines show everywhere.

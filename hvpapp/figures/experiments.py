@@ -6,8 +6,8 @@ from itertools import cycle
 import numpy as np
 from matplotlib.axes import Axes
 
-from hvpapp.analysis.experiments import a_mu_of_each, of_one_channel, ratios_to_reference
-from hvpapp.analysis.run import Run
+from hvpapp.analysis.runs.experiments import a_mu_of_each, of_one_channel, ratios_to_reference
+from hvpapp.analysis.runs.run import Run
 from hvpapp.figures import style
 from hvpapp.figures.canvas import Layout
 from hvpapp.figures.style import COLOURS, GREY

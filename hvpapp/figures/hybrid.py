@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from hvpapp.analysis.configs.result_keys import A_MU_UNIT
 from hvpapp.analysis.lattice.continuum import Continuum
-from hvpapp.analysis.lattice.ensemble import WHOLE, WindowLike
+from hvpapp.analysis.lattice.kernels import WHOLE, Observable
 from hvpapp.analysis.lattice.with_spectrum import ComparedWindow, WithSpectrum
-from hvpapp.analysis.result_keys import A_MU_UNIT
-from hvpapp.analysis.results import lattice_of
-from hvpapp.analysis.run import Run
+from hvpapp.analysis.runs.results import lattice_of
+from hvpapp.analysis.runs.run import Run
 from hvpapp.base.errors import InputError, NothingToDraw
 from hvpapp.figures import style
 from hvpapp.figures.canvas import Layout
@@ -80,7 +80,7 @@ def layout(run: Run) -> Layout:
     return Layout((5.2, 3.9))
 
 
-def _hybrids(with_spectrum: WithSpectrum, fronts: Sequence[WindowLike], series: str) -> list[dict[str, Any]]:
+def _hybrids(with_spectrum: WithSpectrum, fronts: Sequence[Observable], series: str) -> list[dict[str, Any]]:
     rows = []
     for front in fronts:
         with suppress(InputError):

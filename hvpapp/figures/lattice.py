@@ -8,10 +8,10 @@ from typing import Any, TypeVar
 import numpy as np
 from matplotlib.axes import Axes
 
-from hvpapp.analysis.lattice.ensemble import WHOLE
+from hvpapp.analysis.lattice.kernels import WHOLE
 from hvpapp.analysis.lattice.windows import CorrelatorAnalysis
-from hvpapp.analysis.results import lattice_of
-from hvpapp.analysis.run import Run
+from hvpapp.analysis.runs.results import lattice_of
+from hvpapp.analysis.runs.run import Run
 from hvpapp.base.errors import NothingToDraw
 from hvpapp.figures import style
 from hvpapp.figures.canvas import Layout, panels_layout
@@ -58,7 +58,9 @@ def _integrand(ax: Axes, analysis: CorrelatorAnalysis) -> dict[str, Any]:
     spacing = mean(correlator.spacing)
     # Two slices more, so that the last one has its whole weight.
     weights = (
-        replace(correlator, is_periodic=False).weights(analysis.host.summand(WHOLE), correlator.end + 3)
+        replace(correlator, is_periodic=False).weights(
+            analysis.host.kernels.summed(WHOLE), correlator.end + 3
+        )
         / spacing
     )
     x0 = spacing * np.arange(correlator.end + 1)

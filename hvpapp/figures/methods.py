@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from hvpapp.analysis import paper
-from hvpapp.analysis.run import Run
+from hvpapp.analysis.runs.run import Run
+from hvpapp.analysis.theory import paper
 from hvpapp.base.arrays import Array
 from hvpapp.figures import style
 from hvpapp.integrals.methods import METHODS

@@ -8,9 +8,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from hvpapp.analysis import paper
-from hvpapp.analysis.paper import SERIES_ORDERS, T
-from hvpapp.analysis.run import Run
+from hvpapp.analysis.runs.run import Run
+from hvpapp.analysis.theory import paper
+from hvpapp.analysis.theory.paper import SERIES_ORDERS, T
 from hvpapp.base.arrays import Array
 from hvpapp.figures import style
 from hvpapp.figures.style import COLOURS, GREY

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from hvpapp.analysis import curves
-from hvpapp.analysis.curves import Q2, SQRT_S, TRUNCATION, X0, Curves, S
-from hvpapp.analysis.model_function import ABOVE_REACH, ModelFunction
-from hvpapp.analysis.run import Run
+from hvpapp.analysis.runs.run import Run
+from hvpapp.analysis.theory import curves
+from hvpapp.analysis.theory.curves import Q2, SQRT_S, TRUNCATION, X0, Curves, S
+from hvpapp.analysis.theory.model_function import ABOVE_REACH, ModelFunction
 from hvpapp.base.arrays import Array
 from hvpapp.config.resolving import bundled_settings
 from hvpapp.figures import series, style

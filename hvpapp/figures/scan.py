@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from hvpapp.analysis.result_keys import ResultKey
-from hvpapp.analysis.scan import ResultsAlongScan, Scan
+from hvpapp.analysis.configs.result_keys import ResultKey
+from hvpapp.analysis.runs.scan import ResultsAlongScan, Scan
 from hvpapp.base.arrays import Array
 from hvpapp.base.wording import with_unit
 from hvpapp.config.input_schema import INPUT_AT

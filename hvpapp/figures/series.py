@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from hvpapp.analysis.curves import TRUNCATION
-from hvpapp.analysis.model_function import ERROR_OVER_HALF
+from hvpapp.analysis.theory.curves import TRUNCATION
+from hvpapp.analysis.theory.model_function import ERROR_OVER_HALF
 from hvpapp.base.arrays import Array
 from hvpapp.figures import style
 from hvpapp.figures.style import GREY, LINES

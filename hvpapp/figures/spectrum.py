@@ -6,10 +6,10 @@ from itertools import cycle
 import numpy as np
 from matplotlib.axes import Axes
 
-from hvpapp.analysis.curves import SQRT_S, Curves
-from hvpapp.analysis.pieces import a_mu_by_piece, r_by_piece, spectrum_of
-from hvpapp.analysis.result_keys import A_MU_UNIT
-from hvpapp.analysis.run import Run
+from hvpapp.analysis.configs.result_keys import A_MU_UNIT
+from hvpapp.analysis.runs.run import Run
+from hvpapp.analysis.tables.pieces import a_mu_by_piece, r_by_piece, spectrum_of
+from hvpapp.analysis.theory.curves import SQRT_S, Curves
 from hvpapp.figures import style
 from hvpapp.figures.canvas import Layout
 from hvpapp.figures.style import COLOURS, GREY

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from hvpapp.analysis import volume
-from hvpapp.analysis.curves import X0
-from hvpapp.analysis.run import Run
-from hvpapp.analysis.volume import LEVELS, SIDE
+from hvpapp.analysis.runs import volume
+from hvpapp.analysis.runs.run import Run
+from hvpapp.analysis.runs.volume import LEVELS, SIDE
+from hvpapp.analysis.theory.curves import X0
 from hvpapp.figures import style
 from hvpapp.figures.style import COLOURS, GREY, LINES
 from hvpapp.observables.common.constants import HBAR_C

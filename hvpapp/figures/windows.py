@@ -6,10 +6,10 @@ from itertools import cycle
 import numpy as np
 from matplotlib.axes import Axes
 
-from hvpapp.analysis import curves
-from hvpapp.analysis.curves import MASS, TRUNCATION, X0
-from hvpapp.analysis.model_function import ModelFunction
-from hvpapp.analysis.run import Run
+from hvpapp.analysis.runs.run import Run
+from hvpapp.analysis.theory import curves
+from hvpapp.analysis.theory.curves import MASS, TRUNCATION, X0
+from hvpapp.analysis.theory.model_function import ModelFunction
 from hvpapp.figures import series, style
 from hvpapp.figures.style import COLOURS, LINES, TIME
 from hvpapp.output import symbols

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from hvpapp.analysis.amplitude import AtPoint, PartAtPoint
+from hvpapp.analysis.theory.amplitude import AtPoint, PartAtPoint
 from hvpapp.observables.chiral.parts import IN_ORDER
 from hvpapp.observables.common.constants import REACH
 from hvpapp.observables.theory.theory import Theory

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 
-from hvpapp.analysis.result_keys import ResultKey
+from hvpapp.analysis.configs.result_keys import ResultKey
 from hvpapp.base.messages import IN_DOUBT, Status
 from hvpapp.base.wording import with_unit
 from hvpapp.observables.uncertainty.linearised import ORDERS

@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
-from hvpapp.analysis.compilation import Compilation, Sum
-from hvpapp.analysis.result_keys import A_MU_UNIT
+from hvpapp.analysis.configs.result_keys import A_MU_UNIT
+from hvpapp.analysis.tables.compilation import Compilation, Sum
 from hvpapp.observables.uncertainty.result import Result, known_error, omitted_of
 from hvpapp.output.notes import doubt_notes
 from hvpapp.output.result_entry import doubts_text

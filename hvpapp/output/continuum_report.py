@@ -3,15 +3,15 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from hvpapp.analysis import anomaly
+from hvpapp.analysis.configs.result_keys import A_MU_UNIT, LATTICE_ANOMALY, Results
 from hvpapp.analysis.lattice.continuum import Continuum, FlavourSum
 from hvpapp.analysis.lattice.limit import CONTRIBUTIONS, SOURCES
 from hvpapp.analysis.lattice.study import LatticeStudy
 from hvpapp.analysis.lattice.with_spectrum import WithSpectrum
-from hvpapp.analysis.result_keys import A_MU_UNIT, LATTICE_ANOMALY, Results
 from hvpapp.base.messages import Message
 from hvpapp.base.wording import in_words
 from hvpapp.observables.lattice.flavours import FLAVOURS, ISOSPIN_BREAKING, MISTUNED
+from hvpapp.observables.theory import anomaly
 from hvpapp.observables.uncertainty.notation import with_error
 from hvpapp.observables.uncertainty.result import Result, doubts_of, judged, known_error, messages_of
 from hvpapp.output.cells import cell, figures

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
-from hvpapp.analysis.comparison import Comparison
+from hvpapp.analysis.tables.comparison import Comparison
 from hvpapp.base.messages import Message
-from hvpapp.data.measurement import Measurement, fewest_samples
+from hvpapp.data.tables.measurement import Measurement, fewest_samples
 from hvpapp.output.notes import merged
 from hvpapp.output.terminal import heading, plain_table, show
 

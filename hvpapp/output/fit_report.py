@@ -5,7 +5,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 from hvpapp.analysis.fitting.fit import Fit
-from hvpapp.analysis.measured_table import MeasuredTable
+from hvpapp.analysis.tables.measured_table import MeasuredTable
 from hvpapp.base.messages import Message
 from hvpapp.base.wording import with_unit
 from hvpapp.observables.theory.inputs import unit_of

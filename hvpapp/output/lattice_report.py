@@ -4,10 +4,10 @@ from collections.abc import Collection
 from contextlib import suppress
 from typing import Any
 
+from hvpapp.analysis.configs.result_keys import A_MU_UNIT, ResultKey, Results
 from hvpapp.analysis.lattice.ensemble import EnsembleAnalysis
 from hvpapp.analysis.lattice.study import LatticeStudy
 from hvpapp.analysis.lattice.windows import PARTS, CorrelatorAnalysis, Subject
-from hvpapp.analysis.result_keys import A_MU_UNIT, ResultKey, Results
 from hvpapp.base.errors import InputError
 from hvpapp.base.messages import Kind, Message
 from hvpapp.observables.common.constants import HBAR_C

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Sequence
 
-from hvpapp.analysis.result_keys import ResultKey
+from hvpapp.analysis.configs.result_keys import ResultKey
 from hvpapp.base.messages import IN_DOUBT, Kind, Message
 from hvpapp.base.wording import in_words
 from hvpapp.observables.uncertainty.result import Result, doubts_of, messages_of

@@ -7,8 +7,8 @@ import yaml
 
 from hvpapp.base.wording import counted, with_unit
 from hvpapp.config.table_schema import MEASURED, RIVALS_OF_A_LAYOUT, VARIABLE_UNITS
+from hvpapp.data.formats.patterns import is_pattern
 from hvpapp.data.inspection import Inspection
-from hvpapp.data.patterns import is_pattern
 from hvpapp.output.terminal import TerminalTable, plain_table, show
 
 _SHOWN_ROWS = 5

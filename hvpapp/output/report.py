@@ -2,8 +2,8 @@
 
 from collections.abc import Collection
 
-from hvpapp.analysis.result_keys import A_MU_UNIT, Results
-from hvpapp.analysis.selection import Selection
+from hvpapp.analysis.configs.result_keys import A_MU_UNIT, Results
+from hvpapp.analysis.runs.selection import Selection
 from hvpapp.base.messages import Message
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.output.cells import (

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import gvar
 
-from hvpapp.analysis.result_keys import NamedResults, by_name
-from hvpapp.analysis.results import lattice_of
-from hvpapp.analysis.run import Run
+from hvpapp.analysis.configs.result_keys import NamedResults, by_name
+from hvpapp.analysis.runs.results import lattice_of
+from hvpapp.analysis.runs.run import Run
 from hvpapp.base.errors import InputError, brief
 from hvpapp.base.text_files import read_text
 from hvpapp.config.schema import as_plain

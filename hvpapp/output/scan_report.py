@@ -1,7 +1,7 @@
 """A scan as text for the terminal."""
 
-from hvpapp.analysis.result_keys import ResultKey
-from hvpapp.analysis.scan import ResultsAlongScan, Scan
+from hvpapp.analysis.configs.result_keys import ResultKey
+from hvpapp.analysis.runs.scan import ResultsAlongScan, Scan
 from hvpapp.base.messages import Message
 from hvpapp.observables.uncertainty.result import Result
 from hvpapp.output.cells import cell, standing_of

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from hvpapp.analysis.spectral import AtEnergy
+from hvpapp.analysis.theory.spectral import AtEnergy
 from hvpapp.base.messages import FROM_THE_TERMS, Message
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.result import Result, messages_of

@@ -4,11 +4,11 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from hvpapp.analysis import anomaly
-from hvpapp.analysis.result_keys import A_MU_UNIT, Results
+from hvpapp.analysis.configs.result_keys import A_MU_UNIT, Results
 from hvpapp.base.messages import Message
 from hvpapp.observables.common.span import TOP, Span
 from hvpapp.observables.spectrum.source import Spectrum
+from hvpapp.observables.theory import anomaly
 from hvpapp.observables.uncertainty.linearised import ORDERS
 from hvpapp.observables.uncertainty.notation import with_error
 from hvpapp.observables.uncertainty.result import Result, known_error, messages_of
@@ -17,7 +17,7 @@ from hvpapp.output.notes import doubt_notes, merged
 from hvpapp.output.terminal import heading, plain_table, show
 
 if TYPE_CHECKING:
-    from hvpapp.analysis.data_integrals import IntegralBesideTheory
+    from hvpapp.analysis.tables.data_integrals import IntegralBesideTheory
     from hvpapp.observables.spectrum.tensions import Tension
 
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from hvpapp.analysis.result_keys import ResultKey
+from hvpapp.analysis.configs.result_keys import ResultKey
 from hvpapp.config.quantities import Quantity
 from hvpapp.config.resolving import Resolved
 from hvpapp.observables.theory.inputs import InputName

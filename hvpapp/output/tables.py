@@ -3,14 +3,14 @@
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from hvpapp.analysis import amplitude, curves
-from hvpapp.analysis.comparison import comparison_columns, with_points
-from hvpapp.analysis.compilation import compilation_of, is_compilation
-from hvpapp.analysis.loading import Config
-from hvpapp.analysis.result_keys import ResultKey, Results, by_name
-from hvpapp.analysis.results import lattice_of
-from hvpapp.analysis.run import Run
-from hvpapp.analysis.scan import Scan
+from hvpapp.analysis.configs.loading import Config
+from hvpapp.analysis.configs.result_keys import ResultKey, Results, by_name
+from hvpapp.analysis.runs.results import lattice_of
+from hvpapp.analysis.runs.run import Run
+from hvpapp.analysis.runs.scan import Scan
+from hvpapp.analysis.tables.comparison import comparison_columns, with_points
+from hvpapp.analysis.tables.compilation import compilation_of, is_compilation
+from hvpapp.analysis.theory import amplitude, curves
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import noting
 from hvpapp.observables.theory.orders import Traits

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from hvpapp.analysis.configs.result_keys import A_MU_UNIT
 from hvpapp.analysis.lattice.ensemble import EnsembleAnalysis
 from hvpapp.analysis.lattice.windows import Subject
-from hvpapp.analysis.result_keys import A_MU_UNIT
-from hvpapp.analysis.volume import SideBySide
+from hvpapp.analysis.runs.volume import SideBySide
 from hvpapp.base.errors import InputError
 from hvpapp.base.messages import FROM_THE_TERMS, Kind, Message
 from hvpapp.base.wording import in_words

@@ -9,9 +9,8 @@ from flint import arb, arb_poly, ctx, fmpq, fmpq_poly
 
 from hvpapp.integrals.arithmetic.balls import working_bits
 from hvpapp.integrals.arithmetic.local_series import Series
-from hvpapp.integrals.formulas import relations
+from hvpapp.integrals.formulas import relations, system
 from hvpapp.integrals.formulas.relations import Basis, Constants, Formula
-from hvpapp.integrals.ode import system
 
 # Divisions by t cost a few orders on the way to the amplitude.
 _SPARE_ORDERS = 6

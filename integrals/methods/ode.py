@@ -6,8 +6,8 @@ from hvpapp.integrals.arithmetic.balls import Balls
 from hvpapp.integrals.arithmetic.point import Point
 from hvpapp.integrals.formulas import relations
 from hvpapp.integrals.formulas.relations import Constants, Formula
+from hvpapp.integrals.formulas.system import SINGULAR_POINTS
 from hvpapp.integrals.ode import solver
-from hvpapp.integrals.ode.system import SINGULAR_POINTS
 
 DOMAIN = "every t"
 MAX_DIGITS = 1000

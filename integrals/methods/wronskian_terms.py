@@ -6,10 +6,9 @@ from flint import acb, arb
 
 from hvpapp.integrals.arithmetic.balls import Balls
 from hvpapp.integrals.arithmetic.point import Point
-from hvpapp.integrals.formulas import maps, relations
+from hvpapp.integrals.formulas import maps, relations, system
 from hvpapp.integrals.formulas.relations import Constants
 from hvpapp.integrals.methods import bubbles, eisenstein
-from hvpapp.integrals.ode import system
 
 COVERED = ("E5", "E6")
 # Working bits beyond the goal of a quadrature: the integrands cancel at the nodes nearest t = 0.

@@ -19,7 +19,7 @@ from flint import acb, acb_mat, arb, ctx, fmpq, fmpq_mat
 
 from hvpapp.integrals.arithmetic.balls import largest
 from hvpapp.integrals.arithmetic.point import Point
-from hvpapp.integrals.ode.system import SINGULAR_POINTS, SIZE, residues
+from hvpapp.integrals.formulas.system import SINGULAR_POINTS, SIZE, residues
 
 INFINITY = "infinity"
 Centre = Point | int | str

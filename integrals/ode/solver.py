@@ -13,10 +13,11 @@ from flint import acb, acb_mat, acb_poly, ctx, fmpq
 from hvpapp.integrals.arithmetic.balls import log_on_side, working_bits
 from hvpapp.integrals.arithmetic.local_series import Series
 from hvpapp.integrals.arithmetic.point import Point
+from hvpapp.integrals.formulas import system
 from hvpapp.integrals.formulas.relations import Constants
-from hvpapp.integrals.ode import frobenius, system
+from hvpapp.integrals.formulas.system import SINGULAR_POINTS, SIZE, State
+from hvpapp.integrals.ode import frobenius
 from hvpapp.integrals.ode.frobenius import INFINITY, Centre, Seed
-from hvpapp.integrals.ode.system import SINGULAR_POINTS, SIZE, State
 
 _STEP_RATIO = 0.4
 _DISC_RADII = {0: 1, 4: 1, 16: 3}

@@ -12,8 +12,8 @@ from hvpapp.integrals.arithmetic.digits import SPARE_BITS, PreciseValues
 from hvpapp.integrals.arithmetic.point import Point
 from hvpapp.integrals.formulas import relations
 from hvpapp.integrals.formulas.relations import Constants, Formula
+from hvpapp.integrals.formulas.system import SINGULAR_POINTS
 from hvpapp.integrals.methods import METHODS, SAMPLING_METHODS, Method, ode
-from hvpapp.integrals.ode.system import SINGULAR_POINTS
 from hvpapp.integrals.public.types import ExactNumber, MethodName
 
 MAX_DIGITS = 1000

@@ -1,4 +1,4 @@
-"""A window of a correlator that is known on a lattice."""
+"""A kernel in time, summed over a correlator that is known on a lattice."""
 
 from collections.abc import Callable
 from functools import lru_cache
@@ -9,7 +9,7 @@ import numpy as np
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
 from hvpapp.observables.common.constants import HBAR_C
-from hvpapp.observables.kernels.windows import Window, WindowRule, step
+from hvpapp.observables.kernels.in_time import TimeKernel, TimeRule
 from hvpapp.observables.uncertainty.estimate import Estimate
 from hvpapp.observables.uncertainty.gradients import compatible, with_gradients
 from hvpapp.observables.uncertainty.linearised import Linearised, Slope
@@ -28,7 +28,7 @@ def _trapezoid(length: int, periodic: bool) -> tuple[Array, Array]:
 
 
 class LatticeRule(NamedTuple):
-    """A window on the time slices. `weights` takes the central values of `arguments` by name."""
+    """A kernel on the time slices. `weights` takes the central values of `arguments` by name."""
 
     distances: Array
     weights: Callable[..., Array]
@@ -38,31 +38,21 @@ class LatticeRule(NamedTuple):
         return self.weights(**central_values(self.arguments))
 
 
-def lattice_rule(
-    length: int, spacing: Number, lepton_mass: Number, window: Window, *, periodic: bool, own: Any = None
-) -> LatticeRule:
+def lattice_rule(length: int, spacing: Number, kernel: TimeKernel, *, periodic: bool) -> LatticeRule:
     """Make the weights of G in lattice units, for so many slices from t = 0 and a spacing in fm."""
     distances, shares = _trapezoid(length, periodic)
     # A sharp edge stays between the same two time slices while the spacing is varied.
-    x0 = distances * mean(spacing)
-    shares = shares * step(x0, mean(window.t_min))
-    smooth: dict[str, Any] = {}
-    if not window.is_sharp:
-        smooth = {"t0": window.t0, "t1": window.t1, "delta": window.delta}
-    if window.is_sharp and window.t0 is not None:
-        shares = shares * step(x0, mean(window.t0))
-    if window.is_sharp and window.t1 is not None:
-        shares = shares * (1 - step(x0, mean(window.t1)))
+    steps, smooth = kernel.steps_and_rest(distances * mean(spacing))
 
-    def weights(spacing: float, **rule: Any) -> Array:
-        weight = _on_slices(WindowRule.of(own=own, t_min=0.0, **rule), spacing, int(distances.max()))
-        return np.asarray(shares * weight[distances] * HBAR_C**3 / spacing**2)
+    def weights(spacing: float, **arguments: Any) -> Array:
+        weight = _on_slices(kernel.rule(t_min=0.0, **arguments), spacing, int(distances.max()))
+        return np.asarray(shares * steps * weight[distances] * HBAR_C**3 / spacing**2)
 
-    return LatticeRule(distances, weights, {"spacing": spacing, "lepton_mass": lepton_mass} | smooth)
+    return LatticeRule(distances, weights, {"spacing": spacing} | smooth)
 
 
 @lru_cache(maxsize=64)
-def _on_slices(rule: WindowRule, spacing: float, last: int) -> Array:
+def _on_slices(rule: TimeRule, spacing: float, last: int) -> Array:
     return rule.weight(spacing * np.arange(last + 1))
 
 
@@ -75,23 +65,19 @@ def checked_correlator(correlator: Any) -> Points:
     return g
 
 
-def lattice_sum(
-    correlator: Any, spacing: Number, lepton_mass: Number, window: Window, *, periodic: bool, own: Any = None
-) -> Linearised:
-    """Sum a window over G in lattice units, with the spacing in fm.
+def lattice_sum(correlator: Any, spacing: Number, kernel: TimeKernel, *, periodic: bool) -> Linearised:
+    """Sum a kernel over G in lattice units, with the spacing in fm.
 
     The errors of G are booked under "statistics".
     """
     g = checked_correlator(correlator)
-    _, weights, arguments = lattice_rule(
-        g.values.size, spacing, lepton_mass, window, periodic=periodic, own=own
-    )
+    _, weights, arguments = lattice_rule(g.values.size, spacing, kernel, periodic=periodic)
     total = linearise(
         Coefficients(["measured"], {}, np.ones((1, 1, 1))),
         lambda **x: Estimate.rounded(np.array([weights(**x) @ g.values])),
         arguments,
         may_vanish=True,
-    )
+    )._replace(unit=kernel.unit)
     if not (gvars := compatible(g.gvars)):
         return total
     central = weights(**central_values(arguments))

@@ -16,10 +16,8 @@ from hvpapp.observables.common.constants import ALPHA, HBAR_C, MUON_PAIRS
 from hvpapp.observables.common.span import EVERYWHERE, Span
 from hvpapp.observables.kernels import sums, weights
 from hvpapp.observables.kernels.a_mu import RunningCoupling, Spacelike, Timelike
-from hvpapp.observables.kernels.own_weight import OwnWeight
 from hvpapp.observables.kernels.sums import EnergyRule, Functions, LocatedRule, MomentumRule
 from hvpapp.observables.kernels.weights import Weight
-from hvpapp.observables.kernels.windows import WindowRule
 from hvpapp.observables.uncertainty.estimate import Estimate
 
 FunctionKind = Literal["spectral", "polarization", "form_factor", "modulus", "phase"]
@@ -82,10 +80,6 @@ def over_time(rule: LocatedRule) -> Rule:
         return weights.over_time(rule, lowest, rule.typical_time(HBAR_C / lowest))
 
     return Rule("spectral", weight, lambda f: sums.over_time(f, rule))
-
-
-def window(own: OwnWeight | None, **arguments: Any) -> Rule:
-    return over_time(WindowRule.of(own=own, **arguments))
 
 
 def moment(n: int) -> Rule:

@@ -9,7 +9,8 @@ from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
 from hvpapp.base.messages import Message, doubt
 from hvpapp.observables.common.constants import HBAR_C
-from hvpapp.observables.lattice.correlator import WHOLE_A_MU, FoldedCorrelator, Summand
+from hvpapp.observables.kernels.in_time import TimeKernel
+from hvpapp.observables.lattice.correlator import WHOLE_A_MU, FoldedCorrelator
 from hvpapp.observables.uncertainty.linearised import Linearised
 from hvpapp.observables.uncertainty.numbers import Number, mean
 from hvpapp.observables.uncertainty.shared_errors import TAIL, own_kind
@@ -111,10 +112,10 @@ class BoundingTail:
     def _size_at(self, cut: int) -> float:
         return float(max(self.correlator.means[cut], self.correlator.errors[cut]))
 
-    def bounds(self, first: int, summand: Summand = WHOLE_A_MU) -> Bounds:
+    def bounds(self, first: int, kernel: TimeKernel = WHOLE_A_MU) -> Bounds:
         """Sum both bounds for every cut from this one on."""
         correlator = self.correlator
-        weights = correlator.weights(summand, self._times.size)
+        weights = correlator.weights(kernel, self._times.size)
         rows = []
         for cut in range(first, correlator.last + 1):
             tails = [weights @ shape for shape in self.shapes(cut)]
@@ -139,13 +140,13 @@ class BoundingTail:
             return []
         return [doubt("the bounds of the tail have not met where the data end")]
 
-    def window(self, summand: Summand) -> Linearised:
+    def window(self, kernel: TimeKernel) -> Linearised:
         correlator = self.correlator
         lower, upper = self.shapes(self.cut)
-        weights = correlator.weights(summand, self._times.size)
+        weights = correlator.weights(kernel, self._times.size)
         values = correlator.values[self.cut] * ((lower + upper) / 2)
         values[: self.cut + 1] = correlator.values[: self.cut + 1]
-        total = correlator.summed(summand, values)
+        total = correlator.summed(kernel, values)
         tail = float(weights @ self.beyond_cut())
         # Its error is this ensemble's own, and the same in all its windows.
         kind = own_kind(TAIL, correlator.means)

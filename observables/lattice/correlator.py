@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import gvar
 import numpy as np
@@ -13,6 +13,7 @@ from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
 from hvpapp.base.messages import Message
 from hvpapp.observables.common.constants import LEPTON_MASSES
+from hvpapp.observables.kernels.in_time import TimeKernel, WindowKernel
 from hvpapp.observables.kernels.lattice import LatticeRule, checked_correlator, lattice_rule, lattice_sum
 from hvpapp.observables.kernels.windows import STANDARD_WINDOWS, Window, WindowRule
 from hvpapp.observables.uncertainty.covariance import covariance_of
@@ -28,14 +29,7 @@ _SMALL_ERROR = 0.005
 _SHORT_SHARE = 0.1
 
 
-class Summand(NamedTuple):
-    """What is summed over the slices: a window of the anomaly of some lepton."""
-
-    edges: Window
-    lepton_mass: Number
-
-
-WHOLE_A_MU = Summand(Window(t_min=0.0), LEPTON_MASSES["muon"])
+WHOLE_A_MU = WindowKernel.of(Window(t_min=0.0), LEPTON_MASSES["muon"])
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,17 +96,16 @@ class FoldedCorrelator:
             return round(self.extent)
         return None
 
-    def rule(self, summand: Summand, length: int) -> LatticeRule:
+    def rule(self, kernel: TimeKernel, length: int) -> LatticeRule:
         period = self._period(length)
-        edges, lepton_mass = summand
-        return lattice_rule(period or length, self.spacing, lepton_mass, edges, periodic=bool(period))
+        return lattice_rule(period or length, self.spacing, kernel, periodic=bool(period))
 
-    def weights(self, summand: Summand, length: int) -> Array:
+    def weights(self, kernel: TimeKernel, length: int) -> Array:
         """Return the weight of each of so many slices."""
-        rule = self.rule(summand, length)
+        rule = self.rule(kernel, length)
         return np.bincount(rule.distances, rule.central_weights())
 
-    def summed(self, summand: Summand, values: Array | None = None) -> Linearised:
+    def summed(self, kernel: TimeKernel, values: Array | None = None) -> Linearised:
         """Sum these values, or by default its own, with the errors of the spacing and the calibration."""
         if values is None:
             values = self.values
@@ -120,26 +113,25 @@ class FoldedCorrelator:
         if period:
             t = np.arange(period)
             values = values[np.minimum(t, period - t)]
-        edges, lepton_mass = summand
-        total = lattice_sum(values, self.spacing, lepton_mass, edges, periodic=bool(period))
+        total = lattice_sum(values, self.spacing, kernel, periodic=bool(period))
         for name, number, power in self.calibration:
             total = total.scaled_by_power(name, number, power)
         return total
 
-    def has_short_distances(self, summand: Summand) -> bool:
+    def has_short_distances(self, kernel: TimeKernel) -> bool:
         """Say whether so much of a plain window lies within SD that its cutoff effects have a logarithm."""
-        terms = self.weights(summand, self.last + 1) * self.means
+        terms = self.weights(kernel, self.last + 1) * self.means
         short = WindowRule(LEPTON_MASSES["muon"], STANDARD_WINDOWS["SD"])
         within = terms @ short.theta(mean(self.spacing) * np.arange(self.last + 1))
         return bool(abs(within) > _SHORT_SHARE * abs(terms.sum()))
 
-    def messages_about_noise(self, summand: Summand) -> list[Message]:
+    def messages_about_noise(self, kernel: TimeKernel) -> list[Message]:
         """Say if most of a window's error comes from slices that hold no signal."""
         significance = np.abs(self.means) / np.where(self.errors > 0, self.errors, np.inf)
         # A disconnected correlator may pass through zero before its signal begins.
         is_late = np.arange(self.last + 1) > max(2, int(significance.argmax()))
         is_noise = np.logical_or.accumulate((significance < _SIGNAL) & (self.errors > 0) & is_late)
-        weights = self.weights(summand, self.last + 1)
+        weights = self.weights(kernel, self.last + 1)
         noisy, precise = (part @ self.covariance @ part for part in (weights * is_noise, weights * ~is_noise))
         if noisy <= max(precise, (_SMALL_ERROR * (weights @ self.means)) ** 2):
             return []

@@ -11,7 +11,8 @@ from hvpapp.base.errors import InputError
 from hvpapp.base.messages import Message, doubt
 from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.kernels import sums
-from hvpapp.observables.lattice.correlator import WHOLE_A_MU, FoldedCorrelator, Summand
+from hvpapp.observables.kernels.in_time import TimeKernel
+from hvpapp.observables.lattice.correlator import WHOLE_A_MU, FoldedCorrelator
 from hvpapp.observables.lattice.tail_choice import TailChoice
 from hvpapp.observables.resummed.source import RESUMMED
 from hvpapp.observables.theory.theory import Theory
@@ -69,27 +70,28 @@ class ModelTail:
         if self.cut < 2:
             raise InputError("the cut must leave some data; choose a later one")
 
-    def _of_model(self, summand: Summand, chosen: Array) -> Linearised:
+    def _of_model(self, kernel: TimeKernel, chosen: Array) -> Linearised:
         """Sum the model over the chosen slices."""
-        distances, weights, arguments = self.correlator.rule(summand, self._times.size)
+        distances, weights, arguments = self.correlator.rule(kernel, self._times.size)
 
         def rule(spacing: float, **others: Any) -> _Slices:
             in_gev = np.bincount(distances, weights(spacing, **others)) * (spacing / HBAR_C) ** 3
             return _Slices(tuple((spacing * self._times[chosen]).tolist()), tuple(in_gev[chosen].tolist()))
 
         # A window that has ended by the cut has no tail.
-        weighted = np.abs(self.correlator.weights(summand, self._times.size))
+        weighted = np.abs(self.correlator.weights(kernel, self._times.size))
         if weighted[chosen].sum() <= 1e-40 * weighted.sum():
-            return Linearised({})
+            return Linearised({}, unit=kernel.unit)
         infinite = self._theory.resummed.applied(
             "spectral", lambda f, **x: sums.over_time(f, rule(**x)), arguments
         )
-        return infinite.minus(correction(self._theory, self._box, RESUMMED, rule, arguments)).bare()
+        in_the_box = infinite.minus(correction(self._theory, self._box, RESUMMED, rule, arguments))
+        return in_the_box.bare()._replace(unit=kernel.unit)
 
-    def _of_data(self, summand: Summand, chosen: Array) -> Linearised:
+    def _of_data(self, kernel: TimeKernel, chosen: Array) -> Linearised:
         values = np.zeros(self._times.size, self.correlator.values.dtype)
         values[chosen] = self.correlator.values[np.flatnonzero(chosen)]
-        return self.correlator.summed(summand, values)
+        return self.correlator.summed(kernel, values)
 
     @cached_property
     def match(self) -> Agreement:
@@ -123,9 +125,9 @@ class ModelTail:
             )
         ]
 
-    def window(self, summand: Summand) -> Linearised:
-        data = self._of_data(summand, self._times <= self.cut)
-        tail = self._of_model(summand, self._times > self.cut).as_term("tail")
+    def window(self, kernel: TimeKernel) -> Linearised:
+        data = self._of_data(kernel, self._times <= self.cut)
+        tail = self._of_model(kernel, self._times > self.cut).as_term("tail")
         standing = Message(
             f"from {self.cut * mean(self.correlator.spacing):.3g} fm on, G is the resummed model", "model"
         )

@@ -8,8 +8,9 @@ import numpy as np
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError, one_of
 from hvpapp.base.messages import Message
+from hvpapp.observables.kernels.in_time import TimeKernel
 from hvpapp.observables.lattice.bounding import BoundingTail
-from hvpapp.observables.lattice.correlator import FoldedCorrelator, Summand
+from hvpapp.observables.lattice.correlator import FoldedCorrelator
 from hvpapp.observables.lattice.model_tail import ModelTail
 from hvpapp.observables.lattice.tail_choice import TailChoice
 from hvpapp.observables.theory.theory import Theory
@@ -24,7 +25,7 @@ class Tail(Protocol):
     method: str
     cut: int
 
-    def window(self, summand: Summand) -> Linearised:
+    def window(self, kernel: TimeKernel) -> Linearised:
         """Sum a window over the data and the tail."""
 
     def beyond_cut(self) -> Array:

@@ -1,16 +1,14 @@
 """A model in a periodic box: every correction as a method, which checks its arguments and picks a rule."""
 
-import math
 from collections.abc import Callable, Sequence
-from functools import partial
 from typing import Any, NamedTuple, Unpack, overload
 
 import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError, one_of, whole_number
-from hvpapp.observables.common.constants import ALPHA
-from hvpapp.observables.kernels.moments import MomentRule, PolarizationRule
+from hvpapp.observables.kernels.in_time import TimeKernel, WindowKernel
+from hvpapp.observables.kernels.moments import PolarizationRule, moment_kernel, running_kernel
 from hvpapp.observables.kernels.own_weight import own_weight
 from hvpapp.observables.kernels.windows import DEFAULT_T_MIN, Window, checked_times
 from hvpapp.observables.public.types import ManyPoints, ManyValues, NoErrors, Weight, WindowEdges
@@ -26,10 +24,9 @@ from hvpapp.observables.volume import levels
 from hvpapp.observables.volume.arguments import BoxArguments, has_tastes
 from hvpapp.observables.volume.correction import (
     check_method,
-    correction,
     correction_curves,
+    kernel_correction,
     levels_curve,
-    window_correction,
 )
 from hvpapp.observables.volume.methods import METHODS, VolumeMethod
 from hvpapp.observables.volume.pieces import BoxFunction, over_rule
@@ -98,7 +95,9 @@ class Box(Unchangeable, Portable):
             Result(17.86(76), status='model')
         """
         window = self._theory.window(name, edges)
-        return judged(window_correction(self._theory, self._box, method, window, own_weight(weight)))
+        return self._of(
+            WindowKernel.of(window, self._theory.inputs["lepton_mass"], own_weight(weight)), method
+        )
 
     def a_mu(self, method: VolumeMethod = RESUMMED, *, t_min: Number = DEFAULT_T_MIN) -> Result:
         """Compute the correction to a_μ, which is the window without edges.
@@ -138,10 +137,7 @@ class Box(Unchangeable, Portable):
             Result(0.00346(15) GeV^-2, status='model')
         """
         n = whole_number(n, "n", 1, _MAX_MOMENT)
-        window = Window(t_min=t_min)
-        check_method(method, window.start)
-        value = correction(self._theory, self._box, method, partial(MomentRule, n), {"t_min": window.t_min})
-        return judged(value._replace(unit=f"GeV^-{2 * n}"))
+        return self._of(moment_kernel(n, Window(t_min=t_min).t_min), method)
 
     def running_coupling(
         self, q2: Number, method: VolumeMethod = RESUMMED, *, t_min: Number = DEFAULT_T_MIN
@@ -163,11 +159,11 @@ class Box(Unchangeable, Portable):
             >>> box.running_coupling(1.0)
             Result(2.78(35)e-5, status='model')
         """
-        window = Window(t_min=t_min)
-        arguments = {"q2": checked(q2, "Q²", 1e-100, _MAX_Q2, "GeV^2"), "t_min": window.t_min}
-        check_method(method, window.start)
-        value = correction(self._theory, self._box, method, PolarizationRule, arguments)
-        return judged(value.times(-4 * math.pi * ALPHA))
+        q2 = checked(q2, "Q²", 1e-100, _MAX_Q2, "GeV^2")
+        return self._of(running_kernel(q2, Window(t_min=t_min).t_min), method)
+
+    def _of(self, kernel: TimeKernel, method: VolumeMethod) -> Result:
+        return judged(kernel_correction(self._theory, self._box, method, kernel))
 
     @overload
     def pi_hat(

@@ -9,6 +9,7 @@ import numpy as np
 from hvpapp.base.arrays import Array
 from hvpapp.base.html_table import html_table
 from hvpapp.base.messages import warn
+from hvpapp.observables.kernels.in_time import WindowKernel
 from hvpapp.observables.kernels.lattice import lattice_sum
 from hvpapp.observables.kernels.own_weight import own_weight
 from hvpapp.observables.kernels.windows import MAX_TIME, MIN_TIME, WindowRule, checked_times
@@ -319,13 +320,10 @@ class Model(ModelFunctions):
             >>> round(1e10 * hvpapp.load().lattice_window(G, 0.1, "W", periodic=False), 1)
             210.6
         """
+        window = self._theory.window(name, {"t_min": 0.0, **edges})
+        kernel = WindowKernel.of(window, self._theory.inputs["lepton_mass"], own_weight(weight))
         value = lattice_sum(
-            G,
-            checked(spacing, "spacing", MIN_TIME, MAX_TIME, "fm"),
-            self._theory.inputs["lepton_mass"],
-            self._theory.window(name, {"t_min": 0.0, **edges}),
-            periodic=periodic,
-            own=own_weight(weight),
+            G, checked(spacing, "spacing", MIN_TIME, MAX_TIME, "fm"), kernel, periodic=periodic
         )
         total: Number = value.gvar_and_budget()[0]
         return total
@@ -367,7 +365,7 @@ class Model(ModelFunctions):
             Result(680.5(7.0), status='measured')
         """
         # Only here, since they bring much of SciPy with them.
-        from hvpapp.observables.lattice.correlator import FoldedCorrelator, Summand
+        from hvpapp.observables.lattice.correlator import FoldedCorrelator
         from hvpapp.observables.lattice.tails import make_tail
 
         spacing = checked(spacing, "spacing", MIN_TIME, MAX_TIME, "fm")
@@ -384,7 +382,7 @@ class Model(ModelFunctions):
         made = make_tail(correlator, TailChoice(tail, start, lowest_level), theory, box)
         warn(made.doubts())
         window = theory.window(name, {"t_min": 0.0, **edges})
-        return judged(made.window(Summand(window, theory.inputs["lepton_mass"])))
+        return judged(made.window(WindowKernel.of(window, theory.inputs["lepton_mass"])))
 
     def running_coupling(self, q2: Number, order: Order | None = None, *, timelike: bool = False) -> Result:
         """Compute the hadronic running of the coupling at one point, with its budget.

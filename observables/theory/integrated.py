@@ -9,6 +9,7 @@ from hvpapp.integrals.fast.table import MAX_ABS_T
 from hvpapp.observables.chiral.taylor import MAX_MOMENT
 from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.kernels import rules
+from hvpapp.observables.kernels.in_time import TimeKernel, WindowKernel
 from hvpapp.observables.kernels.own_weight import OwnWeight
 from hvpapp.observables.kernels.windows import Window
 from hvpapp.observables.theory.theory import Theory, naming_doubts
@@ -82,15 +83,20 @@ def a_mu(
     return source.integrate(rules.spacelike_a_mu, theory.lepton | {"q2_max": q2_max})
 
 
-@naming_doubts
 def window(theory: Theory, order: str | None, edges: Window, own: OwnWeight | None = None) -> Linearised:
+    return over_time(theory, order, WindowKernel.of(edges, theory.inputs["lepton_mass"], own))
+
+
+@naming_doubts
+def over_time(theory: Theory, order: str | None, kernel: TimeKernel) -> Linearised:
     source = theory.source(order)
-    if edges.start == 0 and source.growth:
+    if kernel.start == 0 and source.growth:
         raise InputError(
             "a window diverges at x0 → 0 from NNLO on, since its weight does not vanish there; "
             "give a cutoff such as t_min = 0.1 fm, or use order NLO or resummed"
         )
-    return source.integrate(partial(rules.window, own), theory.lepton | vars(edges))
+    value = source.integrate(lambda **central: rules.over_time(kernel.rule(**central)), kernel.arguments)
+    return value._replace(unit=kernel.unit)
 
 
 @naming_doubts

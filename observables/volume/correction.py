@@ -9,9 +9,8 @@ from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError, one_of
 from hvpapp.base.messages import Message
 from hvpapp.observables.common.constants import HBAR_C
-from hvpapp.observables.kernels.own_weight import OwnWeight
+from hvpapp.observables.kernels.in_time import TimeKernel
 from hvpapp.observables.kernels.sums import LocatedRule
-from hvpapp.observables.kernels.windows import Window, WindowRule
 from hvpapp.observables.resummed.source import RESUMMED
 from hvpapp.observables.theory.theory import Theory, naming_doubts
 from hvpapp.observables.uncertainty.curves import Curve
@@ -59,17 +58,17 @@ def correction(
     return total.noted(*box_doubts(box))
 
 
-def window_correction(
-    theory: Theory, box: BoxArguments, method: VolumeMethod, window: Window, own: OwnWeight | None = None
+def kernel_correction(
+    theory: Theory, box: BoxArguments, method: VolumeMethod, kernel: TimeKernel
 ) -> Linearised:
-    check_method(method, window.start)
-    return correction(theory, box, method, partial(WindowRule.of, own=own), theory.lepton | vars(window))
+    check_method(method, kernel.start)
+    return correction(theory, box, method, kernel.rule, kernel.arguments)._replace(unit=kernel.unit)
 
 
-def central_window(theory: Theory, box: BoxArguments, method: VolumeMethod, window: Window) -> float:
-    """Return the correction to a window without any of its errors."""
-    check_method(method, window.start)
-    return _central(theory, box, method, partial(WindowRule.of, own=None), theory.lepton | vars(window))
+def central_correction(theory: Theory, box: BoxArguments, method: VolumeMethod, kernel: TimeKernel) -> float:
+    """Return a correction without any of its errors."""
+    check_method(method, kernel.start)
+    return _central(theory, box, method, kernel.rule, kernel.arguments)
 
 
 def _central(

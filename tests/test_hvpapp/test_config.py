@@ -5,7 +5,7 @@ import pytest
 import yaml
 
 import hvpapp
-from hvpapp.analysis.loading import open_config
+from hvpapp.analysis.configs.loading import open_config
 from hvpapp.config.bundled import BUNDLED
 
 CLEAN = """pion:

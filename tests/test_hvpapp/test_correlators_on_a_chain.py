@@ -9,12 +9,12 @@ import pytest
 import yaml
 
 import hvpapp
+from hvpapp.analysis.configs.loading import open_config
+from hvpapp.analysis.configs.result_keys import by_name
 from hvpapp.analysis.fitting import few_samples, fit
-from hvpapp.analysis.loading import open_config
-from hvpapp.analysis.measured_table import read_tables
-from hvpapp.analysis.result_keys import by_name
-from hvpapp.analysis.results import lattice_of
-from hvpapp.analysis.run import Run
+from hvpapp.analysis.runs.results import lattice_of
+from hvpapp.analysis.runs.run import Run
+from hvpapp.analysis.tables.measured_table import read_tables
 from hvpapp.observables.common.constants import HBAR_C
 from tests.support import CHAINS, markov_noise, relative
 

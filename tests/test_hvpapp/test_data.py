@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 import hvpapp
-from hvpapp.analysis.comparison import compare_all
-from hvpapp.analysis.loading import open_config
-from hvpapp.data.reading import read_measurement
+from hvpapp.analysis.configs.loading import open_config
+from hvpapp.analysis.tables.comparison import compare_all
+from hvpapp.data.tables.reading import read_measurement
 from tests.support import neutral_pion
 
 pytestmark = neutral_pion

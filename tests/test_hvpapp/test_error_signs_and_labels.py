@@ -3,7 +3,7 @@
 import pytest
 
 import hvpapp
-from hvpapp.data.headings import Heading
+from hvpapp.data.formats.headings import Heading
 from tests.support import TESTS
 
 CASES = TESTS / "fixtures/channels"

@@ -9,10 +9,10 @@ from matplotlib import pyplot, rcParams
 from matplotlib.text import Text
 
 import hvpapp
-from hvpapp.analysis import curves
-from hvpapp.analysis.loading import open_config
-from hvpapp.analysis.model_function import ModelFunction
-from hvpapp.analysis.run import Run
+from hvpapp.analysis.configs.loading import open_config
+from hvpapp.analysis.runs.run import Run
+from hvpapp.analysis.theory import curves
+from hvpapp.analysis.theory.model_function import ModelFunction
 from hvpapp.config.figure_list import FIGURES
 from hvpapp.figures.canvas import drop_titles, styled
 from hvpapp.figures.catalogue import render

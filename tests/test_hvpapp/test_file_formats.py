@@ -14,8 +14,8 @@ import numpy as np
 import pytest
 
 import hvpapp
-from hvpapp.analysis.loading import open_config
-from hvpapp.analysis.measured_table import read_tables
+from hvpapp.analysis.configs.loading import open_config
+from hvpapp.analysis.tables.measured_table import read_tables
 from hvpapp.data.formats import containers
 from hvpapp.observables.common.constants import HBAR_C
 

@@ -12,10 +12,10 @@ import yaml
 from scipy import stats
 
 import hvpapp
-from hvpapp.analysis.comparison import compare_all
+from hvpapp.analysis.configs.loading import open_config
 from hvpapp.analysis.fitting import fit as fitting
 from hvpapp.analysis.fitting import solver
-from hvpapp.analysis.loading import open_config
+from hvpapp.analysis.tables.comparison import compare_all
 from hvpapp.observables.common.constants import HBAR_C
 from tests.support import ORDERS, neutral_pion, relative
 

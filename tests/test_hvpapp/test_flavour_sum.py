@@ -11,16 +11,16 @@ import pytest
 import yaml
 
 import hvpapp
-from hvpapp.analysis import anomaly
-from hvpapp.analysis.lattice import example_of_flavours as example
-from hvpapp.analysis.lattice import generated
-from hvpapp.analysis.loading import open_config
-from hvpapp.analysis.result_keys import by_name
-from hvpapp.analysis.results import lattice_of
-from hvpapp.analysis.run import Run
+from hvpapp.analysis.configs.loading import open_config
+from hvpapp.analysis.configs.result_keys import by_name
+from hvpapp.analysis.examples import all_flavours as example
+from hvpapp.analysis.examples import generated
+from hvpapp.analysis.runs.results import lattice_of
+from hvpapp.analysis.runs.run import Run
 from hvpapp.config.bundled import bundled_path
 from hvpapp.figures.catalogue import can_draw
 from hvpapp.observables.lattice.flavours import lacking_flavours
+from hvpapp.observables.theory import anomaly
 from tests.support import draw, relative
 from tests.test_hvpapp.test_latex import assert_compiles, assert_holds, read_tables
 

@@ -6,10 +6,10 @@ import gvar
 import pytest
 
 import hvpapp
-from hvpapp.analysis.loading import open_config
-from hvpapp.analysis.measured_table import read_tables
-from hvpapp.analysis.result_keys import by_name
-from hvpapp.analysis.run import Run
+from hvpapp.analysis.configs.loading import open_config
+from hvpapp.analysis.configs.result_keys import by_name
+from hvpapp.analysis.runs.run import Run
+from hvpapp.analysis.tables.measured_table import read_tables
 from hvpapp.output.result_entry import result_entry
 from tests.support import TESTS
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import hvpapp
-from hvpapp.analysis.model_function import ModelFunction
+from hvpapp.analysis.theory.model_function import ModelFunction
 from hvpapp.observables.common.constants import ALPHA, HBAR_C
 from hvpapp.observables.common.radiation import radiation_factor
 from hvpapp.observables.kernels.leptons import leptonic_delta_alpha

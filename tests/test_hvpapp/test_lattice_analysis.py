@@ -12,11 +12,12 @@ import pytest
 import yaml
 
 import hvpapp
-from hvpapp.analysis.lattice import example, generated
-from hvpapp.analysis.loading import open_config
-from hvpapp.analysis.result_keys import by_name
-from hvpapp.analysis.results import lattice_of
-from hvpapp.analysis.run import Run
+from hvpapp.analysis.configs.loading import open_config
+from hvpapp.analysis.configs.result_keys import by_name
+from hvpapp.analysis.examples import generated
+from hvpapp.analysis.examples import one_flavour as example
+from hvpapp.analysis.runs.results import lattice_of
+from hvpapp.analysis.runs.run import Run
 from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.uncertainty.notation import with_error
 from tests.support import relative

@@ -9,8 +9,8 @@ import pytest
 import yaml
 
 import hvpapp
-from hvpapp.analysis.comparison import compare_all
-from hvpapp.analysis.loading import open_config
+from hvpapp.analysis.configs.loading import open_config
+from hvpapp.analysis.tables.comparison import compare_all
 from hvpapp.observables.kernels.leptons import leptonic_delta_alpha
 from hvpapp.observables.spectrum import noise
 from tests.support import SPECTRUM, relative

@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hvpapp
-from hvpapp.analysis.loading import open_config
+from hvpapp.analysis.configs.loading import open_config
 from hvpapp.config.bundled import bundled_path
 from tests.support import relative
 

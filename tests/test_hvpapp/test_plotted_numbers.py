@@ -9,7 +9,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
 import hvpapp
-from hvpapp.analysis.result_keys import ResultKey
+from hvpapp.analysis.configs.result_keys import ResultKey
 from hvpapp.figures import scan as scan_figure
 from hvpapp.observables.common.constants import HBAR_C
 from tests.support import ORDERS, ROOT, neutral_pion

@@ -5,10 +5,10 @@ import warnings
 import pytest
 
 import hvpapp
-from hvpapp.analysis.comparison import compare_all
-from hvpapp.analysis.loading import open_config
-from hvpapp.analysis.result_keys import by_name
-from hvpapp.analysis.run import Run
+from hvpapp.analysis.configs.loading import open_config
+from hvpapp.analysis.configs.result_keys import by_name
+from hvpapp.analysis.runs.run import Run
+from hvpapp.analysis.tables.comparison import compare_all
 from tests.support import TESTS
 
 CASES = TESTS / "fixtures/tricky"

@@ -14,12 +14,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hvpapp
-from hvpapp.analysis.loading import open_config
-from hvpapp.analysis.measured_table import read_tables
+from hvpapp.analysis.configs.loading import open_config
+from hvpapp.analysis.tables.measured_table import read_tables
 from hvpapp.config.ensembles import CorrelatorKeys
 from hvpapp.config.sample_keys import ChainKeys
-from hvpapp.data.correlators.together import read_correlators
-from hvpapp.data.measurement import joint_gvars
+from hvpapp.data.correlators.on_a_chain import read_correlators
+from hvpapp.data.tables.measurement import joint_gvars
 from hvpapp.observables.common.constants import HBAR_C
 
 SEEDS = st.integers(0, 2**32 - 1)

@@ -8,11 +8,11 @@ import warnings
 import pytest
 
 import hvpapp
-from hvpapp.analysis.loading import open_config
-from hvpapp.analysis.measured_table import read_tables
-from hvpapp.analysis.result_keys import by_name
-from hvpapp.analysis.results import lattice_of
-from hvpapp.analysis.run import Run
+from hvpapp.analysis.configs.loading import open_config
+from hvpapp.analysis.configs.result_keys import by_name
+from hvpapp.analysis.runs.results import lattice_of
+from hvpapp.analysis.runs.run import Run
+from hvpapp.analysis.tables.measured_table import read_tables
 from tests.support import TESTS
 
 RIGHT = "184.88(19)"

@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 import hvpapp
-from hvpapp.analysis.loading import open_config
-from hvpapp.analysis.run import Run
+from hvpapp.analysis.configs.loading import open_config
+from hvpapp.analysis.runs.run import Run
 from hvpapp.commands.words import joined
 from hvpapp.config.fields import read_factor
 from hvpapp.config.figure_list import FIGURES

@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hvpapp
-from hvpapp.analysis.comparison import compare_all
-from hvpapp.analysis.loading import open_config
-from hvpapp.analysis.measured_table import read_tables
+from hvpapp.analysis.configs.loading import open_config
+from hvpapp.analysis.tables.comparison import compare_all
+from hvpapp.analysis.tables.measured_table import read_tables
 from hvpapp.observables.common.constants import HBAR_C
 from tests.support import TESTS, relative
 

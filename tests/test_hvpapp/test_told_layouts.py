@@ -9,11 +9,12 @@ import numpy as np
 import pytest
 
 import hvpapp
-from hvpapp.analysis.loading import open_config
-from hvpapp.analysis.measured_table import read_tables
+from hvpapp.analysis.configs.loading import open_config
+from hvpapp.analysis.tables.measured_table import read_tables
 from hvpapp.base.progress import listener
-from hvpapp.data import patterns
-from hvpapp.data.correlators import configurations, told
+from hvpapp.data.correlators import configurations
+from hvpapp.data.correlators import gathering as told
+from hvpapp.data.formats import patterns
 from hvpapp.observables.common.constants import HBAR_C
 from tests.support import import_pyerrors
 

@@ -10,8 +10,8 @@ import pytest
 import yaml
 
 import hvpapp
-from hvpapp.analysis.loading import open_config
-from hvpapp.analysis.run import Run
+from hvpapp.analysis.configs.loading import open_config
+from hvpapp.analysis.runs.run import Run
 from hvpapp.figures import catalogue
 from hvpapp.observables.uncertainty.result import doubts_of
 

@@ -8,8 +8,9 @@ from flint import acb, ctx, fmpq
 import hvpapp
 from hvpapp.integrals.arithmetic.balls import working_bits
 from hvpapp.integrals.arithmetic.point import Point
+from hvpapp.integrals.formulas import system
 from hvpapp.integrals.methods import METHODS, SAMPLING_METHODS, wronskian
-from hvpapp.integrals.ode import frobenius, solver, system
+from hvpapp.integrals.ode import frobenius, solver
 from hvpapp.integrals.public.comparison import compare_methods
 from tests.support import MASTERS, NAMES, as_complex, gap, scattered_points
 

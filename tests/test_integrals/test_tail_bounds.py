@@ -11,8 +11,8 @@ from scipy.special import k0
 import hvpapp
 from hvpapp.integrals.arithmetic.balls import power_tail, working_bits
 from hvpapp.integrals.arithmetic.point import Point
+from hvpapp.integrals.formulas import system
 from hvpapp.integrals.methods import METHODS, series
-from hvpapp.integrals.ode import system
 
 
 @pytest.mark.parametrize(("ratio", "power", "start"), [(0.5, 0, 1), (0.3, 1, 2), (0.6, 2, 5), (0.99, 2, 400)])

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hvpapp
-from hvpapp.analysis.lattice import generated
+from hvpapp.analysis.examples import generated
 from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.lattice.bounding import BoundingTail
 from hvpapp.observables.lattice.correlator import WHOLE_A_MU, FoldedCorrelator

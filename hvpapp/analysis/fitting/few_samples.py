@@ -4,7 +4,7 @@ from scipy.special import chdtri, fdtrc
 
 from hvpapp.base.errors import InputError
 from hvpapp.base.messages import Message, doubt
-from hvpapp.data.measurement import Measurement, fewest_samples
+from hvpapp.data.tables.measurement import Measurement, fewest_samples
 
 
 def check_enough(samples: int, points: int) -> None:

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import gammaincc
 
+from hvpapp.analysis.configs.loading import Config, ConfigLike, open_config
 from hvpapp.analysis.fitting.few_samples import equivalent_chi2
 from hvpapp.analysis.fitting.mirror import physical_minimum
 from hvpapp.analysis.fitting.problem import Problem
 from hvpapp.analysis.fitting.solver import Minimum, minimised, parameters_at
-from hvpapp.analysis.loading import Config, ConfigLike, open_config
-from hvpapp.analysis.measured_table import MeasuredTable, read_tables, warn_of_the_mass
+from hvpapp.analysis.tables.measured_table import MeasuredTable, read_tables, warn_of_the_mass
 from hvpapp.base.errors import InputError, brief
 from hvpapp.base.messages import Message, doubt, warn
 from hvpapp.config.input_schema import INPUT_AT, INPUT_NAMES

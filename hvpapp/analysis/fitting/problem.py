@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import gvar
 import numpy as np
 
+from hvpapp.analysis.configs.loading import Config
 from hvpapp.analysis.fitting import few_samples
-from hvpapp.analysis.loading import Config
-from hvpapp.analysis.measured_table import MeasuredTable
+from hvpapp.analysis.tables.measured_table import MeasuredTable
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError, located
 from hvpapp.base.messages import Message, warn

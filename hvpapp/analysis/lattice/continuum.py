@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import gvar
 
-from hvpapp.analysis.lattice.ensemble import WHOLE, WindowLike
+from hvpapp.analysis.configs.loading import Config
+from hvpapp.analysis.configs.result_keys import LATTICE_ANOMALY
+from hvpapp.analysis.lattice.kernels import WHOLE, Kernels, Observable
 from hvpapp.analysis.lattice.limit import CONTRIBUTIONS, ContinuumLimit, budget_by_source, continuum_limit
 from hvpapp.analysis.lattice.windows import CorrelatorAnalysis
-from hvpapp.analysis.loading import Config
-from hvpapp.analysis.result_keys import LATTICE_ANOMALY
 from hvpapp.base.errors import InputError, in_any_case, located
 from hvpapp.base.messages import Kind, Message, doubt, warn
 from hvpapp.base.wording import in_words
@@ -92,14 +92,14 @@ class Continuum:
 
     def __init__(self, config: Config, correlators: Mapping[str, CorrelatorAnalysis], obstacle: str) -> None:
         settings = config.settings
-        self.windows = [WHOLE, *settings.windows]
+        self.windows = Kernels(config).names
         by_flavour = {own: {k: x for k, x in correlators.items() if x.flavour == own} for own in FLAVOURS}
         self.flavours = {flavour: own for flavour, own in by_flavour.items() if own}
         self._config = config
         self._keys = settings.continuum or ContinuumKeys()
         self._obstacle = obstacle
-        self._limits: dict[tuple[str, WindowLike], ContinuumLimit] = {}
-        self._sums: dict[WindowLike, FlavourSum] = {}
+        self._limits: dict[tuple[str, Observable], ContinuumLimit] = {}
+        self._sums: dict[Observable, FlavourSum] = {}
         self.contributions = {}
         for name, by_window in settings.contributions.items():
             with located(config.origin.locate(["contributions", name])):
@@ -135,7 +135,7 @@ class Continuum:
         """Those that have been asked for and exist, by the name of the window."""
         return {window: self._sums[window] for window in self.windows if window in self._sums}
 
-    def limit(self, flavour: str, window: WindowLike) -> ContinuumLimit:
+    def limit(self, flavour: str, window: Observable) -> ContinuumLimit:
         if self._obstacle:
             raise InputError(self._obstacle)
         if (flavour, window) not in self._limits:
@@ -148,19 +148,19 @@ class Continuum:
             self._limits[flavour, window] = limit._replace(result=noted(limit.result, *self._doubts))
         return self._limits[flavour, window]
 
-    def _contributions_to(self, window: WindowLike) -> dict[str, Linearised]:
+    def _contributions_to(self, window: Observable) -> dict[str, Linearised]:
         return {
             name: x[window]
             for name, x in self.contributions.items()
             if isinstance(window, str) and window in x
         }
 
-    def lacking_flavours(self, window: WindowLike) -> list[str]:
+    def lacking_flavours(self, window: Observable) -> list[str]:
         declared = [*self.flavours, *self.contributions]
         without_entry = [name for name in self.contributions if name not in self._contributions_to(window)]
         return [*lacking_flavours(declared), *(name for name in without_entry if name in FLAVOURS)]
 
-    def lacks(self, window: WindowLike) -> list[str]:
+    def lacks(self, window: Observable) -> list[str]:
         others = [
             name
             for name in (*self.contributions, ISOSPIN_BREAKING)
@@ -168,12 +168,12 @@ class Continuum:
         ]
         return list(dict.fromkeys([*self.lacking_flavours(window), *others]))
 
-    def sum(self, window: WindowLike) -> FlavourSum:
+    def sum(self, window: Observable) -> FlavourSum:
         if window not in self._sums:
             self._sums[window] = self._new_sum(window)
         return self._sums[window]
 
-    def _new_sum(self, window: WindowLike) -> FlavourSum:
+    def _new_sum(self, window: Observable) -> FlavourSum:
         if self._obstacle:
             raise InputError(self._obstacle)
         check_counted_once(list(self.flavours), list(self.contributions))

@@ -10,10 +10,11 @@ from hvpapp.base.messages import Message, doubt
 from hvpapp.base.wording import as_prefix
 from hvpapp.config.ensembles import CorrelatorKeys, Ensemble
 from hvpapp.config.sample_keys import ChainKeys
-from hvpapp.data.correlators.together import read_correlators
-from hvpapp.data.measurement import Measurement, joint_gvars
+from hvpapp.data.correlators.on_a_chain import read_correlators
+from hvpapp.data.tables.measurement import Measurement, joint_gvars
 from hvpapp.observables.common.constants import HBAR_C
-from hvpapp.observables.lattice.correlator import FoldedCorrelator, Summand
+from hvpapp.observables.kernels.in_time import TimeKernel
+from hvpapp.observables.lattice.correlator import FoldedCorrelator
 from hvpapp.observables.uncertainty.linearised import Linearised
 from hvpapp.observables.uncertainty.numbers import Number, mean
 
@@ -83,16 +84,16 @@ class EnsembleCorrelator:
             messages.append(Message("the correlator has no errors, so this has no statistical one"))
         return messages
 
-    def plain_window(self, summand: Summand) -> Linearised:
+    def plain_window(self, kernel: TimeKernel) -> Linearised:
         """Sum a window without a tail, and say what that costs."""
-        messages = self.folded.messages_about_noise(summand)
+        messages = self.folded.messages_about_noise(kernel)
         last = self.folded.last * mean(self._spacing)
         is_whole_period = self.data.period is not None and self.folded.last == self.folded.end
         if not is_whole_period and (self.T is None or last < 0.499 * mean(self.T)):
             messages.append(
                 Message(f"the correlator ends at {last:.3g} fm, and nothing makes up for its tail")
             )
-        return self.folded.summed(summand).noted(*self.messages(), *messages)
+        return self.folded.summed(kernel).noted(*self.messages(), *messages)
 
 
 def _agreed_T(period: float, T: Number | None, ensemble: Ensemble) -> tuple[Number, list[Message]]:

@@ -8,55 +8,58 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hvpapp.analysis.configs.loading import Config
 from hvpapp.analysis.lattice.correlator import EnsembleCorrelator, read_ensemble
-from hvpapp.analysis.lattice.own_theory import origins_of, own_theory
-from hvpapp.analysis.loading import Config
+from hvpapp.analysis.lattice.kernels import Kernels, Observable
 from hvpapp.base.errors import Incomplete, located, noting
 from hvpapp.base.messages import Message, doubt, doubts_among, warn
 from hvpapp.base.wording import as_prefix
 from hvpapp.config.ensembles import Calibrations, CorrelatorKeys, Ensemble, build_ensemble
 from hvpapp.observables.common.constants import LEPTON_MASSES
-from hvpapp.observables.kernels.windows import DEFAULT_T_MIN, STANDARD_WINDOWS, Window
+from hvpapp.observables.kernels.in_time import TimeKernel, WindowKernel
+from hvpapp.observables.kernels.windows import STANDARD_WINDOWS
 from hvpapp.observables.lattice.autocorrelation import History, fluctuate_together
-from hvpapp.observables.lattice.correlator import Summand
 from hvpapp.observables.lattice.flavours import FLAVOURS, MISTUNED, doubt_about_size, flavour_of_factor
 from hvpapp.observables.public.box import Box
 from hvpapp.observables.resummed.source import RESUMMED
 from hvpapp.observables.theory import integrated
 from hvpapp.observables.theory.inputs import NORMALISATIONS
 from hvpapp.observables.theory.theory import Theory
-from hvpapp.observables.uncertainty.linearised import Linearised
-from hvpapp.observables.uncertainty.numbers import is_uncertain, mean
+from hvpapp.observables.uncertainty.linearised import Linearised, Origins, origins_among
+from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean
 from hvpapp.observables.uncertainty.result import Result, judged
 from hvpapp.observables.volume.arguments import TASTES, box_arguments, box_doubts, has_tastes, without
-from hvpapp.observables.volume.correction import central_window, window_correction
+from hvpapp.observables.volume.correction import central_correction, kernel_correction
 from hvpapp.observables.volume.methods import VolumeMethod
 
-# The name of the window without edges.
-WHOLE = "a_mu"
 CORRECTIONS = ("volume", "mass")
 # Two determinations of one spacing may differ by this share.
 _SAME_SPACING = 0.05
 
 
-# The name of a window, or its edges.
-WindowLike = str | Window
+def own_theory(base: Theory, ensemble: Ensemble) -> Theory:
+    """Apply the ensemble's inputs to the config's theory, and let what depends on them follow."""
+    changes = ensemble.inputs
+    mass: Number = changes.get("mass", base.inputs["mass"])
+    if "mass" in changes and "decay_constant" not in changes and "decay_constant" in base.inputs:
+        changes["decay_constant"] = base.decay_constant_at(mass)
+    if "rho_mass" in changes and "rho_at" not in changes:
+        # The ensemble's own ρ holds at its own pion mass, where the config's width and slope do not.
+        changes["rho_at"] = mass
+        if not changes.keys() & {"rho_width", "rho_coupling"}:
+            changes["rho_coupling"] = base.rho_coupling
+        if "rho_slope" not in changes:
+            x = base.inputs
+            changes["rho_slope"] = x["rho_slope"] + x["rho_slope_drift"] * (mass**2 - x["rho_at"] ** 2)
+    return base.changed(**changes)
 
 
-def _edges(theory: Theory, window: WindowLike) -> Window:
-    if isinstance(window, Window):
-        return window
-    if window == WHOLE:
-        return Window()
-    return theory.window(window, {})
-
-
-def summed_edges(theory: Theory, window: WindowLike) -> Window:
-    """Return a window as it is summed over the lattice: with no t_min, unless the user changed that."""
-    edges = _edges(theory, window)
-    if not is_uncertain(edges.t_min) and edges.t_min == DEFAULT_T_MIN:
-        return replace(edges, t_min=0.0)
-    return edges
+def origins_of(base: Theory, ensemble: Ensemble) -> Origins:
+    """Name the numbers that the user gave, so that a budget lists the spacing and not L in fm."""
+    of_config = dict(base.inputs)
+    if is_uncertain(ensemble.mass):
+        of_config["config's mass"] = of_config.pop("mass")
+    return origins_among([*ensemble.measurements, *ensemble.inputs.items(), *of_config.items()])
 
 
 def _flavour(keys: CorrelatorKeys, normalisation: str) -> str:
@@ -70,15 +73,15 @@ def _flavour(keys: CorrelatorKeys, normalisation: str) -> str:
 
 def _doubt_size(correlator: EnsembleCorrelator, keys: CorrelatorKeys, flavour: str) -> None:
     folded = correlator.folded
-    window = Summand(replace(STANDARD_WINDOWS["W"], t_min=0.0), LEPTON_MASSES["muon"])
+    window = WindowKernel.of(replace(STANDARD_WINDOWS["W"], t_min=0.0), LEPTON_MASSES["muon"])
     size = float(folded.weights(window, folded.last + 1) @ folded.means)
     if text := doubt_about_size(size, flavour, has_factor=bool(keys.factor), has_z=bool(keys.Z)):
         correlator.own_messages.append(doubt(text))
 
 
-def no_correction(flavour: str) -> Result:
+def no_correction(flavour: str, kernel: TimeKernel) -> Result:
     message = Message(f"the {flavour} correlator holds no two pions, and gets no correction")
-    return judged(Linearised({"none": 0.0}).noted(message, MISTUNED))
+    return judged(Linearised({"none": 0.0}, unit=kernel.unit).noted(message, MISTUNED))
 
 
 class EnsembleAnalysis:
@@ -92,6 +95,7 @@ class EnsembleAnalysis:
     def __init__(self, config: Config, ensemble: Ensemble, place: str) -> None:
         self.ensemble = ensemble
         self.place = place
+        self.kernels = Kernels(config)
         self.volume_method = config.settings.volume_method
         self.flavours = {
             name: _flavour(correlator.keys, config.theory.normalisation)
@@ -103,8 +107,8 @@ class EnsembleAnalysis:
             default=config.theory.normalisation,
         )
         self._origins = origins_of(config.theory, ensemble)
-        self._computed: dict[tuple[str, WindowLike], Result] = {}
-        self._parts: dict[WindowLike, list[float]] = {}
+        self._computed: dict[tuple[str, Observable], Result] = {}
+        self._parts: dict[Observable, list[float]] = {}
 
         normalisation = self.flavour if self.flavour in NORMALISATIONS else "isovector"
         # A lattice has no photons. The chiral order lets a bound ρ fail only what needs it.
@@ -132,26 +136,23 @@ class EnsembleAnalysis:
         """Those of the correlators that have samples."""
         return {name: x.data.history for name, x in self.correlators.items() if x.data.history}
 
-    def result(self, part: str, window: WindowLike) -> Result:
+    def result(self, part: str, window: Observable) -> Result:
         """Compute one of the corrections, once."""
         if (part, window) not in self._computed:
             self._computed[part, window] = getattr(self, part)(window)
         return self._computed[part, window]
 
-    def summand(self, window: WindowLike) -> Summand:
-        return Summand(summed_edges(self.theory, window), self.theory.inputs["lepton_mass"])
-
-    def volume(self, window: WindowLike, method: VolumeMethod | None = None) -> Result:
+    def volume(self, window: Observable, method: VolumeMethod | None = None) -> Result:
         method = method or self.volume_method
         if not self._two_pions:
-            return no_correction(self.flavour)
-        value = window_correction(self.theory, self.box_arguments, method, _edges(self.theory, window))
+            return no_correction(self.flavour, self.kernels.corrected(window))
+        value = kernel_correction(self.theory, self.box_arguments, method, self.kernels.corrected(window))
         # A chiral method may use inputs that the config's own order has no reason to doubt.
         warn((x for x in doubts_among(value.messages) if x.subject and x not in self._warned_of), self.place)
         self._warned_of.update(value.messages)
         return self.booked(value.times(self._two_pions))
 
-    def volume_parts(self, window: WindowLike) -> dict[str, float]:
+    def volume_parts(self, window: Observable) -> dict[str, float]:
         """Split the volume correction: that for L alone, what a finite T adds, and what the tastes add."""
         boxes = {"L": without(self.box_arguments, "T", *TASTES)}
         if "T" in self.box_arguments:
@@ -161,16 +162,18 @@ class EnsembleAnalysis:
         if len(boxes) == 1 or not self._two_pions:
             return {}
         if window not in self._parts:
-            edges = _edges(self.theory, window)
-            sums = [central_window(self.theory, box, self.volume_method, edges) for box in boxes.values()]
+            kernel = self.kernels.corrected(window)
+            sums = [
+                central_correction(self.theory, box, self.volume_method, kernel) for box in boxes.values()
+            ]
             self._parts[window] = (self._two_pions * np.diff(sums, prepend=0)).tolist()
         return dict(zip(boxes, self._parts[window], strict=True))
 
-    def mass(self, window: WindowLike) -> Result:
+    def mass(self, window: Observable) -> Result:
         if not self._two_pions:
-            return no_correction(self.flavour)
-        target = integrated.window(self._target, RESUMMED, _edges(self.theory, window))
-        own = integrated.window(self.theory, RESUMMED, _edges(self.theory, window))
+            return no_correction(self.flavour, self.kernels.corrected(window))
+        target = integrated.over_time(self._target, RESUMMED, self.kernels.corrected(window))
+        own = integrated.over_time(self.theory, RESUMMED, self.kernels.corrected(window))
         return self.booked(target.minus(own).times(self._two_pions))
 
     def booked(self, value: Linearised) -> Result:

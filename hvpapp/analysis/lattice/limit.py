@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hvpapp.analysis.lattice.ensemble import WindowLike
+from hvpapp.analysis.lattice.kernels import Observable
 from hvpapp.analysis.lattice.windows import CorrelatorAnalysis
 from hvpapp.base.errors import InputError
 from hvpapp.observables.lattice.continuum import Limit, as_one_term, extrapolated
@@ -71,13 +71,13 @@ def _source_in(part: str) -> Callable[[str], str]:
     return lambda name: _OF_EVERY_PART.get(name, _STEP_OF_PART[part])
 
 
-def _by_source(analysis: CorrelatorAnalysis, window: WindowLike) -> Linearised:
+def _by_source(analysis: CorrelatorAnalysis, window: Observable) -> Linearised:
     parts = [linearised(analysis.result(part, window)).renamed(_source_in(part)) for part in _STEP_OF_PART]
     return reduce(Linearised.plus, parts)
 
 
 def continuum_limit(
-    analyses: Mapping[str, CorrelatorAnalysis], window: WindowLike, choice: FitChoice, target_mass: float
+    analyses: Mapping[str, CorrelatorAnalysis], window: Observable, choice: FitChoice, target_mass: float
 ) -> ContinuumLimit:
     design = Design.of(
         np.array([mean(x.correlator.folded.spacing) for x in analyses.values()]),
@@ -86,7 +86,7 @@ def continuum_limit(
         target_mass,
     )
     finest = list(analyses.values())[design.spacings.argmin()]
-    is_short = finest.correlator.folded.has_short_distances(finest.host.summand(window))
+    is_short = finest.correlator.folded.has_short_distances(finest.host.kernels.summed(window))
     corrected = {}
     for name, analysis in analyses.items():
         try:

@@ -3,11 +3,12 @@
 from collections.abc import Iterable
 from contextlib import suppress
 
+from hvpapp.analysis.configs.loading import Config
 from hvpapp.analysis.lattice.continuum import Continuum
-from hvpapp.analysis.lattice.ensemble import WHOLE, EnsembleAnalysis, analyse_ensembles
+from hvpapp.analysis.lattice.ensemble import EnsembleAnalysis, analyse_ensembles
+from hvpapp.analysis.lattice.kernels import WHOLE, Kernels
 from hvpapp.analysis.lattice.windows import CorrelatorAnalysis, Subject
 from hvpapp.analysis.lattice.with_spectrum import WithSpectrum, spectrum_to_compare
-from hvpapp.analysis.loading import Config
 from hvpapp.base.errors import InputError
 from hvpapp.base.wording import in_words
 from hvpapp.observables.lattice.bounding import BoundingTail
@@ -38,7 +39,7 @@ class LatticeStudy:
         spectrum = spectrum_to_compare(config)
         self.ensembles, self.failures = analyse_ensembles(config)
         self.volume_method = config.settings.volume_method
-        self.windows = [WHOLE, *config.settings.windows]
+        self.windows = Kernels(config).names
         # By the names that they have in results, such as "A" or "A.strange".
         self.subjects: dict[str, Subject] = {}
         self.ensemble_of: dict[str, str] = {}

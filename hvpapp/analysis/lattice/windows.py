@@ -3,7 +3,8 @@
 from dataclasses import replace
 from functools import cached_property, reduce
 
-from hvpapp.analysis.lattice.ensemble import CORRECTIONS, EnsembleAnalysis, WindowLike, no_correction
+from hvpapp.analysis.lattice.ensemble import CORRECTIONS, EnsembleAnalysis, no_correction
+from hvpapp.analysis.lattice.kernels import Observable
 from hvpapp.base.errors import InputError, located
 from hvpapp.base.messages import warn
 from hvpapp.base.wording import as_prefix
@@ -40,7 +41,7 @@ class CorrelatorAnalysis:
         self.correlator = host.correlators[name]
         self.flavour = host.flavours[name]
         self._name = name
-        self._computed: dict[tuple[str, WindowLike], Result] = {}
+        self._computed: dict[tuple[str, Observable], Result] = {}
         # Its corrections over those of the ensemble.
         self._share = FLAVOURS[self.flavour].two_pions / (FLAVOURS[host.flavour].two_pions or 1)
 
@@ -68,7 +69,7 @@ class CorrelatorAnalysis:
             warn(tail.doubts(), self.host.place + as_prefix(self._name))
         return tail
 
-    def result(self, part: str, window: WindowLike) -> Result:
+    def result(self, part: str, window: Observable) -> Result:
         """Compute one of the `parts`, once."""
         if (part, window) not in self._computed:
             if part in CORRECTIONS:
@@ -77,25 +78,25 @@ class CorrelatorAnalysis:
                 self._computed[part, window] = getattr(self, part)(window)
         return self._computed[part, window]
 
-    def measured(self, window: WindowLike) -> Result:
-        summand = self.host.summand(window)
+    def measured(self, window: Observable) -> Result:
+        kernel = self.host.kernels.summed(window)
         if self.tail is None:
-            return self.host.booked(self.correlator.plain_window(summand))
-        return self.host.booked(self.tail.window(summand).noted(*self.correlator.messages()))
+            return self.host.booked(self.correlator.plain_window(kernel))
+        return self.host.booked(self.tail.window(kernel).noted(*self.correlator.messages()))
 
-    def _correction(self, part: str, window: WindowLike) -> Result:
+    def _correction(self, part: str, window: Observable) -> Result:
         if not self._share:
-            return no_correction(self.flavour)
+            return no_correction(self.flavour, self.host.kernels.corrected(window))
         if self._share == 1:
             return self.host.result(part, window)
         return judged(linearised(self.host.result(part, window)).times(self._share))
 
-    def volume_parts(self, window: WindowLike) -> dict[str, float]:
+    def volume_parts(self, window: Observable) -> dict[str, float]:
         if not self._share:
             return {}
         return {cause: self._share * x for cause, x in self.host.volume_parts(window).items()}
 
-    def corrected(self, window: WindowLike) -> Result:
+    def corrected(self, window: Observable) -> Result:
         measured = self.result("measured", window)
         try:
             corrections = [self.result(part, window) for part in CORRECTIONS]

@@ -4,14 +4,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from hvpapp.analysis import anomaly
+from hvpapp.analysis.configs.loading import Config, open_config
 from hvpapp.analysis.lattice.continuum import Continuum
-from hvpapp.analysis.lattice.ensemble import WHOLE, WindowLike, summed_edges
-from hvpapp.analysis.loading import Config, open_config
+from hvpapp.analysis.lattice.kernels import WHOLE, Kernels, Observable
 from hvpapp.base.errors import InputError, located
+from hvpapp.observables.kernels.in_time import WindowKernel
 from hvpapp.observables.kernels.windows import Window
 from hvpapp.observables.lattice.continuum import as_one_term
-from hvpapp.observables.theory import integrated
+from hvpapp.observables.theory import anomaly, integrated
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.linearised import Linearised
 from hvpapp.observables.uncertainty.result import Result, judged, known_error, linearised
@@ -62,12 +62,14 @@ class WithSpectrum:
     def __init__(self, config: Config, continuum: Continuum, spectrum: Theory) -> None:
         self.name = Path(str(config.settings.compare_with)).name
         self.spectrum = spectrum
-        self._theory = config.theory
+        self._kernels = Kernels(config)
         self._continuum = continuum
-        self._windows: dict[WindowLike, Linearised] = {}
+        self._windows: dict[Observable, Linearised] = {}
 
-    def edges(self, window: WindowLike) -> Window:
-        return summed_edges(self._theory, window)
+    def edges(self, window: Observable) -> Window:
+        kernel = self._kernels.summed(window)
+        assert isinstance(kernel, WindowKernel)
+        return kernel.edges
 
     @property
     def switching_windows(self) -> list[str]:
@@ -75,12 +77,12 @@ class WithSpectrum:
         whole = [x for x in self._continuum.windows if not self._continuum.lacking_flavours(x)]
         return [x for x in whole if self.edges(x).t0 is None and self.edges(x).t1 is not None]
 
-    def of_spectrum(self, window: WindowLike) -> Linearised:
+    def of_spectrum(self, window: Observable) -> Linearised:
         if window not in self._windows:
             if window == WHOLE:
                 value = integrated.a_mu(self.spectrum, None)
             else:
-                value = integrated.window(self.spectrum, None, self.edges(window))
+                value = integrated.over_time(self.spectrum, None, self._kernels.summed(window))
             self._windows[window] = _as_one_part(value)
         return self._windows[window]
 
@@ -97,7 +99,7 @@ class WithSpectrum:
                 compared[window] = ComparedWindow(total.result, theirs, pull)
         return compared
 
-    def hybrid(self, window: WindowLike) -> Result:
+    def hybrid(self, window: Observable) -> Result:
         """Add the spectrum from where the lattice's window ends."""
         front = self.edges(window)
         rest = self.of_spectrum(replace(front, t0=front.t1, t1=None))

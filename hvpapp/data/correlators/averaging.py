@@ -11,12 +11,12 @@ from hvpapp.base.errors import InputError
 from hvpapp.base.messages import Message, doubt
 from hvpapp.base.wording import counted
 from hvpapp.config.sample_keys import ChainKeys
+from hvpapp.data.correlators.configuration_lists import reweighting_factors
 from hvpapp.data.correlators.configurations import Configurations
-from hvpapp.data.correlators.lists import reweighting_factors
 from hvpapp.data.correlators.matching import Matched, matched
 from hvpapp.data.correlators.samples import as_configurations
-from hvpapp.data.measurement import Measurement
-from hvpapp.data.plan import Basis, Plan
+from hvpapp.data.tables.measurement import Measurement
+from hvpapp.data.tables.plan import Basis, Plan
 from hvpapp.observables.lattice.autocorrelation import (
     LARGEST_LOST_SHARE,
     History,

@@ -11,9 +11,9 @@ import numpy as np
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
 from hvpapp.base.wording import counted, some_of
-from hvpapp.data.patterns import in_counting_order
-from hvpapp.data.plan import Basis, Plan
-from hvpapp.data.sheet import LARGEST_VALUE
+from hvpapp.data.formats.patterns import in_counting_order
+from hvpapp.data.formats.sheet import LARGEST_VALUE
+from hvpapp.data.tables.plan import Basis, Plan
 from hvpapp.observables.lattice.autocorrelation import Configuration
 
 MAX_TIMES = 2048

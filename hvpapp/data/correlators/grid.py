@@ -12,9 +12,9 @@ from hvpapp.base.errors import InputError
 from hvpapp.base.wording import counted
 from hvpapp.config.quantities import LATTICE_LENGTH
 from hvpapp.config.table_schema import TableKeys
-from hvpapp.data.headings import Heading, read_heading
-from hvpapp.data.plan import Basis, Plan
-from hvpapp.data.sheet import Cells, Sheet, number_in
+from hvpapp.data.formats.headings import Heading, read_heading
+from hvpapp.data.formats.sheet import Cells, Sheet, number_in
+from hvpapp.data.tables.plan import Basis, Plan
 
 _SLICE = re.compile(r"(?:(?:t|g|c|corr|time|tau)[ _=(\[]*(?:t=)?)?(\d+)[)\]]?", re.IGNORECASE)
 # The largest values of two samples differ by less than this, as a logarithm.

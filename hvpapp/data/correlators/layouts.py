@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,13 +12,59 @@ from hvpapp.base.errors import InputError, brief
 from hvpapp.base.wording import counted
 from hvpapp.data.correlators.configurations import Rows
 from hvpapp.data.correlators.grid import slices_in, with_top_row_as_header
-from hvpapp.data.correlators.labels import replicas_in, replicas_named, split_labels
 from hvpapp.data.correlators.long_form import by_occurrence
 from hvpapp.data.formats.arrays import as_complex, real_part
-from hvpapp.data.headings import Heading, read_heading
-from hvpapp.data.sheet import Sheet
+from hvpapp.data.formats.headings import Heading, read_heading
+from hvpapp.data.formats.patterns import numbers_in, replica_named, without_numbers
+from hvpapp.data.formats.sheet import Cells, Sheet, number_in
 
+_LARGEST_NUMBER = 1e18
 _ROLE_OF_HEADING = {"sample": "cfg", "x": "t"}
+
+
+class SplitLabels(NamedTuple):
+    """For each row, its label without the numbers, and those as [place in the label, row]."""
+
+    words: Array
+    numbers: Array
+
+    @property
+    def main(self) -> int:
+        """The place of the number that has the most values."""
+        return int(np.argmax([np.unique(numbers).size for numbers in self.numbers]))
+
+
+def split_labels(cells: Cells) -> SplitLabels | None:
+    """Return `None` unless all cells are whole numbers, or words with equally many numbers in them."""
+    names, rows = np.unique(np.asarray(cells), return_inverse=True)
+    values = names if names.dtype.kind == "f" else np.array([number_in(str(name)) for name in names])
+    if np.isfinite(values).all():
+        if (values != np.round(values)).any() or np.abs(values).max() > _LARGEST_NUMBER:
+            return None
+        return SplitLabels(np.full(rows.size, ""), values.astype(np.int64)[None, rows])
+    numbers = [[int(digits[-18:]) for digits in numbers_in(str(name))] for name in names]
+    if names.dtype.kind == "f" or len(set(map(len, numbers))) > 1 or not numbers[0]:
+        return None
+    words = np.array([without_numbers(str(name)) for name in names])
+    return SplitLabels(words[rows], np.transpose(numbers)[:, rows])
+
+
+def replicas_in(labels: SplitLabels, *, with_other_numbers: bool) -> Array:
+    """Take what differs between the labels, beside the main number, as the name of the replica."""
+    others = [
+        x for k, x in enumerate(labels.numbers) if k != labels.main and np.ptp(x) and with_other_numbers
+    ]
+    names = np.full(labels.words.size, "")
+    if np.unique(labels.words).size > 1:
+        names = np.char.strip(np.char.replace(labels.words, "0", ""), "-_.")
+    for k, numbers in enumerate(others):
+        names = np.char.add(np.char.add(names, "." if k else ""), numbers.astype(str))
+    return names
+
+
+def replicas_named(cells: Cells) -> Array:
+    names, rows = np.unique(np.asarray(cells), return_inverse=True)
+    return np.asarray(np.array([replica_named(str(name)) for name in names])[rows])
 
 
 def _with_these_axes(place: str, array: Array, axes: Sequence[str]) -> Array:

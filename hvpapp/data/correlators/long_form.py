@@ -7,8 +7,8 @@ import numpy as np
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
 from hvpapp.data.correlators.grid import is_label
-from hvpapp.data.headings import Heading
-from hvpapp.data.sheet import Sheet
+from hvpapp.data.formats.headings import Heading
+from hvpapp.data.formats.sheet import Sheet
 
 
 def with_long_form_stated(sheet: Sheet) -> Sheet | None:

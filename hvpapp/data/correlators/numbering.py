@@ -8,10 +8,10 @@ import numpy as np
 from hvpapp.base.arrays import Array
 from hvpapp.data.correlators.configurations import Rows
 from hvpapp.data.correlators.grid import NAMES, SampleGrid
-from hvpapp.data.correlators.labels import SplitLabels, replicas_in, split_labels
-from hvpapp.data.patterns import pattern_of
-from hvpapp.data.plan import Plan
-from hvpapp.data.sheet import Sheet
+from hvpapp.data.correlators.layouts import SplitLabels, replicas_in, split_labels
+from hvpapp.data.formats.patterns import pattern_of
+from hvpapp.data.formats.sheet import Sheet
+from hvpapp.data.tables.plan import Plan
 
 # A label that repeats and has no more values than this names a stream or a tag, unless it is headed "cfg".
 _MOST_TAGS = 8

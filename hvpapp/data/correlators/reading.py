@@ -11,24 +11,23 @@ from hvpapp.base.errors import InputError
 from hvpapp.base.wording import counted
 from hvpapp.config.quantities import LATTICE_LENGTH
 from hvpapp.config.table_schema import TableKeys
-from hvpapp.data.columns import BY_HAND, ColumnRoles, choose_columns
 from hvpapp.data.correlators import long_form
 from hvpapp.data.correlators.averaging import Unaveraged
+from hvpapp.data.correlators.configuration_lists import read_numbers, renumbered
 from hvpapp.data.correlators.configurations import MAX_TIMES, Configurations, Gathering, Rows
+from hvpapp.data.correlators.gathering import Told
 from hvpapp.data.correlators.grid import SampleGrid, find_grid, is_label
-from hvpapp.data.correlators.lists import read_numbers, renumbered
 from hvpapp.data.correlators.numbering import with_guessed_numbers
-from hvpapp.data.correlators.outliers import doubt_copies, doubt_far_samples
-from hvpapp.data.correlators.samples import kind_of
+from hvpapp.data.correlators.periodic import TimeAxis
+from hvpapp.data.correlators.samples import doubt_copies, doubt_far_samples, kind_of
 from hvpapp.data.correlators.time_axis import time_axis
-from hvpapp.data.correlators.timed import TimeAxis
-from hvpapp.data.correlators.told import Told
-from hvpapp.data.headings import Heading
-from hvpapp.data.measurement import Measurement
-from hvpapp.data.plan import Basis, Plan
-from hvpapp.data.points import Placed, measurement_of, placed
-from hvpapp.data.sheet import Sheet
-from hvpapp.data.units import Units, in_unit, units_of
+from hvpapp.data.formats.headings import Heading
+from hvpapp.data.formats.sheet import Sheet
+from hvpapp.data.tables.columns import BY_HAND, ColumnRoles, choose_columns
+from hvpapp.data.tables.measurement import Measurement
+from hvpapp.data.tables.plan import Basis, Plan
+from hvpapp.data.tables.points import Placed, measurement_of, placed
+from hvpapp.data.tables.units import Units, in_unit, units_of
 from hvpapp.observables.uncertainty.whitening import Errors
 
 

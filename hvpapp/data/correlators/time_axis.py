@@ -10,9 +10,16 @@ from hvpapp.base.errors import InputError
 from hvpapp.config.table_schema import TableKeys
 from hvpapp.data.correlators.configurations import WIDTH_OF_PEAK
 from hvpapp.data.correlators.mirror import Mirror, find_mirror
-from hvpapp.data.correlators.periodic import folded_as_told, folded_by_symmetry, unpaired_end
-from hvpapp.data.correlators.timed import TimeAxis, TimedValues, axis_of, is_part_of_decay
-from hvpapp.data.plan import Plan
+from hvpapp.data.correlators.periodic import (
+    TimeAxis,
+    TimedValues,
+    axis_of,
+    folded_as_told,
+    folded_by_symmetry,
+    is_part_of_decay,
+    unpaired_end,
+)
+from hvpapp.data.tables.plan import Plan
 
 _MOST_LABELS = 2
 

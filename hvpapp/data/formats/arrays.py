@@ -16,7 +16,7 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
-from hvpapp.data.sheet import MAX_ARRAY, MAX_BYTES, MAX_CELLS, Entry, Sheet, check_size
+from hvpapp.data.formats.sheet import MAX_ARRAY, MAX_BYTES, MAX_CELLS, Entry, Sheet, check_size
 
 _COMPLEX_FIELDS = (("re", "im"), ("r", "i"), ("real", "imag"))
 IMAGINARY_PART = "the imaginary part"

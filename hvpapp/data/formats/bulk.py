@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hvpapp.data.sheet import Cells, Line, Sheet, is_numeric
+from hvpapp.data.formats.sheet import Cells, Line, Sheet, is_numeric
 
 _COMMENTS_AT_THE_TOP = re.compile(r"(#.*\n)*")
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from hvpapp.base.errors import InputError, brief
-from hvpapp.data.patterns import CFG, pattern_of
-from hvpapp.data.sheet import Entry
+from hvpapp.data.formats.patterns import CFG, pattern_of
+from hvpapp.data.formats.sheet import Entry
 
 
 def without_aliases(tables: Sequence[Entry]) -> list[Entry]:

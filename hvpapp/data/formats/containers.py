@@ -12,7 +12,7 @@ from typing import IO, Any, NamedTuple
 
 from hvpapp.base.errors import InputError
 from hvpapp.base.text_files import read_bytes
-from hvpapp.data.sheet import MAX_BYTES
+from hvpapp.data.formats.sheet import MAX_BYTES
 
 NPY = b"\x93NUMPY"
 ZIP = b"PK\x03\x04"

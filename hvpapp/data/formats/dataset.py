@@ -10,7 +10,7 @@ import numpy as np
 
 from hvpapp.base.errors import InputError
 from hvpapp.data.formats.lines import COMMENT
-from hvpapp.data.sheet import Entry, Line, Sheet, check_size, is_numeric
+from hvpapp.data.formats.sheet import Entry, Line, Sheet, check_size, is_numeric
 
 _BRACKETS_AND_COMMAS = str.maketrans("[],", "   ")
 _TRIED_LINES = 5000

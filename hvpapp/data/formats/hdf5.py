@@ -20,8 +20,8 @@ from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
 from hvpapp.base.wording import counted, some_of
 from hvpapp.data.formats.arrays import check_array, check_table, sheet_of
-from hvpapp.data.patterns import in_counting_order, is_pattern, labels_in, without_numbers
-from hvpapp.data.sheet import MAX_BYTES, Entry, Sheet
+from hvpapp.data.formats.patterns import in_counting_order, is_pattern, labels_in, without_numbers
+from hvpapp.data.formats.sheet import MAX_BYTES, Entry, Sheet
 
 _FEWEST_IN_A_FAMILY = 4
 _MAX_NAMES = 1_000_000

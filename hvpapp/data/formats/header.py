@@ -6,9 +6,9 @@ from pathlib import Path
 from hvpapp.base.errors import InputError
 from hvpapp.base.wording import with_unit
 from hvpapp.config.quantities import dimension
+from hvpapp.data.formats.headings import understood
 from hvpapp.data.formats.lines import COMMENT, DELIMITERS, cells_of, uncommented
-from hvpapp.data.headings import understood
-from hvpapp.data.sheet import SEPARATORS, Line, Row, is_numeric
+from hvpapp.data.formats.sheet import SEPARATORS, Line, Row, is_numeric
 
 
 def _as_headings(line: str, delimiter: str, width: int) -> list[str] | None:

@@ -13,9 +13,9 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
+from hvpapp.data.formats.headings import Heading, stated_as
+from hvpapp.data.formats.sheet import Entry, Sheet, check_size, number_in
 from hvpapp.data.formats.yaml_documents import documents
-from hvpapp.data.headings import Heading, stated_as
-from hvpapp.data.sheet import Entry, Sheet, check_size, number_in
 
 _MAX_ERRORS_OF_A_POINT = 500
 _MAX_TABLES = 10_000

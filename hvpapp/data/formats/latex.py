@@ -2,7 +2,7 @@
 
 import re
 
-from hvpapp.data.sheet import Line
+from hvpapp.data.formats.sheet import Line
 
 _FRAME = re.compile(
     r"\\(hline|toprule|midrule|bottomrule|centering)\b|\\c(line|midrule)\S*|\\(begin|end|caption|label)\b.*|\\\\(\[.*?\])?"

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from hvpapp.base.errors import InputError
-from hvpapp.data.sheet import MAX_ROWS, Line, is_numeric
+from hvpapp.data.formats.sheet import MAX_ROWS, Line, is_numeric
 
 # A spreadsheet's #N/A or #DIV/0! is a damaged cell, not a comment; its "sep=;" is one.
 COMMENT = re.compile(r'\s*"?(#(?!N/A|#+[,;\t]|[A-Z/0]+[!?]):?|\*|%|!|//|sep=.?$)')

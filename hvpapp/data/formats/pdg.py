@@ -7,8 +7,8 @@ from functools import partial
 from pathlib import Path
 
 from hvpapp.base.errors import InputError, brief
-from hvpapp.data.headings import read_heading
-from hvpapp.data.sheet import Entry, Line, Row, Sheet
+from hvpapp.data.formats.headings import read_heading
+from hvpapp.data.formats.sheet import Entry, Line, Row, Sheet
 
 _PAIR = r"([-+][\d.]+)\s+([-+][\d.]+)\s*(?:'.*)?"
 _POINT = re.compile(rf"\s*(\S+)\s+\S+\s+\S+\s+(\S+)\s+(\S+)\s+(\S+)\s+(\S+)\s+'(.*?)'\s+'.*?'\s+{_PAIR}")

@@ -14,8 +14,8 @@ import numpy as np
 from hvpapp.base.errors import InputError
 from hvpapp.base.wording import in_words
 from hvpapp.data.formats.arrays import sheet_of
-from hvpapp.data.patterns import replica_named
-from hvpapp.data.sheet import Entry, Sheet
+from hvpapp.data.formats.patterns import replica_named
+from hvpapp.data.formats.sheet import Entry, Sheet
 
 
 def is_pyerrors(content: str) -> bool:

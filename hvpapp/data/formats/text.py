@@ -13,6 +13,7 @@ from hvpapp.base.errors import InputError, brief
 from hvpapp.base.wording import counted
 from hvpapp.data.formats.bulk import plain_columns
 from hvpapp.data.formats.header import header_above
+from hvpapp.data.formats.headings import Heading, read_heading, stated_as, understood
 from hvpapp.data.formats.lines import (
     COMMENT,
     DELIMITERS,
@@ -23,8 +24,7 @@ from hvpapp.data.formats.lines import (
     uncommented,
     without_comments,
 )
-from hvpapp.data.headings import Heading, read_heading, stated_as, understood
-from hvpapp.data.sheet import Cells, Entry, Line, Row, Sheet, check_size, is_numeric
+from hvpapp.data.formats.sheet import Cells, Entry, Line, Row, Sheet, check_size, is_numeric
 
 # The layout of a long table is taken from its first lines, and NumPy reads the rest.
 _FIRST_LINES = 60

@@ -12,9 +12,9 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError, brief
+from hvpapp.data.formats.headings import X_ERROR, Heading
+from hvpapp.data.formats.sheet import Entry, Line, Row, Sheet, check_size, is_numeric, number_in
 from hvpapp.data.formats.yaml_documents import documents
-from hvpapp.data.headings import X_ERROR, Heading
-from hvpapp.data.sheet import Entry, Line, Row, Sheet, check_size, is_numeric, number_in
 
 _ROW = re.compile(r"\s*([-+−]?\.?\d|-?nan\b)")
 _BLANKS = {"---": "", "nan": "-", "-nan": "-"}

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from hvpapp.analysis.compilation import Compilation, Sum
-from hvpapp.analysis.result_keys import A_MU_UNIT
+from hvpapp.analysis.configs.result_keys import A_MU_UNIT
+from hvpapp.analysis.tables.compilation import Compilation, Sum
 from hvpapp.observables.uncertainty.result import Result, doubts_of
 from hvpapp.output import symbols
 from hvpapp.output.compilation_report import factor_text, scale_factor_text

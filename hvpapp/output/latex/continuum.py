@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 
-from hvpapp.analysis import anomaly
+from hvpapp.analysis.configs.result_keys import LATTICE_ANOMALY, Results
 from hvpapp.analysis.lattice.continuum import Continuum, FlavourSum
 from hvpapp.analysis.lattice.study import LatticeStudy
 from hvpapp.analysis.lattice.with_spectrum import WithSpectrum
-from hvpapp.analysis.result_keys import LATTICE_ANOMALY, Results
 from hvpapp.base.messages import Message
+from hvpapp.observables.theory import anomaly
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.result import Result, doubts_of, known_error
 from hvpapp.output import continuum_report, symbols

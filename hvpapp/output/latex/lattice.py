@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Mapping
 
+from hvpapp.analysis.configs.result_keys import A_MU_UNIT, ResultKey, Results
 from hvpapp.analysis.lattice.ensemble import EnsembleAnalysis
 from hvpapp.analysis.lattice.study import LatticeStudy
-from hvpapp.analysis.result_keys import A_MU_UNIT, ResultKey, Results
-from hvpapp.analysis.volume import SideBySide
+from hvpapp.analysis.runs.volume import SideBySide
 from hvpapp.base.wording import in_words
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.volume.methods import METHODS

@@ -2,12 +2,12 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
-from hvpapp.analysis.compilation import compilation_of, is_compilation
-from hvpapp.analysis.pieces import a_mu_by_piece
-from hvpapp.analysis.result_keys import A_MU_UNIT, ResultKey, Results
-from hvpapp.analysis.results import lattice_of
-from hvpapp.analysis.run import Run
-from hvpapp.analysis.selection import folded_tables, select
+from hvpapp.analysis.configs.result_keys import A_MU_UNIT, ResultKey, Results
+from hvpapp.analysis.runs.results import lattice_of
+from hvpapp.analysis.runs.run import Run
+from hvpapp.analysis.runs.selection import folded_tables, select
+from hvpapp.analysis.tables.compilation import compilation_of, is_compilation
+from hvpapp.analysis.tables.pieces import a_mu_by_piece
 from hvpapp.observables.spectrum.source import SPECTRUM
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.result import Result, messages_of

@@ -1,0 +1,1 @@
+"""An opened config, and the names of its results."""

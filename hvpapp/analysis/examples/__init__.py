@@ -1,0 +1,1 @@
+"""Generated inputs whose true answers are known."""

@@ -1,0 +1,1 @@
+"""All that follows from one config, or from a scan of it."""

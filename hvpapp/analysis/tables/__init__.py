@@ -1,0 +1,1 @@
+"""Measured tables beside the theory, and spectra taken apart."""

@@ -1,0 +1,1 @@
+"""The theory's functions, on a grid and at single points."""

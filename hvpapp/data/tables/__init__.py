@@ -1,0 +1,1 @@
+"""From a sheet to a measurement: what each column is, its units and its covariance."""
