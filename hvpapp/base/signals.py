@@ -6,6 +6,11 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+# Ctrl-C, `kill`, a terminal that closes, and Ctrl-\\. Windows has the first two only.
+ENDING_SIGNALS = [
+    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT") if hasattr(signal, name)
+]
+
 
 @contextmanager
 def deferred(*numbers: int) -> Iterator[None]:

@@ -8,7 +8,6 @@ import hashlib
 import json
 import os
 import shutil
-import signal
 import sys
 import tempfile
 import warnings
@@ -19,7 +18,7 @@ from pathlib import Path
 
 from hvpapp.base.errors import InputError, InputWarning
 from hvpapp.base.messages import printed_warnings
-from hvpapp.base.signals import deferred
+from hvpapp.base.signals import ENDING_SIGNALS, deferred
 
 MANIFEST = ".hvpapp-files.json"
 _STAGING = ".hvpapp-staging-"
@@ -127,7 +126,7 @@ def _publish(
                 file.flush()
                 os.fsync(file.fileno())
             moves.append((staging / f"new{n}", folder / name))
-    with deferred(signal.SIGINT, signal.SIGTERM):
+    with deferred(*ENDING_SIGNALS):
         _rename_all(moves)
     for name in stale:
         if (folder / name).parent != folder:

@@ -1,5 +1,6 @@
 """Lists of configurations: their numbers where a file has none, and their reweighting factors."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
@@ -8,59 +9,82 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError, brief
-from hvpapp.base.text_files import as_text
-from hvpapp.base.wording import counted, some_of
+from hvpapp.base.wording import counted, in_words, some_of
 from hvpapp.config.sample_keys import Numbering
 from hvpapp.data.correlators.configurations import Rows, named, replicas_of
-from hvpapp.data.formats import arrays, containers
-from hvpapp.data.formats.lines import lines_of, tokens, without_comments
+from hvpapp.data.correlators.layouts import are_few_and_long, replicas_and_numbers
+from hvpapp.data.formats.headings import read_heading
+from hvpapp.data.formats.lists import as_one_column, read_list
 from hvpapp.data.formats.patterns import replica_named
-from hvpapp.data.formats.sheet import LARGEST_VALUE, Row, is_numeric, number_in
+from hvpapp.data.formats.sheet import LARGEST_VALUE, Sheet, number_in
 from hvpapp.observables.lattice.autocorrelation import Configuration
 
-
-def _rows(path: Path) -> list[Row]:
-    content = containers.look_into(path)
-    if content.raw is None and not content.is_hdf5:
-        sheet = arrays.npy_tables(path, None)[0].read()
-        return [
-            (k + 1, [sheet.cell(k, column) for column in range(sheet.width)]) for k in range(sheet.height)
-        ]
-    if content.raw is None:
-        raise InputError(f"{path} is an HDF5 file; save this list as text")
-    lines, _ = without_comments(lines_of(path, as_text(content.raw, path)))
-    rows = [(n, tokens(line.partition("#")[0])) for n, line in lines]
-    has_heading = rows and not any(map(is_numeric, rows[0][1]))
-    return rows[1:] if has_heading else rows
+_HEADINGS = {
+    "replica": r"r|rep|repl|replicas?|replicum|run|stream|chain",
+    "cfg": r"n|nr|no|numbers?|configs|configurations|trajectories",
+    "factor": r"w|rw|rwf|weights?|factors?|reweight(ing)?(factors?)?|rwfactors?",
+}
 
 
-def _listed(path: Path, after: Sequence[str]) -> list[tuple[int, Configuration, list[str]]]:
-    """Read rows of a replica if there is one, a number, and the cells that `after` names."""
-    rows = _rows(path)
-    layout = ", ".join(["[replica,] configuration", *after])
-    if not rows:
-        raise InputError(f"{path} is empty; it needs rows of {layout}")
-    width = len(rows[0][1])
-    listed = []
-    for n, cells in rows:
-        if len(cells) != width or width - len(after) not in (1, 2):
-            raise InputError(f"{path}, line {n} has {counted(len(cells), 'cell')}; each row must be {layout}")
-        *replica, label = cells[: width - len(after)]
-        number = float(label) if label.isdecimal() else number_in(label)
-        if not (number.is_integer() and abs(number) < 1e15):
-            raise InputError(
-                f"{path}, line {n}: {brief(label)} is no number of a configuration; each row must be {layout}"
-            )
-        configuration = replica_named(replica[0]) if replica else "", int(number)
-        listed.append((n, configuration, cells[width - len(after) :]))
-    return listed
+def _role_by_heading(text: str) -> str:
+    letters = re.sub(r"[^a-z0-9]", "", text.lower())
+    if read_heading(text).role == "sample":
+        return "cfg"
+    return next((role for role, words in _HEADINGS.items() if re.fullmatch(words, letters)), "skip")
+
+
+def _counts_the_rows(sheet: Sheet, k: int) -> bool:
+    """Spot the index that pandas or a spreadsheet puts in front."""
+    values = np.array([number_in(sheet.cell(row, k)) for row in range(sheet.height)])
+    return values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+
+
+def _may_be_replicas(sheet: Sheet, k: int) -> bool:
+    labels = np.asarray(sheet.columns[k])
+    return are_few_and_long(labels, sheet.height) or (
+        sheet.is_text(k) and np.unique(labels).size < labels.size
+    )
+
+
+def _columns(sheet: Sheet, needed: Sequence[str]) -> list[str]:
+    """Give each column its role: by its heading, or else in the order of [replica,] and those `needed`."""
+    roles = [_role_by_heading(text) for text in sheet.header] or ["skip"] * sheet.width
+    roles = [role if role in ("replica", *needed) else "skip" for role in roles]
+    mend = f"head the columns that count as {in_words(['replica (if there are several)', *needed])}"
+    if twice := [role for role in ("replica", *needed) if roles.count(role) > 1]:
+        raise InputError(f"{sheet.path}: several columns are headed as {twice[0]}; keep one")
+    missing = [role for role in needed if role not in roles]
+    free = [k for k, role in enumerate(roles) if role == "skip"]
+    is_first_spare = len(free) > len(missing) and free[0] == 0
+    if is_first_spare and _counts_the_rows(sheet, 0):
+        free.pop(0)
+    if len(free) == len(missing) + 1 and "replica" not in roles:
+        stands_before_cfg = "cfg" in missing or free[0] == roles.index("cfg") - 1
+        if stands_before_cfg and _may_be_replicas(sheet, free[0]):
+            roles[free.pop(0)] = "replica"
+    if missing and len(free) != len(missing):
+        raise InputError(
+            f"{sheet.place(0)} has {counted(sheet.width, 'cell')}, and each row must be "
+            f"[replica,] {', '.join(needed)}, with few and long replicas; or else {mend}"
+        )
+    for k, role in zip(free, missing, strict=False):
+        roles[k] = role
+    return roles
+
+
+def _configurations(sheet: Sheet, columns: Sequence[str]) -> list[Configuration]:
+    replicas, numbers = replicas_and_numbers(sheet, columns)
+    return list(zip(replicas.tolist(), numbers.tolist(), strict=True))
 
 
 def read_numbers(given: Numbering) -> list[Configuration]:
     """Return what the key `configurations` lists, or what its file does."""
-    if isinstance(given, str):
-        return [configuration for _, configuration, _ in _listed(Path(given), [])]
-    return [(replica_named(str(x[0])), int(x[1])) if isinstance(x, list) else ("", x) for x in given]
+    if not isinstance(given, str):
+        return [(replica_named(str(x[0])), int(x[1])) if isinstance(x, list) else ("", x) for x in given]
+    sheet = read_list(Path(given))
+    if sheet.height == 1:
+        sheet = as_one_column(sheet)
+    return _configurations(sheet, _columns(sheet, ["cfg"]))
 
 
 def renumbered(place: str, rows: Rows, listed: Sequence[Configuration]) -> Rows:
@@ -83,17 +107,21 @@ def renumbered(place: str, rows: Rows, listed: Sequence[Configuration]) -> Rows:
 
 
 def _read_factors(path: Path) -> dict[Configuration, float]:
-    listed = _listed(path, ["factor"])
+    sheet = read_list(path)
+    columns = _columns(sheet, ["cfg", "factor"])
+    listed = _configurations(sheet, columns)
+    k = columns.index("factor")
+    sheet.check_decimal_marks([k])
     factors = {}
-    for n, configuration, (cell,) in listed:
-        factors[configuration] = number_in(cell)
+    for row, configuration in enumerate(listed):
+        factors[configuration] = number_in(sheet.cell(row, k))
         if not 0 < factors[configuration] < np.inf:
             raise InputError(
-                f"{path}, line {n}: the factor of {named([configuration])} is {brief(cell)}, and must be a "
-                "positive number"
+                f"{sheet.place(row)}: the factor of {named([configuration])} is {brief(sheet.cell(row, k))}, "
+                "and must be a positive number"
             )
     if len(factors) < len(listed):
-        ((twice, _),) = Counter(configuration for _, configuration, _ in listed).most_common(1)
+        ((twice, _),) = Counter(listed).most_common(1)
         raise InputError(
             f"{path} has more than one factor for {named([twice])}; put the replica in front, or multiply "
             "them"

@@ -34,10 +34,6 @@ class Rows(NamedTuple):
     numbers: Array
     times: Array | None = None
 
-    @classmethod
-    def counted(cls, values: Array, times: Array | None = None) -> "Rows":
-        return cls(values, np.full(len(values), ""), np.arange(len(values)), times)
-
 
 def in_order(configuration: Configuration) -> tuple[tuple[str, ...], int]:
     replica, number = configuration
@@ -79,6 +75,16 @@ class Configurations:
         return named([self.labels[k] for k in rows], are_numbered=self.are_numbered)
 
 
+def check_limits(place: object, configurations: int, times: int) -> None:
+    if times > MAX_TIMES:
+        raise InputError(f"{place} has more than the limit of {MAX_TIMES} times for samples")
+    if configurations > MAX_CONFIGURATIONS or configurations * times > MAX_SAMPLE_NUMBERS:
+        raise InputError(
+            f"{place} has more than the limit of {MAX_CONFIGURATIONS} configurations, or of "
+            f"{MAX_SAMPLE_NUMBERS} configurations × times"
+        )
+
+
 class Gathering:
     """Adds up measurements by configuration as they come, so that they need not all be in memory."""
 
@@ -95,8 +101,6 @@ class Gathering:
     def _check_times(self, place: str, rows: Rows) -> None:
         """Refuse rows whose times are not those of the first. `place` says where they are from."""
         size = rows.values.shape[1]
-        if size > MAX_TIMES:
-            raise InputError(f"{place} has more than the limit of {MAX_TIMES} times for samples")
         self._first = self._first or (place, rows._replace(values=rows.values[:0].copy()))
         first_place, first = self._first
         if size != first.values.shape[1]:
@@ -110,6 +114,7 @@ class Gathering:
             raise InputError(f"{place} has other times than {first_place}")
 
     def add(self, place: str, rows: Rows) -> None:
+        check_limits(place, np.unique(rows.numbers).size, rows.values.shape[1])
         self._check_times(place, rows)
         sizes = np.abs(rows.values if rows.times is None else rows.values[:, np.argsort(rows.times)])
         largest = sizes.max(axis=1)
@@ -127,11 +132,7 @@ class Gathering:
             self._counts[label] += 1
             if peak >= 0:
                 self._peaks[label, peak] += 1
-        if len(self._sums) > MAX_CONFIGURATIONS or len(self._sums) * sizes.shape[1] > MAX_SAMPLE_NUMBERS:
-            raise InputError(
-                f"{self._path} has more than the limit of {MAX_CONFIGURATIONS} configurations, or of "
-                f"{MAX_SAMPLE_NUMBERS} configurations × times"
-            )
+        check_limits(self._path, len(self._sums), sizes.shape[1])
 
     def configurations(self, basis: Basis | None) -> Configurations:
         """Average what has come. `basis` is that of the numbers, or `None` if there are none."""

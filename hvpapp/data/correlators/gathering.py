@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,8 +16,8 @@ from hvpapp.base.progress import with_progress
 from hvpapp.base.wording import counted, some_of
 from hvpapp.config.table_schema import TableKeys
 from hvpapp.data.correlators import configuration_lists, layouts
-from hvpapp.data.correlators.configurations import Configurations, Gathering, Rows
-from hvpapp.data.correlators.grid import SLICES
+from hvpapp.data.correlators.configurations import Configurations, Gathering, Rows, check_limits
+from hvpapp.data.correlators.layouts import SLICES
 from hvpapp.data.formats import arrays, bulk, containers, opening, text
 from hvpapp.data.formats.choosing import chosen_table, hint_at_a_pattern, listing
 from hvpapp.data.formats.headings import Heading
@@ -76,7 +77,17 @@ def is_told(keys: TableKeys) -> bool:
 
 def entry_of_values(values: Array) -> Entry:
     arrays.check_array(VALUES, values.shape, values.dtype)
-    return arrays.entry_of(VALUES, "", lambda: [values])
+    return arrays.entry_in_memory(VALUES, "", values)
+
+
+def _check_shape(place: object, keys: TableKeys, shape: Sequence[int]) -> None:
+    """Hold an array against the limits before it is read."""
+    if keys.axes and len(shape) != len(keys.axes):
+        shape = [length for length in shape if length > 1]
+    if keys.axes and len(shape) == len(keys.axes):
+        lengths = dict(zip(keys.axes, shape, strict=True))
+        # Rows that are given their numbers may be several measurements on one configuration.
+        check_limits(place, lengths.get("cfg", 1) if keys.configurations is None else 1, lengths["t"])
 
 
 def _entries(path: Path, keys: TableKeys) -> list[Entry]:
@@ -88,8 +99,8 @@ def _entries(path: Path, keys: TableKeys) -> list[Entry]:
         # Only here, since h5py takes long to load.
         from hvpapp.data.formats import hdf5
 
-        if found := hdf5.arrays_matching(path, content.raw, keys.table):
-            return [arrays.entry_of(path, name, [array].copy) for name, array in found.items()]
+        if found := hdf5.arrays_matching(path, content.raw, keys.table, partial(_check_shape, path, keys)):
+            return [arrays.entry_in_memory(path, name, array) for name, array in found.items()]
     listed = opening.binary_tables_or_text(path, content)
     if not isinstance(listed, str):
         return listed
@@ -160,12 +171,12 @@ class _Reader:
         self.remarks = self.remarks or list(sheet.remarks)
         return sheet
 
-    def _arrays(self, entry: Entry) -> list[Array]:
+    def _arrays(self, place: str, entry: Entry) -> list[Array]:
         if entry.arrays is None:
             sheet = self._sheet(entry)
             sheet.check_decimal_marks(range(sheet.width))
             return [np.column_stack([sheet.values(k).values for k in range(sheet.width)])]
-        saved = entry.arrays()
+        saved = entry.arrays(partial(_check_shape, place, self.keys))
         if saved[0].dtype.kind in "cV" or "re_im" in (self.keys.axes or ()):
             self.skipped[arrays.IMAGINARY_PART] = None
         return saved
@@ -179,7 +190,7 @@ class _Reader:
             rows = layouts.rows_by_columns(sheet, self.keys.columns)
             self.headings = layouts.headings_of(sheet, self.keys.columns) or self.headings
             return rows
-        saved = self._arrays(entry)
+        saved = self._arrays(place, entry)
         if not self.keys.axes and sum(length > 1 for length in saved[0].shape) != 1:
             example = "axes: [mean, t]" if entry.arrays else "columns: [t, value, skip]"
             raise InputError(

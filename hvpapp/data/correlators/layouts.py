@@ -1,5 +1,6 @@
 """Measurements from a table whose `columns` are given, or from an array whose `axes` are."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -10,15 +11,19 @@ import numpy as np
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError, brief
 from hvpapp.base.wording import counted
+from hvpapp.config.quantities import LATTICE_LENGTH
 from hvpapp.data.correlators.configurations import Rows
-from hvpapp.data.correlators.grid import slices_in, with_top_row_as_header
-from hvpapp.data.correlators.long_form import by_occurrence
 from hvpapp.data.formats.arrays import as_complex, real_part
 from hvpapp.data.formats.headings import Heading, read_heading
 from hvpapp.data.formats.patterns import numbers_in, replica_named, without_numbers
 from hvpapp.data.formats.sheet import Cells, Sheet, number_in
 
 _LARGEST_NUMBER = 1e18
+_SLICE = re.compile(r"(?:(?:t|g|c|corr|time|tau)[ _=(\[]*(?:t=)?)?(\d+)[)\]]?", re.IGNORECASE)
+SLICES = Heading("x", unit=LATTICE_LENGTH)
+# The words before a number in a label that say what it counts.
+_REPLICA = re.compile(r"(?<![a-z])(r|rep|repl|replica|replicum|run|stream|chain)[-_.= ]*$", re.IGNORECASE)
+_SOURCE = re.compile(r"(src|source|hit|(?<![a-z])(t|ts|x|y|z|mu|dir))[-_.= ]*$", re.IGNORECASE)
 _ROLE_OF_HEADING = {"sample": "cfg", "x": "t"}
 
 
@@ -49,22 +54,80 @@ def split_labels(cells: Cells) -> SplitLabels | None:
     return SplitLabels(words[rows], np.transpose(numbers)[:, rows])
 
 
-def replicas_in(labels: SplitLabels, *, with_other_numbers: bool) -> Array:
-    """Take what differs between the labels, beside the main number, as the name of the replica."""
-    others = [
-        x for k, x in enumerate(labels.numbers) if k != labels.main and np.ptp(x) and with_other_numbers
-    ]
-    names = np.full(labels.words.size, "")
+def are_few_and_long(labels: Array, configurations: int) -> bool:
+    """Say whether labels may be of replicas: there are no more of them than configurations in each."""
+    return np.unique(labels).size ** 2 <= configurations
+
+
+def _numbers_of_replicas(labels: SplitLabels) -> list[int]:
+    """Return the places of those further numbers that name a replica, and not a source or a direction.
+
+    The word before such a number says so, or else its values are few and each fills one long stretch.
+    """
+    words = str(labels.words[0]).split("0")
+    count = np.unique(labels.numbers, axis=1).shape[1]
+    places = []
+    for k, numbers in enumerate(labels.numbers):
+        if k == labels.main or not np.ptp(numbers) or _SOURCE.search(words[k]):
+            continue
+        is_in_stretches = np.count_nonzero(np.diff(numbers)) + 1 == np.unique(numbers).size
+        if _REPLICA.search(words[k]) or (is_in_stretches and are_few_and_long(numbers, count)):
+            places.append(k)
+    return places
+
+
+def replicas_by_words(labels: SplitLabels) -> Array:
+    """Take the words as the names of replicas, if they differ between the labels."""
     if np.unique(labels.words).size > 1:
-        names = np.char.strip(np.char.replace(labels.words, "0", ""), "-_.")
-    for k, numbers in enumerate(others):
-        names = np.char.add(np.char.add(names, "." if k else ""), numbers.astype(str))
+        return np.asarray(np.char.strip(np.char.replace(labels.words, "0", ""), "-_."))
+    return np.full(labels.words.size, "")
+
+
+def _replicas_in(labels: SplitLabels) -> Array:
+    names = replicas_by_words(labels)
+    for n, k in enumerate(_numbers_of_replicas(labels)):
+        names = np.char.add(np.char.add(names, "." if n else ""), labels.numbers[k].astype(str))
     return names
 
 
 def replicas_named(cells: Cells) -> Array:
     names, rows = np.unique(np.asarray(cells), return_inverse=True)
     return np.asarray(np.array([replica_named(str(name)) for name in names])[rows])
+
+
+def is_label(values: Array) -> bool:
+    """Say whether numbers count something: they are whole, or evenly spaced. No correlator's are."""
+    if (values == np.round(values)).all():
+        return bool(values.any())
+    steps = np.diff(values)
+    return values.size > 3 and steps[0] != 0 and bool(np.allclose(steps, steps[0], rtol=1e-5, atol=0))
+
+
+def _counts_up(values: Array) -> bool:
+    return values.size > 2 and is_label(values) and bool((np.diff(values) > 0).all())
+
+
+def with_top_row_as_header(sheet: Sheet) -> Sheet:
+    """Take a first row such as 0, 1, 2, … as headings."""
+    top = [sheet.cell(0, k) for k in range(sheet.width)]
+    if sheet.header or sheet.height < 3 or not _counts_up(np.array([number_in(cell) for cell in top[1:]])):
+        return sheet
+    header = [cell.removesuffix(".0") for cell in top]
+    return replace(sheet.with_rows(np.arange(1, sheet.height)), header=header)
+
+
+def slices_in(header: Sequence[str]) -> dict[int, float]:
+    """Return the time of each column whose heading names one."""
+    slices = {k: float(match[1]) for k, text in enumerate(header) if (match := _SLICE.fullmatch(text))}
+    return slices or {k: x for k, text in enumerate(header) if np.isfinite(x := number_in(text))}
+
+
+def by_occurrence(x: Array) -> Array:
+    """Label each row by how often its time has come before, for blocks of samples that have no names."""
+    order = np.argsort(x, kind="stable")
+    labels = np.empty(x.size, int)
+    labels[order] = np.arange(x.size) - np.searchsorted(x[order], x[order])
+    return labels
 
 
 def _with_these_axes(place: str, array: Array, axes: Sequence[str]) -> Array:
@@ -137,7 +200,7 @@ def _check_width(sheet: Sheet, columns: Sequence[str]) -> None:
     )
 
 
-def _replicas_and_numbers(sheet: Sheet, columns: Sequence[str]) -> tuple[Array, Array]:
+def replicas_and_numbers(sheet: Sheet, columns: Sequence[str]) -> tuple[Array, Array]:
     """Return both for each row of the sheet. Without a column of numbers, those are all 0."""
     replicas = np.full(sheet.height, "")
     numbers = np.zeros(sheet.height, int)
@@ -148,9 +211,9 @@ def _replicas_and_numbers(sheet: Sheet, columns: Sequence[str]) -> tuple[Array, 
             odd = next((n for n in range(sheet.height) if not split_labels(sheet.columns[k][n : n + 1])), -1)
             raise InputError(
                 f"{sheet.place(odd)}: {brief(sheet.cell(odd, k))} in column {k + 1} is no number of a "
-                "configuration; check `columns`"
+                "configuration; mend it, or check which column is cfg"
             )
-        replicas = replicas_in(labels, with_other_numbers="replica" not in columns)
+        replicas = _replicas_in(labels)
         numbers = labels.numbers[labels.main]
     if "replica" in columns:
         replicas = replicas_named(sheet.columns[columns.index("replica")])
@@ -174,7 +237,7 @@ def rows_by_columns(sheet: Sheet, columns: Sequence[str]) -> Rows:
         sheet = with_top_row_as_header(sheet)
     _check_width(sheet, columns)
     _check_headings(sheet, columns)
-    replicas, numbers = _replicas_and_numbers(sheet, columns)
+    replicas, numbers = replicas_and_numbers(sheet, columns)
     averaged = [np.asarray(sheet.columns[k]) for k, role in enumerate(columns) if role == "mean"]
     measured = range(len(columns) - 1, sheet.width) if is_wide else [columns.index("value")]
     sheet.check_decimal_marks(measured)

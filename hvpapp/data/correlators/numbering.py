@@ -6,9 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from hvpapp.base.arrays import Array
-from hvpapp.data.correlators.configurations import Rows
-from hvpapp.data.correlators.grid import NAMES, SampleGrid
-from hvpapp.data.correlators.layouts import SplitLabels, replicas_in, split_labels
+from hvpapp.data.correlators.guessing import NAMES, Guess
+from hvpapp.data.correlators.layouts import (
+    SplitLabels,
+    replicas_by_words,
+    split_labels,
+)
 from hvpapp.data.formats.patterns import pattern_of
 from hvpapp.data.formats.sheet import Sheet
 from hvpapp.data.tables.plan import Plan
@@ -31,12 +34,12 @@ class _Candidate(NamedTuple):
         return np.asarray(self.labels.numbers[self.labels.main])
 
 
-def _candidates(grid: SampleGrid, split: Mapping[int, SplitLabels]) -> list[_Candidate]:
+def _candidates(guess: Guess, split: Mapping[int, SplitLabels]) -> list[_Candidate]:
     candidates = []
     for column, labels in split.items():
         count = np.unique(labels.numbers[labels.main]).size
-        is_stated = column == grid.stated
-        if count > 1 and (is_stated or count > _MOST_TAGS or count == len(grid.values)):
+        is_stated = column == guess.stated
+        if count > 1 and (is_stated or count > _MOST_TAGS or count == labels.words.size):
             candidates.append(_Candidate(is_stated, count, column, labels))
     return candidates
 
@@ -52,11 +55,11 @@ def _other_columns(split: Mapping[int, SplitLabels], chosen: _Candidate) -> list
     return [k for k, labels in split.items() if any(_says_more(x, chosen.numbers) for x in labels.numbers)]
 
 
-def _columns_key(grid: SampleGrid, roles: dict[int, str]) -> str:
-    return f"[{', '.join(roles.get(k, role) for k, role in enumerate(grid.columns))}]"
+def _columns_key(guess: Guess, roles: dict[int, str]) -> str:
+    return f"[{', '.join(roles.get(k, role) for k, role in enumerate(guess.of_the_file))}]"
 
 
-def _advice(sheet: Sheet, grid: SampleGrid, column: int, others: list[int], plan: Plan) -> str:
+def _advice(sheet: Sheet, guess: Guess, column: int, others: list[int], plan: Plan) -> str:
     """Return the keys that confirm the guess, and those for the other things that the labels may mean."""
     if column == NAMES and len(sheet.datasets) > 1:
         plan.keys["table"] = pattern_of(sheet.datasets)
@@ -64,11 +67,11 @@ def _advice(sheet: Sheet, grid: SampleGrid, column: int, others: list[int], plan
             f'set table: "{plan.keys["table"]}" to confirm that, table: "{pattern_of(sheet.datasets, None)}" '
             "to take one kind alone, or {replica} in place of * if those are replicas"
         )
-    if not grid.columns or column == NAMES or column in others:
+    if not guess.of_the_file or column == NAMES or column in others:
         return "give the numbers as `configurations`, with the replicas if there are any"
     roles = {column: "cfg"} | dict.fromkeys(others, "mean")
-    plan.keys["columns"] = [roles.get(k, role) for k, role in enumerate(grid.columns)]
-    mend = f"set columns: {_columns_key(grid, roles)} to confirm that"
+    plan.keys["columns"] = [roles.get(k, role) for k, role in enumerate(guess.of_the_file)]
+    mend = f"set columns: {_columns_key(guess, roles)} to confirm that"
     if others:
         return f"{mend}, with `replica` in place of `mean` for a column of replicas"
     return f"{mend}; if they are of several replicas, list those under `configurations`"
@@ -87,16 +90,16 @@ def _chance_of_grouping(values: Array, groups: Array) -> float:
     return float(fdtrc(means.size - 1, values.size - means.size, between / (within + 1e-30 * between)))
 
 
-def _check_tags(sheet: Sheet, grid: SampleGrid, plan: Plan) -> None:
+def _check_tags(sheet: Sheet, guess: Guess, plan: Plan) -> None:
     """Check that rows with different tags are samples of one correlator, and not of several."""
-    sizes = np.log(np.abs(grid.values).max(axis=1) + 1e-300)
-    for column, cells in grid.labels.items():
+    sizes = np.log(np.abs(np.array(guess.sheet.columns)).max(axis=0) + 1e-300)
+    for column, cells in guess.labels.items():
         names, group = np.unique(np.asarray(cells), return_inverse=True)
         if column == NAMES or not 1 < names.size < len(sizes):
             continue
         mend = "give its role in `columns`"
-        if grid.columns:
-            mend = f"set columns: {_columns_key(grid, {column: 'cfg'})}"
+        if guess.of_the_file:
+            mend = f"set columns: {_columns_key(guess, {column: 'cfg'})}"
         if names.size <= len(sizes) / 3 and _chance_of_grouping(sizes, group) < _CHANCE:
             plan.doubt(
                 f"the rows are pooled, but differ with the label in column {sheet.named(column)}; if that "
@@ -109,14 +112,17 @@ def _check_tags(sheet: Sheet, grid: SampleGrid, plan: Plan) -> None:
             )
 
 
-def with_guessed_numbers(sheet: Sheet, grid: SampleGrid, plan: Plan) -> Rows | None:
+def column_of_numbers(sheet: Sheet, guess: Guess, plan: Plan) -> int | None:
     """Take the label with the most values as the number, or return `None` if no label is one."""
-    split = {column: labels for column, cells in grid.labels.items() if (labels := split_labels(cells))}
-    chosen = max(_candidates(grid, split), key=lambda x: (x.is_stated, x.distinct), default=None)
+    # The long form has each label once for each time.
+    of_samples = {k: np.unique(x) if guess.is_long_form else x for k, x in guess.labels.items()}
+    split = {column: labels for column, cells in of_samples.items() if (labels := split_labels(cells))}
+    chosen = max(_candidates(guess, split), key=lambda x: (x.is_stated, x.distinct), default=None)
     if chosen is None:
-        _check_tags(sheet, grid, plan)
+        if not guess.is_long_form:
+            _check_tags(sheet, guess, plan)
         return None
-    replicas = replicas_in(chosen.labels, with_other_numbers=False)
+    replicas = replicas_by_words(chosen.labels)
     numbers = chosen.numbers
     others = _other_columns(split, chosen)
     count = len(set(zip(replicas.tolist(), numbers.tolist(), strict=True)))
@@ -125,11 +131,11 @@ def with_guessed_numbers(sheet: Sheet, grid: SampleGrid, plan: Plan) -> Rows | N
         what = "differ in more than one number" if others else "repeat their numbers"
         plan.doubt(
             f"its {numbers.size} samples {what}; they are taken as {count} configurations, numbered by "
-            f"{source}, and all on one are averaged; {_advice(sheet, grid, chosen.column, others, plan)}"
+            f"{source}, and all on one are averaged; {_advice(sheet, guess, chosen.column, others, plan)}"
         )
     elif chosen.distinct < count and not chosen.is_stated:
         plan.doubt(
             f"its numbers repeat under other words, which are taken as replicas, by {source}; "
-            + _advice(sheet, grid, chosen.column, others, plan)
+            + _advice(sheet, guess, chosen.column, others, plan)
         )
-    return Rows(grid.values, replicas, numbers, grid.times)
+    return chosen.column

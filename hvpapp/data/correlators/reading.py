@@ -8,21 +8,20 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
-from hvpapp.base.wording import counted
 from hvpapp.config.quantities import LATTICE_LENGTH
 from hvpapp.config.table_schema import TableKeys
-from hvpapp.data.correlators import long_form
 from hvpapp.data.correlators.averaging import Unaveraged
 from hvpapp.data.correlators.configuration_lists import read_numbers, renumbered
-from hvpapp.data.correlators.configurations import MAX_TIMES, Configurations, Gathering, Rows
+from hvpapp.data.correlators.configurations import MAX_TIMES, Configurations, Gathering
 from hvpapp.data.correlators.gathering import Told
-from hvpapp.data.correlators.grid import SampleGrid, find_grid, is_label
-from hvpapp.data.correlators.numbering import with_guessed_numbers
+from hvpapp.data.correlators.guessing import Guess, guess_long_form, guess_wide_form, with_long_form_stated
+from hvpapp.data.correlators.layouts import is_label, rows_by_columns
+from hvpapp.data.correlators.numbering import column_of_numbers
 from hvpapp.data.correlators.periodic import TimeAxis
 from hvpapp.data.correlators.samples import doubt_copies, doubt_far_samples, kind_of
 from hvpapp.data.correlators.time_axis import time_axis
 from hvpapp.data.formats.headings import Heading
-from hvpapp.data.formats.sheet import Sheet
+from hvpapp.data.formats.sheet import Cells, Sheet
 from hvpapp.data.tables.columns import BY_HAND, ColumnRoles, choose_columns
 from hvpapp.data.tables.measurement import Measurement
 from hvpapp.data.tables.plan import Basis, Plan
@@ -35,28 +34,27 @@ def read_correlator(
     source: Sheet | Told, keys: TableKeys, spacing: float | None, slices: float | None
 ) -> tuple[Unaveraged | Measurement, Units]:
     """Read samples or a mean. `spacing` is in fm, and `slices` is the T of the config, if it has one."""
+    plan = source.plan.copy() if isinstance(source, Told) else Plan.for_sheet(source)
     if isinstance(source, Told):
-        plan = source.plan.copy()
         units = _units_of_samples(source.path, source.headings, keys, spacing, plan)
         # Every column has its role, so none of the values is a label.
         keys = keys.model_copy(update={"label_columns": 0})
         return _of_samples(source.samples, source.remarks, units, slices, keys, plan, is_stated=True), units
 
     sheet = source
-    plan = Plan.for_sheet(sheet)
     is_open_to_guess = not (keys.x_column or keys.y_column or keys.samples_in or sheet.rows_are_samples)
-    named = long_form.with_long_form_stated(sheet) if is_open_to_guess else None
-    if grid := find_grid(named or sheet, keys, plan):
-        units = _units_of_samples(sheet.path, (grid.heading, Heading("y")), keys, spacing, plan)
+    named = with_long_form_stated(sheet) if is_open_to_guess else None
+    if guess := guess_wide_form(named or sheet, keys, plan):
+        units = _units_of_samples(sheet.path, (guess.time, Heading("y")), keys, spacing, plan)
     else:
         roles = choose_columns(named or sheet, keys, "correlator", plan)
         if named:
             roles = replace(roles, basis="numbers")
         table = placed(named or sheet, roles, keys, "correlator", spacing, plan)
         units = table.units
-        if not (grid := _in_long_form(table, roles, keys, plan)):
+        if not (guess := guess_long_form(table, roles, keys, plan)):
             return _of_means(table, roles, slices, keys, plan), units
-    samples = _by_configuration(sheet, grid, keys, plan)
+    samples = _by_configuration(sheet, guess, keys, plan)
     is_stated = bool(sheet.configurations) or keys.configurations is not None
     remarks = [*sheet.remarks, *sheet.header[:20]]
     return _of_samples(samples, remarks, units, slices, keys, plan, is_stated=is_stated), units
@@ -70,48 +68,28 @@ def _units_of_samples(
     return units
 
 
-def _by_configuration(sheet: Sheet, grid: SampleGrid, keys: TableKeys, plan: Plan) -> Configurations:
+def _in_order_of_the_file(labels: Cells) -> Array:
+    """Count the labels from 0, in the order in which they first come."""
+    _, firsts, rows = np.unique(labels, return_index=True, return_inverse=True)
+    return np.asarray(np.argsort(np.argsort(firsts))[rows], float)
+
+
+def _by_configuration(sheet: Sheet, guess: Guess, keys: TableKeys, plan: Plan) -> Configurations:
     """Number the samples by the key, or else by the format, or else by their labels."""
-    rows = Rows.counted(grid.values, grid.times)
-    basis: Basis | None = None
+    listed = sheet.configurations
+    basis: Basis | None = "format" if listed else None
     if keys.configurations is not None:
-        rows = renumbered(str(sheet.path), rows, read_numbers(keys.configurations))
+        listed = read_numbers(keys.configurations)
         basis = "key"
-    elif sheet.configurations:
-        rows = renumbered(str(sheet.path), rows, sheet.configurations)
-        basis = "format"
-    elif guessed := with_guessed_numbers(sheet, grid, plan):
-        rows = guessed
-        basis = "numbers" if grid.stated is None else "heading"
+    if not listed and (column := column_of_numbers(sheet, guess, plan)) is not None:
+        guess = guess.numbered_by(guess.labels[column])
+        basis = "numbers" if guess.stated is None else "heading"
+    elif guess.is_long_form and guess.stated is not None:
+        guess = guess.numbered_by(_in_order_of_the_file(guess.labels[guess.stated]))
+    rows = rows_by_columns(guess.sheet, guess.columns)
     gathering = Gathering(sheet.path, plan)
-    gathering.add(str(sheet.path), rows)
+    gathering.add(str(sheet.path), renumbered(str(sheet.path), rows, listed) if listed else rows)
     return gathering.configurations(basis)
-
-
-def _in_long_form(table: Placed, roles: ColumnRoles, keys: TableKeys, plan: Plan) -> SampleGrid | None:
-    sheet = table.sheet
-    x = table.points.x
-    has_repeats = np.unique(x).size < x.size
-    if roles.sample is not None and has_repeats:
-        labels = np.asarray(sheet.columns[roles.sample])
-        plan.add_column(sheet.named(roles.sample), "configuration", roles.basis)
-    elif keys.samples and has_repeats:
-        labels = long_form.by_occurrence(x)
-    elif has_repeats:
-        ordered = np.sort(x)
-        raise InputError(
-            f"{sheet.path}: the time {ordered[np.diff(ordered).argmin()]:g} occurs more than once; for "
-            "samples in long form, say what each column is, as in columns: [cfg, t, value]"
-        )
-    else:
-        return None
-    times, values, names = long_form.as_grid(sheet, labels, x, sheet.values(roles.y).values)
-    plan.add("rows", f"{counted(len(values), 'sample')} of {times.size} times, in long form", "numbers")
-    if roles.sample is None:
-        return SampleGrid(values, times)
-    known = {roles.x[0]: "t", roles.y: "value"}
-    columns = [known.get(k, "skip") for k in range(sheet.width)]
-    return SampleGrid(values, times, labels={roles.sample: names}, stated=roles.sample, columns=columns)
 
 
 def _placed_in_time(

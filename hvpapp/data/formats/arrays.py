@@ -16,7 +16,7 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
-from hvpapp.data.formats.sheet import MAX_ARRAY, MAX_BYTES, MAX_CELLS, Entry, Sheet, check_size
+from hvpapp.data.formats.sheet import MAX_ARRAY, MAX_BYTES, MAX_CELLS, Entry, ShapeCheck, Sheet, check_size
 
 _COMPLEX_FIELDS = (("re", "im"), ("r", "i"), ("real", "imag"))
 IMAGINARY_PART = "the imaginary part"
@@ -102,27 +102,37 @@ def sheet_of(path: Path, arrays: Sequence[Array], remarks: Sequence[str]) -> She
     return replace(sheet, appended=len(arrays))
 
 
-def entry_of(path: Path, name: str, arrays: Callable[[], list[Array]]) -> Entry:
+def entry_of(path: Path, name: str, arrays: Callable[[ShapeCheck], list[Array]]) -> Entry:
     def sheet() -> Sheet:
-        return replace(sheet_of(path, arrays(), [name]), datasets=[name] if name else [])
+        saved = arrays(partial(check_table, path))
+        return replace(sheet_of(path, saved, [name]), datasets=[name] if name else [])
 
     return Entry(name, sheet, arrays)
 
 
-def _next_array(path: Path, file: IO[bytes], end: int, numbers_before: int) -> Array:
+def entry_in_memory(path: Path, name: str, array: Array) -> Entry:
+    def arrays(check: ShapeCheck) -> list[Array]:
+        check(array.shape)
+        return [array]
+
+    return entry_of(path, name, arrays)
+
+
+def _next_array(path: Path, file: IO[bytes], end: int, numbers_before: int, check: ShapeCheck) -> Array:
     start = file.tell()
     if np.lib.format.read_magic(file) == (1, 0):
         shape, _, dtype = np.lib.format.read_array_header_1_0(file)
     else:
         shape, _, dtype = np.lib.format.read_array_header_2_0(file)
     check_array(path, shape, dtype, numbers_before)
+    check(shape)
     if file.tell() + math.prod(shape) * dtype.itemsize > end:
         raise ValueError("it is cut short")
     file.seek(start)
     return np.asarray(np.lib.format.read_array(file, allow_pickle=False))
 
 
-def _read_npy(path: Path, raw: bytes | None) -> list[Array]:
+def _read_npy(path: Path, raw: bytes | None, check: ShapeCheck) -> list[Array]:
     """Read every array: `np.save` may have been called on the open file more than once."""
     arrays: list[Array] = []
     numbers = 0
@@ -131,7 +141,7 @@ def _read_npy(path: Path, raw: bytes | None) -> list[Array]:
             end = file.seek(0, io.SEEK_END)
             file.seek(0)
             while file.tell() < end:
-                arrays.append(_next_array(path, file, end, numbers))
+                arrays.append(_next_array(path, file, end, numbers, check))
                 numbers += arrays[-1].size
     except InputError:
         raise
@@ -147,9 +157,10 @@ def npy_tables(path: Path, raw: bytes | None) -> list[Entry]:
 
 def npz_tables(path: Path, raw: bytes) -> list[Entry]:
     try:
-        members = zipfile.ZipFile(io.BytesIO(raw)).namelist()
+        archive = zipfile.ZipFile(io.BytesIO(raw))
     except _DAMAGED_ZIP as error:
         raise InputError(f"{path} is a damaged ZIP or .npz file ({error})") from None
+    members = archive.namelist()
     if {"[Content_Types].xml", "mimetype"} & set(members):
         raise InputError(
             f"{path} is a spreadsheet or another Office file, and not a text file; save it as CSV"
@@ -159,15 +170,15 @@ def npz_tables(path: Path, raw: bytes) -> list[Entry]:
         raise InputError(f"{path} is a ZIP archive without NumPy arrays; unpack it, and name one table")
     if repeated := [name for name, count in Counter(names).items() if count > 1]:
         raise InputError(f"{path} holds several arrays called {repeated[0]}; give each a name of its own")
-    return [entry_of(path, name, partial(_read_member, path, raw, name)) for name in names]
+    return [entry_of(path, name, partial(_read_member, path, archive, name)) for name in names]
 
 
-def _read_member(path: Path, raw: bytes, name: str) -> list[Array]:
+def _read_member(path: Path, archive: zipfile.ZipFile, name: str, check: ShapeCheck) -> list[Array]:
     try:
-        with zipfile.ZipFile(io.BytesIO(raw)).open(f"{name}.npy") as file:
+        with archive.open(f"{name}.npy") as file:
             member = file.read(MAX_BYTES + 1)
     except _DAMAGED_ZIP as error:
         raise InputError(f"{path} is a damaged .npz file ({error})") from None
     if len(member) > MAX_BYTES:
         raise InputError(f"{path}: {name} expands to more than the limit of {MAX_BYTES // 10**6} MB")
-    return _read_npy(path, member)
+    return _read_npy(path, member, check)

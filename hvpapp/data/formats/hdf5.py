@@ -21,7 +21,7 @@ from hvpapp.base.errors import InputError
 from hvpapp.base.wording import counted, some_of
 from hvpapp.data.formats.arrays import check_array, check_table, sheet_of
 from hvpapp.data.formats.patterns import in_counting_order, is_pattern, labels_in, without_numbers
-from hvpapp.data.formats.sheet import MAX_BYTES, Entry, Sheet
+from hvpapp.data.formats.sheet import MAX_BYTES, Entry, ShapeCheck, Sheet
 
 _FEWEST_IN_A_FAMILY = 4
 _MAX_NAMES = 1_000_000
@@ -135,11 +135,12 @@ def _matching(path: Path, group: Any, parts: Sequence[str], prefix: str = "") ->
             yield name, target
 
 
-def _array(path: Path, name: str, dataset: Any, numbers_before: int = 0) -> Array:
+def _array(path: Path, name: str, dataset: Any, numbers_before: int, check: ShapeCheck) -> Array:
     shape, dtype = dataset.shape or (), dataset.dtype
     if dtype.kind in "OS":
         raise InputError(f"{path}: {name} holds text or references, and not numbers")
     check_array(path, shape, dtype, numbers_before)
+    check(shape)
     storage = dataset.get_create_plist()
     if storage.get_external_count() or storage.get_layout() == h5d.VIRTUAL:
         raise InputError(f"{path}: {name} is stored in other files; copy it into this one")
@@ -150,13 +151,13 @@ def _array(path: Path, name: str, dataset: Any, numbers_before: int = 0) -> Arra
     return array
 
 
-def arrays_matching(path: Path, raw: bytes | None, pattern: str) -> dict[str, Array]:
+def arrays_matching(path: Path, raw: bytes | None, pattern: str, check: ShapeCheck) -> dict[str, Array]:
     """Read the datasets that have this name, or fit this pattern."""
     arrays = {}
     numbers = 0
     with _opened(path, raw) as file:
         for name, dataset in _matching(path, h5g.open(file, b"/"), pattern.strip("/").split("/")):
-            arrays[name] = _array(path, name, dataset, numbers)
+            arrays[name] = _array(path, name, dataset, numbers, check)
             numbers += arrays[name].size
     return arrays
 
@@ -210,11 +211,13 @@ def _check_whole(path: Path, members: Sequence[_Name], strays: Sequence[_Name]) 
         )
 
 
-def _arrays(path: Path, raw: bytes | None, members: Sequence[_Name], strays: Sequence[_Name]) -> list[Array]:
+def _arrays(
+    path: Path, raw: bytes | None, members: Sequence[_Name], strays: Sequence[_Name], check: ShapeCheck
+) -> list[Array]:
     _check_whole(path, members, strays)
     size = math.prod(members[0].shape)
     with _opened(path, raw) as file:
-        arrays = [_array(path, str(x), h5o.open(file, x.key), k * size) for k, x in enumerate(members)]
+        arrays = [_array(path, str(x), h5o.open(file, x.key), k * size, check) for k, x in enumerate(members)]
     return [np.array(arrays)] if len(members) > 1 else arrays
 
 
@@ -232,7 +235,7 @@ def _sheet(
     check_table(path, first.shape if len(members) == 1 else (len(members), *first.shape))
     with _opened(path, raw) as file:
         remarks = [str(first), *_attributes(h5o.open(file, first.key))]
-    sheet = sheet_of(path, _arrays(path, raw, members, strays), remarks)
+    sheet = sheet_of(path, _arrays(path, raw, members, strays, lambda _: None), remarks)
     if faulty:
         links = (
             f"{counted(len(faulty), 'link')} out of the file or to nothing: {some_of(list(map(str, faulty)))}"

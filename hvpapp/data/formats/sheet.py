@@ -28,6 +28,8 @@ Line = tuple[int, str]
 Row = tuple[int, list[str]]
 # Text, or floats where a format gives those.
 Cells = Sequence[str] | Array
+# It may refuse an array by its shape, before that is read.
+ShapeCheck = Callable[[Sequence[int]], None]
 
 _UNSIGNED = r"(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[edED][-+−]?\d+)?"
 _BIN = re.compile(rf"([-−]?{_UNSIGNED}) ?(?:-+|–|—|:|to|TO) ?([-−]?{_UNSIGNED})")
@@ -243,6 +245,6 @@ class Entry(NamedTuple):
     name: str
     read: Callable[[], Sheet]
     # For a binary format: the arrays as they were saved, with any number of axes.
-    arrays: Callable[[], list[Array]] | None = None
+    arrays: Callable[[ShapeCheck], list[Array]] | None = None
     # It is a link, and only its name picks it.
     is_alias: bool = False

@@ -1,6 +1,5 @@
-"""Find samples in a sheet: one to a row or to a column, with labels around them."""
+"""Guess the layout of samples that no key describes. The reader of told layouts then does the rest."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -10,55 +9,59 @@ import numpy as np
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
 from hvpapp.base.wording import counted
-from hvpapp.config.quantities import LATTICE_LENGTH
 from hvpapp.config.table_schema import TableKeys
+from hvpapp.data.correlators.layouts import (
+    SLICES,
+    by_occurrence,
+    is_label,
+    replicas_by_words,
+    slices_in,
+    split_labels,
+    with_top_row_as_header,
+)
 from hvpapp.data.formats.headings import Heading, read_heading
 from hvpapp.data.formats.sheet import Cells, Sheet, number_in
+from hvpapp.data.tables.columns import ColumnRoles
 from hvpapp.data.tables.plan import Basis, Plan
+from hvpapp.data.tables.points import Placed
 
-_SLICE = re.compile(r"(?:(?:t|g|c|corr|time|tau)[ _=(\[]*(?:t=)?)?(\d+)[)\]]?", re.IGNORECASE)
 # The largest values of two samples differ by less than this, as a logarithm.
 _ALIKE = 0.7
-SLICES = Heading("x", unit=LATTICE_LENGTH)
 # In place of a column, for labels that are the names of datasets or the headings of columns.
 NAMES = -1
 
 
-class SampleGrid(NamedTuple):
-    """The samples of a correlator as one array.
+class Guess(NamedTuple):
+    """The columns of a file that hold samples, turned as `samples_in` would, with their key `columns`."""
 
-    `values` are [sample, time]. `times` are as the file has them under `heading`, if it has any.
-    """
-
-    values: Array
-    times: Array | None = None
-    heading: Heading = SLICES
-    # What stands beside each sample, by its column or under NAMES; and which of those is headed "cfg".
+    sheet: Sheet
+    columns: Sequence[str]
+    time: Heading = SLICES
+    # What stands beside each row, by its column in the file or under NAMES; and which is headed "cfg".
     labels: Mapping[int, Cells] = {}
     stated: int | None = None
-    # The key `columns` for this layout with every label skipped, if there is one.
-    columns: Sequence[str] = ()
+    # The key `columns` for the whole file with every label skipped, if it has one.
+    of_the_file: Sequence[str] = ()
+
+    @property
+    def is_long_form(self) -> bool:
+        return "t" in self.columns
+
+    def numbered_by(self, cells: Cells) -> "Guess":
+        """Put the columns replica and cfg in front. A guess takes no second number for a replica."""
+        labels = split_labels(cells)
+        assert labels is not None
+        header = ["", "", *self.sheet.header] if self.sheet.header else ()
+        sheet = replace(
+            self.sheet, columns=[replicas_by_words(labels), cells, *self.sheet.columns], header=header
+        )
+        return self._replace(sheet=sheet, columns=["replica", "cfg", *self.columns])
 
 
-def is_label(values: Array) -> bool:
-    """Say whether numbers count something: they are whole, or evenly spaced. No correlator's are."""
-    if (values == np.round(values)).all():
-        return bool(values.any())
-    steps = np.diff(values)
-    return values.size > 3 and steps[0] != 0 and bool(np.allclose(steps, steps[0], rtol=1e-5, atol=0))
-
-
-def _counts_up(values: Array) -> bool:
-    return values.size > 2 and is_label(values) and bool((np.diff(values) > 0).all())
-
-
-def with_top_row_as_header(sheet: Sheet) -> Sheet:
-    """Take a first row such as 0, 1, 2, … as headings."""
-    top = [sheet.cell(0, k) for k in range(sheet.width)]
-    if sheet.header or sheet.height < 3 or not _counts_up(np.array([number_in(cell) for cell in top[1:]])):
-        return sheet
-    header = [cell.removesuffix(".0") for cell in top]
-    return replace(sheet.with_rows(np.arange(1, sheet.height)), header=header)
+def _wide(sheet: Sheet, values: Array, times: Sequence[float] | None) -> Sheet:
+    """Make a sheet of [sample, time], headed by the times if they are known."""
+    header = [repr(float(t)) for t in times or ()]
+    return Sheet(sheet.path, list(values.T), np.arange(1, len(values) + 1), header, line_word="sample")
 
 
 def _spread(sizes: Array) -> float:
@@ -79,12 +82,6 @@ def _orientation(values: Array) -> str | None:
     if between_columns < _ALIKE and between_rows > 3 * between_columns and all_alike:
         return "columns"
     return None
-
-
-def slices_in(header: Sequence[str]) -> dict[int, float]:
-    """Return the time of each column whose heading names one."""
-    slices = {k: float(match[1]) for k, text in enumerate(header) if (match := _SLICE.fullmatch(text))}
-    return slices or {k: x for k, text in enumerate(header) if np.isfinite(x := number_in(text))}
 
 
 def _labels_in(sheet: Sheet, keys: TableKeys) -> list[int]:
@@ -120,8 +117,8 @@ def _has_points(sheet: Sheet, keys: TableKeys) -> bool:
     return repeats_times or not keys.samples
 
 
-def find_grid(sheet: Sheet, keys: TableKeys, plan: Plan) -> SampleGrid | None:
-    """Return the samples, or `None` if the sheet has a point in each row."""
+def guess_wide_form(sheet: Sheet, keys: TableKeys, plan: Plan) -> Guess | None:
+    """Find samples one to a row or to a column, or return `None` if the sheet has a point in each row."""
     if _has_points(sheet, keys):
         return None
     sheet = with_top_row_as_header(sheet)
@@ -165,7 +162,7 @@ def find_grid(sheet: Sheet, keys: TableKeys, plan: Plan) -> SampleGrid | None:
 
 def _in_rows(
     sheet: Sheet, labels: list[int], values: Array, times: list[float | None], basis: Basis, plan: Plan
-) -> SampleGrid:
+) -> Guess:
     plan.add("rows", f"{counted(len(values), 'sample')} of {values.shape[1]} times", basis)
     columns = [*["skip"] * len(labels), "values"] if labels == list(range(len(labels))) else []
     if labels := [k for k in labels if sheet.cell(0, k) or sheet.has_numbers(k)]:
@@ -176,11 +173,11 @@ def _in_rows(
     stated = next(
         (k for k in labels if sheet.header and read_heading(sheet.header[k]).role == "sample"), None
     )
-    known = None if None in times else np.array(times, float)
-    return SampleGrid(values, known, labels=cells, stated=stated, columns=columns)
+    known = None if None in times else [t for t in times if t is not None]
+    return Guess(_wide(sheet, values, known), ["values"], SLICES, cells, stated, columns)
 
 
-def _in_columns(sheet: Sheet, labels: list[int], values: Array, basis: Basis, plan: Plan) -> SampleGrid:
+def _in_columns(sheet: Sheet, labels: list[int], values: Array, basis: Basis, plan: Plan) -> Guess:
     if sheet.appended > 1:
         raise InputError(
             f"{sheet.path} holds {sheet.appended} arrays; say how they go together by their `axes`"
@@ -193,8 +190,81 @@ def _in_columns(sheet: Sheet, labels: list[int], values: Array, basis: Basis, pl
     if unused := [k for k in labels if k not in times[-1:]]:
         plan.add_column(sheet.listing(unused), "labels, not used", "numbers")
     names = [text for k, text in enumerate(sheet.header) if k not in labels]
-    grid = SampleGrid(values, labels={NAMES: names} if names else {})
+    beside: dict[int, Cells] = {NAMES: names} if names else {}
     if not times:
-        return grid
+        return Guess(_wide(sheet, values, None), ["values"], SLICES, beside)
     plan.add_column(sheet.named(times[-1]), "time", "numbers")
-    return grid._replace(times=sheet.values(times[-1]).values, heading=headings[times[-1]]._replace(role="x"))
+    turned = _wide(sheet, values, sheet.values(times[-1]).values.tolist())
+    return Guess(turned, ["values"], headings[times[-1]]._replace(role="x"), beside)
+
+
+def with_long_form_stated(sheet: Sheet) -> Sheet | None:
+    """Name the columns of a sheet without headings, if two of them hold every pair of labels once."""
+    if sheet.header or sheet.width not in (3, 4) or sheet.height < 4 or not sheet.has_numbers(2):
+        return None
+    labels = [np.asarray(sheet.columns[k]) for k in (0, 1)]
+    names, groups = zip(*(np.unique(label, return_inverse=True) for label in labels), strict=True)
+    if min(names[0].size, names[1].size) < 2 or max(names[0].size, names[1].size) > sheet.height / 2:
+        return None
+    values = sheet.values(2).values
+    if is_label(values) or (sheet.width == 4 and not _is_imaginary_part(sheet, values)):
+        return None
+    # The values change far more with the time than with the configuration.
+    spreads = []
+    for k in (0, 1):
+        largest = np.zeros(names[k].size)
+        np.maximum.at(largest, groups[k], np.abs(values))
+        spreads.append(np.log(largest + 1e-300).std())
+    time = int(spreads[1] > spreads[0])
+    if not spreads[time] > 3 * spreads[1 - time] or not sheet.has_numbers(time):
+        return None
+    stated = [Heading("sample"), Heading("sample"), Heading("y"), Heading("other")]
+    stated[time] = Heading("x")
+    return replace(sheet, stated=stated[: sheet.width])
+
+
+def _is_imaginary_part(sheet: Sheet, real: Array) -> bool:
+    if not sheet.has_numbers(3):
+        return True
+    last = sheet.values(3).values
+    return bool(last.min() <= 0 and np.abs(last).max() < 0.1 * np.abs(real).max())
+
+
+def _check_once_each(sheet: Sheet, labels: Array, x: Array) -> None:
+    """Refuse a time that comes twice on a configuration, since nothing says what the second one is."""
+    names, rows = np.unique(labels, return_inverse=True)
+    times, slots = np.unique(x, return_inverse=True)
+    if names.size * times.size != x.size or np.unique(rows * times.size + slots).size != x.size:
+        odd = np.argmax(np.bincount(rows) != times.size)
+        raise InputError(
+            f"{sheet.path}: each configuration needs each of the {times.size} times once; "
+            f"check {str(names[odd]).removesuffix('.0')}, or for several sources or replicas, say what each "
+            "column is, as in columns: [cfg, mean, t, value]"
+        )
+
+
+def guess_long_form(table: Placed, roles: ColumnRoles, keys: TableKeys, plan: Plan) -> Guess | None:
+    """Take a table of points whose times repeat as samples, or return `None` if none repeats."""
+    sheet = table.sheet
+    x = table.points.x
+    times = np.unique(x).size
+    if times == x.size:
+        return None
+    if roles.sample is None and not keys.samples:
+        ordered = np.sort(x)
+        raise InputError(
+            f"{sheet.path}: the time {ordered[np.diff(ordered).argmin()]:g} occurs more than once; for "
+            "samples in long form, say what each column is, as in columns: [cfg, t, value]"
+        )
+    guess = Guess(replace(sheet, columns=[x, sheet.values(roles.y).values], header=()), ["t", "value"])
+    if roles.sample is None:
+        _check_once_each(sheet, by_occurrence(x), x)
+    else:
+        labels = np.asarray(sheet.columns[roles.sample])
+        _check_once_each(sheet, labels, x)
+        plan.add_column(sheet.named(roles.sample), "configuration", roles.basis)
+        known = {roles.x[0]: "t", roles.y: "value"}
+        columns = [known.get(k, "skip") for k in range(sheet.width)]
+        guess = guess._replace(labels={roles.sample: labels}, stated=roles.sample, of_the_file=columns)
+    plan.add("rows", f"{counted(x.size // times, 'sample')} of {times} times, in long form", "numbers")
+    return guess
