@@ -14,7 +14,8 @@ from hvpapp.integrals.public.comparison import Trial, compare_methods
 from hvpapp.integrals.public.precise import precise_formulas
 from hvpapp.observables.chiral.four_pion_cut import rho4
 from hvpapp.observables.chiral.precise import unitarity_excess
-from hvpapp.output.terminal import plain_table, progress, show
+from hvpapp.output.media.terminal import progress, show
+from hvpapp.output.table import Table
 
 _RANDOM = np.random.default_rng(15252)
 # The centre of each region, and the decades of distance from it.
@@ -44,7 +45,7 @@ def double_precision() -> None:
             for name, (value,) in fast.items():
                 worst[name] = max(worst[name], abs(value / complex(exact[name]) - 1))
             advance()
-    table = plain_table(f"{len(points)} points", "largest relative error")
+    table = Table.plain(f"{len(points)} points", "largest relative error")
     for name, error in worst.items():
         table.add_row(name, f"{error:.1e}")
     show(table, "")
@@ -58,7 +59,7 @@ def methods() -> None:
             for method, trial in compare_methods(Point.of(t), 30, MASTERS).items():
                 trials[method].append(trial)
             advance()
-    table = plain_table("30 digits", "points", "failed error bars", "fewest right digits", "median time [s]")
+    table = Table.plain("30 digits", "points", "failed error bars", "fewest right digits", "median time [s]")
     for method, own in trials.items():
         digits = math.floor(-max(max(trial.difference.values()) for trial in own))
         failed = sum(not trial.within_errors for trial in own)

@@ -19,7 +19,8 @@ from pathlib import Path
 from typing import Any
 
 import hvpapp
-from hvpapp.output.terminal import plain_table, show
+from hvpapp.output.media.terminal import show
+from hvpapp.output.table import Table
 
 FOLDER = Path("build/secdec").absolute()
 BUILD_SECONDS = 600
@@ -126,7 +127,7 @@ def _built(name: str, dimension: int) -> float | None:
 
 def main() -> None:
     FOLDER.mkdir(parents=True, exist_ok=True)
-    table = plain_table(
+    table = Table.plain(
         "integral", "t", "build [s]", "point [s]", "error", "pull", "over doubles", "over 30 digits"
     )
     failures = 0

@@ -20,7 +20,8 @@ from hvpapp.observables.kernels.quadrature import NODES_PER_PANEL
 from hvpapp.observables.spectrum.parametrized import Listed
 from hvpapp.observables.spectrum.source import Spectrum
 from hvpapp.observables.uncertainty.result import judged
-from hvpapp.output.terminal import plain_table, show
+from hvpapp.output.media.terminal import show
+from hvpapp.output.table import Table
 
 
 def _fresh_total() -> dict[str, Any]:
@@ -127,7 +128,7 @@ def beside_g2tools() -> None:
         "  once more from the same model": model.a_mu,
         "  reading the points from a config": lambda: hvpapp.load(config),
     }
-    table = plain_table(f"a_μ from R at {energy.size} points", "time [s]")
+    table = Table.plain(f"a_μ from R at {energy.size} points", "time [s]")
     for name, work in works.items():
         table.add_row(name, f"{median(work, 15):.2g}")
     show("", table, f"They differ by {abs(ours() / theirs() - 1):.1e}.")

@@ -29,7 +29,8 @@ from hvpapp.analysis.configs.loading import open_config
 from hvpapp.analysis.lattice.ensemble import analyse_ensembles
 from hvpapp.analysis.runs.volume import side_by_side
 from hvpapp.observables.common.constants import ALPHA, HBAR_C
-from hvpapp.output.terminal import plain_table, progress, show
+from hvpapp.output.media.terminal import progress, show
+from hvpapp.output.table import Table
 
 _ROUNDS = 3
 # No input comes twice, so that no cache knows the answer.
@@ -194,7 +195,7 @@ def beside_g2tools() -> None:
             g2tools.a_mu(g2tools.vacpol.scalar(mass), alpha=ALPHA, mmu=model.inputs["lepton_mass"], qmax=1e5)
         )
 
-    table = plain_table("one loop", "hvpapp [s]", "g2tools [s]", "relative difference")
+    table = Table.plain("one loop", "hvpapp [s]", "g2tools [s]", "relative difference")
     ours: dict[str, Callable[[float], Any]] = {
         "a_μ": lambda m: model.replace(mass=m).a_mu(),
         "window W2": lambda m: model.replace(mass=m).window("W2"),
@@ -243,7 +244,7 @@ def main() -> None:
         ]
         advance()
     # Each round has its own U, since the speed of a shared machine drifts.
-    table = plain_table(f"U = {statistics.median(units):.2f} s", "time\n[s]", "median", "worst", "target", "")
+    table = Table.plain(f"U = {statistics.median(units):.2f} s", "time\n[s]", "median", "worst", "target", "")
     rows = [(name, x, np.divide(x, units), target) for (name, target), x in times.items()]
     rows += [(name, [], np.array([ratio]), target) for name, ratio, target in ratios]
     for name, taken, by_round, target in rows:

@@ -38,7 +38,7 @@ if TYPE_CHECKING:
     from hvpapp.observables.public.continuum import continuum
     from hvpapp.observables.public.model import Model
     from hvpapp.observables.uncertainty.result import Result
-    from hvpapp.output.results_file import read_results
+    from hvpapp.output.reports.results_file import read_results
 
 __all__ = [
     "Box",
@@ -88,7 +88,7 @@ _HOMES = {
     "plot": "hvpapp.figures.catalogue",
     "precise_masters": "hvpapp.integrals.public.precise",
     "precise_pi_bar_parts": "hvpapp.observables.chiral.precise",
-    "read_results": "hvpapp.output.results_file",
+    "read_results": "hvpapp.output.reports.results_file",
     "results": "hvpapp.analysis.runs.run",
 }
 

@@ -18,7 +18,7 @@ from hvpapp.base.messages import printed_warnings
 from hvpapp.commands.words import joined
 from hvpapp.config.bundled import BUNDLED
 from hvpapp.config.figure_list import FIGURES
-from hvpapp.output.encoding import SPELL_OUT
+from hvpapp.output.media.encoding import SPELL_OUT
 from hvpapp.version import __version__
 
 

@@ -29,7 +29,7 @@ from hvpapp.observables.uncertainty.curves import Curve
 from hvpapp.observables.uncertainty.linearised import Linearised
 from hvpapp.observables.uncertainty.propagation import with_arguments
 from hvpapp.observables.volume.methods import METHODS, VolumeMethod
-from hvpapp.output import tables
+from hvpapp.output.reports.run import RunReport
 from tests.support import ROOT
 
 
@@ -127,7 +127,7 @@ def test_a_new_source_gives_results_tables_and_figures(doubled, model):
     )
     assert results["window.W"].status == "model"
     assert "charge_radius2" not in results
-    table = tables.of_run(doubled)["correlator"]
+    table = RunReport(doubled).csv_files()["correlator"]
     np.testing.assert_allclose(table["doubled"], 2 * table["NLO"])
     for name in ("r_ratio", "a_mu_cutoff", "windows", "budget"):
         assert render(name, doubled)[f"{name}.csv"]

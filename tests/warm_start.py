@@ -13,7 +13,7 @@ _LOADED = [
     "hvpapp.commands.run",
     "hvpapp.commands.fit",
     "hvpapp.commands.volume",
-    "hvpapp.output.latex.continuum",
+    "hvpapp.output.reports.continuum",
     "hvpapp.analysis.tables.data_integrals",
     "hvpapp.data.correlators.on_a_chain",
 ]
@@ -21,7 +21,7 @@ _LOADED += ["hvpapp.figures.predictions", "hvpapp.figures.canvas", "matplotlib.b
 
 
 def _main(words, folder, output):
-    from hvpapp.cli import main
+    from hvpapp.__main__ import main
 
     os.chdir(folder)
     for stream in (sys.stdout, sys.stderr):

@@ -10,8 +10,8 @@ from hvpapp.base.progress import with_progress
 from hvpapp.commands.points import config_and_points, read_points
 from hvpapp.commands.unused import warn_of_unused
 from hvpapp.integrals.public.precise import MAX_DIGITS
-from hvpapp.output import amplitude_report
-from hvpapp.output.terminal import progress
+from hvpapp.output.media.terminal import progress
+from hvpapp.output.reports.amplitude import as_document, show_amplitude
 
 
 def amplitude(
@@ -36,6 +36,6 @@ def amplitude(
     with progress("amplitude", 1):
         points = [at_point(config.theory, x.t, digits) for x in with_progress("points", momenta)]
     if as_json:
-        print(json.dumps(amplitude_report.as_document(points), indent=1))
+        print(json.dumps(as_document(points), indent=1))
     else:
-        amplitude_report.show_amplitude(points, config.theory, as_rows=steps is not None and digits is None)
+        show_amplitude(points, config.theory, as_rows=steps is not None and digits is None)

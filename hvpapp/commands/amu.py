@@ -18,8 +18,9 @@ from hvpapp.observables.theory.integrated import QED_ORDERS
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.numbers import mean
 from hvpapp.observables.uncertainty.result import Result
-from hvpapp.output import report, spectrum_report
-from hvpapp.output.latex.results import of_results
+from hvpapp.output.media.latex import document
+from hvpapp.output.media.terminal import show
+from hvpapp.output.reports import results as report
 from hvpapp.output.result_entry import result_entry
 from hvpapp.output.symbols import Definition
 
@@ -119,8 +120,7 @@ def amu(
         entries = {key.name: result_entry(result) for key, result in results.items()}
         print(json.dumps(entries if len(entries) > 1 else entries[key.name], indent=1))
     elif latex:
-        print(of_results(results, theory, definitions), end="")
+        table = report.for_paper(report.caption_of(report.HVP, theory), results, definitions)
+        print(document(report.for_the_lepton([table], theory)), end="")
     else:
-        report.show_results(results, theory)
-        spectrum_report.show_terms(results)
-        report.show_budget(results)
+        show(*report.of_results(results, theory), *report.terms_and_budget(results))

@@ -1,11 +1,12 @@
 """hvpapp check."""
 
 from hvpapp.analysis.identities import IDENTITIES
-from hvpapp.output.terminal import Styled, plain_table, progress, show
+from hvpapp.output.media.terminal import progress, show
+from hvpapp.output.table import Table, Words
 
 
 def check() -> bool:
-    table = plain_table("identity", "residual", "limit", "")
+    table = Table.plain("identity", "residual", "limit", "")
     failures = 0
     with progress("check", len(IDENTITIES)) as advance:
         for name, (compute, limit) in IDENTITIES.items():
@@ -16,7 +17,7 @@ def check() -> bool:
                 name,
                 f"{residual:.1e}",
                 f"{limit:.0e}",
-                Styled("ok", "green") if holds else Styled("FAILED", "red"),
+                Words("ok", "green") if holds else Words("FAILED", "red"),
             )
             advance()
     show(

@@ -4,9 +4,8 @@ from pathlib import Path
 
 from hvpapp.analysis.examples import all_flavours as of_all_flavours
 from hvpapp.analysis.examples import one_flavour
-from hvpapp.output.folder import Files, write_folder
-from hvpapp.output.folder_report import show_removed
-from hvpapp.output.terminal import show
+from hvpapp.output.folder import Files, lines_of_removed, write_folder
+from hvpapp.output.media.terminal import show
 
 
 def example(out: Path, *, all_flavours: bool) -> None:
@@ -25,4 +24,4 @@ def example(out: Path, *, all_flavours: bool) -> None:
         *answers,
         f"Next: hvpapp run {out / one_flavour.CONFIG}",
     )
-    show_removed(removed, out)
+    show(*lines_of_removed(removed, out))

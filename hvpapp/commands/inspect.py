@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from hvpapp.config.overrides import read_assignments
 from hvpapp.data import inspection
-from hvpapp.output.plan_report import show_inspection
-from hvpapp.output.terminal import progress
+from hvpapp.output.media.terminal import progress
+from hvpapp.output.reports.inspection import show_inspection
 
 
 def inspect(file: str, observable: str | None, assignments: Sequence[str]) -> None:

@@ -22,7 +22,8 @@ from hvpapp.integrals.public import precise
 from hvpapp.integrals.public.comparison import compare_methods
 from hvpapp.integrals.public.laurent import laurent
 from hvpapp.integrals.public.types import MethodName
-from hvpapp.output.terminal import plain_table, show, show_values
+from hvpapp.output.media.terminal import show, show_values
+from hvpapp.output.table import Table
 
 Texts = dict[str, dict[str, str]]
 
@@ -194,7 +195,7 @@ def _compared(request: IntegralOptions, t: Point) -> dict[str, Any]:
 def _show_comparison(trials: dict[str, Any]) -> None:
     values = trials["ode"]["values"]
     show_values(values)
-    table = plain_table("agreeing digits", *values, "time [s]")
+    table = Table.plain("agreeing digits", *values, "time [s]")
     for method, trial in trials.items():
         digits = [str(trial["agreeing_digits"].get(name, "-")) for name in values]
         table.add_row(method, *digits, f"{trial['seconds']:.3f}")

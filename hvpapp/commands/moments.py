@@ -8,7 +8,8 @@ from hvpapp.analysis.configs.result_keys import ResultKey
 from hvpapp.base.errors import Incomplete, noting, whole_number
 from hvpapp.commands.unused import warn_of_unused
 from hvpapp.observables.chiral.taylor import MAX_MOMENT
-from hvpapp.output import report
+from hvpapp.output.media.terminal import show
+from hvpapp.output.reports.results import of_results
 from hvpapp.output.result_entry import result_entry
 
 _DEFAULT_COUNT = 4
@@ -29,6 +30,6 @@ def moments(source: str, count: int | None, assignments: Sequence[str], *, as_js
     if as_json:
         print(json.dumps({key.name: result_entry(result) for key, result in results.items()}, indent=1))
     else:
-        report.show_results(results, config.theory)
+        show(*of_results(results, config.theory))
     if failures:
         raise Incomplete(failures.values())

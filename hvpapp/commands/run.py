@@ -1,29 +1,22 @@
 """hvpapp run."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
 from hvpapp.analysis.configs.loading import open_config
-from hvpapp.analysis.configs.result_keys import LATTICE_ANOMALY, ResultKey
+from hvpapp.analysis.configs.result_keys import LATTICE_ANOMALY
 from hvpapp.analysis.runs.results import lattice_of
 from hvpapp.analysis.runs.run import Run
-from hvpapp.analysis.runs.selection import folded_tables, select
-from hvpapp.analysis.tables.compilation import compilation_of, is_compilation, tensions_in_averages
-from hvpapp.analysis.tables.pieces import a_mu_by_piece
 from hvpapp.base.errors import Incomplete
-from hvpapp.base.messages import Message
 from hvpapp.base.wording import in_words
 from hvpapp.commands.unused import warn_of_unused
-from hvpapp.observables.spectrum.source import SPECTRUM
-from hvpapp.observables.uncertainty.result import messages_of
-from hvpapp.output import compilation_report, data_report, report, spectrum_report, tables
-from hvpapp.output.csv_text import csv_text
-from hvpapp.output.folder import Files, write_folder
-from hvpapp.output.folder_report import show_removed
-from hvpapp.output.latex.results import of_run
-from hvpapp.output.results_file import results_json
-from hvpapp.output.terminal import Styled, progress, show
+from hvpapp.output.folder import Files, lines_of_removed, write_folder
+from hvpapp.output.media.csv_text import csv_text
+from hvpapp.output.media.terminal import progress, show
+from hvpapp.output.reports.results_file import results_json
+from hvpapp.output.reports.run import RunReport
+from hvpapp.output.table import aside
 
 
 def _figures(done: Run) -> list[str]:
@@ -46,8 +39,10 @@ def _figures(done: Run) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def _computed(source: str, assignments: Sequence[str], *, title: bool) -> tuple[Run, Files]:
-    """Do all that takes long with large tables, and return the run with its CSV files."""
+def _computed(
+    source: str, assignments: Sequence[str], *, everything: bool, title: bool
+) -> tuple[Run, RunReport, Files]:
+    """Do all that takes long with large tables, and return the run with its report and its CSV files."""
     with progress("reading, results, comparisons, curves", 4) as advance:
         done = Run(open_config(source, assignments), has_titles=title)
         warn_of_unused(done.config, source, ["spectrum"])
@@ -56,55 +51,8 @@ def _computed(source: str, assignments: Sequence[str], *, title: bool) -> tuple[
         advance()
         _ = done.tensions
         advance()
-        return done, {f"tables/{name}.csv": csv_text(x) for name, x in tables.of_run(done).items()}
-
-
-def _other_files(done: Run, out: Path, *, plots: bool, latex: bool, everything: bool) -> Files:
-    files: Files = {}
-    if plots:
-        from hvpapp.commands.rendering import render_all
-
-        files |= {f"plots/{name}": content for name, content in render_all(_figures(done), done).items()}
-    if latex:
-        files["results.tex"] = partial(of_run, done, everything=everything)
-    files["config.yaml"] = done.config.seen_from(out).as_yaml()
-    files["results.json"] = partial(results_json, done, out)
-    return files
-
-
-def _show_tables(done: Run, said_later: Collection[Message], *, everything: bool) -> None:
-    """Print each table's own rows, and how it was read. Those that a compilation sums wait for --all."""
-    folded = folded_tables(done.config, everything=everything)
-    tensions = done.tensions
-    if folded:
-        said = tensions_in_averages(done.config)
-        tensions = [x for x in tensions if x.matters and x not in said]
-    spectrum_report.show_integrals({k: x for k, x in done.integrals.items() if k not in folded}, said_later)
-    spectrum_report.show_tensions(tensions)
-    data_report.show_comparisons({k: x for k, x in done.comparisons.items() if k not in folded})
-    if folded:
-        show(Styled("--all also shows each table's own a_μ, how it was read, and all tensions.", "dim"), "")
-
-
-def _show(done: Run, *, everything: bool) -> None:
-    """Print first what the user brought, ensembles or tables, and then the theory."""
-    theory = done.config.theory
-    said: list[Message] = []
-    if study := done[lattice_of]:
-        from hvpapp.output import lattice_report
-
-        lattice_report.show_study(study, done.results, everything=everything)
-    if is_compilation(done.config):
-        compilation_report.show_compilation(done[compilation_of])
-        said = done[compilation_of].missing + done[compilation_of].tensions
-    elif theory.order == SPECTRUM:
-        spectrum_report.show_pieces(theory.spectrum, done[a_mu_by_piece], done.config.model.a_mu())
-    if ResultKey("anomaly") in done.results:
-        spectrum_report.show_anomaly(done.results[ResultKey("anomaly")])
-    selection = select(done.config, done.results, done.resummed, everything=everything)
-    in_the_notes = {message for result in selection.shown.values() for message in messages_of(result)}
-    _show_tables(done, in_the_notes, everything=everything)
-    report.show_selection(selection, theory, said)
+        report = RunReport(done, everything=everything)
+        return done, report, {f"tables/{name}.csv": csv_text(x) for name, x in report.csv_files().items()}
 
 
 def run(
@@ -117,19 +65,25 @@ def run(
     everything: bool,
     title: bool,
 ) -> None:
-    done, files = _computed(source, assignments, title=title)
-    removed = write_folder(
-        out, files | _other_files(done, out, plots=plots, latex=latex, everything=everything), "run"
-    )
-    _show(done, everything=everything)
+    done, report, files = _computed(source, assignments, everything=everything, title=title)
+    if plots:
+        from hvpapp.commands.rendering import render_all
+
+        files |= {f"plots/{name}": content for name, content in render_all(_figures(done), done).items()}
+    if latex:
+        files["results.tex"] = report.latex
+    files["config.yaml"] = done.config.seen_from(out).as_yaml()
+    files["results.json"] = partial(results_json, done, out)
+    removed = write_folder(out, files, "run")
+    show(*report.blocks)
     written = ["results.json", "config.yaml", "tables/"]
     if latex:
         written.insert(1, "results.tex")
     if plots:
         written.append("plots/")
     if done.config.theory.traits.is_series and not done.config.settings.ensembles:
-        show(Styled("Π̄_E, Π̄_J and Π̄_ζ are in tables/amplitude.csv, and from `hvpapp amplitude T`.", "dim"))
+        show(aside("Π̄_E, Π̄_J and Π̄_ζ are in tables/amplitude.csv, and from `hvpapp amplitude T`."))
     show("", f"Wrote {in_words(written)} to {out}")
-    show_removed(removed, out)
+    show(*lines_of_removed(removed, out))
     if done.failures:
         raise Incomplete(done.failures.values())

@@ -14,12 +14,10 @@ from hvpapp.base.wording import in_words
 from hvpapp.commands.points import MAX_STEPS, listed
 from hvpapp.commands.unused import warn_of_unused
 from hvpapp.observables.theory.theory import Theory
-from hvpapp.output import tables
-from hvpapp.output.csv_text import csv_text
-from hvpapp.output.folder import Files, write_folder
-from hvpapp.output.folder_report import show_removed
-from hvpapp.output.scan_report import show_scan
-from hvpapp.output.terminal import progress, show
+from hvpapp.output.folder import Files, lines_of_removed, write_folder
+from hvpapp.output.media.csv_text import columns_of, csv_text
+from hvpapp.output.media.terminal import progress, show
+from hvpapp.output.reports.scan import every_result, of_scan
 
 _DEFAULT_STEPS = 11
 _USAGE = (
@@ -66,16 +64,16 @@ def scan(
         series = quotable
     files: Files = {
         "scan-config.yaml": partial(_with_warnings, base.seen_from(out).as_yaml()),
-        "scan.csv": csv_text(tables.scan(done)),
+        "scan.csv": csv_text(columns_of(every_result(done))),
     }
     if plots and series:
         from hvpapp.figures.scan import render_scan
 
         files |= render_scan(done, series, has_title=title)
     removed = write_folder(out, files, "scan")
-    show_scan(done, series, [key for key in moving if key not in series], in_full=in_full)
+    show(*of_scan(done, series, [key for key in moving if key not in series], in_full=in_full))
     show("", f"Wrote {in_words(list(files))} to {out}")
-    show_removed(removed, out)
+    show(*lines_of_removed(removed, out))
     if done.failures:
         raise Incomplete(done.failures.values())
 

@@ -9,8 +9,8 @@ from hvpapp.base.errors import InputError
 from hvpapp.base.progress import with_progress
 from hvpapp.commands.points import config_and_points, read_points
 from hvpapp.commands.unused import warn_of_unused
-from hvpapp.output import spectral_report
-from hvpapp.output.terminal import progress
+from hvpapp.output.media.terminal import progress
+from hvpapp.output.reports.spectral import as_document, show_spectral
 
 
 def spectral(
@@ -30,6 +30,6 @@ def spectral(
     with progress("spectral", 1):
         points = [at_energy(config.theory, x.t) for x in with_progress("points", momenta)]
     if as_json:
-        print(json.dumps(spectral_report.as_document(points), indent=1))
+        print(json.dumps(as_document(points), indent=1))
     else:
-        spectral_report.show_spectral(points, config.theory)
+        show_spectral(points, config.theory)

@@ -12,9 +12,10 @@ from hvpapp.base.messages import doubt, warn
 from hvpapp.config.quantities import Quantity, read_quantity
 from hvpapp.config.yaml_reader import Origin
 from hvpapp.observables.kernels.windows import STANDARD_WINDOWS
-from hvpapp.output import volume_report
-from hvpapp.output.latex.lattice import of_methods
-from hvpapp.output.terminal import progress
+from hvpapp.output.media.latex import document
+from hvpapp.output.media.terminal import progress, show
+from hvpapp.output.reports.results import for_the_lepton
+from hvpapp.output.reports.volume import as_document, of_methods
 
 
 def _length(name: str, text: str) -> Quantity:
@@ -54,11 +55,11 @@ def volume(
             tables[name] = side_by_side(analysis, chosen)
             advance()
     if as_json:
-        print(json.dumps(volume_report.as_document(tables), indent=1))
+        print(json.dumps(as_document(tables), indent=1))
     elif latex:
-        print(of_methods(tables), end="")
+        print(document(for_the_lepton(of_methods(tables), config.theory)), end="")
     else:
-        volume_report.show_methods(tables)
+        show(*of_methods(tables))
     empty = [table for table in tables.values() if not all(table.results.values())]
     if empty or failures:
         raise Incomplete(

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from hvpapp.base.signals import deferred
-from hvpapp.output.terminal import progress
+from hvpapp.output.media.terminal import progress
 
 # A worker's own, so that work that cannot be pickled reaches it by a fork.
 _work: Callable[[Any], Any]

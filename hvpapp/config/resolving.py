@@ -175,6 +175,14 @@ def _with_one_spelling(settings: Settings) -> dict[str, Any]:
     }
 
 
+def _requests_of_total(settings: Settings) -> dict[str, Any]:
+    requests = {name: getattr(_defaults("total"), name) for name in _REQUESTS}
+    if settings.lepton in ("electron", "tau"):
+        # Only the muon has that order.
+        requests["a_mu"] = {name: cut for name, cut in requests["a_mu"].items() if cut.qed != "NNLO"}
+    return requests
+
+
 def resolve(given: Any, origin: Origin) -> Resolved:
     settings = validated_section(Settings, given, origin)
     changes = given_keys(settings)
@@ -189,7 +197,7 @@ def resolve(given: Any, origin: Origin) -> Resolved:
         changes.setdefault("qcd", Qcd())
     if settings.order and SOURCES[settings.order].is_whole:
         # What `physical` asks for suits a series only.
-        changes = {name: getattr(_defaults("total"), name) for name in _REQUESTS} | changes
+        changes = _requests_of_total(settings) | changes
     for name in {"pion", "lecs", "contact", "rho", "qcd", "grid"} & changes.keys():
         changes[name] = _over_defaults(name, changes[name])
     changes |= _with_one_spelling(settings)

@@ -14,7 +14,7 @@ from hvpapp.figures import style
 from hvpapp.figures.style import COLOURS, LINES, MANY_COLOURS
 from hvpapp.observables.common.constants import REACH
 from hvpapp.output import symbols
-from hvpapp.output.csv_text import Columns
+from hvpapp.output.media.csv_text import Columns
 
 _THRESHOLDS = {"2π": 4, "4π": 16}
 _BAND = 0.2

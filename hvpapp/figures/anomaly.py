@@ -14,7 +14,7 @@ from hvpapp.figures.style import COLOURS
 from hvpapp.observables.spectrum.source import SPECTRUM
 from hvpapp.observables.theory import anomaly
 from hvpapp.observables.uncertainty.result import known_error
-from hvpapp.output.csv_text import Columns
+from hvpapp.output.media.csv_text import Columns
 
 _OFFSET = 11_659_000
 _COLOURS = dict(zip(anomaly.PUBLISHED, (COLOURS[0], COLOURS[3]), strict=True))

@@ -13,9 +13,10 @@ from hvpapp.config.resolving import Resolved
 from hvpapp.figures import style
 from hvpapp.figures.canvas import Layout
 from hvpapp.observables.uncertainty.numbers import is_uncertain
-from hvpapp.observables.uncertainty.result import Result
-from hvpapp.output import symbols, tables
-from hvpapp.output.csv_text import Columns
+from hvpapp.observables.uncertainty.result import Result, is_reliable
+from hvpapp.output import symbols
+from hvpapp.output.media.csv_text import Columns, columns_of
+from hvpapp.output.reports.results import budget_table
 
 MAX_RESULTS = 40
 # Any further sources share one column, in quadrature.
@@ -91,7 +92,7 @@ def _name_rows(ax: Axes, results: Results, settings: Resolved) -> None:
     names = []
     for key, result in results.items():
         name = symbols.result(key, style.literal, symbols.definition_of(key, settings))
-        names.append(f"{name} †" if result.status == "beyond" else name)
+        names.append(f"{name} †" if not is_reliable(result) else name)
     ax.set_yticks(np.arange(len(names)) + 0.5, names)
 
 
@@ -99,7 +100,7 @@ def budget(axes: Sequence[Axes], run: Run) -> Columns:
     (ax,) = axes
     theory = run.config.theory
     results = _shown(run)
-    table = tables.budget(results or run.results)
+    table = columns_of(budget_table(results or run.results))
     ax.set(
         xlabel="error in per cent, by source",
         title=f"{symbols.masses(theory)}, {style.LINES[theory.order]['label']}",
@@ -126,7 +127,7 @@ def budget(axes: Sequence[Axes], run: Run) -> Columns:
     keys = []
     if np.isnan(percent).any():
         keys.append("n/a: no estimate")
-    if any(result.status == "beyond" for result in results.values()):
+    if any(not is_reliable(result) for result in results.values()):
         keys.append("†: do not quote")
     if keys:
         ax.set_xlabel(f"error in per cent, by source ({'; '.join(keys)})")

@@ -7,6 +7,7 @@ from typing import Any, overload
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.text import Text
 
 from hvpapp.analysis.configs.loading import ConfigLike, config_of, open_config
 from hvpapp.analysis.runs.run import Run
@@ -24,9 +25,11 @@ from hvpapp.figures.canvas import (
     styled,
 )
 from hvpapp.observables.public.model import Model
+from hvpapp.observables.theory.anomaly import is_muon
 from hvpapp.observables.theory.doubts import doubted_input
 from hvpapp.observables.uncertainty.result import doubts_of
-from hvpapp.output.csv_text import csv_text
+from hvpapp.output.media.csv_text import Columns, csv_text
+from hvpapp.output.symbols import for_the_lepton
 
 
 def _imported(place: str) -> Any:
@@ -68,6 +71,15 @@ def _layout(name: str, run: Run) -> Layout:
         math.prod(shape),
         lambda figure: figure.subplots(*shape, height_ratios=entry.heights, width_ratios=entry.widths),
     )
+
+
+def _drawn(entry: FigureEntry, panels: list[Axes], run: Run) -> Columns:
+    """Draw a figure, with the anomaly of the config's own lepton in its labels, and return its numbers."""
+    table: Columns = _imported(entry.draw)(panels, run)
+    if not is_muon(run.config.theory):
+        for text in panels[0].figure.findobj(Text):
+            text.set_text(for_the_lepton(text.get_text(), run.config.theory))
+    return table
 
 
 def _pyplot_figure(size: tuple[float, float]) -> Any:
@@ -117,7 +129,7 @@ def plot(name: str, config: ConfigLike | Model = "physical", ax: Any = None) -> 
         panels = np.ravel(ax).tolist()
         if len(panels) != layout.panels or not all(isinstance(panel, Axes) for panel in panels):
             raise InputError(f"the figure {name!r} needs {layout.panels} matplotlib axes")
-        _imported(FIGURES[name].draw)(panels, run)
+        _drawn(FIGURES[name], panels, run)
     for cause in run.failures.values():
         warnings.warn(cause, InputWarning, stacklevel=2)
     return ax
@@ -146,7 +158,7 @@ def render(name: str, run: Run) -> dict[str, str | bytes]:
     layout = _layout(name, run)
     with styled():
         figure = new_figure(layout.size)
-        table = _imported(entry.draw)(np.ravel(layout.subplots(figure)).tolist(), run)
+        table = _drawn(entry, np.ravel(layout.subplots(figure)).tolist(), run)
         if not run.has_titles:
             drop_titles(figure)
         elif _is_doubted(entry, run):

@@ -13,7 +13,7 @@ from hvpapp.figures import style
 from hvpapp.figures.canvas import Layout
 from hvpapp.figures.style import COLOURS, GREY
 from hvpapp.observables.lattice.autocorrelation import WATCHED, History, error_of_growth, trial_widths
-from hvpapp.output.csv_text import Columns, stacked
+from hvpapp.output.media.csv_text import Columns, stacked
 
 _MOST_ROWS = 8
 # The distance between two traces, in their standard deviations.

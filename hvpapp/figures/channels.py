@@ -17,8 +17,7 @@ from hvpapp.figures import style
 from hvpapp.figures.canvas import Layout
 from hvpapp.figures.style import COLOURS, GREY, MANY_COLOURS, MARKERS
 from hvpapp.output import symbols
-from hvpapp.output.compilation_report import factor_text
-from hvpapp.output.csv_text import Columns, labelled, stacked
+from hvpapp.output.media.csv_text import Columns, labelled, stacked
 
 _MOST_COLUMNS = 4
 _MOST_IN_A_LEGEND = 8
@@ -71,7 +70,7 @@ def _draw_channel(ax: Axes, channel: Channel) -> Columns:
     for hole in channel.holes:
         ax.axvspan(*hole, **style.SHADE)
     _frame(ax, channel)
-    ax.set_title(_name(channel.name) + factor_text(channel.factor), loc="left", pad=3)
+    ax.set_title(_name(channel.name) + symbols.factor_text(channel.factor), loc="left", pad=3)
     ax.set(xlabel=style.ENERGY, ylabel="$R$")
     ax.legend(loc="upper right", ncols=2, fontsize="x-small", columnspacing=0.6, handletextpad=0.1)
     average = {SQRT_S: channel.energies, "R": channel.average, "error": channel.errors}

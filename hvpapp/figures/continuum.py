@@ -20,7 +20,7 @@ from hvpapp.figures.style import COLOURS
 from hvpapp.observables.lattice.continuum_fits import Design
 from hvpapp.observables.uncertainty.result import known_error
 from hvpapp.output import symbols
-from hvpapp.output.csv_text import Columns, from_rows
+from hvpapp.output.media.csv_text import Columns, from_rows
 
 _SMALLEST_WEIGHT = 0.01
 _MOST_WINDOWS_BY_FLAVOUR = 6

@@ -17,7 +17,7 @@ from hvpapp.figures.canvas import Layout, drop_titles, figure_files, mark_as_dou
 from hvpapp.figures.predictions import mark_thresholds
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.output import symbols
-from hvpapp.output.csv_text import Columns, labelled, stacked
+from hvpapp.output.media.csv_text import Columns, labelled, stacked
 
 if TYPE_CHECKING:
     from hvpapp.analysis.fitting.fit import Fit

@@ -13,7 +13,7 @@ from matplotlib.patches import Circle
 from hvpapp.analysis.runs.run import Run
 from hvpapp.analysis.theory import domains
 from hvpapp.analysis.theory.domains import RIM, Domain
-from hvpapp.output.csv_text import Columns
+from hvpapp.output.media.csv_text import Columns
 
 # Paler than matplotlib's, so that black lines show everywhere.
 _PHASES = ListedColormap(0.3 + 0.7 * colormaps["twilight"](np.linspace(0, 1, 256))[:, :3])

@@ -12,7 +12,7 @@ from hvpapp.figures import style
 from hvpapp.figures.canvas import Layout
 from hvpapp.figures.style import COLOURS, GREY
 from hvpapp.observables.uncertainty.result import known_error
-from hvpapp.output.csv_text import Columns, from_rows
+from hvpapp.output.media.csv_text import Columns, from_rows
 
 
 def ratios(axes: Sequence[Axes], run: Run) -> Columns:

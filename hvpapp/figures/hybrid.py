@@ -20,9 +20,9 @@ from hvpapp.figures.lattice import MAX_PANELS
 from hvpapp.figures.style import COLOURS
 from hvpapp.observables.kernels.windows import Window
 from hvpapp.observables.uncertainty.numbers import mean
-from hvpapp.observables.uncertainty.result import Result, judged, known_error
+from hvpapp.observables.uncertainty.result import Result, is_reliable, judged, known_error
 from hvpapp.output import symbols
-from hvpapp.output.csv_text import Columns, from_rows
+from hvpapp.output.media.csv_text import Columns, from_rows
 
 # The times in fm at which the flavours alone are joined to the spectrum.
 _SWITCHES = np.linspace(0.4, 3.6, 9)
@@ -37,7 +37,7 @@ def _study(run: Run) -> tuple[Continuum, WithSpectrum]:
 
 
 def _compared(run: Run) -> dict[str, ComparedWindow]:
-    compared = [x for x in _study(run)[1].side_by_side().items() if x[1].lattice.status != "beyond"]
+    compared = [x for x in _study(run)[1].side_by_side().items() if is_reliable(x[1].lattice)]
     if not compared:
         raise NothingToDraw("a continuum limit with all flavours")
     return dict(compared[:MAX_PANELS])
@@ -84,7 +84,7 @@ def _hybrids(with_spectrum: WithSpectrum, fronts: Sequence[Observable], series: 
     rows = []
     for front in fronts:
         with suppress(InputError):
-            if (result := with_spectrum.hybrid(front)).status != "beyond":
+            if is_reliable(result := with_spectrum.hybrid(front)):
                 switch = mean(with_spectrum.edges(front).t1 or 0.0)
                 rows.append(
                     {"series": series, "t1 [fm]": switch, "value": result.value, "error": known_error(result)}

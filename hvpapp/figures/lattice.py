@@ -18,7 +18,7 @@ from hvpapp.figures.canvas import Layout, panels_layout
 from hvpapp.figures.style import COLOURS, GREY
 from hvpapp.observables.lattice.bounding import BoundingTail
 from hvpapp.observables.uncertainty.numbers import mean
-from hvpapp.output.csv_text import Columns, labelled, stacked
+from hvpapp.output.media.csv_text import Columns, labelled, stacked
 
 MAX_PANELS = 12
 Shown = TypeVar("Shown")

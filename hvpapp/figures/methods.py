@@ -12,7 +12,7 @@ from hvpapp.analysis.theory import paper
 from hvpapp.base.arrays import Array
 from hvpapp.figures import style
 from hvpapp.integrals.methods import METHODS
-from hvpapp.output.csv_text import Columns, from_rows
+from hvpapp.output.media.csv_text import Columns, from_rows
 
 
 def _milliseconds(log_seconds: float) -> str:

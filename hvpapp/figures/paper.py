@@ -16,7 +16,7 @@ from hvpapp.figures import style
 from hvpapp.figures.style import COLOURS, GREY
 from hvpapp.integrals.fast.masters import RELATIVE_ERROR
 from hvpapp.integrals.formulas import relations
-from hvpapp.output.csv_text import Columns
+from hvpapp.output.media.csv_text import Columns
 
 _LABELS = {**{f"E{n}": f"E_{n}" for n in (1, 2, 3)}, **{f"E{n}": rf"\bar E_{n}" for n in (4, 5, 6)}}
 _THRESHOLDS = {"2π": 4, "4π": 16}

@@ -19,7 +19,7 @@ from hvpapp.observables.common.channels import CHARGE_CHANNELS
 from hvpapp.observables.resummed.source import RESUMMED
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.output import symbols
-from hvpapp.output.csv_text import Columns
+from hvpapp.output.media.csv_text import Columns
 
 _CHANNEL_LABELS = dict(zip(CHARGE_CHANNELS, (r"$\pi^+\pi^-2\pi^0$", r"$2\pi^+2\pi^-$"), strict=True))
 # Two approximants may all but coincide, so the dashes of the first two fall into each other's gaps.

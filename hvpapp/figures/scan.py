@@ -17,7 +17,7 @@ from hvpapp.figures.canvas import figure_files, mark_as_doubted, new_figure, pan
 from hvpapp.observables.resummed.source import RESUMMED
 from hvpapp.observables.spectrum.source import SPECTRUM
 from hvpapp.observables.uncertainty.linearised import ORDERS
-from hvpapp.observables.uncertainty.result import Result, doubts_of, known_error, messages_of
+from hvpapp.observables.uncertainty.result import Result, doubts_of, is_reliable, known_error, messages_of
 from hvpapp.output import symbols
 
 _MAX_PANELS = 24
@@ -83,7 +83,7 @@ def _panel(ax: Axes, x: Array, key: ResultKey, results: Sequence[Result], symbol
     """Draw one result along the scan, and return where it may be quoted."""
     values, errors = np.array([[result.value, result.error] for result in results]).T
     label, scale = style.scaled(symbol, symbols.unit(results[0].unit), values, 10 if key.is_a_mu else None)
-    holds = np.array([result.status != "beyond" for result in results])
+    holds = np.array([is_reliable(result) for result in results])
     total = np.array([known_error(result) for result in results])
     sums = _sums(results)
     for line, y in sums.items():

@@ -16,7 +16,7 @@ from hvpapp.figures.style import COLOURS, GREY
 from hvpapp.observables.spectrum.source import Spectrum
 from hvpapp.observables.uncertainty.notation import with_error
 from hvpapp.observables.uncertainty.result import known_error
-from hvpapp.output.csv_text import Columns
+from hvpapp.output.media.csv_text import Columns
 
 _LOWEST_R = 0.003
 

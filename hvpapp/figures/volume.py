@@ -15,7 +15,7 @@ from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.resummed.source import RESUMMED
 from hvpapp.observables.volume.methods import VolumeMethod
 from hvpapp.output import symbols
-from hvpapp.output.csv_text import Columns
+from hvpapp.output.media.csv_text import Columns
 
 _SIDE = "$L$ [fm]"
 

@@ -13,7 +13,7 @@ from hvpapp.analysis.theory.model_function import ModelFunction
 from hvpapp.figures import series, style
 from hvpapp.figures.style import COLOURS, LINES, TIME
 from hvpapp.output import symbols
-from hvpapp.output.csv_text import Columns
+from hvpapp.output.media.csv_text import Columns
 
 # Windows that are open at late times coincide there, so each shows through the gaps of the next.
 _DASHES = ("-", "-", "-", (0, (5, 2)), (0, (2, 2)), (0, (1, 3)), (0, (6, 2, 1, 2)))

@@ -14,11 +14,12 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from itertools import count
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from hvpapp.base.errors import InputError, InputWarning
 from hvpapp.base.messages import printed_warnings
 from hvpapp.base.signals import ENDING_SIGNALS, deferred
+from hvpapp.base.wording import in_words
 
 MANIFEST = ".hvpapp-files.json"
 _STAGING = ".hvpapp-staging-"
@@ -51,6 +52,18 @@ def write_folder(
         else:
             cause = str(error.strerror)
         raise InputError(f"cannot write to {folder}: {cause}; earlier results are unchanged") from None
+
+
+def lines_of_removed(names: Sequence[str], folder: Path) -> list[str]:
+    """Say which files of the last run are gone. The three files of a figure go by one name."""
+    stems = [str(PurePosixPath(name).with_suffix("")) for name in names]
+    listed = [
+        name if stems.count(stem) == 1 else f"{stem}.*" for name, stem in zip(names, stems, strict=True)
+    ]
+    if not listed:
+        return []
+    gone = in_words(list(dict.fromkeys(listed)))
+    return [f"Removed the last run's {gone} from {folder}. Use --out to keep runs apart."]
 
 
 def _digest(content: bytes) -> str:

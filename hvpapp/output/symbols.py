@@ -8,6 +8,7 @@ from typing import Any
 from hvpapp.analysis.configs.result_keys import ResultKey
 from hvpapp.config.quantities import Quantity
 from hvpapp.config.resolving import Resolved
+from hvpapp.observables.common.constants import LEPTON_MASSES
 from hvpapp.observables.theory.inputs import InputName
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.numbers import mean
@@ -70,6 +71,7 @@ _PARTICLES = {
 }
 # A number of particles, their name and their charge.
 _PARTICLE = re.compile(rf"([2-9]?)({'|'.join(sorted(_PARTICLES, key=len, reverse=True))})([-+0]?)")
+_LEPTONS = {"electron": ("e", "e"), "muon": ("μ", r"\mu"), "tau": ("τ", r"\tau")}
 ORDERS = {"N3LO": "N$^3$LO"}
 METHODS = ORDERS | {"luscher": r"L\"uscher", "hansen-patella": "H--P"}
 
@@ -225,3 +227,17 @@ def masses(theory: Theory, without: str | None = None) -> str:
     if abs(lepton / theory.defaults.means["lepton_mass"] - 1) > 1e-3:
         parts.append(rf"$m_\ell$ = {1000 * lepton:.4g} MeV")
     return ", ".join(parts)
+
+
+def factor_text(factor: float) -> str:
+    if factor == 1:
+        return ""
+    return f" × {factor:g}"
+
+
+def for_the_lepton(text: str, theory: Theory) -> str:
+    """Turn each a_μ in plain text or TeX into the anomaly of the theory's own lepton."""
+    mass = mean(theory.inputs["lepton_mass"])
+    known = (name for name, own in LEPTON_MASSES.items() if math.isclose(mass, own, rel_tol=1e-3))
+    plain, tex = _LEPTONS.get(next(known, ""), ("l", r"\ell"))
+    return text.replace("a_μ", f"a_{plain}").replace(r"a_\mu", f"a_{tex}")

@@ -288,6 +288,11 @@ def messages_of(result: Result) -> tuple[Message, ...]:
     return judge(result._linearised).messages
 
 
+def is_reliable(result: Result) -> bool:
+    """Say whether a result lies within the range of its source, so that it may be quoted."""
+    return result.status != "beyond"
+
+
 def doubts_of(result: Result) -> list[Message]:
     """Return the doubts about the inputs that a result rests on."""
     return doubts_among(result._linearised.messages)

@@ -9,6 +9,8 @@ import pytest
 import yaml
 
 import hvpapp
+from hvpapp.analysis.configs.loading import open_config
+from hvpapp.analysis.tables.compilation import compilation_of
 from hvpapp.observables.common.constants import ALPHA, LEPTON_MASSES, MUON_PAIRS
 
 OMEGA = 0.78266, 0.00868
@@ -175,3 +177,14 @@ def test_the_limit_is_200_tables(config):
     assert hvpapp.load(with_tables(200)).a_mu().value == hvpapp.load(config).a_mu().value
     with pytest.raises(hvpapp.InputError, match="200"):
         hvpapp.load(with_tables(201))
+
+
+def test_a_channel_has_the_largest_scale_factor_of_its_averages(config):
+    keys = config["spectrum"].pop("piece3")
+    config["spectrum"] |= {"low": keys | {"sqrt_s_max": "1.3 GeV"}, "high": keys | {"sqrt_s_min": "1.3 GeV"}}
+    del config["spectrum"]["low"]["factor"], config["spectrum"]["high"]["factor"]
+    opened = open_config(config)
+    sets = opened.theory.table_sets
+    factors = [sets[x].largest_scale_factor(opened.theory.spectrum.pieces[x].span) for x in ("low", "high")]
+    assert abs(factors[0] - factors[1]) > 0.1
+    assert compilation_of(opened).channels[-1].scale_factor == max(factors)

@@ -17,7 +17,7 @@ from hvpapp.config.figure_list import FIGURES
 from hvpapp.figures.canvas import drop_titles, styled
 from hvpapp.figures.catalogue import render
 from hvpapp.observables.public.model import theory_of
-from hvpapp.output import tables
+from hvpapp.output.reports.run import RunReport
 from tests.support import draw, relative
 
 
@@ -151,7 +151,7 @@ def test_a_run_computes_each_thing_once(monkeypatch):
         curves, "by_order", lambda *x, real=curves.by_order: calls.append(x[1].name) or real(*x)
     )
     run = Run(open_config("physical"))
-    tables.of_run(run)
+    RunReport(run).csv_files()
     render("r_ratio", run)
     render("correlator", run)
     assert sorted(calls) == ["correlator", "form_factor_squared", "pi_hat", "r_ratio"]

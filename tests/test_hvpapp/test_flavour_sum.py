@@ -143,6 +143,13 @@ def test_with_the_same_r_the_hybrid_does_not_depend_on_the_switch(config, total)
     assert relative(results["continuum.anomaly"].value, hvpapp.results("total")["anomaly"].value) < 2e-9
 
 
+def test_the_files_give_the_spectrum_with_its_truncation_error(run, total):
+    window = total.window("SD")
+    assert window.total_error > 1.005 * window.error
+    summary = run[lattice_of].with_spectrum.side_by_side()["SD"].summary()
+    assert relative(summary["spectrum_error"], window.total_error) < 1e-6
+
+
 def test_a_wider_switch_and_another_lepton(config):
     config["windows"]["front"]["delta"] = "0.3 fm"
     results, _, _ = outcome(config | {"lepton": "electron"})
@@ -346,7 +353,8 @@ def test_the_commands_from_all_flavours_to_files(cli, tmp_path):
 
     text = (tmp_path / "results/results.tex").read_text()
     (_, flavours), *_ = read_tables(text)
-    assert_holds(flavours[1][r"$a_\mu^\mathrm{W}$"], results["continuum.strange.W"])
+    (strange,) = (row for row in flavours if "strange" in row.values())
+    assert_holds(strange[r"$a_\mu^\mathrm{W}$"], results["continuum.strange.W"])
     assert_compiles(text, tmp_path)
 
 

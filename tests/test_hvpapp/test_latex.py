@@ -91,7 +91,7 @@ def test_the_caption_and_the_names(cli):
     changes = ["normalisation=light-connected", "lepton=tau", "mass=139.57MeV", "windows={a_50%: {t0: 3 fm}}"]
     text = cli("amu", "--window", "a_50%", "--latex", *(f"--set={change}" for change in changes)).stdout
     assert r"$M_\pi$ = 139.57 MeV, $F_\pi$ = 92.2 MeV, light-connected, $m_\ell$ = 1777 MeV" in text
-    assert read_tables(text)[0][1][0]["Quantity"].startswith(r"$a_\mu$ (a 50\%)")
+    assert read_tables(text)[0][1][0]["Quantity"].startswith(r"$a_\tau$ (a 50\%)")
 
 
 def test_a_row_for_each_ensemble(cli, tmp_path):

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 from hvpapp import InputError, InputWarning
-from hvpapp.output.csv_text import csv_text
 from hvpapp.output.folder import MANIFEST, write_folder
+from hvpapp.output.media.csv_text import csv_text
 
 FIRST = {"plots/a.png": b"a", "tables/b.csv": "b", "results.json": "1"}
 SECOND = {"tables/b.csv": "B", "results.json": "2"}
@@ -69,17 +69,17 @@ def test_a_failure_at_any_step_leaves_the_earlier_results(folder, monkeypatch, o
         assert contents(folder) == before
 
 
-def test_ctrl_c_between_renames_waits_for_the_last(folder, monkeypatch):
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
+def test_a_signal_between_renames_waits_for_the_last(folder, monkeypatch, name):
+    number = getattr(signal, name, signal.SIGINT)
     real = Path.replace
-    monkeypatch.setattr(
-        Path, "replace", lambda *arguments: (signal.raise_signal(signal.SIGINT), real(*arguments))
-    )
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    monkeypatch.setattr(Path, "replace", lambda *arguments: (signal.raise_signal(number), real(*arguments)))
+    previous = signal.signal(number, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):
             write_folder(folder, SECOND, "run")
     finally:
-        signal.signal(signal.SIGINT, previous)
+        signal.signal(number, previous)
     assert contents(folder) == SECOND
 
 

@@ -7,9 +7,9 @@ import pytest
 
 import hvpapp
 from hvpapp.base.messages import Message
-from hvpapp.output import terminal
-from hvpapp.output.cells import figures
-from hvpapp.output.notes import merged
+from hvpapp.output.media import terminal
+from hvpapp.output.standing import figures, lines_of_notes
+from hvpapp.output.table import Note, Table
 
 LONG = "a window with a very long name, which goes on for all of eighty characters, or so"[:80]
 
@@ -38,7 +38,7 @@ def test_every_command_fits_80_columns_and_needs_no_legend(cli, words):
 
 
 def test_a_wide_table_is_split_between_its_columns(capsys):
-    table = terminal.plain_table("name", *(f"column{n}" for n in range(12)))
+    table = Table.plain("name", *(f"column{n}" for n in range(12)))
     numbers = [f"{n}.23456789(12)" for n in range(12)]
     table.add_row("row", *numbers)
     terminal.show(table)
@@ -89,7 +89,7 @@ def test_ensembles_come_first_and_the_defaults_stay_away(cli):
 
 def test_a_note_stands_once_with_those_that_it_concerns():
     said = [*((name, "x") for name in "abcd"), *((name, "y") for name in "abc"), ("a", "z"), ("a", "z")]
-    assert merged([(name, Message(text)) for name, text in said], list("abcd")) == [
+    assert lines_of_notes([Note(name, Message(text)) for name, text in said], list("abcd")) == [
         "  all but d: y",
         "  a: z",
         "  all: x",

@@ -3,6 +3,8 @@
 import bz2
 import sys
 import warnings
+import zipfile
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -414,3 +416,105 @@ def test_what_is_refused_of_pyerrors(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyerrors.input.json", None)
     with pytest.raises(hvpapp.InputError, match="pip install pyerrors"):
         read(file="G.json.gz")
+
+
+def test_a_star_beside_the_number_takes_none_of_its_digits():
+    for number, row in zip(NUMBERS, SAMPLES, strict=True):
+        np.savetxt(f"vv{number}.dat", row)
+    assert "100 to 210" in steps(read(file="*{cfg}.dat"))
+
+
+def test_an_archive_is_opened_once(monkeypatch):
+    np.savez("G.npz", **{f"cfg{number}": row for number, row in zip(NUMBERS, SAMPLES, strict=True)})
+    opened = []
+    real = zipfile.ZipFile
+    monkeypatch.setattr(zipfile, "ZipFile", lambda file: opened.append(file) or real(file))
+    check(read(file="G.npz", table="cfg{cfg}"))
+    assert len(opened) == 1
+
+
+@pytest.mark.parametrize(
+    ("shape", "limit"), [((24_000_000, 4), "200000 configurations"), ((9, 3000), "2048 times")]
+)
+def test_limits_are_checked_before_an_array_is_read(shape, limit):
+    with Path("G.npy").open("wb") as file:
+        np.lib.format.write_array_header_1_0(file, {"descr": "<f8", "fortran_order": False, "shape": shape})
+    with h5py.File("G.h5", "w") as file:
+        file.create_dataset("G", shape, float, external=[("nowhere", 0, h5py.h5f.UNLIMITED)])
+    for keys in ({"file": "G.npy"}, {"file": "G.h5", "table": "G"}, {"file": "G.h5"}):
+        with pytest.raises(hvpapp.InputError, match=limit):
+            read(axes=["cfg", "t"], **keys)
+
+
+@pytest.mark.parametrize(
+    ("label", "replicas"),
+    [("cfg{n}_src{k}", 1), ("{n}_{k}", 1), ("r{k}n{n}", 3), ("run{k}/{n}", 3)],
+)
+def test_a_second_number_is_a_replica_only_on_good_grounds(label, replicas):
+    rows = [
+        [label.format(n=n, k=k), *map(str, row)]
+        for n, own in zip(NUMBERS, SOURCES, strict=True)
+        for k, row in enumerate(own)
+    ]
+    Path("G.txt").write_text("\n".join(map(" ".join, rows)))
+    data = read(file="G.txt", columns=["cfg", "values"], autocorrelation=1)
+    assert data.history.sums.chain.lengths == (12,) * replicas
+
+
+def test_few_and_long_stretches_are_replicas():
+    rows = [
+        [f"{k}_{n}", *map(str, row)] for k in range(3) for n, row in zip(NUMBERS, SOURCES[:, k], strict=True)
+    ]
+    Path("G.txt").write_text("\n".join(map(" ".join, rows)))
+    assert (
+        read(file="G.txt", columns=["cfg", "values"], autocorrelation=1).history.sums.chain.lengths
+        == (12,) * 3
+    )
+
+
+FACTORS = np.round(RANDOM.uniform(0.8, 1.2, 12), 3)
+ONE = [("", n) for n in NUMBERS]
+TWO = [(replica, n) for replica in "ab" for n in NUMBERS[:6]]
+
+
+@pytest.mark.parametrize(
+    ("head", "row", "labels"),
+    [
+        ("", "{n} {w}", ONE),
+        (",cfg,w", "{k},{n},{w}", ONE),
+        ("", "{k} {n} {w}", ONE),
+        ("Factors of A2\n\nweight\tplaquette\ttraj", "{w}\t0.58\t{n}", ONE),
+        ("cfg;w", "{n};{comma}", ONE),
+        ("", "{n} {comma}", ONE),
+        ("# cfg rw", "{n}  {w}  # fine", ONE),
+        ("", "{r} {n} {w}", TWO),
+        ("", "{r}-{n},{w}", TWO),
+        ("ens,cfg,w", "{r},{n},{w}", TWO),
+        ("cfg | replica | factor", "{n} | {r} | {w}", TWO),
+    ],
+)
+def test_lists_as_users_save_them(head, row, labels):
+    lines = [
+        row.format(k=k, r=r, n=n, w=w, comma=str(w).replace(".", ","))
+        for k, ((r, n), w) in enumerate(zip(labels, FACTORS, strict=True))
+    ]
+    Path("rw.txt").write_text("\n".join([head, *lines]))
+    given = [[r, n] if r else n for r, n in labels]
+    data = read(values=SAMPLES, configurations=given, reweighting="rw.txt")
+    assert data.y[0] == pytest.approx(FACTORS @ SAMPLES[:, 0] / FACTORS.sum(), rel=1e-13)
+    if "cfg" in head or "traj" in head:
+        assert list(read(values=SAMPLES, configurations="rw.txt").history.configurations) == labels
+
+
+def test_lists_in_other_shapes():
+    Path("line.txt").write_text(", ".join(map(str, NUMBERS)))
+    Path("labels.txt").write_text("\n".join(f"{r}-{n}" for r, n in TWO))
+    np.savez("both.npz", w=FACTORS, cfg=NUMBERS)
+    np.savez("one.npz", NUMBERS)
+    for name, labels in (("line.txt", ONE), ("labels.txt", TWO), ("both.npz", ONE), ("one.npz", ONE)):
+        assert list(read(values=SAMPLES, configurations=name).history.configurations) == labels
+    data = read(values=SAMPLES, configurations="one.npz", reweighting="both.npz")
+    assert data.y[0] == pytest.approx(FACTORS @ SAMPLES[:, 0] / FACTORS.sum(), rel=1e-13)
+    Path("sources.txt").write_text("\n".join(f"{n} {k}" for n in NUMBERS[:6] for k in (3, 7)))
+    with pytest.raises(hvpapp.InputError, match="few and long replicas"):
+        read(values=SAMPLES, configurations="sources.txt")

@@ -69,6 +69,10 @@ class LatticeStudy:
     def correlators(self) -> dict[str, CorrelatorAnalysis]:
         return {name: x for name, x in self.subjects.items() if isinstance(x, CorrelatorAnalysis)}
 
+    @property
+    def has_every_limit(self) -> bool:
+        return self.continuum is not None and len(self.continuum.sums) == len(self.windows)
+
     def with_sums(self) -> dict[str, CorrelatorAnalysis]:
         """Return the correlators that can be summed, with their tail if they have one."""
         summable = {}

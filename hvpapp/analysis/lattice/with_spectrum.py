@@ -14,7 +14,7 @@ from hvpapp.observables.lattice.continuum import as_one_term
 from hvpapp.observables.theory import anomaly, integrated
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.linearised import Linearised
-from hvpapp.observables.uncertainty.result import Result, judged, known_error, linearised
+from hvpapp.observables.uncertainty.result import Result, is_reliable, judged, known_error, linearised
 
 # The entry of a budget, and the term of a hybrid, for all that comes from the spectrum.
 SPECTRUM_PART = "spectrum"
@@ -93,8 +93,8 @@ class WithSpectrum:
             if not total.lacking_flavours:
                 theirs = judged(self.of_spectrum(window))
                 difference = total.result - theirs
-                is_reliable = bool(difference.total_error) and difference.status != "beyond"
-                has_pull = is_reliable and not anomaly.lacks_parts(theirs)
+                has_error = bool(difference.total_error) and is_reliable(difference)
+                has_pull = has_error and not anomaly.lacks_parts(theirs)
                 pull = difference.value / known_error(difference) if has_pull else None
                 compared[window] = ComparedWindow(total.result, theirs, pull)
         return compared

@@ -20,7 +20,7 @@ from hvpapp.observables.spectrum.table import THRESHOLD, Table, r_per_value
 from hvpapp.observables.theory import integrated
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.numbers import mean
-from hvpapp.observables.uncertainty.result import Result, judged
+from hvpapp.observables.uncertainty.result import Result, is_reliable, judged
 
 AVERAGE = "their average"
 _BAND_POINTS = 300
@@ -148,6 +148,6 @@ def a_mu_of_each(run: Run) -> tuple[Span, list[LabelledResult]]:
         theory = theory_of_data(comparison, run.config)
         with suppress(InputError):
             predicted = over_range(theory, comparison.table.channel)
-            if predicted.status != "beyond":
+            if is_reliable(predicted):
                 points.append(LabelledResult(theory.order, predicted, is_table=False))
     return span, points

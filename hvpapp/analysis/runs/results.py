@@ -16,7 +16,7 @@ from hvpapp.config.quantities import Quantity, number
 from hvpapp.config.yaml_reader import KeyPath
 from hvpapp.observables.public.model import Model
 from hvpapp.observables.theory.anomaly import anomaly, is_muon
-from hvpapp.observables.uncertainty.result import Result
+from hvpapp.observables.uncertainty.result import Result, is_reliable
 
 if TYPE_CHECKING:
     from hvpapp.analysis.lattice.continuum import Continuum
@@ -126,7 +126,7 @@ def compute_results(config: Config, failures: dict[str, str], study: "LatticeStu
 
 def resummed_instead(config: Config, results: Results) -> Results:
     """Compute by the resummed model those results at which the series fails, as far as that model holds."""
-    failing = {key for key, result in results.items() if result.status == "beyond"}
+    failing = {key for key, result in results.items() if not is_reliable(result)}
     if not failing or not config.theory.traits.is_series or config.theory.chiral.is_lec_free:
         return {}
     resummed = {}

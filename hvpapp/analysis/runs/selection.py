@@ -7,7 +7,7 @@ from hvpapp.analysis.configs.result_keys import ResultKey, Results
 from hvpapp.analysis.tables.compilation import is_compilation
 from hvpapp.config.resolving import bundled_settings
 from hvpapp.observables.theory.theory import Theory
-from hvpapp.observables.uncertainty.result import Result, linearised
+from hvpapp.observables.uncertainty.result import Result, is_reliable, linearised
 
 # The kinds of result that the theory gives, and the section of the config that asks for each.
 _SECTIONS = {
@@ -37,7 +37,7 @@ def is_worth_quoting(result: Result, theory: Theory) -> bool:
     if result.status == "contact":
         # Estimates are not worth it; matched terms are, and so are the loops without any.
         return "Pi1" in theory.inputs or theory.chiral.lacks_contact_terms
-    return result.status != "beyond"
+    return is_reliable(result)
 
 
 def _is_asked_for(key: ResultKey, config: Config) -> bool:

@@ -41,8 +41,10 @@ def _counts_the_rows(sheet: Sheet, k: int) -> bool:
 
 def _may_be_replicas(sheet: Sheet, k: int) -> bool:
     labels = np.asarray(sheet.columns[k])
-    return are_few_and_long(labels, sheet.height) or (
-        sheet.is_text(k) and np.unique(labels).size < labels.size
+    if sheet.is_text(k):
+        return are_few_and_long(labels, sheet.height) or np.unique(labels).size < labels.size
+    return are_few_and_long(labels, sheet.height) and all(
+        number_in(x).is_integer() for x in np.unique(labels)
     )
 
 
@@ -58,10 +60,11 @@ def _columns(sheet: Sheet, needed: Sequence[str]) -> list[str]:
     is_first_spare = len(free) > len(missing) and free[0] == 0
     if is_first_spare and _counts_the_rows(sheet, 0):
         free.pop(0)
-    if len(free) == len(missing) + 1 and "replica" not in roles:
-        stands_before_cfg = "cfg" in missing or free[0] == roles.index("cfg") - 1
-        if stands_before_cfg and _may_be_replicas(sheet, free[0]):
-            roles[free.pop(0)] = "replica"
+    if len(free) > len(missing) and "replica" not in roles:
+        before_cfg = free[0] if "cfg" in missing else roles.index("cfg") - 1
+        if before_cfg in free and _may_be_replicas(sheet, before_cfg):
+            roles[before_cfg] = "replica"
+            free.remove(before_cfg)
     if missing and len(free) != len(missing):
         raise InputError(
             f"{sheet.place(0)} has {counted(sheet.width, 'cell')}, and each row must be "

@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from hvpapp.output.table import Cell, Media, Quoted, Rounded, Table, Words
+
 # Equally long sequences, by heading.
 Columns = Mapping[str, Any]
 # Thirteen digits is what double precision gives for certain here.
@@ -43,6 +45,19 @@ def csv_text(columns: Columns) -> str:
     form = f",{_NUMBER}" * len(others) + "\n"
     rows = zip(first, np.transpose(others).tolist(), strict=True)
     return _lines([columns]) + "".join(_lines([[label]])[:-1] + form % tuple(row) for label, row in rows)
+
+
+def _in_full(cell: Cell) -> str | float | None:
+    if isinstance(cell, Quoted):
+        return None if cell.result is None else cell.result.value
+    if isinstance(cell, Rounded):
+        return cell.value
+    return cell.text if isinstance(cell, Words) else cell
+
+
+def columns_of(table: Table) -> Columns:
+    table = table.seen_in(Media.FILE)
+    return {x.key or x.heading: [_in_full(row.cells.get(x)) for row in table.rows] for x in table.columns}
 
 
 def from_rows(rows: list[dict[str, Any]]) -> dict[str, list[Any]]:

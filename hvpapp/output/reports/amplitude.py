@@ -10,9 +10,9 @@ from hvpapp.observables.common.constants import REACH
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.notation import to_its_error
 from hvpapp.observables.uncertainty.numbers import mean
-from hvpapp.output.cells import figures
-from hvpapp.output.notes import merged
-from hvpapp.output.terminal import Styled, TerminalTable, heading, plain_table, show, show_values
+from hvpapp.output.media.terminal import show, show_values
+from hvpapp.output.standing import figures, lines_of_notes
+from hvpapp.output.table import Note, Table, aside, heading
 
 _SYMBOLS = {
     "E": "Π̄_E",
@@ -96,18 +96,18 @@ def _is_real(points: Sequence[AtPoint]) -> bool:
     return not any(part.value.imag for point in points for part in point.parts.values())
 
 
-def _table(point: AtPoint) -> TerminalTable:
+def _table(point: AtPoint) -> Table:
     is_real = _is_real([point])
-    table = plain_table("", "value", "error") if is_real else plain_table("", "Re", "error", "Im", "error")
+    table = Table.plain("", "value", "error") if is_real else Table.plain("", "Re", "error", "Im", "error")
     for name, part in point.parts.items():
         table.add_row(_SYMBOLS[name], *(text for side in _sides(part, is_real=is_real) for text in side))
     return table
 
 
-def _table_of_range(points: Sequence[AtPoint]) -> TerminalTable:
+def _table_of_range(points: Sequence[AtPoint]) -> Table:
     is_real = _is_real(points)
     prefixes = [""] if is_real else ["Re ", "Im "]
-    table = plain_table("t", *(prefix + _SYMBOLS[name] for name in IN_ORDER for prefix in prefixes))
+    table = Table.plain("t", *(prefix + _SYMBOLS[name] for name in IN_ORDER for prefix in prefixes))
     for point in points:
         sides = [side for part in point.parts.values() for side in _sides(part, is_real=is_real)]
         table.add_row(_complex_text(point.t), *(f"{x} ± {error}" if error else x for x, error in sides))
@@ -149,11 +149,11 @@ def show_amplitude(points: Sequence[AtPoint], theory: Theory, *, as_rows: bool) 
         for point in points:
             _show_point(point)
     said = [
-        (_SYMBOLS[name], x) for point in points for name, part in point.parts.items() for x in part.doubts
+        Note(_SYMBOLS[name], x) for point in points for name, part in point.parts.items() for x in part.doubts
     ]
-    show(*merged(said, list(_SYMBOLS.values())))
+    show(*lines_of_notes(said, list(_SYMBOLS.values())))
     inputs = (
         f"M = {1000 * theory.mass:.7g} MeV, F = {1000 * theory.decay_constant:.5g} MeV, "
         f"μ = {1000 * mean(theory.inputs['scale']):.5g} MeV and ξ = M²/(16π²F²) = {theory.chiral.xi:.6g}."
     )
-    show(inputs, _what_pi_hat_is(theory), Styled(_ORIGINS, "dim"))
+    show(inputs, _what_pi_hat_is(theory), aside(_ORIGINS))

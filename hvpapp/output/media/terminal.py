@@ -6,10 +6,8 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from typing import NamedTuple
 
-from rich import box, table
+from rich import box
 from rich.cells import cell_len
 from rich.console import Console
 from rich.progress import (
@@ -20,11 +18,13 @@ from rich.progress import (
     TextColumn,
     TimeElapsedColumn,
 )
+from rich.table import Table as RichTable
 from rich.text import Text
 
 from hvpapp.base.progress import listener
-from hvpapp.output.encoding import printable
-from hvpapp.output.splitting import column_groups
+from hvpapp.output.media.encoding import printable
+from hvpapp.output.standing import in_words_and_colour, lines_of_notes
+from hvpapp.output.table import Block, Cell, Media, Quoted, Rounded, Table, Words, column_groups
 
 WIDTH = 80
 _GAP = 2
@@ -33,63 +33,40 @@ _LONG_NAME = 28
 _SECONDS_BETWEEN_LINES = 3
 
 
-class Styled(NamedTuple):
-    """Text with a style of rich, which only a terminal shows. The words must do without it."""
-
-    text: str
-    style: str = ""
-
-
-def heading(text: str, colour: str = "") -> Styled:
-    return Styled(text, f"bold {colour}")
+def _printable(item: Cell, style: str = "") -> Words:
+    """Write a cell or a line. Symbols that the terminal lacks are spelt out before any width is taken."""
+    if isinstance(item, Quoted):
+        item = in_words_and_colour(item)
+    if isinstance(item, Words):
+        return Words(printable(item.text), f"{item.style} {style}".strip())
+    return Words(printable(item.text if isinstance(item, Rounded) else str(item or "")), style)
 
 
-def _styled(item: str | Styled) -> Styled:
-    """Spell out the symbols that the terminal lacks, before any width is taken."""
-    text, style = item if isinstance(item, Styled) else Styled(item)
-    return Styled(printable(text), style)
+def _widths(lines: list[list[Words]]) -> list[int]:
+    widths = [
+        max(cell_len(line) for cell in column for line in cell.text.split("\n"))
+        for column in zip(*lines, strict=True)
+    ]
+    room = WIDTH - sum(width + _GAP for width in widths[1:])
+    widths[0] = min(widths[0], max(room, _LONG_NAME))
+    return widths
 
 
-@dataclass
-class TerminalTable:
-    """Names in the first column, and numbers in the others."""
-
-    headings: list[str]
-    rows: list[list[Styled]] = field(default_factory=list)
-
-    def add_row(self, *cells: str | Styled) -> None:
-        missing = [""] * (len(self.headings) - len(cells))
-        self.rows.append([_styled(cell) for cell in (*cells, *missing)])
-
-    def _widths(self) -> list[int]:
-        lines = [self.headings, *([cell.text for cell in row] for row in self.rows)]
-        widths = [
-            max(cell_len(line) for text in column for line in text.split("\n"))
-            for column in zip(*lines, strict=True)
-        ]
-        room = WIDTH - sum(width + _GAP for width in widths[1:])
-        widths[0] = min(widths[0], max(room, _LONG_NAME))
-        return widths
-
-    def blocks(self) -> Iterator[table.Table]:
-        """Split a table that is too wide between its columns, since a number that is cut would be misread."""
-        widths = self._widths()
-        # The last column has no gap after it.
-        for group in column_groups([width + _GAP for width in widths], WIDTH + _GAP):
-            block = table.Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True, show_edge=False)
-            block.add_column(Text(self.headings[0]), max_width=widths[0], overflow="fold")
-            for column in group[1:]:
-                room = WIDTH - widths[0] - _GAP
-                block.add_column(
-                    Text(self.headings[column]), justify="right", max_width=room, overflow="fold"
-                )
-            for row in self.rows:
-                block.add_row(*(Text(*row[column]) for column in group))
-            yield block
-
-
-def plain_table(*headings: str) -> TerminalTable:
-    return TerminalTable([printable(text) for text in headings])
+def _blocks(table: Table) -> Iterator[RichTable]:
+    """Split a table that is too wide between its columns, since a number that is cut would be misread."""
+    headings = [_printable(column.heading) for column in table.columns]
+    rows = [[_printable(row.cells.get(x), row.style or x.style) for x in table.columns] for row in table.rows]
+    widths = _widths([headings, *rows])
+    # The last column has no gap after it.
+    for group in column_groups([width + _GAP for width in widths], WIDTH + _GAP):
+        block = RichTable(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True, show_edge=False)
+        block.add_column(Text(headings[0].text), max_width=widths[0], overflow="fold")
+        for column in group[1:]:
+            room = WIDTH - widths[0] - _GAP
+            block.add_column(Text(headings[column].text), justify="right", max_width=room, overflow="fold")
+        for row in rows:
+            block.add_row(*(Text(row[column].text, row[column].style) for column in group))
+        yield block
 
 
 def wrapped(text: str) -> str:
@@ -108,18 +85,30 @@ def _console(*, stderr: bool = False) -> Console:
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
 
 
-def show(*items: str | Styled | TerminalTable) -> None:
+def _show_line(out: Console, line: str | Words) -> None:
+    words = _printable(line)
+    out.print(Text(wrapped(words.text), words.style), soft_wrap=True)
+
+
+def _show_table(out: Console, table: Table) -> None:
+    if table.title:
+        _show_line(out, table.title)
+    for n, block in enumerate(_blocks(table) if len(table.columns) > 1 else ()):
+        if n:
+            out.print()
+        out.print(block)
+    for line in lines_of_notes(table.notes, table.subjects):
+        _show_line(out, line)
+
+
+def show(*blocks: Block) -> None:
     out = _console()
     out.width = WIDTH
-    for item in items:
-        if isinstance(item, TerminalTable):
-            for n, block in enumerate(item.blocks()):
-                if n:
-                    out.print()
-                out.print(block)
-        else:
-            text, style = _styled(item)
-            out.print(Text(wrapped(text), style), soft_wrap=True)
+    for block in blocks:
+        if not isinstance(block, Table):
+            _show_line(out, block)
+        elif block.is_for_terminal:
+            _show_table(out, block.seen_in(Media.TERMINAL))
 
 
 def show_values(values: Mapping[str, Mapping[str, str]]) -> None:

@@ -9,13 +9,14 @@ from hvpapp.base.wording import counted, with_unit
 from hvpapp.config.table_schema import MEASURED, RIVALS_OF_A_LAYOUT, VARIABLE_UNITS
 from hvpapp.data.formats.patterns import is_pattern
 from hvpapp.data.inspection import Inspection
-from hvpapp.output.terminal import TerminalTable, plain_table, show
+from hvpapp.output.media.terminal import show
+from hvpapp.output.table import Table
 
 _SHOWN_ROWS = 5
 _BASES = "In brackets: whether a key, the format, a heading or the numbers say so, or whether it is assumed."
 
 
-def _first_rows(inspection: Inspection) -> TerminalTable:
+def _first_rows(inspection: Inspection) -> Table:
     data = inspection.data
     observable = inspection.keys["observable"]
     if inspection.is_in_lattice_units:
@@ -32,7 +33,7 @@ def _first_rows(inspection: Inspection) -> TerminalTable:
     if data.edges is not None:
         headings += ["bin from", "to"]
         columns += list(data.edges.T)
-    table = plain_table(*headings)
+    table = Table.plain(*headings)
     for row in zip(*(column[:_SHOWN_ROWS] for column in columns), strict=True):
         table.add_row(*(f"{x:.6g}".replace("nan", "") for x in row))
     return table

@@ -11,10 +11,12 @@ import gvar
 from hvpapp.analysis.configs.result_keys import NamedResults, by_name
 from hvpapp.analysis.runs.results import lattice_of
 from hvpapp.analysis.runs.run import Run
+from hvpapp.analysis.tables.compilation import compilation_of, is_compilation
 from hvpapp.base.errors import InputError, brief
 from hvpapp.base.text_files import read_text
 from hvpapp.config.schema import as_plain
 from hvpapp.observables.uncertainty.result import Result
+from hvpapp.output.reports import spectrum
 from hvpapp.output.result_entry import result_entry, result_from
 from hvpapp.version import __version__
 
@@ -63,9 +65,11 @@ def results_json(run: Run, folder: Path, warned: Sequence[str] = ()) -> str:
     }
     if study := run[lattice_of]:
         # Only here, since ensembles bring SciPy with them.
-        from hvpapp.output.lattice_report import as_document
+        from hvpapp.output.reports import continuum, ensembles
 
-        document |= as_document(study)
+        document |= ensembles.as_document(study) | continuum.as_document(study)
+    if is_compilation(run.config):
+        document["channels"] = spectrum.as_document(run[compilation_of])
     # One line for each row: with a line for each number, hundreds of results take a second to write.
     rows = ",".join(f"\n   {json.dumps(row, allow_nan=False)}" for row in run.covariance.tolist())
     return json.dumps(document, indent=1, allow_nan=False).replace(json.dumps(_MATRIX), f"[{rows}]") + "\n"

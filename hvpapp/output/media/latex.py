@@ -3,17 +3,16 @@
 import re
 import string
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
-from hvpapp.observables.uncertainty.result import Result
-from hvpapp.output.cells import total_text
-from hvpapp.output.encoding import SPELL_OUT
-from hvpapp.output.splitting import column_groups
+from hvpapp.output.media.encoding import SPELL_OUT
+from hvpapp.output.standing import once_each, quotable_text
+from hvpapp.output.table import Block, Cell, Media, Quoted, Rounded, Table, Words, column_groups, tables_among
 from hvpapp.version import __version__
 
-ERRORS = "The errors are those of the inputs and of the truncation, in quadrature."
+_DASH = "a dash stands for a value that failed, or lies outside the range of the theory"
 # What fits a page of the standard article class at 10 pt. Widths are in points.
 _WIDTH = 345
 _GAP = 6
@@ -71,17 +70,26 @@ def literal(text: str) -> str:
     )
 
 
-def number(text: str) -> str:
+def _number(text: str) -> str:
     if text:
-        return "$" + re.sub(r"e\+?(-?)0*(\d+)", r"\\times10^{\1\2}", text) + "$"
+        return "$" + re.sub(r"e\+?(-?)0*(\d+)", r"\\times10^{\1\2}", text).replace("σ", r"\sigma") + "$"
     return ""
 
 
-def quoted(result: Result | None, scale: float) -> str:
-    """Write a result, or a dash for one that failed or must not be quoted."""
-    if result is None or result.status == "beyond":
-        return "---"
-    return number(total_text(result, scale))
+def _capitalised(text: str) -> str:
+    """Begin with a capital, unless the first word may be a name."""
+    first = text.partition(" ")[0]
+    return text[:1].upper() + text[1:] if first.isalpha() and first.isascii() else text
+
+
+def _tex(cell: Cell) -> str:
+    if isinstance(cell, Quoted):
+        return _number(quotable_text(cell) or "") or "---"
+    if isinstance(cell, Rounded):
+        return _number(cell.text)
+    if isinstance(cell, Words):
+        return cell.tex or literal(cell.text.strip())
+    return literal(str(cell or "").strip())
 
 
 def _width(cell: str) -> float:
@@ -94,7 +102,7 @@ def _lines(text: str, width: float = _WIDTH) -> int:
     return 1 + int(_width(text) / width)
 
 
-class Row(NamedTuple):
+class _Row(NamedTuple):
     """One row of a table.
 
     `cells` are in LaTeX, and `notes` in plain text.
@@ -106,12 +114,14 @@ class Row(NamedTuple):
 
 
 @dataclass
-class LatexTable:
+class _Typeset:
     """Names in the first column, and numbers in the others. A note of every row stands without a letter."""
 
     caption: str
     headings: Sequence[str]
-    rows: list[Row] = field(default_factory=list)
+    rows: list[_Row]
+    # The notes that are about no row.
+    remarks: Sequence[str]
 
     def _widths(self) -> list[float]:
         lines = [self.headings, *(row.cells for row in self.rows)]
@@ -125,20 +135,20 @@ class LatexTable:
         widths = [width + _GAP for width in map(min, self._widths(), self._limits())]
         return column_groups(widths, _WIDTH - _LETTER_OF_NOTE * max(map(len, self._own_notes(self.rows))))
 
-    def _own_notes(self, rows: Sequence[Row]) -> list[list[str]]:
+    def _own_notes(self, rows: Sequence[_Row]) -> list[list[str]]:
         return [[note for note in row.notes if any(note not in x.notes for x in rows)] for row in rows]
 
-    def _height(self, rows: Sequence[Row]) -> int:
+    def _height(self, rows: Sequence[_Row]) -> int:
         notes = {note for row in rows for note in row.notes}
         of_rows = sum(_lines(row.cells[0], _LONGEST_NAME) for row in rows)
         return (
             of_rows
-            + sum(map(_lines, (self.caption, *notes)))
+            + sum(map(_lines, (self.caption, *notes, *self.remarks)))
             + max(_lines(x, _LONGEST_HEADING) for x in self.headings)
         )
 
-    def _pages(self) -> list[list[Row]]:
-        pages: list[list[Row]] = [[]]
+    def _pages(self) -> list[list[_Row]]:
+        pages: list[list[_Row]] = [[]]
         for row in self.rows:
             if pages[-1] and self._height([*pages[-1], row]) > _LINES:
                 pages.append([])
@@ -154,7 +164,7 @@ class LatexTable:
                 specifiers.append("r" if n else "l")
         return "".join(specifiers[n] for n in columns)
 
-    def _float(self, caption: str, rows: Sequence[Row], columns: Sequence[int]) -> str:
+    def _float(self, caption: str, rows: Sequence[_Row], columns: Sequence[int]) -> str:
         own = self._own_notes(rows)
         letters = dict(zip(dict.fromkeys(note for notes in own for note in notes), _letters(), strict=False))
         body: list[str] = []
@@ -180,6 +190,7 @@ class LatexTable:
         ]
         if general:
             lines.append(rf"{'All rows' if len(rows) > 1 else 'Note'}: {literal('; '.join(general))}.\par")
+        lines += [rf"{literal(_capitalised(text))}.\par" for text in self.remarks]
         return "\n".join([r"\begin{table}[!htbp]", *(f"  {line}" for line in lines), r"\end{table}"])
 
     def floats(self) -> Iterator[str]:
@@ -198,11 +209,27 @@ def _letters() -> Iterator[str]:
             yield letter * repeats
 
 
-def document(tables: Iterable[LatexTable], comments: Sequence[str] = ()) -> str:
-    """Join tables into a file for \\input."""
-    floats = (text for table in tables for text in table.floats())
+def _typeset(table: Table) -> _Typeset:
+    """Notes about a row become its footnotes, and the others stand below them."""
+    rows = []
+    for row in table.rows:
+        cells = table.cells_of(row)
+        notes = [note.message.text for note in table.notes if row.subject and note.subject == row.subject]
+        if any(isinstance(x, Quoted) and x.if_unreliable != "headed" and not quotable_text(x) for x in cells):
+            notes.append(_DASH)
+        rows.append(_Row([_tex(cell) for cell in cells], list(dict.fromkeys(notes)), row.starts_a_group))
+    of_rows = {row.subject for row in table.rows if row.subject}
+    others = once_each((note for note in table.notes if note.subject not in of_rows), table.subjects)
+    headings = [column.tex or literal(_capitalised(column.heading)) for column in table.columns]
+    return _Typeset(table.caption, headings, rows, [text.removeprefix("all: ") for text in others])
+
+
+def document(blocks: Iterable[Block], comments: Sequence[str] = ()) -> str:
+    """Join the tables that have a caption into a file for \\input. The `comments` are plain text."""
+    tables = [table.seen_in(Media.PAPER) for table in tables_among(blocks) if table.caption]
+    floats = (text for table in tables for text in _typeset(table).floats())
     batches = []
     while batch := list(islice(floats, _FLOATS_IN_A_ROW)):
         batches.append("\n\n".join(batch))
-    heading = [f"% {comment}" for comment in (f"Written by hvpapp {__version__}.", *comments)]
+    heading = [f"% {literal(comment)}" for comment in (f"Written by hvpapp {__version__}.", *comments)]
     return "\n".join([*heading, "\n\\clearpage\n".join(batches)]) + "\n"

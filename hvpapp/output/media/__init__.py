@@ -1,0 +1,1 @@
+"""One renderer of tables for each medium."""

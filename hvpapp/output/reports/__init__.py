@@ -1,0 +1,1 @@
+"""What each command has to say: its tables, each described once, and the lines between them."""
