@@ -10,7 +10,7 @@ import yaml
 import hvpapp
 from benchmarks.timing import RANDOM, Row, command
 from hvpapp.config.bundled import bundled_path
-from hvpapp.observables.common.channels import THRESHOLDS
+from hvpapp.observables.common.channels import MAIN_CHANNELS, channel_of
 
 _POINTS = 80
 _END = 1.8  # GeV
@@ -18,13 +18,13 @@ _END = 1.8  # GeV
 
 def write_compilation(folder: str, tables: int, channels: int) -> dict[str, Any]:
     """Write dressed scans of smooth cross sections, and return a config that sums them below `total`."""
-    names = [*THRESHOLDS, *(f"channel {n:03}" for n in range(channels - len(THRESHOLDS)))]
+    names = [*MAIN_CHANNELS, *(f"channel {n:03}" for n in range(channels - len(MAIN_CHANNELS)))]
     config: dict[str, Any] = yaml.safe_load(bundled_path("total").read_text(encoding="utf-8"))
     pieces = {name: x for name, x in config["spectrum"].items() if _lies_above_the_tables(x)}
     config |= {"data": {}, "spectrum": pieces}
     for n in range(tables):
         channel = names[n % channels]
-        energy = np.sort(RANDOM.uniform(max(THRESHOLDS.get(channel, 1.1), 0.3), 2, _POINTS))
+        energy = np.sort(RANDOM.uniform(max(channel_of(channel).threshold() or 1.1, 0.3), 2, _POINTS))
         truth = 5 * np.exp(-(((energy - 1.5) / 0.4) ** 2)) + 0.5
         if channel == "2pi":
             truth = hvpapp.load("total").cross_section(energy**2, channel="2pi", errors=False) + 0.5

@@ -23,6 +23,9 @@ SPECTRUM = json.loads((TESTS / "reference/spectrum.json").read_text())
 CORRELATORS = json.loads((TESTS / "reference/correlators.json").read_text())
 CHAINS = json.loads((TESTS / "reference/chains.json").read_text())
 # For tests that set made-up e⁺e⁻ tables against the default pion.
+# Tests of how columns are read leave it open whether a systematic error is correlated.
+OPEN_SYSTEMATIC = "is taken as independent from point to point"
+open_systematic = pytest.mark.filterwarnings(f"ignore:.*{OPEN_SYSTEMATIC}")
 neutral_pion = pytest.mark.filterwarnings("ignore:.*the pion has the neutral mass")
 # For tests that move the inputs far from their usual values on purpose.
 unusual_inputs = pytest.mark.filterwarnings(r"ignore:\w+. (is|looks|every|.* (keep|is far))")

@@ -1,11 +1,13 @@
 """All that is said about a number. The text is for people; the program goes by the kind."""
 
 import math
+import re
 import warnings
 from collections.abc import Iterable, Mapping
 from typing import Literal, NamedTuple
 
 from hvpapp.base.errors import InputWarning
+from hvpapp.base.wording import in_words
 
 Status = Literal["prediction", "model", "measured", "leading", "contact", "loops", "zero", "beyond"]
 
@@ -57,6 +59,11 @@ class Message(NamedTuple):
     subject: str = ""
     # The lowest and the highest √s in GeV that it is about.
     energies: tuple[float, float] = (-math.inf, math.inf)
+    # The table that its text names, if other tables may get the same words.
+    table: str = ""
+
+    def concerns(self, lowest: float, highest: float) -> bool:
+        return self.energies[0] <= highest and lowest <= self.energies[1]
 
     def about(self, name: str) -> "Message":
         """Put the name of a table or an input in front."""
@@ -70,6 +77,23 @@ class Message(NamedTuple):
 
 def doubt(text: str, subject: str = "") -> Message:
     return Message(text, "doubt", subject)
+
+
+def alike_joined(messages: Iterable[Message]) -> list[Message]:
+    """Make one message of those that say the same of different tables."""
+    groups: dict[tuple[str, ...], dict[str, Message]] = {}
+    for message in messages:
+        around = [message.text]
+        if message.table:
+            around = re.split(rf"(?<!\w){re.escape(message.table)}(?!\w)", message.text, maxsplit=1)
+        groups.setdefault((message.kind, *around), {}).setdefault(message.table, message)
+    joined = []
+    for (_, *around), by_table in groups.items():
+        first, *others = by_table.values()
+        if others:
+            first = Message(f"each of {in_words(list(by_table))}".join(around), first.kind)
+        joined.append(first)
+    return joined
 
 
 def doubts_among(messages: Iterable[Message]) -> list[Message]:

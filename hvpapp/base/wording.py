@@ -1,5 +1,6 @@
 """Small pieces of text that several layers write alike."""
 
+import re
 from collections.abc import Sequence
 
 
@@ -34,3 +35,8 @@ def some_of(items: Sequence[str], most: int = 5) -> str:
 def as_prefix(name: str) -> str:
     """Write "name: " to go before a message, or nothing if there is no name."""
     return f"{name}: " if name else ""
+
+
+def fold(key: object) -> str:
+    """Reduce a key so that it matches whatever its case, and with or without separators."""
+    return re.sub(r"[\s_-]", "", str(key).lower())

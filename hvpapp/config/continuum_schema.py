@@ -6,10 +6,10 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator
 
 from hvpapp.base.errors import InputError, brief
+from hvpapp.base.wording import fold
 from hvpapp.config import fields
 from hvpapp.config.fields import KeyProblem, Section, count, reader
 from hvpapp.config.quantities import Quantity, read_quantity
-from hvpapp.config.yaml_reader import fold
 from hvpapp.observables.lattice.flavours import FLAVOURS, ISOSPIN_BREAKING
 from hvpapp.observables.lattice.forms import MOST_LEFT_OUT, FitChoice, read_forms
 

@@ -8,13 +8,13 @@ import gvar
 from pydantic import BeforeValidator, model_validator
 
 from hvpapp.base.errors import InputError
+from hvpapp.base.wording import fold
 from hvpapp.config import fields
 from hvpapp.config.fields import KeyProblem, Section, Text, Value, choice, given_keys, positive, reader
 from hvpapp.config.input_schema import INPUT_AT, Rho
 from hvpapp.config.quantities import LATTICE_ENERGY, LATTICE_LENGTH, Quantity, number
 from hvpapp.config.sample_keys import Autocorrelation, ChainKeys
 from hvpapp.config.table_schema import TableKeys
-from hvpapp.config.yaml_reader import fold
 from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.lattice.tail_choice import TAIL_METHODS, TailChoice
 from hvpapp.observables.uncertainty.numbers import Number, is_uncertain

@@ -9,6 +9,7 @@ from typing import Annotated, Any, ClassVar
 from pydantic import BaseModel, ConfigDict, PlainValidator, model_validator
 
 from hvpapp.base.errors import InputError, brief, suggestion, whole_number
+from hvpapp.base.wording import fold
 from hvpapp.config.quantities import (
     IN_PION_MASSES,
     LATTICE_ENERGY,
@@ -20,7 +21,6 @@ from hvpapp.config.quantities import (
     read_quantity,
     split_number,
 )
-from hvpapp.config.yaml_reader import fold
 from hvpapp.observables.common.channels import channel_named
 from hvpapp.observables.common.constants import LEPTON_MASSES
 from hvpapp.observables.theory.inputs import UNITS, checked_input
@@ -159,6 +159,14 @@ def check_energies(lowest: Quantity | None, highest: Quantity | None) -> None:
     """Check the keys sqrt_s_min and sqrt_s_max against each other."""
     if lowest and highest and not await_the_mass(lowest, highest) and lowest.mean >= highest.mean:
         raise KeyProblem("sqrt_s_min", "must lie below sqrt_s_max; swap or mend them")
+
+
+def check_range(lowest: Quantity | None, highest: Quantity | None, owner: str) -> None:
+    """Check those two keys where they must be exact."""
+    for key, energy in (("sqrt_s_min", lowest), ("sqrt_s_max", highest)):
+        if energy and energy.sdev:
+            raise KeyProblem(key, f"the range of {owner} has no error")
+    check_energies(lowest, highest)
 
 
 def read_cutoff(value: Any, unit: str) -> Quantity:

@@ -5,9 +5,10 @@ from typing import Annotated, Self
 from pydantic import model_validator
 
 from hvpapp.base.errors import InputError
+from hvpapp.base.wording import fold
 from hvpapp.config import fields
 from hvpapp.config.fields import KeyProblem, Section, Value, choice, parameter, reader
-from hvpapp.config.yaml_reader import KeyPath, fold
+from hvpapp.config.yaml_reader import KeyPath
 from hvpapp.observables.resummed.scattering import MODELS
 from hvpapp.observables.theory.inputs import ALTERNATIVES, MASS_LIMITS, RHO_NAMES, InputName
 from hvpapp.observables.theory.other_lecs import about_other_lec

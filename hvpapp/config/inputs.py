@@ -9,10 +9,12 @@ import gvar
 import numpy as np
 
 from hvpapp.base.errors import InputError, located, suggestion
+from hvpapp.base.wording import fold
 from hvpapp.config.quantities import Quantity, number
 from hvpapp.config.resolving import Resolved, bundled_settings, default_inputs
 from hvpapp.config.spectrum_schema import PieceKeys
-from hvpapp.config.yaml_reader import Origin, fold
+from hvpapp.config.table_schema import Measured
+from hvpapp.config.yaml_reader import Origin
 from hvpapp.observables.common.span import Span
 from hvpapp.observables.kernels.windows import Window
 from hvpapp.observables.spectrum.definition import PieceDefinition, SpectrumDefinition
@@ -53,10 +55,10 @@ def _window(edges: Mapping[str, Quantity]) -> Window:
     return Window(**arguments(edges))
 
 
-def span_of(piece: PieceKeys) -> Span:
+def span_of(keys: PieceKeys | Measured) -> Span:
     return Span(
-        piece.sqrt_s_min.mean if piece.sqrt_s_min else 0.0,
-        piece.sqrt_s_max.mean if piece.sqrt_s_max else math.inf,
+        keys.sqrt_s_min.mean if keys.sqrt_s_min else 0.0,
+        keys.sqrt_s_max.mean if keys.sqrt_s_max else math.inf,
     )
 
 

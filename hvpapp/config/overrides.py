@@ -7,10 +7,11 @@ from typing import Any
 
 from hvpapp.base.errors import InputError, InputWarning, brief, suggestion
 from hvpapp.base.text_files import plain_spaces
+from hvpapp.base.wording import fold
 from hvpapp.config.input_schema import INPUT_AT, INPUT_NAMES, INPUT_PATHS
 from hvpapp.config.resolving import Resolved, resolve
 from hvpapp.config.schema import Settings, as_tree
-from hvpapp.config.yaml_reader import KeyPath, Origin, fold, parse_yaml
+from hvpapp.config.yaml_reader import KeyPath, Origin, parse_yaml
 from hvpapp.observables.theory.inputs import RIVALS
 from hvpapp.observables.theory.other_lecs import about_other_lec
 

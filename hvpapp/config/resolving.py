@@ -9,6 +9,7 @@ import yaml
 from pydantic import ValidationError
 
 from hvpapp.base.errors import InputError
+from hvpapp.base.wording import fold
 from hvpapp.config.bundled import BUNDLED, bundled_path
 from hvpapp.config.continuum_schema import ContinuumKeys
 from hvpapp.config.ensembles import EnsembleKeys
@@ -19,7 +20,7 @@ from hvpapp.config.schema import Edges, Settings, TimelikePoint, as_plain, as_tr
 from hvpapp.config.spectrum_schema import PieceKeys, inputs_of_pieces
 from hvpapp.config.table_schema import Measured
 from hvpapp.config.yaml_reader import KeyPath, Origin, parse_yaml
-from hvpapp.observables.common.channels import spelling
+from hvpapp.observables.common.channels import Channel, channel_of
 from hvpapp.observables.common.constants import LEPTON_MASSES
 from hvpapp.observables.kernels.windows import STANDARD_WINDOWS, Window
 from hvpapp.observables.resummed.source import RESUMMED
@@ -159,15 +160,17 @@ def _inputs(settings: Settings) -> dict[str, Quantity]:
 
 
 def _with_one_spelling(settings: Settings) -> dict[str, Any]:
-    """Return the sections that name channels, with each channel spelt as where it first stands."""
-    spellings: dict[str, str] = {}
+    """Return the sections that name channels or shared errors, each spelt as where it first stands."""
+    channels: dict[Channel, str] = {}
+    errors: dict[str, str] = {}
 
     def respelt(entry: Any) -> Any:
-        if not entry.channel:
-            return entry
-        return entry.model_copy(
-            update={"channel": spellings.setdefault(spelling(entry.channel), entry.channel)}
-        )
+        changes: dict[str, Any] = {}
+        if entry.channel:
+            changes["channel"] = channels.setdefault(channel_of(entry.channel), entry.channel)
+        if shared := getattr(entry, "shared_errors", None):
+            changes["shared_errors"] = {errors.setdefault(fold(x), x): size for x, size in shared.items()}
+        return entry.model_copy(update=changes)
 
     sections = {name: getattr(settings, name) for name in ("data", "spectrum", "a_mu")}
     return {

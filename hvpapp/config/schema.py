@@ -6,6 +6,7 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import BeforeValidator, model_validator
 
 from hvpapp.base.errors import InputError, brief, suggestion
+from hvpapp.base.wording import fold
 from hvpapp.config import fields
 from hvpapp.config.continuum_schema import Continuum, Contributions
 from hvpapp.config.ensembles import EnsembleKeys
@@ -28,7 +29,7 @@ from hvpapp.config.input_schema import INPUT_NAMES, INPUT_PATHS, Contact, Lecs, 
 from hvpapp.config.quantities import Quantity, read_quantity
 from hvpapp.config.spectrum_schema import PieceKeys
 from hvpapp.config.table_schema import Measured, read_relative_error
-from hvpapp.config.yaml_reader import KeyPath, fold
+from hvpapp.config.yaml_reader import KeyPath
 from hvpapp.observables.chiral.taylor import MAX_MOMENT
 from hvpapp.observables.kernels.windows import MAX_TIME, MIN_TIME, Window
 from hvpapp.observables.theory.inputs import NORMALISATIONS

@@ -89,10 +89,7 @@ class PieceKeys(Section):
             raise InputError("a resonance needs both its mass and width_ee")
         if self.width and self.width_ee and self.width_ee.mean > self.width.mean:
             raise KeyProblem("width_ee", "is larger than the whole width; check the units")
-        for key in ("sqrt_s_min", "sqrt_s_max"):
-            if getattr(self, key) and getattr(self, key).sdev:
-                raise KeyProblem(key, "the range of a piece has no error")
-        fields.check_energies(self.sqrt_s_min, self.sqrt_s_max)
+        fields.check_range(self.sqrt_s_min, self.sqrt_s_max, "a piece")
         return self
 
 

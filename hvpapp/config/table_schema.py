@@ -7,6 +7,7 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import BeforeValidator, model_validator
 
 from hvpapp.base.errors import InputError
+from hvpapp.base.wording import fold
 from hvpapp.config import fields, sample_keys
 from hvpapp.config.fields import Flag, KeyProblem, Section, Text, Value, choice, count, reader
 from hvpapp.config.quantities import read_quantity
@@ -97,7 +98,10 @@ _RelativeError = Annotated[float, reader(read_relative_error)]
 def _read_named_errors(given: Any) -> dict[str, Any]:
     if not isinstance(given, Mapping):
         raise InputError("give each error a name, as in {BaBar luminosity: 0.4%}")
-    return fields.named_entries(given)
+    entries = fields.named_entries(given)
+    if len(set(map(fold, entries))) < len(entries):
+        raise InputError("two of these names are the same but for their case or spaces; keep one")
+    return entries
 
 
 class TableKeys(Section):
@@ -179,6 +183,8 @@ class Measured(TableKeys):
     spacing: Annotated[Value, reader(fields.read_spacing)] = None
     x_min: Text = None
     x_max: Text = None
+    sqrt_s_min: Annotated[Value, fields.limit("GeV", 0, 1e6)] = None
+    sqrt_s_max: Annotated[Value, reader(lambda value: fields.read_cutoff(value, "GeV"))] = None
     reweighting: Text = None
     autocorrelation: Autocorrelation = None
 
@@ -201,6 +207,10 @@ class Measured(TableKeys):
                 "binned", "a correlator has time slices, and no bins; to average samples, use `bin`"
             )
         self.check_observable(self.observable)
+        for key in ("sqrt_s_min", "sqrt_s_max"):
+            if getattr(self, key) and "sqrt_s" not in variables:
+                raise KeyProblem(key, f"a {self.observable} has no √s; use x_min and x_max")
+        fields.check_range(self.sqrt_s_min, self.sqrt_s_max, "a table")
         if self.final_state_radiation and ("sqrt_s" not in variables or self.process == "tau"):
             raise KeyProblem("final_state_radiation", "only data from e⁺e⁻ collisions have this")
         if self.process == "tau" and self.vacuum_polarization:

@@ -11,6 +11,7 @@ from typing import Any
 import yaml
 
 from hvpapp.base.errors import InputError, brief
+from hvpapp.base.wording import fold
 
 # These leave room for the largest config that the other limits allow, written out in full.
 MAX_BYTES = 2_000_000
@@ -24,11 +25,6 @@ QUOTE_PATTERNS = 'YAML needs quotes round a name with {cfg}, {replica} or *, as 
 _UNQUOTED_PATTERN = re.compile(r"""\b(file|table): *(\*|[^\s"',]*\{(cfg|replica)\})""", re.IGNORECASE)
 _NULLS = ("", "~", "null", "Null", "NULL")
 _HARMLESS_TAGS = (None, "!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "map", "seq")))
-
-
-def fold(key: object) -> str:
-    """Reduce a key so that it matches whatever its case, and with or without separators."""
-    return re.sub(r"[\s_-]", "", str(key).lower())
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from hvpapp.base.errors import InputError
+from hvpapp.base.wording import fold
 from hvpapp.config.ensembles import Calibrations
 from hvpapp.config.resolving import validated_section
 from hvpapp.config.table_schema import Measured, TableKeys
-from hvpapp.config.yaml_reader import fold
 from hvpapp.data.correlators.gathering import Told, gathered, is_told
 from hvpapp.data.correlators.on_a_chain import correlators_in
 from hvpapp.data.formats.choosing import hint_at_a_pattern, listing, without_aliases

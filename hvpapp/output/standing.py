@@ -126,15 +126,18 @@ def doubts_on(subject: str, *results: Result | None) -> list[Note]:
     return [Note(subject, x) for result in results if result is not None for x in doubts_of(result)]
 
 
-def footnotes_on(subject: str, result: Result) -> list[Note]:
-    """Return all that a paper must say of a result, since no heading there gives its standing."""
+def footnotes_on(subject: str, result: Result, of_a_model: str = "") -> list[Note]:
+    """Return all that a paper must say of a result, since no heading there gives its standing.
+
+    `of_a_model` takes the place of "from a model", where that would be only a part of the truth.
+    """
     messages = [message for message in messages_of(result) if message.kind != "advice"]
     if not is_reliable(result):
         messages.insert(0, Message("not quoted, since it lies outside the range of the theory"))
     elif result.status not in ("prediction", "model", "measured", "leading"):
         messages.insert(0, Message(STANDING[result.status].name))
     elif result.status == "model" and not any(message.kind == "model" for message in messages):
-        messages.insert(0, Message("from a model"))
+        messages.insert(0, Message(of_a_model or "from a model"))
     if has_unknown_truncation(result):
         messages.append(Message("the error leaves out the truncation of the series"))
     return [Note(subject, message, Media.PAPER) for message in messages]

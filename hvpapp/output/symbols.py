@@ -8,6 +8,7 @@ from typing import Any
 from hvpapp.analysis.configs.result_keys import ResultKey
 from hvpapp.config.quantities import Quantity
 from hvpapp.config.resolving import Resolved
+from hvpapp.observables.common.channels import channel_of
 from hvpapp.observables.common.constants import LEPTON_MASSES
 from hvpapp.observables.theory.inputs import InputName
 from hvpapp.observables.theory.theory import Theory
@@ -62,15 +63,6 @@ INPUTS = {
 }
 _OF_RESONANCE = {"mass": "M", "width": r"\Gamma", "width_ee": r"\Gamma_{ee}"}
 _CORRECTIONS = {"volume": r"$\Delta_V\,$", "mass": r"$\Delta_M\,$"}
-_PARTICLES = {
-    **{name: f"\\{name}" for name in ("pi", "eta", "omega", "phi", "rho", "gamma")},
-    "eta'": r"\eta'",
-    "KS": "K_S",
-    "KL": "K_L",
-    "K": "K",
-}
-# A number of particles, their name and their charge.
-_PARTICLE = re.compile(rf"([2-9]?)({'|'.join(sorted(_PARTICLES, key=len, reverse=True))})([-+0]?)")
 _LEPTONS = {"electron": ("e", "e"), "muon": ("μ", r"\mu"), "tau": ("τ", r"\tau")}
 ORDERS = {"N3LO": "N$^3$LO"}
 METHODS = ORDERS | {"luscher": r"L\"uscher", "hansen-patella": "H--P"}
@@ -102,22 +94,8 @@ def of_piece(name: str, literal: Callable[[str], str]) -> str:
     return literal(name.replace("_", " "))
 
 
-def _particles(channel: str) -> str | None:
-    """Write a channel such as pi+pi-2pi0 as mathematics, if it is a list of particles."""
-    if _PARTICLE.sub("", channel):
-        return None
-    return (
-        "".join(
-            count + _PARTICLES[name] + (f"^{charge}" if charge else " ")
-            for count, name, charge in _PARTICLE.findall(channel)
-        )
-        .replace(" \\", "\\")
-        .strip()
-    )
-
-
 def of_channel(name: str, literal: Callable[[str], str]) -> str:
-    if particles := _particles("pi+pi-" if name == "2pi" else name):
+    if particles := channel_of(name).tex:
         return f"${particles}$"
     return of_piece(name, literal)
 
@@ -155,7 +133,7 @@ def _ranges(definition: Definition) -> list[str]:
         return [f"q² = {definition['s']:.4g} GeV²".replace("-", "−")]
     channel = str(definition.get("channel", "all"))
     return [
-        *([] if channel == "all" or _particles(channel) else [channel]),
+        *([] if channel == "all" or channel_of(channel).tex else [channel]),
         *_between(definition.get("sqrt_s_min"), "√s", definition.get("sqrt_s_max"), "GeV"),
         *_between(None, "Q²", definition.get("q2_max"), "GeV²"),
         *_between(definition.get("t0"), "time", definition.get("t1"), "fm"),
@@ -164,8 +142,9 @@ def _ranges(definition: Definition) -> list[str]:
 
 def _a_mu(definition: Definition) -> str:
     marks = []
-    if particles := _particles(str(definition.get("channel", "all"))):
-        marks.append(particles)
+    channel = str(definition.get("channel", "all"))
+    if particles := channel_of(channel).tex:
+        marks.append(r"2\pi" if channel == "2pi" else particles)
     if definition.get("qed", "LO") != "LO":
         marks.append(rf"\mathrm{{{definition['qed']}}}")
     if marks:

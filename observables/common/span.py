@@ -1,6 +1,7 @@
 """A range of energy."""
 
 import math
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +34,14 @@ class Span(NamedTuple):
 
 
 EVERYWHERE = Span(0.0, math.inf)
+
+
+def without(spans: Iterable[Span], removed: Sequence[Span]) -> list[Span]:
+    """Return the parts of some ranges that lie in none of the others, which rise and do not overlap."""
+    ends = [0.0, *(float(end) for span in removed for end in span), math.inf]
+    between = [Span(*pair) for pair in zip(ends[::2], ends[1::2], strict=True)]
+    parts = (span.within(gap) for span in spans for gap in between)
+    return [part for part in parts if part and part.highest > part.lowest * (1 + 100 * SLACK)]
 
 
 def geometric_edges(span: Span, ratio: float = 2.0) -> Array:

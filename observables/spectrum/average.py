@@ -2,19 +2,18 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from hvpapp.base.arrays import Array
 from hvpapp.observables.common.span import SLACK, Span
-from hvpapp.observables.kernels.weights import Panels
-from hvpapp.observables.spectrum.table import THRESHOLD, Table
+from hvpapp.observables.spectrum.intervals import integrals_between, is_faint
+from hvpapp.observables.spectrum.table import Table
+from hvpapp.observables.spectrum.whole_bins import keeps_bins_whole, widest
 
 _POINTS_IN_AN_INTERVAL = 2
-_NODES = 15
 
 
 class Weights(NamedTuple):
@@ -28,16 +27,6 @@ class Weights(NamedTuple):
         return np.asarray(
             np.clip(np.searchsorted(self.cuts, energy, side="right") - 1, 0, self.scales.size - 1)
         )
-
-
-def panels_of(tables: Sequence[Table], span: Span, cuts: Array) -> Panels:
-    """Return panels on which all these tables are smooth, and that end at the cuts."""
-    knots = np.concatenate([cuts, *(table.knots for table in tables)])
-    panels = Panels.between(knots, span, 1.3)
-    if any(table.observable == "form_factor_squared" for table in tables):
-        # Its phase space is not analytic at threshold, so the panels shrink towards that.
-        return panels.with_cuts(THRESHOLD * np.append(1, 1 + 1.5 ** -np.arange(60.0)))
-    return panels
 
 
 def _cuts_in(tables: Sequence[Table], stretch: Span) -> list[float]:
@@ -56,42 +45,63 @@ def _cuts_in(tables: Sequence[Table], stretch: Span) -> list[float]:
     return cuts
 
 
-def _covering(tables: Sequence[Table], span: Span) -> list[Table]:
-    return [table for table in tables if any(stretch.within(span) for stretch in table.stretches)]
+def _on_edges_of_bins(tables: Sequence[Table], cuts: Sequence[float], stretch: Span) -> list[float]:
+    """Move each cut that lies inside a bin up to the end of the widest such bin."""
+    moved = []
+    for cut in cuts:
+        bin_ = widest([x for table in tables if (x := table.bin_at(cut))])
+        moved.append(bin_.highest if bin_ else cut)
+    return [cut for cut in moved if cut < stretch.highest * (1 - 10 * SLACK)]
 
 
-def _all_cuts(tables: Sequence[Table]) -> Array:
-    ends = np.unique([end for table in tables for stretch in table.stretches for end in stretch])
-    ends = ends[np.append(True, np.diff(ends) > 10 * SLACK * ends[1:])].tolist()
-    cuts = list(ends)
-    for stretch in map(Span._make, pairwise(ends)):
-        if len(covering := _covering(tables, stretch)) > 1:
-            cuts += _cuts_in(covering, stretch)
-    return np.unique(cuts)
+def _distinct(energies: Sequence[float]) -> Array:
+    energy = np.unique(energies)
+    return np.asarray(energy[np.append(True, np.diff(energy) > 10 * SLACK * energy[1:])])
 
 
-def _is_covered(table: Table, cuts: Array) -> Array:
-    """Mark the intervals between the cuts that lie in a stretch of the table."""
-    middles = (cuts[:-1] + cuts[1:]) / 2
-    return np.asarray(np.searchsorted(np.ravel(table.stretches), middles) % 2 == 1)
+def _middles(cuts: Array) -> Array:
+    return np.asarray((cuts[:-1] + cuts[1:]) / 2)
 
 
-def weights_of(tables: Sequence[Table]) -> Weights:
-    cuts = _all_cuts(tables)
+def _is_covered(stretches: Sequence[Span], cuts: Array) -> Array:
+    """Mark the intervals between the cuts that lie in one of the stretches."""
+    return np.asarray(np.searchsorted(np.ravel(stretches), _middles(cuts)) % 2 == 1)
+
+
+def _those_that_count(tables: Sequence[Table], ends: Array, is_covered: Array) -> Array:
+    """Mark as [table, range between two ends] where each table covers and is not faint."""
+    variances = np.where(is_covered, [integrals_between(table, ends)[1] for table in tables], np.inf)
+    return np.asarray(is_covered & ~is_faint(variances, variances.min(axis=0)))
+
+
+def _all_cuts(tables: Sequence[Table], ends: Array, counts: Array) -> Array:
+    cuts = ends.tolist()
+    for n, stretch in enumerate(map(Span._make, pairwise(ends.tolist()))):
+        if len(counting := list(compress(tables, counts[:, n]))) > 1:
+            inner = _cuts_in(counting, stretch)
+            cuts += _on_edges_of_bins(counting, inner, stretch) if keeps_bins_whole(tables) else inner
+    return _distinct(cuts)
+
+
+def _scale_factors(integrals: Array, inverse_variances: Array, shares: Array) -> Array:
+    """Each table counts by its weight, so that many weak ones do not dilute a disagreement."""
+    pulls_squared = (integrals - (shares * integrals).sum(axis=0)) ** 2 * inverse_variances
+    expected = (shares * (1 - shares)).sum(axis=0)
+    is_average = np.count_nonzero(inverse_variances, axis=0) > 1
+    ratio = (shares * pulls_squared).sum(axis=0) / np.maximum(expected, 1e-300)
+    return np.asarray(np.sqrt(np.where(is_average, np.maximum(ratio, 1), 1)))
+
+
+def weights_of(tables: Sequence[Table], stretches: Sequence[Sequence[Span]]) -> Weights:
+    """`stretches` are the ranges over which each table takes part."""
+    ends = _distinct([end for own in stretches for stretch in own for end in stretch])
+    is_covered = np.array([_is_covered(own, ends) for own in stretches])
     if len(tables) == 1:
-        return Weights(cuts, _is_covered(tables[0], cuts)[None] * 1.0, np.ones(cuts.size - 1))
-    integrals = np.zeros((len(tables), cuts.size - 1))
-    inverse_variances = np.zeros_like(integrals)
-    for n, table in enumerate(tables):
-        energy, widths = panels_of([table], table.span, cuts).nodes(_NODES)
-        intervals = np.clip(np.searchsorted(cuts, energy) - 1, 0, cuts.size - 2)
-        summing = csr_array(
-            (2 * energy * widths, (intervals, np.arange(energy.size))), (cuts.size - 1, energy.size)
-        )
-        slopes = summing @ table.shape(energy, np.ones(energy.size))
-        integrals[n] = slopes @ table.values
-        inverse_variances[n] = np.where(_is_covered(table, cuts), 1 / (table.variances(slopes) + 1e-200), 0)
+        return Weights(ends, is_covered * 1.0, np.ones(ends.size - 1))
+    counts = _those_that_count(tables, ends, is_covered)
+    cuts = _all_cuts(tables, ends, counts)
+    counts = counts[:, np.searchsorted(ends, _middles(cuts)) - 1]
+    integrals, variances = np.transpose([integrals_between(table, cuts) for table in tables], (1, 0, 2))
+    inverse_variances = np.where(counts, 1 / (variances + 1e-200), 0)
     shares = inverse_variances / (inverse_variances.sum(axis=0) + 1e-300)
-    chi2 = ((integrals - (shares * integrals).sum(axis=0)) ** 2 * inverse_variances).sum(axis=0)
-    dof = np.maximum(np.count_nonzero(inverse_variances, axis=0) - 1, 1)
-    return Weights(cuts, shares, np.sqrt(np.maximum(chi2 / dof, 1)))
+    return Weights(cuts, shares, _scale_factors(integrals, inverse_variances, shares))

@@ -8,24 +8,31 @@ from typing import NamedTuple
 import numpy as np
 
 from hvpapp.base.messages import Message, doubt
+from hvpapp.base.wording import some_of
 from hvpapp.observables.common.channels import (
-    CHARGE_CHANNELS,
+    MAIN_CHANNELS,
     PEAKED_CHANNELS,
     PEAKS,
-    THRESHOLDS,
     TWO_PION_CHANNELS,
+    channel_of,
     includes,
 )
 from hvpapp.observables.common.span import Span
 from hvpapp.observables.spectrum.parametrized import Resonance
 from hvpapp.observables.spectrum.piece import Piece
+from hvpapp.observables.uncertainty.propagation import central_values
 
 # A gap between pieces that is narrower than this share of its energy is one of rounding.
 _ROUNDED_GAP = 1e-5
 # A channel that is cut off where its R is smaller than this is not worth a word.
 _SMALL_R = 0.1
+_NODES = 5
 # A resonance overlaps other pieces within so many widths of its mass.
 _CORE = 2
+# Above this energy R is smooth, so the channels' mean over their last stretch should meet it. Both in GeV.
+_SMOOTH_FROM = 1.5
+_LAST_STRETCH = 0.1
+_LARGEST_JUMP = 0.2
 
 Pieces = Mapping[str, Piece]
 
@@ -70,6 +77,9 @@ def _held_by_both(one: Piece, other: Piece) -> str | None:
         is_a_channel = _own_channel(part) is not None or (part.status == "measured" and part.channel is None)
         if (channel := _own_channel(whole)) and is_a_channel and includes(channel, part.channel):
             return part.channel or "one channel"
+    first, second = _own_channel(one), _own_channel(other)
+    if first and second and channel_of(first).overlaps(channel_of(second)):
+        return f"what {first} and {second} have in common"
     return None
 
 
@@ -109,11 +119,14 @@ def _covers(pieces: Iterable[Piece], energy: float) -> bool:
 
 def _goes_on(pieces: Pieces, piece: Piece, energy: float) -> bool:
     """Say whether the channel of a piece is given at this energy, by that piece or by others."""
-    needed = CHARGE_CHANNELS if piece.channel == "4pi" else [piece.channel]
-    return all(
-        _covers((x for x in pieces.values() if x is piece or (channel and _gives(x, channel))), energy)
-        for channel in needed
-    )
+    if _covers([piece], energy):
+        return True
+    if (own := piece.channel) is None:
+        return False
+    there = [x for x in pieces.values() if _covers([x], energy)]
+    if needed := [channel for channel in MAIN_CHANNELS if includes(own, channel)]:
+        return all(any(_gives(x, channel) for x in there) for channel in needed)
+    return any(channel_of(own).overlaps(channel_of(name)) for x in there if (name := _own_channel(x)))
 
 
 def _cut_off(pieces: Pieces, name: str, inclusive_start: float) -> Iterator[Missing]:
@@ -138,7 +151,8 @@ def _cut_off(pieces: Pieces, name: str, inclusive_start: float) -> Iterator[Miss
 
 def _absent_or_without_peak(pieces: Pieces, inclusive_start: float) -> Iterator[Missing]:
     exclusive = [piece for piece in pieces.values() if not _is_inclusive(piece)]
-    for channel, threshold in THRESHOLDS.items():
+    for channel in MAIN_CHANNELS:
+        threshold = channel_of(channel).threshold() or 0.0
         own = [piece for piece in exclusive if _gives(piece, channel)]
         if not own and threshold < inclusive_start:
             yield Missing(channel, Span(threshold, inclusive_start), f"no piece holds the channel {channel}")
@@ -150,6 +164,43 @@ def _absent_or_without_peak(pieces: Pieces, inclusive_start: float) -> Iterator[
                 if threshold < mass < inclusive_start and not (is_narrow_there or _covers(own, mass)):
                     text = f"nothing covers the peak of the {name} in the channel {channel}"
                     yield Missing(channel, Span(mass - width, mass + width), text)
+
+
+def _mean_r(pieces: Iterable[Piece], span: Span) -> float:
+    integral = 0.0
+    for piece in pieces:
+        if piece.is_background and (part := piece.part_in(span)):
+            energy, widths = piece.panels(part, central_values(piece.arguments)).nodes(_NODES)
+            integral += widths @ piece.values(energy, "all", errors=False).values
+    return float(integral / (span.highest - span.lowest))
+
+
+def _jumps_to_the_inclusive(pieces: Pieces) -> Iterator[Missing]:
+    """Yield the energies at which the sum of the exclusive tables does not meet the R that follows it."""
+    inclusive = {name: piece for name, piece in pieces.items() if _is_inclusive(piece)}
+    tables = [x for name, x in pieces.items() if x.status == "measured" and name not in inclusive]
+    for name, piece in inclusive.items():
+        start = piece.span.lowest
+        below = start * (1 - _ROUNDED_GAP)
+        if start <= _SMOOTH_FROM or _covers(inclusive.values(), below) or not _covers(tables, below):
+            continue
+        last = Span(start - _LAST_STRETCH, start)
+        of_channels = _mean_r(pieces.values(), last)
+        following = float(piece.values(np.array([start * (1 + 1e-9)]), "all", errors=False).values[0])
+        if abs(of_channels - following) > _LARGEST_JUMP * following:
+            cause = "some are missing" if of_channels < following else "some count twice, or are too large"
+            text = (
+                f"the channels add up to R = {of_channels:.2f} {last}, but {name} goes on with "
+                f"{following:.2f}, so {cause}"
+            )
+            yield Missing("all", last, text)
+
+
+def unknown_channels(pieces: Iterable[Piece]) -> list[Message]:
+    names = list(dict.fromkeys(x.channel for x in pieces if x.channel and channel_of(x.channel).is_unknown))
+    if not names:
+        return []
+    return [Message(f"threshold and overlaps are unknown for {some_of(names)}: not a list of particles")]
 
 
 def missing_parts(pieces: Pieces) -> list[Missing]:
@@ -164,4 +215,4 @@ def missing_parts(pieces: Pieces) -> list[Missing]:
     # A single table, or one average, does not claim to be a compilation.
     if len(pieces) > 1 and any(piece.channel not in TWO_PION_CHANNELS for piece in tables):
         missing += _absent_or_without_peak(pieces, start)
-    return missing
+    return [*missing, *_jumps_to_the_inclusive(pieces)]

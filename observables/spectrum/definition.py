@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from hvpapp.base.errors import InputError, located
-from hvpapp.observables.common.channels import PION_CHANNELS
+from hvpapp.observables.common.channels import PION_CHANNELS, Channel, channel_of
 from hvpapp.observables.common.constants import CHARGED_PION_MASS
 from hvpapp.observables.common.span import Span
 from hvpapp.observables.kernels.formula import Formula
@@ -100,11 +100,14 @@ def build_spectrum(
         return Listed(span, factors, np.array(given.points))
 
     pieces = {}
+    # A file may spell a channel in another way than the config does.
+    spellings: dict[Channel, str] = {}
     for name, given in definition.pieces.items():
         with located(f"spectrum.{name}: "):
             pieces[name] = piece(name, given)
         pieces[name].holds_two_pions = given.holds_two_pions
-        pieces[name].channel = given.channel or pieces[name].channel
+        if channel := given.channel or pieces[name].channel:
+            pieces[name].channel = spellings.setdefault(channel_of(channel), channel)
     if not definition.has_narrow_resonances:
         pieces = {name: x for name, x in pieces.items() if not isinstance(x, NarrowResonance)} or pieces
     return Spectrum(pieces, definition.note)

@@ -9,9 +9,9 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError, NothingCovered
-from hvpapp.base.messages import Message
+from hvpapp.base.messages import Message, alike_joined
 from hvpapp.base.wording import counted, in_words
-from hvpapp.observables.common.channels import CHARGE_CHANNELS, THRESHOLDS, includes
+from hvpapp.observables.common.channels import CHARGE_CHANNELS, channel_of, includes
 from hvpapp.observables.common.constants import CHARGED_PION_MASS
 from hvpapp.observables.common.span import EVERYWHERE, SLACK, TOP, Span
 from hvpapp.observables.kernels import weights
@@ -286,8 +286,10 @@ class Spectrum:
     def missing(self, span: Span = EVERYWHERE, channel: str = "all") -> list[Message]:
         """Say which energies nothing covers, and what the exclusive channels lack."""
         pieces = [x for x in self._with(channel).values() if x.is_background or channel != "all"]
-        lowest = THRESHOLDS.get("2pi" if channel == "all" else channel) or min(x.span.lowest for x in pieces)
-        above_threshold = span._replace(lowest=max(span.lowest, lowest, THRESHOLDS["2pi"]))
+        lowest = channel_of(channel).threshold() or 0.0
+        if channel_of(channel).is_unknown:
+            lowest = min(x.span.lowest for x in pieces)
+        above_threshold = span._replace(lowest=max(span.lowest, lowest, 2 * CHARGED_PION_MASS))
         texts = [x.text for x in self._missing if includes(channel, x.channel) and x.span.within(span)]
         if gaps := [str(gap) for gap in coverage.gaps(pieces, above_threshold)]:
             texts.insert(0, f"nothing covers the energies {in_words(gaps)}")
@@ -305,4 +307,5 @@ class Spectrum:
         messages += self.missing(span, channel)
         messages += [message for common, message in self.overlaps if common.within(span)]
         messages += [message for name, part in parts.items() for message in self.pieces[name].messages(part)]
-        return [message for message in messages if message.kind != "reading" or len(self.pieces) == 1]
+        messages += coverage.unknown_channels(self.pieces[name] for name in parts)
+        return alike_joined(x for x in messages if x.kind != "reading" or len(self.pieces) == 1)

@@ -10,9 +10,9 @@ from scipy.sparse import csr_array
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.messages import Message
-from hvpapp.observables.common.channels import PEAKED_CHANNELS, TWO_PION_CHANNELS
+from hvpapp.observables.common.channels import TWO_PION_CHANNELS, channel_of
 from hvpapp.observables.common.constants import CHARGED_PION_MASS, MUON_PAIRS
-from hvpapp.observables.common.span import Span
+from hvpapp.observables.common.span import EVERYWHERE, SLACK, Span
 from hvpapp.observables.spectrum import scans
 from hvpapp.observables.spectrum.noise import fluctuations
 from hvpapp.observables.uncertainty.arrays import ByInput, squared_lengths
@@ -21,6 +21,7 @@ from hvpapp.observables.uncertainty.shared_errors import SharedError
 from hvpapp.observables.uncertainty.whitening import Errors
 
 THRESHOLD = 2 * CHARGED_PION_MASS
+_ON_AN_EDGE = 10 * SLACK
 
 
 def r_per_value(observable: str, energy: Array) -> Array:
@@ -63,6 +64,8 @@ class Table:
     # Relative errors, each with the unit gvar that it shares with other tables.
     shared_errors: tuple[SharedError, ...] = ()
     messages: tuple[Message, ...] = ()
+    # It covers nothing outside these energies.
+    limits: Span = EVERYWHERE
 
     @cached_property
     def knots(self) -> Array:
@@ -71,35 +74,57 @@ class Table:
 
     @property
     def span(self) -> Span:
-        return Span(float(self.knots[0]), float(self.knots[-1]))
+        return Span(
+            max(float(self.knots[0]), self.limits.lowest), min(float(self.knots[-1]), self.limits.highest)
+        )
+
+    @property
+    def is_used(self) -> Array:
+        """For each point, whether it lies within the limits, or its bin reaches into them."""
+        lowest, highest = self.limits
+        if self.bins is not None:
+            return np.asarray(
+                (self.bins[:, 1] > lowest * (1 + SLACK)) & (self.bins[:, 0] < highest * (1 - SLACK))
+            )
+        return np.asarray((self.energies >= lowest * (1 - SLACK)) & (self.energies <= highest * (1 + SLACK)))
+
+    def bin_at(self, energy: float) -> Span | None:
+        """Return the bin that has this energy inside it, and not on its edge."""
+        if self.bins is None:
+            return None
+        lowest, highest = self.bins[max(int(np.searchsorted(self.bins[:, 0], energy)) - 1, 0)].tolist()
+        is_inside = lowest * (1 + _ON_AN_EDGE) < energy < highest * (1 - _ON_AN_EDGE)
+        return Span(lowest, highest) if is_inside else None
 
     @cached_property
     def _is_hole(self) -> Array:
         """For each step between two knots, whether the table covers nothing there."""
         if self.bins is not None:
             return ~np.isin(self.knots[:-1], self.bins[:, 0])
-        if self.channel in PEAKED_CHANNELS:
+        if self.channel and channel_of(self.channel).holds_a_peak:
             return scans.holes(self.knots)
         return np.zeros(self.knots.size - 1, bool)
 
     @cached_property
     def stretches(self) -> list[Span]:
         """The ranges that it covers, between its holes."""
-        return [
-            Span(*self.knots[[run.start, run.stop - 1]].tolist()) for run in scans.runs_of(~self._is_hole)
-        ]
+        runs = (Span(*self.knots[[x.start, x.stop - 1]].tolist()) for x in scans.runs_of(~self._is_hole))
+        return [part for run in runs if (part := run.within(self.limits))]
+
+    @cached_property
+    def own_variances(self) -> Array:
+        """The variance of each point, without the errors that it shares with other points."""
+        if self.errors is None:
+            return np.zeros(self.values.size)
+        return Errors.unshared(self.errors.own).variances()
 
     @cached_property
     def _bends(self) -> scans.Bends | None:
         if self.bins is not None or self.channel in TWO_PION_CHANNELS:
             return None
         energies, merging = self._merging
-        variances = np.zeros(self.values.size)
-        if self.errors is not None:
-            variances = Errors.unshared(self.errors.own).variances()
-        return scans.Bends(
-            energies, merging @ self.values, np.sqrt((merging * merging) @ variances), self._is_hole
-        )
+        errors = np.sqrt((merging * merging) @ self.own_variances)
+        return scans.Bends(energies, merging @ self.values, errors, self._is_hole)
 
     @cached_property
     def _merging(self) -> tuple[Array, Any]:

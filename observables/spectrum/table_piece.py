@@ -12,7 +12,7 @@ from hvpapp.base.wording import in_words
 from hvpapp.observables.common.span import Span
 from hvpapp.observables.kernels.condensing import Condenser
 from hvpapp.observables.kernels.weights import Panels, Weight
-from hvpapp.observables.spectrum import average
+from hvpapp.observables.spectrum.intervals import panels_of
 from hvpapp.observables.spectrum.piece import Piece
 from hvpapp.observables.spectrum.table_set import TableSet
 from hvpapp.observables.uncertainty.arrays import LinearisedArray
@@ -66,7 +66,7 @@ class TablePiece(Piece):
         )
 
     def panels(self, span: Span, arguments: Mapping[str, float]) -> Panels:
-        return average.panels_of(self.data.tables, span, self.data.weights.cuts)
+        return panels_of(self.data.tables, span, self.data.weights.cuts)
 
     def covered(self) -> list[Span]:
         return self.data.covered(self.span)
@@ -77,7 +77,7 @@ class TablePiece(Piece):
 
     def messages(self, span: Span) -> list[Message]:
         said = [x for table in self.data.tables if table.span.within(span) for x in table.messages]
-        messages = [x for x in said if x.energies[0] <= span.highest and span.lowest <= x.energies[1]]
+        messages = [x for x in (*said, *self.data.messages) if x.concerns(*span)]
         for tension in self.data.tensions:
             if tension.matters and tension.span.within(span):
                 text = (

@@ -3,21 +3,25 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import combinations
+from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy.sparse import eye_array
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
+from hvpapp.base.messages import Message
 from hvpapp.observables.common.channels import TWO_PION_CHANNELS
-from hvpapp.observables.common.span import SLACK, Span
+from hvpapp.observables.common.span import SLACK, Span, without
 from hvpapp.observables.kernels.condensing import Condenser
 from hvpapp.observables.kernels.weights import Panels
 from hvpapp.observables.spectrum import average
+from hvpapp.observables.spectrum.intervals import panels_of
+from hvpapp.observables.spectrum.scans import runs_of
 from hvpapp.observables.spectrum.source import Spectrum
 from hvpapp.observables.spectrum.table import Table, r_per_value
 from hvpapp.observables.spectrum.tensions import Tension, tensions
+from hvpapp.observables.spectrum.whole_bins import stretches_on_whole_bins
 from hvpapp.observables.uncertainty.arrays import ByTable, LinearisedArray, TableSums
 
 _NODES_IN_A_BIN = 9
@@ -30,6 +34,14 @@ _KEPT_MOMENTS = 12
 _MOST_IN_A_DENSE_MATRIX = 400
 
 
+class LeftOut(NamedTuple):
+    """A range in which an average does without one of its tables."""
+
+    table: str
+    span: Span
+    reason: Literal["faint", "inside a bin"]
+
+
 @dataclass(frozen=True, eq=False)
 class TableSet:
     """Tables of one channel, which is `None` if it has no name.
@@ -40,6 +52,8 @@ class TableSet:
     tables: Sequence[Table]
     channel: str | None
     reference_of: Callable[[str], Spectrum]
+    # What the config gives cause to doubt about them as a set.
+    doubts: Sequence[Message] = ()
     _moments: dict[Condenser, LinearisedArray] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
@@ -55,11 +69,35 @@ class TableSet:
 
     @cached_property
     def weights(self) -> average.Weights:
-        return average.weights_of(self.tables)
+        return average.weights_of(self.tables, self._stretches)
+
+    @cached_property
+    def _stretches(self) -> list[list[Span]]:
+        return stretches_on_whole_bins(self.tables)
+
+    @cached_property
+    def left_out(self) -> list[LeftOut]:
+        """Where each table covers the energies, but takes no part in the average."""
+        cuts, shares, _ = self.weights
+        found = []
+        for table, kept, own in zip(self.tables, self._stretches, shares, strict=True):
+            found += [LeftOut(table.name, x, "inside a bin") for x in without(table.stretches, kept)]
+            counting = [Span(cuts[run.start], cuts[run.stop - 1]) for run in runs_of(own > 0)]
+            found += [LeftOut(table.name, x, "faint") for x in without(kept, counting)]
+        return found
+
+    @cached_property
+    def messages(self) -> list[Message]:
+        lost = (table for table, kept in zip(self.tables, self._stretches, strict=True) if not kept)
+        text = (
+            "lies wholly inside the bins of another table, which count only whole; the average leaves it out"
+        )
+        own = [Message(f"{x.name} {text}", "doubt", energies=x.span, table=x.name) for x in lost]
+        return [*self.doubts, *own]
 
     @cached_property
     def tensions(self) -> list[Tension]:
-        return tensions(combinations(self.tables, 2))
+        return tensions(self.tables, self._stretches)
 
     @cached_property
     def _reference_values(self) -> list[Array]:
@@ -127,7 +165,7 @@ class TableSet:
         shares = []
         for n, table in enumerate(self.tables):
             if span := table.span.within(condenser.span):
-                energy, summing = condenser.summing(average.panels_of([table], span, self.weights.cuts))
+                energy, summing = condenser.summing(panels_of([table], span, self.weights.cuts))
                 shares.append(self._share_of(n, energy).mapped(summing))
         moments = _added(shares, condenser.size)
         by_table = [_through_the_fewer(part) for part in moments.by_table]

@@ -2,16 +2,18 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
 from hvpapp.base.arrays import Array
+from hvpapp.observables.common.channels import channel_of
 from hvpapp.observables.common.constants import LEPTON_MASSES
 from hvpapp.observables.common.span import Span
 from hvpapp.observables.kernels.a_mu import Timelike
-from hvpapp.observables.spectrum.average import panels_of
+from hvpapp.observables.spectrum.intervals import panels_of
 from hvpapp.observables.spectrum.table import Table
 from hvpapp.observables.uncertainty.arrays import squared_lengths
 
@@ -48,11 +50,7 @@ def a_mu_by_value(table: Table, ranges: Sequence[Span]) -> Array:
     return np.asarray((widths * kernel * is_inside) @ table.shape(energy, np.ones(energy.size)))
 
 
-def _tension(first: Table, second: Table) -> Tension | None:
-    pairs = (a.within(b) for a in first.stretches for b in second.stretches)
-    common = list(filter(None, pairs))
-    if not common:
-        return None
+def _tension(first: Table, second: Table, common: Sequence[Span]) -> Tension | None:
     difference = 0.0
     variance = 0.0
     # An error that both tables share cancels in their difference.
@@ -70,13 +68,16 @@ def _tension(first: Table, second: Table) -> Tension | None:
 
 
 def are_of_one_channel(first: Table, second: Table) -> bool:
-    channels = {first.channel, second.channel}
-    if channels == {"2pi", "all"}:
+    if {first.channel, second.channel} == {"2pi", "all"}:
         return first.may_be_inclusive or second.may_be_inclusive
-    return len(channels) == 1 and None not in channels
+    return bool(first.channel and second.channel and channel_of(first.channel) == channel_of(second.channel))
 
 
-def tensions(pairs: Iterable[tuple[Table, Table]]) -> list[Tension]:
-    """Compare each two tables that have errors, and a range in common."""
-    with_errors = (pair for pair in pairs if all(table.errors is not None for table in pair))
-    return [tension for pair in with_errors if (tension := _tension(*pair))]
+def tensions(tables: Sequence[Table], stretches: Sequence[Sequence[Span]]) -> list[Tension]:
+    """Compare each two of these tables, which have errors, over what their `stretches` have in common."""
+    found = []
+    for (first, own), (second, theirs) in combinations(zip(tables, stretches, strict=True), 2):
+        common = [x for a in own for b in theirs if (x := a.within(b))]
+        if common and (tension := _tension(first, second, common)):
+            found.append(tension)
+    return found

@@ -4,7 +4,6 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.messages import Message
-from hvpapp.base.wording import counted
 from hvpapp.observables.common.span import Span
 from hvpapp.observables.kernels.leptons import leptonic_delta_alpha
 from hvpapp.observables.kernels.rules import FUNCTIONS
@@ -33,8 +32,8 @@ def messages_near_peaks(hadrons: Spectrum, s: Array, used: Span) -> list[Message
         if isinstance(piece, Resonance) and piece.width < _NARROW:
             near = energy[np.abs(energy - piece.mass) < _NEAR_A_PEAK]
             text = (
-                f"it has {counted(near.size, 'point')} within 10 MeV of the {name}, where the vacuum "
-                "polarization that is removed is good to 3 % at best; use bare data there"
+                f"it has points within 10 MeV of the {name}, where the vacuum polarization that is removed "
+                "is good to 3 % at best; use bare data there"
             )
             if near.size:
                 is_used = ((used.lowest <= near) & (near <= used.highest)).any()

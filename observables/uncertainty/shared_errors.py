@@ -12,6 +12,7 @@ from typing import NamedTuple
 import gvar
 
 from hvpapp.base.arrays import Array
+from hvpapp.base.wording import fold
 from hvpapp.observables.uncertainty.gvar_type import GVar
 from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean
 from hvpapp.observables.uncertainty.transport import along_named_primaries, error_of
@@ -60,5 +61,5 @@ class SharedError(NamedTuple):
 
     @property
     def unit(self) -> GVar:
-        """The gvar of mean 0 and error 1 that it has in every table, config and process."""
-        return along_named_primaries(0.0, {f"shared error: {self.name}": 1.0}, gvar.gvar.cov)
+        """Its gvar of mean 0 and error 1: the same in every table, config, process and spelling."""
+        return along_named_primaries(0.0, {f"shared error: {fold(self.name)}": 1.0}, gvar.gvar.cov)

@@ -62,7 +62,7 @@ def test_reference_values(reference, names):
 
 
 def test_a_shared_error_is_one_for_all_channels_configs_and_processes(reference):
-    reference["data"]["fine"]["channel"] = "pi0gamma"
+    reference["data"]["fine"]["channel"] = "pi0pi0gamma"
     bins = hvpapp.measured(reference, "bins").a_mu()
     fine = pickle.loads(pickle.dumps(hvpapp.measured(reference, "fine").a_mu()))
     covariance = gvar.evalcov([bins.gvar, fine.gvar])[0, 1]

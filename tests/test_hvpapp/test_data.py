@@ -101,7 +101,7 @@ def test_forms_give_the_same_numbers(config_of, content, keys):
         (CSV.replace(",2\n", ",0\n"), {}, "has no error"),
         (CSV, {"x_unit": None}, "missing unit"),
         (CSV, {"y_unit": "GeV"}, "wrong unit"),
-        (CSV, {"x_unit": "MeV", "x_min": "0.3 GeV", "channel": "2pi"}, "0 points lie between"),
+        (CSV, {"x_unit": "MeV", "x_min": "0.3 GeV", "channel": "2pi"}, "the channel 2pi opens at"),
         (CSV, {"x_column": "enrgy", "y_column": 2, "error_columns": 3}, "did you mean 'energy'"),
         (CSV.replace("energy", "E [MeV]"), {}, "heading .* says MeV"),
         ("1 2 3 4\n5 6 7 8\n", {}, "set x_column"),

@@ -4,7 +4,9 @@ import pytest
 
 import hvpapp
 from hvpapp.data.formats.headings import Heading
-from tests.support import TESTS
+from tests.support import TESTS, open_systematic
+
+pytestmark = open_systematic
 
 CASES = TESTS / "fixtures/channels"
 
@@ -20,6 +22,7 @@ def test_an_error_with_only_a_lower_side_keeps_its_sign():
 
 
 @pytest.mark.parametrize(("lower", "signs"), [(4, [1, 1, 1]), (-4, [1, 1, 1]), (0, [1, 0, 1])])
+@pytest.mark.filterwarnings("ignore:.*times the a_μ of all hadrons")
 def test_a_lower_side_alone_among_upper_ones(tmp_path, lower, signs):
     rows = ["E [GeV],R,sys +,sys -", "2.0,200,4,0", f"2.1,200,0,{lower}", "2.2,200,4,0"]
     (tmp_path / "R.csv").write_text("\n".join(rows))

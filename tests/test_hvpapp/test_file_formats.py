@@ -18,6 +18,9 @@ from hvpapp.analysis.configs.loading import open_config
 from hvpapp.analysis.tables.measured_table import read_tables
 from hvpapp.data.formats import containers
 from hvpapp.observables.common.constants import HBAR_C
+from tests.support import OPEN_SYSTEMATIC, open_systematic
+
+pytestmark = open_systematic
 
 T = np.minimum(np.arange(32), 32 - np.arange(32))
 RANDOM = np.random.default_rng(3)
@@ -294,7 +297,8 @@ def test_totals_and_doubtful_headings(read, recwarn, header, rows, errors, warni
         f"{0.4 + n / 50} {100 + 20 * n} {row}\n" for n, row in enumerate(rows)
     )
     np.testing.assert_allclose(read(content, SIGMA).error, errors)
-    assert [warning in str(said.message) for said in recwarn] == ([True] if warning else [])
+    said = [str(x.message) for x in recwarn if OPEN_SYSTEMATIC not in str(x.message)]
+    assert [warning in text for text in said] == ([True] if warning else [])
 
 
 @pytest.mark.parametrize(
@@ -308,6 +312,7 @@ def test_totals_and_doubtful_headings(read, recwarn, header, rows, errors, warni
         ("0.1 0.71\n0.2 0.53\n", {"observable": "form_factor_squared", "x_unit": "GeV^2"}, "x_variable: Q2"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*times the a_μ of all hadrons")
 def test_numbers_that_speak_against_a_reading(read, content, keys, warning):
     with pytest.warns(hvpapp.InputWarning, match=warning):
         read(content, keys | {"channel": "2pi"})
@@ -331,7 +336,8 @@ def test_a_matrix_beside_error_columns(read, recwarn, tmp_path, columns, matrix,
         f"E sigma stat syst\n0.4 100 {columns}\n0.42 120 {columns}\n", SIGMA, covariance=tmp_path / "matrix"
     )
     np.testing.assert_allclose(data.error**2, variances)
-    assert [warning in str(said.message) for said in recwarn] == ([True] if warning else [])
+    said = [str(x.message) for x in recwarn if OPEN_SYSTEMATIC not in str(x.message)]
+    assert [warning in text for text in said] == ([True] if warning else [])
 
 
 def test_a_matrix_in_an_unknown_unit_is_doubted(read, tmp_path):

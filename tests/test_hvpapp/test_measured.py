@@ -144,9 +144,9 @@ def test_tables_that_are_6_per_cent_apart_pull_the_average_down_only_slightly(ta
     assert -0.1 < (average.value - (first.value + second.value) / 2) / average.error < 0
 
 
-def test_two_copies_under_two_names_are_independent(table):
-    entry = table("t", [0.6, 0.7, 0.8], [350, 800, 900], [5, 5, 5])
-    one, both = (hvpapp.measured({"data": {"a": entry, "b": entry}}, names).a_mu() for names in ("a", "a,b"))
+def test_two_tables_with_the_same_errors_are_independent(table):
+    data = {x: table(x, [0.6, 0.7, 0.8], [350, y, 900], [5, 5, 5]) for x, y in (("a", 800), ("b", 801))}
+    one, both = (hvpapp.measured({"data": data}, names).a_mu() for names in ("a", "a,b"))
     assert relative(both.error, one.error / 2**0.5) < 1e-9
 
 
@@ -184,6 +184,7 @@ def test_a_large_table_keeps_exact_correlations_with_few_gvars(table, ee, monkey
     assert relative(covariance(), direct) < 1e-11
 
 
+@pytest.mark.filterwarnings("ignore:.*times the a_μ of all hadrons")
 def test_what_a_result_says_of_its_table(table):
     def said(x, error, observable="cross_section", **keys):
         entry = table("t", x, [350, 800], error, observable, channel="2pi", **keys)
@@ -195,8 +196,11 @@ def test_what_a_result_says_of_its_table(table):
     assert "no isospin correction" in said([0.6, 0.7], [5, 5], "form_factor_squared", process="tau")
     with pytest.warns(hvpapp.InputWarning, match="usually includes the vacuum polarization"):
         assert "set vacuum_polarization" in said([0.6, 0.7], [5, 5], "form_factor_squared")
-    with pytest.warns(hvpapp.InputWarning, match="below the two-pion threshold"):
-        assert "below the two-pion threshold" in said([0.2, 0.7], [5, 5])
+    with (
+        pytest.warns(hvpapp.InputWarning, match="below the two-pion threshold"),
+        pytest.raises(hvpapp.InputError, match="the channel 2pi opens at"),
+    ):
+        said([0.2, 0.7], [5, 5])
     for peak, name in ((1.02, "phi"), (3.1, "J_psi")):
         with pytest.warns(hvpapp.InputWarning, match=f"within 10 MeV of the {name}"):
             said([0.6, peak], [5, 5], vacuum_polarization=True)

@@ -9,7 +9,9 @@ from hvpapp.analysis.configs.loading import open_config
 from hvpapp.analysis.configs.result_keys import by_name
 from hvpapp.analysis.runs.run import Run
 from hvpapp.analysis.tables.comparison import compare_all
-from tests.support import TESTS
+from tests.support import OPEN_SYSTEMATIC, TESTS, open_systematic
+
+pytestmark = open_systematic
 
 CASES = TESTS / "fixtures/tricky"
 
@@ -18,7 +20,7 @@ def outcome(compute, name, *keys):
     """What is computed from a case with these keys changed, and all its warnings as one text."""
     with warnings.catch_warnings(record=True, action="always") as caught:
         found = compute(open_config(CASES / f"{name}.yaml", keys))
-    return found, " | ".join(str(warning.message) for warning in caught)
+    return found, " | ".join(str(x.message) for x in caught if OPEN_SYSTEMATIC not in str(x.message))
 
 
 def window(config):
@@ -188,7 +190,7 @@ def test_a_fit_says_that_a_systematic_error_is_independent():
             [],
             ["5 samples of 16 times", "T = 16", "mentions jackknife", "samples: jackknife"],
         ),
-        ("label_mcstat.hepdata.yaml", [], ["sys,MC stat", "5.001", "Nothing is in doubt"]),
+        ("label_mcstat.hepdata.yaml", [], ["sys,MC stat", "5.001", "the systematic error in column"]),
         ("s_as_sqrt_s.txt", ["--observable", "cross_section"], ["x_unit: GeV^2", "is a guess"]),
         ("yoda_total.yoda", [], ["total of other columns", "x_unit: GeV", "y_unit: nb"]),
         ("digit_tags.txt", [], ["first of 2 tables", "3s1.gg"]),

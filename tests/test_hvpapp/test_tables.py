@@ -12,7 +12,9 @@ from hvpapp.analysis.configs.loading import open_config
 from hvpapp.analysis.tables.comparison import compare_all
 from hvpapp.analysis.tables.measured_table import read_tables
 from hvpapp.observables.common.constants import HBAR_C
-from tests.support import TESTS, relative
+from tests.support import TESTS, open_systematic, relative
+
+pytestmark = open_systematic
 
 TABLES = TESTS / "fixtures/tables"
 CROSS_SECTION = {"observable": "cross_section"}
@@ -227,6 +229,7 @@ def test_hepdatas_yaml(config_of):
     assert relative([data.x, data.y, data.error], [[0.31, 0.33], [27.5, 50], [5, 3]]) < 1e-12
 
 
+@pytest.mark.filterwarnings("ignore:.*times the a_μ of all hadrons")
 def test_the_pdgs_table_shares_a_normalisation_within_an_experiment(config_of):
     covariance = only_table(config_of(PDG, {"observable": "r_ratio", "channel": "all"})).covariance(
         np.arange(3)

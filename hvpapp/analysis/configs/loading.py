@@ -32,6 +32,7 @@ from hvpapp.observables.uncertainty.numbers import is_uncertain, mean
 
 if TYPE_CHECKING:
     from hvpapp.observables.spectrum.table import Table
+    from hvpapp.observables.spectrum.table_set import TableSet
 
 ConfigLike = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -146,17 +147,24 @@ def config_of(model: Model) -> Config:
     )
 
 
-def _opened(
-    settings: Resolved, origin: Origin, set_on_purpose: Collection[str], before: Config | None = None
-) -> Config:
-    """Build the theory. The config that it is a change of lends its tables, and has had its warnings."""
-    store = before.tables if before else TableStore()
+def _tables_of_pieces(settings: Resolved, origin: Origin, store: TableStore) -> "dict[str, TableSet]":
     sets = {}
     for name, piece in settings.spectrum.items():
         if piece.data:
             with located(origin.locate(["spectrum", name])):
                 entries = {table: settings.data[table] for table in piece.data}
                 sets[name] = store.table_set(entries, piece.channel, span_of(piece))
+            store.warn_of(x for x in sets[name].messages if x.concerns(*span_of(piece)))
+    return sets
+
+
+def _opened(
+    settings: Resolved, origin: Origin, set_on_purpose: Collection[str], before: Config | None = None
+) -> Config:
+    """Build the theory. The config that it is a change of lends its tables, and has had its warnings."""
+    store = before.tables if before else TableStore(settings.inputs["mass"].mean)
+    with store.warning_together():
+        sets = _tables_of_pieces(settings, origin, store)
     theory = build_theory(settings, origin, set_on_purpose, sets)
     config = Config(settings, theory, origin, store)
     known = _doubts_about_spectrum(before) if before else []

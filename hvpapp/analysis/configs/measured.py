@@ -42,12 +42,15 @@ def _channel_of_piece(config: Config, names: Sequence[str]) -> str | None:
     return None
 
 
-def measured_theory(config: Config, given: Sequence[str | Sequence[str]]) -> Theory:
+def measured_theory(config: Config, given: Sequence[str | Sequence[str]], *, warns: bool = True) -> Theory:
+    """An average that the user has not asked for `warns` of nothing."""
     names = _table_names(config, given)
-    with located(config.origin.locate([])):
+    with located(config.origin.locate([])), config.tables.warning_together():
         data = config.tables.table_set(
             {name: config.settings.data[name] for name in names}, _channel_of_piece(config, names)
         )
+        if warns:
+            config.tables.warn_of(data.messages)
     piece = ",".join(names)
     if piece in ORDERS:
         # It must not pass for a term of the series.

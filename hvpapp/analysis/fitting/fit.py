@@ -16,9 +16,10 @@ from hvpapp.analysis.fitting.solver import Minimum, minimised, parameters_at
 from hvpapp.analysis.tables.measured_table import MeasuredTable, read_tables, warn_of_the_mass
 from hvpapp.base.errors import InputError, brief
 from hvpapp.base.messages import Message, doubt, warn
+from hvpapp.base.wording import fold
 from hvpapp.config.input_schema import INPUT_AT, INPUT_NAMES
 from hvpapp.config.overrides import override
-from hvpapp.config.yaml_reader import KeyPath, fold
+from hvpapp.config.yaml_reader import KeyPath
 from hvpapp.observables.public.model import Model
 from hvpapp.observables.theory.inputs import RIVALS, InputName
 from hvpapp.observables.theory.other_lecs import input_among
@@ -115,12 +116,6 @@ def _doubts(problem: Problem, fitted: Mapping[str, Number], Q: float) -> list[Me
         outside = np.count_nonzero((x < lowest - 1e-9) | (x > highest + 1e-9))
         if outside:
             doubts.append(f"{outside} points of {name} lie where order {problem.fixed.order} does not hold")
-        if table.data.independent_systematics:
-            doubts.append(
-                f"the systematic error of {name} in column {'; '.join(table.data.independent_systematics)} "
-                "is taken as independent from point to point; if the points share it, list it under "
-                "`correlated`, and else write correlated: []"
-            )
     return list(map(doubt, doubts))
 
 

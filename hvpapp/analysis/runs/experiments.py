@@ -14,7 +14,7 @@ from hvpapp.analysis.tables.data_integrals import covered_cuts, covers, integrab
 from hvpapp.analysis.theory.model_function import ModelFunction
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError, NothingToDraw
-from hvpapp.observables.common.channels import TWO_PION_CHANNELS
+from hvpapp.observables.common.channels import TWO_PION_CHANNELS, Channel, channel_of
 from hvpapp.observables.common.span import Span
 from hvpapp.observables.spectrum.table import THRESHOLD, Table, r_per_value
 from hvpapp.observables.theory import integrated
@@ -54,10 +54,10 @@ def _compared(run: Run, tables: dict[str, Table]) -> Comparison | None:
 
 def of_one_channel(run: Run) -> dict[str, Table]:
     """Return the tables of the channel that has the most, of those with a theory or an average."""
-    channels: dict[str, dict[str, Table]] = {}
+    channels: dict[Channel, dict[str, Table]] = {}
     for name, table in integrable_tables(run.config).items():
         if table.channel:
-            channels.setdefault(table.channel, {})[name] = table
+            channels.setdefault(channel_of(table.channel), {})[name] = table
     comparable = [x for x in channels.values() if len(_with_errors(x)) > 1 or _compared(run, x)]
     if not comparable:
         raise NothingToDraw("a table of σ, R or the timelike |F|², and a theory or a table of its channel")
@@ -67,7 +67,10 @@ def of_one_channel(run: Run) -> dict[str, Table]:
 def _average(run: Run, tables: dict[str, Table]) -> Theory | None:
     if len(names := _with_errors(tables)) < 2:
         return None
-    return measured_theory(run.config, names)
+    # Two readings of one file have no average.
+    with suppress(InputError):
+        return measured_theory(run.config, names, warns=False)
+    return None
 
 
 def _reference(run: Run, tables: dict[str, Table]) -> tuple[str, Theory, ModelFunction, Span]:

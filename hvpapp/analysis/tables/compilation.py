@@ -16,6 +16,7 @@ from hvpapp.observables.uncertainty.numbers import mean
 from hvpapp.observables.uncertainty.result import Result, doubts_of, judged, linearised, messages_of
 
 if TYPE_CHECKING:
+    from hvpapp.observables.spectrum.table_set import LeftOut
     from hvpapp.observables.spectrum.tensions import Tension
 
 INCLUSIVE = "inclusive R"
@@ -58,6 +59,14 @@ class Compilation(NamedTuple):
 
 def is_compilation(config: Config) -> bool:
     return config.theory.order == SPECTRUM and bool(config.tables_of_pieces)
+
+
+def measured_share(theory: Theory) -> float:
+    """Return the share of the whole a_μ that comes from tables."""
+    if theory.order != SPECTRUM or not theory.table_sets:
+        return 0.0
+    a_mu = Model(theory).a_mu()
+    return sum(a_mu.orders.get(name, 0.0) for name in theory.table_sets) / (a_mu.value or 1)
 
 
 def pieces_by_channel(theory: Theory) -> dict[str, list[str]]:
@@ -114,10 +123,26 @@ def _added(label: str, sums: Sequence[Sum]) -> Sum:
 def compilation_of(config: Config) -> Compilation:
     pieces = config.theory.spectrum.pieces
     channels = [_sum(config, channel, names) for channel, names in pieces_by_channel(config.theory).items()]
-    others = [_sum(config, name, [name]) for name, piece in pieces.items() if piece.status != "measured"]
+    taken = {x.name for x in channels} | {"all"}
+    others = [
+        _sum(config, f"piece {name}" if name in taken else name, [name])
+        for name, piece in pieces.items()
+        if piece.status != "measured"
+    ]
     # Only the spectrum as a whole knows what it lacks.
     whole = _added("all", channels + others)._replace(a_mu=config.model.a_mu())
     return Compilation(channels, _added(counted(len(channels), "channel"), channels), others, whole)
+
+
+def left_out_of_averages(config: Config) -> "list[LeftOut]":
+    """List where the pieces' averages do without a table, within the range of each piece."""
+    theory = config.theory
+    return [
+        x._replace(span=span)
+        for name, data in theory.table_sets.items()
+        for x in data.left_out
+        if (span := x.span.within(theory.spectrum.pieces[name].span))
+    ]
 
 
 def tensions_in_averages(config: Config) -> "list[Tension]":

@@ -18,6 +18,7 @@ from hvpapp.observables.common.span import Span
 from hvpapp.observables.public.model import Model
 from hvpapp.observables.spectrum.table import THRESHOLD, Table
 from hvpapp.observables.spectrum.tensions import Tension, are_of_one_channel, tensions
+from hvpapp.observables.spectrum.whole_bins import stretches_on_whole_bins
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.result import Result, known_error, noted
 
@@ -62,10 +63,11 @@ class IntegralBesideTheory(NamedTuple):
 
 def integrable_tables(config: Config) -> dict[str, Table]:
     tables = {}
-    for name in config.settings.data:
-        with located(config.origin.locate(["data", name])):
-            if table := config.table(name):
-                tables[name] = table
+    with config.tables.warning_together():
+        for name in config.settings.data:
+            with located(config.origin.locate(["data", name])):
+                if table := config.table(name):
+                    tables[name] = table
     return tables
 
 
@@ -142,11 +144,14 @@ def integrals_beside_theory(
 
 def tensions_between_tables(config: Config) -> list[Tension]:
     """Compare each two tables of one channel. Those that a piece averages have been compared already."""
+    averages = [{table.name for table in data.tables} for data in config.theory.table_sets.values()]
     known = {frozenset((x.first, x.second)): x for x in tensions_in_averages(config)}
+    with_errors = [table for table in integrable_tables(config).values() if table.errors is not None]
     compared = []
-    for first, second in combinations(integrable_tables(config).values(), 2):
-        if tension := known.get(frozenset((first.name, second.name))):
-            compared.append(tension)
-        elif are_of_one_channel(first, second):
-            compared += tensions([(first, second)])
+    for pair in combinations(with_errors, 2):
+        names = frozenset(table.name for table in pair)
+        if names in known:
+            compared.append(known[names])
+        elif are_of_one_channel(*pair) and not any(names <= average for average in averages):
+            compared += tensions(pair, stretches_on_whole_bins(pair))
     return compared

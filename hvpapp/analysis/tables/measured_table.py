@@ -15,12 +15,14 @@ from hvpapp.base.errors import InputError, located
 from hvpapp.base.messages import Message, warn
 from hvpapp.config.ensembles import Calibrations
 from hvpapp.config.fields import read_lattice
+from hvpapp.config.input_schema import INPUT_PATHS
 from hvpapp.config.inputs import bundled_theory_with_errors
 from hvpapp.config.quantities import LATTICE_LENGTH
+from hvpapp.config.resolving import default_inputs
 from hvpapp.config.table_schema import VARIABLE_UNITS, Measured
 from hvpapp.data.tables.evidence import as_s
 from hvpapp.data.tables.measurement import Measurement
-from hvpapp.observables.common.channels import PION_CHANNELS
+from hvpapp.observables.common.channels import PION_CHANNELS, channel_of
 from hvpapp.observables.common.constants import REACH
 from hvpapp.observables.common.radiation import radiation_factor
 from hvpapp.observables.kernels.windows import MIN_TIME
@@ -161,10 +163,14 @@ class MeasuredTable:
             x <= highest * (1 + math.copysign(1e-12, highest))
         )
         if self.data.variable == "x0":
-            inside &= x >= MIN_TIME
-        elif self.data.error is not None:
+            return np.flatnonzero(inside & (x >= MIN_TIME))
+        s = as_s(x, self.data.variable)
+        if self.entry.sqrt_s_min:
+            inside &= s >= self.entry.sqrt_s_min.mean**2 * (1 - 1e-12)
+        if self.entry.sqrt_s_max:
+            inside &= s <= self.entry.sqrt_s_max.mean**2 * (1 + 1e-12)
+        if self.data.error is not None:
             # Compilations fill in the energies around threshold from theory, with no errors.
-            s = as_s(x, self.data.variable)
             inside &= (self.data.error != 0) | (s < 0) | (s > _FIRST_MEASURED**2)
         return np.flatnonzero(inside)
 
@@ -193,10 +199,11 @@ class MeasuredTable:
             raise self._no_points()
 
     def _no_points(self) -> InputError:
+        is_cut = self.entry.sqrt_s_min or self.entry.sqrt_s_max
         return InputError(
             "0 points lie between x_min and x_max, by default the range of the theory; the table runs "
             f"from {self.data.x.min():g} to {self.data.x.max():g} {self.unit}, "
-            "so check x_unit, x_min and x_max"
+            f"so check x_unit, x_min and x_max{', and sqrt_s_min and sqrt_s_max' if is_cut else ''}"
         )
 
     def check_errors(self, chosen: Array) -> None:
@@ -208,18 +215,29 @@ class MeasuredTable:
             )
 
 
+def _two_pions(theory: Theory) -> Theory:
+    """Return the resummed ρ. Unless the user has set that, it mixes with the ω, as e⁺e⁻ data see it."""
+    usual = default_inputs().means
+    names = [name for name, path in INPUT_PATHS.items() if path[0] == "rho" and name in theory.inputs]
+    if any(name in theory.set_on_purpose or mean(theory.inputs[name]) != usual.get(name) for name in names):
+        return theory.changed(order=RESUMMED)
+    of_ee = bundled_theory_with_errors("ee").inputs
+    return theory.changed(order=RESUMMED, **{name: of_ee[name] for name in ("omega_mixing", "omega_phase")})
+
+
 def _beside_a_spectrum(config: Config, name: str, table: MeasuredTable) -> MeasuredTable:
     """Find the theory for a table of e⁺e⁻ or form-factor data: never one that holds the table itself."""
     theory = config.theory
     if table.entry.observable == "form_factor_squared":
-        return replace(table, stand_in=theory.changed(order=RESUMMED))
-    if name not in config.tables_of_pieces and table.channel in theory.source(None).channels:
-        return table
+        return replace(table, stand_in=_two_pions(theory))
+    same = [x for x in theory.source(None).channels if channel_of(x) == channel_of(table.channel)]
+    if name not in config.tables_of_pieces and same:
+        return replace(table, channel=same[0])
     if table.channel == "all":
         return replace(table, stand_in=bundled_theory_with_errors("total"))
     # Of four pions, the model has only the leading term: nothing to test a piece against.
     if table.channel == "2pi" or (table.channel in PION_CHANNELS and name not in config.tables_of_pieces):
-        return replace(table, stand_in=theory.changed(order=RESUMMED))
+        return replace(table, stand_in=_two_pions(theory))
     return replace(table, incomparable=f"no other theory here has the channel {table.channel}")
 
 
@@ -265,9 +283,10 @@ def _table(config: Config, name: str, calibrations: Calibrations, *, is_for_a_fi
 def read_tables(config: Config, *, is_for_a_fit: bool = False) -> dict[str, MeasuredTable]:
     tables = {}
     calibrations = Calibrations(config.settings.scale_error)
-    for name in config.settings.data:
-        with located(config.origin.locate(["data", name])):
-            tables[name] = _table(config, name, calibrations, is_for_a_fit=is_for_a_fit)
+    with config.tables.warning_together():
+        for name in config.settings.data:
+            with located(config.origin.locate(["data", name])):
+                tables[name] = _table(config, name, calibrations, is_for_a_fit=is_for_a_fit)
     return tables
 
 

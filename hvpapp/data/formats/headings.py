@@ -91,6 +91,10 @@ class Heading(NamedTuple):
         return self._has_word("sys") and not self.suggests_whole_error
 
     @property
+    def is_uncorrelated(self) -> bool:
+        return self._has_word("uncor")
+
+    @property
     def is_normalisation(self) -> bool:
         return self._has_word(rf"{_NORMALISATION}(?![a-z])") and not self._has_word("uncorr")
 

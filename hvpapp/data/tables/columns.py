@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from hvpapp.base.errors import InputError, brief, suggestion
+from hvpapp.base.wording import fold
 from hvpapp.config.table_schema import TableKeys
-from hvpapp.config.yaml_reader import fold
 from hvpapp.data.formats.headings import MODULUS, Heading, read_heading
 from hvpapp.data.formats.sheet import Sheet
 from hvpapp.data.tables.plan import Basis, Plan

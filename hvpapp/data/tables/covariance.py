@@ -29,11 +29,6 @@ _SQUARED_UNIT = re.compile(
 )
 
 
-class TableErrors(NamedTuple):
-    errors: Errors | None
-    independent_systematics: tuple[str, ...] = ()
-
-
 class _InMatrix(NamedTuple):
     covariance: Array
     held: Sequence[ErrorColumn]
@@ -168,6 +163,17 @@ def _with_matrix(
     return _InMatrix(correlation * np.outer(sdevs, sdevs), held, basis)
 
 
+def _doubt_independent_systematics(independent: Sequence[ErrorColumn], keys: TableKeys, plan: Plan) -> None:
+    columns = [x.name for x in independent if x.heading.is_systematic and not x.heading.is_uncorrelated]
+    is_confirmed = keys.correlated == [] or (keys.correlated and keys.error_columns)
+    if columns and not is_confirmed:
+        confirm = "list all its errors under error_columns" if keys.correlated else "write correlated: []"
+        plan.doubt(
+            f"the systematic error in column {'; '.join(columns)} is taken as independent from point to "
+            f"point; if the points share it, list it under `correlated`, and else {confirm}"
+        )
+
+
 def combined(
     sheet: Sheet,
     points: TablePoints,
@@ -176,7 +182,7 @@ def combined(
     units: Units,
     keys: TableKeys,
     plan: Plan,
-) -> TableErrors:
+) -> Errors | None:
     """Return the errors of all points in the table's unit, and write each column's role into the plan."""
     matrix = None
     if keys.covariance:
@@ -195,7 +201,6 @@ def combined(
         own = matrix.covariance + np.diag(own)
     whole = Errors(own, shared_columns(correlated, sheet.groups, y.size))
     if not whole.variances().any():
-        return TableErrors(None)
-    if keys.correlated == []:
-        return TableErrors(whole)
-    return TableErrors(whole, tuple(error.name for error in independent if error.heading.is_systematic))
+        return None
+    _doubt_independent_systematics(independent, keys, plan)
+    return whole

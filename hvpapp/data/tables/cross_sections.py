@@ -7,13 +7,17 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
-from hvpapp.base.messages import Message, doubt, warn
-from hvpapp.config.table_schema import MEASURED, Measured
+from hvpapp.base.messages import Message, doubt
+from hvpapp.config.fields import read_lattice
+from hvpapp.config.inputs import span_of
+from hvpapp.config.table_schema import MEASURED, VARIABLE_UNITS, Measured
+from hvpapp.data.tables import plausibility
 from hvpapp.data.tables.evidence import as_s
 from hvpapp.data.tables.measurement import Measurement
 from hvpapp.data.tables.reference import recognised
 from hvpapp.observables.common.constants import CHARGED_KAON_MASS, CHARGED_PION_MASS
 from hvpapp.observables.common.radiation import radiation_factor
+from hvpapp.observables.common.span import EVERYWHERE, Span
 from hvpapp.observables.spectrum import scans
 from hvpapp.observables.spectrum.table import Table
 from hvpapp.observables.uncertainty.whitening import Errors
@@ -72,6 +76,18 @@ def _with_normalisation(data: Measurement, chosen: Array) -> Errors | None:
     return errors._replace(shared=np.column_stack([errors.shared, *columns]))
 
 
+def unheeded_bounds(entry: Measured, data: Measurement, used: Span = EVERYWHERE) -> bool:
+    """Say whether x_min or x_max keep points from the χ² that integrals over these energies do take."""
+    energy = np.sqrt(np.maximum(as_s(data.x, data.variable), 0))
+    x = data.x[(energy > used.lowest) & (energy < used.highest)]
+    unit = VARIABLE_UNITS[data.variable]
+    if entry.x_min and not entry.sqrt_s_min and (x < read_lattice(entry.x_min, unit).mean * (1 - 1e-9)).any():
+        return True
+    if entry.x_max and not entry.sqrt_s_max:
+        return bool((x > read_lattice(entry.x_max, unit).mean * (1 + 1e-9)).any())
+    return False
+
+
 def _messages(name: str, entry: Measured, data: Measurement, *, has_bins: bool) -> Iterator[Message]:
     """Yield what is to be said of a table's integrals, beyond how it was read."""
     if data.all_errors is None:
@@ -85,6 +101,8 @@ def _messages(name: str, entry: Measured, data: Measurement, *, has_bins: bool) 
         yield Message(
             f"the bins of {name} do not touch, so it is taken as points at their centres", "reading"
         )
+    if unheeded_bounds(entry, data):
+        yield Message(f"the integrals of {name} take its points beyond x_min and x_max too", "reading")
     if entry.process == "tau":
         yield Message(f"{name} is from τ decays, and has no isospin correction")
     elif entry.observable == "form_factor_squared" and entry.vacuum_polarization is None:
@@ -108,6 +126,7 @@ def _plain_table(name: str, entry: Measured, data: Measurement, channel: str | N
         _bins(data, chosen),
         channel,
         shared_errors=tuple(shared),
+        limits=span_of(entry),
     )
 
 
@@ -132,8 +151,8 @@ def own_channel(entry: Measured, data: Measurement) -> str | None:
     return data.channel or ("2pi" if _is_of_pions(entry) else None)
 
 
-def as_table(name: str, entry: Measured, data: Measurement, adopted: str | None = None) -> Table:
-    """Make a table ready for integrals.
+def as_table(name: str, entry: Measured, data: Measurement, adopted: str | None, pion_mass: float) -> Table:
+    """Make a table ready for integrals, with all that is to be said of it but how it was read.
 
     One that has no name of its own takes the channel that is `adopted`.
     """
@@ -143,6 +162,10 @@ def as_table(name: str, entry: Measured, data: Measurement, adopted: str | None 
         raise InputError("one point gives no integral; a table needs two energies, or bins")
     data = data.squared()
     table = _plain_table(name, entry, data, own_channel(entry, data) or adopted)
+    if not table.span.within(table.limits):
+        own = Span(*table.knots[[0, -1]].tolist())
+        raise InputError(f"sqrt_s_min and sqrt_s_max leave nothing of it; it runs {own}")
+    plausibility.check_threshold(table, pion_mass)
     if table.channel is None:
         table = recognised(table)
     if not table.stretches:
@@ -161,5 +184,5 @@ def as_table(name: str, entry: Measured, data: Measurement, adopted: str | None 
         messages.append(
             Message(f"{name} stays without final-state radiation, which is not known for its channel")
         )
-    warn(messages)
-    return replace(table, messages=(*(message.about(name) for message in data.plan.messages), *messages))
+    messages += plausibility.doubts_about_its_size(table, pion_mass)
+    return replace(table, messages=tuple(message._replace(table=name) for message in messages))

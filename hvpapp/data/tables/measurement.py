@@ -54,8 +54,6 @@ class Measurement:
     # correlator of the same chain is Dᵀ times its D.
     history: History | None = None
     root: Array | None = None
-    # The names of the systematic errors that count as independent from point to point.
-    independent_systematics: tuple[str, ...] = ()
     # The values are |F|, where the observable is |F|².
     is_modulus: bool = False
     # The channel that a key or the file states.

@@ -1,6 +1,7 @@
 """A table with one point to a row, in its own units."""
 
 import math
+import re
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -23,6 +24,9 @@ from hvpapp.data.tables.totals import without_totals
 from hvpapp.data.tables.units import Units, in_unit, units_of
 
 MAX_POINTS = 50_000
+_LIMIT = re.compile(r"'?\$?(<=?|>=?|[≤≥]|\\[lg][te]q?) ?[0-9.]")
+# Ranges that span fewer units of their last digit than this could be the spread of a scan's energies.
+_NARROWEST_BIN = 3
 
 
 class Placed(NamedTuple):
@@ -38,11 +42,15 @@ def _measured_rows(sheet: Sheet, y: int, plan: Plan) -> Array:
     if isinstance(cells, np.ndarray):
         return np.arange(sheet.height)
     # HEPData marks a point that was not measured with dashes.
-    rows = np.flatnonzero([cell not in ("-", "--", "---") for cell in cells])
+    is_dashed = np.array([cell in ("-", "--", "---") for cell in cells])
+    is_limit = np.array([bool(_LIMIT.match(cell)) for cell in cells])
+    rows = np.flatnonzero(~is_dashed & ~is_limit)
     if not rows.size:
         raise InputError(f"{sheet.path} has no measured point")
-    if rows.size < sheet.height:
-        plan.doubt(f"skipped {counted(sheet.height - rows.size, 'row')} with no value, or with an open bin")
+    if is_dashed.any():
+        plan.doubt(f"skipped {counted(is_dashed.sum(), 'row')} with no value, or with an open bin")
+    if is_limit.any():
+        plan.doubt(f"skipped {counted(is_limit.sum(), 'row')} with a limit in place of a value")
     return rows
 
 
@@ -64,6 +72,19 @@ def _edges_around(sheet: Sheet, centres: Array) -> Array:
     middles = (x[1:] + x[:-1]) / 2
     edges = np.concatenate([[2 * x[0] - middles[0]], middles, [2 * x[-1] - middles[-1]]])
     return np.column_stack([edges[:-1], edges[1:]])[np.argsort(order)]
+
+
+def _last_digit_between(edges: Array) -> float | None:
+    """Return the unit of the last digit, if the bins miss each other by that: 1.200–1.239, 1.240–1.279."""
+    low, high = edges[np.argsort(edges[:, 0])].T
+    gaps = low[1:] - high[:-1]
+    if not gaps.size or not gaps.min() > 1e-9 * np.abs(high).max():
+        return None
+    unit = 10.0 ** round(math.log10(gaps.min()))
+    is_written_so = np.allclose(edges / unit, np.round(edges / unit), rtol=0, atol=1e-6)
+    are_most_adjacent = np.mean(np.round(gaps / unit) == 1) > 0.5
+    are_wide = np.round((high - low) / unit).min() >= _NARROWEST_BIN
+    return unit if is_written_so and are_most_adjacent and are_wide else None
 
 
 def _positions(sheet: Sheet, roles: ColumnRoles) -> tuple[Array, Array]:
@@ -138,6 +159,9 @@ def placed(
     x, edges = _positions(sheet, roles)
     is_binned = getattr(keys, "binned", None)
     has_own_edges = bool(np.isfinite(edges).all()) and is_binned is not False
+    if has_own_edges and (unit := _last_digit_between(edges)):
+        edges = edges + np.array([0, unit])
+        plan.add("bins", f"each reaches to the end of its last written digit, {unit:g} further", "numbers")
     if is_binned and not has_own_edges:
         # A row without a value keeps its bin, which is then a hole.
         edges = _edges_around(whole, _positions(whole, roles)[0])[rows]
@@ -163,8 +187,8 @@ def measurement_of(table: Placed, roles: ColumnRoles, keys: TableKeys, plan: Pla
     y = sheet.values(roles.y).values
     columns = read_errors(sheet, roles, units, keys, plan)
     columns = without_totals(columns, plan, are_chosen=keys.error_columns is not None)
-    errors, systematics = combined(sheet, points, y, columns, units, keys, plan)
-    data = Measurement(points.x, y, errors, plan, units.variable, independent_systematics=systematics)
+    errors = combined(sheet, points, y, columns, units, keys, plan)
+    data = Measurement(points.x, y, errors, plan, units.variable)
     data = replace(data, empty_rows=points.rows_in_table - y.size)
     if np.isfinite(points.edges).any():
         return replace(data, edges=points.edges)

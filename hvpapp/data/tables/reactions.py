@@ -4,43 +4,45 @@ import re
 from collections import Counter
 
 from hvpapp.data.formats.sheet import Sheet
+from hvpapp.observables.common.channels import channel_of, usual_name
 
-_REACTION = re.compile(r"E\+ E- +--> +([^;,\n\"]+)", re.IGNORECASE)
+_REACTION = re.compile(r"E\+ E- +--> +([^;,|\n\"]+)", re.IGNORECASE)
 _PARTICLE = re.compile(r"([2-9]?)([a-z].*)")
-_SYNONYMS = {"k0s": "ks", "k0l": "kl", "hadron": "hadrons"}
-_KNOWN = {
-    "hadrons": "all",
-    "pi+ pi-": "2pi",
-    "pi+ pi- pi0": "pi+pi-pi0",
-    "pi+ pi- pi0 pi0": "pi+pi-2pi0",
-    "pi+ pi+ pi- pi-": "2pi+2pi-",
-    "gamma pi0": "pi0gamma",
-    "eta gamma": "etagamma",
-    "k+ k-": "K+K-",
-    "kl ks": "KSKL",
-}
+_LEPTON = re.compile(r"(e|mu|tau|lepton)[+-]")
+_INCLUSIVE = ({"hadron"}, {"hadrons"}, {"hadron", "x"}, {"hadrons", "x"})
 
 
-def _channel(products: str) -> str | None:
+def _words(products: str) -> list[str]:
     # Decays stand in angle brackets, and a photon that may be radiated in round ones.
     text = re.sub(r"<[^>]*>|\(gamma\)", " ", products.lower().rpartition("-->")[2])
-    text = re.sub(r"([2-9]) ?\(([^)]*)\)", lambda group: f" {group[2]} " * int(group[1]), text)
-    particles = []
-    for word in text.split():
+    return re.sub(r"([2-9]) ?\(([^)]*)\)", lambda group: f" {group[2]} " * int(group[1]), text).split()
+
+
+def _is_into_leptons(words: list[str]) -> bool:
+    others = [word for word in words if not _LEPTON.fullmatch(word)]
+    return len(others) < len(words) and set(others) <= {"gamma"}
+
+
+def _channel(words: list[str]) -> str | None:
+    if set(words) in _INCLUSIVE:
+        return "all"
+    particles = Counter[str]()
+    for word in words:
         if not (parts := _PARTICLE.fullmatch(word)):
             return None
-        particles += [_SYNONYMS.get(parts[2], parts[2])] * int(parts[1] or 1)
-    if known := _KNOWN.get(" ".join(sorted(particles))):
-        return known
+        is_kaon = parts[2].startswith("k")
+        particles[parts[2].upper().replace("BAR", "bar") if is_kaon else parts[2]] += int(parts[1] or 1)
+    name = usual_name("".join(f"{count}{name}" if count > 1 else name for name, count in particles.items()))
     # Any other photon may be the one that radiative return takes away.
-    if not particles or "gamma" in particles:
+    if "gamma" in particles and name not in ("pi0gamma", "etagamma"):
         return None
-    return "".join(f"{count}{name}" if count > 1 else name for name, count in Counter(particles).items())
+    return name or None
 
 
 def stated_channel(sheet: Sheet) -> str | None:
-    """Return the channel, if the format has a place for the reaction and the file gives one."""
-    channels = {_channel(products) for text in sheet.remarks for products in _REACTION.findall(text)}
-    if sheet.stated and len(channels) == 1:
-        return channels.pop()
+    """Return the channel, if the format has a place for the reaction and the file gives just one."""
+    reactions = (_words(products) for text in sheet.remarks for products in _REACTION.findall(text))
+    names = [_channel(words) for words in reactions if not _is_into_leptons(words)]
+    if sheet.stated and len({name and channel_of(name) for name in names}) == 1:
+        return names[0]
     return None

@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 
 from hvpapp.base.errors import InputError
-from hvpapp.base.messages import warn
 from hvpapp.config.inputs import bundled_theory
 from hvpapp.config.table_schema import TableKeys
 from hvpapp.data.formats.headings import MODULUS
@@ -19,21 +18,16 @@ from hvpapp.data.tables.measurement import Measurement
 from hvpapp.data.tables.plan import Plan
 from hvpapp.data.tables.points import measurement_of, placed
 from hvpapp.data.tables.reactions import stated_channel
-from hvpapp.observables.common.channels import PEAKED_CHANNELS, PION_CHANNELS
+from hvpapp.observables.common.channels import PEAKED_CHANNELS, PION_CHANNELS, channel_of
 from hvpapp.observables.common.span import EVERYWHERE, Span
 from hvpapp.observables.spectrum.scans import SIGNIFICANT
 from hvpapp.observables.spectrum.undressing import bare_over_dressed, messages_near_peaks
 
 
 def read_measurement(keys: TableKeys, observable: str, used: Span = EVERYWHERE) -> Measurement:
-    """Read a table that is no correlator, and warn of all that is in doubt.
-
-    `used` are the energies that matter of a cross section.
-    """
+    """Read a table that is no correlator. `used` are the energies that matter of a cross section."""
     assert keys.file
-    data = measurement_in(read_sheet(Path(keys.file), keys.table, observable), keys, observable, used)
-    warn(data.plan.messages, f"{keys.file}: ")
-    return data
+    return measurement_in(read_sheet(Path(keys.file), keys.table, observable), keys, observable, used)
 
 
 def measurement_in(sheet: Sheet, keys: TableKeys, observable: str, used: Span = EVERYWHERE) -> Measurement:
@@ -58,10 +52,17 @@ def measurement_in(sheet: Sheet, keys: TableKeys, observable: str, used: Span = 
     return data
 
 
+def _contradicts(given: str, stated: str) -> bool:
+    if stated in (*PION_CHANNELS, *PEAKED_CHANNELS):
+        return given != stated
+    own, other = channel_of(given), channel_of(stated)
+    return bool(own.particles and other.particles) and not own.overlaps(other)
+
+
 def _with_its_channel(data: Measurement, sheet: Sheet, keys: TableKeys) -> Measurement:
     given = getattr(keys, "channel", None)
     stated = stated_channel(sheet)
-    if given and given != stated and stated in (*PION_CHANNELS, *PEAKED_CHANNELS):
+    if given and stated and _contradicts(given, stated):
         data.plan.doubt(
             f"its reaction is that of the channel {stated}, but the key `channel` makes it {given}"
         )

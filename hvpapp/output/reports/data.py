@@ -15,10 +15,24 @@ from hvpapp.output.standing import (
     lines_of_notes,
     to_decimals,
 )
-from hvpapp.output.table import Block, Cell, Note, Quoted, Rounded, Table, heading
+from hvpapp.output.table import (
+    Block,
+    Cell,
+    Column,
+    Media,
+    Note,
+    Quoted,
+    Rounded,
+    Row,
+    Table,
+    aside,
+    for_files,
+    heading,
+)
 
 if TYPE_CHECKING:
     from hvpapp.analysis.tables.data_integrals import IntegralBesideTheory
+    from hvpapp.observables.spectrum.table_set import LeftOut
     from hvpapp.observables.spectrum.tensions import Tension
 
 
@@ -61,6 +75,24 @@ def of_tensions(tensions: Sequence["Tension"]) -> Iterator[Block]:
         table.add_row(names, range_text(tension.span), Rounded(difference), pull_cell(tension.pull))
     if tensions:
         yield from (table, "")
+
+
+def of_left_out(left_out: Sequence["LeftOut"], *, is_shown: bool) -> Iterator[Block]:
+    table = Table(
+        [Column("table"), Column("√s [GeV]", media=Media.TERMINAL), Column("because it is", key="reason")],
+        title=heading("Where an average does without a table"),
+        file="left_out",
+        is_for_terminal=is_shown,
+    )
+    for name, span, reason in left_out:
+        cells: dict[Column, Cell] = dict(zip(table.columns, (name, range_text(span, 5), reason), strict=True))
+        ends = {"sqrt_s_min [GeV]": span.lowest, "sqrt_s_max [GeV]": span.highest}
+        table.rows.append(Row(cells | for_files(ends)))
+    if left_out:
+        yield table
+    if left_out and is_shown:
+        yield aside("A faint table has at least five times the error of the best one there.")
+        yield ""
 
 
 def lines_of_reading(name: str, data: Measurement) -> list[str]:

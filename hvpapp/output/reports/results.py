@@ -5,6 +5,7 @@ from functools import partial
 
 from hvpapp.analysis.configs.result_keys import A_MU_UNIT, ResultKey, Results
 from hvpapp.analysis.runs.selection import Selection
+from hvpapp.analysis.tables.compilation import measured_share
 from hvpapp.base.messages import Kind, Message
 from hvpapp.base.wording import with_unit
 from hvpapp.observables.theory import anomaly
@@ -107,12 +108,12 @@ def _in_terminal(results: Results, title: Words) -> Table:
     return Table(rows=rows, title=title)
 
 
-def for_paper(caption: str, results: Results, definitions: Definitions) -> Table:
+def for_paper(caption: str, results: Results, definitions: Definitions, of_a_model: str = "") -> Table:
     terms = term_columns(x for x in results.values() if is_reliable(x) and x.status != "leading")
     table = Table(caption=caption, is_for_terminal=False)
     for key, result in results.items():
         table.rows.append(Row(result_cells(key, result, definitions[key], terms=terms), key.name))
-        table.notes += footnotes_on(key.name, result)
+        table.notes += footnotes_on(key.name, result, of_a_model)
     return table
 
 
@@ -152,6 +153,13 @@ def _contact_terms(theory: Theory) -> str:
     return "estimated contact terms"
 
 
+def _share_in_words(theory: Theory) -> str:
+    if share := measured_share(theory):
+        # A sum that has any model in it is never called wholly measured.
+        return f"{min(round(100 * share), 99)} % of the whole a_μ is measured"
+    return ""
+
+
 def _definitions(results: Results) -> list[Words]:
     if any(key.kind == "moment" for key in results):
         return [aside("  Pi1, Pi2 and so on are the Taylor moments Πₙ in −Π̂(−Q²) = Σ Πₙ Q²ⁿ.")]
@@ -180,6 +188,8 @@ def of_selection(selection: Selection, theory: Theory, said: Collection[Message]
     for standing in (DOUBTED_PREDICTION, *STANDING.values()):
         if group := {key: result for key, result in shown.items() if standing_of(result) == standing}:
             title = heading(standing.heading.format(_contact_terms(theory)), standing.colour)
+            if standing == STANDING["model"] and (share := _share_in_words(theory)):
+                title = heading(f"From data and theory: {share}", standing.colour)
             yield _in_terminal(group, title)
             yield from _definitions(group)
             yield ""
@@ -207,7 +217,7 @@ def quotable_for_paper(
     others = {key: result for key, result in shown.items() if is_reliable(result) and key not in leading}
     groups = {HVP: others, f"Leading terms of the {HVP.lower()}": leading, literal(f"{_RESUMMED},"): resummed}
     for subject, results in groups.items():
-        yield for_paper(caption_of(subject, theory), results, definitions)
+        yield for_paper(caption_of(subject, theory), results, definitions, _share_in_words(theory))
 
 
 def of_results(results: Results, theory: Theory) -> Iterator[Block]:

@@ -11,7 +11,12 @@ import gvar
 from hvpapp.analysis.configs.result_keys import NamedResults, by_name
 from hvpapp.analysis.runs.results import lattice_of
 from hvpapp.analysis.runs.run import Run
-from hvpapp.analysis.tables.compilation import compilation_of, is_compilation
+from hvpapp.analysis.tables.compilation import (
+    compilation_of,
+    is_compilation,
+    left_out_of_averages,
+    measured_share,
+)
 from hvpapp.base.errors import InputError, brief
 from hvpapp.base.text_files import read_text
 from hvpapp.config.schema import as_plain
@@ -35,6 +40,9 @@ def _table_entry(run: Run, name: str) -> dict[str, Any]:
     return run.comparisons[name].summary() | {
         "channel": table.channel if table else run.comparisons[name].table.data.channel,
         "notes": [message.text for message in table.messages] if table else [],
+        "left_out": [
+            {"range": list(x.span), "reason": x.reason} for x in run[left_out_of_averages] if x.table == name
+        ],
         "a_mu": [row.summary() for row in run.integrals.get(name, ())],
     }
 
@@ -70,6 +78,7 @@ def results_json(run: Run, folder: Path, warned: Sequence[str] = ()) -> str:
         document |= ensembles.as_document(study) | continuum.as_document(study)
     if is_compilation(run.config):
         document["channels"] = spectrum.as_document(run[compilation_of])
+        document["measured_share"] = measured_share(run.config.theory)
     # One line for each row: with a line for each number, hundreds of results take a second to write.
     rows = ",".join(f"\n   {json.dumps(row, allow_nan=False)}" for row in run.covariance.tolist())
     return json.dumps(document, indent=1, allow_nan=False).replace(json.dumps(_MATRIX), f"[{rows}]") + "\n"

@@ -8,7 +8,12 @@ from hvpapp.analysis.runs.results import lattice_of
 from hvpapp.analysis.runs.run import Run
 from hvpapp.analysis.runs.selection import Selection, folded_tables, select
 from hvpapp.analysis.tables.comparison import comparison_columns, with_points
-from hvpapp.analysis.tables.compilation import compilation_of, is_compilation, tensions_in_averages
+from hvpapp.analysis.tables.compilation import (
+    compilation_of,
+    is_compilation,
+    left_out_of_averages,
+    tensions_in_averages,
+)
 from hvpapp.analysis.tables.pieces import a_mu_by_piece
 from hvpapp.analysis.theory import amplitude, curves
 from hvpapp.base.arrays import Array
@@ -65,9 +70,13 @@ def _of_tables(run: Run, folded: Collection[str], said_later: Collection[Message
         tensions = [x for x in tensions if x.matters and x not in said]
     yield from data.of_integrals({k: x for k, x in run.integrals.items() if k not in folded}, said_later)
     yield from data.of_tensions(tensions)
+    yield from data.of_left_out(run[left_out_of_averages], is_shown=not folded)
     yield from data.of_comparisons({k: x for k, x in run.comparisons.items() if k not in folded})
     if folded:
-        yield from (aside("--all also shows each table's own a_μ, how it was read, and all tensions."), "")
+        yield from (
+            aside("--all also shows each table's own a_μ, its reading and its use, and all tensions."),
+            "",
+        )
 
 
 def _for_paper(run: Run, selection: Selection, folded: Collection[str]) -> Iterator[Table]:

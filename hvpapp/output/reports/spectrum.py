@@ -40,12 +40,12 @@ _QUOTED = Column("a_μ", r"$a_\mu$ [$10^{-10}$]", media=Media.PAPER)
 _NEGLIGIBLE = 1e-5
 
 
-def range_text(span: Span) -> str:
+def range_text(span: Span, digits: int = 4) -> str:
     if span.lowest == span.highest:
         return f"{span.lowest:.5g}"
     if span.highest >= TOP:
         return f"above {span.lowest:.4g}"
-    return f"{span.lowest:.4g} to {span.highest:.4g}"
+    return f"{span.lowest:.{digits}g} to {span.highest:.{digits}g}"
 
 
 def _decimals_for_parts_of(whole: Result) -> int:
