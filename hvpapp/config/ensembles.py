@@ -8,18 +8,21 @@ import gvar
 from pydantic import BeforeValidator, model_validator
 
 from hvpapp.base.errors import InputError
+from hvpapp.base.messages import doubt
 from hvpapp.base.wording import fold
 from hvpapp.config import fields
 from hvpapp.config.fields import KeyProblem, Section, Text, Value, choice, given_keys, positive, reader
 from hvpapp.config.input_schema import INPUT_AT, Rho
 from hvpapp.config.quantities import LATTICE_ENERGY, LATTICE_LENGTH, Quantity, number
-from hvpapp.config.sample_keys import Autocorrelation, ChainKeys
+from hvpapp.config.sample_keys import Autocorrelation, ChainKeys, FirstConfiguration, Start
 from hvpapp.config.table_schema import TableKeys
 from hvpapp.observables.common.constants import HBAR_C
 from hvpapp.observables.lattice.tail_choice import TAIL_METHODS, TailChoice
 from hvpapp.observables.uncertainty.numbers import Number, is_uncertain
 
 MAX_CORRELATORS = 32
+# No lattice scale is known as poorly as this.
+_LARGEST_SCALE_ERROR = 0.04
 
 
 class EnsembleRho(Rho):
@@ -65,13 +68,13 @@ class CorrelatorKeys(TableKeys):
 
     @classmethod
     def mend(cls, key: object) -> str:
-        if fold(key) in ChainKeys._fields:
+        if fold(key) in map(fold, ChainKeys._fields):
             return "it belongs to the ensemble, whose correlators share one chain"
         return super().mend(key)
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        if not self.file and self.values is None:
+        if not self.has_a_source:
             raise InputError("give the correlator's file")
         self.check_observable("correlator")
         return self
@@ -99,6 +102,7 @@ class EnsembleKeys(Section):
     tail: _Tail = None
     reweighting: Text = None
     autocorrelation: Autocorrelation = None
+    first_configuration: FirstConfiguration = None
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -145,6 +149,7 @@ class Ensemble:
     action: str = ""
     reweighting: str | None = None
     autocorrelation: int | str | None = None
+    first_configuration: Start = None
 
     @property
     def named_correlators(self) -> Mapping[str, Correlator]:
@@ -177,6 +182,10 @@ class Calibrations:
 
     def __init__(self, scale_error: float) -> None:
         self.scale = gvar.gvar(1.0, scale_error) if scale_error else 1.0
+        self.doubts = []
+        if scale_error > _LARGEST_SCALE_ERROR:
+            text = f"it is taken as {100 * scale_error:g} %; if you mean per cent, write {scale_error:g}%"
+            self.doubts.append(doubt(text))
         self._spacings: dict[Quantity, Spacing] = {}
         self._renormalisations: dict[tuple[Quantity, Quantity], Number] = {}
 
@@ -188,13 +197,18 @@ class Calibrations:
             self._spacings[key] = Spacing(given, in_fm * self.scale)
         return self._spacings[key]
 
+    def _shared(self, z: Quantity, spacing: Quantity) -> Quantity:
+        if z.gvar is not None:
+            return z
+        shared = self._renormalisations.setdefault((replace(spacing, gvar=None), z), number(z))
+        return replace(z, gvar=shared) if is_uncertain(shared) else z
+
     def with_shared_Z(self, keys: Keys, spacing: Quantity | None) -> Keys:
-        if spacing is None or keys.Z is None or keys.Z.gvar is not None:
+        if spacing is None or keys.Z is None:
             return keys
-        shared = self._renormalisations.setdefault((replace(spacing, gvar=None), keys.Z), number(keys.Z))
-        if not is_uncertain(shared):
-            return keys
-        return keys.model_copy(update={"Z": replace(keys.Z, gvar=shared)})
+        if isinstance(keys.Z, list):
+            return keys.model_copy(update={"Z": [self._shared(z, spacing) for z in keys.Z]})
+        return keys.model_copy(update={"Z": self._shared(keys.Z, spacing)})
 
 
 def build_ensemble(keys: EnsembleKeys, calibrations: Calibrations) -> Ensemble:

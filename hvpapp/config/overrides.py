@@ -23,7 +23,7 @@ def _assignment(text: str) -> tuple[str, Any]:
     if not sign or not key.strip():
         raise InputError(f"--set needs KEY=VALUE, such as pion.mass=139.57MeV, not {brief(text)}")
     value = value.strip()
-    if value.startswith(("{", "[")) and not value.startswith(("{cfg}", "{replica}")):
+    if value.startswith(("{", "[")) and not value.startswith(("{cfg}", "{replica}", "{source}")):
         return key.strip(), parse_yaml(value, f"--set {key}")[0]
     return key.strip(), value or None
 
@@ -71,6 +71,18 @@ def inputs_in(value: Any, path: KeyPath = ()) -> set[str]:
     return set()
 
 
+def _below(section: Any, part: str) -> Any:
+    """Go down one level, and make that if needed. A list of sections, such as `terms`, counts from 1."""
+    if isinstance(section, list):
+        if not part.isdecimal() or not 1 <= int(part) <= len(section):
+            raise InputError(f"there is no entry {brief(part)} in a list of {len(section)}; count from 1")
+        return section[int(part) - 1]
+    below = section.get(part)
+    if not isinstance(below, dict) and not (isinstance(below, list) and below and isinstance(below[0], dict)):
+        section[part] = {}
+    return section[part]
+
+
 def override(
     resolved: Resolved, changes: Sequence[tuple[str | KeyPath, Any]], origin: Origin
 ) -> tuple[Resolved, set[str]]:
@@ -87,9 +99,9 @@ def override(
             path = key
         section = tree
         for part in path[:-1]:
-            if not isinstance(section.get(part), dict):
-                section[part] = {}
-            section = section[part]
+            section = _below(section, part)
+        if isinstance(section, list):
+            raise InputError(f"{'.'.join(path)}: set one key of that entry, or the whole list")
         section[path[-1]] = value
         set_here |= inputs_in(value, path)
         for rival in {rival for name in set_here for rival in RIVALS.get(name, ())} - set_here:

@@ -80,6 +80,9 @@ class Resolved:
             place = "ensembles", name
             sections |= {place: keys, (*place, "correlator"): keys.correlator}
             sections |= {(*place, "correlators", own): x for own, x in (keys.correlators or {}).items()}
+        for owner, section in list(sections.items()):
+            for number, term in enumerate(getattr(section, "terms", None) or (), 1):
+                sections[*owner, "terms", str(number)] = term
         files = {
             (*place, key): file
             for place, section in sections.items()
@@ -107,6 +110,8 @@ def validated_section(kind: type[Checked], given: Any, origin: Origin = _NOWHERE
         else:
             path = first["loc"]
         path = tuple(as_written(key) if key == "from_" else key for key in path)
+        # The entries of a list count from 1.
+        path = tuple(key + 1 if isinstance(key, int) and "terms" in path else key for key in path)
         raise InputError(origin.locate(path) + str(cause or first["msg"])) from None
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from hvpapp.base.arrays import Array, number_array
 from hvpapp.base.errors import InputError, brief
+from hvpapp.base.wording import in_words
 from hvpapp.config import fields
 from hvpapp.config.yaml_reader import QUOTE_PATTERNS
 
@@ -18,17 +19,20 @@ _LARGEST_NUMBER = 10**18
 
 # A file, or a list in which each entry is a number, or a replica and a number.
 Numbering = str | list[int | list[str | int]]
+# The number of the first configuration that counts, for all replicas or for each.
+Start = int | dict[str, int] | None
 
 
 class ChainKeys(NamedTuple):
-    """What the correlators of one Markov chain share: a file of factors, and "auto" or a width."""
+    """What the correlators of one Markov chain share: a file of factors, "auto" or a width, and its start."""
 
     reweighting: str | None = None
     autocorrelation: int | str | None = None
+    first_configuration: Start = None
 
 
 def _read_name(value: Any) -> str:
-    if isinstance(value, Mapping) and set(value) & {"cfg", "replica"}:
+    if isinstance(value, Mapping) and set(value) & {"cfg", "replica", "source"}:
         raise InputError(QUOTE_PATTERNS)
     return fields.read_text(value)
 
@@ -38,12 +42,12 @@ def _read_roles(value: Any, choices: Sequence[str], repeatable: Sequence[str]) -
     roles = [fields.read_choice(role, choices) for role in typed]
     for role in choices:
         if roles.count(role) > 1 and role not in repeatable:
-            raise InputError(f"{role} stands twice; only {' and '.join(repeatable)} may")
+            raise InputError(f"{role} stands twice; only {in_words(repeatable)} may")
     return roles
 
 
 def read_columns(value: Any) -> list[str]:
-    roles = _read_roles(value, COLUMNS, ("mean", "skip"))
+    roles = _read_roles(value, COLUMNS, ("value", "mean", "skip"))
     if ("value" in roles) == ("values" in roles):
         raise InputError(
             "give either `value`, as in [cfg, t, value], or a last `values`, as in [cfg, values]"
@@ -106,5 +110,12 @@ def _read_autocorrelation(value: Any) -> int | str:
     raise InputError(f"expected auto, or a whole width B of which 1 means none; not {brief(value)}")
 
 
+def _read_start(value: Any) -> Start:
+    if not isinstance(value, Mapping):
+        return fields.read_count(value, -_LARGEST_NUMBER, _LARGEST_NUMBER)
+    return {str(key): fields.read_count(x, -_LARGEST_NUMBER, _LARGEST_NUMBER) for key, x in value.items()}
+
+
+FirstConfiguration = Annotated[Start, fields.reader(_read_start)]
 NameOrPattern = Annotated[str | None, fields.reader(_read_name)]
 Autocorrelation = Annotated[int | str | None, fields.reader(_read_autocorrelation)]

@@ -10,7 +10,7 @@ from hvpapp.base.errors import InputError
 from hvpapp.base.wording import fold
 from hvpapp.config import fields, sample_keys
 from hvpapp.config.fields import Flag, KeyProblem, Section, Text, Value, choice, count, reader
-from hvpapp.config.quantities import read_quantity
+from hvpapp.config.quantities import Quantity, read_quantity
 from hvpapp.config.sample_keys import Autocorrelation, ChainKeys, NameOrPattern, Numbering
 from hvpapp.observables.lattice.flavours import FLAVOURS
 
@@ -42,7 +42,10 @@ _OF_CORRELATORS = (
     "times",
     "reweighting",
     "autocorrelation",
+    "first_configuration",
+    "terms",
 )
+_MOST_TERMS = 32
 # These lay out a table in their own way.
 RIVALS_OF_A_LAYOUT = ("samples_in", "label_columns", "x_column", "y_column", "error_columns")
 
@@ -104,20 +107,62 @@ def _read_named_errors(given: Any) -> dict[str, Any]:
     return entries
 
 
-class TableKeys(Section):
+def _read_z(value: Any) -> Quantity | list[Quantity]:
+    if not isinstance(value, list | tuple):
+        return fields.read_factor(value)
+    if len(value) != 2:
+        raise InputError("give one number, or one for each of the two currents, as in [0.750(3), 1]")
+    return [fields.read_factor(x) for x in value]
+
+
+def _read_terms(given: Any) -> list[Any]:
+    if not isinstance(given, list | tuple) or not all(isinstance(term, Mapping) for term in given):
+        raise InputError('list the terms, as in [{file: "exact.{cfg}"}, {file: "sloppy.{cfg}", factor: -1}]')
+    if not 0 < len(given) <= _MOST_TERMS:
+        raise InputError(f"give 1 to {_MOST_TERMS} terms")
+    return list(given)
+
+
+class LayoutKeys(Section):
+    """Where some values are, how they are laid out, and a factor on them."""
+
+    file: NameOrPattern = None
+    table: NameOrPattern = None
+    x_column: Annotated[str | list[str] | None, reader(_read_x_column)] = None
+    y_column: Text = None
+    factor: Annotated[Value, reader(fields.read_factor)] = None
+    samples_in: Annotated[str | None, choice(("rows", "columns"))] = None
+    label_columns: Annotated[int | None, count(0, 100)] = None
+    columns: Annotated[list[str] | None, reader(sample_keys.read_columns)] = None
+    axes: Annotated[list[str] | None, reader(sample_keys.read_axes)] = None
+    configurations: Annotated[Numbering | None, reader(sample_keys.read_configurations)] = None
+    values: Annotated[Any, reader(sample_keys.read_values)] = None
+
+
+class TermKeys(LayoutKeys):
+    @classmethod
+    def mend(cls, key: object) -> str:
+        if fold(key) in TableKeys.spellings():
+            return "it belongs to the correlator, which is the sum of its terms"
+        return super().mend(key)
+
+    @model_validator(mode="after")
+    def _exact(self) -> Self:
+        if self.factor and self.factor.sdev:
+            raise KeyProblem("factor", "that of a term has no error")
+        return self
+
+
+class TableKeys(LayoutKeys):
     other_spellings: ClassVar = {
         "normalizationerror": "normalisation_error",
         "vacuumpolarisation": "vacuum_polarization",
         "flavor": "flavour",
     }
 
-    file: NameOrPattern = None
-    table: NameOrPattern = None
     x_variable: Annotated[str | None, choice(VARIABLE_UNITS)] = None
     x_unit: Text = None
     y_unit: Text = None
-    x_column: Annotated[str | list[str] | None, reader(_read_x_column)] = None
-    y_column: Text = None
     error_columns: Annotated[list[str | list[str]] | None, reader(_read_error_columns)] = None
     correlated: Names = None
     covariance: Text = None
@@ -125,20 +170,32 @@ class TableKeys(Section):
     normalisation_error: Annotated[float | None, reader(read_relative_error)] = None
     squared: Flag = None
     vacuum_polarization: Flag = None
-    factor: Annotated[Value, reader(fields.read_factor)] = None
-    Z: Annotated[Value, reader(fields.read_factor)] = None
+    Z: Annotated[Quantity | list[Quantity] | None, reader(_read_z)] = None
     periodic: Flag = None
     samples: Annotated[bool | str | None, reader(_read_samples)] = None
-    samples_in: Annotated[str | None, choice(("rows", "columns"))] = None
-    label_columns: Annotated[int | None, count(0, 100)] = None
     bin: Annotated[int | None, count(1, 10**6)] = None
     first_time: Annotated[int | None, count(-10_000, 10_000)] = None
     flavour: Annotated[str | None, choice(FLAVOURS)] = None
-    columns: Annotated[list[str] | None, reader(sample_keys.read_columns)] = None
-    axes: Annotated[list[str] | None, reader(sample_keys.read_axes)] = None
-    configurations: Annotated[Numbering | None, reader(sample_keys.read_configurations)] = None
-    values: Annotated[Any, reader(sample_keys.read_values)] = None
     times: Annotated[list[int] | None, reader(sample_keys.read_times)] = None
+    terms: Annotated[list[TermKeys] | None, BeforeValidator(_read_terms)] = None
+
+    @property
+    def has_a_source(self) -> bool:
+        return bool(self.file or self.values is not None or self.terms)
+
+    def of_each_term(self) -> list[Self]:
+        """Return the keys by which each term is read. Without `terms`, it is its only one."""
+        if not self.terms:
+            return [self.model_copy(update={"factor": None})]
+        completed = []
+        for term in self.terms:
+            own = fields.given_keys(term)
+            # What a term says of its source or its layout replaces all that the correlator says of that.
+            groups = (("columns", "axes", *RIVALS_OF_A_LAYOUT), ("file", "values"))
+            replaced = [key for group in groups if own.keys() & set(group) for key in group]
+            replaced += ["factor", "terms", *(["table"] if "values" in own else [])]
+            completed.append(self.model_copy(update=dict.fromkeys(replaced) | own))
+        return completed
 
     def _check_layout(self) -> None:
         for key in ("file", "table"):
@@ -170,7 +227,10 @@ class TableKeys(Section):
             raise KeyProblem("in_covariance", "needs a `covariance`")
         if self.samples == "bootstrap" and (self.bin or 1) > 1:
             raise KeyProblem("bin", "bootstrap samples cannot be binned; bin the configurations before")
-        self._check_layout()
+        for number, term in enumerate(self.of_each_term(), 1):
+            if self.terms and not term.has_a_source:
+                raise KeyProblem("terms", f"term {number} has no file")
+            term._check_layout()
 
 
 class Measured(TableKeys):
@@ -187,14 +247,15 @@ class Measured(TableKeys):
     sqrt_s_max: Annotated[Value, reader(lambda value: fields.read_cutoff(value, "GeV"))] = None
     reweighting: Text = None
     autocorrelation: Autocorrelation = None
+    first_configuration: sample_keys.FirstConfiguration = None
 
     @property
     def chain(self) -> ChainKeys:
-        return ChainKeys(self.reweighting, self.autocorrelation)
+        return ChainKeys(self.reweighting, self.autocorrelation, self.first_configuration)
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        if not (self.file or self.values is not None) or not self.observable:
+        if not self.has_a_source or not self.observable:
             raise InputError(f"give both file and observable, which is one of {', '.join(MEASURED)}")
         variables = MEASURED[self.observable][1]
         if self.x_variable and self.x_variable not in variables:

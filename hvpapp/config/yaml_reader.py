@@ -22,7 +22,7 @@ MAX_VALUES = 50_000
 KeyPath = tuple[str, ...]
 
 QUOTE_PATTERNS = 'YAML needs quotes round a name with {cfg}, {replica} or *, as in file: "A/vv.{cfg}.h5"'
-_UNQUOTED_PATTERN = re.compile(r"""\b(file|table): *(\*|[^\s"',]*\{(cfg|replica)\})""", re.IGNORECASE)
+_UNQUOTED_PATTERN = re.compile(r"""\b(file|table): *(\*|[^\s"',]*\{(cfg|replica|source)\})""", re.IGNORECASE)
 _NULLS = ("", "~", "null", "Null", "NULL")
 _HARMLESS_TAGS = (None, "!", *(f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "map", "seq")))
 

@@ -64,7 +64,7 @@ def _read(source: Sheet | Told, keys: Mapping[str, Any]) -> Inspection:
         return Inspection(dict(keys), measurement_in(source, entry, str(entry.observable)), [])
 
     def with_spacing(spacing: Number | None) -> Measurement:
-        return correlators_in({"": source}, {"": entry}, entry.chain, spacing)[""]
+        return correlators_in({"": [source]}, {"": entry}, entry.chain, spacing)[""]
 
     if entry.spacing:
         return Inspection(dict(keys), with_spacing(Calibrations(0).spacing(entry.spacing).in_fm), [])
@@ -143,13 +143,16 @@ def inspect(file: str, given: Mapping[str, Any]) -> Inspection:
     keys = {"file": file} | {Measured.spellings().get(fold(key), key): value for key, value in given.items()}
     if "observable" in keys:
         keys["observable"] = validated_section(Measured, keys).observable
+    if "terms" in keys:
+        raise InputError("this command shows one file or pattern; inspect each of the `terms` alone")
     kind = keys.get("observable", "correlator")
     layout = validated_section(
         TableKeys, {key: x for key, x in keys.items() if key in TableKeys.model_fields}
     )
     if kind == "correlator" and is_told(layout):
         keys["observable"] = kind
-        return _read(gathered(validated_section(Measured, keys)), keys)
+        entry = validated_section(Measured, keys)
+        return _read(gathered(entry, entry.first_configuration), keys)
     remarks = []
     tables = without_aliases(tables_in(Path(file), keys.get("table"), may_be_dataset=kind == "correlator"))
     if len(tables) > 1 and "table" not in keys:

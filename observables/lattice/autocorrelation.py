@@ -14,8 +14,6 @@ from hvpapp.observables.lattice.chain import Fluctuations
 
 # The edges in fm of the windows that are watched. Long distances are often far slower than short ones.
 WATCHED = {"SD": (None, 0.4), "W": (0.4, 1.0), "1–2 fm": (1.0, 2.0), "2–3 fm": (2.0, 3.0)}
-LARGEST_LOST_SHARE = 1 / 4
-_FEWEST_WIDTHS_IN_A_CHAIN = 6
 # By how many of its own errors a variance may still grow. Independent samples get more benefit of the doubt.
 _GROWTH_FROM_ONE = 3
 _GROWTH = 1.5
@@ -25,6 +23,8 @@ _RELIABLE = 100
 # Two chains fluctuate together if their correlation is this many times its error.
 _TOGETHER = 5
 _FEWEST_TO_COMPARE = 10
+BLOCKS = 16
+_FEWEST_FOR_BLOCKS = 64
 
 # A replica, and a number in it.
 Configuration = tuple[str, int]
@@ -45,13 +45,16 @@ def _watched_weights(times: tuple[float, ...]) -> Array:
 
 
 def trial_widths(watched: Sequence[Fluctuations]) -> list[int]:
-    """Return 1, 2, 4, … as far as the chain can support them."""
-    widths = [1]
-    while (wider := 2 * widths[-1]) <= watched[0].chain.size / _FEWEST_WIDTHS_IN_A_CHAIN:
-        if any(sums.lost_share(wider) > LARGEST_LOST_SHARE for sums in watched):
-            break
-        widths.append(wider)
-    return widths
+    """Return 1, 2, 4, … as far as any of them supports it."""
+    return [2**k for k in range(max(sums.widest for sums in watched).bit_length())]
+
+
+def error_of_blocks(shares: Array) -> float | None:
+    """Return the error of a mean from plain blocks of its samples' δ, if there are enough."""
+    if shares.size < _FEWEST_FOR_BLOCKS:
+        return None
+    blocks = np.array([block.sum() for block in np.array_split(shares, BLOCKS)])
+    return math.sqrt(blocks @ blocks * BLOCKS / (BLOCKS - 1))
 
 
 def error_of_growth(sums: Fluctuations, widths: Sequence[int]) -> Array:
@@ -103,6 +106,11 @@ class History(NamedTuple):
         return np.asarray(
             np.divide(self.sums.variances(width), plain, out=np.ones(plain.size), where=plain > 0)
         )
+
+    @property
+    def own_width(self) -> int:
+        """The width at which it is smoothed, which is less than the ensemble's if it has few samples."""
+        return min(self.width, self.sums.widest)
 
     @property
     def tau_int(self) -> float:

@@ -51,7 +51,7 @@ class BoundingTail:
         self._lowest = mean(lowest_level) * mean(correlator.spacing) / HBAR_C
         self._times = np.arange(correlator.end + 1)
         latest = correlator.last if start is None else correlator.slice_at(start)
-        self.last_precise = self._last_precise(latest)
+        self.last_precise = last_precise(correlator, latest)
         self._effective = self._effective_energy()
         self._is_settled = True
         self.cut = latest if start is not None else self._chosen_cut()
@@ -62,25 +62,11 @@ class BoundingTail:
         unit = HBAR_C / mean(self.correlator.spacing)
         return self._lowest * unit, self._effective * unit
 
-    def _last_precise(self, latest: int) -> int:
-        is_noisy = self.correlator.means <= _PRECISE * self.correlator.errors
-        noisy = np.flatnonzero(is_noisy[_FIRST_SLICE:])
-        last = min(latest, _FIRST_SLICE + int(noisy[0]) - 1) if noisy.size else latest
-        if last < _FIRST_SLICE or self.correlator.means[last - _baseline(last)] <= 0:
-            raise InputError(
-                f"the correlator has no precise stretch to bound its tail from: it must be positive and "
-                f"above {_PRECISE} times its error at t = {_FIRST_SLICE}, with the cut no earlier"
-            )
-        return last
-
     def _effective_energy(self) -> float:
         late = self.last_precise
         steps = _baseline(late)
         pair = [late - steps, late]
-        values = self.correlator.means[pair]
-        energy = math.log(values[0] / values[1]) / steps
-        slopes = np.array([1, -1]) / (values * steps)
-        error = math.sqrt(max(slopes @ self.correlator.covariance[np.ix_(pair, pair)] @ slopes, 0))
+        energy, error = effective_energy(self.correlator, late)
         # Near T/2 a periodic correlator flattens, and so does the upper bound.
         slowest = float(-np.diff(self._log_slowest()[pair])[0]) / steps
         if energy + 3 * error < slowest * (1 - 1e-9) and late < self.correlator.end:
@@ -165,3 +151,25 @@ class BoundingTail:
 def _baseline(last_precise: int) -> int:
     """Return the even number of slices over which the effective energy is taken. Fewer would bias it."""
     return 2 * max(1, last_precise // 8)
+
+
+def last_precise(correlator: FoldedCorrelator, latest: int) -> int:
+    is_noisy = correlator.means <= _PRECISE * correlator.errors
+    noisy = np.flatnonzero(is_noisy[_FIRST_SLICE:])
+    last = min(latest, _FIRST_SLICE + int(noisy[0]) - 1) if noisy.size else latest
+    if last < _FIRST_SLICE or correlator.means[last - _baseline(last)] <= 0:
+        raise InputError(
+            f"the correlator has no precise stretch to bound its tail from: it must be positive and "
+            f"above {_PRECISE} times its error at t = {_FIRST_SLICE}, with the cut no earlier"
+        )
+    return last
+
+
+def effective_energy(correlator: FoldedCorrelator, late: int) -> tuple[float, float]:
+    """Return E⋆ in lattice units over the last slices up to this one, and its error."""
+    steps = _baseline(late)
+    pair = [late - steps, late]
+    values = correlator.means[pair]
+    slopes = np.array([1, -1]) / (values * steps)
+    variance = slopes @ correlator.covariance[np.ix_(pair, pair)] @ slopes
+    return math.log(values[0] / values[1]) / steps, math.sqrt(max(variance, 0))

@@ -4,11 +4,17 @@ This is the Γ-method of Wolff (hep-lat/0306017) with Parzen's window. That wind
 itself, so the covariance is DᵀD for fluctuations D that are smoothed by a triangle, and is always positive.
 """
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from hvpapp.base.arrays import Array
+
+LARGEST_LOST_SHARE = 1 / 4
+_FEWEST_WIDTHS_IN_A_CHAIN = 6
 
 
 class Chain(NamedTuple):
@@ -40,6 +46,14 @@ class Chain(NamedTuple):
         replicas = np.split(rows, np.cumsum(self.lengths)[:-1])
         return np.concatenate([_running_sum(_running_sum(x / norm, width), width) for x in replicas])
 
+    def centred(self, smoothed: Array, width: int, wider: int) -> Array:
+        """Add zeros to rows of one width, so that they line up with those of a wider one."""
+        if wider == width:
+            return smoothed
+        replicas = np.split(smoothed, np.cumsum(np.add(self.lengths, 2 * (width - 1)))[:-1])
+        zeros = np.zeros((wider - width, *smoothed.shape[1:]))
+        return np.concatenate([part for rows in replicas for part in (zeros, rows, zeros)])
+
 
 def _running_sum(rows: Array, width: int) -> Array:
     """Sum each stretch of so many rows that overlaps the array."""
@@ -48,39 +62,91 @@ def _running_sum(rows: Array, width: int) -> Array:
     return np.asarray(totals[width:] - totals[:-width])
 
 
-class Fluctuations(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Fluctuations:
     """The share δ of each place of a chain in the fluctuation of some means, as [place, mean]."""
 
     chain: Chain
     shares: Array
     is_measured: Array
+    # The largest width at which it is smoothed, if that is not the widest that it supports.
+    limit: int | None = None
 
     @property
     def samples(self) -> int:
         return int(self.is_measured.sum())
 
-    def of_sums(self, weights: Array) -> "Fluctuations":
+    def of_sums(self, weights: Array) -> Self:
         """Go over to sums of the means, with the weights [mean, sum]."""
-        return self._replace(shares=self.shares @ weights)
+        return replace(self, shares=self.shares @ weights)
 
-    def lost_share(self, width: int) -> float:
+    def lost_at(self, width: int) -> float:
         """Return q, the share of a variance that is taken away when the mean is subtracted."""
         return float((self.chain.smoothed(self.is_measured / self.samples, width) ** 2).sum())
 
+    @cached_property
+    def widest(self) -> int:
+        """The last of 1, 2, 4, … that its configurations support. At a larger width, it keeps this one."""
+        if self.limit:
+            return self.limit
+        width = 1
+        while 2 * width <= self.chain.size / _FEWEST_WIDTHS_IN_A_CHAIN:
+            if self.lost_at(2 * width) > LARGEST_LOST_SHARE:
+                break
+            width *= 2
+        return width
+
+    def lost_share(self, width: int) -> float:
+        """Return the q that it has in an ensemble of this width."""
+        return self.lost_at(min(width, self.widest))
+
     def root(self, width: int) -> Array:
         """Return D. The covariance with any other means on this chain is Dᵀ times their D."""
-        return np.asarray(self.chain.smoothed(self.shares, width) / np.sqrt(1 - self.lost_share(width)))
+        own = min(width, self.widest)
+        smoothed = self.chain.smoothed(self.shares, own) / np.sqrt(1 - self.lost_at(own))
+        return self.chain.centred(smoothed, own, width)
 
     def variances(self, width: int) -> Array:
         return np.asarray((self.root(width) ** 2).sum(axis=0))
 
 
-def average(chain: Chain, places: Array, values: Array, factors: Array) -> tuple[Array, Fluctuations]:
-    """Take the mean of [configuration, time] with reweighting factors. Those of one bin share a place."""
+@dataclass(frozen=True, eq=False)
+class SumOfTerms(Fluctuations):
+    """That of a sum whose terms each have configurations of their own, and so are smoothed apart."""
+
+    terms: Sequence[Fluctuations] = ()
+
+    @cached_property
+    def widest(self) -> int:
+        return max(term.widest for term in self.terms)
+
+    def lost_share(self, width: int) -> float:
+        return max(term.lost_share(width) for term in self.terms)
+
+    def root(self, width: int) -> Array:
+        return np.asarray(sum(term.root(width) for term in self.terms))
+
+
+def added(terms: Sequence[Fluctuations]) -> Fluctuations:
+    if len(terms) == 1:
+        return terms[0]
+    shares = np.sum([term.shares for term in terms], axis=0)
+    is_measured = np.any([term.is_measured for term in terms], axis=0)
+    return SumOfTerms(terms[0].chain, shares, np.asarray(is_measured), terms=terms)
+
+
+def shares_of(values: Array, factors: Array) -> tuple[Array, Array]:
+    """Return the reweighted mean of [configuration, time], and each configuration's share δ."""
     weights = factors / factors.sum()
     mean = weights @ values
+    return mean, weights[:, None] * (values - mean)
+
+
+def average(chain: Chain, places: Array, values: Array, factors: Array) -> tuple[Array, Fluctuations]:
+    """Take the mean of [configuration, time] with reweighting factors. Those of one bin share a place."""
+    mean, of_samples = shares_of(values, factors)
     shares = np.zeros((chain.size, values.shape[1]))
-    np.add.at(shares, places, weights[:, None] * (values - mean))
+    np.add.at(shares, places, of_samples)
     is_measured = np.zeros(chain.size, bool)
     is_measured[places] = True
     return mean, Fluctuations(chain, shares, is_measured)

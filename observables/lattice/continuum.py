@@ -9,7 +9,12 @@ import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.messages import Message, doubt
-from hvpapp.observables.lattice.continuum_fits import ContinuumFit, Design, weighted_fits
+from hvpapp.observables.lattice.continuum_fits import (
+    ContinuumFit,
+    Design,
+    doubts_about_spacings,
+    weighted_fits,
+)
 from hvpapp.observables.lattice.forms import FitChoice
 from hvpapp.observables.uncertainty.covariance import covariance_of
 from hvpapp.observables.uncertainty.linearised import Linearised
@@ -65,7 +70,7 @@ def extrapolated(values: Sequence[Linearised], design: Design, choice: FitChoice
     kind = own_kind(EXTRAPOLATION, means)
     limit = limit._replace(omitted={**limit.omitted, kind: added})
 
-    messages = _about_the_fits(fits)
+    messages = [*doubts_about_spacings(design, choice), *_about_the_fits(fits)]
     return Limit(limit.noted(*messages), fits, design, messages, kind)
 
 

@@ -10,6 +10,7 @@ from scipy.special import chdtrc
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
+from hvpapp.base.messages import Message, doubt
 from hvpapp.base.wording import counted, in_words
 from hvpapp.observables.lattice.forms import TERMS, FitChoice, Terms
 from hvpapp.observables.uncertainty.whitening import Errors, SingularCovariance, Whitening
@@ -21,6 +22,8 @@ _FEWEST_FOR_OWN_FORMS = 2
 _OFF_TARGET = 0.03
 # A combination of parameters is not determined if the data see it this much less than the best one.
 _DEGENERATE = 1e-9
+# A spacing above this share of the last that counted is at the same β.
+_SAME_COUPLING = 0.95
 
 
 class Design(NamedTuple):
@@ -45,6 +48,17 @@ class Design(NamedTuple):
     def spacings_by_action(self) -> dict[str, Array]:
         """The distinct ones, from the finest on."""
         return {x: _distinct(self.spacings[np.array(self.actions) == x]) for x in dict.fromkeys(self.actions)}
+
+    def as_counted(self) -> "Design":
+        """Give ensembles at one β the same spacing. A fit that had to tell them apart is nearly singular."""
+        spacings = self.spacings.copy()
+        for action, distinct in self.spacings_by_action.items():
+            is_own = np.array(self.actions) == action
+            last = math.inf
+            for spacing in distinct[::-1].tolist():
+                last = last if spacing > _SAME_COUPLING * last else spacing
+                spacings[is_own & (self.spacings <= spacing * (1 + 1e-6))] = last
+        return self._replace(spacings=spacings)
 
     def kept(self, left_out: int) -> Array:
         """Mark the ensembles that remain without so many of each action's coarsest spacings."""
@@ -131,28 +145,53 @@ def _forms(design: Design, choice: FitChoice) -> Iterator[Form]:
         yield Form(terms, left_out, has_mass)
 
 
-def _check_each_is_fitted(design: Design, choice: FitChoice, fits: Sequence[ContinuumFit]) -> None:
-    for terms in choice.own_forms or ():
-        if all(fit.form.terms != terms for fit in fits):
-            counts = in_words([str(x.size) for x in design.spacings_by_action.values()])
-            raise InputError(
-                f"the form {' + '.join(terms)} has {1 + len(terms) * len(design.spacings_by_action)} "
-                "parameters, "
-                f"which is more than any fit to {counts} spacings can fix; remove it, or one of its terms"
-            )
+def _is_determined(form: Form, design: Design) -> bool:
+    columns = form.columns(design, list(dict.fromkeys(design.actions)))[design.kept(form.left_out)]
+    norms = np.linalg.norm(columns, axis=0)
+    if columns.shape[0] < columns.shape[1] or not norms.all():
+        return False
+    sizes = np.linalg.svd(columns / norms, compute_uv=False)
+    return bool(sizes[-1] >= _DEGENERATE * sizes[0])
 
 
-def _fit(form: Form, design: Design, values: Array, covariance: Array) -> ContinuumFit | None:
-    """Fit one form by generalised least squares, unless some parameter is not determined."""
-    kept = np.flatnonzero(design.kept(form.left_out))
+def _determined_forms(design: Design, choice: FitChoice) -> list[Form]:
+    return [form for form in _forms(design, choice) if _is_determined(form, design)]
+
+
+def _never_tried(choice: FitChoice, forms: Sequence[Form]) -> list[Terms]:
+    return [terms for terms in choice.own_forms or () if all(form.terms != terms for form in forms)]
+
+
+def _check_own_forms(design: Design, choice: FitChoice) -> None:
+    for terms in _never_tried(choice, _determined_forms(design, choice)):
+        counts = in_words([str(x.size) for x in design.spacings_by_action.values()])
+        raise InputError(
+            f"the form {' + '.join(terms)} has {1 + len(terms) * len(design.spacings_by_action)} parameters, "
+            f"which is more than any fit to {counts} spacings can fix; remove it, or one of its terms"
+        )
+
+
+def doubts_about_spacings(design: Design, choice: FitChoice) -> list[Message]:
+    """Say what it costs that near spacings count as one."""
+    merged = design.as_counted()
+    cause = f"spacings within {100 * (1 - _SAME_COUPLING):.0f} % count as one"
+    doubts = []
+    for action, spacings in merged.spacings_by_action.items():
+        if spacings.size < min(_FEWEST_SPACINGS, design.spacings_by_action[action].size):
+            owner = f"the action {action!r} has" if action else "there are"
+            doubts.append(f"{cause}, so {owner} only {spacings.size}, and little tests the form of the limit")
+    if forms := _determined_forms(merged, choice):
+        doubts += [
+            f"{cause}, so the form {' + '.join(x)} is never tried" for x in _never_tried(choice, forms)
+        ]
+    return list(map(doubt, doubts))
+
+
+def _fit(form: Form, design: Design, kept: Array, values: Array, covariance: Array) -> ContinuumFit:
+    """Fit one form to the ensembles that are kept, by generalised least squares."""
     columns = form.columns(design, list(dict.fromkeys(design.actions)))[kept]
     points, count = columns.shape
     norms = np.linalg.norm(columns, axis=0)
-    if points < count or not norms.all():
-        return None
-    sizes = np.linalg.svd(columns / norms, compute_uv=False)
-    if sizes[-1] < _DEGENERATE * sizes[0]:
-        return None
     whitening = Whitening([Errors.unshared(covariance[np.ix_(kept, kept)])])
     by_residual = np.linalg.pinv(whitening(columns / norms)) / norms[:, None]
     by_value = by_residual @ whitening(np.eye(points))
@@ -168,13 +207,19 @@ def _fit(form: Form, design: Design, values: Array, covariance: Array) -> Contin
 
 def weighted_fits(design: Design, choice: FitChoice, values: Array, covariance: Array) -> list[ContinuumFit]:
     _check_spacings(design, choice)
+    _check_own_forms(design, choice)
+    merged = design.as_counted()
+    if not _determined_forms(merged, choice):
+        merged = design
     try:
-        fits = [fit for form in _forms(design, choice) if (fit := _fit(form, design, values, covariance))]
+        fits = [
+            _fit(form, design, np.flatnonzero(merged.kept(form.left_out)), values, covariance)
+            for form in _determined_forms(merged, choice)
+        ]
     except SingularCovariance:
         raise InputError(
             "the values have no errors of their own: their covariance is singular, so they cannot be fitted"
         ) from None
-    _check_each_is_fitted(design, choice, fits)
     best = min(fit.penalty for fit in fits)
     weights = [math.exp(best - fit.penalty) for fit in fits]
     return [fit._replace(weight=weight / sum(weights)) for fit, weight in zip(fits, weights, strict=True)]

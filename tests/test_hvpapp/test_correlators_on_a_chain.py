@@ -189,9 +189,9 @@ def test_what_cannot_be_matched(second, keys, cause):
         ([(n, 1) for n in NUMBERS if n != 17], "no factor for configuration 17$"),
         (
             [(n, 17 - n) for n in NUMBERS],
-            "line 18: the factor of configuration 17 is '0', and must be a positive",
+            "must have a positive sum",
         ),
-        ([(n, "nan") for n in NUMBERS], "must be a positive"),
+        ([(n, "nan") for n in NUMBERS], "configuration 0 is 'nan', and must be a number"),
         ([(n, 1) for n in (*NUMBERS, 5)], "more than one factor for configuration 5"),
         (
             [(r, n, 1) for r in "ab" for n in NUMBERS],
@@ -335,11 +335,11 @@ def test_two_results_cannot_have_one_name():
 
 def test_a_period_that_is_cut_short_says_so():
     result = hvpapp.results(config({"a": samples(FIRST, times=[-10, 10])}))["ensemble.A.a.measured.a_mu"]
-    assert "the correlator ends at 1.5 fm, and nothing makes up for its tail" in result.warnings
+    assert "the correlator ends at 1.5 fm, and nothing makes up for its tail" in " ".join(result.warnings)
 
 
 def test_the_parts_of_the_volume_correction_follow_the_flavour():
-    correlators = {"l": samples(FIRST), "d": samples(-0.1 * SECOND, flavour="disconnected")}
+    correlators = {"l": samples(FIRST), "d": samples(-0.01 * SECOND, flavour="disconnected")}
     light, other = (
         x.volume_parts("W") for x in Run(open_config(config(correlators)))[lattice_of].subjects.values()
     )

@@ -28,6 +28,9 @@ BARE = {"moments": 0, "a_mu": {}, "delta_alpha": {}}
 FLAVOURS = ("light-connected", "strange", "charm", "disconnected")
 SWITCHES = {"early": 0.4, "middle": 1.2, "front": 2.8}
 
+# A correlator that holds the whole R stands in for a flavour that gets no correction.
+pytestmark = pytest.mark.filterwarnings("ignore:.*that of a usual isoscalar")
+
 
 def written(folder, **options):
     for name, content in example.files(**options).items():
@@ -54,7 +57,12 @@ def _total_as_a_lattice(total):
             total.correlator(spacing * np.arange(1, T // 2 + 1), errors=False), geometry
         )
         noise = 0.002 * random.normal(size=(100, 1))
-        correlator = {"values": G * (1 + noise - noise.mean()), "axes": ["cfg", "t"], "flavour": "isoscalar"}
+        correlator = {
+            "values": G * (1 + noise - noise.mean()),
+            "samples": "configurations",
+            "flavour": "isoscalar",
+        }
+        correlator["axes"] = ["cfg", "t"]
         ensembles[f"T{T}"] = {"spacing": f"{spacing} fm", "L": "8 fm", "correlator": correlator}
     windows = {name: {"t1": f"{t1} fm"} for name, t1 in SWITCHES.items()} | {"W": None}
     nothing = dict.fromkeys(["a_mu", *windows], 0)
@@ -308,10 +316,11 @@ def test_sums_that_are_refused(config, keys, cause):
 def test_a_spectrum_of_ones_own_that_lacks_parts_gives_no_pull(config, tmp_path):
     pieces = {"rho": {"order": "resummed", "sqrt_s_max": "1 GeV"}}
     (tmp_path / "mine.yaml").write_text(yaml.safe_dump({"order": "spectrum", "spectrum": pieces}))
-    results, study, _ = outcome(config | {"compare_with": tmp_path / "mine.yaml"})
+    with pytest.warns(hvpapp.InputWarning, match="this spectrum lacks parts of R"):
+        results, study, _ = outcome(config | {"compare_with": tmp_path / "mine.yaml"})
+    assert results["continuum.anomaly"].orders["HVP NLO"] == pytest.approx(-9.96e-10, rel=1e-9, abs=0)
     assert [x.pull for x in study.with_spectrum.side_by_side().values()] == [None] * 5
     assert anomaly.lacks_parts(results["hybrid.front"])
-    assert anomaly.pull_of_measurement(results["continuum.anomaly"]) is None
 
 
 def test_a_window_whose_volume_series_fails_gives_no_pull(config):
@@ -403,3 +412,12 @@ def test_the_figure_of_the_anomaly(run, config):
     assert relative(shown, by_name(run.results)["continuum.anomaly"].value) < 1e-12
     incomplete = Run(open_config(config | {"contributions": {}}))
     assert not any(can_draw(name, incomplete) for name in ("anomaly", "hybrid", "lattice_and_data"))
+
+
+@pytest.mark.filterwarnings("ignore:.*no fit in a² describes")
+def test_a_window_with_its_own_start_gives_no_hybrid(config):
+    config["windows"] = config["windows"] | {"front": {"t1": "2.8 fm", "t_min": "0.5 fm"}}
+    with pytest.warns(hvpapp.InputWarning, match="the window front gives no hybrid"):
+        results, *_ = outcome(config)
+    assert "hybrid.front" not in results
+    assert "hybrid.early" in results

@@ -163,7 +163,7 @@ def test_the_total_error_covers_the_truth_from_samples_to_limit(tmp_path):
         ({"factor": "-5/9", "flavour": "isovector"}, 1),
     ],
 )
-@pytest.mark.filterwarnings("ignore:.*holds the charges of")
+@pytest.mark.filterwarnings("ignore:.*(holds the charges of|lies between -4e-10)")
 def test_corrections_follow_the_flavour(config, keys, two_pions):
     def with_keys(keys):
         return results_of(alone(config, {"flavour": None, "Z": None} | keys, tail=None))

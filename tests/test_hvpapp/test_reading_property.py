@@ -217,7 +217,9 @@ def test_correlators_on_a_chain(tmp_path_factory, seed):
     """Two correlators on subsets of a chain, against a sum over pairs of places with Parzen's window."""
     random = np.random.default_rng(seed)
     t = np.minimum(np.arange(12), 12 - np.arange(12))
-    chain = [(r, 90 + 5 * n) for r in (2, 10)[: random.integers(1, 3)] for n in range(random.integers(9, 14))]
+    chain = [
+        (r, 90 + 5 * n) for r in (2, 10)[: random.integers(1, 3)] for n in range(random.integers(20, 25))
+    ]
     factors = random.uniform(0.5, 2, len(chain))
     common = 0.03 * random.normal(size=(len(chain), 1))
     folder = tmp_path_factory.mktemp("chain")

@@ -96,7 +96,7 @@ def test_a_row_with_another_source_is_named(outcome):
 def test_open_boundaries(outcome):
     assert "first_time: -20, and periodic: true to confirm that or periodic: false" in outcome("open")[2]
     ensemble, windows, said = outcome("open", "periodic=false", "first_time=-20", "times=[0, 30]")
-    assert windows["a_mu"] == "504.19(57)"
+    assert windows["a_mu"] == "504(14)"
     assert said == ""
     assert "T" not in ensemble.box_arguments
     assert "largest value is at t = 20" in outcome("open", "periodic=false", "first_time=0")[2]

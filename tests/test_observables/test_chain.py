@@ -12,7 +12,7 @@ from hvpapp.observables.lattice.autocorrelation import (
     trial_widths,
     watched_weights,
 )
-from hvpapp.observables.lattice.chain import Chain, average
+from hvpapp.observables.lattice.chain import Chain, added, average
 from tests.support import CHAINS, import_pyerrors, markov_noise, relative
 
 
@@ -136,3 +136,27 @@ def test_slow_chains_do_not_seem_to_fluctuate_together():
     histories = [history(x) for x in chains]
     assert not any(fluctuate_together(x, y) for k, x in enumerate(histories) for y in histories[:k])
     assert fluctuate_together(histories[0], history(chains[0] + 0.2 * chains[1]))
+
+
+def test_a_thin_correlator_costs_the_others_nothing():
+    case = CHAINS["thin"]
+    chain, x = Chain((len(case["x"]),)), of_one_replica(case["x"])[1]
+    _, y = average(chain, case["first_place_of_y"] + np.arange(10), np.c_[case["y"]], np.ones(10))
+    width = chosen_width([x, y]).size
+    assert (width, [x.widest, y.widest]) == (case["chosen_width"], case["widest"])
+    root = np.hstack([x.root(width), y.root(width)])
+    assert relative(root.T @ root, case["covariance"]) < 1e-8
+
+
+def test_the_errors_of_a_sum_of_terms_cover_its_truth():
+    """Sloppy solves on all places, and their bias on every tenth; beside them, eight samples of another."""
+    random = np.random.default_rng(34)
+    chain, few = Chain((600,)), np.arange(0, 600, 10)
+    pulls = []
+    for _ in range(200):
+        sloppy, own = markov_noise(random, (600, 2), 4).T[..., None]
+        parts = [(np.arange(600), sloppy), (few, (0.3 * own - 0.2 * sloppy)[few]), (np.arange(8), own[:8])]
+        means, terms = zip(*(average(chain, k, x, np.ones(k.size)) for k, x in parts), strict=True)
+        total = added(terms[:2])
+        pulls.append(sum(means[:2]) / np.sqrt(total.variances(chosen_width([*terms, total]).size)))
+    assert 0.85 < np.sqrt(np.mean(np.square(pulls))) < 1.2

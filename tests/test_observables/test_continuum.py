@@ -159,3 +159,31 @@ def test_fits_that_all_fail_are_reported():
 def test_refusals(change, cause):
     with pytest.raises(hvpapp.InputError, match=cause):
         hvpapp.continuum(**{"values": reference_values()[:4], "spacings": SPACINGS[:4]} | change)
+
+
+def test_near_spacings_count_as_one():
+    case = CHAINS["near_spacings"]
+    limit = hvpapp.continuum([gvar.gvar(x, case["error"]) for x in case["values"]], case["spacings"])
+    assert relative([limit.value, limit.total_error], case["limit"]) < 1e-8
+
+
+def test_the_error_stays_as_two_spacings_move_together():
+    def error(gap):
+        spacings = np.array([0.15, 0.12, 0.088, 0.088 * (1 - gap), 0.057])
+        values = gvar.gvar(26 - 35 * spacings**2 + [0, 0, 0.04, -0.04, 0], [0.04] * 5)
+        return hvpapp.continuum(list(values), spacings).total_error
+
+    errors = [error(gap) for gap in (0, 1e-5, 1e-3, 0.01, 0.049)]
+    assert max(errors) < 1.1 * min(errors) < 0.1
+
+
+@pytest.mark.filterwarnings("ignore::hvpapp.InputWarning")
+def test_what_near_spacings_cost_is_said():
+    def said(spacings, **keys):
+        values = [gvar.gvar(1 + a**2, 0.001) for a in spacings]
+        return " | ".join(hvpapp.continuum(values, spacings, **keys).warnings)
+
+    assert "there are only 2" in said([0.1, 0.099, 0.06])
+    assert "there are only 1" in said([0.1, 0.099, 0.098])
+    assert "the form a2 + a3 + a4 is never tried" in said([0.1, 0.099, 0.08, 0.06], forms=["a2", "a2+a3+a4"])
+    assert "count as one" not in said([0.1, 0.099, 0.08, 0.06]) + said([0.1, 0.06], forms=["a2"])

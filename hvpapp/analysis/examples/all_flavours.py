@@ -163,6 +163,7 @@ def _correlator_entry(ensemble: str, name: str, Z: str) -> str:
         "file": f"{ensemble}.npz",
         "table": name,
         "axes": "[cfg, t]",
+        "samples": "configurations",
         "configurations": "every_second.txt" if flavour == "charm" else "numbers.txt",
         "flavour": flavour,
         "factor": "{}/{}".format(*_CHARGES[flavour]),

@@ -19,7 +19,7 @@ def check_enough(samples: int, points: int) -> None:
 
 def doubts(data: Measurement, points: int) -> list[Message]:
     """Say if the samples are enough by their number, but not after their autocorrelation."""
-    if data.history is None or data.history.sums.samples >= data.history.width * fewest_samples(points):
+    if data.history is None or data.history.sums.samples >= data.history.own_width * fewest_samples(points):
         return []
     return [
         doubt(

@@ -10,6 +10,7 @@ from hvpapp.analysis.configs.loading import Config
 from hvpapp.analysis.configs.result_keys import LATTICE_ANOMALY
 from hvpapp.analysis.lattice.kernels import WHOLE, Kernels, Observable
 from hvpapp.analysis.lattice.limit import CONTRIBUTIONS, ContinuumLimit, budget_by_source, continuum_limit
+from hvpapp.analysis.lattice.slips import doubts_about_contributions
 from hvpapp.analysis.lattice.windows import CorrelatorAnalysis
 from hvpapp.base.errors import InputError, in_any_case, located
 from hvpapp.base.messages import Kind, Message, doubt, warn
@@ -104,6 +105,8 @@ class Continuum:
         for name, by_window in settings.contributions.items():
             with located(config.origin.locate(["contributions", name])):
                 self.contributions[name] = _contribution(name, by_window, self.windows)
+        for name, message in doubts_about_contributions(config).items():
+            self.contributions[name] = {key: x.noted(message) for key, x in self.contributions[name].items()}
         if self.is_complete and LATTICE_ANOMALY.part in self.windows:
             raise InputError(
                 config.origin.locate(["windows"]) + "anomaly names the muon's whole one; rename yours"

@@ -48,8 +48,9 @@ class EnsembleCorrelator:
         first = round(slices[0])
         if first > 1 or np.abs(slices - first - np.arange(slices.size)).max() > _ROUNDING:
             raise InputError(
-                f"{keys.file or '`values`'} must hold every time slice from t = 0 or 1 on, for the windows "
-                f"to be summed; it has {slices.size} between t = {slices[0]:.4g} and {slices[-1]:.4g}"
+                f"{keys.file or 'the correlator'} must hold every time slice from t = 0 or 1 on, for the "
+                f"windows to be summed; it has {slices.size} between t = {slices[0]:.4g} and "
+                f"{slices[-1]:.4g}"
             )
         # What the reader could not know, since it needs the ensemble.
         self.own_messages: list[Message] = []
@@ -84,16 +85,13 @@ class EnsembleCorrelator:
             messages.append(Message("the correlator has no errors, so this has no statistical one"))
         return messages
 
+    @property
+    def ends_early(self) -> bool:
+        return self.folded.last < self.folded.end
+
     def plain_window(self, kernel: TimeKernel) -> Linearised:
         """Sum a window without a tail, and say what that costs."""
-        messages = self.folded.messages_about_noise(kernel)
-        last = self.folded.last * mean(self._spacing)
-        is_whole_period = self.data.period is not None and self.folded.last == self.folded.end
-        if not is_whole_period and (self.T is None or last < 0.499 * mean(self.T)):
-            messages.append(
-                Message(f"the correlator ends at {last:.3g} fm, and nothing makes up for its tail")
-            )
-        return self.folded.summed(kernel).noted(*self.messages(), *messages)
+        return self.folded.summed(kernel).noted(*self.messages(), *self.folded.messages_about_noise(kernel))
 
 
 def _agreed_T(period: float, T: Number | None, ensemble: Ensemble) -> tuple[Number, list[Message]]:
@@ -122,7 +120,7 @@ def read_ensemble(ensemble: Ensemble) -> tuple[dict[str, EnsembleCorrelator], Nu
     T = ensemble.T
     if not entries or ensemble.spacing is None:
         return {}, T
-    chain = ChainKeys(ensemble.reweighting, ensemble.autocorrelation)
+    chain = ChainKeys(ensemble.reweighting, ensemble.autocorrelation, ensemble.first_configuration)
     slices = None if T is None else mean(T) / mean(ensemble.spacing)
     measurements = read_correlators(entries, chain, ensemble.spacing, slices)
     periods = {name: data.period for name, data in measurements.items() if data.period is not None}

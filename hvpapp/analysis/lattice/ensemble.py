@@ -1,7 +1,7 @@
 """One ensemble: its correlators, and the corrections for its box and its pion mass, which they share."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import combinations, product, starmap
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hvpapp.analysis.configs.loading import Config
-from hvpapp.analysis.lattice.correlator import EnsembleCorrelator, read_ensemble
+from hvpapp.analysis.lattice.correlator import read_ensemble
 from hvpapp.analysis.lattice.kernels import Kernels, Observable
 from hvpapp.base.errors import Incomplete, located, noting
 from hvpapp.base.messages import Message, doubt, doubts_among, warn
@@ -19,6 +19,7 @@ from hvpapp.observables.common.constants import LEPTON_MASSES
 from hvpapp.observables.kernels.in_time import TimeKernel, WindowKernel
 from hvpapp.observables.kernels.windows import STANDARD_WINDOWS
 from hvpapp.observables.lattice.autocorrelation import History, fluctuate_together
+from hvpapp.observables.lattice.correlator import FoldedCorrelator
 from hvpapp.observables.lattice.flavours import FLAVOURS, MISTUNED, doubt_about_size, flavour_of_factor
 from hvpapp.observables.public.box import Box
 from hvpapp.observables.resummed.source import RESUMMED
@@ -62,7 +63,7 @@ def origins_of(base: Theory, ensemble: Ensemble) -> Origins:
     return origins_among([*ensemble.measurements, *ensemble.inputs.items(), *of_config.items()])
 
 
-def _flavour(keys: CorrelatorKeys, normalisation: str) -> str:
+def flavour_of(keys: CorrelatorKeys, normalisation: str) -> str:
     """Go by the key, or else by the charge factor, or else by the config's normalisation."""
     if keys.flavour:
         return keys.flavour
@@ -71,12 +72,18 @@ def _flavour(keys: CorrelatorKeys, normalisation: str) -> str:
     return normalisation
 
 
-def _doubt_size(correlator: EnsembleCorrelator, keys: CorrelatorKeys, flavour: str) -> None:
-    folded = correlator.folded
+def _doubts_about_flavour(folded: FoldedCorrelator, keys: CorrelatorKeys, flavour: str) -> Iterator[Message]:
+    if keys.factor and not keys.flavour and not flavour_of_factor(keys.factor.mean):
+        yield doubt(
+            f"its `factor` of {keys.factor.mean:.4g} holds the charges of no known flavour, and it is taken "
+            f"as {flavour}; give its `flavour`"
+        )
     window = WindowKernel.of(replace(STANDARD_WINDOWS["W"], t_min=0.0), LEPTON_MASSES["muon"])
-    size = float(folded.weights(window, folded.last + 1) @ folded.means)
-    if text := doubt_about_size(size, flavour, has_factor=bool(keys.factor), has_z=bool(keys.Z)):
-        correlator.own_messages.append(doubt(text))
+    weights = folded.weights(window, folded.last + 1)
+    size = float(weights @ folded.means)
+    error = math.sqrt(max(weights @ folded.covariance @ weights, 0)) if flavour == "disconnected" else 0.0
+    if text := doubt_about_size(size, error, flavour, has_factor=bool(keys.factor), has_z=bool(keys.Z)):
+        yield doubt(text)
 
 
 def no_correction(flavour: str, kernel: TimeKernel) -> Result:
@@ -98,7 +105,7 @@ class EnsembleAnalysis:
         self.kernels = Kernels(config)
         self.volume_method = config.settings.volume_method
         self.flavours = {
-            name: _flavour(correlator.keys, config.theory.normalisation)
+            name: flavour_of(correlator.keys, config.theory.normalisation)
             for name, correlator in ensemble.named_correlators.items()
         }
         self.flavour = max(
@@ -127,7 +134,8 @@ class EnsembleAnalysis:
         warn([doubt(f"{x.subject} {x.text}") for x in own_doubts], place)
         self._warned_of = {x.about(x.subject) for x in (*config.theory.doubts, *own_doubts)}
         for name, correlator in self.correlators.items():
-            _doubt_size(correlator, ensemble.named_correlators[name].keys, self.flavours[name])
+            keys = ensemble.named_correlators[name].keys
+            correlator.own_messages += _doubts_about_flavour(correlator.folded, keys, self.flavours[name])
             warn(correlator.own_messages, place + as_prefix(name))
         warn(box_doubts(self.box_arguments), place)
 
@@ -191,6 +199,7 @@ class Ensembles(NamedTuple):
 def analyse_ensembles(config: Config) -> Ensembles:
     """Set up all ensembles. One that fails leaves the others; if all do, there is nothing to go on with."""
     calibrations = Calibrations(config.settings.scale_error)
+    warn(calibrations.doubts, config.origin.locate(["scale_error"]))
     ensembles = Ensembles({}, {})
     for name, keys in config.settings.ensembles.items():
         place = config.origin.locate(["ensembles", name])
@@ -198,6 +207,9 @@ def analyse_ensembles(config: Config) -> Ensembles:
             ensembles.analyses[name] = EnsembleAnalysis(config, build_ensemble(keys, calibrations), place)
     if ensembles.failures and not ensembles.analyses:
         raise Incomplete(ensembles.failures.values())
+    for analysis in ensembles.analyses.values():
+        for correlator in analysis.correlators.values():
+            correlator.own_messages += [x.about("scale_error") for x in calibrations.doubts]
     _doubt_separate_ensembles(ensembles.analyses)
     return ensembles
 

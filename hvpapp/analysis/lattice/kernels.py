@@ -3,7 +3,7 @@
 from hvpapp.analysis.configs.loading import Config
 from hvpapp.observables.kernels.in_time import TimeKernel, WindowKernel
 from hvpapp.observables.kernels.windows import DEFAULT_T_MIN, Window
-from hvpapp.observables.uncertainty.numbers import is_uncertain
+from hvpapp.observables.uncertainty.numbers import is_uncertain, mean
 
 # The name of the window without edges.
 WHOLE = "a_mu"
@@ -31,3 +31,11 @@ class Kernels:
         if not is_uncertain(t_min) and t_min == DEFAULT_T_MIN:
             return kernel.from_time(0.0)
         return kernel
+
+    def is_a_front(self, observable: Observable) -> bool:
+        """Say whether it is a window with an end but no beginning."""
+        kernel = self.summed(observable)
+        return isinstance(kernel, WindowKernel) and kernel.edges.t0 is None and kernel.edges.t1 is not None
+
+    def has_own_start(self, observable: Observable) -> bool:
+        return mean(self.summed(observable).arguments["t_min"]) > 0

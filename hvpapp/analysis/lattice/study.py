@@ -7,9 +7,11 @@ from hvpapp.analysis.configs.loading import Config
 from hvpapp.analysis.lattice.continuum import Continuum
 from hvpapp.analysis.lattice.ensemble import EnsembleAnalysis, analyse_ensembles
 from hvpapp.analysis.lattice.kernels import WHOLE, Kernels
+from hvpapp.analysis.lattice.slips import doubts_about_comparing, doubts_about_contributions
 from hvpapp.analysis.lattice.windows import CorrelatorAnalysis, Subject
 from hvpapp.analysis.lattice.with_spectrum import WithSpectrum, spectrum_to_compare
 from hvpapp.base.errors import InputError
+from hvpapp.base.messages import warn
 from hvpapp.base.wording import in_words
 from hvpapp.observables.lattice.bounding import BoundingTail
 
@@ -37,6 +39,10 @@ class LatticeStudy:
     def __init__(self, config: Config) -> None:
         # First, so that a wrong name is refused before any samples are read.
         spectrum = spectrum_to_compare(config)
+        if config.settings.continuum:
+            warn(doubts_about_contributions(config).values(), config.origin.locate(["contributions"]))
+        if config.settings.continuum and spectrum:
+            warn(doubts_about_comparing(config, spectrum), config.origin.locate(["compare_with"]))
         self.ensembles, self.failures = analyse_ensembles(config)
         self.volume_method = config.settings.volume_method
         self.windows = Kernels(config).names

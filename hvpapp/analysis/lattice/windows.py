@@ -9,6 +9,7 @@ from hvpapp.base.errors import InputError, located
 from hvpapp.base.messages import warn
 from hvpapp.base.wording import as_prefix
 from hvpapp.observables.lattice.flavours import FLAVOURS
+from hvpapp.observables.lattice.missing_end import MissingEnd
 from hvpapp.observables.lattice.tail_choice import TailChoice
 from hvpapp.observables.lattice.tails import Tail, make_tail
 from hvpapp.observables.theory.inputs import NORMALISATIONS
@@ -80,9 +81,17 @@ class CorrelatorAnalysis:
 
     def measured(self, window: Observable) -> Result:
         kernel = self.host.kernels.summed(window)
-        if self.tail is None:
-            return self.host.booked(self.correlator.plain_window(kernel))
-        return self.host.booked(self.tail.window(kernel).noted(*self.correlator.messages()))
+        if self.tail is not None:
+            return self.host.booked(self.tail.window(kernel).noted(*self.correlator.messages()))
+        total = self.correlator.plain_window(kernel)
+        if self.correlator.ends_early:
+            total = self._missing_end.added_to(total, kernel)
+        return self.host.booked(total)
+
+    @cached_property
+    def _missing_end(self) -> MissingEnd:
+        two_pions = FLAVOURS[self.flavour].two_pions
+        return MissingEnd(self.correlator.folded, two_pions, self.host.theory, self.host.box_arguments)
 
     def _correction(self, part: str, window: Observable) -> Result:
         if not self._share:

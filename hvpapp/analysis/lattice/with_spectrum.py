@@ -66,6 +66,10 @@ class WithSpectrum:
         self._continuum = continuum
         self._windows: dict[Observable, Linearised] = {}
 
+    @property
+    def is_whole(self) -> bool:
+        return not self.spectrum.spectrum.missing()
+
     def edges(self, window: Observable) -> Window:
         kernel = self._kernels.summed(window)
         assert isinstance(kernel, WindowKernel)
@@ -75,7 +79,7 @@ class WithSpectrum:
     def switching_windows(self) -> list[str]:
         """Those that give a hybrid: they have all flavours, and an end but no beginning."""
         whole = [x for x in self._continuum.windows if not self._continuum.lacking_flavours(x)]
-        return [x for x in whole if self.edges(x).t0 is None and self.edges(x).t1 is not None]
+        return [x for x in whole if self._kernels.is_a_front(x) and not self._kernels.has_own_start(x)]
 
     def of_spectrum(self, window: Observable) -> Linearised:
         if window not in self._windows:
@@ -107,9 +111,9 @@ class WithSpectrum:
 
 
 def lattice_anomaly(continuum: Continuum, with_spectrum: WithSpectrum | None) -> Result:
-    """Return the muon's whole anomaly, with the higher orders of the spectrum or else of the white paper."""
+    """Return the muon's whole anomaly, with higher orders from a whole spectrum or else the white paper."""
     leading = linearised(continuum.sum(WHOLE).result)
-    if with_spectrum is None:
+    if with_spectrum is None or not with_spectrum.is_whole:
         return anomaly.with_other_parts({"LO": leading} | anomaly.published_higher_orders())
     spectrum = with_spectrum.spectrum
     higher = {x: _as_one_part(integrated.a_mu(spectrum, None, qed=x)) for x in integrated.QED_ORDERS[1:]}

@@ -283,6 +283,8 @@ def _table(config: Config, name: str, calibrations: Calibrations, *, is_for_a_fi
 def read_tables(config: Config, *, is_for_a_fit: bool = False) -> dict[str, MeasuredTable]:
     tables = {}
     calibrations = Calibrations(config.settings.scale_error)
+    if any(entry.spacing for entry in config.settings.data.values()):
+        warn(calibrations.doubts, config.origin.locate(["scale_error"]))
     with config.tables.warning_together():
         for name in config.settings.data:
             with located(config.origin.locate(["data", name])):

@@ -16,7 +16,7 @@ from hvpapp.data.correlators.layouts import are_few_and_long, replicas_and_numbe
 from hvpapp.data.formats.headings import read_heading
 from hvpapp.data.formats.lists import as_one_column, read_list
 from hvpapp.data.formats.patterns import replica_named
-from hvpapp.data.formats.sheet import LARGEST_VALUE, Sheet, number_in
+from hvpapp.data.formats.sheet import Sheet, number_in
 from hvpapp.observables.lattice.autocorrelation import Configuration
 
 _HEADINGS = {
@@ -24,6 +24,10 @@ _HEADINGS = {
     "cfg": r"n|nr|no|numbers?|configs|configurations|trajectories",
     "factor": r"w|rw|rwf|weights?|factors?|reweight(ing)?(factors?)?|rwfactors?",
 }
+
+
+# Fewer names than this are replicas even in a short list.
+_FEW = 4
 
 
 def _role_by_heading(text: str) -> str:
@@ -42,7 +46,7 @@ def _counts_the_rows(sheet: Sheet, k: int) -> bool:
 def _may_be_replicas(sheet: Sheet, k: int) -> bool:
     labels = np.asarray(sheet.columns[k])
     if sheet.is_text(k):
-        return are_few_and_long(labels, sheet.height) or np.unique(labels).size < labels.size
+        return are_few_and_long(labels, sheet.height) or np.unique(labels).size < min(labels.size, _FEW)
     return are_few_and_long(labels, sheet.height) and all(
         number_in(x).is_integer() for x in np.unique(labels)
     )
@@ -118,10 +122,10 @@ def _read_factors(path: Path) -> dict[Configuration, float]:
     factors = {}
     for row, configuration in enumerate(listed):
         factors[configuration] = number_in(sheet.cell(row, k))
-        if not 0 < factors[configuration] < np.inf:
+        if not np.isfinite(factors[configuration]):
             raise InputError(
                 f"{sheet.place(row)}: the factor of {named([configuration])} is {brief(sheet.cell(row, k))}, "
-                "and must be a positive number"
+                "and must be a number"
             )
     if len(factors) < len(listed):
         ((twice, _),) = Counter(listed).most_common(1)
@@ -133,7 +137,7 @@ def _read_factors(path: Path) -> dict[Configuration, float]:
 
 
 def reweighting_factors(path: Path, chain: Sequence[Configuration]) -> Array:
-    """Return the factor of each configuration, with the largest as 1."""
+    """Return the factor of each configuration, with the largest size as 1."""
     factors = _read_factors(path)
     listed = replicas_of(factors)
     wanted = replicas_of(chain)
@@ -149,4 +153,4 @@ def reweighting_factors(path: Path, chain: Sequence[Configuration]) -> Array:
     if missing := [x for x in chain if x not in factors]:
         raise InputError(f"{path} has no factor for {named(missing)}")
     values = np.array([factors[x] for x in chain])
-    return np.asarray(np.maximum(values / values.max(), 1 / LARGEST_VALUE))
+    return np.asarray(values / (np.abs(values).max() or 1))

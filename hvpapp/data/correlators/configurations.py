@@ -11,7 +11,8 @@ import numpy as np
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
 from hvpapp.base.wording import counted, some_of
-from hvpapp.data.formats.patterns import in_counting_order
+from hvpapp.config.sample_keys import Start
+from hvpapp.data.formats.patterns import in_counting_order, replica_named
 from hvpapp.data.formats.sheet import LARGEST_VALUE
 from hvpapp.data.tables.plan import Basis, Plan
 from hvpapp.observables.lattice.autocorrelation import Configuration
@@ -70,6 +71,10 @@ class Configurations:
     are_numbered: bool
     # Those that hold nothing but zeros. They count when correlators are matched by row.
     empty: Sequence[Configuration] = ()
+    # The samples in the order in which the files have them.
+    file_order: Sequence[int] = ()
+    # Those that lie before `first_configuration`.
+    early: Sequence[Configuration] = ()
 
     def named(self, rows: Array) -> str:
         return named([self.labels[k] for k in rows], are_numbered=self.are_numbered)
@@ -88,8 +93,10 @@ def check_limits(place: object, configurations: int, times: int) -> None:
 class Gathering:
     """Adds up measurements by configuration as they come, so that they need not all be in memory."""
 
-    def __init__(self, path: Path, plan: Plan) -> None:
+    def __init__(self, path: Path, plan: Plan, start: Start = None) -> None:
         self._path = path
+        self._start = start
+        self._early: dict[Configuration, None] = {}
         self._plan = plan
         self._first: tuple[str, Rows] | None = None
         self._sums: dict[Configuration, Array] = {}
@@ -113,7 +120,26 @@ class Gathering:
         ):
             raise InputError(f"{place} has other times than {first_place}")
 
+    def _from_the_start(self, rows: Rows) -> Rows:
+        """Leave out the configurations before the first that counts."""
+        if self._start is None:
+            return rows
+        if isinstance(self._start, int):
+            is_early = rows.numbers < self._start
+        else:
+            is_early = np.zeros(rows.numbers.size, bool)
+            for replica, first in self._start.items():
+                # A single replica needs no name.
+                names = [replica_named(replica), *([""] if len(self._start) == 1 else [])]
+                is_early |= np.isin(rows.replicas, names) & (rows.numbers < first)
+        early = zip(rows.replicas[is_early].tolist(), rows.numbers[is_early].tolist(), strict=True)
+        self._early |= dict.fromkeys(early)
+        return Rows(rows.values[~is_early], rows.replicas[~is_early], rows.numbers[~is_early], rows.times)
+
     def add(self, place: str, rows: Rows) -> None:
+        rows = self._from_the_start(rows)
+        if not rows.numbers.size:
+            return
         check_limits(place, np.unique(rows.numbers).size, rows.values.shape[1])
         self._check_times(place, rows)
         sizes = np.abs(rows.values if rows.times is None else rows.values[:, np.argsort(rows.times)])
@@ -136,12 +162,29 @@ class Gathering:
 
     def configurations(self, basis: Basis | None) -> Configurations:
         """Average what has come. `basis` is that of the numbers, or `None` if there are none."""
+        if self._start is not None and basis is None:
+            raise InputError(
+                f"`first_configuration` goes by the numbers of the configurations, and those in {self._path} "
+                "have none; give them by {cfg}, `columns` or `configurations`"
+            )
+        if self._early and not self._sums:
+            raise InputError(f"all configurations in {self._path} lie before `first_configuration`")
         if self._first is None or not self._sums:
             raise InputError(f"{self._path} holds nothing but zeros")
         labels = sorted(self._sums, key=in_order)
         values = np.array([self._sums[label] / self._counts[label] for label in labels])
         empty = [label for label in self._zeros if label not in self._sums]
-        samples = Configurations(self._path, values, self._first[1].times, labels, basis is not None, empty)
+        row_of = {label: row for row, label in enumerate(labels)}
+        samples = Configurations(
+            self._path,
+            values,
+            self._first[1].times,
+            labels,
+            basis is not None,
+            empty,
+            [row_of[label] for label in self._sums],
+            list(self._early),
+        )
         self._record(samples, basis)
         self._doubt_counts(samples)
         self._doubt_peaks(samples)
@@ -160,6 +203,8 @@ class Gathering:
             numbers = [number for _, number in samples.labels]
             text += f"; sorted by their numbers, {min(numbers)} to {max(numbers)}"
         self._plan.add("configurations", text, basis or "key")
+        if self._start is not None:
+            self._plan.add("first_configuration", f"{len(self._early)} earlier ones are left out", "key")
 
     def _doubt_counts(self, samples: Configurations) -> None:
         if self._zeros:
@@ -194,5 +239,6 @@ class Gathering:
         if labels := {label for label, peak in self._peaks if peak in others}:
             self._plan.doubt(
                 f"the largest value is usually entry {usual + 1}, but elsewhere in "
-                f"{named(labels, are_numbered=samples.are_numbered)}; shift all sources to the same time"
+                f"{named(labels, are_numbered=samples.are_numbered)}; shift all sources to the same time, "
+                "or put {source} into the pattern where the slice of each stands"
             )

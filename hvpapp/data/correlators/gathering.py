@@ -2,9 +2,11 @@
 
 import os
 import re
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import combinations, islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,6 +16,7 @@ from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError, brief
 from hvpapp.base.progress import with_progress
 from hvpapp.base.wording import counted, some_of
+from hvpapp.config.sample_keys import Start
 from hvpapp.config.table_schema import TableKeys
 from hvpapp.data.correlators import configuration_lists, layouts
 from hvpapp.data.correlators.configurations import Configurations, Gathering, Rows, check_limits
@@ -25,11 +28,13 @@ from hvpapp.data.formats.lines import lines_of
 from hvpapp.data.formats.patterns import (
     CFG,
     REPLICA,
+    SOURCE,
     Labels,
     is_pattern,
     labels_in_path,
     matching_files,
     pattern_of,
+    without_numbers,
 )
 from hvpapp.data.formats.sheet import Entry, Sheet
 from hvpapp.data.tables.plan import Plan
@@ -38,6 +43,9 @@ from hvpapp.data.tables.plan import Plan
 MAX_NUMBERS = 4_000_000_000
 # What messages call the array of a config.
 VALUES = Path("`values`")
+# Counts that differ by less than this factor are equal but for a few files that are missing.
+_UNEQUAL = 1.1
+_MOST_KINDS = 200
 
 
 class Told(NamedTuple):
@@ -66,13 +74,13 @@ def check_is_a_file(name: str) -> None:
         )
     if not os.path.lexists(name) and re.search(r"[{?[%$]", Path(name).name):
         raise InputError(
-            f"there is no file {name}; a pattern may hold {CFG}, {REPLICA} and *, and nothing else"
+            f"there is no file {name}; a pattern may hold {CFG}, {REPLICA}, {SOURCE} and *, and nothing else"
         )
 
 
 def is_told(keys: TableKeys) -> bool:
-    table = keys.table or ""
-    return bool(keys.columns or keys.axes or CFG in table or REPLICA in table or _has_pattern_of_files(keys))
+    has_labels = any(label in (keys.table or "") for label in (CFG, REPLICA, SOURCE))
+    return bool(keys.columns or keys.axes or has_labels or _has_pattern_of_files(keys))
 
 
 def entry_of_values(values: Array) -> Entry:
@@ -99,8 +107,8 @@ def _entries(path: Path, keys: TableKeys) -> list[Entry]:
         # Only here, since h5py takes long to load.
         from hvpapp.data.formats import hdf5
 
-        if found := hdf5.arrays_matching(path, content.raw, keys.table, partial(_check_shape, path, keys)):
-            return [arrays.entry_in_memory(path, name, array) for name, array in found.items()]
+        if found := hdf5.entries_matching(path, content.raw, keys.table, partial(_check_shape, path, keys)):
+            return found
     listed = opening.binary_tables_or_text(path, content)
     if not isinstance(listed, str):
         return listed
@@ -137,7 +145,9 @@ def _check_pattern(keys: TableKeys) -> None:
         raise InputError("the configurations have their numbers from the files; remove `configurations`")
     if "replica" in roles and any(REPLICA in name for name in names):
         raise InputError(f"both {REPLICA} in the name and a column say what the replicas are; keep one")
-    is_averaged = any("*" in name for name in names)
+    if keys.periodic is False and any(SOURCE in name for name in names):
+        raise InputError(f"{SOURCE} shifts the times round a period, and `periodic` is false; keep one")
+    is_averaged = any("*" in name or SOURCE in name for name in names)
     if not is_in_name and "cfg" not in roles and (is_averaged or not roles):
         pattern = next(name for name in names if is_pattern(name))
         raise InputError(
@@ -156,6 +166,10 @@ class _Reader:
     remarks: list[str] = field(default_factory=list)
     headings: tuple[Heading, Heading] = (SLICES, Heading("y"))
     tables: int = 0
+    # How many matches each configuration has, by the replica and by the name without its digits.
+    kinds: defaultdict[tuple[str | None, str], Counter[int | None]] = field(
+        default_factory=lambda: defaultdict(Counter)
+    )
 
     def _sheet(self, entry: Entry) -> Sheet:
         sheet = entry.read()
@@ -210,9 +224,40 @@ class _Reader:
                 plan.add(key, ", ".join(roles), "key")
         for what in list(self.skipped)[:9]:
             plan.add("skipped", what, "format")
+        if SOURCE in f"{self.keys.file} {self.keys.table}":
+            plan.add("sources", "each is shifted to t = 0", "key")
+
+    def doubt_kinds(self, plan: Plan) -> None:
+        """Look for a * that pools measurements of two kinds, such as exact and sloppy solves."""
+        for ((replica, first), own), ((other, second), theirs) in combinations(
+            islice(self.kinds.items(), _MOST_KINDS), 2
+        ):
+            counts = own.total(), theirs.total()
+            if replica == other and own.keys() & theirs.keys() and max(counts) > _UNEQUAL * min(counts):
+                plan.doubt(
+                    f"all matches on a configuration are averaged, but {counts[0]} are like "
+                    f"{Path(first).name} and {counts[1]} like {Path(second).name}; if those are of two "
+                    "kinds, such as sloppy and exact solves, give each under `terms`"
+                )
+                return
 
 
-def _labelled(rows: Rows, labels: Labels) -> Rows:
+def _from_the_source(place: str, rows: Rows, source: int) -> Rows:
+    """Shift the values round the period, so that the source is the first slice."""
+    size = rows.values.shape[1]
+    if source >= size:
+        raise InputError(f"{place} has {counted(size, 'time')}, but by {SOURCE} its source is at {source}")
+    if rows.times is None:
+        return rows._replace(values=np.roll(rows.values, -source, axis=1))
+    order = np.argsort(rows.times)
+    if not np.array_equal(rows.times[order], np.arange(size)):
+        raise InputError(f"{place}: {SOURCE} needs all slices of the lattice, with the times 0 to T − 1")
+    return rows._replace(values=np.roll(rows.values[:, order], -source, axis=1), times=rows.times[order])
+
+
+def _labelled(place: str, rows: Rows, labels: Labels) -> Rows:
+    if labels.source is not None:
+        rows = _from_the_source(place, rows, labels.source)
     if labels.replica is not None:
         rows = rows._replace(replicas=np.full(len(rows.values), labels.replica))
     if labels.number is not None:
@@ -222,18 +267,22 @@ def _labelled(rows: Rows, labels: Labels) -> Rows:
 
 def _rows_of_file(path: Path, of_file: Labels, reader: _Reader) -> Iterator[tuple[str, Rows]]:
     for entry, labels in _tables(path, of_file, reader.keys):
+        if entry.is_alias and is_pattern(reader.keys.table or ""):
+            reader.skipped[f"{entry.name}, a link to data that are read already"] = None
+            continue
         place = f"{path}: {entry.name}" if entry.name and entry.arrays else str(path)
-        yield place, _labelled(reader.rows(place, entry), labels)
+        reader.kinds[labels.replica, without_numbers(place)][labels.number] += 1
+        yield place, _labelled(place, reader.rows(place, entry), labels)
 
 
-def gathered(keys: TableKeys) -> Told:
+def gathered(keys: TableKeys, start: Start = None) -> Told:
     _check_pattern(keys)
     files = matching_files(keys.file) if keys.file else [(VALUES, Labels())]
     listed = None if keys.configurations is None else configuration_lists.read_numbers(keys.configurations)
     is_numbered = CFG in f"{keys.file} {keys.table}" or "cfg" in (keys.columns or ()) or listed is not None
     plan = Plan()
     reader = _Reader(keys)
-    gathering = Gathering(Path(keys.file or VALUES), plan)
+    gathering = Gathering(Path(keys.file or VALUES), plan, start)
     counts: dict[str, tuple[str, int]] = {}
     for path, labels in with_progress("files", files):
         numbers = 0
@@ -249,6 +298,7 @@ def gathered(keys: TableKeys) -> Told:
                 f"{counted(len(files), 'file')} like {path} hold more than the limit of {MAX_NUMBERS} numbers"
             )
     reader.record([path for path, _ in files], plan)
+    reader.doubt_kinds(plan)
     return Told(
         gathering.configurations("key" if is_numbered else None), plan, reader.remarks, reader.headings
     )

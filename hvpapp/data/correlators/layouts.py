@@ -132,8 +132,15 @@ def by_occurrence(x: Array) -> Array:
 
 def _with_these_axes(place: str, array: Array, axes: Sequence[str]) -> Array:
     array = as_complex(array)
-    if array.dtype.names:
-        raise InputError(f"{place} has named fields; give its `columns`, and not its `axes`")
+    names = array.dtype.names or ()
+    # The last axis may stand for the two parts of a complex number, or for two fields of any names.
+    if axes[-1] == "re_im" and (len(names) == 2 or array.dtype.kind == "c"):
+        array = np.stack([array[name] for name in names] if names else [array.real, array.imag], axis=-1)
+    elif names:
+        raise InputError(
+            f"{place} has named fields; give its `columns`, or if they are the two parts of a complex "
+            "number, end its `axes` with re_im"
+        )
     shape = array.shape
     if array.ndim > len(axes):
         array = array.squeeze()
@@ -229,6 +236,10 @@ def _groups(*labels: Array) -> Array:
     return groups
 
 
+def _places_of(role: str, columns: Sequence[str]) -> list[int]:
+    return [k for k, own in enumerate(columns) if own == role]
+
+
 def rows_by_columns(sheet: Sheet, columns: Sequence[str]) -> Rows:
     is_wide = columns[-1] == "values"
     if is_wide or sheet.width > len(columns):
@@ -238,12 +249,19 @@ def rows_by_columns(sheet: Sheet, columns: Sequence[str]) -> Rows:
     _check_width(sheet, columns)
     _check_headings(sheet, columns)
     replicas, numbers = replicas_and_numbers(sheet, columns)
-    averaged = [np.asarray(sheet.columns[k]) for k, role in enumerate(columns) if role == "mean"]
-    measured = range(len(columns) - 1, sheet.width) if is_wide else [columns.index("value")]
+    averaged = [np.asarray(sheet.columns[k]) for k in _places_of("mean", columns)]
+    measured = range(len(columns) - 1, sheet.width) if is_wide else _places_of("value", columns)
     sheet.check_decimal_marks(measured)
     values = np.column_stack([sheet.values(k).values for k in measured])
+    if not is_wide and values.any() and not values.any(axis=0).all():
+        empty = sheet.named(measured[values.any(axis=0).argmin()])
+        raise InputError(
+            f"{sheet.path}: column {empty} holds nothing but zeros; make it `skip`, and not `value`"
+        )
     if not is_wide and "t" not in columns:
-        return _of_one_column(sheet, values[:, 0], _groups(replicas, numbers, *averaged), replicas, numbers)
+        return _of_one_column(
+            sheet, values.mean(axis=1), _groups(replicas, numbers, *averaged), replicas, numbers
+        )
     t = np.zeros(sheet.height) if is_wide else sheet.values(columns.index("t")).values
     # Labels that come again start another measurement.
     repeats = by_occurrence(_groups(replicas, numbers, *averaged, t))
@@ -254,7 +272,7 @@ def rows_by_columns(sheet: Sheet, columns: Sequence[str]) -> Rows:
         times = np.array([slices[k] for k in measured]) if set(measured) <= set(slices) else None
         return Rows(values, replicas, numbers, times)
     return _of_long_form(
-        sheet, t, values[:, 0], _groups(replicas, numbers, *averaged, repeats), replicas, numbers
+        sheet, t, values.mean(axis=1), _groups(replicas, numbers, *averaged, repeats), replicas, numbers
     )
 
 

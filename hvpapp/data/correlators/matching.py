@@ -2,14 +2,14 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from itertools import combinations
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
-from hvpapp.base.messages import Message, doubt
+from hvpapp.base.messages import Message
 from hvpapp.base.wording import in_words, some_of
 from hvpapp.data.correlators.configurations import Configurations, in_order, replicas_of
 from hvpapp.observables.lattice.autocorrelation import Configuration
@@ -47,15 +47,7 @@ def _by_number(correlators: Mapping[str, Configurations]) -> Matched:
     only = known[0] if len(known) == 1 else ""
     labels = {name: [(replica or only, n) for replica, n in x.labels] for name, x in correlators.items()}
     chain = sorted(set().union(*labels.values()), key=in_order)
-    apart = [
-        doubt(
-            f"{first} and {second} share no configuration, so only autocorrelation joins their errors; "
-            "check their numbers and the names of their replicas"
-        )
-        for first, second in combinations(labels, 2)
-        if set(labels[first]).isdisjoint(labels[second])
-    ]
-    return Matched(chain, True, {name: _places(own, chain) for name, own in labels.items()}, apart)
+    return Matched(chain, True, {name: _places(own, chain) for name, own in labels.items()})
 
 
 def _by_row(correlators: Mapping[str, Configurations], why: str) -> Matched:
@@ -63,6 +55,15 @@ def _by_row(correlators: Mapping[str, Configurations], why: str) -> Matched:
     if len(set(map(len, rows.values()))) > 1:
         counts = in_words([f"{name} has {len(own)}" for name, own in rows.items()])
         raise InputError(f"the correlators cannot be matched: {why}, which needs equally many, but {counts}")
+    numbers = {
+        name: [number for _, number in rows[name]] for name, x in correlators.items() if x.are_numbered
+    }
+    for (first, own), (second, theirs) in pairwise(numbers.items()):
+        if own != theirs:
+            raise InputError(
+                f"the correlators cannot be matched: {why}, but by their numbers {first} and {second} are on "
+                "different configurations; give the configurations themselves"
+            )
     places = {name: _places(x.labels, rows[name]) for name, x in correlators.items()}
     used = np.unique(np.concatenate(list(places.values())))
     # The one that knows most about the chain lends it its numbers and replicas.

@@ -1,16 +1,19 @@
 """From the files of a correlator to its samples or its mean in their own units, folded where it can be."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from hvpapp.base.arrays import Array
-from hvpapp.base.errors import InputError
+from hvpapp.base.errors import InputError, located
+from hvpapp.base.wording import counted
 from hvpapp.config.quantities import LATTICE_LENGTH
+from hvpapp.config.sample_keys import Start
 from hvpapp.config.table_schema import TableKeys
-from hvpapp.data.correlators.averaging import Unaveraged
+from hvpapp.data.correlators.averaging import Unaveraged, term_named
 from hvpapp.data.correlators.configuration_lists import read_numbers, renumbered
 from hvpapp.data.correlators.configurations import MAX_TIMES, Configurations, Gathering
 from hvpapp.data.correlators.gathering import Told
@@ -30,17 +33,23 @@ from hvpapp.data.tables.units import Units, in_unit, units_of
 from hvpapp.observables.uncertainty.whitening import Errors
 
 
-def read_correlator(
-    source: Sheet | Told, keys: TableKeys, spacing: float | None, slices: float | None
-) -> tuple[Unaveraged | Measurement, Units]:
-    """Read samples or a mean. `spacing` is in fm, and `slices` is the T of the config, if it has one."""
-    plan = source.plan.copy() if isinstance(source, Told) else Plan.for_sheet(source)
+class _Samples(NamedTuple):
+    """The samples of a correlator or of one of its terms, before they are placed in time."""
+
+    samples: Configurations
+    # The titles and comments of the file.
+    remarks: Sequence[str]
+    # The format holds nothing but configurations.
+    is_stated: bool = False
+
+
+def _read(
+    source: Sheet | Told, keys: TableKeys, spacing: float | None, start: Start, plan: Plan
+) -> tuple[_Samples | tuple[Placed, ColumnRoles], Units]:
+    """Return samples, or else a table of means."""
     if isinstance(source, Told):
         units = _units_of_samples(source.path, source.headings, keys, spacing, plan)
-        # Every column has its role, so none of the values is a label.
-        keys = keys.model_copy(update={"label_columns": 0})
-        return _of_samples(source.samples, source.remarks, units, slices, keys, plan, is_stated=True), units
-
+        return _Samples(source.samples, source.remarks), units
     sheet = source
     is_open_to_guess = not (keys.x_column or keys.y_column or keys.samples_in or sheet.rows_are_samples)
     named = with_long_form_stated(sheet) if is_open_to_guess else None
@@ -53,11 +62,72 @@ def read_correlator(
         table = placed(named or sheet, roles, keys, "correlator", spacing, plan)
         units = table.units
         if not (guess := guess_long_form(table, roles, keys, plan)):
-            return _of_means(table, roles, slices, keys, plan), units
-    samples = _by_configuration(sheet, guess, keys, plan)
-    is_stated = bool(sheet.configurations) or keys.configurations is not None
-    remarks = [*sheet.remarks, *sheet.header[:20]]
-    return _of_samples(samples, remarks, units, slices, keys, plan, is_stated=is_stated), units
+            return (table, roles), units
+    samples = _by_configuration(sheet, guess, keys, start, plan)
+    return _Samples(samples, [*sheet.remarks, *sheet.header[:20]], bool(sheet.configurations)), units
+
+
+def _plan_for(source: Sheet | Told) -> Plan:
+    return source.plan.copy() if isinstance(source, Told) else Plan.for_sheet(source)
+
+
+def read_correlator(
+    sources: Sequence[Sheet | Told],
+    keys: TableKeys,
+    spacing: float | None,
+    slices: float | None,
+    start: Start,
+) -> tuple[Unaveraged | Measurement, Units]:
+    """Read samples or a mean, from one source for each term.
+
+    `spacing` is in fm, and `slices` is the T of the config, if it has one.
+    """
+    # Where every column has its role, none of the values is a label.
+    without_labels = keys.model_copy(update={"label_columns": 0})
+    if keys.terms:
+        plan = Plan()
+        terms, units = _read_terms(sources, keys, spacing, start, plan)
+        return _of_samples(terms, units, slices, without_labels, plan), units
+    (source,) = sources
+    plan = _plan_for(source)
+    read, units = _read(source, keys, spacing, start, plan)
+    if not isinstance(read, _Samples):
+        return _of_means(*read, slices, keys, plan), units
+    return _of_samples(
+        [read], units, slices, without_labels if isinstance(source, Told) else keys, plan
+    ), units
+
+
+def _read_terms(
+    sources: Sequence[Sheet | Told], keys: TableKeys, spacing: float | None, start: Start, plan: Plan
+) -> tuple[list[_Samples], Units]:
+    """Return the samples of each term, times its factor."""
+    terms: list[_Samples] = []
+    all_units = []
+    for number, (source, own) in enumerate(zip(sources, keys.of_each_term(), strict=True), 1):
+        own_plan = _plan_for(source)
+        factor = own.factor.mean if own.factor else 1.0
+        with located(f"{term_named(number)}: "):
+            read, units = _read(source, own, spacing, start, own_plan)
+            if not isinstance(read, _Samples):
+                raise InputError(f"{source.path} holds one mean for each time, and `terms` need samples")
+            all_units.append(units)
+            _check_like_the_first(read.samples, terms[0].samples if terms else read.samples)
+            if units != all_units[0]:
+                raise InputError(f"{source.path} has other units than the first term")
+        plan.add(term_named(number), f"{factor:g} × {source.path.name}", "key")
+        plan.include(own_plan, term_named(number))
+        terms.append(read._replace(samples=replace(read.samples, values=factor * read.samples.values)))
+    return terms, all_units[0]
+
+
+def _check_like_the_first(samples: Configurations, first: Configurations) -> None:
+    own, usual = (np.arange(x.values.shape[1]) if x.times is None else x.times for x in (samples, first))
+    if not np.array_equal(own, usual):
+        raise InputError(
+            f"{samples.path} has {counted(own.size, 'time')} from {own[0]:g}, but the first term has "
+            f"{usual.size} from {usual[0]:g}; all must have the same"
+        )
 
 
 def _units_of_samples(
@@ -74,7 +144,9 @@ def _in_order_of_the_file(labels: Cells) -> Array:
     return np.asarray(np.argsort(np.argsort(firsts))[rows], float)
 
 
-def _by_configuration(sheet: Sheet, guess: Guess, keys: TableKeys, plan: Plan) -> Configurations:
+def _by_configuration(
+    sheet: Sheet, guess: Guess, keys: TableKeys, start: Start, plan: Plan
+) -> Configurations:
     """Number the samples by the key, or else by the format, or else by their labels."""
     listed = sheet.configurations
     basis: Basis | None = "format" if listed else None
@@ -87,7 +159,7 @@ def _by_configuration(sheet: Sheet, guess: Guess, keys: TableKeys, plan: Plan) -
     elif guess.is_long_form and guess.stated is not None:
         guess = guess.numbered_by(_in_order_of_the_file(guess.labels[guess.stated]))
     rows = rows_by_columns(guess.sheet, guess.columns)
-    gathering = Gathering(sheet.path, plan)
+    gathering = Gathering(sheet.path, plan, start)
     gathering.add(str(sheet.path), renumbered(str(sheet.path), rows, listed) if listed else rows)
     return gathering.configurations(basis)
 
@@ -123,32 +195,42 @@ def _folding(axis: TimeAxis) -> tuple[Array, Array]:
 
 
 def _of_samples(
-    samples: Configurations,
-    remarks: Sequence[str],
-    units: Units,
-    slices: float | None,
-    keys: TableKeys,
-    plan: Plan,
-    *,
-    is_stated: bool,
+    read: Sequence[_Samples], units: Units, slices: float | None, keys: TableKeys, plan: Plan
 ) -> Unaveraged:
-    path = samples.path
+    terms = [x.samples for x in read]
     if keys.covariance:
-        raise InputError(f"{path} holds samples, which give their own covariance; remove `covariance`")
-    if len(samples.values) < 2:
-        raise InputError(f"{path} holds one sample, and an error needs at least two")
-    axis = _placed_in_time(path, samples.times, samples.values.mean(axis=0), units, slices, keys, plan)
+        raise InputError(
+            f"{terms[0].path} holds samples, which give their own covariance; remove `covariance`"
+        )
+    for term in terms:
+        if len(term.values) < 2:
+            raise InputError(f"{term.path} holds one sample, and an error needs at least two")
+    means = np.array([term.values.mean(axis=0) for term in terms])
+    times = next((term.times for term in terms if term.times is not None), None)
+    axis = _placed_in_time(terms[0].path, times, means.sum(axis=0), units, slices, keys, plan)
     x = axis.distances
-    samples = replace(samples, values=samples.values[:, axis.entries])
-    doubt_far_samples(samples, plan)
+    terms = [replace(term, values=term.values[:, axis.entries]) for term in terms]
+    for term, own_plan in _with_plans(terms, plan):
+        doubt_far_samples(term, own_plan)
     if axis.is_folded:
         x, fold = _folding(axis)
-        samples = replace(samples, values=samples.values @ fold.T)
+        terms = [replace(term, values=term.values @ fold.T) for term in terms]
     x0 = x * units.x_factor
-    kind = kind_of(samples, x0, remarks, keys, plan, is_stated=is_stated)
+    # A small correction says little of the kind by its scatter.
+    main = int(np.abs(means).sum(axis=1).argmax())
+    kind = kind_of(terms[main], x0, read[main].remarks, keys, plan, is_stated=read[main].is_stated)
     if kind == "configurations":
-        doubt_copies(samples, plan)
-    return Unaveraged(samples, kind, x, x0, axis.period, axis.is_open, keys.bin or 1, plan)
+        for term, own_plan in _with_plans(terms, plan):
+            doubt_copies(term, own_plan)
+    return Unaveraged(terms, kind, x, x0, axis.period, axis.is_open, keys.bin or 1, plan)
+
+
+def _with_plans(terms: Sequence[Configurations], plan: Plan) -> Iterator[tuple[Configurations, Plan]]:
+    """Give each term a plan of its own, which then goes into the correlator's under its number."""
+    for number, term in enumerate(terms, 1):
+        own = Plan()
+        yield term, own
+        plan.include(own, term_named(number) if len(terms) > 1 else "")
 
 
 def _of_means(

@@ -96,13 +96,13 @@ def kind_of(
     *,
     is_stated: bool,
 ) -> str:
-    """Settle the kind. The times x0 are in fm, and `is_stated` says that the layout names configurations."""
+    """Settle the kind. The times x0 are in fm, and `is_stated` says that the format holds configurations."""
     scatter = _scatter(samples.values, x0)
     stated = _hinted(remarks)
     hints = stated or _hinted([samples.path.name])
     if keys.samples or (is_stated and not hints):
         kind = keys.samples if isinstance(keys.samples, str) else "configurations"
-        plan.add("samples", kind, "key")
+        plan.add("samples", kind, "key" if keys.samples else "format")
         if kind == "configurations" and scatter < _SMALLEST_SCATTER:
             _doubt_scatter(scatter, plan)
         return kind

@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 import tokenize
 import zipfile
 import zlib
@@ -18,7 +19,7 @@ from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
 from hvpapp.data.formats.sheet import MAX_ARRAY, MAX_BYTES, MAX_CELLS, Entry, ShapeCheck, Sheet, check_size
 
-_COMPLEX_FIELDS = (("re", "im"), ("r", "i"), ("real", "imag"))
+_COMPLEX_FIELDS = (r"(r|re|real)[_ ]?(part)?", r"(i|im|imag|imaginary)[_ ]?(part)?")
 IMAGINARY_PART = "the imaginary part"
 _DAMAGED_ZIP = (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, ValueError)
 
@@ -57,8 +58,9 @@ def check_table(path: Path, shape: Sequence[int]) -> None:
 def as_complex(array: Array) -> Array:
     """Join the fields of an array that has a real and an imaginary one. Any other stays as it is."""
     names = array.dtype.names or ()
-    if tuple(name.lower() for name in names) in _COMPLEX_FIELDS:
-        return np.asarray(array[names[0]] + 1j * array[names[1]])
+    real, imaginary = ([x for x in names if re.fullmatch(words, x.lower())] for words in _COMPLEX_FIELDS)
+    if len(names) == 2 and real and imaginary:
+        return np.asarray(array[real[0]] + 1j * array[imaginary[0]])
     return array
 
 

@@ -14,12 +14,12 @@ from typing import Any, NamedTuple
 
 import h5py
 import numpy as np
-from h5py import h5d, h5g, h5l, h5o, h5s
+from h5py import h5d, h5g, h5l, h5o, h5s, h5t
 
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError
 from hvpapp.base.wording import counted, some_of
-from hvpapp.data.formats.arrays import check_array, check_table, sheet_of
+from hvpapp.data.formats.arrays import check_array, check_table, entry_in_memory, sheet_of
 from hvpapp.data.formats.patterns import in_counting_order, is_pattern, labels_in, without_numbers
 from hvpapp.data.formats.sheet import MAX_BYTES, Entry, ShapeCheck, Sheet
 
@@ -35,6 +35,7 @@ class _Name(NamedTuple):
     # The array has another name too, which came first.
     is_alias: bool = False
     fault: str = ""
+    address: object = None
 
     def __str__(self) -> str:
         return _decoded(self.key)
@@ -77,6 +78,11 @@ def _target(group: Any, link: bytes) -> Any:
     return "is a link that leads nowhere"
 
 
+def _address(dataset: Any) -> object:
+    """Return what is the same for all names of one dataset."""
+    return h5g.get_objinfo(dataset).objno
+
+
 def _refusal(path: Path, name: str, fault: str) -> InputError:
     return InputError(f"{path}: {name} {fault}; copy its data into this file, or name the file that has them")
 
@@ -92,7 +98,7 @@ def _all_names(path: Path, file: Any) -> list[_Name]:
         if isinstance(target, str):
             names.append(_Name(key, is_alias=True, fault=target))
         elif isinstance(target, h5d.DatasetID) and target.shape:
-            names.append(_Name(key, target.shape, is_alias))
+            names.append(_Name(key, target.shape, is_alias, address=_address(target)))
         elif isinstance(target, h5g.GroupID):
             walk(target, key + b"/", is_alias=is_alias)
         if len(names) > _MAX_NAMES:
@@ -117,8 +123,10 @@ def _all_names(path: Path, file: Any) -> list[_Name]:
     return names
 
 
-def _matching(path: Path, group: Any, parts: Sequence[str], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Yield the names and the datasets that fit the parts of a pattern, and look at no others."""
+def _matching(
+    path: Path, group: Any, parts: Sequence[str], prefix: str = "", *, is_linked: bool = False
+) -> Iterator[tuple[str, Any, bool]]:
+    """Yield each name that fits the parts of a pattern, its dataset, and whether a soft link leads there."""
     part, *rest = parts
     if is_pattern(part):
         links = [link for link in _links_of(group) if labels_in(_decoded(link), part)]
@@ -129,17 +137,20 @@ def _matching(path: Path, group: Any, parts: Sequence[str], prefix: str = "") ->
         target = _target(group, link)
         if isinstance(target, str):
             raise _refusal(path, name, target)
+        is_soft = is_linked or group.links.get_info(link).type != h5l.TYPE_HARD
         if rest and isinstance(target, h5g.GroupID):
-            yield from _matching(path, target, rest, f"{name}/")
+            yield from _matching(path, target, rest, f"{name}/", is_linked=is_soft)
         elif not rest and isinstance(target, h5d.DatasetID):
-            yield name, target
+            yield name, target, is_soft
 
 
 def _array(path: Path, name: str, dataset: Any, numbers_before: int, check: ShapeCheck) -> Array:
     shape, dtype = dataset.shape or (), dataset.dtype
     if dtype.kind in "OS":
         raise InputError(f"{path}: {name} holds text or references, and not numbers")
-    check_array(path, shape, dtype, numbers_before)
+    # Some codes save a complex number as an array of two.
+    is_complex = dtype.shape == (2,) and dtype.base.kind == "f"
+    check_array(path, shape, dtype.base if is_complex else dtype, numbers_before)
     check(shape)
     storage = dataset.get_create_plist()
     if storage.get_external_count() or storage.get_layout() == h5d.VIRTUAL:
@@ -147,19 +158,29 @@ def _array(path: Path, name: str, dataset: Any, numbers_before: int, check: Shap
     if storage.get_layout() == h5d.CHUNKED and math.prod(storage.get_chunk()) * dtype.itemsize > MAX_BYTES:
         raise InputError(f"{path}: a chunk expands to more than the limit of {MAX_BYTES // 10**6} MB")
     array = np.zeros(shape, dtype)
-    dataset.read(h5s.ALL, h5s.ALL, array)
-    return array
+    dataset.read(h5s.ALL, h5s.ALL, array, h5t.py_create(dtype) if is_complex else None)
+    return np.asarray(array[..., 0] + 1j * array[..., 1]) if is_complex else array
 
 
-def arrays_matching(path: Path, raw: bytes | None, pattern: str, check: ShapeCheck) -> dict[str, Array]:
-    """Read the datasets that have this name, or fit this pattern."""
-    arrays = {}
+def entries_matching(path: Path, raw: bytes | None, pattern: str, check: ShapeCheck) -> list[Entry]:
+    """Read the datasets that have this name, or fit this pattern. A further name of one is an alias."""
+    arrays: dict[object, Array] = {}
+    names = []
     numbers = 0
     with _opened(path, raw) as file:
-        for name, dataset in _matching(path, h5g.open(file, b"/"), pattern.strip("/").split("/")):
-            arrays[name] = _array(path, name, dataset, numbers, check)
-            numbers += arrays[name].size
-    return arrays
+        for name, dataset, is_linked in _matching(path, h5g.open(file, b"/"), pattern.strip("/").split("/")):
+            address = _address(dataset)
+            names.append((is_linked, name, address))
+            if address not in arrays:
+                arrays[address] = _array(path, name, dataset, numbers, check)
+                numbers += arrays[address].size
+    first_names: dict[object, str] = {}
+    for _, name, address in sorted(names, key=lambda x: x[0]):
+        first_names.setdefault(address, name)
+    return [
+        entry_in_memory(path, name, arrays[address])._replace(is_alias=first_names[address] != name)
+        for _, name, address in names
+    ]
 
 
 def tables(path: Path, raw: bytes | None = None) -> list[Entry]:
@@ -174,11 +195,15 @@ def tables(path: Path, raw: bytes | None = None) -> list[Entry]:
     # Rows whose names differ by numbers alone are configurations.
     kin: dict[tuple[str, str], list[_Name]] = {}
     families: dict[tuple[tuple[str, str], tuple[int, ...]], list[_Name]] = {}
+    taken = set()
     for name in names:
         place = PurePosixPath(str(name))
         likeness = str(place.parent), without_numbers(place.name)
         kin.setdefault(likeness, []).append(name)
-        families.setdefault((likeness, name.shape), []).append(name)
+        # A link beside its target counts once.
+        if name.fault or (likeness, name.address) not in taken:
+            taken.add((likeness, name.address))
+            families.setdefault((likeness, name.shape), []).append(name)
 
     def entry(title: str, members: list[_Name], strays: Sequence[_Name] = ()) -> Entry:
         arrays = partial(_arrays, path, raw, members, strays) if len(members) == 1 else None

@@ -1,4 +1,4 @@
-"""Names of files and tables with {cfg}, {replica} and * in them."""
+"""Names of files and tables with {cfg}, {replica}, {source} and * in them."""
 
 import os
 import re
@@ -13,10 +13,11 @@ from hvpapp.base.wording import some_of
 
 CFG = "{cfg}"
 REPLICA = "{replica}"
+SOURCE = "{source}"
 MAX_FILES = 200_000
 # The time to match a name grows as its length to this power.
 _MOST_PLACEHOLDERS = 5
-_PLACEHOLDER = re.compile(r"(\{cfg\}|\{replica\}|\*+)")
+_PLACEHOLDER = re.compile(r"(\{cfg\}|\{replica\}|\{source\}|\*+)")
 _NUMBER = re.compile(r"[0-9]+")
 _MOST_DIGITS = 18
 
@@ -37,12 +38,14 @@ class Labels(NamedTuple):
 
     replica: str | None = None
     number: int | None = None
+    # The time slice of their source.
+    source: int | None = None
 
     def joined(self, other: "Labels") -> "Labels | None":
         """Return what both say, or `None` if they contradict each other."""
         if any(x is not None and y is not None and x != y for x, y in zip(self, other, strict=True)):
             return None
-        return Labels(self.replica or other.replica, other.number if self.number is None else self.number)
+        return Labels._make(y if x is None else x for x, y in zip(self, other, strict=True))
 
 
 @lru_cache(maxsize=64)
@@ -53,7 +56,7 @@ def _expression(pattern: str, *, is_greedy: bool) -> re.Pattern[str]:
     for k, piece in enumerate(pieces):
         if k % 2 == 0:
             expression += re.escape(piece)
-        elif piece == CFG:
+        elif piece in (CFG, SOURCE):
             # A neighbouring placeholder must not take some of the digits.
             before = "" if pieces[k - 1] else "(?<![0-9])"
             after = "" if pieces[k + 1] else "(?![0-9])"
@@ -78,11 +81,14 @@ def labels_in(name: str, pattern: str) -> Labels | None:
     if first.groups() != last.groups():
         raise InputError(
             f"{brief(pattern)} fits {brief(name)} in more than one way; spell out what stands beside "
-            f"{CFG} and {REPLICA}"
+            "each placeholder"
         )
     labels: Labels | None = Labels()
-    for kind, text in zip([x for x in kinds if x in (CFG, REPLICA)], first.groups(), strict=True):
-        own = Labels(number=int(text)) if kind == CFG else Labels(replica_named(text))
+    for kind, text in zip([x for x in kinds if x in (CFG, REPLICA, SOURCE)], first.groups(), strict=True):
+        if kind == REPLICA:
+            own = Labels(replica_named(text))
+        else:
+            own = Labels(number=int(text)) if kind == CFG else Labels(source=int(text))
         labels = labels and labels.joined(own)
     return labels
 

@@ -14,15 +14,22 @@ from hvpapp.observables.uncertainty.numbers import Number, is_uncertain, mean
 from hvpapp.observables.uncertainty.shared_errors import SharedError
 
 
+def _renormalisation(keys: TableKeys) -> tuple[Number, int]:
+    """Return a number and its power: the Z of both currents squared, or the product of the two."""
+    if isinstance(keys.Z, list):
+        return number(keys.Z[0]) * number(keys.Z[1]), 1
+    return (number(keys.Z) if keys.Z else 1.0), 2
+
+
 def calibrated(data: Measurement, units: Units, keys: TableKeys, spacing: Number | None) -> Measurement:
     """Go over to our units, with G = factor × Z² × the file's values."""
     factor = number(keys.factor) if keys.factor else 1.0
-    z = number(keys.Z) if keys.Z else 1.0
+    z, z_power = _renormalisation(keys)
     normalisation = gvar.gvar(1, keys.normalisation_error) if keys.normalisation_error else 1.0
     with_powers = {
         "spacing": (spacing, int(units.x == LATTICE_LENGTH), -3 * int(units.y == LATTICE_CORRELATOR)),
         "factor": (factor, 0, 1),
-        "Z": (z, 0, 2),
+        "Z": (z, 0, z_power),
         "normalisation": (normalisation, 0, 1),
     }
     uncertain = {
@@ -33,7 +40,7 @@ def calibrated(data: Measurement, units: Units, keys: TableKeys, spacing: Number
     for shared in map(SharedError._make, (getattr(keys, "shared_errors", None) or {}).items()):
         if shared.size:
             uncertain[f"shared {shared.name}"] = Calibration(1 + shared.size * shared.unit, 0, 1, shared)
-    y_factor = units.y_factor * mean(factor) * mean(z) ** 2
+    y_factor = units.y_factor * mean(factor) * mean(z) ** z_power
     if not float(np.abs(data.y).max()) * abs(y_factor) < 1e150:
         raise InputError(f"the values of {keys.file or 'the array'} are too large in these units")
     return replace(data.scaled(units.x_factor, y_factor), calibration=uncertain)

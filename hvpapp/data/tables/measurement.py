@@ -71,7 +71,7 @@ class Measurement:
         if self.history is None:
             return None
         count = self.history.sums.samples
-        return max(count / self.history.width, min(count, fewest_samples(points)))
+        return max(count / self.history.own_width, min(count, fewest_samples(points)))
 
     @property
     def error(self) -> Array | None:

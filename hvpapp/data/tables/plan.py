@@ -48,6 +48,11 @@ class Plan:
     def add(self, subject: str, meaning: str, basis: Basis) -> None:
         self.steps.append(Step(subject, meaning, basis))
 
+    def include(self, other: "Plan", name: str) -> None:
+        """Take in the plan of a part, which goes by this name if it has one."""
+        self.steps += [x._replace(subject=f"{name}, {x.subject}") if name else x for x in other.steps]
+        self.messages += [x.about(name) if name else x for x in other.messages]
+
     def confirm_columns(self) -> None:
         """Note that the numbers bear out the roles that the columns were given by their position."""
         self.steps = [

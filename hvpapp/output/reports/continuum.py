@@ -187,8 +187,6 @@ def _of_anomaly(result: Result, *, has_spectrum: bool) -> Iterator[Block]:
     sentences = []
     if (pull := anomaly.pull_of_measurement(result)) is not None:
         sentences.append(pull_in_words(pull, "it"))
-    if anomaly.lacks_parts(result):
-        sentences.append("The spectrum lacks parts of R, so it is not set against the measurement.")
     if has_spectrum:
         sentences.append("NLO and NNLO are the spectrum's, and the other parts those of arXiv:2505.21476.")
     else:
@@ -229,7 +227,8 @@ def of_continuum(study: LatticeStudy, results: Results, theory: Theory, *, in_fu
     if study.with_spectrum and continuum.sums:
         yield from _of_comparison(continuum, study.with_spectrum, results, in_full=in_full)
     if LATTICE_ANOMALY in results and is_reliable(results[LATTICE_ANOMALY]):
-        yield from _of_anomaly(results[LATTICE_ANOMALY], has_spectrum=study.with_spectrum is not None)
+        has_spectrum = study.with_spectrum is not None and study.with_spectrum.is_whole
+        yield from _of_anomaly(results[LATTICE_ANOMALY], has_spectrum=has_spectrum)
 
 
 def of_fits(continuum: Continuum, *, everything: bool) -> Iterator[Block]:

@@ -102,8 +102,8 @@ def lines_of_reading(name: str, data: Measurement) -> list[str]:
 def _messages(c: Comparison) -> list[Message]:
     messages = list(c.messages)
     history = c.table.data.history
-    if history and (samples := history.sums.samples // history.width) < fewest_samples(c.counted.sum()):
-        what = "samples" if history.width == 1 else "independent samples"
+    if history and (samples := history.sums.samples // history.own_width) < fewest_samples(c.counted.sum()):
+        what = "samples" if history.own_width == 1 else "independent samples"
         messages.append(
             Message(f"{samples} {what} are too few for the covariance of these points, so χ² is too large")
         )
