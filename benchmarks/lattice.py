@@ -62,10 +62,11 @@ def _folder_of_files(count: int) -> tuple[float, float]:
         return command(folder, {"windows": {"W": None}, "ensembles": {"A": ensemble}})
 
 
-def _all_flavours() -> float:
+def _all_flavours(*, with_others: bool = False) -> float:
     with tempfile.TemporaryDirectory() as folder:
         write_folder(Path(folder), all_flavours.files(), "example")
-        return command(folder, yaml.safe_load(Path(folder, CONFIG).read_text(encoding="utf-8")))[0]
+        text = Path(folder, CONFIG).read_text(encoding="utf-8")
+        return command(folder, yaml.safe_load(text.replace("#> ", "") if with_others else text))[0]
 
 
 def to_the_continuum() -> Iterator[Row]:
@@ -77,6 +78,11 @@ def to_the_continuum() -> Iterator[Row]:
 
 def scaling() -> Iterator[Row]:
     yield "the continuum: time for each, 24 over 6", _analysis(24) / (4 * _analysis(6)), 1.5
+    yield (
+        "the example with four moments and Δα, over without",
+        _all_flavours(with_others=True) / _all_flavours(),
+        2,
+    )
     time, memory = _folder_of_files(2000)
     yield "the run with 2000 HDF5 files: peak memory in GB", memory, 0.5
     yield "run with HDF5 files: time for each, 6000 over 2000", _folder_of_files(6000)[0] / (3 * time), 1.2

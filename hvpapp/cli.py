@@ -498,6 +498,12 @@ def plot(
     out: OutOption = Path("figures"),
     assignments: SetOption = None,
     no_title: NoTitleOption = False,
+    panel: Annotated[
+        str | None,
+        typer.Option(
+            metavar="KEY", help="Draw one panel at the size of a column: a channel, A.local, strange.W."
+        ),
+    ] = None,
 ) -> None:
     """Single figures, the paper's included, as PDF, PNG and CSV.
 
@@ -505,10 +511,11 @@ def plot(
     Examples:
       hvpapp plot paper
       hvpapp plot amplitude r_ratio --config charged
+      hvpapp plot channels --config my.yaml --panel K+K-
     """
     from hvpapp.commands.plot import plot
 
-    plot(names, config, out, assignments or [], title=not no_title)
+    plot(names, config, out, assignments or [], title=not no_title, panel=panel)
 
 
 @app.command(cls=_Command)
@@ -537,17 +544,21 @@ def example(
         bool,
         typer.Option("--all-flavours", help="A whole analysis: every flavour, on autocorrelated chains."),
     ] = False,
+    compilation: Annotated[
+        bool, typer.Option("--compilation", help="Tables of cross sections in many channels instead.")
+    ] = False,
 ) -> None:
-    """Write generated lattice samples, whose continuum limit is known, with a config.
+    """Write generated lattice samples or cross sections, whose true answer is known, with a config.
 
     \b
     Example:
       hvpapp example
       hvpapp run example/ensembles.yaml
+      hvpapp example --compilation
     """
     from hvpapp.commands.example import example
 
-    example(out, all_flavours=all_flavours)
+    example(out, all_flavours=all_flavours, compilation=compilation)
 
 
 @app.command(cls=_Command)

@@ -18,7 +18,7 @@ from hvpapp.analysis.theory.model_function import (
 from hvpapp.observables.public.model import theory_of
 from tests.support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page, language):
@@ -71,7 +71,8 @@ def test_configs(page, cli, tmp_path):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links(page):
     text = page.read_text(encoding="utf-8")
-    for target, section in re.findall(r"\]\((?!https?:)([^)#]+)#?([^)]*)", text):
+    for target, section in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)", text):
+        target = target or page.name
         assert (page.parent / target).exists(), target
         if section:
             headings = re.findall(

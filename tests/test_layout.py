@@ -91,7 +91,7 @@ def test_the_install_claims_one_name(tmp_path):
 
 
 def test_the_map_names_every_folder_of_the_source():
-    page = (ROOT / "docs/contributing.md").read_text(encoding="utf-8")
+    page = (ROOT / "CONTRIBUTING.md").read_text(encoding="utf-8")
     folders = {
         path.parent.relative_to(ROOT).as_posix()
         for top in ("hvpapp", "integrals", "observables")

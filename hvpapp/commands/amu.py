@@ -9,6 +9,7 @@ from hvpapp.analysis.configs.loading import open_config
 from hvpapp.analysis.configs.measured import measured_theory
 from hvpapp.analysis.configs.result_keys import ResultKey
 from hvpapp.base.errors import InputError, located
+from hvpapp.base.messages import printed_warnings
 from hvpapp.commands.unused import warn_of_unused
 from hvpapp.config.fields import read_choice, read_cutoff, read_limit
 from hvpapp.config.quantities import at_pion_mass, number
@@ -120,7 +121,9 @@ def amu(
         entries = {key.name: result_entry(result) for key, result in results.items()}
         print(json.dumps(entries if len(entries) > 1 else entries[key.name], indent=1))
     elif latex:
-        table = report.for_paper(report.caption_of(report.HVP, theory), results, definitions)
-        print(document(report.for_the_lepton([table], theory)), end="")
+        table = report.for_paper(
+            report.caption_of(report.HVP, theory, results, definitions), results, definitions
+        )
+        print(document(report.for_the_lepton([table], theory), printed_warnings), end="")
     else:
         show(*report.of_results(results, theory), *report.terms_and_budget(results))

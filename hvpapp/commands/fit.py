@@ -49,7 +49,7 @@ def fit(
     files["fitted.yaml"] = _fitted_yaml(fitted.rewritten(result.inputs), list(result.inputs), out)
     files["fit.json"] = partial(fit_json, result)
     if latex:
-        files["fit.tex"] = document(report)
+        files["fit.tex"] = partial(document, report)
     removed = write_folder(out, files, "fit")
     show(*report)
     show("", f"Wrote {', '.join(files)} to {out}. For the results: hvpapp run {out / 'fitted.yaml'}")

@@ -5,7 +5,8 @@ from pathlib import Path
 
 from hvpapp.analysis.configs.loading import open_config
 from hvpapp.analysis.runs.run import Run
-from hvpapp.base.errors import Incomplete
+from hvpapp.base.errors import Incomplete, InputError
+from hvpapp.base.wording import in_words
 from hvpapp.commands.rendering import render_all
 from hvpapp.commands.unused import warn_of_unused
 from hvpapp.config.figure_list import FIGURES, FROM_THE_PAPER
@@ -13,10 +14,21 @@ from hvpapp.figures.catalogue import can_draw, figure_name
 from hvpapp.output.folder import write_folder
 
 
-def plot(names: Sequence[str], source: str, out: Path, assignments: Sequence[str], *, title: bool) -> None:
+def plot(
+    names: Sequence[str],
+    source: str,
+    out: Path,
+    assignments: Sequence[str],
+    *,
+    title: bool,
+    panel: str | None,
+) -> None:
     groups = {name.lower() for name in names} & {"all", "paper"}
     chosen = [figure_name(name) for name in names if name.lower() not in groups]
-    run = Run(open_config(source, assignments), has_titles=title)
+    with_panels = [name for name, entry in FIGURES.items() if entry.has_panels]
+    if panel is not None and (groups or set(chosen) - set(with_panels)):
+        raise InputError(f"--panel is for the figures {in_words(with_panels)}")
+    run = Run(open_config(source, assignments), has_titles=title, panel=panel)
     if "paper" in groups:
         chosen += FROM_THE_PAPER
     if "all" in groups:

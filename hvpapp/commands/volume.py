@@ -8,7 +8,7 @@ from hvpapp.analysis.lattice.ensemble import analyse_ensembles
 from hvpapp.analysis.lattice.kernels import WHOLE
 from hvpapp.analysis.runs.volume import side_by_side
 from hvpapp.base.errors import Incomplete, InputError, in_any_case, located
-from hvpapp.base.messages import doubt, warn
+from hvpapp.base.messages import doubt, printed_warnings, warn
 from hvpapp.config.quantities import Quantity, read_quantity
 from hvpapp.config.yaml_reader import Origin
 from hvpapp.observables.kernels.windows import STANDARD_WINDOWS
@@ -57,7 +57,7 @@ def volume(
     if as_json:
         print(json.dumps(as_document(tables), indent=1))
     elif latex:
-        print(document(for_the_lepton(of_methods(tables), config.theory)), end="")
+        print(document(for_the_lepton(of_methods(tables), config.theory), printed_warnings), end="")
     else:
         show(*of_methods(tables))
     empty = [table for table in tables.values() if not all(table.results.values())]

@@ -1,8 +1,11 @@
 """The keys of the continuum limit, and of the numbers from elsewhere that are added to it."""
 
+import re
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Annotated, Any
 
+import gvar
 from pydantic import BeforeValidator
 
 from hvpapp.base.errors import InputError, brief
@@ -15,6 +18,7 @@ from hvpapp.observables.lattice.forms import MOST_LEFT_OUT, FitChoice, read_form
 
 # Even the τ's whole HVP is far below this.
 _LARGEST_CONTRIBUTION = 1e-4
+_LARGEST_RUNNING = 0.03
 
 
 def _as_texts(forms: Any) -> list[str]:
@@ -48,19 +52,35 @@ def _read_continuum(given: Any) -> bool | ContinuumKeys:
         ) from None
 
 
-def _read_contribution(given: Any) -> Quantity:
+def _read_contribution(observable: str, given: Any) -> Quantity:
+    """A window may have the name of a moment, so that a missing unit is refused only later."""
+    if moment := re.fullmatch(r"pi([1-9][0-9]?)", fold(observable)):
+        with suppress(InputError):
+            if not isinstance(given, gvar.GVar):
+                return read_quantity(given)
+        return read_quantity(given, f"GeV^-{2 * int(moment[1])}")
     quantity = read_quantity(given)
-    if max(abs(quantity.mean), quantity.sdev) > _LARGEST_CONTRIBUTION:
+    size = max(abs(quantity.mean), quantity.sdev)
+    if fold(observable).startswith("deltaalpha."):
+        if size > _LARGEST_RUNNING:
+            raise InputError(f"{brief(given)} is far too large for a part of Δα; write it like 8.2(1)e-6")
+    elif size > _LARGEST_CONTRIBUTION:
         raise InputError(
             f"{brief(given)} is far too large for a part of a_μ; add its 1e-10, as in 14.6(1)e-10"
         )
     return quantity
 
 
-def _read_windows(given: Any) -> dict[str, Any]:
+def _read_observables(given: Any) -> dict[str, Quantity]:
     if not isinstance(given, Mapping) or not given:
         raise InputError("give its value in each window, as in {a_mu: 14.6(1)e-10, W: 2.9(1)e-10}")
-    return fields.named_entries(given)
+    values = {}
+    for name, value in fields.named_entries(given).items():
+        try:
+            values[name] = _read_contribution(name, value)
+        except InputError as error:
+            raise KeyProblem(name, str(error)) from None
+    return values
 
 
 def _read_parts(given: Any) -> dict[str, Any]:
@@ -76,7 +96,5 @@ def _read_parts(given: Any) -> dict[str, Any]:
 
 
 Continuum = Annotated[bool | ContinuumKeys | None, reader(_read_continuum)]
-_ByWindow = Annotated[
-    dict[str, Annotated[Quantity, reader(_read_contribution)]], BeforeValidator(_read_windows)
-]
-Contributions = Annotated[dict[str, _ByWindow] | None, BeforeValidator(_read_parts)]
+_ByObservable = Annotated[dict[str, Quantity], reader(_read_observables)]
+Contributions = Annotated[dict[str, _ByObservable] | None, BeforeValidator(_read_parts)]

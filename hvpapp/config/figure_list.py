@@ -20,6 +20,8 @@ class FigureEntry(NamedTuple):
     # It shows the pions of one formula, which a sum of pieces does not have.
     needs_form_factor: bool = False
     is_from_paper: bool = False
+    # Each of its panels can be drawn alone.
+    has_panels: bool = False
 
     @property
     def shows_theory_alone(self) -> bool:
@@ -41,26 +43,36 @@ FIGURES = {
     "volume": FigureEntry("volume.by_size", (4.8, 5), may_show=("ensembles",)),
     "volume_integrand": FigureEntry("volume.integrand", may_show=("ensembles",)),
     "levels": FigureEntry("volume.levels", may_show=("ensembles",)),
-    "chain": FigureEntry("chain.chain", layout="chain.layout", needs=("ensembles", "data")),
-    "tails": FigureEntry("lattice.tails", layout="lattice.layout_of_tails", needs=("ensembles",)),
-    "bounds": FigureEntry("lattice.bounds", layout="lattice.layout_of_bounds", needs=("ensembles",)),
-    "continuum": FigureEntry("continuum.limits", layout="continuum.layout", needs=("continuum",)),
+    "chain": FigureEntry("chain.chain", layout="chain.layout", needs=("ensembles", "data"), has_panels=True),
+    "tails": FigureEntry(
+        "lattice.tails", layout="lattice.layout_of_tails", needs=("ensembles",), has_panels=True
+    ),
+    "bounds": FigureEntry(
+        "lattice.bounds", layout="lattice.layout_of_bounds", needs=("ensembles",), has_panels=True
+    ),
+    "continuum": FigureEntry(
+        "continuum.limits", layout="continuum.layout", needs=("continuum",), has_panels=True
+    ),
     "lattice_and_data": FigureEntry(
         "hybrid.windows", layout="hybrid.layout_of_windows", needs=("compare_with",)
     ),
     "hybrid": FigureEntry("hybrid.by_switch", layout="hybrid.layout", needs=("compare_with",)),
     "budget": FigureEntry("budget.budget", layout="budget.layout", may_show=("ensembles", "data")),
-    "data": FigureEntry("data.data", layout="data.layout", needs=("data",)),
-    "experiments": FigureEntry("experiments.ratios", layout="experiments.layout_of_ratios", needs=("data",)),
+    "data": FigureEntry("data.data", layout="data.layout", needs=("data",), has_panels=True),
+    "experiments": FigureEntry(
+        "experiments.ratios", layout="experiments.layout_of_ratios", needs=("data",), has_panels=True
+    ),
     "data_a_mu": FigureEntry("experiments.a_mu", layout="experiments.layout", needs=("data",)),
-    "spectrum": FigureEntry("spectrum.by_piece", (7, 4.4), needs=("spectrum",)),
+    "spectrum": FigureEntry("spectrum.by_piece", (6.5, 4.2), needs=("spectrum",)),
     "pieces": FigureEntry("spectrum.shares", layout="spectrum.layout", needs=("spectrum",)),
-    "channels": FigureEntry("channels.tables_and_averages", layout="channels.layout", needs=("data",)),
+    "channels": FigureEntry(
+        "channels.tables_and_averages", layout="channels.layout", needs=("data",), has_panels=True
+    ),
     "channel_sum": FigureEntry("channels.sum_of_channels", layout="channels.layout_of_sum", needs=("data",)),
     "anomaly": FigureEntry("anomaly.whole_anomaly", layout="anomaly.layout", needs=("spectrum", "continuum")),
     "bubbles": FigureEntry("paper.bubbles", (4.8, 3.5), is_from_paper=True),
-    "masters": FigureEntry("paper.masters", (7.4, 9), heights=(1, 1, 1), widths=(1, 1), is_from_paper=True),
-    "e4": FigureEntry("paper.e4", (7, 3.7), widths=(2.2, 1), is_from_paper=True),
+    "masters": FigureEntry("paper.masters", (6.5, 8.2), heights=(1, 1, 1), widths=(1, 1), is_from_paper=True),
+    "e4": FigureEntry("paper.e4", (6.5, 3.6), widths=(2.2, 1), is_from_paper=True),
     "pi_e": FigureEntry("paper.pi_e", (6.6, 6.8), is_from_paper=True),
     "pi_j": FigureEntry("paper.pi_j", (6.6, 6.2), is_from_paper=True),
     "pi_zeta": FigureEntry("paper.pi_zeta", (4.8, 3.5), is_from_paper=True),

@@ -66,6 +66,7 @@ class Resolved:
     data: Mapping[str, Measured]
     ensembles: Mapping[str, EnsembleKeys]
     spectrum: Mapping[str, PieceKeys]
+    lattice_observables: tuple[str, ...]
     volume_method: VolumeMethod
     scale_error: float
     continuum: ContinuumKeys | None
@@ -249,6 +250,7 @@ def _resolved(complete: Settings, spelt_out: Settings) -> Resolved:
         data=keys.get("data", {}),
         ensembles=keys.get("ensembles", {}),
         spectrum=keys.get("spectrum", {}),
+        lattice_observables=tuple(keys.get("lattice_observables", ())),
         volume_method=keys.get("volume_method", RESUMMED),
         scale_error=keys.get("scale_error", 0.0),
         continuum=ContinuumKeys() if complete.continuum is True else complete.continuum or None,

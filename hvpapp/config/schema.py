@@ -28,7 +28,7 @@ from hvpapp.config.figure_list import FIGURES, FROM_THE_PAPER
 from hvpapp.config.input_schema import INPUT_NAMES, INPUT_PATHS, Contact, Lecs, Match, Pion, Qcd, Rho
 from hvpapp.config.quantities import Quantity, read_quantity
 from hvpapp.config.spectrum_schema import PieceKeys
-from hvpapp.config.table_schema import Measured, read_relative_error
+from hvpapp.config.table_schema import Measured, Names, read_relative_error
 from hvpapp.config.yaml_reader import KeyPath
 from hvpapp.observables.chiral.taylor import MAX_MOMENT
 from hvpapp.observables.kernels.windows import MAX_TIME, MIN_TIME, Window
@@ -155,6 +155,7 @@ class Settings(Section):
     plots: Annotated[list[str] | None, reader(_read_plots)] = None
     data: Annotated[dict[str, Measured] | None, _NamedLikeTables] = None
     ensembles: Annotated[dict[str, EnsembleKeys] | None, _Named] = None
+    lattice_observables: Names = None
     volume_method: Annotated[str | None, choice(METHODS)] = None
     scale_error: Annotated[float | None, reader(read_relative_error)] = None
     continuum: Continuum = None
@@ -173,6 +174,8 @@ class Settings(Section):
             raise KeyProblem("windows", "with ensembles, a_mu names the window without edges; rename yours")
         if self.continuum and not self.ensembles:
             raise KeyProblem("continuum", "needs ensembles")
+        if self.lattice_observables and not self.ensembles:
+            raise KeyProblem("lattice_observables", "needs ensembles")
         for key in ("contributions", "compare_with"):
             if getattr(self, key) and not self.continuum:
                 raise KeyProblem(key, "this goes with a continuum limit; add `continuum: true`")

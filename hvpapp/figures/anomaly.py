@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from hvpapp.analysis.configs.result_keys import A_MU_UNIT, LATTICE_ANOMALY
+from hvpapp.analysis.configs.result_keys import A_MU_UNIT, LATTICE_ANOMALY, ResultKey
+from hvpapp.analysis.lattice.kernels import WHOLE
 from hvpapp.analysis.runs.results import lattice_of
 from hvpapp.analysis.runs.run import Run
 from hvpapp.base.errors import NothingToDraw
@@ -13,7 +14,8 @@ from hvpapp.figures.canvas import Layout
 from hvpapp.figures.style import COLOURS
 from hvpapp.observables.spectrum.source import SPECTRUM
 from hvpapp.observables.theory import anomaly
-from hvpapp.observables.uncertainty.result import known_error
+from hvpapp.observables.uncertainty.numbers import mean
+from hvpapp.observables.uncertainty.result import is_reliable, known_error
 from hvpapp.output.media.csv_text import Columns
 
 _OFFSET = 11_659_000
@@ -29,7 +31,21 @@ def layout(run: Run) -> Layout:
         raise NothingToDraw(
             "a config with `spectrum`, or a continuum limit with all flavours and isospin breaking"
         )
-    return Layout((5.6, 2.4))
+    return Layout((5.6, 1.1 + 0.42 * len(_rows(run))))
+
+
+def _with_hybrids(run: Run) -> dict[str, tuple[float, float]]:
+    """Put each hybrid in the place of the lattice's own a_μ."""
+    study = run[lattice_of]
+    if study is None or study.with_spectrum is None or not study.with_spectrum.is_whole:
+        return {}
+    rest = run.results[LATTICE_ANOMALY] - run.results[ResultKey("continuum", WHOLE)]
+    rows = {}
+    for key, hybrid in run.results.items():
+        if key.kind == "hybrid" and is_reliable(whole := rest + hybrid):
+            switch = mean(study.with_spectrum.edges(key.label).t1 or 0.0)
+            rows[f"with the hybrid at {switch:.3g} fm"] = whole.value, known_error(whole)
+    return rows
 
 
 def _rows(run: Run) -> dict[str, tuple[float, float]]:
@@ -42,6 +58,7 @@ def _rows(run: Run) -> dict[str, tuple[float, float]]:
             run.results[LATTICE_ANOMALY].value,
             known_error(run.results[LATTICE_ANOMALY]),
         )
+        rows |= _with_hybrids(run)
     if spectrum is None:
         return rows | anomaly.PUBLISHED
     return rows | anomaly.beside_the_others(anomaly.anomaly(spectrum))

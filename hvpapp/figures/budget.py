@@ -12,21 +12,22 @@ from hvpapp.base.arrays import Array
 from hvpapp.config.resolving import Resolved
 from hvpapp.figures import style
 from hvpapp.figures.canvas import Layout
+from hvpapp.figures.panels import PAGE
 from hvpapp.observables.uncertainty.numbers import is_uncertain
 from hvpapp.observables.uncertainty.result import Result, is_reliable
 from hvpapp.output import symbols
 from hvpapp.output.media.csv_text import Columns, columns_of
 from hvpapp.output.reports.results import budget_table
 
-MAX_RESULTS = 40
+MAX_RESULTS = 36
 # Any further sources share one column, in quadrature.
-_MOST_SOURCES = 22
+_MOST_SOURCES = 14
 _SMALLEST = 0.005
 
 
 def layout(run: Run) -> Layout:
     results = _shown(run)
-    return Layout((max(6.6, 2.5 + 0.36 * len(_percentages(results))), 1.6 + 0.21 * len(results)))
+    return Layout((PAGE[0], 1.6 + 0.19 * len(results)), type_size=9)
 
 
 def _has_an_error_to_show(result: Result) -> bool:
@@ -82,7 +83,7 @@ def _draw_cells(ax: Axes, percent: Array) -> None:
                 text,
                 ha="center",
                 va="center",
-                size=8.5,
+                size=8,
                 color=colour,
                 in_layout=False,
             )
@@ -128,7 +129,11 @@ def budget(axes: Sequence[Axes], run: Run) -> Columns:
     if np.isnan(percent).any():
         keys.append("n/a: no estimate")
     if any(not is_reliable(result) for result in results.values()):
-        keys.append("†: do not quote")
+        keys.append("†: outside the range of the theory")
+    if (more := sum(map(_has_an_error_to_show, run.results.values())) - len(results)) > 0 and len(
+        results
+    ) == MAX_RESULTS:
+        keys.append(f"{more} more results are not shown")
     if keys:
         ax.set_xlabel(f"error in per cent, by source ({'; '.join(keys)})")
     return table

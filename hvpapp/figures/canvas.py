@@ -1,14 +1,12 @@
 """Make figures and turn them into files, without a display."""
 
 import io
-import math
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import matplotlib
-import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import AutoLocator
@@ -20,9 +18,14 @@ _DOTS_PER_INCH = 180
 
 
 @contextmanager
-def styled() -> Iterator[None]:
-    with matplotlib.rc_context(RC), warnings.catch_warnings():
-        # A name from a config may hold letters that the font lacks.
+def styled(type_size: float | None = None) -> Iterator[None]:
+    """Set the look of all figures, perhaps with smaller type, in points."""
+    sizes = ("font.size", "axes.titlesize", "legend.fontsize", "legend.title_fontsize")
+    with (
+        matplotlib.rc_context(RC | dict.fromkeys(sizes if type_size else (), type_size)),
+        warnings.catch_warnings(),
+    ):
+        # A name that the font cannot show has had its own warning.
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
 
@@ -33,23 +36,8 @@ class Layout(NamedTuple):
     size: tuple[float, float]
     panels: int = 1
     subplots: Callable[[Any], Any] = lambda figure: figure.subplots()
-
-
-def panels_in_a_row(count: int) -> int:
-    if count == 4:
-        return 2
-    return min(count, 3)
-
-
-def panels_layout(count: int, in_a_row: int | None = None) -> Layout:
-    """Lay out equal panels under one legend, by default up to three in a row."""
-    columns = in_a_row or panels_in_a_row(count)
-    rows = math.ceil(count / columns)
-
-    def subplots(figure: Any) -> Any:
-        return np.array([figure.add_subplot(rows, columns, n + 1) for n in range(count)]).squeeze()[()]
-
-    return Layout((max(3.1 * columns, 4.8), 2.5 * rows + (1.2 if count == 1 else 0.5)), count, subplots)
+    # In points, if it is not the usual one.
+    type_size: float | None = None
 
 
 def new_figure(size: tuple[float, float]) -> Figure:

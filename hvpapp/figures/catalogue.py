@@ -117,13 +117,14 @@ def plot(name: str, config: ConfigLike | Model = "physical", ax: Any = None) -> 
     """
     run = Run(config_of(config) if isinstance(config, Model) else open_config(config))
     name = figure_name(name)
+    run.given_axes = 0 if ax is None else np.size(ax)
     layout = _layout(name, run)
     # Outside the style's scope: a notebook's backend sets itself up here, and must not be undone.
     if ax is None:
         figure = _pyplot_figure(layout.size)
     else:
         figure = None
-    with styled():
+    with styled(layout.type_size):
         if figure is not None:
             ax = layout.subplots(figure)
         panels = np.ravel(ax).tolist()
@@ -156,13 +157,13 @@ def render(name: str, run: Run) -> dict[str, str | bytes]:
     """Return the PNG, PDF and CSV of a figure, by file name."""
     entry = FIGURES[name]
     layout = _layout(name, run)
-    with styled():
+    with styled(layout.type_size):
         figure = new_figure(layout.size)
         table = _drawn(entry, np.ravel(layout.subplots(figure)).tolist(), run)
         if not run.has_titles:
             drop_titles(figure)
         elif _is_doubted(entry, run):
             mark_as_doubted(figure)
-        if len(figure.axes) == 1 and not entry.is_from_paper:
+        if len(figure.axes) == 1 and not (entry.is_from_paper or figure.legends or figure.get_supxlabel()):
             fit_margins(figure)
         return {f"{name}.csv": csv_text(table), **figure_files(name, figure)}

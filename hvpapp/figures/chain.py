@@ -9,19 +9,19 @@ from hvpapp.analysis.runs.results import lattice_of
 from hvpapp.analysis.runs.run import Run
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import NothingToDraw
-from hvpapp.figures import style
+from hvpapp.figures import panels, style
 from hvpapp.figures.canvas import Layout
 from hvpapp.figures.style import COLOURS, GREY
 from hvpapp.observables.lattice.autocorrelation import WATCHED, History, error_of_growth, trial_widths
 from hvpapp.output.media.csv_text import Columns, stacked
 
-_MOST_ROWS = 8
+_MOST_ROWS = 5
 # The distance between two traces, in their standard deviations.
 _OFFSET = 7
 
 
-def _histories(run: Run) -> dict[str, History]:
-    """Return those of the correlators with samples. Of too many, the slowest of each chain come first."""
+def _histories(run: Run) -> tuple[dict[str, History], list[str]]:
+    """Return those that are shown, and the names of all. Of too many, each chain's slowest come first."""
     chains: dict[str, dict[str, History]] = {}
     if study := run[lattice_of]:
         for name, analysis in study.correlators.items():
@@ -38,16 +38,20 @@ def _histories(run: Run) -> dict[str, History]:
         for own in chains.values()
         for rank, name in enumerate(sorted(own, key=lambda name: -own[name].tau_int))
     ]
-    shown = [name for _, _, name in sorted(ranked)[:_MOST_ROWS]]
-    return {name: history for own in chains.values() for name, history in own.items() if name in shown}
+    histories = {name: history for own in chains.values() for name, history in own.items()}
+    shown = panels.chosen(run, {name: histories[name] for _, _, name in sorted(ranked)}, _MOST_ROWS, 2)
+    return {name: history for name, history in histories.items() if name in shown}, list(histories)
 
 
 def layout(run: Run) -> Layout:
-    rows = len(_histories(run))
+    rows = len(_histories(run)[0])
+    if run.panel is not None:
+        return Layout((panels.COLUMN, 4), 2, lambda figure: figure.subplots(2, 1), panels.SMALL_TYPE)
     return Layout(
-        (8.4, 1.9 * rows + 0.8),
+        (panels.PAGE[0], 1.4 * rows + 1),
         2 * rows,
         lambda figure: figure.subplots(rows, 2, width_ratios=(2.2, 1)),
+        panels.SMALL_TYPE,
     )
 
 
@@ -68,7 +72,7 @@ def _along_the_chain(ax: Axes, name: str, history: History) -> list[Columns]:
 
 
 def _against_the_width(ax: Axes, name: str, history: History) -> list[Columns]:
-    widths = np.array(sorted({*trial_widths([history.sums]), history.width}))
+    widths = np.array(sorted({*trial_widths([history.sums]), history.own_width}))
     growth = np.sqrt([history.growth(width) for width in widths])
     # An error is the root of a variance, and so is half as uncertain.
     uncertainty = error_of_growth(history.sums, widths.tolist())[0] / 2
@@ -77,10 +81,10 @@ def _against_the_width(ax: Axes, name: str, history: History) -> list[Columns]:
         ax.plot(widths, ratios, "o-", color=colour, markersize=2.5, linewidth=1, label=window)
         style.fill(ax, widths, ratios, ratios * uncertainty, colour, alpha=0.1)
         tables.append(_table(name, window, "growth of the error against B", widths, ratios))
-    ax.axvline(history.width, color="black", linewidth=0.9, linestyle="--", label="$B$ of the results")
+    ax.axvline(history.own_width, color="black", linewidth=0.9, linestyle="--", label="chosen $B$")
     ax.set_xscale("log", base=2)
     ax.xaxis.set_major_formatter("{x:g}")
-    ax.set(ylabel="error / that at $B$ = 1", xlim=(0.8, 1.25 * widths[-1]), ylim=(0, 1.45 * growth.max()))
+    ax.set(ylabel=r"$\sigma(B)/\sigma(1)$", xlim=(0.8, 1.25 * widths[-1]), ylim=(0, 1.45 * growth.max()))
     style.name_panel(
         ax, rf"$\tau_\mathrm{{int}}$ = {history.tau_int:.1f}", "right" if history.width == 1 else "left"
     )
@@ -94,9 +98,11 @@ def _table(name: str, window: str, curve: str, x: Array, y: Array) -> Columns:
 
 def chain(axes: Sequence[Axes], run: Run) -> Columns:
     tables = []
-    for left, right, (name, history) in zip(axes[::2], axes[1::2], _histories(run).items(), strict=True):
+    shown, names = _histories(run)
+    panels.say_what_is_left_out(axes[0], run, names, shown)
+    for left, right, (name, history) in zip(axes[::2], axes[1::2], shown.items(), strict=True):
         tables += _along_the_chain(left, name, history) + _against_the_width(right, name, history)
-    axes[-2].set_xlabel("place in the chain")
-    axes[-1].set_xlabel("width $B$")
+    axes[-2].set_xlabel("configuration, counted along the chain")
+    axes[-1].set_xlabel("smoothing width $B$")
     style.common_legend(axes)
     return stacked(tables)

@@ -14,15 +14,16 @@ from hvpapp.analysis.lattice.with_spectrum import ComparedWindow, WithSpectrum
 from hvpapp.analysis.runs.results import lattice_of
 from hvpapp.analysis.runs.run import Run
 from hvpapp.base.errors import InputError, NothingToDraw
-from hvpapp.figures import style
+from hvpapp.base.wording import with_unit
+from hvpapp.figures import panels, style
 from hvpapp.figures.canvas import Layout
-from hvpapp.figures.lattice import MAX_PANELS
 from hvpapp.figures.style import COLOURS
 from hvpapp.observables.kernels.windows import Window
 from hvpapp.observables.uncertainty.numbers import mean
 from hvpapp.observables.uncertainty.result import Result, is_reliable, judged, known_error
 from hvpapp.output import symbols
 from hvpapp.output.media.csv_text import Columns, from_rows
+from hvpapp.output.reports.data import pull_cell
 
 # The times in fm at which the flavours alone are joined to the spectrum.
 _SWITCHES = np.linspace(0.4, 3.6, 9)
@@ -40,31 +41,45 @@ def _compared(run: Run) -> dict[str, ComparedWindow]:
     compared = [x for x in _study(run)[1].side_by_side().items() if is_reliable(x[1].lattice)]
     if not compared:
         raise NothingToDraw("a continuum limit with all flavours")
-    return dict(compared[:MAX_PANELS])
+    return panels.chosen(run, dict(compared))
 
 
 def layout_of_windows(run: Run) -> Layout:
     count = len(_compared(run))
-    return Layout((4.8, 0.95 * count + 0.7), count, lambda figure: figure.subplots(count, 1))
+    return Layout(
+        (4.8, min(0.95 * count + 0.7, panels.PAGE[1])), count, lambda figure: figure.subplots(count, 1)
+    )
 
 
-def _point(result: Result) -> tuple[float, float]:
-    return result.value / A_MU_UNIT, known_error(result) / A_MU_UNIT
+def _point(result: Result, unit: float = A_MU_UNIT) -> tuple[float, float]:
+    return result.value / unit, known_error(result) / unit
 
 
 def windows(axes: Sequence[Axes], run: Run) -> Columns:
     compared = _compared(run)
+    kernels = _study(run)[0].kernels
     for ax, (window, both) in zip(axes, compared.items(), strict=True):
+        key = kernels.key("continuum", window)
         points = {"lattice": (both.lattice, _LATTICE, "o"), "spectrum": (both.spectrum, _SPECTRUM, "s")}
         for row, (name, (result, colour, marker)) in enumerate(points.items()):
-            x, error = _point(result)
+            x, error = _point(result, key.scale)
             ax.errorbar(x, row, xerr=error, fmt=marker, color=colour, capsize=3, markersize=4, label=name)
         ax.set(yticks=[], ylim=(1.8, -0.8))
         ax.margins(x=0.25)
-        ax.set_ylabel(symbols.window(window, style.literal), rotation=0, ha="right", va="center")
+        symbol = symbols.of_observable(key, style.literal, run.config.settings)
+        unit = "$10^{-10}$" if key.is_a_mu else symbols.unit(both.lattice.unit)
+        ax.set_ylabel(with_unit(symbol, unit), rotation=0, ha="right", va="center")
+        ax.locator_params(axis="x", nbins=5)
         if both.pull is not None:
-            ax.text(0.98, 0.5, rf"${both.pull:+.1f}\sigma$", transform=ax.transAxes, ha="right", va="center")
-    axes[-1].set_xlabel(r"window $\times\,10^{10}$")
+            ax.text(
+                0.98,
+                0.5,
+                rf"${pull_cell(both.pull).text}\sigma$",
+                transform=ax.transAxes,
+                ha="right",
+                va="center",
+            )
+    panels.say_what_is_left_out(axes[0], run, _study(run)[1].side_by_side(), compared)
     style.common_legend(axes)
     return from_rows([{"window": window} | both.summary() for window, both in compared.items()])
 
@@ -100,16 +115,17 @@ def by_switch(axes: Sequence[Axes], run: Run) -> Columns:
     (ax,) = axes
     continuum, with_spectrum = _study(run)
     # Contributions are known in the config's windows only.
-    name = "hybrid without contributions" if continuum.contributions else "hybrid at any switch"
+    name = "hybrid, simulated flavours only" if continuum.contributions else "hybrid at any $t_1$"
+    series = "hybrid without contributions" if continuum.contributions else "hybrid at any switch"
     fronts = [Window(t1=float(t1)) for t1 in _SWITCHES] if _has_curve(continuum) else []
-    if curve := _hybrids(with_spectrum, fronts, name):
+    if curve := _hybrids(with_spectrum, fronts, series):
         style.band(ax, *_columns(curve), color=style.GREY, linewidth=1, label=name)
     if points := _hybrids(with_spectrum, with_spectrum.switching_windows, "hybrid"):
         x, y, errors = _columns(points)
         ax.errorbar(x, y, errors, fmt="D", color="black", markersize=4, capsize=3, label="hybrid", zorder=4)
     end = 0.4 + max((row["t1 [fm]"] for row in (*curve, *points)), default=0)
     ends = {"spectrum alone": (0.0, judged(with_spectrum.of_spectrum(WHOLE)), _SPECTRUM, "s")}
-    if WHOLE in (compared := _compared(run)):
+    if WHOLE in (compared := with_spectrum.side_by_side()) and is_reliable(compared[WHOLE].lattice):
         ends["lattice alone"] = end, compared[WHOLE].lattice, _LATTICE, "o"
     for label, (x, result, colour, marker) in ends.items():
         value, error = _point(result)

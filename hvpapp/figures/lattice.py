@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from itertools import islice
 from typing import Any, TypeVar
 
 import numpy as np
@@ -13,43 +12,42 @@ from hvpapp.analysis.lattice.windows import CorrelatorAnalysis
 from hvpapp.analysis.runs.results import lattice_of
 from hvpapp.analysis.runs.run import Run
 from hvpapp.base.errors import NothingToDraw
-from hvpapp.figures import style
-from hvpapp.figures.canvas import Layout, panels_layout
+from hvpapp.figures import panels, style
+from hvpapp.figures.canvas import Layout
 from hvpapp.figures.style import COLOURS, GREY
 from hvpapp.observables.lattice.bounding import BoundingTail
 from hvpapp.observables.uncertainty.numbers import mean
 from hvpapp.output.media.csv_text import Columns, labelled, stacked
 
-MAX_PANELS = 12
 Shown = TypeVar("Shown")
 _POINTS: dict[str, Any] = {"fmt": "o", "markersize": 1.8, "linewidth": 0.7}
 
 
-def _first(items: Mapping[str, Shown], what: str) -> dict[str, Shown]:
+def _at_least_one(items: dict[str, Shown], what: str) -> dict[str, Shown]:
     if not items:
         raise NothingToDraw(f"an ensemble with {what}")
-    return dict(islice(items.items(), MAX_PANELS))
+    return items
 
 
 def _with_sums(run: Run) -> dict[str, CorrelatorAnalysis]:
     study = run[lattice_of]
     analyses = study.with_sums() if study else {}
-    if len(analyses) > MAX_PANELS:
+    if len(analyses) > panels.MOST_PANELS:
         analyses = dict(sorted(analyses.items(), key=lambda item: item[1].tail is None))
-    return _first(analyses, "a correlator")
+    return _at_least_one(analyses, "a correlator")
 
 
 def _bounded(run: Run) -> dict[str, BoundingTail]:
     study = run[lattice_of]
-    return _first(study.bounded() if study else {}, "`tail: bounding`")
+    return _at_least_one(study.bounded() if study else {}, "`tail: bounding`")
 
 
 def layout_of_tails(run: Run) -> Layout:
-    return panels_layout(len(_with_sums(run)))
+    return panels.layout_of(run, len(panels.chosen(run, _with_sums(run))))
 
 
 def layout_of_bounds(run: Run) -> Layout:
-    return panels_layout(len(_bounded(run)))
+    return panels.layout_of(run, len(panels.chosen(run, _bounded(run))))
 
 
 def _integrand(ax: Axes, analysis: CorrelatorAnalysis) -> dict[str, Any]:
@@ -105,8 +103,10 @@ def _integrand(ax: Axes, analysis: CorrelatorAnalysis) -> dict[str, Any]:
 
 
 def _one_panel_each(
-    axes: Sequence[Axes], shown: Mapping[str, Shown], draw: Callable[[Axes, Shown], Columns]
+    axes: Sequence[Axes], run: Run, items: Mapping[str, Shown], draw: Callable[[Axes, Shown], Columns]
 ) -> Columns:
+    shown = panels.chosen(run, items)
+    panels.say_what_is_left_out(axes[0], run, items, shown)
     tables = []
     for ax, (name, item) in zip(axes, shown.items(), strict=True):
         tables.append(labelled("ensemble", name, draw(ax, item)))
@@ -116,7 +116,7 @@ def _one_panel_each(
 
 
 def tails(axes: Sequence[Axes], run: Run) -> Columns:
-    return _one_panel_each(axes, _with_sums(run), _integrand)
+    return _one_panel_each(axes, run, _with_sums(run), _integrand)
 
 
 def _bounds(ax: Axes, tail: BoundingTail) -> dict[str, Any]:
@@ -152,4 +152,4 @@ def _bounds(ax: Axes, tail: BoundingTail) -> dict[str, Any]:
 
 
 def bounds(axes: Sequence[Axes], run: Run) -> Columns:
-    return _one_panel_each(axes, _bounded(run), _bounds)
+    return _one_panel_each(axes, run, _bounded(run), _bounds)

@@ -44,7 +44,7 @@ def digits_and_times(axes: Sequence[Axes], run: Run) -> Columns:
     _cells(axes[0], -table("log10 bound"), "Blues", (5, 48), lambda digits: f"{math.floor(digits)}")
     _cells(axes[1], np.log10(table("time [s]")), "Oranges", (-4, 2.5), _milliseconds)
     working_digits = paper.WORKING_BITS * math.log10(2)
-    axes[0].set(xlabel=style.T, ylabel=f"digits by its own error, of {working_digits:.0f}")
+    axes[0].set(xlabel=style.T, ylabel=f"estimated correct digits\n(computed with {working_digits:.0f})")
     axes[1].set(xlabel=f"{style.T} (blank: outside the method's domain)", ylabel="time for one point [ms]")
     for ax in axes:
         ax.set_xticks(np.arange(len(points)) + 0.5, [f"{t:g}".replace("-", "−") for t in points], size=8.5)

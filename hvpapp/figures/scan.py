@@ -13,7 +13,8 @@ from hvpapp.base.arrays import Array
 from hvpapp.base.wording import with_unit
 from hvpapp.config.input_schema import INPUT_AT
 from hvpapp.figures import series, style
-from hvpapp.figures.canvas import figure_files, mark_as_doubted, new_figure, panels_in_a_row, styled
+from hvpapp.figures.canvas import figure_files, mark_as_doubted, new_figure, styled
+from hvpapp.figures.panels import in_a_row
 from hvpapp.observables.resummed.source import RESUMMED
 from hvpapp.observables.spectrum.source import SPECTRUM
 from hvpapp.observables.uncertainty.linearised import ORDERS
@@ -41,7 +42,7 @@ def _y_symbol(scan: Scan, key: ResultKey) -> str:
 def _panels_in_a_row(count: int) -> int:
     if count >= 10:
         return 4
-    return panels_in_a_row(count)
+    return in_a_row(count)
 
 
 def render_scan(scan: Scan, along: ResultsAlongScan, *, has_title: bool) -> dict[str, bytes]:
@@ -57,7 +58,10 @@ def render_scan(scan: Scan, along: ResultsAlongScan, *, has_title: bool) -> dict
             x = np.sort(list(known))
             holds = _panel(ax, x, result_key, [known[value] for value in x], _y_symbol(scan, result_key))
             ax.set_xlabel(_x_label(scan))
-            handles = [*ax.get_legend_handles_labels()[0], *series.thin_key(holds, "do not quote")]
+            handles = [
+                *ax.get_legend_handles_labels()[0],
+                *series.thin_key(holds, "series does not converge"),
+            ]
             key |= {handle.get_label(): handle for handle in handles}
         title = symbols.masses(scan.base.theory, without=INPUT_AT.get(scan.path)) if has_title else None
         figure.legend(

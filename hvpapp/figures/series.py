@@ -71,7 +71,7 @@ def band(ax: Axes, x: Array, y: Array, error: Array, holds: Array, **line: Any) 
 def thin_key(holds: Array, reason: str) -> list[Line2D]:
     if holds.all():
         return []
-    return [Line2D([], [], color=GREY, linewidth=THIN, label=f"thin: {reason}")]
+    return [Line2D([], [], color=GREY, linewidth=THIN, label=reason)]
 
 
 def with_bands(ax: Axes, x: Array, curves: Mapping[str, Array], holds: Array, scale: float | Array) -> None:

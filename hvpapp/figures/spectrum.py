@@ -12,6 +12,7 @@ from hvpapp.analysis.tables.pieces import a_mu_by_piece, r_by_piece, spectrum_of
 from hvpapp.analysis.theory.curves import SQRT_S, Curves
 from hvpapp.figures import style
 from hvpapp.figures.canvas import Layout
+from hvpapp.figures.panels import PAGE
 from hvpapp.figures.style import COLOURS, GREY
 from hvpapp.observables.spectrum.source import Spectrum
 from hvpapp.observables.uncertainty.notation import with_error
@@ -69,7 +70,7 @@ def by_piece(axes: Sequence[Axes], run: Run) -> Columns:
 
 
 def layout(run: Run) -> Layout:
-    return Layout((5.8, 1.4 + 0.27 * len(spectrum_of(run.config).pieces)))
+    return Layout((5.8, min(1.4 + 0.27 * len(spectrum_of(run.config).pieces), PAGE[1])))
 
 
 def shares(axes: Sequence[Axes], run: Run) -> Columns:

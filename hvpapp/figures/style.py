@@ -1,14 +1,17 @@
 """The one look of all figures, and the marks that they share."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.font_manager import findfont, get_font
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from hvpapp.base.arrays import Array
+from hvpapp.base.messages import doubt, warn
 from hvpapp.base.wording import with_unit
 from hvpapp.observables.kernels.windows import STANDARD_WINDOWS
 from hvpapp.output import symbols
@@ -81,8 +84,15 @@ RC: Any = {
 }
 
 
+@cache
+def _letters_of_the_font() -> Collection[int]:
+    return get_font(findfont(RC["font.family"])).get_charmap()
+
+
 def literal(name: str) -> str:
     """Make a user's name safe as a label: no mathematics, and no underscore that hides it from legends."""
+    if missing := [x for x in dict.fromkeys(name) if not (x.isascii() or ord(x) in _letters_of_the_font())]:
+        warn([doubt(f"the figures' font lacks {' '.join(missing)}, so the name {name} is drawn with gaps")])
     text = name.replace("$", r"\$")
     if text.startswith("_"):
         return " " + text
@@ -136,12 +146,12 @@ def common_legend(axes: Sequence[Axes]) -> None:
     handles = {
         label: handle for ax in axes for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)
     }
+    is_narrow = axes[0].figure.bbox.width < 4 * axes[0].figure.dpi
     if len(axes) == 1:
-        legend(axes[0], None)
+        legend(axes[0], None, 2 if is_narrow else 3)
     else:
-        axes[0].figure.legend(
-            handles.values(), handles, loc="outside upper center", ncols=min(len(handles), 5)
-        )
+        columns = min(len(handles), 3 if is_narrow else 5)
+        axes[0].figure.legend(handles.values(), handles, loc="outside upper center", ncols=columns)
 
 
 def name_panel(ax: Axes, name: str, side: str = "right") -> None:

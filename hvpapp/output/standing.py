@@ -1,5 +1,6 @@
 """What a status or a message does to a cell and to the notes. Every table and medium goes by this."""
 
+import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -25,6 +26,8 @@ UNRELIABLE = "unreliable"
 # An error below this share of the value is numerical alone, and needs no bracket.
 _NUMERICAL = 1e-7
 _PLAIN_DIGITS = 4
+# A message gives its fact first. These start the clauses that tell the user what to do.
+_ADVICE = re.compile(r"(set|give|use|choose|write|check|add|remove|mend|cut|list|if|for|to) ")
 
 
 class Standing(NamedTuple):
@@ -169,6 +172,15 @@ def once_each(notes: Iterable[Note], everyone: Sequence[str]) -> list[str]:
         names.setdefault(note.message.text, {})[note.subject] = None
     texts = sorted(names, key=lambda text: len(names[text]) == len(everyone))
     return [f"{_subject(list(names[text]), everyone)}{text}" for text in texts]
+
+
+def for_a_reader(message: Message) -> str:
+    """Say it to someone who has only the paper, and so no use for keys or for advice."""
+    if message.kind == "doubt":
+        return "in doubt, since the input gave cause for a warning"
+    fact, *clauses = message.text.split("; ")
+    text = "; ".join([fact, *(clause for clause in clauses if not _ADVICE.match(clause))])
+    return re.sub("_(?!μ)", " ", text)
 
 
 def lines_of_notes(notes: Iterable[Note], everyone: Sequence[str]) -> list[str]:

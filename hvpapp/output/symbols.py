@@ -9,7 +9,7 @@ from hvpapp.analysis.configs.result_keys import ResultKey
 from hvpapp.config.quantities import Quantity
 from hvpapp.config.resolving import Resolved
 from hvpapp.observables.common.channels import channel_of
-from hvpapp.observables.common.constants import LEPTON_MASSES
+from hvpapp.observables.common.constants import LEPTON_MASSES, Z_MASS
 from hvpapp.observables.theory.inputs import InputName
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.numbers import mean
@@ -111,6 +111,7 @@ def window(name: str, literal: Callable[[str], str]) -> str:
 
 def definition_of(key: ResultKey, settings: Resolved) -> Definition:
     """Return the ranges that the config gives to a cut a_μ or to Δα, as plain numbers."""
+    key = key.like or key
     if key.kind in ("a_mu", "data"):
         cut = settings.a_mu.get(key.label, {})
         return {name: x if isinstance(x, str) else x.mean for name, x in cut.items()}
@@ -129,8 +130,6 @@ def _between(lowest: Any, variable: str, highest: Any, unit: str) -> list[str]:
 
 
 def _ranges(definition: Definition) -> list[str]:
-    if "s" in definition:
-        return [f"q² = {definition['s']:.4g} GeV²".replace("-", "−")]
     channel = str(definition.get("channel", "all"))
     return [
         *([] if channel == "all" or channel_of(channel).tex else [channel]),
@@ -152,6 +151,21 @@ def _a_mu(definition: Definition) -> str:
     return r"$a_\mu$"
 
 
+def _running_at(s: float) -> str:
+    sign = "-" if s < 0 else ""
+    point = "M_Z^2" if math.isclose(abs(s), Z_MASS**2, rel_tol=1e-4) else rf"{abs(s):.4g}\,\mathrm{{GeV}}^2"
+    return rf"$\Delta\alpha({sign}{point})$"
+
+
+def _on_a_lattice(key: ResultKey, literal: Callable[[str], str], definition: Definition | None) -> str:
+    return result(key.like, literal, definition) if key.like else window(key.label, literal)
+
+
+def of_observable(key: ResultKey, literal: Callable[[str], str], settings: Resolved) -> str:
+    """Return the symbol of what a lattice result is of: a window, a moment or Δα."""
+    return _on_a_lattice(key, literal, definition_of(key, settings))
+
+
 def symbol_and_range(
     key: ResultKey, literal: Callable[[str], str], definition: Definition | None = None
 ) -> tuple[str, str]:
@@ -166,15 +180,17 @@ def symbol_and_range(
     if key.is_anomaly:
         return r"$a_\mu^\mathrm{SM}$", "lattice" if key.kind == "continuum" else ""
     if key.kind == "continuum":
-        return window(key.label, literal), key.subject or "continuum"
+        return _on_a_lattice(key, literal, definition), key.subject or "continuum"
     if key.kind == "hybrid":
         return r"$a_\mu$", literal(f"hybrid after {key.label}")
     if key.part in _CORRECTIONS:
-        return _CORRECTIONS[key.part] + window(key.label, literal), literal(key.subject)
+        return _CORRECTIONS[key.part] + _on_a_lattice(key, literal, definition), literal(key.subject)
     if key.kind == "ensemble":
-        return window(key.label, literal), literal(f"{key.subject}, {key.part}")
+        return _on_a_lattice(key, literal, definition), literal(f"{key.subject}, {key.part}")
     if key.kind == "window" and not definition:
         return window(key.label, literal), ""
+    if key.kind == "delta_alpha" and definition:
+        return _running_at(float(definition["s"])), ""
     words = _ranges(definition) if definition else [key.label.replace("_", " ")]
     symbol = r"$\Delta\alpha$" if key.kind == "delta_alpha" else _a_mu(definition or {})
     return symbol, literal(", ".join(filter(None, (key.subject, *words))))

@@ -7,11 +7,18 @@ from functools import partial
 import numpy as np
 
 from hvpapp.base.arrays import Array
+from hvpapp.base.messages import Message, doubt
 from hvpapp.observables.common.constants import ALPHA, HBAR_C
 from hvpapp.observables.kernels.in_time import TimeKernel
 from hvpapp.observables.kernels.quadrature import gauss_panels
 from hvpapp.observables.kernels.windows import DECAY_TIMES, time_edges
 from hvpapp.observables.uncertainty.numbers import Number
+
+# In GeV². Up to here, the integrals in a box follow the oscillations of the kernel.
+MAX_Q2 = 25
+# A higher moment lies wholly at times that no lattice reaches.
+MAX_ON_A_LATTICE = 20
+_LARGEST_QA = 1.5
 
 
 def _edges(t_min: float, decay: float, decays: float, cut: float | None) -> Array:
@@ -79,3 +86,10 @@ def moment_kernel(n: int, t_min: Number) -> TimeKernel:
 def running_kernel(q2: Number, t_min: Number) -> TimeKernel:
     """Return that of Δα(−Q²)."""
     return TimeKernel(partial(PolarizationRule, factor=-4 * math.pi * ALPHA), {"q2": q2, "t_min": t_min})
+
+
+def doubts_about_momentum(q2: float, spacing: float) -> list[Message]:
+    qa = math.sqrt(q2) * spacing / HBAR_C
+    if qa <= _LARGEST_QA:
+        return []
+    return [doubt(f"Δα at Q² = {q2:g} GeV² has Qa = {qa:.2g}, and so large cutoff effects")]

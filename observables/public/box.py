@@ -8,7 +8,7 @@ import numpy as np
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError, one_of, whole_number
 from hvpapp.observables.kernels.in_time import TimeKernel, WindowKernel
-from hvpapp.observables.kernels.moments import PolarizationRule, moment_kernel, running_kernel
+from hvpapp.observables.kernels.moments import MAX_Q2, PolarizationRule, moment_kernel, running_kernel
 from hvpapp.observables.kernels.own_weight import own_weight
 from hvpapp.observables.kernels.windows import DEFAULT_T_MIN, Window, checked_times
 from hvpapp.observables.public.types import ManyPoints, ManyValues, NoErrors, Weight, WindowEdges
@@ -34,7 +34,6 @@ from hvpapp.observables.volume.pieces import BoxFunction, over_rule
 _MAX_MOMENT = 20
 # Before this time, too many digits of the correlator cancel.
 _EARLIEST = 1e-3  # fm
-_MAX_Q2 = 25  # GeV²
 
 
 class _Levels(NamedTuple):
@@ -159,7 +158,7 @@ class Box(Unchangeable, Portable):
             >>> box.running_coupling(1.0)
             Result(2.78(35)e-5, status='model')
         """
-        q2 = checked(q2, "Q²", 1e-100, _MAX_Q2, "GeV^2")
+        q2 = checked(q2, "Q²", 1e-100, MAX_Q2, "GeV^2")
         return self._of(running_kernel(q2, Window(t_min=t_min).t_min), method)
 
     def _of(self, kernel: TimeKernel, method: VolumeMethod) -> Result:
@@ -205,8 +204,8 @@ class Box(Unchangeable, Portable):
         """
         points = Points.of(q2, "q2", real=True)
         start = Window(t_min=t_min).start
-        if points.values.size and not -_MAX_Q2 <= points.values.min() <= points.values.max() <= 0:
-            raise InputError(f"q2 must be spacelike here, from -{_MAX_Q2} to 0 GeV^2")
+        if points.values.size and not -MAX_Q2 <= points.values.min() <= points.values.max() <= 0:
+            raise InputError(f"q2 must be spacelike here, from -{MAX_Q2} to 0 GeV^2")
         check_method(method, start)
 
         def rows(piece: BoxFunction, at: Array) -> Array:

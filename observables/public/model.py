@@ -7,10 +7,17 @@ from typing import TYPE_CHECKING, Any, Literal, Unpack, cast, overload
 import numpy as np
 
 from hvpapp.base.arrays import Array
+from hvpapp.base.errors import whole_number
 from hvpapp.base.html_table import html_table
 from hvpapp.base.messages import warn
-from hvpapp.observables.kernels.in_time import WindowKernel
+from hvpapp.observables.kernels.in_time import TimeKernel, WindowKernel
 from hvpapp.observables.kernels.lattice import lattice_sum
+from hvpapp.observables.kernels.moments import (
+    MAX_ON_A_LATTICE,
+    doubts_about_momentum,
+    moment_kernel,
+    running_kernel,
+)
 from hvpapp.observables.kernels.own_weight import own_weight
 from hvpapp.observables.kernels.windows import MAX_TIME, MIN_TIME, WindowRule, checked_times
 from hvpapp.observables.lattice.tail_choice import TailChoice, TailMethod
@@ -39,6 +46,12 @@ from hvpapp.observables.volume.arguments import box_arguments, box_doubts
 
 if TYPE_CHECKING:
     from hvpapp.observables.public.box import Box
+
+
+def _on_a_lattice(G: ManyPoints, spacing: Number, kernel: TimeKernel, *, periodic: bool) -> Number:
+    spacing = checked(spacing, "spacing", MIN_TIME, MAX_TIME, "fm")
+    total: Number = lattice_sum(G, spacing, kernel, periodic=periodic).gvar_and_budget()[0]
+    return total
 
 
 class Model(ModelFunctions):
@@ -322,11 +335,53 @@ class Model(ModelFunctions):
         """
         window = self._theory.window(name, {"t_min": 0.0, **edges})
         kernel = WindowKernel.of(window, self._theory.inputs["lepton_mass"], own_weight(weight))
-        value = lattice_sum(
-            G, checked(spacing, "spacing", MIN_TIME, MAX_TIME, "fm"), kernel, periodic=periodic
-        )
-        total: Number = value.gvar_and_budget()[0]
-        return total
+        return _on_a_lattice(G, spacing, kernel, periodic=periodic)
+
+    def lattice_moment(self, G: ManyPoints, spacing: Number, n: int, periodic: bool = True) -> Number:
+        """Sum the Taylor moment Πₙ over your own correlator, by the trapezoid rule.
+
+        Args:
+            G: Floats or gvars in lattice units, one for each time slice from t = 0.
+            spacing: The lattice spacing in fm.
+            n: Which moment, from 1 on.
+            periodic: Whether G holds all T slices; it is then folded and summed up to T/2.
+
+        Returns:
+            The moment in GeV⁻²ⁿ: a float for floats, and a gvar for gvars.
+
+        Example:
+            >>> import hvpapp
+            >>> G = [0.0015 * 0.68**t for t in range(40)]
+            >>> round(hvpapp.load().lattice_moment(G, 0.1, 1, periodic=False), 4)
+            0.0902
+        """
+        kernel = moment_kernel(whole_number(n, "n", 1, MAX_ON_A_LATTICE), 0.0)
+        return _on_a_lattice(G, spacing, kernel, periodic=periodic)
+
+    def lattice_running_coupling(
+        self, G: ManyPoints, spacing: Number, q2: Number, periodic: bool = True
+    ) -> Number:
+        """Sum Δα(−Q²) over your own correlator, by the trapezoid rule.
+
+        Args:
+            G: Floats or gvars in lattice units, one for each time slice from t = 0.
+            spacing: The lattice spacing in fm.
+            q2: Q² > 0 in GeV².
+            periodic: Whether G holds all T slices; it is then folded and summed up to T/2.
+
+        Returns:
+            Δα: a float for floats, and a gvar for gvars.
+
+        Example:
+            >>> import hvpapp
+            >>> G = [0.0015 * 0.68**t for t in range(40)]
+            >>> round(hvpapp.load().lattice_running_coupling(G, 0.1, 1.0, periodic=False), 5)
+            0.00304
+        """
+        q2 = checked(q2, "Q²", 1e-100, 1e6, "GeV^2")
+        value = _on_a_lattice(G, spacing, running_kernel(q2, 0.0), periodic=periodic)
+        warn(doubts_about_momentum(mean(q2), mean(spacing)))
+        return value
 
     def lattice_window_with_tail(
         self,

@@ -30,6 +30,8 @@ class Tension(NamedTuple):
     span: Span
     difference: float
     error: float
+    # The mean of the two a_μ.
+    size: float
 
     @property
     def pull(self) -> float:
@@ -52,19 +54,23 @@ def a_mu_by_value(table: Table, ranges: Sequence[Span]) -> Array:
 
 def _tension(first: Table, second: Table, common: Sequence[Span]) -> Tension | None:
     difference = 0.0
+    size = 0.0
     variance = 0.0
     # An error that both tables share cancels in their difference.
     shared = defaultdict[str, float](float)
     for sign, table in ((1, first), (-1, second)):
         slopes = sign * a_mu_by_value(table, common)[None]
         difference += float(slopes[0] @ table.values)
+        size += abs(float(slopes[0] @ table.values)) / 2
         variance += float(squared_lengths(table.along_units(slopes))[0])
         for part in table.by_shared_errors(slopes):
             shared[part.name] += float(part.slopes[0])
     error = math.hypot(math.sqrt(variance), *shared.values())
     if not error:
         return None
-    return Tension(first.name, second.name, Span(common[0].lowest, common[-1].highest), difference, error)
+    return Tension(
+        first.name, second.name, Span(common[0].lowest, common[-1].highest), difference, error, size
+    )
 
 
 def are_of_one_channel(first: Table, second: Table) -> bool:

@@ -4,6 +4,7 @@ import csv
 import json
 import math
 import os
+import re
 import resource
 import signal
 import subprocess
@@ -279,6 +280,7 @@ def test_amu_by_edges_channel_and_range(cli, model):
         assert (printed["total_error"] is None) == (expected.total is None)
 
 
+@pytest.mark.slow
 def test_a_backend_from_jupyter_is_harmless(cli, tmp_path):
     cli("plot", "bubbles", env={"MPLBACKEND": "no-such-backend"})
     for backend in ("no-such-backend", "module://no_such_module"):
@@ -317,7 +319,9 @@ def test_symbols_are_spelt_out_where_they_are_lacking(cli, code_page):
 def test_latex(cli, tmp_path):
     cli("run", "--latex", "--no-plots", "--set", "windows={a_50%: {t0: 2.8 fm}, W: }")
     text = (tmp_path / "results/results.tex").read_text()
-    assert r"$a_\mu$ (a 50\%) [$10^{-10}$] & $19.9(8.0)$ & $9.539$ & $6.278$ & $4.108$ \\" in text
+    assert r"$a_\mu$ (a 50\%) [$10^{-10}$] & $19.9(8.0)$ & $9.539$ & $6.278$ & $4.108$ \\" in re.sub(
+        r"\\kern[\d.]+em", "", text
+    )
     assert "% Left out, since it has no reliable error: Pi1" in text
     assert text.isascii()
     assert text.count("$") % 2 == 0

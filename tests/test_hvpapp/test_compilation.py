@@ -76,6 +76,7 @@ def generated(folder, random, noise=1):
     return config
 
 
+@pytest.mark.slow
 def test_the_total_error_covers_the_truth_at_the_right_rate(tmp_path):
     random = np.random.default_rng(25)
     truth = sum(map(true_a_mu, PEAKS))
@@ -158,7 +159,7 @@ def test_the_figure_of_their_sum(config):
     for label, model, channel in (
         ("sum", hvpapp.load(config), "all"),
         ("$K^+K^-$", hvpapp.load(config), "K+K-"),
-        ("config total", hvpapp.load("total"), "all"),
+        ("parametrization", hvpapp.load("total"), "all"),
     ):
         # Where two pieces meet, the sum takes the upper one alone.
         energy, r = np.array(lines[label])[:, lines[label][0] != END]

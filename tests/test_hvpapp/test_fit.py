@@ -385,6 +385,7 @@ def test_the_files_of_a_fit_keep_the_measured_points(table, resummed, cli, tmp_p
 
 
 @pytest.mark.filterwarnings("ignore:the model does not describe")
+@pytest.mark.slow
 def test_fits_to_few_samples_cover_the_truth(resummed, tmp_path):
     t = np.arange(8, 14)
     g = resummed.correlator(0.2 * t) * (0.2 / HBAR_C) ** 3

@@ -102,6 +102,7 @@ def test_the_example_meets_its_truth(run):
 
 
 @pytest.mark.filterwarnings("ignore:.*(no fit in a²|levelled off)")
+@pytest.mark.slow
 def test_the_errors_cover_the_truth_over_many_analyses(tmp_path):
     """A quick version: three ensembles, and one window beside a_μ."""
     ensembles = {name: example.ENSEMBLES[name] for name in "ABD"}
@@ -376,8 +377,10 @@ def point(ax, label):
 
 
 def test_the_figure_of_the_limits_has_a_column_for_each_flavour(run):
-    ax = draw("continuum", run)[2 * len(FLAVOURS) + 1]
-    assert ax.get_ylabel().startswith("strange")
+    axes = draw("continuum", run)
+    ax = axes[2 * len(FLAVOURS) + 1]
+    assert axes[1].get_title("left") == "strange"
+    assert "W" in axes[2 * len(FLAVOURS)].get_ylabel()
     assert (
         relative(1e-10 * point(ax, "continuum")[1], by_name(run.results)["continuum.strange.W"].value) < 1e-12
     )
@@ -400,16 +403,21 @@ def test_the_figure_of_the_hybrid(run, total):
         relative(1e-10 * np.array(ends), [total.a_mu().value, by_name(run.results)["continuum.a_mu"].value])
         < 1e-9
     )
-    (curve,) = [line for line in ax.lines if line.get_label() == "hybrid without contributions"]
+    (curve,) = [line for line in ax.lines if line.get_label() == "hybrid, simulated flavours only"]
     added = run[lattice_of].continuum.sums["front"].contributions["isospin_breaking"].value
     assert relative(1e-10 * np.interp(2.8, *curve.get_data()), hybrid.value - added) < 1e-8
 
 
 def test_the_figure_of_the_anomaly(run, config):
     (ax,) = draw("anomaly", run)
-    assert [x.get_text() for x in ax.get_yticklabels()][:2] == ["with this lattice", "with this spectrum"]
-    shown = 1e-10 * (ax.containers[0][0].get_xdata()[0] + 11_659_000)
-    assert relative(shown, by_name(run.results)["continuum.anomaly"].value) < 1e-12
+    names = [x.get_text().removeprefix("with ") for x in ax.get_yticklabels()][:4]
+    assert names == ["this lattice", "the hybrid at 0.4 fm", "the hybrid at 2.8 fm", "this spectrum"]
+    shown = [1e-10 * (x[0].get_xdata()[0] + 11_659_000) for x in ax.containers]
+    results = by_name(run.results)
+    assert relative(shown[0], results["continuum.anomaly"].value) < 1e-12
+    assert (
+        relative(shown[2] - shown[0], results["hybrid.front"].value - results["continuum.a_mu"].value) < 1e-6
+    )
     incomplete = Run(open_config(config | {"contributions": {}}))
     assert not any(can_draw(name, incomplete) for name in ("anomaly", "hybrid", "lattice_and_data"))
 

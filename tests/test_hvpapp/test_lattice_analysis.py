@@ -124,6 +124,7 @@ def test_the_bounds_take_the_level_without_tastes(config):
 
 
 @pytest.mark.filterwarnings("ignore:.*(no fit in a²|autocorrelat)")
+@pytest.mark.slow
 def test_the_total_error_covers_the_truth_from_samples_to_limit(tmp_path):
     """A quick version: four ensembles, whose true correlators are made once."""
     random = np.random.default_rng(5)
@@ -342,16 +343,16 @@ def test_the_figure_of_the_bounds(folder, run):
 def test_the_figure_of_the_continuum(folder, run):
     ax = np.ravel(hvpapp.plot("continuum", folder / example.CONFIG))[2]
     found = run[lattice_of].continuum.limit("light-connected", "W")
-    squares, values = line(ax, "corrected")
+    squares, values = line(ax, "ensembles")
     assert relative(1e-10 * values, [result.value for result in found.corrected.values()]) < 1e-12
     assert relative(np.sqrt(squares.astype(float)), [x.spacing for x in example.ENSEMBLES.values()]) < 0.01
     assert relative(1e-10 * line(ax, "continuum")[1], found.result.value) < 1e-12
     assert (
-        relative(1e-10 * half_bars(ax, "corrected"), [x.total_error for x in found.corrected.values()]) < 1e-9
+        relative(1e-10 * half_bars(ax, "ensembles"), [x.total_error for x in found.corrected.values()]) < 1e-9
     )
     assert relative(1e-10 * half_bars(ax, "continuum"), found.result.total_error) < 1e-9
     best = max(found.limit.fits, key=lambda fit: fit.weight)
-    x, y = line(ax, "fits, by weight")
+    x, y = line(ax, "fits, darker with more weight")
     assert relative(1e-10 * y, np.polyval(best.parameters[::-1], x)) < 1e-12
 
 

@@ -111,6 +111,7 @@ def test_an_inclusive_table_misses_the_omega_and_the_phi(table, total):
         model.a_mu(channel="2pi")
 
 
+@pytest.mark.slow
 def test_errors_cover_the_truth_without_bias(table, ee):
     random = np.random.default_rng(5)
     edges = {"a": np.linspace(0.6, 0.88, 29), "b": np.linspace(0.6, 0.88, 15)}

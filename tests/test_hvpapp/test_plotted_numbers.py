@@ -150,6 +150,7 @@ def test_a_series_shows_every_window(model):
         assert ax.get_ylim()[0] < y.max() * stated_factor(ax) < ax.get_ylim()[1]
 
 
+@pytest.mark.slow
 def test_the_figure_of_the_methods_says_which_errors_are_proved():
     digits, _ = hvpapp.plot("methods")
     (kinds,) = digits.child_axes

@@ -15,7 +15,14 @@ from hvpapp.integrals.public.comparison import compare_methods
 from tests.support import MASTERS, NAMES, as_complex, gap, scattered_points
 
 
-@pytest.mark.parametrize("method", ["auto", *(name for name in METHODS if name not in SAMPLING_METHODS)])
+@pytest.mark.parametrize(
+    "method",
+    [
+        pytest.param(name, marks=[pytest.mark.slow] * (name in ("wronskian", "bessel")))
+        for name in ("auto", *METHODS)
+        if name not in SAMPLING_METHODS
+    ],
+)
 def test_reference_values_at_30_digits(method):
     covered = 0
     for point in MASTERS["points"]:
@@ -30,7 +37,8 @@ def test_reference_values_at_30_digits(method):
     assert covered >= 12
 
 
-@pytest.mark.parametrize("seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in (1, 2))])
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(3))
 def test_no_error_bar_fails(seed):
     for t, digits in zip(
         scattered_points(10 + seed, count=1), np.random.default_rng(seed).integers(3, 25, 12), strict=True

@@ -277,6 +277,7 @@ def test_four_pions_are_apart_and_times_the_form_factor():
     assert relative([whole.value, sum(m.a_mu(channel=c).value for c in CHARGE_CHANNELS)], expected) < 1e-10
 
 
+@pytest.mark.slow
 def test_the_interpolated_shares_of_the_channels():
     excess = np.geomspace(1e-3, 1e12, 14)
     for channel in CHARGE_CHANNELS:

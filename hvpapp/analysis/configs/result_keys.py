@@ -33,6 +33,8 @@ class ResultKey(NamedTuple):
     subject: str = ""
     # Of an ensemble's result, such as "measured" or "volume"; of a table's, "a_mu".
     part: str = ""
+    # Of a lattice's moment or Δα: the config's own result that it stands for.
+    like: "ResultKey | None" = None
 
     @property
     def name(self) -> str:
@@ -50,7 +52,7 @@ class ResultKey(NamedTuple):
 
     @property
     def is_a_mu(self) -> bool:
-        return self.kind not in ("moment", "delta_alpha", "charge_radius")
+        return self.like is None and self.kind not in ("moment", "delta_alpha", "charge_radius")
 
     @property
     def scale(self) -> float:

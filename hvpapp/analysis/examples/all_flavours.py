@@ -15,7 +15,9 @@ from hvpapp.analysis.lattice.kernels import WHOLE
 from hvpapp.base.arrays import Array
 from hvpapp.config.inputs import bundled_theory
 from hvpapp.observables.common.constants import ALPHA, HBAR_C
-from hvpapp.observables.kernels.windows import STANDARD_WINDOWS, Window
+from hvpapp.observables.kernels.moments import moment_kernel, running_kernel
+from hvpapp.observables.kernels.quadrature import gauss_panels
+from hvpapp.observables.kernels.windows import MIN_TIME, STANDARD_WINDOWS, Window
 from hvpapp.observables.lattice.flavours import ISOSPIN_BREAKING
 from hvpapp.observables.resummed.source import RESUMMED
 from hvpapp.observables.theory import integrated
@@ -44,6 +46,15 @@ _ISOSPIN_BREAKING = {
     "LD": (-0.23, 1.86),
     "front": (0.9, 1.2),
 }
+# The further observables, which its config shows in comments; Q² is in GeV².
+_MOMENTA = {"low_q2": 0.05, "1GeV2": 1.0}
+OTHERS = {
+    **{f"Pi{n}": moment_kernel(n, 0.0) for n in (1, 2)},
+    **{f"delta_alpha.{name}": running_kernel(q2, 0.0) for name, q2 in _MOMENTA.items()},
+}
+_OTHER_ISOSPIN_BREAKING = dict(
+    zip(OTHERS, [(3e-5, 3e-4), (0.0, 1.2e-3), (1e-7, 1.2e-6), (3e-6, 6e-6)], strict=True)
+)
 _CONFIGURATIONS = 600
 _SEED = 1
 # The file holds each correlator for unit charge, and all but the conserved current with a bare one.
@@ -149,6 +160,42 @@ def truth() -> Mapping[str, Mapping[str, float]]:
     return answers
 
 
+@cache
+def other_truth() -> Mapping[str, Mapping[str, float]]:
+    """Return the true moments and Δα, for each part and for their sum."""
+    x0, weights = gauss_panels(np.geomspace(MIN_TIME, 30, 70), 12)
+    two_pions = generated.world().correlator(x0, RESUMMED, errors=False)
+    kernels = {name: weights * x.rule(**x.arguments).weight(x0) for name, x in OTHERS.items()}
+    answers = {
+        flavour: {name: float(x @ _correlator(flavour, two_pions, x0)) for name, x in kernels.items()}
+        for flavour in _CHARGES
+    }
+    answers[ISOSPIN_BREAKING] = {name: value for name, (value, _) in _OTHER_ISOSPIN_BREAKING.items()}
+    answers["sum"] = {name: sum(part[name] for part in answers.values()) for name in OTHERS}
+    return answers
+
+
+def _other_observables(shift: float) -> str:
+    """Write the end of the contribution and the keys that follow it, all in comments."""
+    lines = []
+    for name, (value, error) in _OTHER_ISOSPIN_BREAKING.items():
+        lines.append(
+            f"#>     {name}: {with_error(value + shift * error, error)} {OTHERS[name].unit}".rstrip()
+        )
+    lines += [
+        "",
+        '# For moments and the running of alpha, remove each "#> ". The true answers are',
+        f"# {'':16}" + "".join(f"{name:>20}" for name in OTHERS),
+        *(
+            f"# {part:16}" + "".join(f"{x:20.5g}" for x in own.values())
+            for part, own in other_truth().items()
+        ),
+        f"#> delta_alpha: {{{', '.join(f'{name}: {q2:g} GeV^2' for name, q2 in _MOMENTA.items())}}}",
+        f"#> lattice_observables: [{', '.join(OTHERS)}]",
+    ]
+    return "".join(f"{line}\n" for line in lines)
+
+
 def truth_as_lines() -> list[str]:
     lines = [f"{'in 1e-10':16}" + "".join(f"{name:>9}" for name in WINDOWS)]
     for part, answers in truth().items():
@@ -194,6 +241,7 @@ contributions:
   {ISOSPIN_BREAKING}:
 """
     text += "".join(f"    {name}: {value}e-10\n" for name, value in quoted.items())
+    text += _other_observables(shift)
     text += "\n# G = factor * Z^2 * the file's values. The tail is for the light quarks.\nensembles:\n"
     scale = random.normal(1, SCALE_ERROR)
     for ensemble, geometry in ensembles.items():

@@ -64,15 +64,21 @@ class FlavourSum(NamedTuple):
         }
 
 
-def _contribution(name: str, by_window: Mapping[str, Quantity], windows: list[str]) -> dict[str, Linearised]:
-    """Give all windows of one contribution the same unit gvar, unless the user brought gvars."""
+def _contribution(name: str, given: Mapping[str, Quantity], kernels: Kernels) -> dict[str, Linearised]:
+    """Give all entries of one contribution the same unit gvar, unless the user brought gvars."""
     unit = gvar.gvar(0.0, 1.0)
     values = {}
-    for typed, quantity in by_window.items():
-        window = in_any_case(typed, "window", windows)
+    for typed, quantity in given.items():
+        window = in_any_case(typed, "window", list(dict.fromkeys([*kernels.windows, *kernels.possible])))
         if window in values:
             raise InputError(f"the window {window} is given twice; keep one")
-        value = Linearised({name: quantity.mean})
+        if window not in kernels.names:
+            continue
+        if (needed := kernels.summed(window).unit) != quantity.unit:
+            raise InputError(
+                f"{window} needs {f'its unit, as in 0.002(1) {needed}' if needed else 'no unit'}"
+            )
+        value = Linearised({name: quantity.mean}, unit=needed)
         if quantity.gvar is not None:
             value = value.with_slope(CONTRIBUTIONS, quantity.gvar, 1.0)
         elif quantity.sdev:
@@ -93,7 +99,8 @@ class Continuum:
 
     def __init__(self, config: Config, correlators: Mapping[str, CorrelatorAnalysis], obstacle: str) -> None:
         settings = config.settings
-        self.windows = Kernels(config).names
+        self.kernels = Kernels(config)
+        self.observables = self.kernels.names
         by_flavour = {own: {k: x for k, x in correlators.items() if x.flavour == own} for own in FLAVOURS}
         self.flavours = {flavour: own for flavour, own in by_flavour.items() if own}
         self._config = config
@@ -104,10 +111,10 @@ class Continuum:
         self.contributions = {}
         for name, by_window in settings.contributions.items():
             with located(config.origin.locate(["contributions", name])):
-                self.contributions[name] = _contribution(name, by_window, self.windows)
+                self.contributions[name] = _contribution(name, by_window, self.kernels)
         for name, message in doubts_about_contributions(config).items():
             self.contributions[name] = {key: x.noted(message) for key, x in self.contributions[name].items()}
-        if self.is_complete and LATTICE_ANOMALY.part in self.windows:
+        if self.is_complete and LATTICE_ANOMALY.part in self.observables:
             raise InputError(
                 config.origin.locate(["windows"]) + "anomaly names the muon's whole one; rename yours"
             )
@@ -130,13 +137,13 @@ class Continuum:
     @property
     def limits(self) -> dict[tuple[str, str], ContinuumLimit]:
         """Those that have been asked for and exist, by flavour and the name of the window."""
-        keys = [(flavour, window) for flavour in self.flavours for window in self.windows]
+        keys = [(flavour, window) for flavour in self.flavours for window in self.observables]
         return {key: self._limits[key] for key in keys if key in self._limits}
 
     @property
     def sums(self) -> dict[str, FlavourSum]:
         """Those that have been asked for and exist, by the name of the window."""
-        return {window: self._sums[window] for window in self.windows if window in self._sums}
+        return {window: self._sums[window] for window in self.observables if window in self._sums}
 
     def limit(self, flavour: str, window: Observable) -> ContinuumLimit:
         if self._obstacle:

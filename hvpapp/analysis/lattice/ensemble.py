@@ -17,6 +17,7 @@ from hvpapp.base.wording import as_prefix
 from hvpapp.config.ensembles import Calibrations, CorrelatorKeys, Ensemble, build_ensemble
 from hvpapp.observables.common.constants import LEPTON_MASSES
 from hvpapp.observables.kernels.in_time import TimeKernel, WindowKernel
+from hvpapp.observables.kernels.moments import doubts_about_momentum
 from hvpapp.observables.kernels.windows import STANDARD_WINDOWS
 from hvpapp.observables.lattice.autocorrelation import History, fluctuate_together
 from hvpapp.observables.lattice.correlator import FoldedCorrelator
@@ -138,6 +139,12 @@ class EnsembleAnalysis:
             correlator.own_messages += _doubts_about_flavour(correlator.folded, keys, self.flavours[name])
             warn(correlator.own_messages, place + as_prefix(name))
         warn(box_doubts(self.box_arguments), place)
+        if self.correlators:
+            warn((x for name in self.kernels.others for x in self.doubts_about_momentum(name)), place)
+
+    def doubts_about_momentum(self, observable: Observable) -> list[Message]:
+        q2 = mean(self.kernels.summed(observable).arguments.get("q2", 0.0))
+        return doubts_about_momentum(q2, mean(self.ensemble.spacing or 0.0))
 
     @property
     def histories(self) -> dict[str, History]:

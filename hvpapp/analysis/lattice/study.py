@@ -38,6 +38,7 @@ class LatticeStudy:
 
     def __init__(self, config: Config) -> None:
         # First, so that a wrong name is refused before any samples are read.
+        self.kernels = Kernels(config)
         spectrum = spectrum_to_compare(config)
         if config.settings.continuum:
             warn(doubts_about_contributions(config).values(), config.origin.locate(["contributions"]))
@@ -45,7 +46,7 @@ class LatticeStudy:
             warn(doubts_about_comparing(config, spectrum), config.origin.locate(["compare_with"]))
         self.ensembles, self.failures = analyse_ensembles(config)
         self.volume_method = config.settings.volume_method
-        self.windows = Kernels(config).names
+        self.observables = self.kernels.names
         # By the names that they have in results, such as "A" or "A.strange".
         self.subjects: dict[str, Subject] = {}
         self.ensemble_of: dict[str, str] = {}
@@ -77,7 +78,7 @@ class LatticeStudy:
 
     @property
     def has_every_limit(self) -> bool:
-        return self.continuum is not None and len(self.continuum.sums) == len(self.windows)
+        return self.continuum is not None and len(self.continuum.sums) == len(self.observables)
 
     def with_sums(self) -> dict[str, CorrelatorAnalysis]:
         """Return the correlators that can be summed, with their tail if they have one."""

@@ -82,11 +82,12 @@ class CorrelatorAnalysis:
     def measured(self, window: Observable) -> Result:
         kernel = self.host.kernels.summed(window)
         if self.tail is not None:
-            return self.host.booked(self.tail.window(kernel).noted(*self.correlator.messages()))
-        total = self.correlator.plain_window(kernel)
-        if self.correlator.ends_early:
-            total = self._missing_end.added_to(total, kernel)
-        return self.host.booked(total)
+            total = self.tail.window(kernel).noted(*self.correlator.messages())
+        elif self.correlator.ends_early:
+            total = self._missing_end.added_to(self.correlator.plain_window(kernel), kernel)
+        else:
+            total = self.correlator.plain_window(kernel)
+        return self.host.booked(total.noted(*self.host.doubts_about_momentum(window)))
 
     @cached_property
     def _missing_end(self) -> MissingEnd:

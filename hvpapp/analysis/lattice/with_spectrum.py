@@ -78,16 +78,12 @@ class WithSpectrum:
     @property
     def switching_windows(self) -> list[str]:
         """Those that give a hybrid: they have all flavours, and an end but no beginning."""
-        whole = [x for x in self._continuum.windows if not self._continuum.lacking_flavours(x)]
+        whole = [x for x in self._continuum.observables if not self._continuum.lacking_flavours(x)]
         return [x for x in whole if self._kernels.is_a_front(x) and not self._kernels.has_own_start(x)]
 
     def of_spectrum(self, window: Observable) -> Linearised:
         if window not in self._windows:
-            if window == WHOLE:
-                value = integrated.a_mu(self.spectrum, None)
-            else:
-                value = integrated.over_time(self.spectrum, None, self._kernels.summed(window))
-            self._windows[window] = _as_one_part(value)
+            self._windows[window] = _as_one_part(self._kernels.of_spectrum(window, self.spectrum))
         return self._windows[window]
 
     def side_by_side(self) -> dict[str, ComparedWindow]:

@@ -69,8 +69,8 @@ def _of_the_tables(config: Config) -> Iterator[Request]:
 def _of_the_lattice(config: Config, study: "LatticeStudy") -> Iterator[Request]:
     for name, subject in study.subjects.items():
         for part in subject.parts:
-            for window in study.windows:
-                key = ResultKey("ensemble", window, name, part)
+            for window in study.observables:
+                key = study.kernels.key("ensemble", window, name, part)
                 yield Request(key, ("ensembles", name), partial(subject.result, part, window))
 
     if study.continuum:
@@ -89,10 +89,12 @@ def _of_the_continuum(
         return continuum.sum(window).result
 
     path = ("continuum",)
-    for window in continuum.windows:
-        yield Request(ResultKey("continuum", window), path, partial(total, window))
-    for flavour, window in product(continuum.flavours if continuum.has_parts else (), continuum.windows):
-        yield Request(ResultKey("continuum", window, flavour), path, partial(limit, flavour, window))
+    for window in continuum.observables:
+        yield Request(continuum.kernels.key("continuum", window), path, partial(total, window))
+    for flavour, window in product(continuum.flavours if continuum.has_parts else (), continuum.observables):
+        yield Request(
+            continuum.kernels.key("continuum", window, flavour), path, partial(limit, flavour, window)
+        )
     if continuum.is_complete and is_muon(config.theory):
         yield Request(LATTICE_ANOMALY, path, partial(lattice_anomaly, continuum, with_spectrum))
     if with_spectrum:

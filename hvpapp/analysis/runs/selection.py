@@ -41,12 +41,12 @@ def is_worth_quoting(result: Result, theory: Theory) -> bool:
 
 
 def _is_asked_for(key: ResultKey, config: Config) -> bool:
-    """Beside ensembles, the windows are meant for those, and what is left at its default for nothing."""
+    """Beside ensembles, windows and lattice observables are for those, and defaults for nothing."""
     settings = config.settings
     section = _SECTIONS[key.kind]
     if not settings.ensembles or config.theory.traits.is_whole:
         return True
-    if section in ("", "windows"):
+    if section in ("", "windows") or key.name.lower() in map(str.lower, settings.lattice_observables):
         return False
     return bool(getattr(settings, section) != getattr(bundled_settings("physical")[0], section))
 

@@ -25,8 +25,8 @@ _TRIAL_TIMES = np.arange(1, _TRIALS + 1) / 20  # fm
 
 
 # Why a function is not trusted beyond some point. Legends use these words, and docs/validity.md defines them.
-ERROR_OVER_HALF = "error over half"
-TERMS_GROW = "terms grow"
+ERROR_OVER_HALF = "truncation error > 50 %"
+TERMS_GROW = "series diverges"
 ABOVE_REACH = f"above {REACH} GeV"
 BEYOND_THE_MODEL = "beyond the model"
 

@@ -8,17 +8,17 @@ from itertools import islice
 from typing import NamedTuple
 
 from hvpapp.output.media.encoding import SPELL_OUT
-from hvpapp.output.standing import once_each, quotable_text
+from hvpapp.output.standing import for_a_reader, once_each, quotable_text
 from hvpapp.output.table import Block, Cell, Media, Quoted, Rounded, Table, Words, column_groups, tables_among
 from hvpapp.version import __version__
 
 _DASH = "a dash stands for a value that failed, or lies outside the range of the theory"
-# What fits a page of the standard article class at 10 pt. Widths are in points.
-_WIDTH = 345
-_GAP = 6
-_LONGEST_NAME = 180
+# What fits a text of 6.5 by 9 inches at 10 pt. Widths are in points.
+_WIDTH = 469
+_GAP = 8
+_LONGEST_NAME = 200
 _LONGEST_HEADING = 110
-_LINES = 40
+_LINES = 46
 _LETTER_OF_NOTE = 6
 # Of the characters in the table's font, rounded up. A command such as \pi counts as "W".
 _CHARACTERS = {
@@ -29,6 +29,7 @@ _CHARACTERS = {
 }
 _CAPITAL = 7.0
 _USUAL = 4.8
+_EM = 9.25
 # LaTeX holds back no more than 18 floats.
 _FLOATS_IN_A_ROW = 12
 _ESCAPES = str.maketrans(
@@ -63,8 +64,21 @@ _ESCAPES = str.maketrans(
 )
 
 
+_SYMBOLS = {r"$\surd$s": r"$\sqrt{s}$", "Q$^2$": "$Q^2$", r"a\_$\mu$": r"$a_\mu$", "N3LO": "N$^3$LO"}
+# The widths in em of what a number is made of. Its power of ten is in smaller type.
+_IN_A_NUMBER = {".": 0.278, r"\times": 1.222, r"\sigma": 0.607, r"\,": 0.167}
+_IN_A_NUMBER |= dict.fromkeys("()", 0.389) | dict.fromkeys("+-<", 0.778)
+_DIGIT = 0.5
+_IN_A_POWER = {"-": 0.62}
+_DIGIT_IN_A_POWER = 0.4
+_NUMBER = re.compile(r"\$([-+<]?\d(?:\d|\\,)*)((?:[.(]|\\times|\\sigma).*)?\$")
+_PADDING = re.compile(r"\\kern([\d.]+)em")
+
+
 def literal(text: str) -> str:
-    spelt = text.translate(_ESCAPES).replace(r"$\surd$s", r"$\sqrt{s}$").replace("Q$^2$", "$Q^2$")
+    spelt = text.translate(_ESCAPES)
+    for plain, typeset in _SYMBOLS.items():
+        spelt = spelt.replace(plain, typeset)
     return "".join(
         c if c.isascii() else c.encode("ascii", SPELL_OUT).decode().translate(_ESCAPES) for c in spelt
     )
@@ -74,6 +88,24 @@ def _number(text: str) -> str:
     if text:
         return "$" + re.sub(r"e\+?(-?)0*(\d+)", r"\\times10^{\1\2}", text).replace("σ", r"\sigma") + "$"
     return ""
+
+
+def _ems(tex: str) -> float:
+    plain, _, power = tex.partition("^")
+    width = sum(_IN_A_NUMBER.get(x, _DIGIT) for x in re.findall(r"\\[a-z]+|\\,|.", plain))
+    return width + sum(_IN_A_POWER.get(x, _DIGIT_IN_A_POWER) for x in power.strip("{}"))
+
+
+def _aligned(column: Sequence[str]) -> list[str]:
+    """Pad the numbers of a centred column on both sides, so that their decimal points line up."""
+    numbers = {cell: (_ems(x[1]), _ems(x[2] or "")) for cell in column if (x := _NUMBER.fullmatch(cell))}
+    widest = [max(side) for side in zip(*numbers.values(), strict=True)]
+    padded = {}
+    for cell, sides in numbers.items():
+        gaps = (round(most - own, 2) for most, own in zip(widest, sides, strict=True))
+        before, after = (rf"\kern{gap:g}em" if gap else "" for gap in gaps)
+        padded[cell] = before + cell + after
+    return [padded.get(cell, cell) for cell in column]
 
 
 def _capitalised(text: str) -> str:
@@ -86,16 +118,19 @@ def _tex(cell: Cell) -> str:
     if isinstance(cell, Quoted):
         return _number(quotable_text(cell) or "") or "---"
     if isinstance(cell, Rounded):
-        return _number(cell.text)
+        return _number(cell.text.replace(" ", r"\,"))
     if isinstance(cell, Words):
         return cell.tex or literal(cell.text.strip())
-    return literal(str(cell or "").strip())
+    return literal(str(cell or "").strip().replace("_", " "))
 
 
 def _width(cell: str) -> float:
     """Estimate the width of some LaTeX in points, without setting it."""
+    padding = sum(map(float, _PADDING.findall(cell)))
+    cell = _PADDING.sub("", cell)
     visible = re.sub(r"\\[a-zA-Z]+", "W", re.sub(r"[${}^]|(?<!\\)_|\\mathrm", "", cell))
-    return sum(_CHARACTERS.get(letter, _CAPITAL if letter.isupper() else _USUAL) for letter in visible)
+    letters = sum(_CHARACTERS.get(letter, _CAPITAL if letter.isupper() else _USUAL) for letter in visible)
+    return letters + _EM * padding
 
 
 def _lines(text: str, width: float = _WIDTH) -> int:
@@ -133,7 +168,13 @@ class _Typeset:
 
     def _column_groups(self) -> list[list[int]]:
         widths = [width + _GAP for width in map(min, self._widths(), self._limits())]
-        return column_groups(widths, _WIDTH - _LETTER_OF_NOTE * max(map(len, self._own_notes(self.rows))))
+        room = _WIDTH - _LETTER_OF_NOTE * max(map(len, self._own_notes(self.rows)))
+        groups = column_groups(widths, room)
+        # The narrowest room that needs no more floats leaves no column alone in the last.
+        while len(groups) > 1 and room > 0 and len(narrower := column_groups(widths, room)) == len(groups):
+            groups = narrower
+            room -= _GAP
+        return groups
 
     def _own_notes(self, rows: Sequence[_Row]) -> list[list[str]]:
         return [[note for note in row.notes if any(note not in x.notes for x in rows)] for row in rows]
@@ -161,7 +202,7 @@ class _Typeset:
             if width > limit:
                 specifiers.append(f"p{{{limit}pt}}")
             else:
-                specifiers.append("r" if n else "l")
+                specifiers.append("c" if n else "l")
         return "".join(specifiers[n] for n in columns)
 
     def _float(self, caption: str, rows: Sequence[_Row], columns: Sequence[int]) -> str:
@@ -178,7 +219,7 @@ class _Typeset:
         general = [note for note in dict.fromkeys(rows[0].notes) if note not in letters]
         lines = [
             rf"\caption{{{caption}}}",
-            r"\smallskip\centering\small\setlength{\tabcolsep}{3pt}\renewcommand{\arraystretch}{1.1}",
+            r"\smallskip\centering\small\setlength{\tabcolsep}{4pt}\renewcommand{\arraystretch}{1.2}",
             rf"\begin{{tabular}}{{{self._alignment(columns)}}}",
             r"\hline",
             " & ".join(self.headings[n] for n in columns) + r" \\",
@@ -186,16 +227,12 @@ class _Typeset:
             *body,
             r"\hline",
             r"\end{tabular}\par\smallskip\footnotesize\raggedright",
-            *(rf"({letter}) {literal(note)}.\par" for note, letter in letters.items()),
+            *(rf"({letter}) {literal(_capitalised(note))}.\par" for note, letter in letters.items()),
+            *(rf"{literal(_capitalised(text))}.\par" for text in dict.fromkeys([*general, *self.remarks])),
         ]
-        if general:
-            lines.append(rf"{'All rows' if len(rows) > 1 else 'Note'}: {literal('; '.join(general))}.\par")
-        lines += [rf"{literal(_capitalised(text))}.\par" for text in self.remarks]
         return "\n".join([r"\begin{table}[!htbp]", *(f"  {line}" for line in lines), r"\end{table}"])
 
     def floats(self) -> Iterator[str]:
-        if not self.rows:
-            return
         caption = self.caption
         for columns in self._column_groups():
             for rows in self._pages():
@@ -211,25 +248,36 @@ def _letters() -> Iterator[str]:
 
 def _typeset(table: Table) -> _Typeset:
     """Notes about a row become its footnotes, and the others stand below them."""
+    said = [x._replace(message=x.message._replace(text=for_a_reader(x.message))) for x in table.notes]
+    names, *numbers = zip(*([_tex(cell) for cell in table.cells_of(row)] for row in table.rows), strict=True)
     rows = []
-    for row in table.rows:
+    for row, *typeset in zip(table.rows, names, *map(_aligned, numbers), strict=True):
         cells = table.cells_of(row)
-        notes = [note.message.text for note in table.notes if row.subject and note.subject == row.subject]
+        notes = [note.message.text for note in said if row.subject and note.subject == row.subject]
         if any(isinstance(x, Quoted) and x.if_unreliable != "headed" and not quotable_text(x) for x in cells):
             notes.append(_DASH)
-        rows.append(_Row([_tex(cell) for cell in cells], list(dict.fromkeys(notes)), row.starts_a_group))
+        rows.append(_Row(typeset, list(dict.fromkeys(notes)), row.starts_a_group))
     of_rows = {row.subject for row in table.rows if row.subject}
-    others = once_each((note for note in table.notes if note.subject not in of_rows), table.subjects)
+    others = once_each((note for note in said if note.subject not in of_rows), table.subjects)
     headings = [column.tex or literal(_capitalised(column.heading)) for column in table.columns]
-    return _Typeset(table.caption, headings, rows, [text.removeprefix("all: ") for text in others])
+    return _Typeset(
+        table.caption,
+        headings,
+        rows,
+        [re.sub("_(?!μ)", " ", x.removeprefix("all: ").replace("a_mu", "a_μ")) for x in others],
+    )
 
 
-def document(blocks: Iterable[Block], comments: Sequence[str] = ()) -> str:
-    """Join the tables that have a caption into a file for \\input. The `comments` are plain text."""
+def document(blocks: Iterable[Block], warned: Sequence[str] = (), left_out: Sequence[str] = ()) -> str:
+    """Join the tables that have a caption into a file for \\input.
+
+    Comments at its head tell the author what is `left_out`, and the warnings in full.
+    """
     tables = [table.seen_in(Media.PAPER) for table in tables_among(blocks) if table.caption]
-    floats = (text for table in tables for text in _typeset(table).floats())
+    floats = (text for table in tables if table.rows for text in _typeset(table).floats())
     batches = []
     while batch := list(islice(floats, _FLOATS_IN_A_ROW)):
         batches.append("\n\n".join(batch))
-    heading = [f"% {literal(comment)}" for comment in (f"Written by hvpapp {__version__}.", *comments)]
+    comments = [f"Written by hvpapp {__version__}.", *left_out, *(f"Warning: {text}" for text in warned)]
+    heading = [f"% {literal(comment)}" for comment in comments]
     return "\n".join([*heading, "\n\\clearpage\n".join(batches)]) + "\n"

@@ -15,10 +15,12 @@ from hvpapp.observables.lattice.flavours import FLAVOURS, ISOSPIN_BREAKING, MIST
 from hvpapp.observables.theory import anomaly
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.notation import with_error
+from hvpapp.observables.uncertainty.numbers import mean
 from hvpapp.observables.uncertainty.result import Result, doubts_of, is_reliable, judged, known_error
 from hvpapp.output.media.latex import literal
+from hvpapp.output.reports.captions import IN_UNITS
 from hvpapp.output.reports.data import pull_cell
-from hvpapp.output.reports.ensembles import IN_UNITS, window_column
+from hvpapp.output.reports.observables import Group, groups_of
 from hvpapp.output.reports.spectrum import anomaly_beside, anomaly_text, pull_in_words
 from hvpapp.output.result_entry import doubts_text
 from hvpapp.output.standing import doubts_on, lines_of_notes, notes_on, rounded, to_decimals
@@ -39,7 +41,6 @@ from hvpapp.output.table import (
 
 # A source of error below this share of the total is shown as 0.
 _NEGLIGIBLE = 1e-3
-_NAMES = Column("in 1e-10", " ")
 
 
 def as_document(study: LatticeStudy) -> dict[str, Any]:
@@ -72,7 +73,9 @@ def _sum_messages(total: FlavourSum) -> list[Message]:
     elif total.lacks:
         messages.append(Message(f"this sum lacks {in_words(total.lacks)}"))
     if total.contributions:
-        messages.append(Message(f"taken from elsewhere: {in_words(list(total.contributions))}"))
+        messages.append(
+            Message(f"not computed here, but taken from elsewhere: {in_words(list(total.contributions))}")
+        )
     if any(FLAVOURS[flavour].has_heavy_quarks for flavour in total.limits):
         messages.append(MISTUNED)
     of_the_fits = {x for limit in total.limits.values() for x in limit.limit.messages}
@@ -80,27 +83,32 @@ def _sum_messages(total: FlavourSum) -> list[Message]:
     return [*messages, *_about_the_volume(total.result)]
 
 
-def _row(name: str | Words, results: Mapping[str, Result | None], *, in_full: bool) -> Row:
-    """Set out results by window. `None` is one that failed."""
+def _row(name: str | Words, results: Mapping[str, Result | None], group: Group, *, in_full: bool) -> Row:
+    """Set out those results that are of the group. `None` is one that failed."""
     mode: Literal["marked", "hidden"] = "marked" if in_full else "hidden"
-    cells = {window_column(window): Quoted(x, A_MU_UNIT, mode) for window, x in results.items()}
-    return Row({_NAMES: name, **cells})
-
-
-def _rows_of_parts(continuum: Continuum, *, in_full: bool) -> list[Row]:
-    """Give each flavour's limits, and each contribution where it has an entry."""
-    parts: dict[str, dict[str, Result | None]] = {
-        x: dict.fromkeys(continuum.windows) for x in continuum.flavours
+    cells = {
+        column: Quoted(results[x], group.scale, mode) for x, column in group.columns.items() if x in results
     }
+    return Row({group.corner: name, **cells})
+
+
+def _rows_of_parts(continuum: Continuum, group: Group, *, in_full: bool) -> list[Row]:
+    """Give each flavour's limits, and each contribution where it has an entry."""
+    parts: dict[str, dict[str, Result | None]] = {x: dict.fromkeys(group.columns) for x in continuum.flavours}
     for (flavour, window), limit in continuum.limits.items():
         parts[flavour][window] = limit.result
     for name, by_window in continuum.contributions.items():
-        parts.setdefault(name, {window: judged(value) for window, value in by_window.items()})
-    names = {name: Words(f"  {name}", tex=literal(name.replace("_", " "))) for name in parts}
-    return [_row(names[name], own, in_full=in_full) for name, own in parts.items()]
+        if by_window.keys() & group.columns.keys():
+            parts.setdefault(name, {window: judged(value) for window, value in by_window.items()})
+    names = {name: Words(f"  {name}", tex=_indented(name)) for name in parts}
+    return [_row(names[name], own, group, in_full=in_full) for name, own in parts.items()]
 
 
-def _rows_of_budget(sums: Mapping[str, FlavourSum]) -> list[Row]:
+def _indented(name: str) -> str:
+    return rf"\quad {literal(name.replace('_', ' '))}"
+
+
+def _rows_of_budget(sums: Mapping[str, FlavourSum], group: Group) -> list[Row]:
     """Give the error from each source that adds to any window."""
     errors: dict[str, dict[str, float]] = {source: {} for source in (*SOURCES, CONTRIBUTIONS)}
     for window, total in sums.items():
@@ -111,30 +119,32 @@ def _rows_of_budget(sums: Mapping[str, FlavourSum]) -> list[Row]:
     rows: list[Row] = []
     for source, own in errors.items():
         if any(own.values()):
-            cells = {window_column(window): rounded(x, A_MU_UNIT, 2) for window, x in own.items()}
-            rows.append(Row({_NAMES: f"  {source}", **cells}, starts_a_group=not rows))
+            cells = {group.columns[window]: rounded(x, group.scale, 2) for window, x in own.items()}
+            name = Words(f"  {source}", tex=_indented(source))
+            rows.append(Row({group.corner: name, **cells}, starts_a_group=not rows))
     return rows
 
 
-def _of_sums(continuum: Continuum, theory: Theory, *, in_full: bool) -> Table:
-    sums = continuum.sums
-    subject = "The continuum limit by flavour," if continuum.has_parts else "The continuum limit"
+def _of_sums(continuum: Continuum, theory: Theory, group: Group, *, in_full: bool) -> Table:
+    sums = {name: total for name, total in continuum.sums.items() if name in group.columns}
+    subject = f"The continuum limit of {group.subject}{', by flavour' if continuum.has_parts else ''}"
     table = Table(
-        [_NAMES, *map(window_column, continuum.windows)],
+        [group.corner, *group.columns.values()],
         title=heading("In the continuum, at the config's pion mass and in infinite volume"),
-        caption=f"{subject} {IN_UNITS}, and its error by source. It holds in infinite volume and at "
-        rf"$M_\pi$ = {1000 * theory.mass:.5g} MeV, and its corrections rest on a model of two pions.",
+        caption=f"{subject}, and its error by source. It is in infinite volume and at "
+        rf"$M_\pi$ = {1000 * theory.mass:.5g} MeV, and its corrections rest on a model of two pions. "
+        + group.definitions,
         notes=[Note(window, x) for window, total in sums.items() for x in _sum_messages(total)],
         subjects=list(sums),
     )
-    totals = {window: sums[window].result if window in sums else None for window in continuum.windows}
-    table.rows.append(_row("continuum", totals, in_full=in_full)._replace(style="bold"))
-    budget = _rows_of_budget(sums)
+    totals = {window: sums[window].result if window in sums else None for window in group.columns}
+    table.rows.append(_row("continuum", totals, group, in_full=in_full)._replace(style="bold"))
+    budget = _rows_of_budget(sums, group)
     if continuum.has_parts:
-        table.rows += _rows_of_parts(continuum, in_full=in_full)
+        table.rows += _rows_of_parts(continuum, group, in_full=in_full)
     if continuum.has_parts and budget:
         budget[0] = budget[0]._replace(starts_a_group=False)
-        table.rows.append(Row({_NAMES: "its error from"}, starts_a_group=True))
+        table.rows.append(Row({group.corner: "its error from"}, starts_a_group=True))
     table.rows += budget
     return table
 
@@ -146,41 +156,59 @@ def _notes_on_comparison(continuum: Continuum, with_spectrum: WithSpectrum) -> I
             yield Note(window, Message("a sum without all flavours is not compared, and gives no hybrid"))
             continue
         if ISOSPIN_BREAKING in total.lacks:
-            yield Note(window, Message("isospin breaking stands between the two"))
+            yield Note(window, Message("the spectrum includes isospin breaking, and the lattice does not"))
         of_spectrum = notes_on(window, compared[window].spectrum)
-        yield from (x for x in of_spectrum if x.message.kind in ("coverage", "rests_on", "tension", "doubt"))
+        for note in of_spectrum:
+            if note.message.kind in ("coverage", "rests_on", "tension", "doubt"):
+                yield note._replace(message=note.message.about("the spectrum"))
         yield from doubts_on(window, total.result)
 
 
 def _of_comparison(
-    continuum: Continuum, with_spectrum: WithSpectrum, results: Results, *, in_full: bool
-) -> Iterator[Block]:
-    compared = with_spectrum.side_by_side()
-    hybrids = {key.label: result for key, result in results.items() if key.kind == "hybrid"}
+    continuum: Continuum, with_spectrum: WithSpectrum, group: Group, *, in_full: bool
+) -> Table:
+    compared = {name: x for name, x in with_spectrum.side_by_side().items() if name in group.columns}
     table = Table(
         title=heading(f"Beside the spectrum {with_spectrum.name}"),
-        caption=f"The lattice beside a spectrum, {IN_UNITS}. A hybrid is the whole $a_\\mu$, from the "
-        "lattice within that window and from the spectrum beyond it.",
-        notes=list(_notes_on_comparison(continuum, with_spectrum)),
-        subjects=list(continuum.sums),
+        caption=rf"The lattice beside a spectrum $R(s)$: {group.subject}. The pull is their difference over "
+        f"its error. {group.definitions}",
+        notes=[x for x in _notes_on_comparison(continuum, with_spectrum) if x.subject in group.columns],
+        subjects=[name for name in continuum.sums if name in group.columns],
     )
     if compared:
-        lattice = _row("lattice", {window: x.lattice for window, x in compared.items()}, in_full=in_full)
-        spectrum = _row("spectrum", {window: x.spectrum for window, x in compared.items()}, in_full=in_full)
-        pulls = {window_column(window): pull_cell(x.pull, "σ") for window, x in compared.items()}
+        lattice = _row("lattice", {name: x.lattice for name, x in compared.items()}, group, in_full=in_full)
+        spectrum = _row(
+            "spectrum", {name: x.spectrum for name, x in compared.items()}, group, in_full=in_full
+        )
+        pulls = {group.columns[name]: pull_cell(x.pull, "σ") for name, x in compared.items()}
         table.rows = [
             lattice._replace(media=Media.PAPER),
             spectrum,
-            Row({_NAMES: "pull of the lattice", **pulls}),
+            Row({group.corner: "pull of the lattice", **pulls}),
         ]
-        records = [Row(for_files({"window": window, **x.summary()})) for window, x in compared.items()]
-        yield Table(rows=records, file="comparison", is_for_terminal=False)
+    return table
+
+
+def _of_hybrids(with_spectrum: WithSpectrum, results: Results, *, in_full: bool) -> Iterator[Block]:
+    hybrids = {key.label: result for key, result in results.items() if key.kind == "hybrid"}
+    table = Table(
+        [
+            Column("hybrid after", "Window"),
+            Column("t1 [fm]", "$t_1$ [fm]"),
+            Column("a_mu [1e-10]", r"$a_\mu$"),
+        ],
+        title=heading("The whole a_μ, from the lattice up to t1 and the spectrum beyond"),
+        caption=rf"The whole $a_\mu$ {IN_UNITS} as a hybrid: from the lattice in a window that ends at the "
+        "Euclidean time $t_1$, and from the spectrum beyond it.",
+    )
+    for name, result in hybrids.items():
+        switch = rounded(mean(with_spectrum.edges(name).t1 or 0.0), 1, 3)
+        table.add_row(
+            name, switch, Quoted(result, A_MU_UNIT, "marked" if in_full else "hidden"), subject=name
+        )
+        table.notes += doubts_on(name, result)
     if hybrids:
-        row = _row(Words("hybrid a_mu", tex="hybrid"), hybrids, in_full=in_full)
-        table.rows.append(row._replace(style="bold", starts_a_group=True))
-        meaning = Message("a hybrid is the lattice within that window, and the spectrum beyond it")
-        table.notes.insert(0, Note("", meaning, Media.TERMINAL))
-    yield from (table, "")
+        yield from (table, "")
 
 
 def _of_anomaly(result: Result, *, has_spectrum: bool) -> Iterator[Block]:
@@ -192,10 +220,8 @@ def _of_anomaly(result: Result, *, has_spectrum: bool) -> Iterator[Block]:
     else:
         sentences.append("All but the leading HVP is from arXiv:2505.21476.")
     own = result.value, known_error(result)
-    table = anomaly_beside({"with this lattice": own} | anomaly.PUBLISHED, result)
-    yield replace(
-        table, caption=f"The muon's whole anomaly {IN_UNITS}. {sentences[-1]}", is_for_terminal=False
-    )
+    table = anomaly_beside({"with this lattice": own} | anomaly.PUBLISHED, result, sentences[-1])
+    yield replace(table, is_for_terminal=False)
     yield heading(f"The muon's whole anomaly is {anomaly_text(*own)}e-10")
     yield from (f"  {' '.join(sentences)}", *lines_of_notes(table.notes, ()), "")
 
@@ -223,9 +249,16 @@ def of_continuum(study: LatticeStudy, results: Results, theory: Theory, *, in_fu
     continuum = study.continuum
     if continuum is None or not continuum.limits:
         return
-    yield from (_in_file(continuum), _of_sums(continuum, theory, in_full=in_full), "")
-    if study.with_spectrum and continuum.sums:
-        yield from _of_comparison(continuum, study.with_spectrum, results, in_full=in_full)
+    yield _in_file(continuum)
+    with_spectrum = study.with_spectrum if continuum.sums else None
+    for group in groups_of(study.kernels, theory):
+        yield from (_of_sums(continuum, theory, group, in_full=in_full), "")
+        if with_spectrum:
+            yield from (_of_comparison(continuum, with_spectrum, group, in_full=in_full), "")
+    if with_spectrum and (compared := with_spectrum.side_by_side()):
+        records = [Row(for_files({"window": window, **x.summary()})) for window, x in compared.items()]
+        yield Table(rows=records, file="comparison", is_for_terminal=False)
+        yield from _of_hybrids(with_spectrum, results, in_full=in_full)
     if LATTICE_ANOMALY in results and is_reliable(results[LATTICE_ANOMALY]):
         has_spectrum = study.with_spectrum is not None and study.with_spectrum.is_whole
         yield from _of_anomaly(results[LATTICE_ANOMALY], has_spectrum=has_spectrum)
@@ -238,7 +271,8 @@ def of_fits(continuum: Continuum, *, everything: bool) -> Iterator[Block]:
         subject = f"{flavour} {window}" if continuum.has_parts else window
         table = Table.plain(f"fits of {subject}", "χ²/dof", "weight", "result")
         for fit, record in zip(limit.limit.fits, limit.summary()["fits"], strict=True):
-            result = Rounded(with_error(fit.value / A_MU_UNIT, fit.error / A_MU_UNIT))
+            scale = continuum.kernels.key("continuum", window).scale
+            result = Rounded(with_error(fit.value / scale, fit.error / scale))
             table.add_row(str(fit.form), f"{fit.chi2:.1f}/{fit.dof}", to_decimals(fit.weight, 1, 3), result)
             in_file.rows.append(Row(for_files(_labels(continuum, flavour, window) | record)))
         if everything:

@@ -37,7 +37,9 @@ if TYPE_CHECKING:
 
 
 def pull_cell(pull: float | None, sign: str = "") -> Rounded:
-    return Rounded("" if pull is None else f"{pull:+.1f}{sign}", pull)
+    if pull is None:
+        return Rounded("")
+    return Rounded(f"{pull:+.1f}{sign}" if round(pull, 1) else f"0.0{sign}", pull)
 
 
 def _theory_and_pull(row: "IntegralBesideTheory") -> tuple[Cell, Cell]:

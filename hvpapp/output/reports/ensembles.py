@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
-from hvpapp.analysis.configs.result_keys import ResultKey, Results
+from hvpapp.analysis.configs.result_keys import Results
 from hvpapp.analysis.lattice.ensemble import EnsembleAnalysis
 from hvpapp.analysis.lattice.study import LatticeStudy
 from hvpapp.analysis.lattice.windows import PARTS, CorrelatorAnalysis, Subject
@@ -18,8 +18,8 @@ from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.numbers import mean
 from hvpapp.observables.uncertainty.result import Result, known_error
 from hvpapp.observables.volume.methods import METHODS
-from hvpapp.output import symbols
 from hvpapp.output.media.latex import literal
+from hvpapp.output.reports.observables import Group, groups_of
 from hvpapp.output.result_entry import doubts_text
 from hvpapp.output.standing import (
     ERRORS,
@@ -45,7 +45,15 @@ from hvpapp.output.table import (
     heading,
 )
 
-IN_UNITS = "in $10^{-10}$"
+_OF_THE_GEOMETRY = r"The ensembles, with their spacing $a$, pion mass $M_\pi$, side $L$ and time extent $T$."
+_OF_THE_CHAIN = (
+    r" The $N$ samples have the autocorrelation time $\tau_\mathrm{int}$, which all errors take in by "
+    "smoothing over $B$ samples."
+)
+_TAILS = {
+    "bounding": "at late times, the correlator is replaced by the mean of two bounds",
+    "model": "at late times, the correlator is replaced by a model of two pions",
+}
 # The cells and the list of the methods say these already.
 SAID_OF_METHODS: tuple[Kind, ...] = (*FROM_THE_TERMS, "series_method", "model_method", "model")
 _SAID_UNDER_THE_TABLES: tuple[Kind, ...] = (*SAID_OF_METHODS, "two_pions", "radiation")
@@ -62,7 +70,7 @@ def parts_of(analysis: Subject, window: str) -> dict[str, float]:
 def _tail_text(analysis: Subject, *, briefly: bool = False) -> str | None:
     with suppress(InputError):
         if isinstance(analysis, CorrelatorAnalysis) and analysis.tail:
-            return f"with a tail by the method {analysis.tail.method}" if briefly else str(analysis.tail)
+            return _TAILS[analysis.tail.method] if briefly else str(analysis.tail)
     return None
 
 
@@ -83,7 +91,7 @@ def _entry(analysis: Subject, study: LatticeStudy) -> dict[str, Any]:
     return {
         "flavour": analysis.flavour,
         "volume_method": study.volume_method,
-        "volume_parts": {window: parts_of(analysis, window) for window in study.windows},
+        "volume_parts": {window: parts_of(analysis, window) for window in study.observables},
         "tail": _tail_text(analysis),
         "reading": _reading(analysis),
     }
@@ -121,10 +129,6 @@ def _standing(study: LatticeStudy) -> str:
     )
 
 
-def window_column(window: str) -> Column:
-    return Column(window, symbols.window(window, literal))
-
-
 def _geometry(analysis: EnsembleAnalysis) -> dict[Column, Cell]:
     ensemble = analysis.ensemble
     mass = analysis.theory.mass
@@ -148,13 +152,23 @@ def _geometry(analysis: EnsembleAnalysis) -> dict[Column, Cell]:
 
 
 def geometries(analyses: Mapping[str, EnsembleAnalysis]) -> Table:
-    table = Table(title=heading("The ensembles"), caption="The ensembles.")
+    table = Table(title=heading("The ensembles"), caption=_OF_THE_GEOMETRY)
     if any(analysis.histories for analysis in analyses.values()):
-        table.caption += " The errors hold the autocorrelation of the $N$ samples, smoothed over a width $B$."
+        table.caption += _OF_THE_CHAIN
     for name, analysis in analyses.items():
         table.rows.append(Row({Column("ensemble"): name, **_geometry(analysis)}, name))
         flavours = list(dict.fromkeys(analysis.flavours.values())) or [analysis.flavour]
-        table.notes.append(Note(name, Message(in_words(flavours)), Media.PAPER))
+        table.notes.append(
+            Note(
+                name,
+                Message(
+                    f"the flavours are {in_words(flavours)}"
+                    if flavours[1:]
+                    else f"the flavour is {flavours[0]}"
+                ),
+                Media.PAPER,
+            )
+        )
     return table
 
 
@@ -163,7 +177,7 @@ def _steps(
 ) -> dict[Column, Cell]:
     """Set out one window of one correlator, from what is measured to what is corrected."""
     subject = study.subjects[name]
-    keys = {part: ResultKey("ensemble", window, name, part) for part in subject.parts}
+    keys = {part: study.kernels.key("ensemble", window, name, part) for part in subject.parts}
     cells = for_files({"ensemble": name, "window": window})
     for part, key in keys.items():
         result = results.get(key)
@@ -186,37 +200,73 @@ def _by_window(study: LatticeStudy, results: Results, *, in_full: bool) -> list[
     cells = {
         (name, window): _steps(study, results, name, window, in_full=in_full)
         for name in study.subjects
-        for window in study.windows
+        for window in study.observables
     }
     tables = []
-    for window in study.windows:
-        names = Column(f"{window}\nin 1e-10")
+    for window in study.observables:
+        unit = study.kernels.summed(window).unit if window in study.kernels.others else "1e-10"
+        names = Column(f"{window}\nin {unit}" if unit else window)
         tables.append(Table([names, *parts], [Row({names: x, **cells[x, window]}) for x in study.subjects]))
     return [*tables, Table(rows=[Row(x) for x in cells.values()], file="ensembles", is_for_terminal=False)]
 
 
-def _by_step(study: LatticeStudy, results: Results, theory: Theory) -> Iterator[Table]:
-    """Give a paper one table for each step, with the windows side by side."""
+def _rows_of_step(study: LatticeStudy, part: str) -> dict[str, str]:
+    """Return the label of each row, and the subject whose result it shows. No row repeats another."""
+    subjects = {name: x for name, x in study.subjects.items() if part in x.parts}
+    if part == "measured":
+        return {name: name for name in subjects}
+    corrected = [name for name, x in subjects.items() if FLAVOURS[x.flavour].two_pions]
+    if part == "corrected":
+        return {name: name for name in corrected}
+    rows: dict[str, str] = {}
+    for name in corrected:
+        if subjects[name].flavour == study.ensembles[study.ensemble_of[name]].flavour:
+            rows.setdefault(study.ensemble_of[name], name)
+    return rows
+
+
+def _of_the_other_flavours(study: LatticeStudy) -> str:
+    """Say whose corrections are shown, and what the other flavours get of them."""
+    shown = {x.flavour for x in study.ensembles.values() if FLAVOURS[x.flavour].two_pions}
+    others = [x for x in FLAVOURS if x not in shown and any(y.flavour == x for y in study.subjects.values())]
+    if len(shown) != 1:
+        return "Each is that of the ensemble's flavour with the most two pions."
+    (own,) = shown
+    shares = [
+        f"{x} gets {FLAVOURS[x].two_pions / FLAVOURS[own].two_pions:.2g} times this"
+        for x in others
+        if FLAVOURS[x].two_pions
+    ]
+    if without := [x for x in others if not FLAVOURS[x].two_pions]:
+        shares.append(f"{in_words(without)} get{'' if without[1:] else 's'} none")
+    return "; ".join([f"It is that of the {own} part", *shares]).replace(" -", " $-$") + "."
+
+
+def _by_step(study: LatticeStudy, results: Results, theory: Theory, group: Group) -> Iterator[Table]:
+    """Give a paper one table for each step, with the observables side by side."""
     method = study.volume_method
+    flavours = _of_the_other_flavours(study)
     captions = {
-        "measured": f"The measured windows {IN_UNITS}.",
-        "volume": f"The volume corrections {IN_UNITS}: infinite volume minus box. "
+        "measured": f"The measured values of {group.subject}.",
+        "volume": f"The volume correction to {group.subject}: infinite volume minus box. {flavours} "
         + literal(f"The method is {method} ({METHODS[method].standing})."),
-        "mass": rf"The corrections to $M_\pi$ = {1000 * theory.mass:.5g} MeV, {IN_UNITS}. They are from a "
-        r"model of two pions through the $\rho$.",
-        "corrected": f"The measured windows with both corrections, {IN_UNITS}.",
+        "mass": rf"The correction of {group.subject} to $M_\pi$ = {1000 * theory.mass:.5g} MeV, from a model "
+        rf"of two pions through the $\rho$. {flavours}",
+        "corrected": f"The values of {group.subject} with both corrections, for the flavours that get any.",
     }
     for part, caption in captions.items():
-        table = Table([Column("ensemble"), *map(window_column, study.windows)], is_for_terminal=False)
-        table.caption = f"{caption} {ERRORS}"
-        for name, subject in study.subjects.items():
-            if part not in subject.parts:
-                continue
-            keys = [ResultKey("ensemble", window, name, part) for window in study.windows]
-            table.add_row(name, *(Quoted(results.get(key), key.scale) for key in keys), subject=name)
-            table.notes += [note for key in keys if key in results for note in _notes(name, results[key])]
-            if part == "measured" and (tail := _tail_text(subject, briefly=True)):
-                table.notes.append(Note(name, Message(tail)))
+        table = Table([Column("ensemble"), *group.columns.values()], is_for_terminal=False)
+        table.caption = " ".join(filter(None, (caption, group.definitions, ERRORS)))
+        for label, name in _rows_of_step(study, part).items():
+            keys = [study.kernels.key("ensemble", window, name, part) for window in group.columns]
+            ensemble = study.ensemble_of[name]
+            shown = f"{ensemble}, {label[len(ensemble) + 1 :]}" if label != ensemble else label
+            table.add_row(shown, *(Quoted(results.get(key), key.scale) for key in keys), subject=label)
+            notes = [note for key in keys if key in results for note in _notes(label, results[key])]
+            # The table of the measured values has said the rest.
+            table.notes += [x for x in notes if part != "corrected" or x.message.kind == "doubt"]
+            if part == "measured" and (tail := _tail_text(study.subjects[name], briefly=True)):
+                table.notes.append(Note(label, Message(tail)))
         yield table
 
 
@@ -244,7 +294,12 @@ def of_ensembles(
     """The steps that lead to a limit wait for --all."""
     names = list(study.subjects)
     *by_window, in_file = _by_window(study, results, in_full=everything)
-    yield from (geometries(study.ensembles), in_file, *_by_step(study, results, theory))
+    yield from (
+        geometries(study.ensembles),
+        in_file,
+    )
+    for group in groups_of(study.kernels, theory):
+        yield from _by_step(study, results, theory, group)
     if study.has_every_limit and not everything:
         yield from (_standing(study), *_notes_by_ensemble(study, results), "")
     else:

@@ -7,13 +7,14 @@ from hvpapp.analysis.configs.result_keys import A_MU_UNIT, ResultKey, Results
 from hvpapp.analysis.runs.selection import Selection
 from hvpapp.analysis.tables.compilation import measured_share
 from hvpapp.base.messages import Kind, Message
-from hvpapp.base.wording import with_unit
+from hvpapp.base.wording import in_words, with_unit
 from hvpapp.observables.theory import anomaly
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.linearised import ORDERS
 from hvpapp.observables.uncertainty.result import Result, is_reliable, known_error
 from hvpapp.output import symbols
 from hvpapp.output.media.latex import literal
+from hvpapp.output.reports import captions
 from hvpapp.output.result_entry import doubts_text
 from hvpapp.output.standing import (
     BRACKETS,
@@ -108,8 +109,12 @@ def _in_terminal(results: Results, title: Words) -> Table:
     return Table(rows=rows, title=title)
 
 
+def _terms_for_paper(results: Results) -> list[str]:
+    return term_columns(x for x in results.values() if is_reliable(x) and x.status != "leading")
+
+
 def for_paper(caption: str, results: Results, definitions: Definitions, of_a_model: str = "") -> Table:
-    terms = term_columns(x for x in results.values() if is_reliable(x) and x.status != "leading")
+    terms = _terms_for_paper(results)
     table = Table(caption=caption, is_for_terminal=False)
     for key, result in results.items():
         table.rows.append(Row(result_cells(key, result, definitions[key], terms=terms), key.name))
@@ -117,8 +122,14 @@ def for_paper(caption: str, results: Results, definitions: Definitions, of_a_mod
     return table
 
 
-def caption_of(subject: str, theory: Theory) -> str:
-    return f"{subject} at {symbols.masses(theory)}. {ERRORS}"
+def caption_of(subject: str, theory: Theory, results: Results, definitions: Definitions) -> str:
+    inputs = symbols.masses(theory).replace("FSR", "final-state radiation")
+    sentences = [f"{subject} at {inputs}.", captions.of_results(results, theory), ERRORS]
+    if any(definitions[key].get("qed", "LO") != "LO" for key in results):
+        sentences.append(r"A superscript NLO or NNLO on $a_\mu$ is its order in QED.")
+    if terms := _terms_for_paper(results):
+        sentences.append(f"{literal(in_words(terms))} are the separate terms of the chiral series.")
+    return " ".join(filter(None, sentences))
 
 
 def budget_table(results: Results) -> Table:
@@ -217,7 +228,9 @@ def quotable_for_paper(
     others = {key: result for key, result in shown.items() if is_reliable(result) and key not in leading}
     groups = {HVP: others, f"Leading terms of the {HVP.lower()}": leading, literal(f"{_RESUMMED},"): resummed}
     for subject, results in groups.items():
-        yield for_paper(caption_of(subject, theory), results, definitions, _share_in_words(theory))
+        yield for_paper(
+            caption_of(subject, theory, results, definitions), results, definitions, _share_in_words(theory)
+        )
 
 
 def of_results(results: Results, theory: Theory) -> Iterator[Block]:

@@ -55,7 +55,7 @@ def _of_lattice(run: Run, *, everything: bool) -> Iterator[Block]:
 def _of_spectrum(run: Run) -> Iterator[Block]:
     config = run.config
     if is_compilation(config):
-        yield from spectrum.of_compilation(run[compilation_of])
+        yield from spectrum.of_compilation(run[compilation_of], config.theory)
     elif config.theory.order == SPECTRUM:
         yield from spectrum.of_pieces(config.theory.spectrum, run[a_mu_by_piece], config.model.a_mu())
     if _ANOMALY in run.results:
@@ -74,15 +74,14 @@ def _of_tables(run: Run, folded: Collection[str], said_later: Collection[Message
     yield from data.of_comparisons({k: x for k, x in run.comparisons.items() if k not in folded})
     if folded:
         yield from (
-            aside("--all also shows each table's own a_μ, its reading and its use, and all tensions."),
+            aside("--all also shows each table's a_μ, its reading and its use, and all tensions."),
             "",
         )
 
 
 def _for_paper(run: Run, selection: Selection, folded: Collection[str]) -> Iterator[Table]:
     definitions = {key: symbols.definition_of(key, run.config.settings) for key in run.results}
-    shown = selection.shown | {key: result for key, result in run.results.items() if key == _ANOMALY}
-    yield from results.quotable_for_paper(shown, selection.resummed, run.config.theory, definitions)
+    yield from results.quotable_for_paper(selection.shown, selection.resummed, run.config.theory, definitions)
     measured = {key: x for key, x in run.results.items() if key.kind == "data" and key.subject not in folded}
     caption = r"The $a_\mu$ of measured tables, bare and with final-state radiation."
     yield results.for_paper(caption, measured, definitions)
@@ -126,12 +125,11 @@ class RunReport:
     def latex(self, warned: Sequence[str] = ()) -> str:
         selection = self._selection
         unreliable = [*selection.folded, *(key for key, x in selection.shown.items() if not is_reliable(x))]
-        comments = [
+        left_out = [
             *(f"Left out, since it has no reliable error: {key.name}" for key in unreliable),
             *(f"Left out, since it lies below threshold: {key.name}" for key in selection.closed),
-            *(f"Warning: {text}" for text in warned),
         ]
-        return document(self.blocks, comments)
+        return document(self.blocks, warned, left_out)
 
     def csv_files(self) -> dict[str, Columns]:
         """Return the tables that are files, and the matrices and curves, which only a file can hold."""

@@ -9,9 +9,12 @@ from hvpapp.analysis.tables.compilation import Compilation, Sum
 from hvpapp.observables.common.span import TOP, Span
 from hvpapp.observables.spectrum.source import Spectrum
 from hvpapp.observables.theory import anomaly
+from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.result import Result, known_error, omitted_of
 from hvpapp.output import symbols
 from hvpapp.output.media.latex import literal
+from hvpapp.output.reports import captions
+from hvpapp.output.reports.captions import IN_UNITS
 from hvpapp.output.result_entry import doubts_text, result_entry
 from hvpapp.output.standing import ERRORS, doubts_on, footnotes_on, to_decimals
 from hvpapp.output.table import (
@@ -110,7 +113,9 @@ def _row(compilation: Compilation, row: Sum, cells: Mapping[Column, Cell]) -> Ro
 def _by_channel(compilation: Compilation) -> Table:
     table = Table(
         title=heading("a_μ at leading order in QED, by channel"),
-        caption=r"The hadronic $a_\mu$ at leading order in QED, by channel. $S$ is the largest scale factor.",
+        caption=r"The hadronic $a_\mu$ at leading order in QED, by channel. $S$ is the largest factor by "
+        r"which an average's error is scaled for the spread of its data. A factor beside a channel stands "
+        "for the states that are not measured.",
         file="channels",
     )
     for row in compilation.rows:
@@ -141,10 +146,9 @@ def _window(result: Result, whole: Result) -> Cell:
     return Quoted(result, A_MU_UNIT)
 
 
-def _windows_by_channel(compilation: Compilation) -> Table:
-    table = Table(
-        caption=r"The windows of $a_\mu$ by channel, in units of $10^{-10}$.", is_for_terminal=False
-    )
+def _windows_by_channel(compilation: Compilation, theory: Theory) -> Table:
+    windows = captions.of_windows(compilation.whole.windows, theory)
+    table = Table(caption=rf"The windows of $a_\mu$ by channel, {IN_UNITS}. {windows}", is_for_terminal=False)
     for row in compilation.rows:
         cells = {
             Column(name, symbols.window(name, literal)): _window(result, compilation.whole.a_mu)
@@ -155,10 +159,10 @@ def _windows_by_channel(compilation: Compilation) -> Table:
     return table
 
 
-def of_compilation(compilation: Compilation) -> Iterator[Block]:
+def of_compilation(compilation: Compilation, theory: Theory) -> Iterator[Block]:
     yield from (_by_channel(compilation), aside(_LEGEND), "")
     if compilation.whole.windows:
-        yield _windows_by_channel(compilation)
+        yield _windows_by_channel(compilation, theory)
     for title, messages in (("What is missing", compilation.missing), ("Tensions", compilation.tensions)):
         if messages:
             yield heading(title, "yellow")
@@ -188,27 +192,33 @@ def anomaly_text(value: float, error: float) -> str:
     return f"{value / A_MU_UNIT:.2f}({error / A_MU_UNIT:.2f})"
 
 
-def anomaly_beside(values: Mapping[str, tuple[float, float]], own: Result) -> Table:
-    """Set out values of the whole anomaly with their errors. The first is our `own`."""
+def _as_in_papers(value: float, error: float) -> Rounded:
+    return Rounded(f"{1e11 * value:,.0f}({math.floor(1e11 * error + 0.501)})".replace(",", " "), value)
+
+
+def anomaly_beside(values: Mapping[str, tuple[float, float]], own: Result, sources: str) -> Table:
+    """Set out values of the whole anomaly with their errors. The first is our `own`, from these `sources`."""
     table = Table(
         [
             Column(""),
-            Column("a_μ", r"$a_\mu$", media=Media.PAPER),
+            Column("a_μ", r"$a_\mu \times 10^{11}$", media=Media.PAPER),
             *map(_in_terminal, ("a_μ [1e-10]", "error")),
         ],
         title=heading("The muon's whole anomaly"),
+        caption=f"The muon's whole anomaly. {sources}",
     )
     for name, (value, error) in values.items():
         apart = (to_decimals(x, A_MU_UNIT, 2) for x in (value, error))
-        table.add_row(name, Rounded(anomaly_text(value, error)), *apart, subject="" if table.rows else name)
+        table.add_row(name, _as_in_papers(value, error), *apart, subject="" if table.rows else name)
     table.notes = doubts_on(table.rows[0].subject, own)
     return table
 
 
 def of_anomaly(result: Result) -> Iterator[Block]:
-    yield anomaly_beside(anomaly.beside_the_others(result), result)
+    sources = "QED, the weak part and light-by-light are those of arXiv:2505.21476."
+    yield anomaly_beside(anomaly.beside_the_others(result), result, sources)
     if (pull := anomaly.pull_of_measurement(result)) is not None:
         yield pull_in_words(pull, "the first value")
     if anomaly.lacks_parts(result):
         yield "Parts of R are missing, so it is not set against the measurement."
-    yield from ("QED, the weak part and light-by-light are those of arXiv:2505.21476.", "")
+    yield from (sources, "")

@@ -15,7 +15,9 @@ from hvpapp.observables.uncertainty.numbers import mean
 from hvpapp.observables.volume.methods import METHODS
 from hvpapp.output import symbols
 from hvpapp.output.media.latex import literal
-from hvpapp.output.reports.ensembles import IN_UNITS, SAID_OF_METHODS, geometries, parts_of
+from hvpapp.output.reports import captions
+from hvpapp.output.reports.captions import IN_UNITS
+from hvpapp.output.reports.ensembles import SAID_OF_METHODS, geometries, parts_of
 from hvpapp.output.result_entry import result_entry
 from hvpapp.output.standing import (
     BRACKETS,
@@ -105,10 +107,13 @@ def _for_paper(boxes: Mapping[str, SideBySide]) -> Iterator[Table]:
     own = in_words([method for method, traits in METHODS.items() if not traits.is_published])
     columns = [Column("ensemble"), *(Column(x, symbols.METHODS.get(x, x)) for x in METHODS)]
     for n, window in enumerate(next(iter(boxes.values())).results):
-        caption = f"The volume correction to {symbols.window(window, literal)} {IN_UNITS}, by method."
+        caption = f"The volume correction to {symbols.window(window, literal)}, {IN_UNITS}, by method."
+        caption += f" {captions.of_windows([window], next(iter(boxes.values())).analysis.theory)}".rstrip()
         if n == 0:
             caption += f" It is infinite volume minus box. {ERRORS} "
-            caption += f"The last three are models; H--P is Hansen--Patella. {own} are not published."
+            caption += (
+                f"The last three are models; H--P is Hansen--Patella. {literal(own)} are not published."
+            )
         table = Table(columns, caption=caption, is_for_terminal=False)
         for name, methods in boxes.items():
             cells = (Quoted(methods.results[window].get(method), A_MU_UNIT) for method in METHODS)
