@@ -7,7 +7,7 @@ from pydantic import model_validator
 from hvpapp.base.errors import InputError
 from hvpapp.base.wording import fold
 from hvpapp.config import fields
-from hvpapp.config.fields import KeyProblem, Section, Value, choice, parameter, reader
+from hvpapp.config.fields import KeyProblem, Section, Value, choice, given_keys, parameter, reader
 from hvpapp.config.yaml_reader import KeyPath
 from hvpapp.observables.resummed.scattering import MODELS
 from hvpapp.observables.theory.inputs import ALTERNATIVES, MASS_LIMITS, RHO_NAMES, InputName
@@ -44,8 +44,9 @@ class Lecs(Section):
 
     @model_validator(mode="after")
     def _one_form_each(self) -> Self:
+        keys = given_keys(self)
         for forms in ALTERNATIVES:
-            given = [name for name in forms if getattr(self, name, None)]
+            given = [name for name in forms if name in keys]
             if len(given) > 1:
                 raise KeyProblem(given[1], f"both {given[0]} and {given[1]} are given; keep one")
         return self
