@@ -8,7 +8,13 @@ import numpy as np
 from hvpapp.base.arrays import Array
 from hvpapp.base.errors import InputError, one_of, whole_number
 from hvpapp.observables.kernels.in_time import TimeKernel, WindowKernel
-from hvpapp.observables.kernels.moments import MAX_Q2, PolarizationRule, moment_kernel, running_kernel
+from hvpapp.observables.kernels.moments import (
+    MAX_ON_A_LATTICE,
+    MAX_Q2,
+    PolarizationRule,
+    moment_kernel,
+    running_kernel,
+)
 from hvpapp.observables.kernels.own_weight import own_weight
 from hvpapp.observables.kernels.windows import DEFAULT_T_MIN, Window, checked_times
 from hvpapp.observables.public.types import ManyPoints, ManyValues, NoErrors, Weight, WindowEdges
@@ -31,7 +37,6 @@ from hvpapp.observables.volume.correction import (
 from hvpapp.observables.volume.methods import METHODS, VolumeMethod
 from hvpapp.observables.volume.pieces import BoxFunction, over_rule
 
-_MAX_MOMENT = 20
 # Before this time, too many digits of the correlator cancel.
 _EARLIEST = 1e-3  # fm
 
@@ -135,7 +140,7 @@ class Box(Unchangeable, Portable):
             >>> box.moment(1)
             Result(0.00346(15) GeV^-2, status='model')
         """
-        n = whole_number(n, "n", 1, _MAX_MOMENT)
+        n = whole_number(n, "n", 1, MAX_ON_A_LATTICE)
         return self._of(moment_kernel(n, Window(t_min=t_min).t_min), method)
 
     def running_coupling(

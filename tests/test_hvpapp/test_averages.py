@@ -282,6 +282,43 @@ def test_which_reactions_state_a_channel(tmp_path, reactions, channel):
         assert hvpapp.measured({"data": data}, "t").a_mu(channel=channel).value > 0
 
 
+def test_a_channel_against_the_files_reaction(tmp_path):
+    text = "#: name: T\n#: keyword reactions: E+ E- --> ETA PI+ PI-\nSQRT(S) [GEV],SIG [NB],stat +,stat -\n"
+    data = read(tmp_path, text + "2,1,0.1,-0.1\n2.1,1.1,0.1,-0.1")
+
+    def is_doubted(channel):
+        messages = warned(spectrum({"t": data["t"] | {"channel": channel}}))
+        return any("its reaction is that of the channel" in text for text in messages)
+
+    assert is_doubted("K+K-pi0")
+    assert not is_doubted("π⁻ η π⁺")
+
+
+@pytest.mark.parametrize(
+    ("keys", "piece", "cause"),
+    [
+        ({}, {"channel": "K+K-pi0"}, r"its channel is K\+K-pi0, but t is 2pi\+2pi-"),
+        ({"shared_errors": {"lumi": "1%", "Lumi": "2%"}}, {}, "the same but for their case"),
+    ],
+)
+def test_keys_that_contradict_each_other(table, keys, piece, cause):
+    config = spectrum(table("t", FLAT, 20, 0.1, **keys))
+    with pytest.raises(hvpapp.InputError, match=cause):
+        hvpapp.load(config | {"spectrum": {"p": {"data": "t"} | piece}})
+
+
+@pytest.mark.parametrize(
+    ("keys", "cause"),
+    [
+        ({"observable": "cross_section"}, "give both file and observable"),
+        ({"file": "t", "observable": "pi_hat", "sqrt_s_max": "1.4 GeV"}, "a pi_hat has no √s"),
+    ],
+)
+def test_entries_of_tables_that_are_refused(keys, cause):
+    with pytest.raises(hvpapp.InputError, match=cause):
+        hvpapp.load({"data": {"t": keys}})
+
+
 def test_what_many_tables_have_alike_is_said_once(table):
     data = {}
     for n, name in enumerate("abc"):

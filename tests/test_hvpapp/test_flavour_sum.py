@@ -21,6 +21,8 @@ from hvpapp.config.bundled import bundled_path
 from hvpapp.figures.catalogue import can_draw
 from hvpapp.observables.lattice.flavours import lacking_flavours
 from hvpapp.observables.theory import anomaly
+from hvpapp.output.reports.continuum import of_continuum
+from hvpapp.output.table import tables_among
 from tests.support import draw, relative
 from tests.test_hvpapp.test_latex import assert_compiles, assert_holds, read_tables
 
@@ -83,6 +85,11 @@ def config(_total_as_a_lattice):
 def outcome(config):
     run = Run(open_config(config))
     return by_name(run.results), run[lattice_of], " | ".join(run.failures.values())
+
+
+def notes_of(study, config):
+    tables = tables_among(of_continuum(study, {}, open_config(config).theory, in_full=False))
+    return [f"{note.subject}: {note.message.text}" for table in tables for note in table.notes]
 
 
 def pulls_of(results):
@@ -228,6 +235,7 @@ def test_a_sum_says_what_it_lacks(config):
     assert "nothing corrects a mistuned strange or charm mass" in results["continuum.a_mu"].warnings
     assert not {"hybrid.front", "continuum.anomaly"} & set(results)
     assert list(study.with_spectrum.side_by_side()) == ["a_mu", "early", "middle", "W"]
+    assert "front: a sum without all flavours is not compared, and gives no hybrid" in notes_of(study, config)
 
 
 @pytest.mark.parametrize(
@@ -331,6 +339,9 @@ def test_a_window_whose_volume_series_fails_gives_no_pull(config):
     results, study, _ = outcome(config | {"volume_method": "NNLO"})
     assert results["continuum.early"].status == "beyond"
     assert study.with_spectrum.side_by_side()["early"].pull is None
+    assert "early: the series for the volume fails here; choose another volume_method" in notes_of(
+        study, config
+    )
 
 
 def test_the_commands_from_all_flavours_to_files(cli, tmp_path):

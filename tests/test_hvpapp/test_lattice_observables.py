@@ -67,6 +67,7 @@ def test_an_ensemble_takes_each_step_as_a_box_and_a_model_do():
     ("keys", "cause"),
     [
         ({"lattice_observables": ["Pi3"]}, "lattice_observables: unknown result 'Pi3'.*`moments`"),
+        ({"moments": 21, "lattice_observables": ["Pi21"]}, "moments up to Pi20"),
         ({"lattice_observables": ["W"]}, "W is a window"),
         ({"delta_alpha": {"one": {"s": "1 GeV^2"}}}, "delta_alpha.one is timelike"),
         ({"delta_alpha": {"one": "30 GeV^2"}}, "volume correction is known up to 25 GeV²"),

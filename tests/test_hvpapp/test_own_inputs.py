@@ -202,6 +202,12 @@ def test_moments(cli, model):
     assert ["Pi4", "[GeV^-8]", "-3.64(54)", "0.087", "0.53", "-2.07", "-1.04", "-0.52"] in rows
 
 
+def test_moments_that_overflow_leave_the_others(cli):
+    done = cli("moments", "--count", "100", "--set", "mass=10MeV", "--json", code=2)
+    assert "Pi100: the result is beyond the range" in done.stderr
+    assert "Pi4" in json.loads(done.stdout)
+
+
 @pytest.mark.parametrize("config", ["physical", "heavy", "ee", "total"])
 def test_spectral_gives_the_models_r(cli, config):
     model = hvpapp.load(config)

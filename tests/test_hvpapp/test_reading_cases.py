@@ -152,6 +152,10 @@ def test_a_table_in_s():
     assert said == ""
 
 
+def test_few_samples_spoil_a_chi2(cli):
+    assert "8 samples are too few" in cli("run", CASES / "few_samples.yaml", "--no-plots").stdout
+
+
 def test_few_samples_give_no_fit():
     with pytest.raises(hvpapp.InputError, match=r"8 samples are too few.* 3 points or fewer.* 14 samples"):
         hvpapp.fit(CASES / "few_samples.yaml", ["rho_slope"], priors=False)

@@ -123,11 +123,63 @@ def test_terms_keep_their_correlation_and_their_files(tmp_path):
         ([{"values": FIRST, "factor": "1.0(1)"}], "has no error"),
         ([{"values": np.c_[range(48), G, G / 100]}], "`terms` need samples"),
         ("a.txt", "list the terms"),
+        ([], r"give 1 to \d+ terms"),
     ],
 )
 def test_terms_that_are_refused(terms, cause):
     with pytest.raises(hvpapp.InputError, match=cause):
         windows({"a": {"terms": terms}})
+
+
+@pytest.mark.parametrize(
+    ("assignment", "cause"),
+    [("terms.0.factor=2", "no entry '?0'? in a list of 2"), ("terms.2=3", "set one key of that entry")],
+)
+def test_an_assignment_that_misses_its_term(assignment, cause):
+    given = config({"a": {"terms": [{"values": FIRST}, {"values": SECOND}]}})
+    with pytest.raises(hvpapp.InputError, match=cause):
+        open_config(given, [f"ensembles.A.correlators.a.{assignment}"])
+
+
+def test_terms_in_different_units():
+    for name, unit in {"a": "fm^-3", "b": "GeV^3"}.items():
+        rows = [(n, t, value) for n, row in enumerate(FIRST) for t, value in enumerate(row)]
+        np.savetxt(name, rows, header=f"cfg t/a G[{unit}]")
+    with pytest.raises(hvpapp.InputError, match=r"term 2: .*b has other units than the first term"):
+        window({"terms": [{"file": "a"}, {"file": "b"}]})
+
+
+def test_terms_are_inspected_one_by_one(cli):
+    np.save("a.npy", FIRST)
+    assert "each of the `terms` alone" in cli("inspect", "a.npy", "--set", "terms=[{}]", code=2).stderr
+
+
+def test_a_correlator_needs_a_file():
+    with pytest.raises(hvpapp.InputError, match="give the correlator's file"):
+        window({})
+
+
+@pytest.mark.parametrize(
+    ("first_time", "keys", "cause"),
+    [
+        (0, {"periodic": False}, "`periodic` is false; keep one"),
+        (1, {}, "needs all slices of the lattice"),
+        (0, {"columns": ["t", "value", "value"]}, "holds nothing but zeros"),
+    ],
+)
+def test_sources_and_directions_that_are_refused(first_time, keys, cause):
+    for n, row in enumerate(FIRST[:20]):
+        np.savetxt(f"G.{n}.t0", np.c_[range(48), row, 0 * row][first_time:])
+    with pytest.raises(hvpapp.InputError, match=cause):
+        window({"file": "G.{cfg}.t{source}", "columns": ["t", "value", "skip"]} | keys)
+
+
+def test_a_list_that_is_ambiguous():
+    np.savetxt("twice.txt", np.c_[NUMBERS, NUMBERS], header="cfg configuration")
+    np.savez("uneven.npz", cfg=NUMBERS, other=NUMBERS[:5])
+    for file, cause in {"twice.txt": "several columns are headed as cfg", "uneven.npz": "one array"}.items():
+        with pytest.raises(hvpapp.InputError, match=cause):
+            window({"values": FIRST, "configurations": file})
 
 
 def test_a_pattern_that_pools_two_kinds():
@@ -161,6 +213,12 @@ def test_sources_directions_and_a_cut_by_replica():
 def test_a_cut_needs_numbered_configurations(keys, cause):
     with pytest.raises(hvpapp.InputError, match=cause):
         window({"values": FIRST} | keys, first_configuration=10)
+
+
+def test_a_mean_cannot_be_cut():
+    np.savetxt("mean.txt", np.c_[range(48), G, G / 100], header="t/a G error")
+    with pytest.raises(hvpapp.InputError, match="`first_configuration` needs samples"):
+        windows({"a": {"file": "mean.txt"}}, first_configuration=10)
 
 
 def test_a_pair_of_currents_shares_its_z():
@@ -330,3 +388,6 @@ def test_complex_numbers_in_other_forms(form):
     assert_same(window(keys | {"axes": ["cfg", "t", "re_im"]}), window({"values": FIRST}))
     if form != ("a", "b"):
         assert_same(window(keys), window({"values": FIRST}))
+    else:
+        with pytest.raises(hvpapp.InputError, match="has named fields"):
+            window(keys | {"axes": ["cfg", "t"]})
