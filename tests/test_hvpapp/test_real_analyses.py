@@ -174,6 +174,14 @@ def test_sources_and_directions_that_are_refused(first_time, keys, cause):
         window({"file": "G.{cfg}.t{source}", "columns": ["t", "value", "skip"]} | keys)
 
 
+@pytest.mark.parametrize("cell", ["NaN", "n/a", ""])
+def test_a_damaged_first_row_is_no_heading(tmp_path, cell):
+    rows = [f"{'ab'[n // 60]},{n}" for n in NUMBERS[1:]]
+    (tmp_path / "list.csv").write_text("\n".join(["replica,cfg", f"a,{cell}", *rows]))
+    with pytest.raises(hvpapp.InputError, match=r"list\.csv, line 2"):
+        window({"values": FIRST, "configurations": "list.csv"})
+
+
 def test_a_list_that_is_ambiguous():
     np.savetxt("twice.txt", np.c_[NUMBERS, NUMBERS], header="cfg configuration")
     np.savez("uneven.npz", cfg=NUMBERS, other=NUMBERS[:5])

@@ -36,6 +36,15 @@ def _shape(cells: list[str]) -> tuple[int, int, bool]:
     return len(cells), sum(map(is_numeric, cells)), any(re.search(r"\d", cell) for cell in cells)
 
 
+def _is_a_damaged_row(cells: list[str], numbers: int, labels: set[str]) -> bool:
+    """Tell it from a title. The rows below it have so many `numbers` each, and begin with these `labels`."""
+    if not cells:
+        return False
+    if is_numeric(cells[0]):
+        return sum(map(is_numeric, cells)) >= numbers - 1 > 0
+    return cells[0] in labels
+
+
 def _of_text(path: Path, lines: list[Line]) -> Sheet:
     content, comments = without_comments(lines)
     if not any(re.search(r"\d", line) for _, line in content):
@@ -45,12 +54,8 @@ def _of_text(path: Path, lines: list[Line]) -> Sheet:
     shapes = Counter(_shape(cells) for _, cells in reversed(rows))
     width, numbers, _ = max(shapes, key=lambda shape: (shape[2], shapes[shape]))
     start = next(k for k, (_, cells) in enumerate(rows) if _shape(cells) == (width, numbers, True))
-    # A damaged first row must not pass for a title.
-    while (
-        start
-        and any(map(is_numeric, rows[start - 1][1][:1]))
-        and _shape(rows[start - 1][1])[1] >= numbers - 1 > 0
-    ):
+    labels = {cells[0] for _, cells in rows[start:] if cells}
+    while start and _is_a_damaged_row(rows[start - 1][1], numbers, labels):
         start -= 1
     for n, cells in rows[start:]:
         if len(cells) != width:
