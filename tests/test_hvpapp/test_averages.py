@@ -117,10 +117,13 @@ def test_a_scan_inside_the_bins_is_lost_unless_those_are_faint(table, cli, tmp_p
     (tmp_path / "c.yaml").write_text(yaml.safe_dump(spectrum(bins | scan)))
     done = cli("run", "c.yaml", "--no-plots", "--all")
     assert "scan lies wholly inside the bins" in done.stderr
+    assert "A faint table has at least five times" in done.stdout
     assert "scan 1.0165 to 1.0225 inside a bin" in " ".join(done.stdout.split())
     document = json.loads((tmp_path / "results/results.json").read_text())
     assert document["data"]["scan"]["left_out"] == [{"range": [1.0165, 1.0225], "reason": "inside a bin"}]
     assert document["tensions"] == []
+    with pytest.warns(hvpapp.InputWarning, match="scan lies wholly inside the bins"):
+        hvpapp.measured({"data": bins | scan}, "bins", "scan")
     bins["bins"]["normalisation_error"] = "10%"
     assert warned(spectrum(bins | scan)) == []
 
@@ -130,6 +133,8 @@ def test_a_table_is_cut_to_its_range_everywhere(table):
     values = np.where(FLAT > 1.41, 10, 20.01)
     (text,) = warned(spectrum(good | table("part", FLAT, values, 0.1, x_max="1.4 GeV")))
     assert "x_min and x_max bound only the χ² of part" in text
+    alone = hvpapp.measured({"data": table("part", FLAT, values, 0.1, x_max="1.4 GeV")}, "part")
+    assert "take its points beyond x_min and x_max too" in " ".join(alone.a_mu().warnings)
     part = table("part", FLAT, values, 0.1, x_max="1.4 GeV", sqrt_s_max="1.4 GeV")
     assert a_mu(good | part).value == pytest.approx(8.37, abs=0.005)
     assert hvpapp.measured({"data": part}, "part").r_ratio(1.39**2, errors=False) > 0

@@ -129,3 +129,17 @@ def test_a_name_that_the_font_lacks_gets_a_warning():
     hvpapp.plot("windows", {"order": "resummed", "windows": {"окно": {"t0": "1 fm"}}})
     with pytest.warns(hvpapp.InputWarning, match="font lacks 窓"):
         hvpapp.plot("windows", {"order": "resummed", "windows": {"窓": {"t0": "1 fm"}}})
+
+
+@pytest.mark.parametrize(
+    ("words", "note"),
+    [
+        ("amu --q2-max 0.1GeV^2", "Rests on contact terms"),
+        ("amu --q2-max 0.1GeV^2", "The error leaves out the truncation of the series"),
+        ("amu total", "From a model"),
+        ("volume --L 6fm --window W", "For NLO, the truncation of the series cannot be estimated"),
+    ],
+)
+def test_a_table_says_what_no_heading_does(cli, words, note):
+    below = cli(*words.split(), "--latex").stdout.partition(r"\end{tabular}")[2]
+    assert note in below

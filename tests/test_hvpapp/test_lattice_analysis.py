@@ -374,5 +374,6 @@ def test_an_unknown_truncation_keeps_the_errors_that_are_known(config, cli, tmp_
     known = math.hypot(corrected["error"], measured["truncation_error"], corrected["numerical_error"])
     assert corrected["known_error"] == pytest.approx(known, rel=1e-12, abs=0)
     assert with_error(1e10 * corrected["value"], 1e10 * known) in printed
+    assert "for the corrections, the truncation of the series cannot" in " ".join(printed.split())
     limit = 1e10 * hvpapp.read_results(tmp_path / "results")["continuum.a_mu"]
     assert f"{limit}".split()[0] == re.search(r"continuum +(\S+)\n", printed)[1]

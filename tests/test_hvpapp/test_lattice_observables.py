@@ -135,6 +135,7 @@ def test_the_example_meets_its_truth_in_every_medium(cli, tmp_path, total):
     assert relative(comparison["delta_alpha.1GeV2"]["spectrum"], total.running_coupling(1.0).value) < 1e-9
     text = (tmp_path / "results/results.tex").read_text()
     assert r"$\Pi_{2}$ [GeV$^{-4}$]" in text
+    assert "the correlator is replaced by the mean of two bounds" in text
     assert_compiles(text, tmp_path)
 
 

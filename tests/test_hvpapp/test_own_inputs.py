@@ -228,7 +228,9 @@ def test_spectral_in_the_terminal(cli):
     assert ["R_2π", "0.107(12)", "0.06446", "0.03006", "0.012", "prediction"] in rows
     assert ["R_4π", "5.576e-9", "0", "0", "5.576e-9", "leading", "term", "only"] in rows
     assert ["R", "0", "0", "0", "0", "zero"] in rows
-    table = cli("spectral", "0.3GeV", "0.6GeV", "--steps", "4").stdout.splitlines()[2:6]
+    printed = cli("spectral", "0.3GeV", "0.6GeV", "--steps", "4").stdout
+    assert "lies outside the range of the theory" in " ".join(printed.split())
+    table = printed.splitlines()[2:6]
     assert [row.split()[0] for row in table] == ["0.3", "0.4", "0.5", "0.6"]
     assert "unreliable" in table[-1]
 

@@ -355,6 +355,9 @@ def test_a_scale_error_without_its_per_cent_sign():
     with pytest.warns(hvpapp.InputWarning, match=r"scale_error: it is taken as 30 %; .* write 0.3%"):
         results = hvpapp.results(config({"a": samples(FIRST)}) | {"scale_error": 0.3})
     assert "taken as 30 %" in " ".join(results["ensemble.A.a.corrected.W"].warnings)
+    table = {"observable": "correlator", "spacing": "0.15 fm"} | samples(FIRST)
+    with pytest.warns(hvpapp.InputWarning, match="scale_error: it is taken as 30 %"):
+        hvpapp.results(BARE | {"data": {"a": table}, "scale_error": 0.3})
 
 
 @pytest.mark.parametrize(
