@@ -248,6 +248,8 @@ def test_perturbative_r_against_rhad(cli):
         [[x["values"]["all"][key] for key in ("value", "total_error")] for x in points]
     )
     assert np.all(ours < rhad)
+    # Perturbative QCD knows no channels, and a zero would be false.
+    assert all(list(x["values"]) == ["all"] for x in points)
     assert np.round((rhad - ours) / errors, 1).max() <= 1.1
 
 

@@ -13,6 +13,7 @@ from hvpapp.analysis.configs.loading import open_config
 from hvpapp.analysis.lattice.slips import doubts_about_contributions
 from hvpapp.analysis.runs.results import lattice_of
 from hvpapp.analysis.runs.run import Run
+from hvpapp.analysis.tables.measured_table import read_tables
 from hvpapp.observables.common.constants import HBAR_C
 from tests.support import markov_noise, relative
 from tests.test_hvpapp.test_correlators_on_a_chain import (
@@ -357,7 +358,7 @@ def test_a_scale_error_without_its_per_cent_sign():
     assert "taken as 30 %" in " ".join(results["ensemble.A.a.corrected.W"].warnings)
     table = {"observable": "correlator", "spacing": "0.15 fm"} | samples(FIRST)
     with pytest.warns(hvpapp.InputWarning, match="scale_error: it is taken as 30 %"):
-        hvpapp.results(BARE | {"data": {"a": table}, "scale_error": 0.3})
+        read_tables(open_config(BARE | {"data": {"a": table}, "scale_error": 0.3}))
 
 
 @pytest.mark.parametrize(
