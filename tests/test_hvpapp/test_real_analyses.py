@@ -350,6 +350,8 @@ def test_without_an_effective_energy_the_missing_part_is_unknown():
     assert (
         results["ensemble.A.a.measured.W"].truncation_error < 1e-3 * results["ensemble.A.a.measured.W"].error
     )
+    within_w = hvpapp.results(config({"a": samples(rows, **keys | {"times": [-9, 9]})}, T="48 a"))
+    assert within_w["ensemble.A.a.measured.W"].truncation_error is None
 
 
 def test_a_scale_error_without_its_per_cent_sign():
