@@ -14,7 +14,6 @@ from hvpapp.figures.canvas import Layout
 from hvpapp.figures.style import COLOURS
 from hvpapp.observables.spectrum.source import SPECTRUM
 from hvpapp.observables.theory import anomaly
-from hvpapp.observables.uncertainty.numbers import mean
 from hvpapp.observables.uncertainty.result import is_reliable, known_error
 from hvpapp.output.media.csv_text import Columns
 
@@ -43,7 +42,7 @@ def _with_hybrids(run: Run) -> dict[str, tuple[float, float]]:
     rows = {}
     for key, hybrid in run.results.items():
         if key.kind == "hybrid" and is_reliable(whole := rest + hybrid):
-            switch = mean(study.with_spectrum.edges(key.label).t1 or 0.0)
+            switch = study.with_spectrum.switching_time(key.label)
             rows[f"with the hybrid at {switch:.3g} fm"] = whole.value, known_error(whole)
     return rows
 

@@ -115,9 +115,9 @@ def plot(name: str, config: ConfigLike | Model = "physical", ax: Any = None) -> 
         >>> hvpapp.plot("r_ratio", "resummed").get_ylabel()
         '$R(s)$'
     """
-    run = Run(config_of(config) if isinstance(config, Model) else open_config(config))
+    opened = config_of(config) if isinstance(config, Model) else open_config(config)
+    run = Run(opened, given_axes=0 if ax is None else np.size(ax))
     name = figure_name(name)
-    run.given_axes = 0 if ax is None else np.size(ax)
     layout = _layout(name, run)
     # Outside the style's scope: a notebook's backend sets itself up here, and must not be undone.
     if ax is None:

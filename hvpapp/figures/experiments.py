@@ -147,9 +147,7 @@ def _differences(ax: Axes, run: Run) -> Columns:
     ax.set(xlabel=r"difference of their $a_\mu$ in per cent", ylim=(len(pairs) - 0.5, -0.5))
     ax.tick_params(axis="y", length=0)
     if more := len(run.tensions) - len(pairs):
-        ax.figure.supxlabel(
-            f"Not shown: {more} pairs that agree better.", x=0.01, ha="left", size="medium", color=GREY
-        )
+        panels.not_shown(ax, f"{more} pairs that agree better")
     return from_rows(
         [
             {"name": f"{x.first} − {x.second}", "difference": x.difference, "error": x.error, "a_mu": x.size}

@@ -19,7 +19,6 @@ from hvpapp.figures import panels, style
 from hvpapp.figures.canvas import Layout
 from hvpapp.figures.style import COLOURS
 from hvpapp.observables.kernels.windows import Window
-from hvpapp.observables.uncertainty.numbers import mean
 from hvpapp.observables.uncertainty.result import Result, is_reliable, judged, known_error
 from hvpapp.output import symbols
 from hvpapp.output.media.csv_text import Columns, from_rows
@@ -100,7 +99,7 @@ def _hybrids(with_spectrum: WithSpectrum, fronts: Sequence[Observable], series: 
     for front in fronts:
         with suppress(InputError):
             if is_reliable(result := with_spectrum.hybrid(front)):
-                switch = mean(with_spectrum.edges(front).t1 or 0.0)
+                switch = with_spectrum.switching_time(front)
                 rows.append(
                     {"series": series, "t1 [fm]": switch, "value": result.value, "error": known_error(result)}
                 )

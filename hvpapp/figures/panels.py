@@ -35,10 +35,15 @@ def chosen(
     return dict(islice(items.items(), max(run.given_axes // axes_each, 1) if run.given_axes else most))
 
 
+def not_shown(ax: Axes, what: str) -> None:
+    """Say below the figure what it leaves out."""
+    text = fill(f"Not shown: {what}.", _LETTERS_IN_A_LINE)
+    ax.figure.supxlabel(style.literal(text), x=0.01, ha="left", size=SMALL_TYPE, color=style.GREY)
+
+
 def say_what_is_left_out(ax: Axes, run: Run, names: Collection[str], shown: Collection[str]) -> None:
     if run.panel is None and (others := [name for name in names if name not in shown]):
-        text = fill(f"Not shown: {some_of(others, _MOST_NAMED)}.", _LETTERS_IN_A_LINE)
-        ax.figure.supxlabel(style.literal(text), x=0.01, ha="left", size=SMALL_TYPE, color=style.GREY)
+        not_shown(ax, some_of(others, _MOST_NAMED))
 
 
 def in_a_row(count: int) -> int:

@@ -33,8 +33,7 @@ def doubts_about_contributions(config: Config) -> dict[str, Message]:
     return doubts
 
 
-def doubts_about_comparing(config: Config, spectrum: Theory) -> Iterator[Message]:
-    kernels = Kernels(config)
+def doubts_about_comparing(kernels: Kernels, spectrum: Theory) -> Iterator[Message]:
     for name in kernels.names:
         if kernels.is_a_front(name) and kernels.has_own_start(name):
             yield doubt(f"the window {name} gives no hybrid, since that would lack all below its t_min")

@@ -43,7 +43,7 @@ class LatticeStudy:
         if config.settings.continuum:
             warn(doubts_about_contributions(config).values(), config.origin.locate(["contributions"]))
         if config.settings.continuum and spectrum:
-            warn(doubts_about_comparing(config, spectrum), config.origin.locate(["compare_with"]))
+            warn(doubts_about_comparing(self.kernels, spectrum), config.origin.locate(["compare_with"]))
         self.ensembles, self.failures = analyse_ensembles(config)
         self.volume_method = config.settings.volume_method
         self.observables = self.kernels.names

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from hvpapp.analysis.configs.loading import Config, open_config
 from hvpapp.analysis.lattice.continuum import Continuum
-from hvpapp.analysis.lattice.kernels import WHOLE, Kernels, Observable
+from hvpapp.analysis.lattice.kernels import WHOLE, Observable
 from hvpapp.base.errors import InputError, located
 from hvpapp.observables.kernels.in_time import WindowKernel
 from hvpapp.observables.kernels.windows import Window
@@ -14,6 +14,7 @@ from hvpapp.observables.lattice.continuum import as_one_term
 from hvpapp.observables.theory import anomaly, integrated
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.linearised import Linearised
+from hvpapp.observables.uncertainty.numbers import mean
 from hvpapp.observables.uncertainty.result import Result, is_reliable, judged, known_error, linearised
 
 # The entry of a budget, and the term of a hybrid, for all that comes from the spectrum.
@@ -62,18 +63,23 @@ class WithSpectrum:
     def __init__(self, config: Config, continuum: Continuum, spectrum: Theory) -> None:
         self.name = Path(str(config.settings.compare_with)).name
         self.spectrum = spectrum
-        self._kernels = Kernels(config)
+        self._kernels = continuum.kernels
         self._continuum = continuum
         self._windows: dict[Observable, Linearised] = {}
+        self._compared: dict[str, ComparedWindow] = {}
 
     @property
     def is_whole(self) -> bool:
         return not self.spectrum.spectrum.missing()
 
-    def edges(self, window: Observable) -> Window:
+    def _edges(self, window: Observable) -> Window:
         kernel = self._kernels.summed(window)
         assert isinstance(kernel, WindowKernel)
         return kernel.edges
+
+    def switching_time(self, window: Observable) -> float:
+        """Return where the hybrid after this window goes over to the spectrum, in fm."""
+        return mean(self._edges(window).t1 or 0.0)
 
     @property
     def switching_windows(self) -> list[str]:
@@ -86,22 +92,24 @@ class WithSpectrum:
             self._windows[window] = _as_one_part(self._kernels.of_spectrum(window, self.spectrum))
         return self._windows[window]
 
+    def _compare(self, window: str, lattice: Result) -> ComparedWindow:
+        if window not in self._compared:
+            theirs = judged(self.of_spectrum(window))
+            difference = lattice - theirs
+            has_error = bool(difference.total_error) and is_reliable(difference)
+            has_pull = has_error and not anomaly.lacks_parts(theirs)
+            pull = difference.value / known_error(difference) if has_pull else None
+            self._compared[window] = ComparedWindow(lattice, theirs, pull)
+        return self._compared[window]
+
     def side_by_side(self) -> dict[str, ComparedWindow]:
         """Compare the sums that exist."""
-        compared = {}
-        for window, total in self._continuum.sums.items():
-            if not total.lacking_flavours:
-                theirs = judged(self.of_spectrum(window))
-                difference = total.result - theirs
-                has_error = bool(difference.total_error) and is_reliable(difference)
-                has_pull = has_error and not anomaly.lacks_parts(theirs)
-                pull = difference.value / known_error(difference) if has_pull else None
-                compared[window] = ComparedWindow(total.result, theirs, pull)
-        return compared
+        sums = self._continuum.sums.items()
+        return {name: self._compare(name, total.result) for name, total in sums if not total.lacking_flavours}
 
     def hybrid(self, window: Observable) -> Result:
         """Add the spectrum from where the lattice's window ends."""
-        front = self.edges(window)
+        front = self._edges(window)
         rest = self.of_spectrum(replace(front, t0=front.t1, t1=None))
         return judged(linearised(self._continuum.sum(window).result).as_term("lattice").plus(rest))
 

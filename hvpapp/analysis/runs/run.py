@@ -23,13 +23,15 @@ Computed = TypeVar("Computed")
 
 
 class Run:
-    def __init__(self, config: Config, *, has_titles: bool = True, panel: str | None = None) -> None:
+    def __init__(
+        self, config: Config, *, has_titles: bool = True, panel: str | None = None, given_axes: int = 0
+    ) -> None:
         self.config = config
         # Whether figures name their inputs above the legend.
         self.has_titles = has_titles
         # The one panel that a figure is to show, or how many axes the user has given for it.
         self.panel = panel
-        self.given_axes = 0
+        self.given_axes = given_axes
         # Why a result, table or figure is missing, by its name.
         self.failures: dict[str, str] = {}
         self._computed: dict[Callable[[Config], Any], Any] = {}

@@ -1,6 +1,6 @@
 """Set a table against what is known of any. Most slips of unit, axis or channel show in its numbers."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from itertools import combinations
 
@@ -107,13 +107,24 @@ def _points_in(table: Table, span: Span) -> Array:
     return np.column_stack([table.energies, table.values, table.own_variances])[is_inside]
 
 
-def check_no_copies(tables: Sequence[Table]) -> None:
-    """Refuse an average that has the same points twice, which would shrink its error."""
+def _counted_twice(first: Table, second: Table, how: str) -> InputError:
+    """Make the refusal of two tables that are one measurement."""
+    return InputError(
+        f"{first.name} and {second.name} {how}, so one measurement would count twice; "
+        "keep one, or part them with sqrt_s_min and sqrt_s_max"
+    )
+
+
+def check_no_copies(tables: Sequence[Table], places: Mapping[str, tuple[str | None, ...]]) -> None:
+    """Refuse an average that has the same points twice, which would shrink its error.
+
+    `places` are the file, table and column of each. They show a copy whose numbers differ by its keys alone.
+    """
+    for first, second in combinations(tables, 2):
+        if places[first.name] == places[second.name] and first.span.within(second.span):
+            raise _counted_twice(first, second, f"are the same table of {places[first.name][0]}")
     for first, second in combinations(tables, 2):
         if shared := first.span.within(second.span):
             own, theirs = _points_in(first, shared), _points_in(second, shared)
             if own.size and own.shape == theirs.shape and np.allclose(own, theirs, rtol=1e-9, atol=0):
-                raise InputError(
-                    f"{first.name} and {second.name} have the same points {shared}, so one measurement would "
-                    "count twice; keep one, or part them with sqrt_s_min and sqrt_s_max"
-                )
+                raise _counted_twice(first, second, f"have the same points {shared}")

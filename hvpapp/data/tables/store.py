@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from itertools import combinations
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from hvpapp.base.errors import InputError, located
@@ -123,8 +122,7 @@ class TableStore:
         tables = [table(name, channel) for name in entries]
         common = _common_channel(tables, channel)
         tables = [x if x.channel or not common else table(x.name, common) for x in tables]
-        _check_no_column_twice(entries, tables)
-        check_no_copies(tables)
+        check_no_copies(tables, {name: (x.file, x.table, x.y_column) for name, x in entries.items()})
         # A single table that is no piece may be there for its χ² alone.
         doubts = [
             doubt(_UNHEEDED.format(name))._replace(table=name)
@@ -133,17 +131,6 @@ class TableStore:
             and unheeded_bounds(entry, self.measurement(name, entry), used or EVERYWHERE)
         ]
         return TableSet(tables, common, reference_spectrum, doubts)
-
-
-def _check_no_column_twice(entries: Mapping[str, Measured], tables: Sequence["Table"]) -> None:
-    """Catch a copy whose numbers differ through its keys alone."""
-    for first, second in combinations(tables, 2):
-        own, theirs = ((x.file, x.table, x.y_column) for x in (entries[first.name], entries[second.name]))
-        if own == theirs and first.span.within(second.span):
-            raise InputError(
-                f"{first.name} and {second.name} are the same table of {own[0]}, so one measurement would "
-                "count twice; keep one, or part them with sqrt_s_min and sqrt_s_max"
-            )
 
 
 def _common_channel(tables: Sequence["Table"], of_the_piece: str | None) -> str | None:

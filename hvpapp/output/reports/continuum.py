@@ -15,7 +15,6 @@ from hvpapp.observables.lattice.flavours import FLAVOURS, ISOSPIN_BREAKING, MIST
 from hvpapp.observables.theory import anomaly
 from hvpapp.observables.theory.theory import Theory
 from hvpapp.observables.uncertainty.notation import with_error
-from hvpapp.observables.uncertainty.numbers import mean
 from hvpapp.observables.uncertainty.result import Result, doubts_of, is_reliable, judged, known_error
 from hvpapp.output.media.latex import literal
 from hvpapp.output.reports.captions import IN_UNITS
@@ -202,7 +201,7 @@ def _of_hybrids(with_spectrum: WithSpectrum, results: Results, *, in_full: bool)
         "Euclidean time $t_1$, and from the spectrum beyond it.",
     )
     for name, result in hybrids.items():
-        switch = rounded(mean(with_spectrum.edges(name).t1 or 0.0), 1, 3)
+        switch = rounded(with_spectrum.switching_time(name), 1, 3)
         table.add_row(
             name, switch, Quoted(result, A_MU_UNIT, "marked" if in_full else "hidden"), subject=name
         )

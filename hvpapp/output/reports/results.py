@@ -227,10 +227,9 @@ def quotable_for_paper(
     leading = {key: result for key, result in shown.items() if result.status == "leading"}
     others = {key: result for key, result in shown.items() if is_reliable(result) and key not in leading}
     groups = {HVP: others, f"Leading terms of the {HVP.lower()}": leading, literal(f"{_RESUMMED},"): resummed}
+    share = _share_in_words(theory)
     for subject, results in groups.items():
-        yield for_paper(
-            caption_of(subject, theory, results, definitions), results, definitions, _share_in_words(theory)
-        )
+        yield for_paper(caption_of(subject, theory, results, definitions), results, definitions, share)
 
 
 def of_results(results: Results, theory: Theory) -> Iterator[Block]:
