@@ -53,7 +53,10 @@ def _read_continuum(given: Any) -> bool | ContinuumKeys:
 
 
 def _read_contribution(observable: str, given: Any) -> Quantity:
-    """A window may have the name of a moment, so that a missing unit is refused only later."""
+    """Read the value of a contribution to one observable, and check its size.
+
+    A window may have the name of a moment, so that a missing unit is refused only later.
+    """
     if moment := re.fullmatch(r"pi([1-9][0-9]?)", fold(observable)):
         with suppress(InputError):
             if not isinstance(given, gvar.GVar):

@@ -130,9 +130,8 @@ def budget(axes: Sequence[Axes], run: Run) -> Columns:
         keys.append("n/a: no estimate")
     if any(not is_reliable(result) for result in results.values()):
         keys.append("†: outside the range of the theory")
-    if (more := sum(map(_has_an_error_to_show, run.results.values())) - len(results)) > 0 and len(
-        results
-    ) == MAX_RESULTS:
+    more = sum(map(_has_an_error_to_show, run.results.values())) - len(results)
+    if more > 0 and len(results) == MAX_RESULTS:
         keys.append(f"{more} more results are not shown")
     if keys:
         ax.set_xlabel(f"error in per cent, by source ({'; '.join(keys)})")

@@ -44,6 +44,7 @@ def _shown(run: Run) -> dict[str, Channel]:
 
 def layout(run: Run) -> Layout:
     made = panels.layout_of(run, len(_shown(run)))
+    # Callers of `plot` get an array here even for one channel.
     return made._replace(subplots=lambda figure: np.atleast_1d(made.subplots(figure)))
 
 

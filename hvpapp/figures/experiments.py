@@ -53,9 +53,9 @@ def _draw_ratios(ax: Axes, run: Run, panel: _Panel, marks: Mapping[str, Marks]) 
     columns: list[Columns] = []
     deviations = []
     for name, (energy, ratio, error) in divided.tables.items():
-        is_here = ~np.any([(energy > x.lowest) & (energy < x.highest) for x in panel.peaks], axis=0) & (
-            energy > 0
-        )
+        is_here = np.ones(energy.size, bool)
+        for peak in panel.peaks:
+            is_here &= (energy <= peak.lowest) | (energy >= peak.highest)
         if is_here.any():
             points = energy[is_here], ratio[is_here], error[is_here]
             ax.errorbar(*points, markersize=1.8, elinewidth=0.5, label=style.literal(name), **marks[name])

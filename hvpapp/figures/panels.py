@@ -65,7 +65,8 @@ def layout_of(run: Run, count: int, columns: int | None = None) -> Layout:
     rows = math.ceil(count / across)
 
     def subplots(figure: Any) -> Any:
-        return np.array([figure.add_subplot(rows, across, n + 1) for n in range(count)]).squeeze()[()]
+        axes = [figure.add_subplot(rows, across, n + 1) for n in range(count)]
+        return axes[0] if count == 1 else np.array(axes)
 
     is_small = count > 1 or run.panel is not None
     return Layout(size_of(run, count, across), count, subplots, SMALL_TYPE if is_small else None)

@@ -22,7 +22,7 @@ _COLOURS = (
 
 
 def marks_by_channel(channels: Mapping[str, object]) -> dict[str, Marks]:
-    """Tables of one channel differ in both, and an only table is black."""
+    """Give each table a colour and a marker. Those of one channel differ, and an only table is black."""
     counts = Counter[object]()
     marks = {}
     for name, channel in channels.items():

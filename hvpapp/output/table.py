@@ -65,7 +65,7 @@ def for_files(cells: Mapping[str, Cell]) -> dict[Column, Cell]:
 
 
 class Row(NamedTuple):
-    """`subject` is the name by which notes refer to it."""
+    """The cells of one row. `subject` is the name by which notes refer to it."""
 
     cells: Mapping[Column, Cell]
     subject: str = ""

@@ -50,7 +50,10 @@ def pions_in(channel: str) -> int:
 
 @dataclass(frozen=True)
 class Channel:
-    """Two are equal if they have the same particles. One that is no list of those goes by its letters."""
+    """A final state of e⁺e⁻ → hadrons.
+
+    Two are equal if they have the same particles. One that is no list of those goes by its letters.
+    """
 
     identity: tuple[str, ...] | str
     # In the order in which they were written.

@@ -12,7 +12,10 @@ _MOST_PARTICLES = 20
 
 
 class Particle(NamedTuple):
-    """`spellings` is a pattern of plain lower case. One whose charge is open stands for any of `meanings`."""
+    """A particle that a channel may have.
+
+    `spellings` is a pattern of plain lower case. One whose charge is open stands for any of `meanings`.
+    """
 
     spellings: str
     tex: str

@@ -84,7 +84,7 @@ def moment_kernel(n: int, t_min: Number) -> TimeKernel:
 
 
 def running_kernel(q2: Number, t_min: Number) -> TimeKernel:
-    """Return that of Δα(−Q²)."""
+    """Return the kernel of Δα(−Q²), with Q² in GeV²."""
     return TimeKernel(partial(PolarizationRule, factor=-4 * math.pi * ALPHA), {"q2": q2, "t_min": t_min})
 
 

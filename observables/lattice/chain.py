@@ -112,7 +112,7 @@ class Fluctuations:
 
 @dataclass(frozen=True, eq=False)
 class SumOfTerms(Fluctuations):
-    """That of a sum whose terms each have configurations of their own, and so are smoothed apart."""
+    """The fluctuations of a sum whose terms each have their own configurations, and are smoothed apart."""
 
     terms: Sequence[Fluctuations] = ()
 

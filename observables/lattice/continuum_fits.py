@@ -163,7 +163,8 @@ def _never_tried(choice: FitChoice, forms: Sequence[Form]) -> list[Terms]:
 
 
 def _check_own_forms(design: Design, choice: FitChoice) -> None:
-    for terms in _never_tried(choice, _determined_forms(design, choice)):
+    if never_tried := _never_tried(choice, _determined_forms(design, choice)):
+        terms = never_tried[0]
         counts = in_words([str(x.size) for x in design.spacings_by_action.values()])
         raise InputError(
             f"the form {' + '.join(terms)} has {1 + len(terms) * len(design.spacings_by_action)} parameters, "

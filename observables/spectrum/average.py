@@ -84,7 +84,10 @@ def _all_cuts(tables: Sequence[Table], ends: Array, counts: Array) -> Array:
 
 
 def _scale_factors(integrals: Array, inverse_variances: Array, shares: Array) -> Array:
-    """Each table counts by its weight, so that many weak ones do not dilute a disagreement."""
+    """Return the factor S ≥ 1 on the error of each interval.
+
+    Each table counts by its weight, so that many weak ones do not dilute a disagreement.
+    """
     pulls_squared = (integrals - (shares * integrals).sum(axis=0)) ** 2 * inverse_variances
     expected = (shares * (1 - shares)).sum(axis=0)
     is_average = np.count_nonzero(inverse_variances, axis=0) > 1
@@ -93,7 +96,7 @@ def _scale_factors(integrals: Array, inverse_variances: Array, shares: Array) ->
 
 
 def weights_of(tables: Sequence[Table], stretches: Sequence[Sequence[Span]]) -> Weights:
-    """`stretches` are the ranges over which each table takes part."""
+    """Weight the tables of an average, interval by interval. Each takes part over its `stretches`."""
     ends = _distinct([end for own in stretches for stretch in own for end in stretch])
     is_covered = np.array([_is_covered(own, ends) for own in stretches])
     if len(tables) == 1:

@@ -17,7 +17,10 @@ _ROUNDED = 1e-9
 
 
 def keeps_bins_whole(tables: Sequence[Table]) -> bool:
-    """Two pions and the whole R are measured finely enough to do without."""
+    """Say whether an average of these tables may not split a bin.
+
+    Two pions and the whole R are measured finely enough to do without.
+    """
     return not any(table.channel in TWO_PION_CHANNELS for table in tables)
 
 

@@ -85,12 +85,11 @@ def unusual_lecs(given: MeansAndErrors, defaults: MeansAndErrors) -> Iterator[Me
         if name not in means:
             continue
         value = means[name]
+        leeway = _FAR * math.hypot(spread, errors[name])
         if 0 < abs(value) < _TINY.get(name, 0):
             mend = f"write {name}r, or multiply by {PER_RENORMALISED[name]:.5g}"
             yield doubt(f"looks like the literature's {name}^r; if so, {mend}", name)
-        elif value != usual.get(name) and abs(value - expected[name]) > _FAR * math.hypot(
-            spread, errors[name]
-        ):
+        elif value != usual.get(name) and abs(value - expected[name]) > leeway:
             default = with_error(expected[name], spread)
             cause = _likely_cause(name, value, expected)
             yield doubt(f"is far from the default {default}, by more than {_FAR} errors; {cause}", name)

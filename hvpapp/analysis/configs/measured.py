@@ -43,7 +43,10 @@ def _channel_of_piece(config: Config, names: Sequence[str]) -> str | None:
 
 
 def measured_theory(config: Config, given: Sequence[str | Sequence[str]], *, warns: bool = True) -> Theory:
-    """An average that the user has not asked for `warns` of nothing."""
+    """Make the theory whose R is one table, or the average of several.
+
+    Turn `warns` off for an average that the user has not asked for.
+    """
     names = _table_names(config, given)
     with located(config.origin.locate([])), config.tables.warning_together():
         data = config.tables.table_set(

@@ -83,7 +83,7 @@ def truth_as_lines() -> list[str]:
 
 
 def _edges(channel: Channel) -> Array:
-    """Bins are narrow up to the φ, and wider above it."""
+    """Return the edges of the bins in GeV, which are narrow up to the φ and wider above it."""
     fine = np.arange(1000 * channel.start, 1060, 2 if channel.has_a_scan else 20)
     return np.append(fine, np.arange(max(1060, 1000 * channel.start), 1000 * _END + 1, 20)) / 1000
 

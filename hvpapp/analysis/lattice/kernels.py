@@ -19,7 +19,10 @@ Observable = str | Window
 
 
 class Kernels:
-    """`windows` are a_μ and its windows, and `others` the moments and the Δα that the config asks for."""
+    """The observables that a config sums over its correlators, by name.
+
+    `windows` are a_μ and its windows, and `others` the moments and the Δα that the config asks for.
+    """
 
     def __init__(self, config: Config) -> None:
         settings = config.settings

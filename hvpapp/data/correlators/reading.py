@@ -93,9 +93,8 @@ def read_correlator(
     read, units = _read(source, keys, spacing, start, plan)
     if not isinstance(read, _Samples):
         return _of_means(*read, slices, keys, plan), units
-    return _of_samples(
-        [read], units, slices, without_labels if isinstance(source, Told) else keys, plan
-    ), units
+    own_keys = without_labels if isinstance(source, Told) else keys
+    return _of_samples([read], units, slices, own_keys, plan), units
 
 
 def _read_terms(

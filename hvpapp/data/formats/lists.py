@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,17 +32,27 @@ def _cells(line: str, delimiter: str) -> list[str]:
     return cells
 
 
-def _shape(cells: list[str]) -> tuple[int, int, bool]:
-    """Return what the rows of a list have in common, and its titles and headings have not."""
-    return len(cells), sum(map(is_numeric, cells)), any(re.search(r"\d", cell) for cell in cells)
+class _Shape(NamedTuple):
+    """What the rows of a list have in common, and its titles and headings have not."""
+
+    width: int
+    numbers: int
+    has_a_digit: bool
+
+
+def _shape(cells: list[str]) -> _Shape:
+    return _Shape(len(cells), sum(map(is_numeric, cells)), any(re.search(r"\d", cell) for cell in cells))
 
 
 def _is_a_damaged_row(cells: list[str], numbers: int, labels: set[str]) -> bool:
-    """Tell it from a title. The rows below it have so many `numbers` each, and begin with these `labels`."""
+    """Say whether a line above the first whole row is a damaged row, and no title.
+
+    The rows below it have so many `numbers` each, and begin with these `labels`.
+    """
     if not cells:
         return False
     if is_numeric(cells[0]):
-        return sum(map(is_numeric, cells)) >= numbers - 1 > 0
+        return numbers > 1 and _shape(cells).numbers >= numbers - 1
     return cells[0] in labels
 
 
@@ -52,8 +63,8 @@ def _of_text(path: Path, lines: list[Line]) -> Sheet:
     delimiter = _delimiter(content[-1][1].partition("#")[0].strip().strip("[]"))
     rows: list[Row] = [(n, _cells(line, delimiter)) for n, line in content]
     shapes = Counter(_shape(cells) for _, cells in reversed(rows))
-    width, numbers, _ = max(shapes, key=lambda shape: (shape[2], shapes[shape]))
-    start = next(k for k, (_, cells) in enumerate(rows) if _shape(cells) == (width, numbers, True))
+    width, numbers, _ = max(shapes, key=lambda shape: (shape.has_a_digit, shapes[shape]))
+    start = next(k for k, (_, cells) in enumerate(rows) if _shape(cells) == _Shape(width, numbers, True))
     labels = {cells[0] for _, cells in rows[start:] if cells}
     while start and _is_a_damaged_row(rows[start - 1][1], numbers, labels):
         start -= 1

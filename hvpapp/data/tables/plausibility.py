@@ -96,7 +96,10 @@ def _peaks_of_another_height(table: Table) -> Iterator[Message]:
 
 
 def doubts_about_its_size(table: Table, pion_mass: float) -> list[Message]:
-    """Mock data may have another pion, and then nothing is known of their size."""
+    """Set a table against the whole R and against the known peaks.
+
+    Mock data may have another pion, and then nothing is known of their size.
+    """
     if not PHYSICAL_MASS - _LEEWAY <= pion_mass <= CHARGED_PION_MASS + _LEEWAY:
         return []
     return [*_more_than_all_hadrons(table), *_peaks_of_another_height(table)]

@@ -30,7 +30,10 @@ def _of_its_reading(name: str, data: "Measurement") -> list[Message]:
 
 
 class TableStore:
-    """It warns of each doubt about a table when that is first made. The pion's mass is in GeV."""
+    """The measured tables of a config, each read and prepared once.
+
+    It warns of each doubt about a table when that is first made. The pion's mass is in GeV.
+    """
 
     def __init__(self, pion_mass: float) -> None:
         self._pion_mass = pion_mass
@@ -60,7 +63,8 @@ class TableStore:
             for message in doubts_among(messages):
                 if message not in self._seen:
                     self._seen.add(message)
-                    self._waiting[message] = file + message.text.removeprefix(file and message.table)
+                    alone = file + message.text.removeprefix(message.table) if file else message.text
+                    self._waiting[message] = alone
 
     def _once(self, kind: str, keys: object, make: Callable[[], Kept]) -> Kept:
         identity = f"{kind} {keys!r}"

@@ -247,7 +247,7 @@ def _letters() -> Iterator[str]:
 
 
 def _typeset(table: Table) -> _Typeset:
-    """Notes about a row become its footnotes, and the others stand below them."""
+    """Turn a table into LaTeX. Notes about a row become its footnotes, and the others stand below them."""
     said = [x._replace(message=x.message._replace(text=for_a_reader(x.message))) for x in table.notes]
     names, *numbers = zip(*([_tex(cell) for cell in table.cells_of(row)] for row in table.rows), strict=True)
     rows = []

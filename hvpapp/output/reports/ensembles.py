@@ -133,11 +133,10 @@ def _geometry(analysis: EnsembleAnalysis) -> dict[Column, Cell]:
     ensemble = analysis.ensemble
     mass = analysis.theory.mass
     L = mean(ensemble.L)
+    spacing = None if ensemble.spacing is None else to_decimals(mean(ensemble.spacing), 1, 4)
     infinite = Words("", tex=r"$\infty$")
     cells: dict[Column, Cell] = {
-        Column("a [fm]", "$a$ [fm]"): None
-        if ensemble.spacing is None
-        else to_decimals(mean(ensemble.spacing), 1, 4),
+        Column("a [fm]", "$a$ [fm]"): spacing,
         Column("M [MeV]", r"$M_\pi$ [MeV]"): to_decimals(1000 * mass, 1, 1),
         Column("L [fm]", "$L$ [fm]"): to_decimals(L, 1, 2),
         Column("ML", r"$M_\pi L$"): to_decimals(mass * L / HBAR_C, 1, 2),
@@ -158,17 +157,8 @@ def geometries(analyses: Mapping[str, EnsembleAnalysis]) -> Table:
     for name, analysis in analyses.items():
         table.rows.append(Row({Column("ensemble"): name, **_geometry(analysis)}, name))
         flavours = list(dict.fromkeys(analysis.flavours.values())) or [analysis.flavour]
-        table.notes.append(
-            Note(
-                name,
-                Message(
-                    f"the flavours are {in_words(flavours)}"
-                    if flavours[1:]
-                    else f"the flavour is {flavours[0]}"
-                ),
-                Media.PAPER,
-            )
-        )
+        subject = "the flavours are" if len(flavours) > 1 else "the flavour is"
+        table.notes.append(Note(name, Message(f"{subject} {in_words(flavours)}"), Media.PAPER))
     return table
 
 
@@ -291,13 +281,11 @@ def _notes_by_ensemble(study: LatticeStudy, results: Results) -> list[str]:
 def of_ensembles(
     study: LatticeStudy, results: Results, theory: Theory, *, everything: bool
 ) -> Iterator[Block]:
-    """The steps that lead to a limit wait for --all."""
+    """Report the ensembles and their windows. The steps that lead to a limit wait for --all."""
     names = list(study.subjects)
     *by_window, in_file = _by_window(study, results, in_full=everything)
-    yield from (
-        geometries(study.ensembles),
-        in_file,
-    )
+    yield geometries(study.ensembles)
+    yield in_file
     for group in groups_of(study.kernels, theory):
         yield from _by_step(study, results, theory, group)
     if study.has_every_limit and not everything:

@@ -98,7 +98,7 @@ def result_cells(
 
 
 def _in_terminal(results: Results, title: Words) -> Table:
-    """A column that says nothing is left out."""
+    """Set out results for the terminal, without the columns that would say nothing."""
     has_truncation = any(result.truncation_error != 0 for result in results.values())
     errors = Media.TERMINAL if has_truncation else Media.FILE
     terms = term_columns(results.values())

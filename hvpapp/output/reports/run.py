@@ -101,7 +101,10 @@ def _matrix(names: list[str], matrix: Array) -> Columns:
 
 
 class RunReport:
-    """Its `blocks` are for the terminal, and the other media take their tables from those."""
+    """All tables and lines of one run.
+
+    Its `blocks` are for the terminal, and the other media take their tables from those.
+    """
 
     def __init__(self, run: Run, *, everything: bool = False) -> None:
         self._run = run

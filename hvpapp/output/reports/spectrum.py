@@ -126,9 +126,8 @@ def _by_channel(compilation: Compilation) -> Table:
         cells: dict[Column, Cell] = {_ENERGIES: range_text(row.span), _QUOTED: Quoted(row.a_mu, A_MU_UNIT)}
         for text, key in (("a_μ [1e-10]", "a_mu"), ("error", "error"), ("numerical", "numerical_error")):
             cells[Column(text, media=Media.TERMINAL)] = to_decimals(numbers[key] or 0, A_MU_UNIT, decimals)
-        cells[Column("S", "$S$", media=Media.PEOPLE)] = row.scale_factor and to_decimals(
-            row.scale_factor, 1, 2
-        )
+        scale_factor = to_decimals(row.scale_factor, 1, 2) if row.scale_factor else None
+        cells[Column("S", "$S$", media=Media.PEOPLE)] = scale_factor
         cells |= for_files(
             {"name": row.name, **numbers, "doubts": doubts_text(row.a_mu), "factor": row.factor}
         )
